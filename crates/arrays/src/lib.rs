@@ -1,0 +1,1 @@
+//! Forecasts and observations from NetCDF, NumPy and CSV files, case by case.

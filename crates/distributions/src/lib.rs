@@ -1,0 +1,1 @@
+//! Univariate distributions with the quantities that scoring rules need.

@@ -1,0 +1,1 @@
+//! The Duffing map and its kernel-dressed ensembles.

@@ -1,0 +1,1 @@
+//! Grids, covariance models and random fields.

@@ -1,0 +1,1 @@
+//! Journal figures as SVG and PNG.

@@ -1,0 +1,1 @@
+//! Vector kernels for scoring and sampling ensembles.

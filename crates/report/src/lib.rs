@@ -1,0 +1,1 @@
+//! Figures and an HTML report from the tables of a study.

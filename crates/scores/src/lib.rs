@@ -1,0 +1,1 @@
+//! Proper scoring rules, composed with transformations, patches and weighted sums.
