@@ -1,0 +1,152 @@
+//! Moments, CRPS and density integrals of any distribution, by quadrature.
+
+use libm::exp;
+
+use crate::quadrature::integrate_pieces;
+use crate::{Distribution, Kind};
+
+/// Tail probabilities whose quantiles show the quadrature where the distribution lies.
+const LANDMARKS: [f64; 3] = [0.05, 1e-5, 1e-18];
+/// The most that the distance from the median may grow within one piece.
+const LADDER_RATIO: f64 = 16.0;
+
+/// The integral of `f` over the support, stretched to reach `kink`, cut to suit the distribution.
+fn integrate_over<D: Distribution + ?Sized>(
+    distribution: &D,
+    kink: f64,
+    f: &dyn Fn(f64) -> f64,
+) -> f64 {
+    let median = distribution.quantile(0.5);
+    let mut cuts: Vec<f64> = (LANDMARKS.iter())
+        .flat_map(|&p| [distribution.quantile(p), distribution.upper_quantile(p)])
+        .chain([median])
+        .filter(|x| x.abs() < 1e300)
+        .collect();
+    let distances = cuts.iter().map(|x| (x - median).abs());
+    let nearest = distances
+        .filter(|&d| d > 0.0)
+        .reduce(f64::min)
+        .unwrap_or(1.0);
+    let (first, last) = extent(&cuts);
+    cuts.extend(distribution.atoms(first, last).unwrap_or_default());
+
+    let (lower, upper) = distribution.support();
+    cuts.extend([lower, upper, kink]);
+    let (first, last) = extent(&cuts);
+    let rungs = std::iter::successors(Some(nearest), |distance| Some(distance * LADDER_RATIO))
+        .take_while(|&distance| distance < (median - first).max(last - median))
+        .flat_map(|distance| [median - distance, median + distance]);
+    cuts.extend(rungs.filter(|x| (first..last).contains(x)));
+    cuts.sort_by(f64::total_cmp);
+    integrate_pieces(f, &cuts, |start| (start - median).abs().max(nearest))
+}
+
+/// The least and greatest finite points.
+fn extent(points: &[f64]) -> (f64, f64) {
+    let finite = points.iter().filter(|x| x.is_finite());
+    finite.fold(
+        (f64::INFINITY, f64::NEG_INFINITY),
+        |(least, greatest), &x| (least.min(x), greatest.max(x)),
+    )
+}
+
+fn heavier_tail_index<D: Distribution + ?Sized>(distribution: &D) -> f64 {
+    let (lower, upper) = distribution.tail_indices();
+    lower.min(upper)
+}
+
+pub(crate) fn crps<D: Distribution + ?Sized>(distribution: &D, y: f64) -> f64 {
+    if !y.is_finite() {
+        return y.abs();
+    }
+    if heavier_tail_index(distribution) <= 0.5 {
+        return f64::INFINITY;
+    }
+    integrate_over(distribution, y, &|x| {
+        let miss = if x < y {
+            distribution.cdf(x)
+        } else {
+            distribution.survival(x)
+        };
+        miss * miss
+    })
+}
+
+/// E(X - c)^k = ∫ k (x - c)^(k-1) (1{x ≥ c} - F(x)) dx, which needs no density.
+fn moment_about<D: Distribution + ?Sized>(distribution: &D, centre: f64, order: u8) -> Option<f64> {
+    if heavier_tail_index(distribution) <= f64::from(order) {
+        return None;
+    }
+    let moment = integrate_over(distribution, centre, &|x| {
+        let tail = if x < centre {
+            -distribution.cdf(x)
+        } else {
+            distribution.survival(x)
+        };
+        (1..order).fold(tail, |product, _| product * (x - centre))
+    });
+    finite(f64::from(order) * moment)
+}
+
+pub(crate) fn mean<D: Distribution + ?Sized>(distribution: &D) -> Option<f64> {
+    let median = distribution.quantile(0.5);
+    Some(median + moment_about(distribution, median, 1)?)
+}
+
+pub(crate) fn variance<D: Distribution + ?Sized>(distribution: &D) -> Option<f64> {
+    moment_about(distribution, distribution.mean()?, 2)
+}
+
+pub(crate) fn skewness<D: Distribution + ?Sized>(distribution: &D) -> Option<f64> {
+    let variance = distribution.variance()?;
+    finite(moment_about(distribution, distribution.mean()?, 3)? / variance / variance.sqrt())
+}
+
+pub(crate) fn density_power_integral<D: Distribution + ?Sized>(
+    distribution: &D,
+    alpha: f64,
+) -> Option<f64> {
+    // A tail of index a has a density that falls as |x|^-(a + 1).
+    if !(alpha > 0.0 && alpha * (heavier_tail_index(distribution) + 1.0) > 1.0) {
+        return None;
+    }
+    let median = distribution.quantile(0.5);
+    distribution.log_density(median)?;
+    let power = |x| {
+        distribution
+            .log_density(x)
+            .map_or(0.0, |log| exp(alpha * log))
+    };
+    finite(match distribution.kind() {
+        Kind::Mixed => return None,
+        Kind::Continuous if has_divergent_pole(distribution, median, alpha) => return None,
+        Kind::Continuous => integrate_over(distribution, median, &power),
+        Kind::Discrete => {
+            let negligible = libm::pow(1e-18, 1.0 / alpha.min(1.0)).max(f64::MIN_POSITIVE);
+            let (first, last) = (
+                distribution.quantile(negligible),
+                distribution.upper_quantile(negligible),
+            );
+            distribution
+                .atoms(first, last)?
+                .into_iter()
+                .map(power)
+                .sum()
+        }
+    })
+}
+
+/// Whether the density grows as d^-s, with alpha s ≥ 1, at distance d from an end of the support.
+fn has_divergent_pole<D: Distribution + ?Sized>(distribution: &D, median: f64, alpha: f64) -> bool {
+    let (lower, upper) = distribution.support();
+    [lower, upper].into_iter().any(|end| {
+        let near = end + (median - end) * 1e-9;
+        distribution.log_density(end) == Some(f64::INFINITY)
+            && (distribution.log_density_derivatives(near))
+                .is_none_or(|(slope, _)| -alpha * slope * (near - end) > 1.0 - 1e-6)
+    })
+}
+
+pub(crate) fn finite(value: f64) -> Option<f64> {
+    value.is_finite().then_some(value)
+}

@@ -1,0 +1,32 @@
+//! The beta function and its incomplete form.
+
+use libm::{log, log1p};
+
+use super::{LN_SQRT_2PI, continued_fraction, stirling_error};
+
+/// ln B(a, b), without the cancellation of three log gammas.
+pub(crate) fn ln_beta(a: f64, b: f64) -> f64 {
+    -a * log1p(b / a) - b * log1p(a / b) - ln_beta_kernel_peak(a, b)
+}
+
+/// ln(xᵃ (1 - x)ᵇ / B(a, b)) at its peak, x = a / (a + b).
+fn ln_beta_kernel_peak(a: f64, b: f64) -> f64 {
+    0.5 * log(a.min(b) * (a.max(b) / (a + b))) - LN_SQRT_2PI + stirling_error(a + b)
+        - stirling_error(a)
+        - stirling_error(b)
+}
+
+/// xᵃ yᵇ / (B(a, b) Iₓ(a, b)) with y = 1 - x, by the continued fraction of DiDonato and Morris.
+///
+/// It converges quickly where (b + 1) x < (a + 1) y. Taking both x and y keeps it accurate at large a.
+pub(crate) fn beta_fraction(a: f64, b: f64, x: f64, y: f64) -> f64 {
+    let offset = a * y - b * x + 1.0;
+    continued_fraction(a / (a + 1.0) * offset, |m| {
+        let reciprocal = 1.0 / (a + (2.0 * m - 1.0));
+        let shared = m * (b - m) * x * reciprocal;
+        (
+            (a + (m - 1.0)) * reciprocal * (a + b + (m - 1.0)) * x * shared,
+            m + shared + (a + m) / (a + 2.0 * m + 1.0) * (offset + m * (1.0 + y)),
+        )
+    })
+}
