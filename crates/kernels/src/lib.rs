@@ -1,30 +1,57 @@
 //! Vector kernels for scoring and sampling ensembles.
 //!
+//! ```
+//! use kernels::{Members, cell_distances};
+//!
+//! let members = Members { values: &[1.0, 3.0], count: 2, weights: None };
+//! let distances = cell_distances(members, &[2.0])[0];
+//! let crps = distances.to_observed - distances.between / 2.0;
+//! assert_eq!(crps, 0.5);
+//! ```
+//!
 //! # Layout
 //!
 //! An ensemble is cell-major, `values[cell * members + member]`, and on a grid of `[nx, ny]` cells
-//! `cell = x * ny + y`. A single field is an ensemble of one member.
+//! `cell = x * ny + y`. A single field is an ensemble of one member. Shapes that do not match are
+//! programmer errors, and panic.
 //!
-//! Values must be finite. Shapes that do not match are programmer errors, and panic.
+//! # Accuracy
+//!
+//! Values must be finite. Distances come from direct differences and sums of terms of one sign, so
+//! offsets, ties and huge neighbours cost no digits. Euclidean norms square those differences, and
+//! so hold for norms from 10⁻¹⁵⁰ to 10¹⁵⁰, and for zero.
+//!
+//! Results never depend on threads or alignment. The [instruction set](instruction_set) is picked
+//! at run time and moves a result only by rounding; functions that say so keep the same bits.
 
+mod bitonic;
 mod cell_distances;
+mod cell_means;
 mod dispatch;
 mod energy;
 mod members;
+mod network;
 mod power;
+mod root;
+#[cfg(test)]
+mod testing;
 mod transpose;
 mod triangular;
 mod variogram;
+mod vector;
 mod window;
 mod window_distances;
+mod window_sums;
 
 pub use cell_distances::cell_distances;
+pub use cell_means::cell_means;
 pub use dispatch::instruction_set;
 pub use energy::energy_distances;
-pub use members::{Distances, Members, cell_means};
+pub use members::{Distances, Members};
 pub use power::{abs_power_in_place, add_abs_power_differences};
 pub use transpose::transpose;
 pub use triangular::LowerTriangular;
 pub use variogram::{PairRun, ensemble_variogram, exact_variogram};
-pub use window::{Window, window_sums};
+pub use window::Window;
 pub use window_distances::window_distances;
+pub use window_sums::window_sums;

@@ -1,5 +1,9 @@
 //! A borrowed ensemble, and the two expectations that kernel scores take over it.
 
+use fearless_simd::Simd;
+
+use crate::vector::{Vector, keep_first, load, splat};
+
 /// The members of an ensemble.
 #[derive(Clone, Copy, Debug)]
 pub struct Members<'a> {
@@ -7,7 +11,7 @@ pub struct Members<'a> {
     pub values: &'a [f64],
     /// The number of members M, at least 1.
     pub count: usize,
-    /// One weight per member, summing to 1; `None` gives each 1/M.
+    /// One weight ≥ 0 per member, summing to 1; `None` gives each 1/M.
     pub weights: Option<&'a [f64]>,
 }
 
@@ -35,23 +39,47 @@ impl Members<'_> {
         self.values.len() / self.count
     }
 
-    pub(crate) fn weight(&self, member: usize) -> f64 {
-        self.weights
-            .map_or(1.0 / self.count as f64, |weights| weights[member])
+    /// Panics unless `observed` has one value per cell.
+    pub(crate) fn assert_matches(&self, observed: &[f64]) {
+        assert_eq!(self.cells(), observed.len(), "one observation per cell");
     }
-}
 
-/// The weighted mean of the members at each cell.
-///
-/// # Panics
-/// If the fields of `members` disagree.
-pub fn cell_means(members: Members) -> Vec<f64> {
-    members.cells();
-    let mean = |cell: &[f64]| {
-        cell[0]
-            + (0..members.count)
-                .map(|m| members.weight(m) * (cell[m] - cell[0]))
-                .sum::<f64>()
-    };
-    members.values.chunks(members.count).map(mean).collect()
+    /// A member's weight times [`Self::total_weight`]. Equal weights are 1, which rounds nothing.
+    #[inline(always)]
+    pub(crate) fn weight(&self, member: usize) -> f64 {
+        self.weights.map_or(1.0, |weights| weights[member])
+    }
+
+    /// [`Self::weight`] of the eight members from `first`, and 0 past the last member.
+    #[inline(always)]
+    pub(crate) fn block_weights<S: Simd>(&self, simd: S, first: usize) -> Vector<S> {
+        match self.weights {
+            Some(weights) => load(simd, weights, first),
+            None => keep_first(splat(simd, 1.0), self.count - first),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn total_weight(&self) -> f64 {
+        self.weights.map_or(self.count as f64, |_| 1.0)
+    }
+
+    /// The eight members from `first` at one cell, and 0 past the last member.
+    #[inline(always)]
+    pub(crate) fn block<S: Simd>(&self, simd: S, cell: usize, first: usize) -> Vector<S> {
+        keep_first(
+            load(simd, self.values, cell * self.count + first),
+            self.count - first,
+        )
+    }
+
+    /// Turns sums over members and over unordered pairs, by [`Self::weight`], into means.
+    #[inline(always)]
+    pub(crate) fn mean_distances(&self, to_observed: f64, between: f64) -> Distances {
+        let total = self.total_weight();
+        Distances {
+            to_observed: to_observed / total,
+            between: 2.0 * between / (total * total),
+        }
+    }
 }

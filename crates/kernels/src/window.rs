@@ -1,4 +1,4 @@
-//! Sliding windows on a grid, and sums over them.
+//! Sliding windows on a grid.
 
 /// A rectangle that slides over a grid.
 ///
@@ -13,32 +13,16 @@ pub struct Window {
 }
 
 impl Window {
-    /// The cells of each position.
-    pub(crate) fn patches(self, grid: [usize; 2]) -> impl Iterator<Item = Vec<usize>> {
-        let starts = move |axis: usize| {
-            (0..(grid[axis] + 1).saturating_sub(self.size[axis])).step_by(self.stride[axis])
-        };
-        let cells = move |x: usize, y: usize| {
-            (x..x + self.size[0])
-                .flat_map(|x| (y..y + self.size[1]).map(move |y| x * grid[1] + y))
-                .collect()
-        };
-        starts(0).flat_map(move |x| starts(1).map(move |y| cells(x, y)))
+    /// The number of positions along x and y.
+    pub(crate) fn positions(self, grid: [usize; 2]) -> [usize; 2] {
+        assert!(
+            !self.size.contains(&0) && !self.stride.contains(&0),
+            "a window's size and stride are at least 1"
+        );
+        [0, 1].map(|axis| {
+            grid[axis]
+                .checked_sub(self.size[axis])
+                .map_or(0, |slack| slack / self.stride[axis] + 1)
+        })
     }
-}
-
-/// The sum over each position of `window`, as `sums[position * members + member]`.
-///
-/// # Panics
-/// Unless `values` holds `members` values for each cell of `grid`.
-pub fn window_sums(values: &[f64], members: usize, grid: [usize; 2], window: Window) -> Vec<f64> {
-    assert_eq!(
-        values.len(),
-        grid[0] * grid[1] * members,
-        "values must fill the grid"
-    );
-    let sums = |cells: Vec<usize>| {
-        (0..members).map(move |m| cells.iter().map(|c| values[c * members + m]).sum::<f64>())
-    };
-    window.patches(grid).flat_map(sums).collect()
 }

@@ -1,0 +1,67 @@
+//! The vector that every kernel works in, and loads and stores at ragged ends.
+
+use fearless_simd::{f64x8, prelude::*, u64x8};
+
+/// Eight lanes on every instruction set, so that sums run in the same order on all of them.
+pub(crate) type Vector<S> = f64x8<S>;
+
+pub(crate) const LANES: usize = 8;
+
+/// Whether a [`Vector`] takes one of 32 registers, and not several of 16.
+#[inline(always)]
+pub(crate) fn has_wide_registers<S: Simd>() -> bool {
+    S::f64s::LEN == LANES
+}
+
+#[inline(always)]
+pub(crate) fn splat<S: Simd>(simd: S, value: f64) -> Vector<S> {
+    Vector::splat(simd, value)
+}
+
+/// The eight values from `start`, with zeros where `values` has ended.
+#[inline(always)]
+pub(crate) fn load<S: Simd>(simd: S, values: &[f64], start: usize) -> Vector<S> {
+    match values.get(start..start.wrapping_add(LANES)) {
+        Some(lanes) => Vector::from_slice(simd, lanes),
+        None => Vector::simd_from(simd, padded(&values[start..])),
+    }
+}
+
+/// Kept inline because a call would make the surrounding loop spill its registers.
+#[inline(always)]
+fn padded(values: &[f64]) -> [f64; LANES] {
+    std::hint::cold_path();
+    std::array::from_fn(|lane| values.get(lane).copied().unwrap_or(0.0))
+}
+
+/// Writes the leading lanes, as many as `out` has room for.
+#[inline(always)]
+pub(crate) fn store<S: Simd>(vector: Vector<S>, out: &mut [f64]) {
+    match out.first_chunk_mut() {
+        Some(out) => vector.store_array(out),
+        None => out.copy_from_slice(&vector.to_array()[..out.len()]),
+    }
+}
+
+/// Zeroes every lane from `len` on, even an infinite one.
+#[inline(always)]
+pub(crate) fn keep_first<S: Simd>(vector: Vector<S>, len: usize) -> Vector<S> {
+    const ONES: u64 = u64::MAX;
+    static MASKS: [u64; 2 * LANES] = [
+        ONES, ONES, ONES, ONES, ONES, ONES, ONES, ONES, 0, 0, 0, 0, 0, 0, 0, 0,
+    ];
+    let mask = u64x8::from_slice(vector.simd, &MASKS[LANES - len.min(LANES)..][..LANES]);
+    Vector::from_bits(vector.to_bits() & mask)
+}
+
+/// Transposes an 8 × 8 block by three perfect shuffles.
+#[inline(always)]
+pub(crate) fn transposed<S: Simd>(mut rows: [Vector<S>; LANES]) -> [Vector<S>; LANES] {
+    for _ in 0..LANES.ilog2() {
+        let before = rows;
+        for row in 0..LANES / 2 {
+            (rows[2 * row], rows[2 * row + 1]) = before[row].interleave(before[row + LANES / 2]);
+        }
+    }
+    rows
+}
