@@ -1,0 +1,96 @@
+//! What can go wrong in describing a field.
+
+use crate::Grid;
+
+/// Why a grid, a correlation or a field cannot be built.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A parameter is out of range or NaN.
+    #[error("`{name}` is {value:?}, but must be {allowed}")]
+    InvalidParameter {
+        /// The parameter's name.
+        name: &'static str,
+        /// The value given.
+        value: f64,
+        /// What is allowed, in words that follow "must be".
+        allowed: &'static str,
+    },
+    /// The sampling method would need an unreasonable amount of memory.
+    #[error("a {grid} grid is too large for {method}, which takes at most {max_cells} cells")]
+    GridTooLarge {
+        /// The grid asked for.
+        grid: Grid,
+        /// The method, in words.
+        method: &'static str,
+        /// The method's limit.
+        max_cells: usize,
+    },
+    /// Cholesky factorisation failed even with the largest jitter.
+    #[error(
+        "the correlation matrix is not positive definite, even with {jitter:e} on its diagonal"
+    )]
+    NotPositiveDefinite {
+        /// The largest jitter tried.
+        jitter: f64,
+    },
+    /// Every circulant embedding tried has negative eigenvalues.
+    #[error(
+        "no circulant embedding of the {grid} grid up to {largest} is valid: \
+         shorten the range, add a nugget, or use Cholesky sampling on a smaller grid"
+    )]
+    NoValidEmbedding {
+        /// The grid asked for.
+        grid: Grid,
+        /// The largest embedding tried.
+        largest: Grid,
+    },
+    /// A noise was drawn for another grid than the field's.
+    #[error("the noise is on a {noise} grid, but the field is on a {field} grid")]
+    GridMismatch {
+        /// The field's grid.
+        field: Grid,
+        /// The noise's grid.
+        noise: Grid,
+    },
+    /// An ensemble and its template do not hold the same whole number of cells.
+    #[error(
+        "the ensemble has {values} values and the template {template}, \
+         but both must have the same multiple of {members} members"
+    )]
+    ShapeMismatch {
+        /// The length of the ensemble.
+        values: usize,
+        /// The length of the template.
+        template: usize,
+        /// The members per cell.
+        members: usize,
+    },
+}
+
+/// Passes `value` on if it is `valid`.
+pub(crate) fn require(
+    valid: bool,
+    name: &'static str,
+    value: f64,
+    allowed: &'static str,
+) -> Result<f64, Error> {
+    if valid {
+        Ok(value)
+    } else {
+        Err(Error::InvalidParameter {
+            name,
+            value,
+            allowed,
+        })
+    }
+}
+
+pub(crate) fn positive(name: &'static str, value: f64) -> Result<f64, Error> {
+    require(
+        value > 0.0 && value.is_finite(),
+        name,
+        value,
+        "positive and finite",
+    )
+}

@@ -1,0 +1,52 @@
+//! The rectangular grid that fields live on.
+
+use std::fmt;
+
+use crate::error::{Error, require};
+
+/// `nx` by `ny` cells at unit spacing. Cell `(x, y)` has index `x * ny + y`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Grid {
+    nx: usize,
+    ny: usize,
+}
+
+impl Grid {
+    /// A grid of `nx` by `ny` cells.
+    ///
+    /// # Errors
+    /// If a side is 0, or there are 2³² cells or more.
+    pub fn new(nx: usize, ny: usize) -> Result<Self, Error> {
+        require(nx > 0, "nx", nx as f64, "at least 1")?;
+        require(ny > 0, "ny", ny as f64, "at least 1")?;
+        let cells = nx as f64 * ny as f64;
+        require(
+            cells <= f64::from(u32::MAX),
+            "nx * ny",
+            cells,
+            "less than 2^32",
+        )?;
+        Ok(Self { nx, ny })
+    }
+
+    /// The number of cells along x, the first array axis.
+    pub fn nx(self) -> usize {
+        self.nx
+    }
+
+    /// The number of cells along y, the second array axis.
+    pub fn ny(self) -> usize {
+        self.ny
+    }
+
+    /// The number of cells.
+    pub fn cells(self) -> usize {
+        self.nx * self.ny
+    }
+}
+
+impl fmt::Display for Grid {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}x{}", self.nx, self.ny)
+    }
+}
