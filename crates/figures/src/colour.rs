@@ -1,0 +1,117 @@
+//! Colours that readers with colour-vision deficiencies can tell apart.
+
+/// A colour with an opacity.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Colour {
+    pub(crate) rgb: [u8; 3],
+    pub(crate) alpha: u8,
+}
+
+/// Okabe and Ito's palette, continued with darker and paler hues.
+pub(crate) const PALETTE: [u32; 12] = [
+    0x0072B2, 0xE69F00, 0x009E73, 0xD55E00, 0xCC79A7, 0x56B4E9, 0x882255, 0x999933, 0x332288,
+    0x44AA99, 0xDDCC77, 0x8C510A,
+];
+const VIRIDIS: [u32; 9] = [
+    0x440154, 0x472D7B, 0x3B528B, 0x2C728E, 0x21918C, 0x28AE80, 0x5EC962, 0xADDC30, 0xFDE725,
+];
+const BLUE_TO_RED: [u32; 9] = [
+    0x2166AC, 0x4393C3, 0x92C5DE, 0xD1E5F0, 0xF7F7F7, 0xFDDBC7, 0xF4A582, 0xD6604D, 0xB2182B,
+];
+
+impl Colour {
+    /// The near-black of text.
+    pub const INK: Self = Self::hex(0x222222);
+    /// A neutral grey, for a baseline among coloured series.
+    pub const GREY: Self = Self::hex(0x808080);
+    pub(crate) const WHITE: Self = Self::hex(0xFFFFFF);
+
+    pub(crate) const fn hex(code: u32) -> Self {
+        let [_, red, green, blue] = code.to_be_bytes();
+        Self {
+            rgb: [red, green, blue],
+            alpha: u8::MAX,
+        }
+    }
+
+    /// The same colour with an opacity between 0 and 1.
+    #[must_use]
+    pub fn with_opacity(self, opacity: f64) -> Self {
+        Self {
+            alpha: (opacity * 255.0).round() as u8,
+            ..self
+        }
+    }
+
+    /// The colour a `share` of the way to `other`.
+    pub(crate) fn mix(self, other: Self, share: f64) -> Self {
+        let channel = |index: usize| {
+            let (from, to) = (f64::from(self.rgb[index]), f64::from(other.rgb[index]));
+            (from + share * (to - from)).round() as u8
+        };
+        Self {
+            rgb: std::array::from_fn(channel),
+            ..self
+        }
+    }
+
+    /// The text colour that is easier to read on this one.
+    pub(crate) fn contrasting(self) -> Self {
+        let [red, green, blue] = self.rgb.map(f64::from);
+        if 0.299 * red + 0.587 * green + 0.114 * blue > 125.0 {
+            Self::INK
+        } else {
+            Self::WHITE
+        }
+    }
+}
+
+/// A map from numbers to colours. Values beyond its ends take the ends' colours.
+#[derive(Clone, Copy, Debug)]
+pub struct ColourScale {
+    pub(crate) range: (f64, f64),
+    stops: [u32; 9],
+}
+
+impl ColourScale {
+    /// Few enough steps that a figure's colours fit the palette of an 8-bit PNG.
+    pub(crate) const STEPS: usize = 96;
+
+    /// From dark purple at `low` to yellow at `high`.
+    pub fn sequential(low: f64, high: f64) -> Self {
+        Self {
+            range: crate::scale::widened((low, high)),
+            stops: VIRIDIS,
+        }
+    }
+
+    /// From blue at `low` through white to red at `high`.
+    pub fn diverging(low: f64, high: f64) -> Self {
+        Self {
+            range: crate::scale::widened((low, high)),
+            stops: BLUE_TO_RED,
+        }
+    }
+
+    /// The same range with its colours in the opposite order.
+    #[must_use]
+    pub fn reversed(mut self) -> Self {
+        self.stops.reverse();
+        self
+    }
+
+    /// The colour of `value`.
+    pub fn colour(&self, value: f64) -> Colour {
+        let (low, high) = self.range;
+        self.at_share((value - low) / (high - low))
+    }
+
+    pub(crate) fn at_share(&self, share: f64) -> Colour {
+        let steps = Self::STEPS as f64;
+        let last = self.stops.len() - 1;
+        let position = (share.clamp(0.0, 1.0) * steps).round() / steps * last as f64;
+        let below = (position as usize).min(last - 1);
+        let [from, to] = [below, below + 1].map(|index| Colour::hex(self.stops[index]));
+        from.mix(to, position - below as f64)
+    }
+}
