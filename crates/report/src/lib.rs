@@ -1,39 +1,74 @@
 //! Figures and an HTML report from the tables of a study.
+//!
+//! [`render`] draws whichever tables it is given and does no I/O, so a run and a later redraw
+//! from its files give the same bytes.
+//!
+//! ```
+//! use report::Presentation;
+//! use tables::Table;
+//!
+//! let csv = "score,forecast,mean,relative\ncrps,ideal,0.5,1\ncrps,biased,0.6,1.2\n";
+//! let tables = [Table::from_csv("summary", csv.as_bytes())?];
+//! let files = report::render(&Presentation::default(), &tables)?;
+//! let paths: Vec<&str> = files.iter().map(|(path, _)| path.as_str()).collect();
+//! assert_eq!(paths, ["figures/scores.svg", "figures/scores.png", "report.html"]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
+mod comparison;
+mod error;
+mod file_names;
+mod page;
+mod plots;
 mod presentation;
+mod rows;
+mod schema;
+mod sheets;
+mod study;
+mod terminal;
+mod wording;
 
+pub use error::Error;
 pub use presentation::{
     Axis, Diagnostic, Figure, FigureKind, Forecast, MapAxes, Presentation, Score, StudyKind,
 };
+use study::Study;
 use tables::Table;
 
-/// Why a report could not be made.
-#[derive(Debug)]
-#[non_exhaustive]
-pub enum Error {
-    /// A table is damaged.
-    Table(tables::Error),
-}
-
-impl std::fmt::Display for Error {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Self::Table(error) = self;
-        error.fmt(formatter)
-    }
-}
-
-impl std::error::Error for Error {}
-
-/// The figures and the report, as relative paths with their contents.
+/// The files `figures/NAME.svg`, `figures/NAME.png` and `report.html`, with their contents.
+///
+/// Whatever the names in `presentation`, the paths are distinct, also ignoring case, and stay
+/// inside the folder.
 ///
 /// # Errors
 ///
-/// If a table is damaged.
-pub fn render(_: &Presentation, _: &[Table]) -> Result<Vec<(String, Vec<u8>)>, Error> {
-    Ok(vec![("report.html".into(), b"<!doctype html>\n".to_vec())])
+/// If a table lacks a column that it needs, or has text where a number belongs.
+pub fn render(
+    presentation: &Presentation,
+    tables: &[Table],
+) -> Result<Vec<(String, Vec<u8>)>, Error> {
+    tables.iter().try_for_each(schema::check)?;
+    let study = Study::new(presentation, tables);
+    let gallery = plots::gallery(&study);
+    let mut files = Vec::new();
+    let mut exhibits = Vec::new();
+    for (plot, stem) in gallery.plots.iter().zip(file_names::assign(&gallery.plots)) {
+        let scene = plot.chart.draw();
+        let svg = scene.to_svg();
+        files.push((format!("figures/{stem}.svg"), svg.clone().into_bytes()));
+        files.push((format!("figures/{stem}.png"), scene.to_png()));
+        exhibits.push(page::Exhibit {
+            stem,
+            svg,
+            caption: &plot.caption,
+        });
+    }
+    let html = page::html(&study, &exhibits, &gallery.omissions);
+    files.push(("report.html".into(), html.into_bytes()));
+    Ok(files)
 }
 
-/// The summary table, aligned for a terminal.
-pub fn summary_text(_: &Presentation, _: &[Table]) -> String {
-    String::new()
+/// The summary table, aligned for a terminal of 100 columns and free of control characters.
+pub fn summary_text(presentation: &Presentation, tables: &[Table]) -> String {
+    terminal::summary(&Study::new(presentation, tables))
 }

@@ -1,0 +1,77 @@
+//! Sentences on which score separates which forecasts.
+
+use super::markup::{Html, element};
+use crate::comparison::Verdict;
+use crate::rows::{Index, grouped};
+use crate::study::{Item, Setting, Study, labels};
+use crate::wording::listed;
+
+pub(super) fn introduction(study: &Study) -> Html {
+    let text = format!(
+        "Lower scores are better. Each forecast is set against {} by a two-sided Diebold–Mariano \
+         test at the 5 % level, Holm-adjusted over the pairs within each score.",
+        study.reference.label
+    );
+    element("p class=aside", &text)
+}
+
+/// One entry for each set of scores that reach the same verdicts.
+pub(super) fn sentences(study: &Study, setting: &Setting) -> Vec<Html> {
+    let forecasts = study.contenders();
+    let tests = Index::new(setting.rows("tests"), ["score"]);
+    let outcome = |score: &&Item| {
+        let verdict = |forecast: &&Item| setting.comparison.verdict(&score.name, &forecast.name);
+        let verdicts: Vec<Option<Verdict>> = forecasts.iter().map(verdict).collect();
+        let pairs = tests.all([&score.name]);
+        let separated = pairs
+            .iter()
+            .filter(|pair| pair.text("verdict").ends_with(" better"));
+        (verdicts, separated.count(), pairs.len())
+    };
+    let entry = |((verdicts, separated, pairs), scores): ((Vec<_>, usize, usize), Vec<&Item>)| {
+        let mut text = String::new();
+        for verdict in [
+            Verdict::Worse,
+            Verdict::Better,
+            Verdict::NotSignificant,
+            Verdict::Identical,
+            Verdict::Undefined,
+        ] {
+            let judged = forecasts
+                .iter()
+                .zip(&verdicts)
+                .filter(|(_, found)| **found == Some(verdict));
+            let judged = labels(judged.map(|(forecast, _)| *forecast));
+            if !judged.is_empty() {
+                text += &sentence(verdict, &judged, forecasts.len(), &study.reference.label);
+            }
+        }
+        if pairs > 1 {
+            text += &format!("Of all {pairs} pairs of forecasts, {separated} can be told apart.");
+        }
+        (!text.is_empty()).then(|| {
+            element("b class=lead", &listed(&labels(scores))) + Html::text(text.trim_end())
+        })
+    };
+    grouped(&study.scores, outcome)
+        .into_iter()
+        .filter_map(entry)
+        .collect()
+}
+
+fn sentence(verdict: Verdict, forecasts: &[String], out_of: usize, reference: &str) -> String {
+    let is_all = forecasts.len() == out_of && out_of > 2;
+    let subject = if is_all {
+        "every other forecast".into()
+    } else {
+        listed(forecasts)
+    };
+    match verdict {
+        Verdict::Worse => format!("Finds {subject} worse than {reference}. "),
+        Verdict::Better => format!("Prefers {subject} to {reference}. "),
+        Verdict::NotSignificant if is_all => format!("Cannot tell any forecast from {reference}. "),
+        Verdict::NotSignificant => format!("Cannot tell {subject} from {reference}. "),
+        Verdict::Identical => format!("Gives {subject} the same scores as {reference}. "),
+        Verdict::Undefined => format!("Has no defined test for {subject}. "),
+    }
+}

@@ -1,0 +1,141 @@
+//! HTML in which text can only ever be text.
+
+use figures::escape;
+
+use crate::sheets::Sheet;
+use crate::wording::counted;
+
+/// A longer table is cut, as its CSV file has every row.
+const MOST_ROWS: usize = 200;
+
+/// A piece of HTML. Strings enter it through [`Html::text`], which escapes them.
+#[derive(Clone, Default)]
+pub(super) struct Html(String);
+
+impl Html {
+    pub(super) fn text(text: &str) -> Self {
+        Self(escape(text))
+    }
+
+    /// Markup that this crate or `figures` wrote.
+    pub(super) fn trusted(markup: &str) -> Self {
+        Self(markup.to_owned())
+    }
+
+    /// Wraps this in an element. `tag` may go on with attributes.
+    pub(super) fn inside(self, tag: &'static str) -> Self {
+        let name = tag.split(' ').next().unwrap_or(tag);
+        let is_inline = matches!(name, "b" | "code" | "span" | "td" | "th");
+        Self(format!(
+            "<{tag}>{}</{name}>{}",
+            self.0,
+            if is_inline { "" } else { "\n" }
+        ))
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub(super) fn into_string(self) -> String {
+        self.0
+    }
+}
+
+impl std::ops::Add for Html {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self(self.0 + &other.0)
+    }
+}
+
+impl FromIterator<Self> for Html {
+    fn from_iter<Pieces: IntoIterator<Item = Self>>(pieces: Pieces) -> Self {
+        Self(pieces.into_iter().map(|piece| piece.0).collect())
+    }
+}
+
+pub(super) fn element(tag: &'static str, text: &str) -> Html {
+    Html::text(text).inside(tag)
+}
+
+/// A bulleted list, or nothing.
+pub(super) fn list(items: impl IntoIterator<Item = Html>) -> Html {
+    let items: Html = items.into_iter().map(|item| item.inside("li")).collect();
+    if items.is_empty() {
+        items
+    } else {
+        items.inside("ul")
+    }
+}
+
+/// `content` after `lead`, or nothing if there is no content.
+pub(super) fn introduced(lead: Html, content: Html) -> Html {
+    if content.is_empty() {
+        content
+    } else {
+        lead + content
+    }
+}
+
+/// `content` behind a label that opens it, or nothing if there is no content.
+pub(super) fn folded(label: &str, content: Html, is_open: bool) -> Html {
+    if content.is_empty() {
+        return content;
+    }
+    (element("summary", label) + content).inside(if is_open { "details open" } else { "details" })
+}
+
+pub(super) fn table(sheet: &Sheet) -> Html {
+    let Some(first) = sheet.columns.first() else {
+        return Html::default();
+    };
+    let headings = sheet.columns.iter().map(|column| {
+        element(
+            if column.is_numeric {
+                "th class=n"
+            } else {
+                "th"
+            },
+            &column.heading,
+        )
+    });
+    let row = |row: usize| {
+        let repeats = row > 0 && first.cells[row] == first.cells[row - 1];
+        let cells = sheet.columns.iter().enumerate().map(|(index, column)| {
+            let text = if index == 0 && repeats {
+                ""
+            } else {
+                &column.cells[row]
+            };
+            element(
+                if column.is_numeric {
+                    "td class=n"
+                } else {
+                    "td"
+                },
+                text,
+            )
+        });
+        cells
+            .collect::<Html>()
+            .inside(if repeats { "tr" } else { "tr class=first" })
+    };
+    let head = headings.collect::<Html>().inside("tr").inside("thead");
+    let body = (0..sheet.height().min(MOST_ROWS))
+        .map(row)
+        .collect::<Html>()
+        .inside("tbody");
+    let table = (head + body).inside("table").inside("div class=scroll");
+    match sheet.height().saturating_sub(MOST_ROWS) {
+        0 => table,
+        more => {
+            table
+                + element(
+                    "p class=aside",
+                    &format!("The CSV file has {}.", counted(more, "more row")),
+                )
+        }
+    }
+}

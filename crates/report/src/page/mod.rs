@@ -1,0 +1,194 @@
+//! report.html: one file that needs no other.
+
+mod findings;
+mod markup;
+mod ranking;
+mod width_findings;
+
+use markup::{Html, element, folded, introduced, list, table};
+
+use crate::sheets::{self, Sheet};
+use crate::study::{Setting, Study};
+use crate::wording::counted;
+use crate::{Forecast, StudyKind};
+
+/// Sentences and tables are given for this many settings of a sweep.
+const MOST_SETTINGS: usize = 24;
+
+/// A figure as the page shows it.
+pub(crate) struct Exhibit<'a> {
+    pub(crate) stem: String,
+    pub(crate) svg: String,
+    pub(crate) caption: &'a str,
+}
+
+pub(crate) fn html(study: &Study, exhibits: &[Exhibit], omissions: &[String]) -> String {
+    let presentation = study.presentation;
+    let sections = [
+        ("Design", design(study)),
+        ("Notes", notes(study, omissions)),
+        ("Findings", findings(study)),
+        ("Figures", exhibits.iter().enumerate().map(figure).collect()),
+        (
+            "Ranking",
+            introduced(
+                ranking::introduction(study),
+                per_setting(study, |at| ranking::table(study, at)),
+            ),
+        ),
+        (
+            "Tables",
+            per_setting(study, |setting| tables(study, setting)),
+        ),
+        ("Files", files(study)),
+    ];
+    let (mut links, mut body) = (Html::default(), Html::default());
+    for (heading, content) in sections
+        .into_iter()
+        .filter(|(_, content)| !content.is_empty())
+    {
+        let id = heading.to_lowercase();
+        links = links + Html::trusted(&format!("<a href=\"#{id}\">{heading}</a>\n"));
+        body = body + Html::trusted(&format!("<h2 id=\"{id}\">{heading}</h2>\n")) + content;
+    }
+    let kind = match presentation.kind {
+        StudyKind::Field => "Simulation study of random fields",
+        StudyKind::Data => "Verification of forecasts",
+        StudyKind::KernelWidth => "Optimum score estimation",
+    };
+    let title = if presentation.title.is_empty() {
+        kind
+    } else {
+        &presentation.title
+    };
+    let head = Html::trusted(include_str!("head.html"))
+        + element("title", title)
+        + Html::trusted(include_str!("style.css")).inside("style");
+    let header = element("p class=kind", kind) + element("h1", title) + links.inside("nav");
+    let page = head.inside("head") + (header.inside("header") + body.inside("main")).inside("body");
+    (Html::trusted("<!doctype html>\n") + page.inside("html lang=en")).into_string()
+}
+
+/// What `content` gives, folded under the name of each setting if there is a sweep.
+fn per_setting(study: &Study, content: impl Fn(&Setting) -> Html) -> Html {
+    let section = |(index, setting): (usize, &Setting)| match &*setting.label {
+        "" => content(setting),
+        label => folded(label, content(setting), index == 0),
+    };
+    study
+        .settings
+        .iter()
+        .take(MOST_SETTINGS)
+        .enumerate()
+        .map(section)
+        .collect()
+}
+
+fn design(study: &Study) -> Html {
+    let fact = |(name, value): &(String, String)| {
+        (element("dt", name) + element("dd", value)).inside("div")
+    };
+    let facts: Html = study.presentation.design.iter().map(fact).collect();
+    let forecasts: Vec<&Forecast> = study.presentation.forecasts.iter().collect();
+    let label = |forecast: &Forecast| {
+        let is_reference = forecast.name == study.reference.name && forecasts.len() > 1;
+        study.forecast(&forecast.name).label + if is_reference { " (reference)" } else { "" }
+    };
+    let sheet = Sheet::default().text("Forecast", &forecasts, label).text(
+        "Description",
+        &forecasts,
+        |forecast| forecast.description.clone(),
+    );
+    let facts = if facts.is_empty() {
+        facts
+    } else {
+        facts.inside("dl")
+    };
+    if sheet.columns.len() > 1 {
+        facts + table(&sheet)
+    } else {
+        facts
+    }
+}
+
+fn notes(study: &Study, omissions: &[String]) -> Html {
+    let settings = study.settings.len();
+    let cut = (settings > MOST_SETTINGS)
+        .then(|| format!("This page describes the first {MOST_SETTINGS} of {settings} settings; the CSV files have all."));
+    let notes = study.presentation.notes.iter().chain(omissions).chain(&cut);
+    let notes = list(notes.map(|note| Html::text(note)));
+    if notes.is_empty() {
+        notes
+    } else {
+        notes.inside("div class=notes")
+    }
+}
+
+fn findings(study: &Study) -> Html {
+    let sentences = if study.is_kernel_width() {
+        let sentences = per_setting(study, |setting| {
+            list(width_findings::sentences(study, setting))
+        });
+        introduced(width_findings::introduction(), sentences)
+    } else {
+        let sentences = per_setting(study, |setting| list(findings::sentences(study, setting)));
+        introduced(findings::introduction(study), sentences)
+    };
+    if sentences.is_empty() || study.presentation.scores.iter().all(|score| score.proper) {
+        return sentences;
+    }
+    let warning = "An improper rule can favour a wrong forecast over the true distribution, however many cases there are.";
+    sentences + element("p class=aside", warning)
+}
+
+fn figure((index, exhibit): (usize, &Exhibit)) -> Html {
+    let caption = element("b", &format!("Figure {}. ", index + 1))
+        + Html::text(&format!("{} ", exhibit.caption))
+        + element("code", &format!("figures/{}.svg", exhibit.stem));
+    (Html::trusted(&exhibit.svg) + caption.inside("figcaption")).inside("figure")
+}
+
+fn tables(study: &Study, setting: &Setting) -> Html {
+    let details = [
+        (
+            "Win ratios",
+            sheets::comparisons(study, setting.rows("comparisons")),
+        ),
+        (
+            "Tests of every pair",
+            sheets::tests(study, setting.rows("tests")),
+        ),
+        ("Power", sheets::power(study, setting.rows("power"))),
+        (
+            "Scores by group",
+            sheets::groups(study, setting.rows("groups")),
+        ),
+        (
+            "Tests by group",
+            sheets::tests(study, setting.rows("group_tests")),
+        ),
+    ];
+    folded(
+        "Summary",
+        table(&sheets::full_summary(study, setting)),
+        true,
+    ) + details
+        .iter()
+        .map(|(label, sheet)| folded(label, table(sheet), false))
+        .collect()
+}
+
+fn files(study: &Study) -> Html {
+    let mut tables: Vec<_> = study.tables.iter().collect();
+    // A run and a redraw may hold the tables in different orders.
+    tables.sort_by_key(|table| table.name());
+    let file = |table: &tables::Table| {
+        element("code", &format!("{}.csv", table.name()))
+            + Html::text(&format!(" {}", counted(table.rows().len(), "row")))
+    };
+    let files = list(tables.into_iter().map(file)).inside("div class=files");
+    match &*study.presentation.config {
+        "" => files,
+        config => files + folded("Resolved config", element("pre", config), false),
+    }
+}

@@ -1,0 +1,141 @@
+//! Which score finds each kind of error soonest.
+
+use super::markup::{self, Html, element};
+use crate::StudyKind;
+use crate::rows::{Index, grouped};
+use crate::sheets::Sheet;
+use crate::study::{Item, Setting, Study, labels};
+use crate::wording::listed;
+
+use tables::round_to_digits;
+
+pub(super) fn introduction(study: &Study) -> Html {
+    let text = format!(
+        "Scores are ranked by how many of the forecasts they find worse than {0}, then by the cases \
+         that they need for 80 % power on the hardest of those. A score that prefers one of the \
+         forecasts to {0} is not ranked.",
+        study.reference.label
+    );
+    element("p class=aside", &text)
+}
+
+/// How one score fares on the forecasts with one kind of error.
+struct Record<'a> {
+    score: &'a Item,
+    /// The cases needed for each forecast that it finds worse than the reference.
+    detections: Vec<f64>,
+    /// The forecasts that it finds better.
+    preferred: Vec<&'a Item>,
+}
+
+impl Record<'_> {
+    fn is_ranked(&self) -> bool {
+        self.preferred.is_empty() && !self.detections.is_empty()
+    }
+
+    fn hardest(&self) -> f64 {
+        self.detections.iter().copied().fold(0.0, f64::max)
+    }
+}
+
+pub(super) fn table(study: &Study, setting: &Setting) -> Html {
+    if setting.rows("power").is_empty() {
+        return Html::default();
+    }
+    let power = Index::new(setting.rows("power"), ["score", "forecast"]);
+    let block = |(heading, forecasts): (Option<String>, Vec<&Item>)| {
+        let names = listed(&labels(forecasts.iter().copied()));
+        let heading = heading.map_or(names.clone(), |error| format!("Wrong {error}: {names}"));
+        let records = study
+            .scores
+            .iter()
+            .map(|score| record(score, &forecasts, &power));
+        (element("h3", &heading) + ranked(study, records.collect(), forecasts.len()))
+            .inside("section")
+    };
+    // A forecast whose error is unknown is a kind of its own.
+    let kinds = grouped(study.contenders(), |&forecast| {
+        kind_of_error(study, forecast).ok_or(&forecast.name)
+    });
+    kinds
+        .into_iter()
+        .map(|(kind, forecasts)| block((kind.ok(), forecasts)))
+        .collect::<Html>()
+        .inside("div class=cards")
+}
+
+fn kind_of_error(study: &Study, forecast: &Item) -> Option<String> {
+    let listed_forecast = study
+        .presentation
+        .forecasts
+        .iter()
+        .find(|listed| listed.name == forecast.name)?;
+    Some(listed(&listed_forecast.differs_in)).filter(|keys| !keys.is_empty())
+}
+
+fn record<'a>(score: &'a Item, forecasts: &[&'a Item], power: &Index<2>) -> Record<'a> {
+    let mut record = Record {
+        score,
+        detections: Vec::new(),
+        preferred: Vec::new(),
+    };
+    for &forecast in forecasts {
+        let row = power.first([&score.name, &forecast.name]);
+        match row.and_then(|row| row.number("effect").zip(row.number("cases_needed"))) {
+            Some((effect, cases)) if effect > 0.0 => record.detections.push(cases),
+            Some((effect, _)) if effect < 0.0 => record.preferred.push(forecast),
+            _ => {}
+        }
+    }
+    record
+}
+
+fn ranked(study: &Study, records: Vec<Record>, forecasts: usize) -> Html {
+    let mut ranked: Vec<&Record> = records.iter().filter(|record| record.is_ranked()).collect();
+    ranked.sort_by(|a, b| {
+        b.detections
+            .len()
+            .cmp(&a.detections.len())
+            .then(a.hardest().total_cmp(&b.hardest()))
+    });
+    let finds = |record: &Record| {
+        (forecasts > 1).then(|| format!("{} of {forecasts}", record.detections.len()))
+    };
+    let sheet = Sheet::default()
+        .text("Score", &ranked, |record| record.score.label.clone())
+        .numeric("Finds", &ranked, finds)
+        .numeric("Cases", &ranked, |record| {
+            Some(round_to_digits(record.hardest(), 7))
+        });
+
+    let mut html = markup::table(&sheet);
+    let misled = records.iter().filter(|record| !record.preferred.is_empty());
+    for (preferred, records) in grouped(misled, |record| {
+        listed(&labels(record.preferred.iter().copied()))
+    }) {
+        let scores = listed(&labels(records.iter().map(|record| record.score)));
+        // On real data the reference is no truth, so to beat it is no fault.
+        let tag = if study.presentation.kind == StudyKind::Data {
+            "p class=aside"
+        } else {
+            "p class=warning"
+        };
+        html = html
+            + element(
+                tag,
+                &format!(
+                    "Preferring {preferred} to {}: {scores}.",
+                    study.reference.label
+                ),
+            );
+    }
+    let blind = records
+        .iter()
+        .filter(|record| record.preferred.is_empty() && record.detections.is_empty());
+    let blind = listed(&labels(blind.map(|record| record.score)));
+    if blind.is_empty() {
+        html
+    } else {
+        html + element("p class=aside", &format!("No clear effect: {blind}."))
+    }
+}

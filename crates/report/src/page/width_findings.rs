@@ -1,0 +1,74 @@
+//! Sentences on which score recovers the kernel width best.
+
+use tables::{Row, round_to_digits};
+
+use super::markup::{Html, element};
+use crate::study::{Item, Setting, Study};
+use crate::wording::{listed, percent};
+
+/// A ratio further than this many standard errors from one half counts as a win or a loss.
+const DECISIVE: f64 = 2.0;
+
+/// One entry per score, the most accurate first.
+pub(super) fn sentences(study: &Study, setting: &Setting) -> Vec<Html> {
+    let rmse = |row: &Row| row.number("rmse").unwrap_or(f64::INFINITY);
+    let mut summary = setting.rows("summary").to_vec();
+    summary.sort_by(|a, b| rmse(a).total_cmp(&rmse(b)));
+    let entry = |row: Row| {
+        let score = study.score(&row.text("score"));
+        let text = accuracy(row) + &contests(study, &score, setting.rows("comparisons"));
+        element("b class=lead", &score.label) + Html::text(text.trim_end())
+    };
+    summary.into_iter().map(entry).collect()
+}
+
+pub(super) fn introduction() -> Html {
+    let text = "Scores are in order of the root mean squared error (RMSE) of their estimates. One beats \
+                another if its win ratio is more than two standard errors above one half.";
+    element("p class=aside", text)
+}
+
+fn accuracy(row: Row) -> String {
+    let mut text = String::new();
+    if let Some((rmse, bias)) = row.number("rmse").zip(row.number("bias")) {
+        let (rmse, bias) = (round_to_digits(rmse, 3), round_to_digits(bias, 2));
+        text += &format!("Estimates the width with an RMSE of {rmse} and a bias of {bias}. ");
+    }
+    if let Some(share) = row.number("share_at_edge").filter(|&share| share >= 0.005) {
+        text += &format!(
+            "{} of its estimates sit on the edge of the range searched. ",
+            percent(share)
+        );
+    }
+    text
+}
+
+fn contests(study: &Study, score: &Item, comparisons: &[Row]) -> String {
+    let (mut weaker, mut stronger, mut tied) = (Vec::new(), Vec::new(), Vec::new());
+    for row in comparisons {
+        let (rival, sign) = match (row.text("score_1"), row.text("score_2")) {
+            (first, second) if first == score.name => (second, 1.0),
+            (first, second) if second == score.name => (first, -1.0),
+            _ => continue,
+        };
+        let rival = study.score(&rival).label;
+        let lead = row.number("ratio").map(|ratio| sign * (ratio - 0.5));
+        match lead.zip(row.number("ratio_se")) {
+            _ if row.number("wins_1") == Some(0.0) && row.number("wins_2") == Some(0.0) => {
+                tied.push(rival)
+            }
+            Some((lead, error)) if lead > DECISIVE * error => weaker.push(rival),
+            Some((lead, error)) if lead < -DECISIVE * error => stronger.push(rival),
+            _ => {}
+        }
+    }
+    [
+        ("Beats", weaker),
+        ("Loses to", stronger),
+        ("Always draws with", tied),
+    ]
+    .iter()
+    .filter(|(_, rivals)| !rivals.is_empty())
+    .map(|(verb, rivals)| format!("{verb} {}. ", listed(rivals)))
+    .collect()
+}

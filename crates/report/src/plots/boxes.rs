@@ -1,0 +1,123 @@
+//! A panel per score, with a box or an interval per forecast.
+
+use figures::{Axis, Key, Mark, Panel};
+
+use super::Plot;
+use crate::comparison::{Comparison, Measure, Verdict, best_measure};
+use crate::rows::{Index, numbers};
+use crate::study::{Item, Study, labels};
+
+/// The flags above the boxes, with what they mean.
+const FLAGS: [(&str, &str); 4] = [
+    ("ns", "not significantly different"),
+    ("=", "identical scores"),
+    ("∞", "infinite mean"),
+    ("n/a", "undefined mean"),
+];
+
+pub(super) fn plot(study: &Study, scores: &[Item]) -> Option<Plot> {
+    let setting = study
+        .settings
+        .first()
+        .filter(|_| !study.forecasts.is_empty())?;
+    let comparison = &setting.comparison;
+    let repetitions = Index::new(setting.rows("repetitions"), ["score", "forecast"]);
+    let has_boxes = setting.rows("repetitions").len() > setting.rows("summary").len();
+
+    let mut keys = Vec::new();
+    let mut panels = Vec::new();
+    for score in scores {
+        let measure = best_measure(&score.name, study.forecasts.len(), &[comparison]);
+        let mut panel = Panel::new(
+            &score.label,
+            Axis::categories("", labels(&study.forecasts)),
+            Axis::linear(&measure.label(&study.reference.label)),
+        );
+        if let Some(parity) = measure.parity() {
+            panel.add(Mark::Horizontal(parity));
+        }
+        for (position, forecast) in study.forecasts.iter().enumerate() {
+            let (x, colour) = (position as f64, forecast.style.colour);
+            let (score, forecast) = (&*score.name, &*forecast.name);
+            let rescale = |mean| comparison.rescale(score, mean, measure);
+            panel.add(if has_boxes {
+                let means = numbers(repetitions.all([score, forecast]), "mean");
+                Mark::Box {
+                    x,
+                    values: means.into_iter().map(rescale).collect(),
+                    colour,
+                }
+            } else {
+                let estimate = comparison.estimate(score, forecast, measure);
+                Mark::Interval {
+                    at: (x, estimate.value),
+                    ends: (estimate.lower, estimate.upper),
+                    colour,
+                }
+            });
+            // A paired interval leaves out the noise of the reference's mean, which this mark has.
+            if let Some(expected) = comparison.number(score, forecast, "expected")
+                && (has_boxes || measure == Measure::Mean)
+            {
+                panel.add(Mark::Target(x, rescale(expected)));
+                keys.push(Key::Target);
+            }
+            if let Some(flag) = flag(comparison, score, forecast) {
+                panel.add(Mark::Flag(x, flag.into()));
+                keys.push(Key::Flag(flag.into()));
+            }
+        }
+        panels.push(panel);
+    }
+
+    let mut plot = Plot::new("", &caption(study, has_boxes), panels)?;
+    let forecasts = study.forecasts.len() as f64;
+    plot.chart.panel_size = match scores.len() {
+        1 => ((62.0 * forecasts).clamp(240.0, 800.0), 260.0),
+        2 => (
+            (46.0 * forecasts).clamp(240.0, 380.0).max(18.0 * forecasts),
+            230.0,
+        ),
+        _ => (
+            (30.0 * forecasts)
+                .clamp(190.0, 236.0)
+                .max(20.0 * forecasts)
+                .min(860.0),
+            190.0,
+        ),
+    };
+    let flags = FLAGS.map(|(flag, meaning)| (Key::Flag(flag.into()), meaning.to_owned()));
+    let entries = flags
+        .into_iter()
+        .chain([(Key::Target, "expected score".into())]);
+    plot.chart.legend = entries.filter(|(key, _)| keys.contains(key)).collect();
+    Some(plot)
+}
+
+fn flag(comparison: &Comparison, score: &str, forecast: &str) -> Option<&'static str> {
+    match comparison.number(score, forecast, "mean") {
+        None => Some("n/a"),
+        Some(mean) if mean.is_infinite() => Some("∞"),
+        Some(_) => match comparison.verdict(score, forecast)? {
+            Verdict::NotSignificant => Some("ns"),
+            Verdict::Identical => Some("="),
+            _ => None,
+        },
+    }
+}
+
+fn caption(study: &Study, has_boxes: bool) -> String {
+    let mut caption = String::from(if has_boxes {
+        "Mean score in each repetition; lower is better. Boxes span the quartiles and whiskers \
+         the minimum and maximum."
+    } else {
+        "Mean scores with 95 % intervals; lower is better."
+    });
+    if study.forecasts.len() > 1 {
+        let reference = &study.reference.label;
+        caption += &format!(
+            " The dashed line is the overall mean of {reference}, against which each forecast is tested."
+        );
+    }
+    caption
+}

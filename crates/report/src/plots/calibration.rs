@@ -1,0 +1,136 @@
+//! Rank histograms, reliability diagrams, and spread against error.
+
+use figures::{Axis, Mark, Panel, Sharing};
+use tables::Row;
+
+use super::{Plot, lines};
+use crate::rows::{by_column, plotted, points, range};
+use crate::study::{Item, Setting, Study};
+
+/// More lines in one panel would be a tangle, so each forecast then gets its own.
+const MOST_LINES: usize = 6;
+
+type Forecasts<'a> = [(Item, Vec<Row<'a>>)];
+type Draw = fn(&str, &Forecasts) -> Option<Plot>;
+
+/// A figure per diagnostic.
+pub(super) fn plots(study: &Study, setting: &Setting) -> Vec<Plot> {
+    let kinds: [(&str, Draw); 3] = [
+        ("ranks", histograms),
+        ("reliability", reliability),
+        ("spread", spread),
+    ];
+    let mut plots = Vec::new();
+    for (table, draw) in kinds {
+        for (name, rows) in by_column(setting.rows(table), "diagnostic") {
+            let forecasts: Vec<_> = by_column(&rows, "forecast")
+                .into_iter()
+                .map(|(name, rows)| (study.forecast(&name), rows))
+                .collect();
+            let mut diagnostics = study.presentation.diagnostics.iter();
+            let listed = diagnostics.find(|listed| listed.name == name && !listed.label.is_empty());
+            plots.extend(draw(&name, &forecasts).map(|mut plot| {
+                plot.chart.title = listed.map_or(&*name, |listed| &listed.label).to_owned();
+                plot
+            }));
+        }
+    }
+    plots
+}
+
+fn histograms(name: &str, forecasts: &Forecasts) -> Option<Plot> {
+    let panel = |(forecast, rows): &(Item, Vec<Row>)| {
+        let x = Axis::linear("Scaled rank or PIT").between(0.0, 1.0);
+        let mut panel = Panel::new(
+            &forecast.label,
+            x,
+            Axis::linear("Density").starting_at_zero(),
+        );
+        for &row in rows {
+            let (lower, upper) = (plotted(row, "lower"), plotted(row, "upper"));
+            let height = plotted(row, "frequency") / (upper - lower);
+            panel.add(Mark::Bar {
+                x: (lower, upper),
+                height,
+                colour: forecast.style.colour,
+            });
+        }
+        panel.add(Mark::Horizontal(1.0));
+        panel
+    };
+    let caption = "Where the observations fall within each forecast. A calibrated forecast has a flat \
+                   histogram, at the dashed line.";
+    let mut plot = Plot::new(name, caption, forecasts.iter().map(panel).collect())?;
+    plot.chart.panel_size = if forecasts.len() <= 2 {
+        (320.0, 220.0)
+    } else {
+        (190.0, 150.0)
+    };
+    plot.chart.sharing = Sharing::Shared;
+    Some(plot)
+}
+
+fn reliability(name: &str, forecasts: &Forecasts) -> Option<Plot> {
+    let axes = ["Forecast probability", "Observed frequency"]
+        .map(|label| Axis::linear(label).between(-0.03, 1.03));
+    let caption = "How often the event happened, against the probability that it was given. A \
+                   reliable forecast follows the diagonal.";
+    about_the_diagonal(
+        name,
+        caption,
+        forecasts,
+        ["probability", "frequency"],
+        &axes,
+    )
+}
+
+fn spread(name: &str, forecasts: &Forecasts) -> Option<Plot> {
+    let pairs = forecasts
+        .iter()
+        .flat_map(|(_, rows)| points(rows, "spread", "error"));
+    let (_, high) = range(pairs.flat_map(<[f64; 2]>::from))?;
+    let axes = ["Forecast spread", "Error of the forecast mean"]
+        .map(|label| Axis::linear(label).between(0.0, 1.08 * high));
+    let caption = "Error against spread, in bins of similar spread. Above the diagonal a forecast is \
+                   too confident, and below it too cautious.";
+    about_the_diagonal(name, caption, forecasts, ["spread", "error"], &axes)
+}
+
+fn about_the_diagonal(
+    name: &str,
+    caption: &str,
+    forecasts: &Forecasts,
+    [x, y]: [&str; 2],
+    axes: &[Axis; 2],
+) -> Option<Plot> {
+    let is_overlaid = forecasts.len() <= MOST_LINES;
+    let panel = |together: &Forecasts| {
+        let title = if is_overlaid {
+            ""
+        } else {
+            &together[0].0.label
+        };
+        let mut panel = Panel::new(title, axes[0].clone(), axes[1].clone());
+        panel.add(Mark::Diagonal);
+        for (forecast, rows) in together {
+            // An empty bin is no gap in the curve.
+            let mut line = points(rows, x, y);
+            line.retain(|(x, y)| x.is_finite() && y.is_finite());
+            panel.add(Mark::Line(line, forecast.style));
+        }
+        panel
+    };
+    let panels = forecasts
+        .chunks(if is_overlaid { MOST_LINES } else { 1 })
+        .map(panel);
+    let mut plot = Plot::new(name, caption, panels.collect())?;
+    plot.chart.panel_size = if is_overlaid {
+        (340.0, 340.0)
+    } else {
+        (190.0, 190.0)
+    };
+    if is_overlaid {
+        plot.chart.legend = lines::legend(forecasts.iter().map(|(forecast, _)| forecast));
+    }
+    Some(plot)
+}

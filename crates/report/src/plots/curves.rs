@@ -1,0 +1,208 @@
+//! Discrimination curves: a line per score, against a swept key or a forecast's parameter.
+
+use figures::Panel;
+
+use super::Plot;
+use super::lines::{self, Abscissa};
+use crate::Forecast;
+use crate::comparison::{Comparison, best_measure};
+use crate::rows::{distinct, grouped};
+use crate::study::{Item, Study, setting_label};
+use crate::wording::joined;
+
+/// The comparisons that one panel's lines run through.
+struct Track<'a> {
+    title: String,
+    stops: Vec<Stop<'a>>,
+}
+
+struct Stop<'a> {
+    x: String,
+    comparison: &'a Comparison<'a>,
+    forecast: &'a str,
+}
+
+/// Curves against `against`, or else against the richest swept key or the first parameter.
+pub(super) fn plot(study: &Study, scores: &[Item], against: Option<&str>) -> Option<Plot> {
+    let presentation = study.presentation;
+    let parameters = presentation
+        .forecasts
+        .iter()
+        .flat_map(|forecast| &forecast.parameters);
+    let parameters: Vec<&str> = parameters.map(|(key, _)| key.as_str()).collect();
+    let swept = presentation.sweep.iter().map(String::as_str);
+    let keys: Vec<&str> = swept.chain(parameters.iter().copied()).collect();
+    let named = against.and_then(|name| {
+        let exact = keys.iter().find(|&&key| key == name);
+        exact
+            .or_else(|| keys.iter().find(|key| last_part(key) == last_part(name)))
+            .copied()
+    });
+    let key = named
+        .or_else(|| richest_swept_key(study))
+        .or(parameters.first().copied())?;
+    let tracks = match presentation.sweep.iter().position(|swept| swept == key) {
+        Some(position) => along_sweep(study, position),
+        None => along_parameter(
+            study,
+            &presentation.forecasts.iter().collect::<Vec<_>>(),
+            key,
+        ),
+    };
+    draw(study, "", scores, key, &tracks)
+}
+
+/// A figure for each parameter over which a series of forecasts alone is expanded.
+pub(super) fn of_each_series(study: &Study) -> Vec<Plot> {
+    let expanded = study
+        .presentation
+        .forecasts
+        .iter()
+        .filter(|forecast| forecast.parameters.len() == 1);
+    let by_key = grouped(expanded, |&forecast| forecast.parameters[0].0.as_str());
+    let plot = |(key, forecasts): (&str, Vec<&Forecast>)| {
+        let mut tracks = along_parameter(study, &forecasts, key);
+        tracks.retain(|track| track.stops.len() > 1);
+        draw(
+            study,
+            &format!("against-{}", last_part(key)),
+            &study.scores,
+            key,
+            &tracks,
+        )
+    };
+    by_key.into_iter().filter_map(plot).collect()
+}
+
+fn last_part(key: &str) -> &str {
+    key.rsplit('.').next().unwrap_or(key)
+}
+
+/// The first of the keys with the most values, numeric ones before others.
+fn richest_swept_key<'a>(study: &Study<'a>) -> Option<&'a str> {
+    let richness = |&(position, _): &(usize, &String)| {
+        let values = distinct(
+            study
+                .settings
+                .iter()
+                .map(|setting| &setting.values[position]),
+        );
+        let is_numeric = values.iter().all(|value| value.parse::<f64>().is_ok());
+        (is_numeric && values.len() > 1, values.len())
+    };
+    let keys = study.presentation.sweep.iter().enumerate();
+    keys.rev().max_by_key(richness).map(|(_, key)| key.as_str())
+}
+
+/// A track for each forecast and each setting of the other keys.
+fn along_sweep<'a>(study: &'a Study, position: usize) -> Vec<Track<'a>> {
+    let by_other_keys = grouped(&study.settings, |setting| {
+        let pairs = study
+            .presentation
+            .sweep
+            .iter()
+            .zip(&setting.values)
+            .enumerate();
+        setting_label(
+            pairs
+                .filter(|(index, _)| *index != position)
+                .map(|(_, pair)| pair),
+        )
+    });
+    let mut tracks = Vec::new();
+    for (others, settings) in by_other_keys {
+        for forecast in study.contenders() {
+            let stops = settings.iter().map(|setting| Stop {
+                x: setting.values[position].clone(),
+                comparison: &setting.comparison,
+                forecast: &forecast.name,
+            });
+            tracks.push(Track {
+                title: joined(&[&forecast.label, &others], ", "),
+                stops: stops.collect(),
+            });
+        }
+    }
+    tracks
+}
+
+/// A track for each setting, each series, and each value of the series' other parameters.
+fn along_parameter<'a>(study: &'a Study, forecasts: &[&'a Forecast], key: &str) -> Vec<Track<'a>> {
+    let with_value = forecasts.iter().filter_map(|&forecast| {
+        let (_, value) = forecast.parameters.iter().find(|(name, _)| name == key)?;
+        Some((forecast, *value))
+    });
+    let by_series = grouped(with_value, |&(forecast, _)| {
+        (&forecast.series, series_title(forecast, key))
+    });
+    let mut tracks = Vec::new();
+    for setting in &study.settings {
+        for ((_, title), members) in &by_series {
+            let stops = members.iter().map(|(forecast, value)| Stop {
+                x: value.to_string(),
+                comparison: &setting.comparison,
+                forecast: &forecast.name,
+            });
+            tracks.push(Track {
+                title: joined(&[title, &setting.label], ", "),
+                stops: stops.collect(),
+            });
+        }
+    }
+    tracks
+}
+
+/// The name of the series without its placeholders, and its parameters other than `key`.
+fn series_title(forecast: &Forecast, key: &str) -> String {
+    let literal = forecast.series.split(['{', '}']).step_by(2);
+    let words = literal.map(|part| part.trim_matches(['-', '_', ' ', '=']));
+    let mut title = joined(&words.collect::<Vec<_>>(), " ");
+    for (name, value) in forecast.parameters.iter().filter(|(name, _)| name != key) {
+        title = joined(&[&title, &format!("{name} = {value}")], ", ");
+    }
+    title
+}
+
+fn draw(study: &Study, name: &str, scores: &[Item], key: &str, tracks: &[Track]) -> Option<Plot> {
+    // Ratios and differences cannot share an axis, so each gets its own panels.
+    let comparisons: Vec<_> = study
+        .settings
+        .iter()
+        .map(|setting| &setting.comparison)
+        .collect();
+    let by_measure = grouped(scores, |score| {
+        best_measure(&score.name, study.forecasts.len(), &comparisons)
+    });
+    let mut panels: Vec<Panel> = Vec::new();
+    for (measure, scores) in &by_measure {
+        for Track { title, stops } in tracks {
+            let x = Abscissa::new(
+                key,
+                &stops.iter().map(|stop| stop.x.clone()).collect::<Vec<_>>(),
+            );
+            let estimates = |score: &Item| {
+                let at = |stop: &Stop| {
+                    stop.comparison
+                        .estimate(&score.name, stop.forecast, *measure)
+                };
+                stops.iter().map(at).collect()
+            };
+            let curves: Vec<_> = scores
+                .iter()
+                .map(|&score| (score, estimates(score)))
+                .collect();
+            panels.push(lines::panel(study, title, &x, *measure, &curves));
+        }
+    }
+    let mut caption = format!("Scores against {key}, with 95 % bands; lower is better.");
+    if study.forecasts.len() > 1 {
+        let reference = &study.reference.label;
+        caption += &format!(
+            " Where a band clears the dashed line, the score tells the forecast from {reference}."
+        );
+    }
+    let mut plot = Plot::new(name, &caption, panels)?;
+    plot.chart.panel_size = lines::panel_size(plot.chart.panels.len());
+    plot.chart.legend = lines::legend(scores);
+    Some(plot)
+}

@@ -1,0 +1,65 @@
+//! Scores against the groups of cases, such as lead times or seasons.
+
+use figures::Sharing;
+
+use super::Plot;
+use super::lines::{self, Abscissa};
+use crate::comparison::{Comparison, Measure};
+use crate::rows::by_column;
+use crate::study::{Item, Setting, Study};
+
+pub(super) fn plot(study: &Study, setting: &Setting) -> Option<Plot> {
+    let (names, groups): (Vec<String>, Vec<Comparison>) =
+        by_column(setting.rows("groups"), "group")
+            .into_iter()
+            .map(|(name, rows)| {
+                (
+                    name.into_owned(),
+                    Comparison::new(&rows, &[], &study.reference.name),
+                )
+            })
+            .unzip();
+    if groups.is_empty() {
+        return None;
+    }
+    let key = study.presentation.group_by.as_deref().unwrap_or("group");
+    let x = Abscissa::new(key, &names);
+    let panel = |score: &Item, measure, forecasts: &[&Item]| {
+        let estimates = |forecast: &Item| {
+            groups
+                .iter()
+                .map(|group| group.estimate(&score.name, &forecast.name, measure))
+                .collect()
+        };
+        let curves: Vec<_> = forecasts
+            .iter()
+            .map(|&forecast| (forecast, estimates(forecast)))
+            .collect();
+        lines::panel(study, &score.label, &x, measure, &curves)
+    };
+
+    let is_compared = study.forecasts.len() > 1;
+    let mut panels = Vec::new();
+    for score in &study.scores {
+        panels.push(panel(
+            score,
+            Measure::Mean,
+            &study.forecasts.iter().collect::<Vec<_>>(),
+        ));
+        panels.extend(is_compared.then(|| panel(score, Measure::Difference, &study.contenders())));
+    }
+    let mut caption = format!("Mean scores by {key}, with 95 % bands; lower is better.");
+    if is_compared {
+        let reference = &study.reference.label;
+        caption += &format!(" Beside each are the paired differences from {reference}.");
+    }
+    let mut plot = Plot::new("groups", &caption, panels)?;
+    plot.chart.panel_size = if is_compared {
+        (350.0, 200.0)
+    } else {
+        lines::panel_size(study.scores.len())
+    };
+    plot.chart.sharing = Sharing::Free;
+    plot.chart.legend = lines::legend(&study.forecasts);
+    Some(plot)
+}

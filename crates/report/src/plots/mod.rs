@@ -1,0 +1,162 @@
+//! The figures of a study: one module for each kind.
+
+mod boxes;
+mod calibration;
+mod curves;
+mod data_sets;
+mod estimates;
+mod grid;
+mod groups;
+mod lines;
+mod maps;
+mod power;
+mod profile;
+mod samples;
+mod score_curves;
+mod win_ratios;
+
+use figures::{Chart, Panel, Sharing};
+
+use crate::rows::grouped;
+use crate::study::{Item, Setting, Study};
+use crate::wording::joined;
+use crate::{Axis, Figure, FigureKind};
+
+/// Limits that keep a large study's figures legible and few. The tables always hold everything.
+const MOST_PANELS: usize = 36;
+const MOST_SETTINGS_DRAWN: usize = 4;
+
+/// A chart with its name and caption.
+pub(crate) struct Plot {
+    pub(crate) name: String,
+    pub(crate) caption: String,
+    pub(crate) chart: Chart,
+    /// Whether the presentation asked for it by this name.
+    pub(crate) is_requested: bool,
+}
+
+impl Plot {
+    /// `None` if there is no panel.
+    fn new(name: &str, caption: &str, mut panels: Vec<Panel>) -> Option<Self> {
+        let mut caption = caption.to_owned();
+        if panels.len() > MOST_PANELS {
+            caption += &format!(
+                " Only the first {MOST_PANELS} of {} panels are drawn.",
+                panels.len()
+            );
+            panels.truncate(MOST_PANELS);
+        }
+        let mut chart = Some(Chart::new(panels)).filter(|chart| !chart.panels.is_empty())?;
+        chart.description.clone_from(&caption);
+        Some(Self {
+            name: name.to_owned(),
+            caption,
+            chart,
+            is_requested: false,
+        })
+    }
+}
+
+pub(crate) struct Gallery {
+    pub(crate) plots: Vec<Plot>,
+    /// Sentences on what was not drawn.
+    pub(crate) omissions: Vec<String>,
+}
+
+pub(crate) fn gallery(study: &Study) -> Gallery {
+    let mut gallery = Gallery {
+        plots: Vec::new(),
+        omissions: Vec::new(),
+    };
+    if study.is_kernel_width() {
+        gallery.add_per_setting(study, data_sets::plot);
+        gallery.add_per_setting(study, |at| estimates::pairs(study, at));
+        gallery.add_per_setting(study, |at| score_curves::plot(study, at));
+        gallery.plots.extend(estimates::boxes(study));
+        gallery.plots.extend(win_ratios::plot(study));
+        return gallery;
+    }
+    let everything = [Figure {
+        name: "scores".into(),
+        scores: study
+            .scores
+            .iter()
+            .map(|score| score.name.clone())
+            .collect(),
+        ..Figure::default()
+    }];
+    let requested = &study.presentation.figures[..];
+    let figures = if requested.is_empty() {
+        &everything
+    } else {
+        requested
+    };
+    for figure in figures {
+        gallery.plots.extend(scores_figure(study, figure));
+    }
+    gallery.plots.extend(curves::of_each_series(study));
+    gallery.plots.extend(power::plot(study));
+    gallery.add_per_setting(study, |at| groups::plot(study, at));
+    gallery.add_per_setting(study, |at| maps::plots(study, at));
+    gallery.add_per_setting(study, |at| calibration::plots(study, at));
+    gallery.add_per_setting(study, |at| samples::plot(study, at));
+    gallery.omissions.extend(maps::omission(study));
+    gallery
+}
+
+impl Gallery {
+    /// Adds what `draw` gives at a few settings, spread from the first to the last.
+    fn add_per_setting<Plots: IntoIterator<Item = Plot>>(
+        &mut self,
+        study: &Study,
+        draw: impl Fn(&Setting) -> Plots,
+    ) {
+        let count = study.settings.len();
+        let drawn = count.min(MOST_SETTINGS_DRAWN);
+        let mut plots = Vec::new();
+        for index in (0..drawn).map(|step| step * (count - 1) / (drawn - 1).max(1)) {
+            let setting = &study.settings[index];
+            plots.extend(draw(setting).into_iter().map(|plot| (index, plot)));
+        }
+        if drawn < count && !plots.is_empty() {
+            let omission = format!(
+                "Figures of a single setting are drawn for {drawn} of the {count} settings."
+            );
+            if !self.omissions.contains(&omission) {
+                self.omissions.push(omission);
+            }
+        }
+        for (index, mut plot) in grouped(plots, |(_, plot)| plot.name.clone())
+            .into_iter()
+            .flat_map(|(_, alike)| alike)
+        {
+            let label = &study.settings[index].label;
+            if !label.is_empty() {
+                plot.name += &format!("-setting-{}", index + 1);
+                plot.chart.title = joined(&[&plot.chart.title, label], ", ");
+            }
+            self.plots.push(plot);
+        }
+    }
+}
+
+fn scores_figure(study: &Study, figure: &Figure) -> Option<Plot> {
+    let scores: Vec<Item> = figure.scores.iter().map(|name| study.score(name)).collect();
+    let mut plot = match figure.kind {
+        FigureKind::Profile => profile::plot(study, &scores),
+        FigureKind::Box if study.settings.len() == 1 => boxes::plot(study, &scores),
+        FigureKind::Box | FigureKind::Curve => {
+            curves::plot(study, &scores, figure.against.as_deref())
+                .or_else(|| boxes::plot(study, &scores))
+        }
+    }?;
+    plot.name.clone_from(&figure.name);
+    plot.is_requested = true;
+    plot.chart.title = figure.title.clone().unwrap_or_default();
+    plot.chart.sharing = match figure.axis {
+        Axis::Auto => Sharing::Auto,
+        Axis::Shared => Sharing::Shared,
+        Axis::Free => Sharing::Free,
+    };
+    Some(plot)
+}

@@ -1,0 +1,47 @@
+//! One field drawn from the truth and one from each forecast.
+
+use figures::{Axis, ColourScale, Panel};
+
+use super::Plot;
+use super::grid::{self, Cells, Located};
+use crate::rows::{grouped, plotted};
+use crate::study::{Setting, Study};
+
+pub(super) fn plot(study: &Study, setting: &Setting) -> Option<Plot> {
+    let rows = setting.rows("samples");
+    let column = |name| rows.iter().map(move |&row| plotted(row, name));
+    let cells = (Cells::of_grid(column("x"))?, Cells::of_grid(column("y"))?);
+    let (low, high) = grid::central_range(column("value"));
+    let colours = ColourScale::sequential(low, high);
+
+    let mut panels = Vec::new();
+    for ((role, name), rows) in grouped(rows, |row| (row.text("role"), row.text("name"))) {
+        let title = if role == "truth" {
+            "Truth".into()
+        } else {
+            study.forecast(&name).label
+        };
+        let locate = |&row| Located {
+            x: plotted(row, "x"),
+            y: plotted(row, "y"),
+            value: plotted(row, "value"),
+        };
+        let field: Vec<Located> = rows.into_iter().map(locate).collect();
+        let mut panel = Panel::new(&title, Axis::bare(), Axis::bare());
+        panel.add(grid::raster(&field, &cells, &colours));
+        panels.push(panel);
+    }
+    let caption = "One field drawn from the truth and one from each forecast, on one colour scale, \
+                   with x to the right and y upwards.";
+    let mut plot = Plot::new("samples", caption, panels)?;
+    plot.chart.panel_size = grid::panel_size(
+        &cells,
+        if plot.chart.panels.len() > 8 {
+            160.0
+        } else {
+            200.0
+        },
+    );
+    plot.chart.colour_bar = Some((colours, "Value".into()));
+    Some(plot)
+}

@@ -1,0 +1,50 @@
+//! A heat map of how often each score's estimate beats each other's (Maynard's table 1).
+
+use figures::{Axis, ColourScale, Mark, Panel};
+
+use super::Plot;
+use crate::study::{Setting, Study, labels};
+
+pub(super) fn plot(study: &Study) -> Option<Plot> {
+    let colours = ColourScale::diverging(0.0, 1.0).reversed();
+    let position = |name: &str| {
+        study
+            .scores
+            .iter()
+            .position(|score| score.name == name)
+            .map(|index| index as f64)
+    };
+    let panel = |setting: &Setting| {
+        let axis = Axis::categories("", labels(&study.scores));
+        let mut panel = Panel::new(&setting.label, axis.clone(), axis);
+        for row in setting.rows("comparisons") {
+            let [first, second] = ["score_1", "score_2"].map(|column| position(&row.text(column)));
+            if let (Some(first), Some(second), Some(ratio)) = (first, second, row.number("ratio")) {
+                for (at, ratio) in [((second, first), ratio), ((first, second), 1.0 - ratio)] {
+                    panel.add(Mark::Tile {
+                        at,
+                        colour: colours.colour(ratio),
+                        text: format!("{ratio:.2}"),
+                    });
+                }
+            }
+        }
+        panel
+    };
+    let settings = study
+        .settings
+        .iter()
+        .filter(|setting| !setting.rows("comparisons").is_empty());
+    let caption = "The share of trials in which the row's score estimates the width more closely than \
+                   the column's, with a draw counting half. A blue row is a good estimator.";
+    let mut plot = Plot::new("win-ratios", caption, settings.map(panel).collect())?;
+    let scores = study.scores.len() as f64;
+    let cell = if plot.chart.panels.len() == 1 {
+        (440.0 / scores).clamp(30.0, 110.0)
+    } else {
+        32.0
+    };
+    plot.chart.panel_size = ((cell * scores).max(150.0), (0.7 * cell).min(44.0) * scores);
+    plot.chart.colour_bar = Some((colours, "Win ratio of the row against the column".into()));
+    Some(plot)
+}

@@ -1,0 +1,222 @@
+//! The tables of a study, sorted by setting, with the labels and colours of what they name.
+
+use std::collections::HashMap;
+
+use figures::{Colour, Style};
+use tables::{Row, Table};
+
+use crate::comparison::Comparison;
+use crate::rows::{distinct, grouped};
+use crate::{Presentation, StudyKind, schema};
+
+pub(crate) struct Study<'a> {
+    pub(crate) presentation: &'a Presentation,
+    pub(crate) tables: &'a [Table],
+    /// One for each combination of the swept keys; exactly one without a sweep.
+    pub(crate) settings: Vec<Setting<'a>>,
+    pub(crate) scores: Vec<Item>,
+    pub(crate) forecasts: Vec<Item>,
+    pub(crate) reference: Item,
+}
+
+/// A score or a forecast.
+#[derive(Clone, Debug)]
+pub(crate) struct Item {
+    pub(crate) name: String,
+    pub(crate) label: String,
+    pub(crate) style: Style,
+}
+
+pub(crate) struct Setting<'a> {
+    /// The value of each swept key.
+    pub(crate) values: Vec<String>,
+    /// Such as "design.members = 5"; empty without a sweep.
+    pub(crate) label: String,
+    pub(crate) comparison: Comparison<'a>,
+    rows: HashMap<&'a str, Vec<Row<'a>>>,
+}
+
+impl<'a> Setting<'a> {
+    pub(crate) fn rows(&self, table: &str) -> &[Row<'a>] {
+        self.rows.get(table).map_or(&[], Vec::as_slice)
+    }
+}
+
+impl<'a> Study<'a> {
+    pub(crate) fn new(presentation: &'a Presentation, tables: &'a [Table]) -> Self {
+        let forecasts = forecasts(presentation, tables);
+        let reference = forecasts
+            .iter()
+            .find(|forecast| forecast.name == presentation.reference);
+        let reference = reference
+            .or(forecasts.first())
+            .cloned()
+            .unwrap_or_else(|| unlisted(""));
+        Self {
+            presentation,
+            tables,
+            settings: settings(&presentation.sweep, tables, &reference.name),
+            scores: scores(presentation, tables),
+            forecasts,
+            reference,
+        }
+    }
+
+    pub(crate) fn is_kernel_width(&self) -> bool {
+        self.presentation.kind == StudyKind::KernelWidth
+    }
+
+    pub(crate) fn score(&self, name: &str) -> Item {
+        find(&self.scores, name)
+    }
+
+    pub(crate) fn forecast(&self, name: &str) -> Item {
+        find(&self.forecasts, name)
+    }
+
+    /// The forecasts other than the reference, or the reference if it is alone.
+    pub(crate) fn contenders(&self) -> Vec<&Item> {
+        let is_contender =
+            |forecast: &&Item| self.forecasts.len() == 1 || forecast.name != self.reference.name;
+        self.forecasts.iter().filter(is_contender).collect()
+    }
+}
+
+pub(crate) fn labels<'a>(items: impl IntoIterator<Item = &'a Item>) -> Vec<String> {
+    items.into_iter().map(|item| item.label.clone()).collect()
+}
+
+/// "key = value, key = value".
+pub(crate) fn setting_label<'a>(pairs: impl Iterator<Item = (&'a String, &'a String)>) -> String {
+    pairs
+        .map(|(key, value)| format!("{key} = {value}"))
+        .collect::<Vec<_>>()
+        .join(", ")
+}
+
+fn find(items: &[Item], name: &str) -> Item {
+    items
+        .iter()
+        .find(|item| item.name == name)
+        .cloned()
+        .unwrap_or_else(|| unlisted(name))
+}
+
+fn unlisted(name: &str) -> Item {
+    Item {
+        name: name.to_owned(),
+        label: name.to_owned(),
+        style: Style::plain(Colour::GREY),
+    }
+}
+
+fn scores(presentation: &Presentation, tables: &[Table]) -> Vec<Item> {
+    let listed = presentation
+        .scores
+        .iter()
+        .map(|score| (&score.name, &score.label));
+    let mut scores = items(listed, tables, "score");
+    for (item, score) in scores.iter_mut().zip(&presentation.scores) {
+        if !score.proper && !item.label.contains("improper") {
+            item.label += " (improper)";
+        }
+    }
+    scores
+}
+
+/// The reference is grey among the others, which take the colours in order.
+fn forecasts(presentation: &Presentation, tables: &[Table]) -> Vec<Item> {
+    let listed = presentation
+        .forecasts
+        .iter()
+        .map(|forecast| (&forecast.name, &forecast.label));
+    let mut forecasts = items(listed, tables, "forecast");
+    if forecasts.len() > 1 {
+        let reference = forecasts
+            .iter()
+            .position(|item| item.name == presentation.reference)
+            .unwrap_or(0);
+        for (index, forecast) in forecasts.iter_mut().enumerate().skip(reference) {
+            forecast.style = Style::nth(index.saturating_sub(1));
+        }
+        forecasts[reference].style.colour = Colour::GREY;
+    }
+    forecasts
+}
+
+/// The listed items, then any others that the summary names in `column`.
+fn items<'a>(
+    listed: impl Iterator<Item = (&'a String, &'a String)>,
+    tables: &[Table],
+    column: &str,
+) -> Vec<Item> {
+    let mut named: Vec<(String, String)> = listed
+        .map(|(name, label)| {
+            (
+                name.clone(),
+                if label.is_empty() { name } else { label }.clone(),
+            )
+        })
+        .collect();
+    let summary = tables
+        .iter()
+        .filter(|table| table.name() == "summary")
+        .flat_map(Table::rows);
+    for name in distinct(summary.map(|row| row.text(column))) {
+        if !name.is_empty() && named.iter().all(|(known, _)| *known != name) {
+            named.push((name.to_string(), name.to_string()));
+        }
+    }
+    let item = |(index, (name, label)): (usize, &(String, String))| {
+        let is_ambiguous = named.iter().filter(|(_, other)| other == label).count() > 1;
+        let label = if is_ambiguous {
+            format!("{label} ({name})")
+        } else {
+            label.clone()
+        };
+        Item {
+            name: name.clone(),
+            label,
+            style: Style::nth(index),
+        }
+    };
+    named.iter().enumerate().map(item).collect()
+}
+
+fn settings<'a>(sweep: &[String], tables: &'a [Table], reference: &str) -> Vec<Setting<'a>> {
+    let values =
+        |row: &Row| -> Vec<String> { sweep.iter().map(|key| row.text(key).into_owned()).collect() };
+    let mut known: Vec<&Table> = tables
+        .iter()
+        .filter(|table| schema::is_known(table))
+        .collect();
+    // The summary has every setting, so it fixes their order.
+    known.sort_by_key(|table| table.name() != "summary");
+    let parts = known.into_iter().flat_map(|table| {
+        grouped(table.rows(), values)
+            .into_iter()
+            .map(|(values, rows)| (values, table.name(), rows))
+    });
+    let setting = |(values, parts): (Vec<String>, Vec<(_, &'a str, Vec<Row<'a>>)>)| {
+        let rows: HashMap<_, _> = parts
+            .into_iter()
+            .map(|(_, table, rows)| (table, rows))
+            .collect();
+        let of = |table| rows.get(table).map_or(&[][..], Vec::as_slice);
+        Setting {
+            label: setting_label(
+                sweep
+                    .iter()
+                    .zip(&values)
+                    .filter(|(_, value)| !value.is_empty()),
+            ),
+            comparison: Comparison::new(of("summary"), of("tests"), reference),
+            values,
+            rows,
+        }
+    };
+    grouped(parts, |(values, ..)| values.clone())
+        .into_iter()
+        .map(setting)
+        .collect()
+}
