@@ -1,0 +1,64 @@
+//! Ensembles from perturbed starts.
+
+use std::sync::Arc;
+
+use rand::Rng;
+
+use crate::draws::standard_normal;
+use crate::error::{Error, finite, require};
+use crate::{Dressed, Map};
+
+/// The final x of many orbits from nearby starts. Clones share the members.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Ensemble {
+    members: Arc<[f64]>,
+}
+
+impl Ensemble {
+    /// Runs `members` orbits for `steps` steps, each from `start` plus independent normal noise of
+    /// sd `perturbation` in x and in y.
+    ///
+    /// # Errors
+    /// If an orbit escapes to infinity, there are no members, the start is not finite, or the
+    /// perturbation is negative or not finite.
+    pub fn perturbed<R: Rng + ?Sized>(
+        map: Map,
+        start: [f64; 2],
+        perturbation: f64,
+        members: usize,
+        steps: usize,
+        rng: &mut R,
+    ) -> Result<Self, Error> {
+        let start = [finite("start", start[0])?, finite("start", start[1])?];
+        let valid = perturbation >= 0.0 && perturbation.is_finite();
+        require(valid, "perturbation", perturbation, "finite and at least 0")?;
+        require(members > 0, "members", members as f64, "at least 1")?;
+
+        let member = |_| {
+            let perturbed = start.map(|value| value + perturbation * standard_normal(rng));
+            match map.orbit_end(perturbed, steps) {
+                Ok([x, _]) => Ok(x),
+                Err(step) => Err(Error::Escaped { start, step }),
+            }
+        };
+        let mut members = (0..members).map(member).collect::<Result<Vec<_>, _>>()?;
+        // Sorting once here spares every dressing the work.
+        members.sort_by(f64::total_cmp);
+        Ok(Self {
+            members: members.into(),
+        })
+    }
+
+    /// The members, ascending.
+    pub fn members(&self) -> &[f64] {
+        &self.members
+    }
+
+    /// The ensemble dressed with Gaussian kernels of sd `width`.
+    ///
+    /// # Errors
+    /// Unless `width` is positive and finite.
+    pub fn dress(&self, width: f64) -> Result<Dressed, Error> {
+        Dressed::new(self.clone(), width)
+    }
+}
