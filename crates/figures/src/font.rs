@@ -134,8 +134,11 @@ impl Font {
 
     /// Fills lines in turn; the last takes whatever is left.
     fn break_lines(self, text: &str, width: f64, most_lines: usize) -> Vec<String> {
-        // Non-breaking spaces keep a setting such as "p = 0.5" on one line.
-        let text = words(text).join(" ").replace(" = ", "\u{a0}=\u{a0}");
+        // Non-breaking spaces keep "p = 0.5" and "3 × 3" each on one line.
+        let text = words(text)
+            .join(" ")
+            .replace(" = ", "\u{a0}=\u{a0}")
+            .replace(" × ", "\u{a0}×\u{a0}");
         let mut lines: Vec<String> = Vec::new();
         for piece in text
             .split_inclusive(' ')

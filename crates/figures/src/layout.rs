@@ -9,7 +9,7 @@ use crate::{Chart, Mark, Panel, Scene, Sharing, legend};
 /// At this width the smallest text is 6 points when the figure spans a journal page.
 const PAGE_WIDTH: f64 = 920.0;
 /// Headings and legends may be this wide even where the panels are narrower.
-const LEAST_TEXT_WIDTH: f64 = 440.0;
+const LEAST_TEXT_WIDTH: f64 = 540.0;
 const GUTTER: f64 = 14.0;
 /// A panel whose data fill less than this share of a common axis counts as flattened.
 const LEAST_FILL: f64 = 0.3;
@@ -142,7 +142,7 @@ impl<'a> Grid<'a> {
             let gap = if index == 0 {
                 margin
             } else {
-                (margin + GUTTER).max(2.0 * overhang + 8.0)
+                (margin + GUTTER).max(2.0 * overhang + GUTTER)
             };
             let left = (right + gap).round();
             columns.push(Column { left, margin });
@@ -169,4 +169,69 @@ fn sharing_flattens(panels: &[Panel], ys: &[Vec<f64>], all_ys: &[f64]) -> bool {
 
 fn largest(lengths: impl Iterator<Item = f64>) -> f64 {
     lengths.fold(0.0, f64::max)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::scene::{Point, Shape};
+    use crate::{Axis, Chart, ColourScale, Key, Mark, Panel, Style};
+
+    /// Two rectangles are apart if their shadows along one of their sides are.
+    fn overlap(a: &[Point], b: &[Point]) -> bool {
+        let sides = a.windows(2).chain(b.windows(2));
+        sides
+            .map(|side| (side[1].0 - side[0].0, side[1].1 - side[0].1))
+            .all(|(dx, dy)| {
+                let shadow = |corners: &[Point]| {
+                    let along = corners.iter().map(|(x, y)| x * dx + y * dy);
+                    (
+                        along.clone().fold(f64::MAX, f64::min),
+                        along.fold(f64::MIN, f64::max),
+                    )
+                };
+                shadow(a).0 < shadow(b).1 && shadow(b).0 < shadow(a).1
+            })
+    }
+
+    #[test]
+    fn no_text_overlaps_in_a_crowded_chart() {
+        let name = |index: usize| format!("{} {index}", "long name ".repeat(index % 9));
+        let panel = |index: usize| {
+            let x = match index {
+                0..4 => Axis::linear(&name(8)),
+                _ => Axis::categories("", (0..30).map(name).collect()),
+            };
+            let mut panel = Panel::new(&name(index), x, Axis::linear(&name(7)));
+            let size = 1000_f64.powi(index as i32 - 4);
+            panel.add(Mark::Line(
+                vec![(0.0, -size), (size, size)],
+                Style::nth(index),
+            ));
+            panel
+        };
+        for panels in [0..4, 4..11] {
+            let mut chart = Chart::new(panels.map(panel).collect());
+            chart.title = name(8).repeat(5);
+            chart.legend = (0..20).map(|index| (Key::Guide, name(index))).collect();
+            chart.colour_bar = Some((ColourScale::sequential(-1e-9, 1e-9), name(8)));
+            let texts: Vec<_> = (chart.draw().shapes.into_iter())
+                .filter_map(|shape| {
+                    if let Shape::Text(text) = shape {
+                        Some(text)
+                    } else {
+                        None
+                    }
+                })
+                .map(|text| (text.corners(), text.content))
+                .collect();
+            for (index, (corners, content)) in texts.iter().enumerate() {
+                for (other_corners, other) in &texts[..index] {
+                    assert!(
+                        !overlap(corners, other_corners),
+                        "{content:?} overlaps {other:?}"
+                    );
+                }
+            }
+        }
+    }
 }

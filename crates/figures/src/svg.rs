@@ -17,7 +17,8 @@ impl Scene {
         let mut svg = format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
              viewBox=\"{left} {top} {width} {height}\" role=\"img\" aria-label=\"{}\" \
-             font-family=\"{FONTS}\" fill=\"none\" stroke-linejoin=\"round\">\n\
+             font-family=\"{FONTS}\" text-rendering=\"geometricPrecision\" \
+             fill=\"none\" stroke-linejoin=\"round\">\n\
              <rect x=\"{left}\" y=\"{top}\" width=\"{width}\" height=\"{height}\" fill=\"#fff\"/>\n",
             escape(&self.description),
         );

@@ -5,7 +5,9 @@ use crate::axis::Kind;
 use crate::font::Font;
 use crate::scale::{Range, Scale};
 
-const LONGEST_NAME: f64 = 250.0;
+/// The widest that a category's name may be, below a panel and beside one.
+const LONGEST_NAME_BELOW: f64 = 260.0;
+const LONGEST_NAME_BESIDE: f64 = 460.0;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Tick {
@@ -36,7 +38,7 @@ pub(crate) fn ticks(axis: &Axis, scale: Scale, length: f64, direction: Direction
             .filter(in_range)
             .collect()
     };
-    let most = (length / 32.0).clamp(3.0, 8.0) as usize;
+    let most = (length / 28.0).clamp(3.0, 8.0) as usize;
     let round = (1..=most)
         .rev()
         .map(|count| round_values(scale.range, count));
@@ -44,10 +46,13 @@ pub(crate) fn ticks(axis: &Axis, scale: Scale, length: f64, direction: Direction
     match &axis.kind {
         Kind::Bare => return Vec::new(),
         Kind::Categories(names) => {
-            let every = (16.0 * names.len() as f64 / length).ceil().max(1.0) as usize;
-            let named = |(index, name): (usize, &String)| {
-                (index as f64, Font::TICK.shorten(name, LONGEST_NAME))
+            let longest = match direction {
+                Direction::Horizontal => LONGEST_NAME_BELOW,
+                Direction::Vertical => LONGEST_NAME_BESIDE,
             };
+            let every = (16.0 * names.len() as f64 / length).ceil().max(1.0) as usize;
+            let named =
+                |(index, name): (usize, &String)| (index as f64, Font::TICK.shorten(name, longest));
             return place(names.iter().enumerate().step_by(every).map(named).collect());
         }
         Kind::Linear => candidates.extend(round),
@@ -191,7 +196,10 @@ mod tests {
             labels(&linear, &[0.0, 2e-300])[..3],
             ["0", "5×10⁻³⁰¹", "1×10⁻³⁰⁰"]
         );
-        assert_eq!(labels(&linear, &[1.0, 1.0]), ["0.95", "1.00", "1.05"]);
+        assert_eq!(
+            labels(&linear, &[1.0, 1.0]),
+            ["0.96", "0.98", "1.00", "1.02", "1.04"]
+        );
         assert_eq!(
             labels(&Axis::log(""), &[1.0, 20.0]),
             ["1", "2", "5", "10", "20"]
@@ -203,7 +211,7 @@ mod tests {
         let values = [0.0, 0.01, 1.0];
         assert_eq!(
             labels(&Axis::linear("").with_ticks(values.into()), &values),
-            ["0.0", "0.5", "1.0"]
+            ["0.0", "0.2", "0.4", "0.6", "0.8", "1.0"]
         );
     }
 }

@@ -100,10 +100,10 @@ fn score_summary(study: &Study, setting: &Setting, naming: Naming) -> Sheet {
         .numeric("Mean", rows, |row| {
             with_error(row, "mean", "mcse").or(Some("undefined".into()))
         })
-        .numeric("s.e.", rows, |row| digits(row, "mcse", 2))
+        .numeric("s.e.", rows, |row| row.number("mcse").map(standard_error))
         .numeric("Relative", rows, |row| on_scale(row, Measure::Relative))
         .numeric("Difference", rows, |row| on_scale(row, Measure::Difference))
-        .numeric("s.e.", rows, |row| Some(round_to_digits(error(row)?, 2)))
+        .numeric("s.e.", rows, |row| error(row).map(standard_error))
         .text(
             &format!("vs {}", naming(study.reference.clone())),
             rows,
@@ -135,7 +135,7 @@ fn width_summary(study: &Study, rows: &[Row], naming: Naming) -> Sheet {
     Sheet::default()
         .text("Score", rows, |row| naming(study.score(&row.text("score"))))
         .numeric("Mean width", rows, |row| with_error(row, "mean", "mcse"))
-        .numeric("s.e.", rows, |row| digits(row, "mcse", 2))
+        .numeric("s.e.", rows, |row| row.number("mcse").map(standard_error))
         .numeric("Bias", rows, |row| with_error(row, "bias", "mcse"))
         .numeric("RMSE", rows, |row| digits(row, "rmse", 3))
         .numeric("At edge", rows, |row| {
@@ -196,7 +196,7 @@ pub(crate) fn groups(study: &Study, rows: &[Row]) -> Sheet {
             study.forecast(&row.text("forecast")).label
         })
         .numeric("Mean", rows, |row| with_error(row, "mean", "mcse"))
-        .numeric("s.e.", rows, |row| digits(row, "mcse", 2))
+        .numeric("s.e.", rows, |row| row.number("mcse").map(standard_error))
         .numeric("Skill (95 %)", rows, |row| skill(study, row))
         .numeric("Cases", rows, |row| count(row, "n"))
 }
@@ -228,6 +228,11 @@ fn skill(study: &Study, row: Row) -> Option<String> {
     let [skill, lower, upper] =
         [skill, lower, upper].map(|value| round_by_error(value, Some((upper - lower) / 2.0)));
     Some(format!("{skill} ({lower} to {upper})"))
+}
+
+/// Ends at the same decimal place as the value that it belongs to.
+fn standard_error(error: f64) -> String {
+    round_by_error(error, Some(error))
 }
 
 fn with_error(row: Row, column: &str, error: &str) -> Option<String> {

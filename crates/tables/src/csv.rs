@@ -39,7 +39,9 @@ impl Table {
             if fields.len() != header.len() {
                 let (found, expected) = (fields.len(), header.len());
                 let start = excerpt(&fields.join(","));
-                let problem = format!("{start:?} has {found} cells, but the header has {expected}");
+                let cells = if found == 1 { "cell" } else { "cells" };
+                let problem =
+                    format!("{start:?} has {found} {cells}, but the header has {expected}");
                 return Err(error_in(row, problem));
             }
             table.push(fields.into_iter().map(Cell::from).collect());

@@ -15,8 +15,14 @@ const MOST_DIGITS: i32 = 10;
 pub fn round_by_error(value: f64, standard_error: Option<f64>) -> String {
     match standard_error {
         Some(error) if error > 0.0 && error.is_finite() && value.is_finite() && value != 0.0 => {
-            let digits = exponent(value, 17) - exponent(error, 2) + 2;
-            spell(value, digits.clamp(1, MOST_DIGITS) as usize)
+            let last_place = exponent(error, 2) - 1;
+            let power = exponent(value, 17);
+            let digits = power - last_place + 1;
+            if (-8..=0).contains(&last_place) && power <= 6 && digits <= MOST_DIGITS {
+                format!("{value:.*}", -last_place as usize)
+            } else {
+                spell(value, digits.clamp(1, MOST_DIGITS) as usize)
+            }
         }
         _ => round_to_digits(value, 4),
     }

@@ -47,7 +47,12 @@ pub(super) fn sentences(study: &Study, setting: &Setting) -> Vec<Html> {
             }
         }
         if pairs > 1 {
-            text += &format!("Of all {pairs} pairs of forecasts, {separated} can be told apart.");
+            let share = match separated {
+                0 => "none of the".into(),
+                _ if separated == pairs => "all".into(),
+                _ => format!("{separated} of the"),
+            };
+            text += &format!("Separates {share} {pairs} pairs of forecasts.");
         }
         (!text.is_empty()).then(|| {
             element("b class=lead", &listed(&labels(scores))) + Html::text(text.trim_end())

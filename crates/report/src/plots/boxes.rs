@@ -15,6 +15,9 @@ const FLAGS: [(&str, &str); 4] = [
     ("n/a", "undefined mean"),
 ];
 
+/// Longer names would take more room under each row than its panels do: a legend gives them once.
+const LONGEST_TICK: usize = 30;
+
 pub(super) fn plot(study: &Study, scores: &[Item]) -> Option<Plot> {
     let setting = study
         .settings
@@ -24,13 +27,15 @@ pub(super) fn plot(study: &Study, scores: &[Item]) -> Option<Plot> {
     let repetitions = Index::new(setting.rows("repetitions"), ["score", "forecast"]);
     let has_boxes = setting.rows("repetitions").len() > setting.rows("summary").len();
 
+    let (ticks, mut legend) = forecast_ticks(study);
+
     let mut keys = Vec::new();
     let mut panels = Vec::new();
     for score in scores {
         let measure = best_measure(&score.name, study.forecasts.len(), &[comparison]);
         let mut panel = Panel::new(
             &score.label,
-            Axis::categories("", labels(&study.forecasts)),
+            Axis::categories("", ticks.clone()),
             Axis::linear(&measure.label(&study.reference.label)),
         );
         if let Some(parity) = measure.parity() {
@@ -81,7 +86,7 @@ pub(super) fn plot(study: &Study, scores: &[Item]) -> Option<Plot> {
         _ => (
             (30.0 * forecasts)
                 .clamp(190.0, 236.0)
-                .max(20.0 * forecasts)
+                .max(20.5 * forecasts)
                 .min(860.0),
             190.0,
         ),
@@ -90,8 +95,28 @@ pub(super) fn plot(study: &Study, scores: &[Item]) -> Option<Plot> {
     let entries = flags
         .into_iter()
         .chain([(Key::Target, "expected score".into())]);
-    plot.chart.legend = entries.filter(|(key, _)| keys.contains(key)).collect();
+    legend.extend(entries.filter(|(key, _)| keys.contains(key)));
+    plot.chart.legend = legend;
     Some(plot)
+}
+
+/// The forecasts' labels, or else numbers and the legend that explains them.
+fn forecast_ticks(study: &Study) -> (Vec<String>, Vec<(Key, String)>) {
+    let labels = labels(&study.forecasts);
+    if labels
+        .iter()
+        .all(|label| label.chars().count() <= LONGEST_TICK)
+    {
+        return (labels, Vec::new());
+    }
+    let numbered = |(number, forecast): (usize, &Item)| {
+        let entry = (
+            Key::Bar(forecast.style.colour),
+            format!("{number}: {}", forecast.label),
+        );
+        (number.to_string(), entry)
+    };
+    (1..).zip(&study.forecasts).map(numbered).unzip()
 }
 
 fn flag(comparison: &Comparison, score: &str, forecast: &str) -> Option<&'static str> {

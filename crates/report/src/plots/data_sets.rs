@@ -40,8 +40,8 @@ pub(super) fn plot(setting: &Setting) -> Option<Plot> {
     let caption = "The data sets: members of each Duffing ensemble as ticks and as a histogram, and \
                    the dressed density from which the observations are drawn.";
     let mut plot = Plot::new("data-sets", caption, panels)?;
-    if plot.chart.panels.len() > 1 {
-        plot.chart.panel_size = (240.0, 170.0);
+    if plot.chart.panels.len() > 6 {
+        plot.chart.panel_size = (182.0, 160.0);
     }
     plot.chart.sharing = Sharing::Free;
     plot.chart.legend = vec![

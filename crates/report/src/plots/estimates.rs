@@ -100,9 +100,9 @@ fn pair(setting: &Setting, first: &Item, second: &Item, truth: f64) -> Option<Pl
     let mut spots = grouped(trials.iter().copied(), |(x, y)| (x.to_bits(), y.to_bits()));
     spots.sort_by_key(|(_, alike)| Reverse(alike.len()));
     let most_alike = spots.first()?.1.len() as f64;
-    let unit_radius = (80.0 / (spots.len() as f64).sqrt())
-        .clamp(1.2, 4.0)
-        .min(11.0 / most_alike.sqrt());
+    // The more spots there are, the smaller each must be to stay clear of the next.
+    let largest_radius = (130.0 / (spots.len() as f64).sqrt()).clamp(1.2, 12.0);
+    let unit_radius = (largest_radius / most_alike.sqrt()).min(4.0);
     let mut legend = Vec::new();
     for (outcome, colour, label) in outcomes {
         let mut count = 0;
