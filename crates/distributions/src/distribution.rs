@@ -99,7 +99,8 @@ pub trait Distribution: Debug + Send + Sync {
 
     /// ∫p(x)^alpha dx, or the sum if discrete, for alpha > 0. The default uses quadrature.
     ///
-    /// `None` if it diverges, if the kind is mixed, or if there is no density.
+    /// `None` if it diverges, if the kind is mixed, if there is no density, or if the sum has
+    /// more [`atoms`](Self::atoms) than can be listed.
     fn density_power_integral(&self, alpha: f64) -> Option<f64> {
         numeric::density_power_integral(self, alpha)
     }
@@ -121,36 +122,42 @@ pub trait Distribution: Debug + Send + Sync {
     }
 }
 
-/// Implements methods by calling those of the distribution pointed to.
-macro_rules! forward {
-    ($(fn $method:ident($($argument:ident),*) -> $output:ty;)+) => {
+/// Implements all of [`Distribution`] by calling the methods of the distribution that `self` holds.
+macro_rules! forward_distribution {
+    (|$this:ident| $target:expr) => {
+        forward_distribution! {
+            $this, $target;
+            fn cdf(x) -> f64;
+            fn survival(x) -> f64;
+            fn log_cdf(x) -> f64;
+            fn log_survival(x) -> f64;
+            fn mass(x) -> f64;
+            fn atoms(lower, upper) -> Option<Vec<f64>>;
+            fn quantile(p) -> f64;
+            fn upper_quantile(q) -> f64;
+            fn support() -> (f64, f64);
+            fn kind() -> $crate::Kind;
+            fn log_density(x) -> Option<f64>;
+            fn mean() -> Option<f64>;
+            fn variance() -> Option<f64>;
+            fn skewness() -> Option<f64>;
+            fn tail_indices() -> (f64, f64);
+            fn crps(y) -> f64;
+            fn density_power_integral(alpha) -> Option<f64>;
+            fn log_density_derivatives(x) -> Option<(f64, f64)>;
+            fn as_normal() -> Option<(f64, f64)>;
+            fn as_symmetric() -> Option<&dyn $crate::symmetric::Symmetric>;
+        }
+    };
+    ($this:ident, $target:expr; $(fn $method:ident($($argument:ident),*) -> $output:ty;)+) => {
         $(fn $method(&self, $($argument: f64),*) -> $output {
-            (**self).$method($($argument),*)
+            let $this = self;
+            $target.$method($($argument),*)
         })+
     };
 }
+pub(crate) use forward_distribution;
 
 impl<D: Distribution + ?Sized> Distribution for Arc<D> {
-    forward! {
-        fn cdf(x) -> f64;
-        fn survival(x) -> f64;
-        fn log_cdf(x) -> f64;
-        fn log_survival(x) -> f64;
-        fn mass(x) -> f64;
-        fn atoms(lower, upper) -> Option<Vec<f64>>;
-        fn quantile(p) -> f64;
-        fn upper_quantile(q) -> f64;
-        fn support() -> (f64, f64);
-        fn kind() -> Kind;
-        fn log_density(x) -> Option<f64>;
-        fn mean() -> Option<f64>;
-        fn variance() -> Option<f64>;
-        fn skewness() -> Option<f64>;
-        fn tail_indices() -> (f64, f64);
-        fn crps(y) -> f64;
-        fn density_power_integral(alpha) -> Option<f64>;
-        fn log_density_derivatives(x) -> Option<(f64, f64)>;
-        fn as_normal() -> Option<(f64, f64)>;
-        fn as_symmetric() -> Option<&dyn Symmetric>;
-    }
+    forward_distribution!(|pointer| **pointer);
 }

@@ -101,3 +101,12 @@ pub(crate) fn bounds(lower: f64, upper: f64) -> Result<(), Error> {
     require("lower", lower, lower < f64::INFINITY, "finite or -inf")?;
     require("upper", upper, upper > lower, "above `lower`").map(drop)
 }
+
+pub(crate) fn proper_fraction(name: &'static str, value: f64) -> Result<f64, Error> {
+    require(
+        name,
+        value,
+        (0.0..1.0).contains(&value),
+        "at least 0 and below 1",
+    )
+}

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::error::require;
 use crate::{Distribution, Error};
 
 pub(crate) type Built = Result<Arc<dyn Distribution>, Error>;
@@ -23,6 +24,9 @@ pub struct Parameter {
 impl Parameter {
     pub(crate) const LOCATION: Self = Self::optional("location", 0.0, "shift along the axis");
     pub(crate) const SCALE: Self = Self::optional("scale", 1.0, "stretch along the axis");
+
+    pub(crate) const LOWER_MASS: Self = Self::optional("lmass", 0.0, "point mass at the lower end");
+    pub(crate) const UPPER_MASS: Self = Self::optional("umass", 0.0, "point mass at the upper end");
 
     pub(crate) const fn required(name: &'static str, about: &'static str) -> Self {
         Self {
@@ -89,7 +93,7 @@ impl Family {
                 });
             }
             if let Some(first) = parameter.instead_of
-                && arguments.given(first).is_some()
+                && arguments.optional(first).is_some()
             {
                 return Err(Error::ConflictingParameters {
                     first,
@@ -114,17 +118,44 @@ pub(crate) struct Arguments<'a> {
 }
 
 impl Arguments<'_> {
-    pub(crate) fn given(&self, name: &str) -> Option<f64> {
+    pub(crate) fn optional(&self, name: &str) -> Option<f64> {
         self.values
             .iter()
             .find(|(key, _)| *key == name)
             .map(|&(_, value)| value)
     }
 
+    /// The value under either of two names, checked under the one that was used.
+    pub(crate) fn either(
+        &self,
+        name: &'static str,
+        alias: &'static str,
+        check: fn(&'static str, f64) -> Result<f64, Error>,
+    ) -> Result<f64, Error> {
+        let used = if self.optional(alias).is_some() {
+            alias
+        } else {
+            name
+        };
+        check(used, self.get(used)?)
+    }
+
+    /// One over a positive parameter.
+    pub(crate) fn reciprocal(&self, name: &'static str) -> Result<f64, Error> {
+        let value = self.get(name)?;
+        require(
+            name,
+            value,
+            value > 0.0 && value.is_normal(),
+            "positive and finite",
+        )
+        .map(f64::recip)
+    }
+
     /// The value given, or else the default.
     pub(crate) fn get(&self, name: &'static str) -> Result<f64, Error> {
         let value = self
-            .given(name)
+            .optional(name)
             .or_else(|| self.family.parameter(name)?.default);
         value.ok_or_else(|| Error::MissingParameter {
             family: self.family.name,

@@ -3,6 +3,7 @@
 use libm::{exp, log, log1p};
 
 use crate::Distribution;
+use crate::special::normal_quantile;
 
 /// Newton steps to try before falling back on bisection, which takes at most 64.
 const NEWTON_STEPS: usize = 24;
@@ -31,6 +32,14 @@ impl Level {
         }
     }
 
+    /// The standard normal quantile at this level.
+    pub(crate) fn normal_score(self) -> f64 {
+        match self {
+            Self::Below(p) => normal_quantile(p),
+            Self::Above(q) => -normal_quantile(q),
+        }
+    }
+
     /// The quantile at a level that is not strictly between 0 and 1.
     pub(crate) fn at_edge(self, (lower, upper): (f64, f64)) -> Option<f64> {
         match self.split() {
@@ -41,11 +50,13 @@ impl Level {
         }
     }
 
-    /// Whether x is at or past the quantile.
+    /// Whether x is at or past the quantile. A step that ties with the level, but for rounding, is.
     pub(crate) fn is_reached(self, distribution: &impl Distribution, x: f64) -> bool {
+        let (p, q) = self.split();
+        let slack = 1e-14 * p.min(q);
         match self {
-            Self::Below(p) => distribution.cdf(x) >= p,
-            Self::Above(q) => distribution.survival(x) <= q,
+            Self::Below(_) => distribution.cdf(x) >= p - slack,
+            Self::Above(_) => distribution.survival(x) <= q + slack,
         }
     }
 }

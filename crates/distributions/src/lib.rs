@@ -1,7 +1,7 @@
 //! Univariate distributions with the quantities that scoring rules need.
 //!
-//! Every family implements [`Distribution`]. [`Truncated`], [`Censored`] and [`Affine`] wrap any of
-//! them, and [`families`] builds them from names.
+//! Every family implements [`Distribution`]. [`Truncated`], [`Censored`], [`Inflated`] and
+//! [`Affine`] wrap any of them, and [`families`] builds them from names.
 //!
 //! ```
 //! use distributions::{Censored, Distribution, Normal};
@@ -13,6 +13,7 @@
 //! ```
 
 mod continuous;
+mod discrete;
 mod distribution;
 mod error;
 mod family;
@@ -25,9 +26,10 @@ pub mod special;
 mod symmetric;
 mod wrappers;
 
-pub use continuous::{Normal, Student};
+pub use continuous::*;
+pub use discrete::*;
 pub use distribution::{Distribution, Kind};
 pub use error::Error;
 pub use family::{Family, Parameter};
 pub use registry::families;
-pub use wrappers::{Affine, Censored, Truncated};
+pub use wrappers::{Affine, Censored, Inflated, Truncated};

@@ -1,4 +1,4 @@
-//! Moments, CRPS and density integrals of any distribution, by quadrature.
+//! Moments, CRPS and density integrals of any distribution, by quadrature or summation.
 
 use libm::exp;
 
@@ -50,6 +50,36 @@ fn extent(points: &[f64]) -> (f64, f64) {
     )
 }
 
+/// The atoms of a discrete distribution, but for tails of probability `negligible`.
+fn main_atoms<D: Distribution + ?Sized>(distribution: &D, negligible: f64) -> Option<Vec<f64>> {
+    if distribution.kind() != Kind::Discrete {
+        return None;
+    }
+    distribution.atoms(
+        distribution.quantile(negligible),
+        distribution.upper_quantile(negligible),
+    )
+}
+
+/// The atoms that matter, each with its mass, if they are listed and make up the whole.
+fn masses<D: Distribution + ?Sized>(distribution: &D) -> Option<Vec<(f64, f64)>> {
+    let atoms = main_atoms(distribution, 1e-30)?.into_iter();
+    let masses: Vec<_> = atoms.map(|x| (x, distribution.mass(x))).collect();
+    (masses.iter().map(|(_, mass)| mass).sum::<f64>() > 1.0 - 1e-9).then_some(masses)
+}
+
+/// Σ pᵢ |xᵢ - y| (pᵢ + 2 · the probability further out than xᵢ), in which nothing cancels.
+fn summed_crps(masses: &[(f64, f64)], y: f64) -> f64 {
+    let inwards = |(outer, sum): (f64, f64), &(x, mass): &(f64, f64)| {
+        (
+            outer + mass,
+            sum + mass * (x - y).abs() * (mass + 2.0 * outer),
+        )
+    };
+    let (below, above) = masses.split_at(masses.partition_point(|&(x, _)| x < y));
+    below.iter().fold((0.0, 0.0), inwards).1 + above.iter().rev().fold((0.0, 0.0), inwards).1
+}
+
 fn heavier_tail_index<D: Distribution + ?Sized>(distribution: &D) -> f64 {
     let (lower, upper) = distribution.tail_indices();
     lower.min(upper)
@@ -61,6 +91,9 @@ pub(crate) fn crps<D: Distribution + ?Sized>(distribution: &D, y: f64) -> f64 {
     }
     if heavier_tail_index(distribution) <= 0.5 {
         return f64::INFINITY;
+    }
+    if let Some(masses) = masses(distribution) {
+        return summed_crps(&masses, y);
     }
     integrate_over(distribution, y, &|x| {
         let miss = if x < y {
@@ -76,6 +109,11 @@ pub(crate) fn crps<D: Distribution + ?Sized>(distribution: &D, y: f64) -> f64 {
 fn moment_about<D: Distribution + ?Sized>(distribution: &D, centre: f64, order: u8) -> Option<f64> {
     if heavier_tail_index(distribution) <= f64::from(order) {
         return None;
+    }
+    if let Some(masses) = masses(distribution) {
+        let term =
+            |&(x, mass): &(f64, f64)| (0..order).fold(mass, |product, _| product * (x - centre));
+        return finite(masses.iter().map(term).sum());
     }
     let moment = integrate_over(distribution, centre, &|x| {
         let tail = if x < centre {
@@ -123,12 +161,7 @@ pub(crate) fn density_power_integral<D: Distribution + ?Sized>(
         Kind::Continuous => integrate_over(distribution, median, &power),
         Kind::Discrete => {
             let negligible = libm::pow(1e-18, 1.0 / alpha.min(1.0)).max(f64::MIN_POSITIVE);
-            let (first, last) = (
-                distribution.quantile(negligible),
-                distribution.upper_quantile(negligible),
-            );
-            distribution
-                .atoms(first, last)?
+            main_atoms(distribution, negligible)?
                 .into_iter()
                 .map(power)
                 .sum()
@@ -149,4 +182,13 @@ fn has_divergent_pole<D: Distribution + ?Sized>(distribution: &D, median: f64, a
 
 pub(crate) fn finite(value: f64) -> Option<f64> {
     value.is_finite().then_some(value)
+}
+
+/// A closed-form CRPS at `y`, mended where its terms overflowed to ∞ - ∞ or rounded below 0.
+pub(crate) fn mended_crps(crps: f64, y: f64) -> f64 {
+    if crps.is_nan() && !y.is_nan() {
+        f64::INFINITY
+    } else {
+        crps.clamp(0.0, f64::INFINITY)
+    }
 }

@@ -3,6 +3,8 @@
 use std::collections::BinaryHeap;
 
 const TOLERANCE: f64 = 1e-13;
+/// A relative error this small that bisection does not reduce is the rounding of the integrand.
+const NOISE: f64 = 1e-10;
 /// Enough to close in on a singularity at each end as far as `f64` allows.
 const MAX_BISECTIONS: usize = 2500;
 
@@ -154,7 +156,12 @@ impl Segment {
         }
     }
 
-    /// The two halves; or itself, marked as final, once nodes would round onto the ends or overflow.
+    /// The same segment, never to be bisected again.
+    fn settled(self) -> Self {
+        Self { error: 0.0, ..self }
+    }
+
+    /// The two halves; or itself, settled, once nodes would round onto the ends or overflow.
     fn bisect(self, f: &dyn Fn(f64) -> f64) -> impl Iterator<Item = Self> {
         let Self { axis, a, b, .. } = self;
         let floor = match axis {
@@ -163,12 +170,12 @@ impl Segment {
         };
         let parts = if b - a > floor.max(1e3 * f64::EPSILON * a.abs().max(b.abs())) {
             let middle = a.midpoint(b);
-            [
-                Some(Self::new(f, axis, a, middle)),
-                Some(Self::new(f, axis, middle, b)),
-            ]
+            let halves = [Self::new(f, axis, a, middle), Self::new(f, axis, middle, b)];
+            let stalled = halves[0].error + halves[1].error > 0.7 * self.error;
+            let is_noise = stalled && self.error < NOISE * self.magnitude;
+            halves.map(|half| Some(if is_noise { half.settled() } else { half }))
         } else {
-            [Some(Self { error: 0.0, ..self }), None]
+            [Some(self.settled()), None]
         };
         parts.into_iter().flatten()
     }

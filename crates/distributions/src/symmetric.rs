@@ -20,11 +20,23 @@ pub trait Symmetric {
     fn half_mean_difference(&self) -> f64;
 }
 
+/// A logarithm as the sum of a large and a small part, so that differences keep their digits.
+#[derive(Clone, Copy)]
+pub(crate) struct SplitLog(pub(crate) f64, pub(crate) f64);
+
+impl SplitLog {
+    const ONE: Self = Self(0.0, 0.0);
+
+    fn minus(self, other: Self) -> f64 {
+        (self.0 - other.0) + (self.1 - other.1)
+    }
+}
+
 /// The upper tail from a point z.
 #[derive(Clone, Copy)]
 pub struct Tail {
     /// ln S(z).
-    pub(crate) log_survival: f64,
+    pub(crate) log_survival: SplitLog,
     /// I(z) / S(z), the mean excess.
     pub(crate) excess: f64,
     /// H(z) / S(z)².
@@ -32,7 +44,7 @@ pub struct Tail {
 }
 
 /// S, I and H at z, with S measured in some unit of probability.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 struct Integrals {
     z: f64,
     s: f64,
@@ -56,7 +68,7 @@ impl Point {
             family.tail(z.abs())
         } else {
             Tail {
-                log_survival: f64::NEG_INFINITY,
+                log_survival: SplitLog(f64::NEG_INFINITY, 0.0),
                 excess: 0.0,
                 squared_excess: 0.0,
             }
@@ -72,23 +84,26 @@ impl Point {
         Self { z: -self.z, ..self }
     }
 
-    fn log_survival(self) -> f64 {
+    fn log_survival(self) -> SplitLog {
         if self.z >= 0.0 {
             self.tail.log_survival
         } else {
-            log1p(-exp(self.tail.log_survival))
+            SplitLog(
+                0.0,
+                log1p(-exp(self.tail.log_survival.minus(SplitLog::ONE))),
+            )
         }
     }
 
-    fn integrals(self, log_unit: f64) -> Integrals {
+    fn integrals(self, unit: SplitLog) -> Integrals {
         let z = self.z;
-        let s = exp(self.tail.log_survival - log_unit);
+        let s = exp(self.tail.log_survival.minus(unit));
         let (i, h) = (s * self.tail.excess, s * s * self.tail.squared_excess);
         if z >= 0.0 {
             return Integrals { z, s, i, h };
         }
         // S(z) = 1 - S(-z), and H(z) + H(-z) is the CRPS, |z| + 2 I(|z|) - ½ E|Z - Z'|.
-        let one = exp(-log_unit);
+        let one = exp(SplitLog::ONE.minus(unit));
         let h = one * (one * (-z - self.half_mean_difference) + 2.0 * i) - h;
         Integrals {
             z,
@@ -134,7 +149,9 @@ fn points(family: &dyn Symmetric, lower: f64, y: f64, upper: f64) -> [Point; 3] 
 /// The CRPS after censoring, for `lower ≤ y ≤ upper`: ∫F² up to y and ∫S² from there.
 pub(crate) fn censored_crps(family: &dyn Symmetric, lower: f64, y: f64, upper: f64) -> Option<f64> {
     let [lower, y, upper] = points(family, lower, y, upper);
-    let gap = |a: Point, b: Point| squared_gap(a.integrals(0.0), b.integrals(0.0), 0.0);
+    let gap = |a: Point, b: Point| {
+        squared_gap(a.integrals(SplitLog::ONE), b.integrals(SplitLog::ONE), 0.0)
+    };
     sum_if_accurate(family, gap(y.mirrored(), lower.mirrored()), gap(y, upper))
 }
 
@@ -150,9 +167,9 @@ pub(crate) fn truncated_crps(
     if lower.z + upper.z < 0.0 {
         [lower, y, upper] = [upper, y, lower].map(Point::mirrored);
     }
-    let log_from_lower = lower.log_survival();
-    let log_kept = log_from_lower + log(-expm1(upper.log_survival() - log_from_lower));
-    let at = |point: Point| point.integrals(log_kept);
+    let from_lower = lower.log_survival();
+    let log_share_kept = log(-expm1(upper.log_survival().minus(from_lower)));
+    let at = |point: Point| point.integrals(SplitLog(from_lower.0, from_lower.1 + log_share_kept));
     let below = if lower.z >= 0.0 {
         let start = at(lower);
         squared_gap(start, at(y), start.s)

@@ -11,7 +11,7 @@ use crate::special::{
     LN_SQRT_2PI, normal_cdf, normal_log_cdf, normal_mean_excess, normal_pdf, normal_quantile,
     polynomial,
 };
-use crate::symmetric::{Symmetric, Tail};
+use crate::symmetric::{SplitLog, Symmetric, Tail};
 use crate::{Distribution, Error, Family, Kind, Parameter, numeric};
 
 /// ½ E|Z - Z'| = 1/√π.
@@ -38,16 +38,11 @@ impl Normal {
             Parameter::alternative("location", "mean", "another name for `mean`"),
             Parameter::alternative("scale", "sd", "another name for `sd`"),
         ],
-        construct: |arguments| {
-            let mean = match arguments.given("location") {
-                Some(location) => finite("location", location)?,
-                None => arguments.get("mean")?,
-            };
-            let sd = match arguments.given("scale") {
-                Some(scale) => non_negative("scale", scale)?,
-                None => arguments.get("sd")?,
-            };
-            shared(Self::new(mean, sd)?)
+        construct: |given| {
+            shared(Self::new(
+                given.either("mean", "location", finite)?,
+                given.either("sd", "scale", non_negative)?,
+            )?)
         },
     };
 
@@ -176,9 +171,13 @@ impl Symmetric for Normal {
     fn tail(&self, z: f64) -> Tail {
         // ∫S² = 2φS - zS² - S(√2 z)/√π, with its leading terms cancelled by hand.
         let excess = normal_mean_excess(z);
+        let square = z * z;
         let narrow = normal_mean_excess(SQRT_2 * z) / SQRT_2;
         Tail {
-            log_survival: -0.5 * z * z - LN_SQRT_2PI - log(z + excess),
+            log_survival: SplitLog(
+                -0.5 * square,
+                -0.5 * libm::fma(z, z, -square) - LN_SQRT_2PI - log(z + excess),
+            ),
             excess,
             squared_excess: (z * narrow + excess * (2.0 * narrow - excess)) / (z + narrow),
         }

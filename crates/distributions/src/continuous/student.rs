@@ -10,7 +10,7 @@ use crate::error::{finite, positive, require};
 use crate::family::shared;
 use crate::inversion::{Level, newton, quantiles_by_invert};
 use crate::special::{ln_beta, normal_quantile};
-use crate::symmetric::{Symmetric, Tail};
+use crate::symmetric::{SplitLog, Symmetric, Tail};
 use crate::{Distribution, Error, Family, Parameter, numeric};
 
 /// From here on no `f64` tells the distribution from a normal one.
@@ -53,11 +53,11 @@ impl Student {
             Parameter::SCALE,
             Parameter::alternative("sd", "scale", "standard deviation, if `df` is above 2"),
         ],
-        construct: |arguments| {
-            let (df, location) = (arguments.get("df")?, arguments.get("location")?);
-            shared(match arguments.given("sd") {
+        construct: |given| {
+            let (df, location) = (given.get("df")?, given.get("location")?);
+            shared(match given.optional("sd") {
                 Some(sd) => Self::with_sd(df, location, sd)?,
-                None => Self::new(df, location, arguments.get("scale")?)?,
+                None => Self::new(df, location, given.get("scale")?)?,
             })
         },
     };
@@ -250,7 +250,7 @@ impl Symmetric for Student {
         let tail_mean = (self.df + z * z) / (self.df - 1.0) / mills;
         let remainder = 2.0 * tail_mean * squared.mills_ratio(stretch * z) / (stretch * mills);
         Tail {
-            log_survival: standard.log_density(z) + log(mills),
+            log_survival: SplitLog(standard.log_density(z), log(mills)),
             excess: tail_mean - z,
             squared_excess: 2.0 * tail_mean - z - remainder,
         }

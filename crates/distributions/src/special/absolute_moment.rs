@@ -4,14 +4,13 @@ use std::f64::consts::{FRAC_2_SQRT_PI, LN_2, SQRT_2};
 
 use libm::{erf, exp, log, pow, tgamma};
 
-use super::{ln_gamma, normal_pdf};
+use super::{ln_gamma, normal_pdf, series};
 
 const FRAC_1_SQRT_PI: f64 = 0.5 * FRAC_2_SQRT_PI;
 /// Γ(3/4) 2^(1/4) / √π.
 const STANDARD_ROOT_MOMENT: f64 = 0.822_178_958_662_458_6;
 /// Beyond this mean² / (2 sd²), the probability across zero is below rounding error.
 const FAR_FROM_ZERO: f64 = 40.0;
-const MAX_TERMS: u32 = 100_000;
 
 /// E|N(mean, sd²)|^p for sd ≥ 0 and p ≥ 0.
 ///
@@ -56,17 +55,4 @@ fn centred(sd: f64, p: f64) -> f64 {
     } else {
         exp(p * (log(sd) + 0.5 * LN_2) + ln_gamma(0.5 * (p + 1.0))) * FRAC_1_SQRT_PI
     }
-}
-
-/// 1 + t₁ + t₂ + …, where `ratio(k)` is tₖ₊₁ / tₖ, up to the first negligible term.
-fn series(ratio: impl Fn(f64) -> f64) -> f64 {
-    let (mut sum, mut term) = (1.0, 1.0);
-    for k in 0..MAX_TERMS {
-        term *= ratio(f64::from(k));
-        sum += term;
-        if term.abs() <= 0.25 * f64::EPSILON * sum || sum.is_nan() {
-            break;
-        }
-    }
-    sum
 }

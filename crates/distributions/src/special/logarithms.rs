@@ -13,7 +13,7 @@ pub(crate) fn log_complement(x: f64) -> f64 {
     }
 }
 
-/// The log probabilities on either side of a point.
+/// The log probability on one side of a point: whichever side is known accurately.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum LogTail {
     Below(f64),
@@ -67,3 +67,26 @@ macro_rules! probabilities_by_log_tail {
     };
 }
 pub(crate) use probabilities_by_log_tail;
+
+/// (e^(kx) - 1) / k, which is x at k = 0.
+pub(crate) fn expm1_over(k: f64, x: f64) -> f64 {
+    if k == 0.0 || (k * x).abs() < f64::MIN_POSITIVE {
+        x
+    } else {
+        expm1(k * x) / k
+    }
+}
+
+/// ln(1 + kx) / k, the inverse of [`expm1_over`]; infinite where 1 + kx ≤ 0.
+pub(crate) fn log1p_over(k: f64, x: f64) -> f64 {
+    if k == 0.0 || (k * x).abs() < f64::MIN_POSITIVE {
+        x
+    } else {
+        log1p((k * x).clamp(-1.0, f64::INFINITY)) / k
+    }
+}
+
+/// ln(xᵏ) from ln x, with 0⁰ = 1.
+pub(crate) fn log_power(log_x: f64, k: f64) -> f64 {
+    if k == 0.0 { 0.0 } else { k * log_x }
+}

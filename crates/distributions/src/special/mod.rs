@@ -14,6 +14,9 @@ pub(crate) use logarithms::*;
 pub(crate) use normal::{LN_SQRT_2PI, normal_log_cdf, normal_mean_excess};
 pub use normal::{normal_cdf, normal_pdf, normal_quantile};
 
+/// Ends a series or fraction that would not converge.
+const MAX_TERMS: u32 = 1_000_000;
+
 /// The polynomial with these coefficients, constant first.
 pub(crate) fn polynomial(coefficients: &[f64], x: f64) -> f64 {
     let descending = coefficients.iter().rev().copied();
@@ -24,7 +27,6 @@ pub(crate) fn polynomial(coefficients: &[f64], x: f64) -> f64 {
 
 /// b₀ + a₁/(b₁ + a₂/(b₂ + …)) by Lentz's method, where `term(m)` is (aₘ, bₘ).
 fn continued_fraction(first: f64, term: impl Fn(f64) -> (f64, f64)) -> f64 {
-    const MAX_TERMS: u32 = 1_000_000;
     let nonzero = |x: f64| if x == 0.0 { 1e-300 } else { x };
     let mut value = nonzero(first);
     let (mut numerator_ratio, mut denominator_ratio) = (value, 0.0);
@@ -39,4 +41,17 @@ fn continued_fraction(first: f64, term: impl Fn(f64) -> (f64, f64)) -> f64 {
         }
     }
     value
+}
+
+/// 1 + t₁ + t₂ + …, where `ratio(k)` is tₖ₊₁ / tₖ, up to the first negligible term.
+pub(crate) fn series(ratio: impl Fn(f64) -> f64) -> f64 {
+    let (mut sum, mut term) = (1.0, 1.0);
+    for k in 0..MAX_TERMS {
+        term *= ratio(f64::from(k));
+        sum += term;
+        if term.abs() <= 0.25 * f64::EPSILON * sum || sum.is_nan() {
+            break;
+        }
+    }
+    sum
 }

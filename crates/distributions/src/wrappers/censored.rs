@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::{confined_tail_indices, just_below};
+use super::{confined_tail_indices, just_below, merged};
 use crate::symmetric::censored_crps;
 use crate::{Distribution, Error, Kind, error, numeric};
 
@@ -100,14 +100,14 @@ impl<D: Distribution> Distribution for Censored<D> {
     }
 
     fn atoms(&self, lower: f64, upper: f64) -> Option<Vec<f64>> {
-        let mut atoms = self
+        let kept = self
             .inner
             .atoms(lower.max(self.lower), upper.min(self.upper))?;
         let bounds = [self.lower, self.upper].into_iter();
-        atoms.extend(bounds.filter(|&x| self.piles_up(x) && (lower..=upper).contains(&x)));
-        atoms.sort_by(f64::total_cmp);
-        atoms.dedup();
-        Some(atoms)
+        Some(merged(
+            kept,
+            bounds.filter(|&x| self.piles_up(x) && (lower..=upper).contains(&x)),
+        ))
     }
 
     fn quantile(&self, p: f64) -> f64 {

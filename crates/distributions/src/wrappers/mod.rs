@@ -1,11 +1,14 @@
 //! Distributions made from another one.
 
 mod affine;
+pub(crate) mod bounded_families;
 mod censored;
+mod inflated;
 mod truncated;
 
 pub use affine::Affine;
 pub use censored::Censored;
+pub use inflated::Inflated;
 pub use truncated::Truncated;
 
 use crate::{Distribution, Kind};
@@ -30,4 +33,12 @@ fn confined_tail_indices(inner: &impl Distribution, lower: f64, upper: f64) -> (
         }
     };
     (unless_cut(below, lower), unless_cut(above, upper))
+}
+
+/// Both sets of atoms, ascending and without repeats.
+fn merged(mut atoms: Vec<f64>, more: impl Iterator<Item = f64>) -> Vec<f64> {
+    atoms.extend(more);
+    atoms.sort_by(f64::total_cmp);
+    atoms.dedup();
+    atoms
 }
