@@ -89,7 +89,8 @@ pub(crate) fn crps<D: Distribution + ?Sized>(distribution: &D, y: f64) -> f64 {
     if !y.is_finite() {
         return y.abs();
     }
-    if heavier_tail_index(distribution) <= 0.5 {
+    // An infinite median is one that has overflowed.
+    if heavier_tail_index(distribution) <= 0.5 || distribution.quantile(0.5).is_infinite() {
         return f64::INFINITY;
     }
     if let Some(masses) = masses(distribution) {
@@ -191,4 +192,9 @@ pub(crate) fn mended_crps(crps: f64, y: f64) -> f64 {
     } else {
         crps.clamp(0.0, f64::INFINITY)
     }
+}
+
+/// A pair of derivatives, unless overflow has left one undefined.
+pub(crate) fn defined(first: f64, second: f64) -> Option<(f64, f64)> {
+    (!first.is_nan() && !second.is_nan()).then_some((first, second))
 }

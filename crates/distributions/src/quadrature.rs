@@ -65,7 +65,7 @@ pub(crate) fn integrate_pieces(
     cuts: &[f64],
     tail_scale: impl Fn(f64) -> f64,
 ) -> f64 {
-    let mut segments: BinaryHeap<Segment> = (cuts.windows(2))
+    let segments = (cuts.windows(2))
         .filter(|piece| piece[0] < piece[1])
         .map(|piece| match (piece[0], piece[1]) {
             (start, f64::INFINITY) => Segment::new(
@@ -89,9 +89,24 @@ pub(crate) fn integrate_pieces(
             (a, b) => Segment::new(f, Axis::Plain, a, b),
         })
         .collect();
+    refine(f, segments, MAX_BISECTIONS)
+}
+
+/// The mean on [0, 1] of a nearly flat `f` with relative error `noise`, cheap enough to nest.
+pub(crate) fn average_of_flat(f: &dyn Fn(f64) -> f64, noise: f64) -> f64 {
+    let whole = Segment::new(f, Axis::Plain, 0.0, 1.0);
+    if whole.error <= noise * whole.magnitude {
+        whole.value
+    } else {
+        refine(f, BinaryHeap::from([whole]), 8)
+    }
+}
+
+/// Bisects the segment with the largest error until the total is small, and sums.
+fn refine(f: &dyn Fn(f64) -> f64, mut segments: BinaryHeap<Segment>, max_bisections: usize) -> f64 {
     let mut error: f64 = segments.iter().map(|segment| segment.error).sum();
     let mut magnitude: f64 = segments.iter().map(|segment| segment.magnitude).sum();
-    for _ in 0..MAX_BISECTIONS {
+    for _ in 0..max_bisections {
         if error <= TOLERANCE * magnitude || !magnitude.is_finite() {
             break;
         }

@@ -172,44 +172,63 @@ fn tanh_sinh(f: impl Fn(f64) -> f64, a: f64, b: f64) -> f64 {
     STEP * (b - a) * (-40..=40).map(term).sum::<f64>()
 }
 
-/// Leaves out what lies beyond the last finite cut, where the probability is below 1e-44.
-fn integral(d: &dyn Distribution, f: impl Fn(f64) -> f64, a: f64, b: f64) -> f64 {
+/// The integral of `f` between each pair of neighbouring cuts, with the upper cut of the pair.
+///
+/// What lies beyond the outermost cuts, where the probability is below 1e-44, is left out.
+fn pieces(d: &dyn Distribution, f: impl Fn(f64) -> f64, extra_cuts: &[f64]) -> Vec<(f64, f64)> {
     let (lower, upper) = d.support();
-    let mut cuts = [
-        decades(d),
-        atoms(d),
-        vec![a, b, lower, upper],
-        KINKS.to_vec(),
-    ]
-    .concat();
-    cuts.retain(|x| x.is_finite() && (a..=b).contains(x));
+    let mut cuts = [&decades(d), &atoms(d), extra_cuts, &[lower, upper], &KINKS].concat();
+    cuts.retain(|x| x.is_finite());
     cuts.sort_by(f64::total_cmp);
     cuts.dedup();
+    let integral = |a: f64, b: f64| match d.kind() {
+        Kind::Discrete => (b - a) * f(a.midpoint(b)),
+        _ => tanh_sinh(&f, a, b),
+    };
     cuts.windows(2)
-        .map(|piece| tanh_sinh(&f, piece[0], piece[1]))
-        .sum()
+        .map(|cut| (cut[1], integral(cut[0], cut[1])))
+        .collect()
 }
 
-/// E[g(X) 1{a < X ≤ b}], from the density and the masses alone.
-fn expectation(d: &dyn Distribution, g: impl Fn(f64) -> f64, a: f64, b: f64) -> f64 {
-    let weighted = |x| g(x) * d.log_density(x).unwrap().exp();
-    let on_atoms: f64 = atoms(d)
-        .into_iter()
-        .filter(|&x| a < x && x <= b)
-        .map(weighted)
-        .sum();
-    if d.kind() == Kind::Discrete {
-        return on_atoms;
-    }
-    let (lower, upper) = d.support();
-    let inside = |x| {
-        if lower < x && x < upper {
-            weighted(x)
-        } else {
-            0.0
-        }
+/// The sums of the pieces up to x and of those beyond it.
+fn split_sum(pieces: &[(f64, f64)], x: f64) -> (f64, f64) {
+    let sum = |below: bool| {
+        pieces
+            .iter()
+            .filter(|piece| (piece.0 <= x) == below)
+            .map(|piece| piece.1)
+            .sum()
     };
-    on_atoms + integral(d, inside, a, b)
+    (sum(true), sum(false))
+}
+
+/// The pieces of E g(X), from the density and the masses alone.
+fn weighted_pieces(
+    d: &dyn Distribution,
+    g: impl Fn(f64) -> f64,
+    extra_cuts: &[f64],
+) -> Vec<(f64, f64)> {
+    let weighted = |x| g(x) * d.log_density(x).unwrap().exp();
+    let mut parts: Vec<_> = atoms(d).into_iter().map(|x| (x, weighted(x))).collect();
+    if d.kind() != Kind::Discrete {
+        let (lower, upper) = d.support();
+        parts.extend(pieces(
+            d,
+            |x| {
+                if lower < x && x < upper {
+                    weighted(x)
+                } else {
+                    0.0
+                }
+            },
+            extra_cuts,
+        ));
+    }
+    parts
+}
+
+fn expectation(d: &dyn Distribution, g: impl Fn(f64) -> f64) -> f64 {
+    split_sum(&weighted_pieces(d, g, &[]), INF).0
 }
 
 /// How far a probability moves when x moves by a few roundings.
@@ -227,11 +246,9 @@ fn rounding_at(d: &dyn Distribution, x: f64) -> f64 {
 #[test]
 fn tails_are_integrals_of_the_density() {
     for (name, d) in CASES.iter() {
+        let probabilities = weighted_pieces(d, |_| 1.0, &probes(d));
         for x in probes(d) {
-            let (below, above) = (
-                expectation(d, |_| 1.0, -INF, x),
-                expectation(d, |_| 1.0, x, INF),
-            );
+            let (below, above) = split_sum(&probabilities, x);
             let slack = rounding_at(d, x);
             assert_within(d.cdf(x), below, 1e-10 * below + slack, (name, x));
             assert_within(d.survival(x), above, 1e-10 * above + slack, (name, x));
@@ -337,8 +354,8 @@ fn moments_are_integrals_of_the_density() {
         let Some(mean) = d.mean().filter(|_| index > 1.4) else {
             continue;
         };
-        let central = |order| expectation(d, |x| (x - mean).powi(order), -INF, INF);
-        let spread = expectation(d, |x| (x - mean).abs(), -INF, INF);
+        let central = |order| expectation(d, |x| (x - mean).powi(order));
+        let spread = expectation(d, |x| (x - mean).abs());
         assert_within(central(1), 0.0, 1e-10 * spread, name);
         if let Some(variance) = d.variance() {
             assert_close(variance, central(2), 1e-10, name);
@@ -373,9 +390,11 @@ fn tail_indices_describe_the_tails() {
 #[test]
 fn crps_is_the_integral_of_brier_scores() {
     for (name, d) in CASES.iter() {
-        for y in probes(d).into_iter().chain([-70.3, 0.25, 1e3]) {
-            let expected = integral(d, |x| d.cdf(x).powi(2), -INF, y)
-                + integral(d, |x| d.survival(x).powi(2), y, INF);
+        let observations = [probes(d), vec![-70.3, 0.25, 1e3]].concat();
+        let below = pieces(d, |x| d.cdf(x).powi(2), &observations);
+        let above = pieces(d, |x| d.survival(x).powi(2), &observations);
+        for y in observations {
+            let expected = split_sum(&below, y).0 + split_sum(&above, y).1;
             assert_close(d.crps(y), expected, 1e-10, (name, y));
         }
     }
@@ -398,12 +417,7 @@ fn power_integrals_match_the_density() {
                     .filter(|log| log.abs() < 700.0)
                     .map_or(1.0, f64::exp)
             };
-            assert_close(
-                actual,
-                expectation(d, power, -INF, INF),
-                1e-10,
-                (name, alpha),
-            );
+            assert_close(actual, expectation(d, power), 1e-10, (name, alpha));
         }
     }
 }

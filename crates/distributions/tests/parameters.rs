@@ -194,7 +194,13 @@ fn extreme_parameters_give_numbers_in_range() {
     let mut rng = ChaCha8Rng::seed_from_u64(1);
     let mut faults = Vec::new();
     for family in families() {
-        for _ in 0..300 {
+        // Extreme truncations use up the quadrature's whole budget, so they get fewer draws.
+        let draws = if family.name.starts_with("truncated") {
+            40
+        } else {
+            300
+        };
+        for _ in 0..draws {
             let (values, x) = (
                 extreme_values(family, &mut rng),
                 *EXTREMES.choose(&mut rng).unwrap(),

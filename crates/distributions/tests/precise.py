@@ -49,7 +49,7 @@ normal, logistic = lambda z: ncdf(-z), lambda z: 1 / (1 + exp(z))
 for name, survival, lower, upper, y in [
     ("normal", normal, 50, inf, 50.01),
     ("normal", normal, 1000, inf, 1000.001),
-    ("normal", normal, 3, 3.000001, 3.0000004),
+    ("normal location=-3", lambda x: normal(x + 3), 0, 1e-6, 4e-7),
     ("logistic", logistic, 800, 803, 801),
     ("student df=5", student(5), 1000, inf, 1100),
     ("student df=200", student(200), 40, 60, 40.1),

@@ -55,7 +55,6 @@ impl LocationScale {
     }
 
     pub(super) fn derivatives(self, first: f64, second: f64) -> Option<(f64, f64)> {
-        let (first, second) = (first / self.scale, second / self.scale / self.scale);
-        (!first.is_nan() && !second.is_nan()).then_some((first, second))
+        numeric::defined(first / self.scale, second / self.scale / self.scale)
     }
 }

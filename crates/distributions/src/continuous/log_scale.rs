@@ -55,7 +55,7 @@ macro_rules! by_logarithm {
         fn log_density_derivatives(&self, x: f64) -> Option<(f64, f64)> {
             let log_x = $crate::numeric::finite(libm::log(x))?;
             let (first, second) = self.logarithm.log_density_derivatives(log_x)?;
-            Some(((first - 1.0) / x, (second - first + 1.0) / x / x))
+            $crate::numeric::defined((first - 1.0) / x, (second - first + 1.0) / x / x)
         }
     };
 }

@@ -220,7 +220,7 @@ impl Distribution for Student {
         let z = numeric::finite(self.standardise(x))?;
         let shrink = 1.0 / (1.0 + z / self.df * z);
         let weight = (1.0 + 1.0 / self.df) * shrink / self.scale;
-        Some((-weight * z, weight * (1.0 - 2.0 * shrink) / self.scale))
+        numeric::defined(-weight * z, weight * (1.0 - 2.0 * shrink) / self.scale)
     }
 
     fn as_normal(&self) -> Option<(f64, f64)> {

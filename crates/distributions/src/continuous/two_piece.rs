@@ -81,7 +81,8 @@ impl TwoPiece {
     /// `distance(share)` is the z beyond which that share of a half lies.
     pub(super) fn invert(&self, level: Level, distance: impl Fn(f64) -> f64) -> f64 {
         let ((p, q), (below, above)) = (level.split(), self.weights());
-        if p < below {
+        let is_below = if p <= q { p < below } else { q > above };
+        if is_below {
             self.mode - self.below * distance(p / below)
         } else {
             self.mode + self.above * distance(q / above)

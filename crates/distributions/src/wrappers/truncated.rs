@@ -7,7 +7,7 @@ use libm::{exp, log};
 
 use super::{confined_tail_indices, just_below};
 use crate::inversion::{Level, bisect, first_where, newton, quantiles_by_invert};
-use crate::quadrature::integrate;
+use crate::quadrature::average_of_flat;
 use crate::special::log_complement;
 use crate::symmetric::truncated_crps;
 use crate::{Distribution, Error, Kind, error, numeric};
@@ -124,9 +124,8 @@ fn log_probability(distribution: &impl Distribution, a: f64, b: f64) -> f64 {
                 .log_density(x)
                 .map_or(0.0, |log| exp(log - whole))
         };
-        // On the unit interval the rule cannot underflow, however close a and b are.
-        let average = integrate(|t| density(a + (b - a) * t), 0.0, 1.0);
-        if average.is_finite() {
+        let average = average_of_flat(&|t| density(a + (b - a) * t), 16.0 * f64::EPSILON * -whole);
+        if average.is_normal() {
             return whole + log(b - a) + log(average);
         }
     }
