@@ -1,0 +1,230 @@
+//! Which cases the inputs share, and in what order.
+
+use super::axis::{Owned, SharedAxis};
+use crate::error::{Result, bail, error, listing};
+use crate::input::{Axis, CaseAxis, Input};
+use crate::label::Label;
+use crate::{DroppedCase, Missing, names};
+
+/// The shared cases. A case's key is its positions on the shared axes, as the digits of one
+/// number with the group last, so that sorting keys sorts cases.
+pub(crate) struct CaseIndex {
+    axes: Vec<Axis>,
+    keys: Vec<u64>,
+    /// For each input, its own number for each case.
+    in_inputs: Vec<Vec<u32>>,
+    pub(crate) dropped: Vec<DroppedCase>,
+}
+
+/// An input's cases as sorted `(key, own number)` pairs.
+struct Keyed {
+    cases: Vec<(u64, u32)>,
+    /// How many consecutive keys each case serves: all groups, if the input has none.
+    span: u64,
+}
+
+impl Keyed {
+    fn find(&self, key: u64) -> Option<u32> {
+        let found = self
+            .cases
+            .binary_search_by_key(&(key - key % self.span), |case| case.0);
+        found.ok().map(|index| self.cases[index].1)
+    }
+}
+
+impl CaseIndex {
+    pub(crate) fn new(inputs: &[Input], missing: Missing, notes: &mut Vec<String>) -> Result<Self> {
+        for forecast in &inputs[1..] {
+            check_comparable(forecast, &inputs[0])
+                .map_err(|error| error.in_file(&forecast.path))?;
+        }
+        let mut shared = Vec::new();
+        for digit in 0..=inputs[0].cases.keys.len() {
+            let axes: Vec<Owned> = (inputs.iter())
+                .filter_map(|input| Some((&*input.path, &key_axes(input).nth(digit)?.axis)))
+                .collect();
+            if !axes.is_empty() {
+                shared.push(SharedAxis::of_labels(&axes, notes)?);
+            }
+        }
+        if shared
+            .iter()
+            .try_fold(1_u64, |n, shared| n.checked_mul(shared.axis.len as u64))
+            .is_none()
+        {
+            bail!("the cases have too many keys; name fewer in `columns.case`");
+        }
+        let keyed = inputs
+            .iter()
+            .map(|input| key_cases(input, &shared))
+            .collect::<Result<Vec<_>>>()?;
+        let mut index = Self {
+            axes: shared.into_iter().map(|shared| shared.axis).collect(),
+            keys: Vec::new(),
+            in_inputs: vec![Vec::new(); inputs.len()],
+            dropped: Vec::new(),
+        };
+        for (input, keyed) in inputs.iter().zip(&keyed) {
+            if let Some(pair) = keyed.cases.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+                let (label, first, second) =
+                    (index.describe(pair[0].0), pair[0].1 + 1, pair[1].1 + 1);
+                let error = error!(
+                    "case {label} appears twice, at positions {first} and {second}; remove one"
+                );
+                return Err(error.in_file(&input.path));
+            }
+        }
+        for key in every_key(&keyed) {
+            index.admit(key, inputs, &keyed, missing)?;
+        }
+        if index.keys.is_empty() {
+            let paths = listing(inputs.iter().map(|input| input.path.display()));
+            bail!("no case is in all of {paths}; check that they cover the same dates");
+        }
+        Ok(index)
+    }
+
+    fn admit(
+        &mut self,
+        key: u64,
+        inputs: &[Input],
+        keyed: &[Keyed],
+        missing: Missing,
+    ) -> Result<()> {
+        let found: Vec<_> = keyed.iter().map(|keyed| keyed.find(key)).collect();
+        let Some(lacking) = found.iter().position(Option::is_none) else {
+            self.keys.push(key);
+            self.in_inputs
+                .iter_mut()
+                .zip(found)
+                .for_each(|(numbers, own)| numbers.extend(own));
+            return Ok(());
+        };
+        let (label, path) = (self.describe(key), &inputs[lacking].path);
+        if missing == Missing::Error {
+            let other = &inputs[found.iter().position(Option::is_some).unwrap_or(0)].path;
+            return Err(error!(
+                "case {label} is missing, though {} has it; add it, or set `missing = \"omit\"` \
+                 to score the cases that all files share",
+                other.display()
+            )
+            .in_file(path));
+        }
+        self.dropped.push(DroppedCase {
+            label,
+            absent_from: path.clone(),
+        });
+        Ok(())
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.keys.len()
+    }
+
+    pub(crate) fn in_input(&self, input: usize, case: usize) -> usize {
+        self.in_inputs[input][case] as usize
+    }
+
+    pub(crate) fn label(&self, case: usize) -> String {
+        self.describe(self.keys[case])
+    }
+
+    /// A case's label on each axis.
+    pub(super) fn labels(&self, case: usize) -> Vec<Label> {
+        self.decode(self.keys[case])
+    }
+
+    fn decode(&self, mut key: u64) -> Vec<Label> {
+        let mut labels = Vec::new();
+        for axis in self.axes.iter().rev() {
+            labels.insert(0, axis.label((key % axis.len as u64) as usize));
+            key /= axis.len as u64;
+        }
+        labels
+    }
+
+    fn describe(&self, key: u64) -> String {
+        self.decode(key)
+            .iter()
+            .map(Label::to_string)
+            .collect::<Vec<_>>()
+            .join(", ")
+    }
+}
+
+fn key_axes(input: &Input) -> impl Iterator<Item = &CaseAxis> {
+    input.cases.keys.iter().chain(&input.cases.group)
+}
+
+fn key_cases(input: &Input, shared: &[SharedAxis]) -> Result<Keyed> {
+    let mut cases: Vec<_> = (0..input.cases.count as u32)
+        .map(|case| (0, case))
+        .collect();
+    let (mut own_axes, mut span) = (key_axes(input), 1);
+    for shared in shared {
+        let base = shared.axis.len as u64;
+        cases.iter_mut().for_each(|(key, _)| *key *= base);
+        let Some(own) = own_axes.next() else {
+            span = base;
+            continue;
+        };
+        let positions = shared.positions((&input.path, &own.axis))?;
+        for (key, case) in &mut cases {
+            *key += positions[own.position(*case as usize)].map_or(0, u64::from);
+        }
+    }
+    cases.sort_unstable();
+    Ok(Keyed { cases, span })
+}
+
+/// The keys of the cases that any input has, in order.
+fn every_key(inputs: &[Keyed]) -> Vec<u64> {
+    let mut keys: Vec<u64> = Vec::new();
+    // Inputs with groups go first: one without adds a case only if no group of it is known.
+    let (grouped, ungrouped): (Vec<_>, Vec<_>) = inputs.iter().partition(|keyed| keyed.span == 1);
+    for Keyed { cases, span } in grouped.into_iter().chain(ungrouped) {
+        let is_new = |&key: &u64| {
+            keys.get(keys.partition_point(|&known| known < key))
+                .is_none_or(|&next| next >= key + span)
+        };
+        let new: Vec<_> = cases.iter().map(|case| case.0).filter(is_new).collect();
+        keys.extend(new);
+        keys.sort_unstable();
+    }
+    keys
+}
+
+/// Refuses keys that would match, but mean different things.
+fn check_comparable(forecast: &Input, observations: &Input) -> Result<()> {
+    let (own, observed) = (&forecast.cases, &observations.cases);
+    let path = observations.path.display();
+    let list = |keys: &[CaseAxis]| listing(keys.iter().map(|key| &key.axis.name));
+    if own.keys.len() != observed.keys.len() {
+        bail!(
+            "cases are identified by {}, but in {path} by {}; give both the same number of keys \
+             with `columns.case` or `axes`",
+            list(&own.keys),
+            list(&observed.keys)
+        );
+    }
+    let (own_axis, observed_axis) = (&own.keys[0].axis, &observed.keys[0].axis);
+    if own_axis.labels.is_none() || observed_axis.labels.is_none() || !own.has_lead {
+        return Ok(());
+    }
+    let (name, observed_name) = (&own_axis.name, &observed_axis.name);
+    let observed_by_start = names::START_TIME.contains(observed_name)
+        || (observed.has_lead && !names::VALID_TIME.contains(observed_name));
+    if names::START_TIME.contains(name) && !observed_by_start {
+        bail!(
+            "{name:?} is when the forecasts start, but {observed_name:?} in {path} is when they \
+             verify; add a `valid_time` column or coordinate to the forecasts"
+        );
+    }
+    if names::VALID_TIME.contains(name) && observed_by_start {
+        bail!(
+            "{name:?} is when the forecasts verify, but {observed_name:?} in {path} may be when \
+             they start; set `columns.case` to the same kind of time in both, under the same name"
+        );
+    }
+    Ok(())
+}

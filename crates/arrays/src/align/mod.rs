@@ -1,0 +1,12 @@
+//! Matching inputs with each other, whatever their format.
+
+mod axis;
+mod cases;
+mod groups;
+mod locations;
+mod weights;
+
+pub(crate) use cases::CaseIndex;
+pub(crate) use groups::Groups;
+pub(crate) use locations::Locations;
+pub(crate) use weights::Weighting;

@@ -1,0 +1,110 @@
+//! The weight of each location, and the mask.
+
+use super::Locations;
+use crate::error::{Result, bail, error};
+use crate::input::{Input, Purpose, Request};
+use crate::{Layout, Options, Source, Weights};
+
+pub(crate) struct Weighting {
+    pub(crate) weights: Vec<f64>,
+    pub(crate) unmasked: Vec<bool>,
+}
+
+impl Weighting {
+    pub(crate) fn new(locations: &Locations, options: &Options) -> Result<Self> {
+        let layout = &locations.layout;
+        let unmasked: Vec<_> = match &options.mask {
+            Some(source) => {
+                let mask = read_map(source, Purpose::Mask, locations)?;
+                mask.iter()
+                    .map(|&value| value != 0.0 && !value.is_nan())
+                    .collect()
+            }
+            None => vec![true; layout.location_count()],
+        };
+        let mut weights = match &options.weights {
+            Weights::Equal => vec![1.0; layout.location_count()],
+            Weights::CosLatitude => cos_latitude(layout)?,
+            Weights::File(source) => {
+                let weights = read_map(source, Purpose::Weights, locations)?;
+                let is_bad = |&cell: &usize| {
+                    unmasked[cell] && !(0.0..f64::INFINITY).contains(&weights[cell])
+                };
+                if let Some(cell) = (0..weights.len()).find(is_bad) {
+                    let value = if weights[cell].is_nan() {
+                        "missing".into()
+                    } else {
+                        weights[cell].to_string()
+                    };
+                    let place = layout.describe(cell);
+                    let error = error!(
+                        "the weight{place} is {value}; give a finite weight of 0 or more, or mask it"
+                    );
+                    return Err(error.in_file(&source.path));
+                }
+                weights
+            }
+        };
+        for (weight, _) in weights
+            .iter_mut()
+            .zip(&unmasked)
+            .filter(|(_, unmasked)| !**unmasked)
+        {
+            *weight = 0.0;
+        }
+        if weights.iter().all(|&weight| weight == 0.0) {
+            bail!(
+                "the mask and weights leave no location; a mask keeps the locations where it is not 0"
+            );
+        }
+        Ok(Self { weights, unmasked })
+    }
+}
+
+fn cos_latitude(layout: &Layout) -> Result<Vec<f64>> {
+    let Some(latitudes) = layout.latitudes() else {
+        bail!(
+            "cos-latitude weights need a latitude for every location; add a \"lat\" coordinate \
+             (and \"lon\" for stations), or give the weights in a file"
+        );
+    };
+    if let Some(cell) = latitudes
+        .iter()
+        .position(|latitude| latitude.abs() > 90.001)
+    {
+        bail!(
+            "the latitude{} is {}; give it in degrees, from -90 to 90",
+            layout.describe(cell),
+            latitudes[cell]
+        );
+    }
+    Ok(latitudes
+        .iter()
+        .map(|latitude| latitude.to_radians().cos().max(0.0))
+        .collect())
+}
+
+/// One value per cell; NaN where the file has none.
+fn read_map(source: &Source, purpose: Purpose, locations: &Locations) -> Result<Vec<f64>> {
+    let map = Input::open(Request {
+        source,
+        purpose,
+        group_by: None,
+    })?;
+    if map.cases.count > 1 {
+        let name = &map.cases.keys[0].axis.name;
+        let error =
+            error!("weights and masks cannot vary along {name:?}; choose one entry with `select`");
+        return Err(error.in_file(&map.path));
+    }
+    let in_own_order: Vec<_> = (0..map.space.len()).collect();
+    let mut values = vec![f64::NAN; in_own_order.len()];
+    map.values
+        .read(0, &in_own_order, &mut values)
+        .map_err(|error| error.in_file(&map.path))?;
+    let coverage = locations.coverage(&map)?;
+    Ok(coverage
+        .into_iter()
+        .map(|location| location.map_or(f64::NAN, |own| values[own]))
+        .collect())
+}

@@ -1,0 +1,368 @@
+//! A variable's axes, once their roles are known, as cases, locations and members.
+
+use super::catalogue::{Catalogue, Variable};
+use super::roles::{self, Assigned};
+use crate::Role;
+use crate::error::{Result, bail, error, listing};
+use crate::input::{
+    Axis, CaseAxis, Cases, Degrees, Positions, Purpose, Request, SiteCoordinates, Space,
+    check_case_size,
+};
+use crate::label::Label;
+use crate::names::{self, VALID_TIME};
+
+const MAX_CASES: usize = 100_000_000;
+
+/// The part of an axis that is read.
+#[derive(Clone)]
+pub(super) struct Span {
+    pub(super) role: Role,
+    pub(super) start: usize,
+    pub(super) len: usize,
+    /// How many cases pass before the position on this axis advances.
+    case_stride: usize,
+}
+
+impl Span {
+    pub(super) fn is_case(&self) -> bool {
+        matches!(self.role, Role::Case | Role::Group)
+    }
+
+    pub(super) fn len_per_case(&self) -> usize {
+        if self.is_case() { 1 } else { self.len }
+    }
+
+    /// Where a case starts within the span.
+    pub(super) fn position(&self, case: usize) -> usize {
+        if self.is_case() {
+            case / self.case_stride % self.len
+        } else {
+            0
+        }
+    }
+}
+
+pub(super) struct Axes<'a> {
+    catalogue: &'a Catalogue,
+    variable: &'a Variable,
+    assigned: Vec<Assigned<'a>>,
+    spans: Vec<Span>,
+    case_count: usize,
+}
+
+impl<'a> Axes<'a> {
+    pub(super) fn resolve(
+        catalogue: &'a Catalogue,
+        variable: &'a Variable,
+        request: Request,
+    ) -> Result<Self> {
+        // Opening checks the shape against the file's size.
+        let shape = variable.contents.stored()?.shape;
+        if shape.is_empty() || shape.contains(&0) {
+            bail!("the shape is {shape:?}, so there are no cases to score");
+        }
+        let assigned = roles::assign(catalogue, variable, request)?;
+        let (mut spans, mut case_count) = (Vec::new(), 1);
+        for axis in assigned.iter().rev() {
+            let start = axis.selected.unwrap_or(0);
+            let span = Span {
+                role: axis.role,
+                start,
+                len: axis.len(),
+                case_stride: case_count,
+            };
+            case_count *= span.len / span.len_per_case();
+            spans.insert(0, span);
+        }
+        if case_count > MAX_CASES {
+            bail!("there are {case_count} cases, more than the limit of {MAX_CASES}; check `axes`");
+        }
+        check_case_size(&spans.iter().map(Span::len_per_case).collect::<Vec<_>>())?;
+        Ok(Self {
+            catalogue,
+            variable,
+            assigned,
+            spans,
+            case_count,
+        })
+    }
+
+    /// The spans of a variable that must have the same dimensions, in any order if they are named.
+    pub(super) fn spans_of(&self, other: &Variable) -> Result<Vec<Span>> {
+        let own = &self.variable.dimensions;
+        if other.dimensions == *own {
+            return Ok(self.spans.clone());
+        }
+        let span = |dimension| {
+            Some(
+                self.spans[own
+                    .iter()
+                    .position(|own| own == dimension && own.name.is_some())?]
+                .clone(),
+            )
+        };
+        let has_all = own.len() == other.dimensions.len()
+            && own.iter().all(|own| other.dimensions.contains(own));
+        (other
+            .dimensions
+            .iter()
+            .map(span)
+            .collect::<Option<_>>()
+            .filter(|_| has_all))
+        .ok_or_else(|| {
+            error!(
+                "its dimensions are not those of {}; give every parameter the same",
+                self.variable.describe()
+            )
+        })
+    }
+
+    fn with_role(&self, role: Role) -> Option<usize> {
+        self.assigned.iter().position(|axis| axis.role == role)
+    }
+
+    /// The positions to read along the axis of members or parameters, in each of `variables`.
+    pub(super) fn entries(&self, variables: usize, request: Request) -> Result<Vec<usize>> {
+        let source = request.source;
+        let axis = self
+            .with_role(Role::Member)
+            .or(self.with_role(Role::Parameter));
+        let (role, len) = axis.map_or((Role::Other, 1), |axis| {
+            (self.spans[axis].role, self.spans[axis].len)
+        });
+        let wanted = source.parameters.len();
+        let name = axis
+            .map(|axis| self.assigned[axis].name())
+            .unwrap_or_default();
+        match (role, axis) {
+            (Role::Parameter, Some(axis)) if wanted > 0 && variables == 1 => {
+                let Some(labels) = self.axis(axis, request)?.labels else {
+                    if len != wanted {
+                        bail!(
+                            "{name:?} has length {len}, but the forecast has {wanted} parameters"
+                        );
+                    }
+                    return Ok((0..len).collect());
+                };
+                let find = |parameter: &String| {
+                    let label = source
+                        .columns
+                        .parameters
+                        .get(parameter)
+                        .unwrap_or(parameter);
+                    labels
+                        .iter()
+                        .position(|own| own.answers_to(label, None))
+                        .ok_or_else(|| {
+                            error!(
+                                "{name:?} has no {label:?}; set `columns.{parameter}` to one of {}",
+                                listing(&labels)
+                            )
+                        })
+                };
+                source.parameters.iter().map(find).collect()
+            }
+            (Role::Member, _) if wanted == 0 && request.purpose == Purpose::Forecast => {
+                Ok((0..len).collect())
+            }
+            _ if len > 1 => bail!(
+                "{name:?} gives {len} values for each location, where one is expected; \
+                 check `variable` and `axes`, or choose one with `select`"
+            ),
+            _ if wanted > variables => bail!(
+                "one array cannot hold {wanted} parameters without a \"parameter\" axis; add one to `axes`, \
+                 or save a variable for each"
+            ),
+            _ => Ok(vec![0]),
+        }
+    }
+
+    pub(super) fn cases(&self, request: Request) -> Result<Cases> {
+        let case_axis = |axis: usize| -> Result<_> {
+            let positions = Positions::Every(self.spans[axis].case_stride);
+            Ok(CaseAxis {
+                axis: self.axis(axis, request)?,
+                positions,
+            })
+        };
+        let case_axes = (0..self.spans.len()).filter(|&axis| self.spans[axis].role == Role::Case);
+        let mut keys = case_axes.map(case_axis).collect::<Result<Vec<_>>>()?;
+        if keys.len() <= 1
+            && request.source.columns.case.is_none()
+            && let Some(valid) = self.catalogue.names.usual(&[VALID_TIME], |_| true)?
+            && let Some(valid) = self.along_cases(&self.catalogue.variables[valid], request)?
+        {
+            keys = vec![valid];
+        }
+        if keys.is_empty() {
+            keys.push(CaseAxis::by_position(1));
+        }
+        let lead = self.with_role(Role::Group);
+        let group = lead
+            .filter(|&axis| self.assigned[axis].selected.is_none())
+            .map(case_axis)
+            .transpose()?;
+
+        let mut grouping = None;
+        if let Some(name) = request.group_by {
+            let is_named = |&axis: &usize| {
+                self.spans[axis].is_case() && self.assigned[axis].answers_to(name, self.catalogue)
+            };
+            if let Some(variable) = self.catalogue.find(name)? {
+                grouping = self.along_cases(variable, request)?;
+            }
+            if grouping.is_none() {
+                let axis = (0..self.spans.len())
+                    .find(is_named)
+                    .or(lead.filter(|_| request.groups_by_lead()));
+                grouping = axis.map(case_axis).transpose()?;
+            }
+        }
+        Ok(Cases {
+            count: self.case_count,
+            keys,
+            group,
+            grouping,
+            has_lead: lead.is_some(),
+        })
+    }
+
+    /// A variable's label for each case, if it varies along nothing but cases.
+    fn along_cases(&self, variable: &Variable, request: Request) -> Result<Option<CaseAxis>> {
+        let mut along = Vec::new();
+        for dimension in &variable.dimensions {
+            let fits = |axis: &usize| {
+                let span = &self.spans[*axis];
+                self.assigned[*axis].dimension == dimension && (span.is_case() || span.len == 1)
+            };
+            let fitting: Vec<_> = (0..self.spans.len()).filter(fits).collect();
+            match fitting[..] {
+                [axis] => along.push((dimension.len, &self.spans[axis])),
+                _ => return Ok(None),
+            }
+        }
+        let all = variable.labels()?;
+        let position = |case| {
+            along.iter().fold(0, |at, (len, span)| {
+                at * len + span.start + span.position(case)
+            })
+        };
+        let positions: Vec<_> = (0..self.case_count).map(position).collect();
+        // Entries that `select` leaves out must not count as this file's labels.
+        let mut used = positions.clone();
+        used.sort_unstable();
+        used.dedup();
+        let labels = interpret(
+            used.iter().map(|&at| all[at].clone()).collect(),
+            Role::Case,
+            variable,
+            request,
+        )?;
+        let positions = positions
+            .iter()
+            .map(|at| used.partition_point(|other| other < at) as u32)
+            .collect();
+        Ok(Some(CaseAxis {
+            axis: Axis::labelled(&variable.name, labels),
+            positions: Positions::Listed(positions),
+        }))
+    }
+
+    pub(super) fn space(&self, request: Request) -> Result<Space> {
+        if let Some(site) = self.with_role(Role::Site) {
+            return Ok(Space::Sites(
+                self.axis(site, request)?,
+                self.site_coordinates(site, request)?,
+            ));
+        }
+        let along = |role| {
+            self.with_role(role)
+                .map(|axis| self.axis(axis, request))
+                .transpose()
+        };
+        Ok(match [along(Role::X)?, along(Role::Y)?] {
+            [None, None] => Space::Series,
+            axes => Space::Grid(axes),
+        })
+    }
+
+    fn site_coordinates(&self, site: usize, request: Request) -> Result<Option<SiteCoordinates>> {
+        let Catalogue { variables, names } = self.catalogue;
+        let is_along = |index: usize| variables[index].runs_along(self.assigned[site].dimension);
+        let find = |role| match request.source.columns.named(role) {
+            [name, ..] if is_along(names.require(name)?) => names.find(name),
+            [name, ..] => {
+                bail!("{name:?} does not have one value for each station; check `columns.{role}`")
+            }
+            [] => names.usual(names::for_role(role), is_along),
+        };
+        let (Some(x), Some(y)) = (find(Role::X)?, find(Role::Y)?) else {
+            return Ok(None);
+        };
+        let (x, y, span) = (&variables[x], &variables[y], &self.spans[site]);
+        let pairs = x
+            .labels()?
+            .into_iter()
+            .zip(y.labels()?)
+            .skip(span.start)
+            .take(span.len);
+        let points = pairs.map(|(x, y)| [x, y].map(|label| label.number().unwrap_or(f64::NAN)));
+        Ok(Some(SiteCoordinates::new(
+            points.collect(),
+            [x.degrees, y.degrees],
+        )))
+    }
+
+    fn axis(&self, index: usize, request: Request) -> Result<Axis> {
+        let (assigned, span) = (&self.assigned[index], &self.spans[index]);
+        let Some(coordinate) = assigned.coordinate else {
+            return Ok(Axis::unlabelled(&assigned.name(), span.len));
+        };
+        let labels = coordinate
+            .labels()?
+            .into_iter()
+            .skip(span.start)
+            .take(span.len)
+            .collect();
+        let mut axis = Axis::labelled(
+            &coordinate.name,
+            interpret(labels, span.role, coordinate, request)?,
+        );
+        axis.degrees = coordinate.degrees.or(Degrees::from_name(&assigned.name()));
+        axis.units = coordinate
+            .units
+            .clone()
+            .filter(|_| span.role == Role::Group);
+        Ok(axis)
+    }
+}
+
+/// Reads a coordinate's labels as a table's would be read, so that the two match.
+fn interpret(
+    labels: Vec<Label>,
+    role: Role,
+    coordinate: &Variable,
+    request: Request,
+) -> Result<Vec<Label>> {
+    let place = |index: usize| format!("{}, position {}", coordinate.describe(), index + 1);
+    let needs_numbers = matches!(role, Role::X | Role::Y);
+    let is_bad = |label: &Label| {
+        label
+            .number()
+            .map_or(needs_numbers, |number| !number.is_finite())
+    };
+    if let Some(index) = labels.iter().position(is_bad) {
+        return Err(
+            error!("{} cannot label the {role} axis; correct it", labels[index]).at(place(index)),
+        );
+    }
+    let texts = labels.iter().map(Label::to_string);
+    match role {
+        Role::Site => Ok(texts.map(|text| Label::name(&text)).collect()),
+        Role::Case | Role::Group if !matches!(labels.first(), Some(Label::Date(_))) => {
+            Label::cases(&texts.collect::<Vec<_>>(), request.source.date_order)
+                .map_err(|(index, error)| error.at(place(index)))
+        }
+        _ => Ok(labels),
+    }
+}

@@ -1,0 +1,77 @@
+//! Numbers as bytes.
+
+use half::f16;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kind {
+    Float,
+    Signed,
+    Unsigned,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Element {
+    kind: Kind,
+    pub(super) size: usize,
+    is_big_endian: bool,
+}
+
+impl Element {
+    pub(super) const SINGLE: Self = Self {
+        kind: Kind::Float,
+        size: 4,
+        is_big_endian: false,
+    };
+    pub(super) const DOUBLE: Self = Self {
+        kind: Kind::Float,
+        size: 8,
+        is_big_endian: false,
+    };
+
+    pub(super) fn new(kind: Kind, size: usize, is_big_endian: bool) -> Option<Self> {
+        let exists = matches!(size, 2 | 4 | 8) || (size == 1 && kind != Kind::Float);
+        exists.then_some(Self {
+            kind,
+            size,
+            is_big_endian,
+        })
+    }
+
+    pub(super) fn is_single(self) -> bool {
+        self.kind == Kind::Float && self.size == 4
+    }
+
+    pub(super) fn fits_single(self) -> bool {
+        self.is_single() || self.size <= 2
+    }
+
+    /// Appends the numbers in `bytes`.
+    pub(super) fn decode(self, bytes: &[u8], out: &mut Vec<f64>) {
+        macro_rules! decode_as {
+            ($type:ty) => {
+                decode_as!($type, |number| number as f64)
+            };
+            ($type:ty, $widen:expr) => {{
+                let elements = bytes.as_chunks().0.iter().copied();
+                if self.is_big_endian {
+                    out.extend(elements.map(<$type>::from_be_bytes).map($widen));
+                } else {
+                    out.extend(elements.map(<$type>::from_le_bytes).map($widen));
+                }
+            }};
+        }
+        match (self.kind, self.size) {
+            (Kind::Float, 2) => decode_as!(f16, f16::to_f64),
+            (Kind::Float, 4) => decode_as!(f32),
+            (Kind::Float, _) => decode_as!(f64),
+            (Kind::Signed, 1) => decode_as!(i8),
+            (Kind::Signed, 2) => decode_as!(i16),
+            (Kind::Signed, 4) => decode_as!(i32),
+            (Kind::Signed, _) => decode_as!(i64),
+            (Kind::Unsigned, 1) => decode_as!(u8),
+            (Kind::Unsigned, 2) => decode_as!(u16),
+            (Kind::Unsigned, 4) => decode_as!(u32),
+            (Kind::Unsigned, _) => decode_as!(u64),
+        }
+    }
+}

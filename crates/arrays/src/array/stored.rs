@@ -1,0 +1,158 @@
+//! An array on disk, from which rectangular blocks can be read.
+
+use super::element::Element;
+use crate::error::{Result, bail};
+use crate::label::Label;
+
+/// Deflate packs at most 1,032 bytes into one; the rest allows for chunks never written.
+const MAX_VALUES_PER_BYTE: u64 = 2048;
+
+pub(super) trait Blocks: Send + Sync {
+    /// The values in a block, in C order.
+    fn read(&self, start: &[usize], count: &[usize]) -> Result<Vec<f64>>;
+}
+
+pub(super) struct Stored {
+    pub(super) blocks: Box<dyn Blocks>,
+    /// Slowest axis first.
+    pub(super) shape: Vec<usize>,
+    /// Whether `shape` is the reverse of the variable's dimensions, as in Fortran order.
+    pub(super) is_reversed: bool,
+    /// The block that is unpacked as a whole whenever any of it is read.
+    pub(super) chunk: Vec<usize>,
+    /// Reads of fewer values than this cost mostly overhead.
+    pub(super) worthwhile_read: usize,
+    pub(super) element: Element,
+    pub(super) packing: Packing,
+}
+
+impl Stored {
+    /// All the values, as a coordinate's labels.
+    pub(super) fn labels(&self) -> Result<Vec<Label>> {
+        let mut values = self.blocks.read(&vec![0; self.shape.len()], &self.shape)?;
+        self.packing.unpack(&mut values);
+        // A single-precision 0.1 means 0.1, not 0.100000001.
+        let as_meant = |value: f64| match self.element.is_single() {
+            true => (value as f32).to_string().parse().unwrap_or(value),
+            false => value,
+        };
+        Ok(values
+            .into_iter()
+            .map(|value| Label::Number(as_meant(value) + 0.0))
+            .collect())
+    }
+
+    /// Takes further stored numbers to mean "missing".
+    pub(super) fn mark_missing(&mut self, markers: impl IntoIterator<Item = f64>) {
+        let is_single = self.element.is_single();
+        let as_stored = |marker: f64| {
+            if is_single {
+                f64::from(marker as f32)
+            } else {
+                marker
+            }
+        };
+        self.packing
+            .missing
+            .extend(markers.into_iter().filter(|m| !m.is_nan()).map(as_stored));
+    }
+}
+
+/// How stored numbers become values.
+#[derive(Default)]
+pub(super) struct Packing {
+    missing: Vec<f64>,
+    pub(super) valid_range: Option<[f64; 2]>,
+    /// Added to negative numbers, where a signed type holds unsigned ones.
+    pub(super) unsigned_shift: Option<f64>,
+    pub(super) scale_and_offset: Option<[f64; 2]>,
+}
+
+impl Packing {
+    pub(super) fn unpack(&self, values: &mut [f64]) {
+        fn apply(values: &mut [f64], change: impl Fn(f64) -> f64) {
+            values.iter_mut().for_each(|value| *value = change(*value));
+        }
+        for &marker in &self.missing {
+            apply(
+                values,
+                |value| if value == marker { f64::NAN } else { value },
+            );
+        }
+        if let Some(shift) = self.unsigned_shift {
+            apply(
+                values,
+                |value| if value < 0.0 { value + shift } else { value },
+            );
+        }
+        if let Some([low, high]) = self.valid_range {
+            apply(values, |value| {
+                if value < low || value > high {
+                    f64::NAN
+                } else {
+                    value
+                }
+            });
+        }
+        if let Some([scale, offset]) = self.scale_and_offset {
+            apply(values, |value| value * scale + offset);
+        }
+    }
+}
+
+/// Refuses a shape that the file's bytes could not hold, however well compressed.
+pub(super) fn check_plausible(shape: &[usize], file_len: u64) -> Result<()> {
+    let count = shape
+        .iter()
+        .try_fold(1_u64, |count, &len| count.checked_mul(len.max(1) as u64));
+    if count.is_none_or(|count| count / MAX_VALUES_PER_BYTE > file_len) {
+        bail!(
+            "the header claims a shape of {shape:?}, far more than {file_len} bytes can hold; \
+             the file is damaged or was never filled, so save it again"
+        );
+    }
+    Ok(())
+}
+
+/// The step between neighbours along each axis, in C order.
+pub(super) fn strides(shape: &[usize]) -> Vec<usize> {
+    (0..shape.len())
+        .map(|axis| shape[axis + 1..].iter().product())
+        .collect()
+}
+
+pub(super) fn offset(index: &[usize], strides: &[usize]) -> usize {
+    index
+        .iter()
+        .zip(strides)
+        .map(|(index, stride)| index * stride)
+        .sum()
+}
+
+/// Visits every index of a shape, in C order.
+pub(super) fn for_each_index(
+    shape: &[usize],
+    mut visit: impl FnMut(&[usize]) -> Result<()>,
+) -> Result<()> {
+    let mut index = vec![0; shape.len()];
+    for _ in 0..shape.iter().product() {
+        visit(&index)?;
+        for (position, &len) in index.iter_mut().zip(shape).rev() {
+            *position += 1;
+            if *position < len {
+                break;
+            }
+            *position = 0;
+        }
+    }
+    Ok(())
+}
+
+/// The first of the axes over which a block is one unbroken run.
+pub(super) fn first_run_axis(count: &[usize], shape: &[usize]) -> usize {
+    count
+        .iter()
+        .zip(shape)
+        .rposition(|(count, len)| count != len)
+        .unwrap_or(0)
+}

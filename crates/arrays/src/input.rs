@@ -1,0 +1,245 @@
+//! One source as a reader hands it over: labelled axes, and values that can be read by case.
+
+use std::fs::File;
+use std::io::{Read, Seek};
+use std::path::PathBuf;
+
+use crate::error::{Error, Result, bail, error};
+use crate::label::Label;
+use crate::{Source, array, names, table};
+
+/// The most values that one file may give for one case: 2 GiB of them.
+const MAX_VALUES_PER_CASE: usize = 1 << 28;
+
+/// What a source is read for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    Observations,
+    Forecast,
+    Weights,
+    Mask,
+}
+
+impl Purpose {
+    /// Whether there is one value per location, whatever the case.
+    pub(crate) fn is_map(self) -> bool {
+        matches!(self, Self::Weights | Self::Mask)
+    }
+}
+
+/// What a reader is asked for.
+#[derive(Clone, Copy)]
+pub(crate) struct Request<'a> {
+    pub(crate) source: &'a Source,
+    pub(crate) purpose: Purpose,
+    pub(crate) group_by: Option<&'a str>,
+}
+
+impl Request<'_> {
+    /// Whether `group_by` means the group axis, whatever this file calls it.
+    pub(crate) fn groups_by_lead(&self) -> bool {
+        self.group_by
+            .is_some_and(|name| name == "group" || names::LEAD.contains(name))
+    }
+}
+
+pub(crate) struct Input {
+    pub(crate) path: PathBuf,
+    pub(crate) cases: Cases,
+    pub(crate) space: Space,
+    /// Values per location: members, parameters, or 1.
+    pub(crate) width: usize,
+    pub(crate) holds_parameters: bool,
+    pub(crate) units: Option<String>,
+    pub(crate) notes: Vec<String>,
+    pub(crate) values: Box<dyn Values>,
+}
+
+impl Input {
+    pub(crate) fn open(request: Request) -> Result<Self> {
+        Self::open_by_format(request).map_err(|error| error.in_file(&request.source.path))
+    }
+
+    fn open_by_format(request: Request) -> Result<Self> {
+        if request.purpose != Purpose::Forecast && !request.source.parameters.is_empty() {
+            bail!("only a forecast can have parameters");
+        }
+        let unreadable = |cause| error!("cannot read the file ({cause}); check the path");
+        let mut file = File::open(&request.source.path).map_err(unreadable)?;
+        let mut magic = Vec::new();
+        file.by_ref()
+            .take(8)
+            .read_to_end(&mut magic)
+            .map_err(unreadable)?;
+        file.rewind().map_err(unreadable)?;
+        match magic[..] {
+            [] => bail!("the file is empty"),
+            [0x93, b'N', b'U', b'M', ..] => array::read_npy(file, request),
+            [b'P', b'K', 3 | 5, ..] => array::read_npz(file, request),
+            [b'C', b'D', b'F', 1 | 2 | 5, ..] | [0x89, b'H', b'D', b'F', ..] => {
+                array::read_netcdf(file, request)
+            }
+            [b'G', b'R', b'I', b'B', ..] => bail!("this is a GRIB file; convert it to NetCDF"),
+            _ => table::read(file, request),
+        }
+    }
+}
+
+/// Refuses a case too large to hold, before anything is allocated for it.
+pub(crate) fn check_case_size(lengths: &[usize]) -> Result<()> {
+    match lengths
+        .iter()
+        .try_fold(1_usize, |size, &len| size.checked_mul(len))
+    {
+        Some(size) if size <= MAX_VALUES_PER_CASE => Ok(()),
+        _ => Err(Error::new(format!(
+            "one case would hold {lengths:?} values, more than the limit of {MAX_VALUES_PER_CASE} \
+             in all; check `axes` and `columns`, or cut out a region"
+        ))),
+    }
+}
+
+pub(crate) trait Values: Send + Sync {
+    /// Writes what the file has for a case to `out[cells[location] * width + k]`.
+    fn read(&self, case: usize, cells: &[usize], out: &mut [f64]) -> Result<()>;
+
+    /// Where a value is, or would be, in the file's own terms.
+    fn place(&self, case: usize, location: Option<usize>, k: usize) -> String;
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Degrees {
+    East,
+    North,
+}
+
+impl Degrees {
+    pub(crate) fn from_name(name: &str) -> Option<Self> {
+        let east = names::LONGITUDE.contains(name).then_some(Self::East);
+        east.or(names::LATITUDE.contains(name).then_some(Self::North))
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Axis {
+    pub(crate) name: String,
+    pub(crate) len: usize,
+    /// In the file's order. Without them, the axis is matched by position.
+    pub(crate) labels: Option<Vec<Label>>,
+    pub(crate) units: Option<String>,
+    pub(crate) degrees: Option<Degrees>,
+}
+
+impl Axis {
+    pub(crate) fn unlabelled(name: &str, len: usize) -> Self {
+        Self {
+            name: name.to_owned(),
+            len,
+            labels: None,
+            units: None,
+            degrees: None,
+        }
+    }
+
+    pub(crate) fn labelled(name: &str, labels: Vec<Label>) -> Self {
+        let (len, degrees) = (labels.len(), Degrees::from_name(name));
+        Self {
+            labels: Some(labels),
+            degrees,
+            ..Self::unlabelled(name, len)
+        }
+    }
+
+    /// The label at a position or, for want of one, the position counted from 1.
+    pub(crate) fn label(&self, position: usize) -> Label {
+        match &self.labels {
+            Some(labels) => labels[position].clone(),
+            None => Label::Number((position + 1) as f64),
+        }
+    }
+}
+
+/// An input's locations, numbered `x * ny + y` on a grid.
+pub(crate) enum Space {
+    Series,
+    Sites(Axis, Option<SiteCoordinates>),
+    /// A file may have only one of the two axes.
+    Grid([Option<Axis>; 2]),
+}
+
+impl Space {
+    pub(crate) fn len(&self) -> usize {
+        match self {
+            Self::Series => 1,
+            Self::Sites(axis, _) => axis.len,
+            Self::Grid(axes) => axes.iter().flatten().map(|axis| axis.len).product(),
+        }
+    }
+}
+
+pub(crate) struct SiteCoordinates {
+    /// NaN where unknown.
+    pub(crate) points: Vec<[f64; 2]>,
+    pub(crate) is_lon_lat: bool,
+}
+
+impl SiteCoordinates {
+    /// Puts longitude first, whichever of the two the user called x.
+    pub(crate) fn new(mut points: Vec<[f64; 2]>, degrees: [Option<Degrees>; 2]) -> Self {
+        if degrees == [Some(Degrees::North), Some(Degrees::East)] {
+            points.iter_mut().for_each(|point| point.reverse());
+        }
+        Self {
+            points,
+            is_lon_lat: matches!(degrees, [Some(x), Some(y)] if x != y),
+        }
+    }
+}
+
+/// An input's cases, in its own order.
+pub(crate) struct Cases {
+    pub(crate) count: usize,
+    /// What identifies a case, apart from its group. Never empty.
+    pub(crate) keys: Vec<CaseAxis>,
+    /// The axis, such as lead time, that multiplies the cases.
+    pub(crate) group: Option<CaseAxis>,
+    /// What `group_by` names, if this file has it.
+    pub(crate) grouping: Option<CaseAxis>,
+    /// Whether the file has lead times, even if only one is selected.
+    pub(crate) has_lead: bool,
+}
+
+/// An axis, and where each case lies on it.
+#[derive(Clone)]
+pub(crate) struct CaseAxis {
+    pub(crate) axis: Axis,
+    pub(crate) positions: Positions,
+}
+
+#[derive(Clone)]
+pub(crate) enum Positions {
+    /// The position advances once in so many cases, and wraps around.
+    Every(usize),
+    Listed(Vec<u32>),
+}
+
+impl CaseAxis {
+    /// Cases that have nothing but their order.
+    pub(crate) fn by_position(count: usize) -> Self {
+        Self {
+            axis: Axis::unlabelled("case", count),
+            positions: Positions::Every(1),
+        }
+    }
+
+    pub(crate) fn position(&self, case: usize) -> usize {
+        match &self.positions {
+            Positions::Every(stride) => case / stride % self.axis.len,
+            Positions::Listed(positions) => positions[case] as usize,
+        }
+    }
+
+    pub(crate) fn label(&self, case: usize) -> Label {
+        self.axis.label(self.position(case))
+    }
+}

@@ -1,0 +1,112 @@
+//! Where the values of a case lie.
+
+/// The locations of a dataset, in the order of a case's values.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Layout {
+    /// One value per case.
+    Series,
+    /// Stations.
+    Sites(Sites),
+    /// A rectangular grid, with `cell = x * ny + y`.
+    Grid(Grid),
+}
+
+impl Layout {
+    /// The number of locations.
+    pub fn location_count(&self) -> usize {
+        match self {
+            Self::Series => 1,
+            Self::Sites(sites) => sites.names.len(),
+            Self::Grid(grid) => grid.nx() * grid.ny(),
+        }
+    }
+
+    /// Names a location for a message, with a leading space unless there is nothing to say.
+    pub(crate) fn describe(&self, cell: usize) -> String {
+        match self {
+            Self::Series => String::new(),
+            Self::Sites(sites) => format!(" at site {:?}", sites.names[cell]),
+            Self::Grid(grid) => {
+                let [x, y] = grid.point(cell);
+                format!(" at {} = {x}, {} = {y}", grid.x.name, grid.y.name)
+            }
+        }
+    }
+
+    /// The latitude of each location, in degrees, if the files give it.
+    pub(crate) fn latitudes(&self) -> Option<Vec<f64>> {
+        match self {
+            Self::Sites(Sites {
+                coordinates: Some(points),
+                is_lon_lat: true,
+                ..
+            }) => Some(points.iter().map(|point| point[1]).collect()),
+            Self::Grid(grid) => {
+                let axis = [&grid.x, &grid.y]
+                    .iter()
+                    .position(|axis| axis.is_latitude)?;
+                Some(
+                    (0..self.location_count())
+                        .map(|cell| grid.point(cell)[axis])
+                        .collect(),
+                )
+            }
+            _ => None,
+        }
+    }
+}
+
+/// Every station that any file has, in the natural order of their names.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Sites {
+    /// The names, or 1, 2, ... where the files have none.
+    pub names: Vec<String>,
+    /// Each station's `[x, y]`, if known for all of them.
+    pub coordinates: Option<Vec<[f64; 2]>>,
+    /// Whether the coordinates are `[longitude, latitude]` in degrees.
+    pub is_lon_lat: bool,
+}
+
+/// A rectangular grid.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Grid {
+    /// The axis that varies slowest.
+    pub x: GridAxis,
+    /// The axis that varies fastest.
+    pub y: GridAxis,
+}
+
+impl Grid {
+    /// The number of cells along x.
+    pub fn nx(&self) -> usize {
+        self.x.coordinates.len()
+    }
+
+    /// The number of cells along y.
+    pub fn ny(&self) -> usize {
+        self.y.coordinates.len()
+    }
+
+    fn point(&self, cell: usize) -> [f64; 2] {
+        [
+            self.x.coordinates[cell / self.ny()],
+            self.y.coordinates[cell % self.ny()],
+        ]
+    }
+}
+
+/// One axis of a grid.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct GridAxis {
+    /// The dimension's or column's name.
+    pub name: String,
+    /// Ascending coordinates, or 1, 2, ... where the files have none.
+    pub coordinates: Vec<f64>,
+    /// Whether the coordinates are degrees north.
+    pub is_latitude: bool,
+    /// Whether the coordinates are degrees east.
+    pub is_longitude: bool,
+}

@@ -1,0 +1,41 @@
+//! Choices that concern all the files of a dataset.
+
+use crate::Source;
+
+/// How to combine the sources.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Options {
+    /// What to do about missing cases, locations and members.
+    pub missing: Missing,
+    /// A column, dimension or coordinate that sorts cases into groups. Where no file has it,
+    /// `month`, `season` and `year` come from the cases' dates.
+    pub group_by: Option<String>,
+    /// The weight of each location.
+    pub weights: Weights,
+    /// One value per location: zero or missing leaves the location out.
+    pub mask: Option<Source>,
+}
+
+/// What to do when a value is missing.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Missing {
+    /// Stop, and name it.
+    #[default]
+    Error,
+    /// Drop its member from the case, or its location or case from every forecast, and count it.
+    Omit,
+}
+
+/// Where the locations' weights come from.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Weights {
+    /// One everywhere.
+    #[default]
+    Equal,
+    /// The cosine of latitude, which is proportional to a grid cell's area.
+    CosLatitude,
+    /// An array, variable or column with one value per location.
+    File(Box<Source>),
+}

@@ -1,0 +1,188 @@
+//! What the user says about one file.
+
+use std::collections::BTreeMap;
+use std::fmt::{self, Display};
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use crate::error::{Error, Result, error, listing};
+
+/// A file and how to read it. Every option may be left as [`Source::new`] sets it.
+///
+/// As a forecast it holds an ensemble, unless `parameters` names something else.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Source {
+    /// The file. Its first bytes decide the format.
+    pub path: PathBuf,
+    /// The NetCDF variable, `.npz` array or CSV column that holds the values.
+    pub variable: Option<String>,
+    /// The role of each stored axis. Selected and length-1 axes may be left out together.
+    pub axes: Option<Vec<Role>>,
+    /// Keeps one entry of a dimension, or the rows with one value in a column.
+    /// The axes of a NumPy array go by the names of their roles.
+    pub select: BTreeMap<String, Selector>,
+    /// The file's names, where they are not the usual ones.
+    pub columns: Columns,
+    /// The parameters that a forecast gives for each location, in place of members.
+    pub parameters: Vec<String>,
+    /// The text encoding, such as `windows-1252`. UTF-8 and UTF-16 are recognised.
+    pub encoding: Option<String>,
+    /// The character between fields. A space stands for any run of spaces.
+    pub delimiter: Option<char>,
+    /// The decimal mark.
+    pub decimal: Option<Decimal>,
+    /// How to read dates such as `01/02/2024`.
+    pub date_order: Option<DateOrder>,
+    /// Further texts or numbers that mean "missing", such as `-9999`.
+    pub missing_values: Vec<String>,
+}
+
+impl Source {
+    /// A file to be read by its own marks and the usual names.
+    pub fn new(path: impl Into<PathBuf>) -> Self {
+        Self {
+            path: path.into(),
+            ..Self::default()
+        }
+    }
+
+    /// The name given for the values, under either of its two keys.
+    pub(crate) fn value_name(&self) -> Option<&str> {
+        self.columns.value.as_deref().or(self.variable.as_deref())
+    }
+}
+
+/// The file's name for each role: a CSV column, or a dimension or variable of an array file.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Columns {
+    /// What identifies a case. An empty list takes a table's rows by position.
+    pub case: Option<Vec<String>>,
+    /// What multiplies the cases, such as lead time.
+    pub group: Option<String>,
+    /// The member's label, in a long table.
+    pub member: Option<String>,
+    /// The members' columns, in a wide table.
+    pub members: Option<Members>,
+    /// The station's name.
+    pub site: Option<String>,
+    /// The first coordinate of a grid, or of the stations.
+    pub x: Option<String>,
+    /// The second coordinate of a grid, or of the stations.
+    pub y: Option<String>,
+    /// The values.
+    pub value: Option<String>,
+    /// Where each of [`Source::parameters`] is, if not under its own name.
+    pub parameters: BTreeMap<String, String>,
+}
+
+impl Columns {
+    /// The names given for a role.
+    pub(crate) fn named(&self, role: Role) -> &[String] {
+        match role {
+            Role::Case => self.case.as_deref().unwrap_or_default(),
+            Role::Group => self.group.as_slice(),
+            Role::Member => self.member.as_slice(),
+            Role::Site => self.site.as_slice(),
+            Role::X => self.x.as_slice(),
+            Role::Y => self.y.as_slice(),
+            Role::Parameter | Role::Other => &[],
+        }
+    }
+}
+
+/// The columns of a wide table that hold one member each.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Members {
+    /// Those that match, in the file's order; `*` stands for any text.
+    Pattern(String),
+    /// These, in this order.
+    List(Vec<String>),
+}
+
+/// One entry of a dimension or column.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Selector {
+    /// A name, number or date, in any spelling: `850` selects `850.0`.
+    Label(String),
+    /// A position along an array's axis, counted from 1.
+    Index(usize),
+}
+
+/// Defines an enum whose variants users spell as words.
+macro_rules! keywords {
+    ($(#[$doc:meta])* $name:ident, $what:literal {
+        $($(#[$variant_doc:meta])* $variant:ident = $word:literal,)*
+    }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[non_exhaustive]
+        pub enum $name {
+            $($(#[$variant_doc])* #[doc = concat!("Spelled `", $word, "`.")] $variant,)*
+        }
+
+        impl FromStr for $name {
+            type Err = Error;
+
+            fn from_str(word: &str) -> Result<Self> {
+                match word {
+                    $($word => Ok(Self::$variant),)*
+                    _ => Err(error!("{word:?} is not {}; use one of {}", $what, listing([$($word),*]))),
+                }
+            }
+        }
+
+        impl Display for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.write_str(match self { $(Self::$variant => $word,)* })
+            }
+        }
+    };
+}
+
+keywords! {
+    /// What an axis of an array runs over.
+    Role, "the role of an axis" {
+        /// Occasions, usually dates. Several such axes multiply.
+        Case = "case",
+        /// Lead times or the like, which multiply the cases. A file may do without it.
+        Group = "group",
+        /// Ensemble members.
+        Member = "member",
+        /// The entries of [`Source::parameters`].
+        Parameter = "parameter",
+        /// A grid's first axis; by default, longitude.
+        X = "x",
+        /// A grid's second axis; by default, latitude.
+        Y = "y",
+        /// Stations.
+        Site = "site",
+        /// An axis that is selected from, or has length 1.
+        Other = "other",
+    }
+}
+
+keywords! {
+    /// The mark between a number's whole and fractional parts.
+    Decimal, "a decimal mark" {
+        /// As in 1,234.5.
+        Point = ".",
+        /// As in 1.234,5.
+        Comma = ",",
+    }
+}
+
+keywords! {
+    /// The order of a date's three numbers.
+    DateOrder, "a date order" {
+        /// Day, month, year.
+        DayFirst = "dmy",
+        /// Month, day, year.
+        MonthFirst = "mdy",
+        /// Year, month, day.
+        YearFirst = "ymd",
+    }
+}

@@ -1,0 +1,171 @@
+//! Finding the delimiter and the header among a file's first lines.
+
+use std::cmp::Reverse;
+
+use super::number;
+use super::records::Records;
+use crate::Source;
+use crate::date::Spelling;
+use crate::error::{Result, bail};
+use crate::input::Purpose;
+use crate::names::{self, Names, normalise};
+
+pub(super) struct Header {
+    pub(super) delimiter: u8,
+    pub(super) row: u64,
+    pub(super) names: Names,
+    /// The first row of data, which hints at what each column holds.
+    pub(super) example: Vec<String>,
+}
+
+struct Line {
+    row: u64,
+    /// Without the empty ones at the end.
+    fields: Vec<String>,
+    is_comment: bool,
+}
+
+/// A line that could be the header, if fields are split in one way.
+struct Candidate {
+    delimiter: u8,
+    lines: Vec<Line>,
+    header: usize,
+    known_names: usize,
+}
+
+pub(super) fn find(sample: &[u8], source: &Source) -> Result<Header> {
+    let candidate = |delimiter, min_width| Candidate::find(sample, delimiter, min_width, source);
+    let found = match source.delimiter {
+        Some(delimiter) if delimiter.is_ascii() => candidate(delimiter as u8, 1),
+        Some(delimiter) => bail!("the delimiter {delimiter:?} is not an ASCII character"),
+        None => (b",;\t|"
+            .iter()
+            .filter_map(|&delimiter| candidate(delimiter, 2)))
+        .min_by_key(|found| Reverse((found.known_names, found.lines[found.header].fields.len())))
+        .or_else(|| candidate(b' ', 2))
+        // In a single column, a comma can only be a decimal mark.
+        .or_else(|| candidate(b'\t', 1)),
+    };
+    let Some(Candidate {
+        delimiter,
+        lines,
+        header,
+        ..
+    }) = found
+    else {
+        bail!(
+            "found no header; name the columns in a row above the values, as in \"date,obs,m1,m2\""
+        );
+    };
+    let mut lines = lines.into_iter().skip(header);
+    let (
+        Some(Line {
+            row, mut fields, ..
+        }),
+        Some(example),
+    ) = (lines.next(), lines.find(|line| !line.is_comment))
+    else {
+        bail!("there are no rows of values below the header");
+    };
+    // R's `write.table` quotes its row names, and gives them no header.
+    let example_text = sample
+        .split(|&byte| byte == b'\n')
+        .nth((example.row as usize).saturating_sub(1));
+    if example.fields.len() == fields.len() + 1
+        && example_text.is_some_and(|text| text.starts_with(b"\""))
+    {
+        fields.insert(0, String::new());
+    }
+    let mut example = example.fields;
+    example.resize(fields.len(), String::new());
+    Ok(Header {
+        delimiter,
+        row,
+        names: Names::new("column", fields),
+        example,
+    })
+}
+
+impl Candidate {
+    /// Takes the line with the most known names, the later of equals, above the first values.
+    fn find(sample: &[u8], delimiter: u8, min_width: usize, source: &Source) -> Option<Self> {
+        let lines = split(sample, delimiter);
+        let mut widths: Vec<_> = lines
+            .iter()
+            .filter(|line| !line.is_comment)
+            .map(|line| line.fields.len())
+            .collect();
+        widths.sort_unstable();
+        let width = *widths
+            .get(widths.len() / 2)
+            .filter(|&&width| width >= min_width)?;
+
+        let known = known_names(source);
+        let mut best: Option<(usize, usize)> = None;
+        for (index, line) in lines.iter().enumerate() {
+            let fields = &line.fields;
+            if fields.len() < min_width.max(width - 1) {
+                continue;
+            }
+            let known_names = fields.iter().take(100).filter(|field| known(field)).count();
+            let has_date = fields
+                .iter()
+                .take(100)
+                .any(|field| Spelling::parse(field).is_some());
+            let has_number = fields.iter().any(|field| number::looks_like_value(field));
+            if has_number && best.is_some_and(|(most, _)| known_names <= most) {
+                break;
+            }
+            let is_names = !has_date && (!has_number || known_names > 0);
+            if is_names && best.is_none_or(|(most, _)| known_names >= most) {
+                best = Some((known_names, index));
+            }
+        }
+        best.map(|(known_names, header)| Self {
+            delimiter,
+            lines,
+            header,
+            known_names,
+        })
+    }
+}
+
+fn split(sample: &[u8], delimiter: u8) -> Vec<Line> {
+    let mut records = Records::new(sample, delimiter);
+    let mut lines = Vec::new();
+    while records.advance().unwrap_or(false) {
+        let field = |column| String::from_utf8_lossy(records.field(column)).into_owned();
+        let fields = (0..records.filled_len()).map(field).collect();
+        lines.push(Line {
+            row: records.row(),
+            fields,
+            is_comment: records.is_comment(),
+        });
+    }
+    lines
+}
+
+/// Recognises the usual names, and those that the user gave.
+fn known_names(source: &Source) -> impl Fn(&str) -> bool {
+    let columns = &source.columns;
+    let given: Vec<_> = (names::ROLES.iter().flat_map(|&role| columns.named(role)))
+        .chain(
+            columns
+                .parameters
+                .values()
+                .chain(&source.parameters)
+                .chain(source.select.keys()),
+        )
+        .map(String::as_str)
+        .chain(source.value_name())
+        .map(normalise)
+        .collect();
+    move |name| {
+        let mut for_values = [Purpose::Observations, Purpose::Forecast]
+            .into_iter()
+            .flat_map(names::for_values);
+        names::usual_role(name).is_some()
+            || for_values.any(|usual| usual.contains(name))
+            || given.contains(&normalise(name))
+    }
+}

@@ -1,0 +1,87 @@
+//! Splitting lines into trimmed fields.
+
+use std::io::Read;
+
+use csv::{ByteRecord, Reader, ReaderBuilder};
+
+use crate::error::{Error, Result};
+
+pub(super) struct Records<R> {
+    reader: Reader<R>,
+    record: ByteRecord,
+    is_space_aligned: bool,
+}
+
+impl<R: Read> Records<R> {
+    pub(super) fn new(text: R, delimiter: u8) -> Self {
+        let mut builder = ReaderBuilder::new();
+        builder
+            .delimiter(delimiter)
+            .has_headers(false)
+            .flexible(true)
+            .buffer_capacity(1 << 16);
+        Self {
+            reader: builder.from_reader(text),
+            record: ByteRecord::new(),
+            is_space_aligned: delimiter == b' ',
+        }
+    }
+
+    /// Moves to the next record that is not blank.
+    pub(super) fn advance(&mut self) -> Result<bool> {
+        while self
+            .reader
+            .read_byte_record(&mut self.record)
+            .map_err(Error::damaged)?
+        {
+            if self.is_space_aligned {
+                self.record = self
+                    .record
+                    .iter()
+                    .filter(|field| !field.is_empty())
+                    .collect();
+            }
+            if self.filled_len() > 0 {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// The line, from 1, on which the record ends.
+    pub(super) fn row(&self) -> u64 {
+        self.reader.position().line() - 1
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.record.len()
+    }
+
+    /// The number of fields up to the last that is not empty.
+    pub(super) fn filled_len(&self) -> usize {
+        (0..self.len())
+            .rfind(|&column| !self.field(column).is_empty())
+            .map_or(0, |last| last + 1)
+    }
+
+    pub(super) fn field(&self, column: usize) -> &[u8] {
+        match trim(self.record.get(column).unwrap_or_default()) {
+            // Quotes after a space are not the parser's to remove.
+            [b'"', quoted @ .., b'"'] => trim(quoted),
+            field => field,
+        }
+    }
+
+    pub(super) fn is_comment(&self) -> bool {
+        self.field(0).starts_with(b"#")
+    }
+}
+
+fn trim(field: &[u8]) -> &[u8] {
+    let field = field.trim_ascii();
+    if field.first().is_none_or(u8::is_ascii) && field.last().is_none_or(u8::is_ascii) {
+        return field;
+    }
+    let is_blank = |c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}');
+    str::from_utf8(field).map_or(field, |text| text.trim_matches(is_blank).as_bytes())
+}
