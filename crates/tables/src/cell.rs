@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::fmt;
+use std::sync::Arc;
 
 /// A number, some text, or nothing. Cells are equal when they are spelt alike.
 ///
@@ -15,7 +16,8 @@ enum Content {
     Empty,
     Float(f64),
     Count(u64),
-    Text(Box<str>),
+    /// A thin, shared pointer: a map has millions of rows that repeat a few names.
+    Text(Arc<String>),
 }
 
 impl Cell {
@@ -45,6 +47,23 @@ impl Cell {
     /// Whether the cell holds nothing.
     pub fn is_empty(&self) -> bool {
         matches!(self.0, Content::Empty)
+    }
+
+    /// The cell spelt `text`, held as a float where that loses nothing.
+    pub(crate) fn read(text: String) -> Self {
+        match text.parse::<f64>() {
+            Ok(value) if !value.is_nan() && spell(value) == text => value.into(),
+            _ => text.into(),
+        }
+    }
+
+    /// Gives up this cell's copy of its text if `other` holds the same.
+    pub(crate) fn share_text_with(&mut self, other: &Self) {
+        if let (Content::Text(own), Content::Text(same)) = (&mut self.0, &other.0)
+            && own == same
+        {
+            *own = Arc::clone(same);
+        }
     }
 }
 

@@ -44,7 +44,7 @@ impl Table {
                     format!("{start:?} has {found} {cells}, but the header has {expected}");
                 return Err(error_in(row, problem));
             }
-            table.push(fields.into_iter().map(Cell::from).collect());
+            table.push(fields.into_iter().map(Cell::read).collect());
         }
         Ok(table)
     }

@@ -9,7 +9,9 @@ use crate::{Cell, Error};
 pub struct Table {
     name: String,
     columns: Vec<String>,
-    rows: Vec<Vec<Cell>>,
+    height: usize,
+    /// Row after row.
+    cells: Vec<Cell>,
 }
 
 impl Table {
@@ -21,7 +23,8 @@ impl Table {
                 .iter()
                 .map(|column| column.as_ref().to_owned())
                 .collect(),
-            rows: Vec::new(),
+            height: 0,
+            cells: Vec::new(),
         }
     }
 
@@ -30,14 +33,19 @@ impl Table {
     /// # Panics
     ///
     /// Unless there is one cell for each column.
-    pub fn push(&mut self, cells: Vec<Cell>) {
+    pub fn push(&mut self, mut cells: Vec<Cell>) {
         assert_eq!(
             cells.len(),
             self.columns.len(),
             "cells in a row of {}",
             self.name
         );
-        self.rows.push(cells);
+        let above = &self.cells[self.cells.len().saturating_sub(cells.len())..];
+        for (cell, above) in cells.iter_mut().zip(above) {
+            cell.share_text_with(above);
+        }
+        self.cells.extend(cells);
+        self.height += 1;
     }
 
     /// The stem of the table's file.
@@ -52,42 +60,41 @@ impl Table {
 
     /// The rows, in order.
     pub fn rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> + DoubleEndedIterator + Clone {
-        (0..self.rows.len()).map(|index| Row { table: self, index })
+        (0..self.height).map(|index| Row { table: self, index })
     }
 
     /// Adds a last column that holds `value` in every row.
     #[must_use]
     pub fn with_column(mut self, name: &str, value: Cell) -> Self {
-        self.columns.push(name.to_owned());
-        for row in &mut self.rows {
-            row.push(value.clone());
-        }
+        self.add_column(name, &value);
         self
+    }
+
+    fn add_column(&mut self, name: &str, value: &Cell) {
+        let mut cells = Vec::with_capacity(self.cells.len() + self.height);
+        for row in self.rows() {
+            cells.extend(row.cells().iter().chain([value]).cloned());
+        }
+        self.cells = cells;
+        self.columns.push(name.to_owned());
     }
 
     /// Adds the rows of `other`, matching columns by name. A column that only one of the tables
     /// has is empty in the rows of the other.
     pub fn append(&mut self, other: Self) {
         if self.columns == other.columns {
-            self.rows.extend(other.rows);
+            self.cells.extend(other.cells);
+            self.height += other.height;
             return;
         }
-        let mut targets = Vec::with_capacity(other.columns.len());
-        for column in other.columns {
-            targets.push(self.position(&column).unwrap_or_else(|| {
-                self.columns.push(column);
-                self.columns.len() - 1
-            }));
-        }
-        for row in &mut self.rows {
-            row.resize(self.columns.len(), Cell::EMPTY);
-        }
-        for cells in other.rows {
-            let mut row = vec![Cell::EMPTY; self.columns.len()];
-            for (cell, &target) in cells.into_iter().zip(&targets) {
-                row[target] = cell;
+        for column in &other.columns {
+            if self.position(column).is_none() {
+                self.add_column(column, &Cell::EMPTY);
             }
-            self.rows.push(row);
+        }
+        for row in other.rows() {
+            let cell = |column: &String| row.cell(column).cloned().unwrap_or_default();
+            self.push(self.columns.iter().map(cell).collect());
         }
     }
 
@@ -117,8 +124,8 @@ impl Table {
     /// Names the row, column and value of the first cell that holds anything else.
     pub fn require_numbers(&self, columns: &[&str]) -> Result<(), Error> {
         for position in columns.iter().filter_map(|column| self.position(column)) {
-            for (index, row) in self.rows.iter().enumerate() {
-                let cell = &row[position];
+            for (index, row) in self.rows().enumerate() {
+                let cell = &row.cells()[position];
                 if !cell.is_empty() && cell.number().is_none() {
                     let column = &self.columns[position];
                     let problem = format!("{:?} in column {column:?} is not a number", cell.text());
@@ -144,7 +151,8 @@ pub struct Row<'a> {
 impl<'a> Row<'a> {
     /// The cells, in the order of the columns.
     pub fn cells(self) -> &'a [Cell] {
-        &self.table.rows[self.index]
+        let width = self.table.columns.len();
+        &self.table.cells[self.index * width..][..width]
     }
 
     /// The text in `column`.

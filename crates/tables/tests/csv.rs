@@ -61,6 +61,20 @@ fn any_text_reads_back() {
 }
 
 #[test]
+fn names_that_look_like_numbers_keep_their_spelling() {
+    let table = column_of([
+        "007",
+        "1.0",
+        "1e3",
+        "nan",
+        "NaN",
+        "Infinity",
+        "18446744073709551615",
+    ]);
+    assert_eq!(reread(&table).to_csv(), table.to_csv());
+}
+
+#[test]
 fn editors_encodings_are_read() {
     for text in ["a,b\r\né,2\r\n", "\u{FEFF}a,b\r\né,2\r\n"] {
         let utf16 = |bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();

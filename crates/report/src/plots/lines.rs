@@ -3,8 +3,11 @@
 use figures::{Axis, Key, Mark, Panel};
 
 use crate::comparison::{Estimate, Measure};
-use crate::rows::{distinct, levels};
+use crate::rows::{distinct, levels, range};
 use crate::study::{Item, Study};
+
+/// On a linear axis, a ratio above this would flatten the lines of less sensitive scores.
+const STEEP_RATIO: f64 = 10.0;
 
 /// An x axis through values that are spelt in a table.
 pub(super) struct Abscissa {
@@ -69,7 +72,19 @@ pub(super) fn panel(
     measure: Measure,
     lines: &[(&Item, Vec<Estimate>)],
 ) -> Panel {
-    let y = Axis::linear(&measure.label(&study.reference.label));
+    let label = measure.label(&study.reference.label);
+    let values = range(
+        lines
+            .iter()
+            .flat_map(|(_, estimates)| estimates)
+            .map(|at| at.value),
+    );
+    let is_steep = values.is_some_and(|(low, high)| low > 0.0 && high > STEEP_RATIO);
+    let y = if measure == Measure::Relative && is_steep {
+        Axis::log(&label)
+    } else {
+        Axis::linear(&label)
+    };
     let mut panel = Panel::new(title, x.axis.clone(), y);
     if let Some(parity) = measure.parity() {
         panel.add(Mark::Horizontal(parity));
