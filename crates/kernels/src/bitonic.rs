@@ -5,6 +5,7 @@
 
 use fearless_simd::prelude::*;
 
+use crate::network;
 use crate::vector::{LANES, Vector, has_wide_registers};
 
 /// Rows that stay in the first-level cache while they are merged.
@@ -12,22 +13,31 @@ const CACHED_ROWS: usize = 256;
 
 /// Sorts so that lane 0 of all `rows` comes first, then lane 1, and so on.
 ///
-/// The number of rows is a power of two, at least 8.
+/// The number of rows is a power of two, at least [`CACHED_ROWS`]. Those from `filled` on already
+/// hold the largest value, as padding.
 #[inline(always)]
-pub(crate) fn sort<S: Simd>(rows: &mut [Vector<S>]) {
+pub(crate) fn sort<S: Simd>(rows: &mut [Vector<S>], filled: usize) {
     let height = rows.len();
-    debug_assert!(height.is_power_of_two() && height >= 8);
-    for level in 1..=(height * LANES).ilog2() {
+    assert!(height.is_power_of_two() && height >= CACHED_ROWS);
+    for rows in rows[..filled.next_multiple_of(network::BLOCK)].chunks_mut(CACHED_ROWS) {
+        network::sort(
+            rows.as_chunks_mut().0,
+            #[inline(always)]
+            |a, b| (a.min(b), a.max(b)),
+        );
+    }
+    for level in CACHED_ROWS.ilog2() + 1..=(height * LANES).ilog2() {
         // Sorted runs of `run / 2` become runs of `run`.
         let run = 1 << level;
         if run <= height {
+            let rows = &mut rows[..filled.next_multiple_of(run)];
             for rows in rows.chunks_exact_mut(run) {
                 let (low, high) = rows.split_at_mut(run / 2);
                 for (low, high) in low.iter_mut().zip(high.iter_mut().rev()) {
                     (*low, *high) = (low.min(*high), low.max(*high));
                 }
+                finish_merge(rows, run / 2);
             }
-            finish_merge(rows, run / 2);
         } else {
             match run / height {
                 2 => start_merge_across_lanes::<S, 2>(rows),
@@ -140,6 +150,7 @@ mod tests {
     use super::*;
     use crate::dispatch::vectorised;
     use crate::testing::on_every_set;
+    use crate::vector::splat;
 
     #[inline(always)]
     fn sorted<S: Simd>(simd: S, values: &[f64]) -> Vec<f64> {
@@ -147,7 +158,9 @@ mod tests {
             .chunks(LANES)
             .map(|row| Vector::from_slice(simd, row))
             .collect();
-        sort(&mut rows);
+        let filled = rows.len();
+        rows.resize(filled.next_power_of_two(), splat(simd, f64::MAX));
+        sort(&mut rows, filled);
         (0..LANES)
             .flat_map(|lane| rows.iter().map(move |row| row[lane]))
             .collect()
@@ -156,11 +169,11 @@ mod tests {
     #[test]
     fn agrees_with_the_standard_sort() {
         on_every_set(|random| {
-            for bits in 6..=16 {
-                let mut values = random.case(1, 1 << bits).values;
+            for rows in [129, 256, 257, 512, 700, 1025, 2048, 5000, 12_500] {
+                let mut values = random.case(1, rows * LANES).values;
                 let actual = vectorised!(simd => sorted(simd, &values));
                 values.sort_by(f64::total_cmp);
-                assert!(actual == values, "2^{bits} values");
+                assert!(actual[..values.len()] == values, "{rows} rows");
             }
         });
     }

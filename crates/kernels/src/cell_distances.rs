@@ -5,6 +5,7 @@ use std::ops::{Add, Mul, Sub};
 use fearless_simd::prelude::*;
 
 use crate::dispatch::vectorised;
+use crate::network::{BLOCK, MAX_BLOCKS};
 use crate::vector::{LANES, Vector, keep_first, load, splat, transposed};
 use crate::{Distances, Members, bitonic, network};
 
@@ -16,7 +17,7 @@ use crate::{Distances, Members, bitonic, network};
 /// Unless `observed` has one value per cell.
 pub fn cell_distances(members: Members, observed: &[f64]) -> Vec<Distances> {
     members.assert_matches(observed);
-    if members.count <= network::MAX_INPUTS {
+    if members.count <= BLOCK * MAX_BLOCKS {
         vectorised!(simd => across_cells(simd, members, observed))
     } else if let Some(weights) = members.weights {
         weighted_cell_by_cell(members, weights, observed)
@@ -42,112 +43,123 @@ where
     sum
 }
 
-/// Sorts eight cells at once, one in each lane.
+/// Sorts several cells at once, one in each lane of a register.
 #[inline(always)]
 fn across_cells<S: Simd>(simd: S, members: Members, observed: &[f64]) -> Vec<Distances> {
-    let zero = splat(simd, 0.0);
-    let comparisons = network::comparisons(members.count);
-    // Full-size arrays let a byte index them without a bounds check.
-    let mut values = [zero; network::MAX_INPUTS];
-    let mut weights = [zero; network::MAX_INPUTS];
-    let mut distances = Vec::with_capacity(observed.len());
-    for first_cell in (0..observed.len()).step_by(LANES) {
-        gather_cells(simd, members, first_cell, &mut values);
-        let y = load(simd, observed, first_cell);
+    let (count, width) = (members.count, S::f64s::LEN);
+    let (zero, one) = (S::f64s::splat(simd, 0.0), S::f64s::splat(simd, 1.0));
+    // Padding sorts to the end, where it is not read.
+    let padding = S::f64s::splat(simd, f64::INFINITY);
+    let mut values = vec![padding; count.next_multiple_of(BLOCK)];
+    let mut weighted = vec![(padding, zero); members.weights.map_or(0, |_| values.len())];
+    let mut distances = Vec::with_capacity(observed.len() + width);
+    for (group, observed) in observed.chunks(width).enumerate() {
+        gather_cells(simd, members, group * width, &mut values);
+        values[count..].fill(padding);
+        let y = S::f64s::from_slice(simd, &load(simd, observed, 0).as_slice()[..width]);
         let mut to_observed = zero;
-        for member in 0..members.count {
-            weights[member] = splat(simd, members.weight(member));
-            to_observed += weights[member] * (values[member] - y).abs();
-        }
-        if members.weights.is_some() {
-            sort_with_weights(comparisons, &mut values, &mut weights);
+        let between = if let Some(weights) = members.weights {
+            for ((pair, &value), &weight) in weighted.iter_mut().zip(&values).zip(weights) {
+                *pair = (value, S::f64s::splat(simd, weight));
+                to_observed += (value - y).abs() * weight;
+            }
+            network::sort(
+                weighted.as_chunks_mut().0,
+                #[inline(always)]
+                |(a, weight_a), (b, weight_b)| {
+                    let swap = a.simd_gt(b);
+                    (
+                        (a.min(b), swap.select(weight_b, weight_a)),
+                        (a.max(b), swap.select(weight_a, weight_b)),
+                    )
+                },
+            );
+            sum_over_pairs(zero, weighted[..count].iter().copied())
         } else {
-            sort(comparisons, &mut values);
-        }
-        let between = sum_over_pairs(
-            zero,
-            values[..members.count]
-                .iter()
-                .copied()
-                .zip(weights.iter().copied()),
+            for &value in &values[..count] {
+                to_observed += (value - y).abs();
+            }
+            network::sort(
+                values.as_chunks_mut().0,
+                #[inline(always)]
+                |a, b| (a.min(b), a.max(b)),
+            );
+            sum_over_pairs(zero, values[..count].iter().map(|&value| (value, one)))
+        };
+        let sums = to_observed.as_slice().iter().zip(between.as_slice());
+        distances.extend(
+            sums.map(|(&to_observed, &between)| members.mean_distances(to_observed, between)),
         );
-        let lanes: [_; LANES] =
-            std::array::from_fn(|lane| members.mean_distances(to_observed[lane], between[lane]));
-        distances.extend(lanes.iter().take(observed.len() - first_cell));
     }
+    distances.truncate(observed.len());
     distances
 }
 
-/// One vector per member, with a cell in each lane.
-type Columns<S> = [Vector<S>; network::MAX_INPUTS];
-
-/// Loads the eight cells from `first_cell`, repeating the last cell of all if they run out.
+/// Sets a register per member to the cells from `first_cell`, repeating the last if they run out.
 #[inline(always)]
-fn gather_cells<S: Simd>(simd: S, members: Members, first_cell: usize, values: &mut Columns<S>) {
+fn gather_cells<S: Simd>(simd: S, members: Members, first_cell: usize, values: &mut [S::f64s]) {
+    let width = S::f64s::LEN;
     let last_start = members.values.len() - members.count;
-    for (first, block) in (0..members.count)
-        .step_by(LANES)
-        .zip(values.as_chunks_mut().0)
+    for (first, out) in (0..members.count)
+        .step_by(width)
+        .zip(values.chunks_exact_mut(width))
     {
-        let mut cells = [splat(simd, 0.0); LANES];
-        for (lane, cell) in cells.iter_mut().enumerate() {
+        let mut square = [S::f64s::splat(simd, 0.0); LANES];
+        for (lane, row) in square[..width].iter_mut().enumerate() {
             let start = last_start.min((first_cell + lane) * members.count);
-            *cell = load(simd, members.values, start + first);
+            *row = S::f64s::from_slice(
+                simd,
+                &load(simd, members.values, start + first).as_slice()[..width],
+            );
         }
-        *block = transposed(cells);
-    }
-}
-
-#[inline(always)]
-fn sort<S: Simd>(comparisons: &[[u8; 2]], values: &mut Columns<S>) {
-    for &[low, high] in comparisons {
-        let (low, high) = (usize::from(low), usize::from(high));
-        let (a, b) = (values[low], values[high]);
-        (values[low], values[high]) = (a.min(b), a.max(b));
-    }
-}
-
-#[inline(always)]
-fn sort_with_weights<S: Simd>(
-    comparisons: &[[u8; 2]],
-    values: &mut Columns<S>,
-    weights: &mut Columns<S>,
-) {
-    for &[low, high] in comparisons {
-        let (low, high) = (usize::from(low), usize::from(high));
-        let (a, b) = (values[low], values[high]);
-        (values[low], values[high]) = (a.min(b), a.max(b));
-        let (swapped, a, b) = (a.simd_gt(b), weights[low], weights[high]);
-        (weights[low], weights[high]) = (swapped.select(b, a), swapped.select(a, b));
+        out.copy_from_slice(&transposed(square)[..width]);
     }
 }
 
 /// Sorts the many equally weighted members of one cell at a time.
 #[inline(always)]
 fn cell_by_cell<S: Simd>(simd: S, members: Members, observed: &[f64]) -> Vec<Distances> {
-    let height = members.count.next_power_of_two() / LANES;
-    let mut rows = Vec::with_capacity(height);
+    let count = members.count;
+    let mut rows = vec![splat(simd, 0.0); count.next_power_of_two() / LANES];
     let mut distances = Vec::with_capacity(observed.len());
-    for (values, &y) in members.values.chunks_exact(members.count).zip(observed) {
-        let mut to_observed = splat(simd, 0.0);
-        rows.clear();
-        for first in (0..members.count).step_by(LANES) {
-            let row = load(simd, values, first);
-            to_observed += keep_first((row - y).abs(), members.count - first);
-            rows.push(row);
+    for (values, &y) in members.values.chunks_exact(count).zip(observed) {
+        let (full, rest) = values.as_chunks::<LANES>();
+        let (mut to_observed, mut largest) = (splat(simd, 0.0), splat(simd, values[0]));
+        for (row, &values) in rows.iter_mut().zip(full) {
+            *row = Vector::simd_from(simd, values);
+            to_observed += (*row - y).abs();
+            largest = largest.max(*row);
         }
-        // Padding sorts to the end, where it is not read.
-        rows.resize(height, splat(simd, f64::INFINITY));
-        for padding in members.count..members.count.next_multiple_of(LANES) {
-            rows[padding / LANES][padding % LANES] = f64::INFINITY;
+        to_observed += keep_first((load(simd, rest, 0) - y).abs(), rest.len());
+        // Copies of the largest value sort to the end, where they open no gap.
+        rows[full.len()..].fill(splat(
+            simd,
+            rest.iter().copied().fold(largest.reduce_max(), f64::max),
+        ));
+        for (lane, &value) in rest.iter().enumerate() {
+            rows[full.len()][lane] = value;
         }
-        bitonic::sort(&mut rows);
-        let ascending =
-            (0..members.count).map(|rank| (rows[rank & (height - 1)][rank >> height.ilog2()], 1.0));
-        distances
-            .push(members.mean_distances(to_observed.reduce_sum(), sum_over_pairs(0.0, ascending)));
+        bitonic::sort(&mut rows, count.div_ceil(LANES));
+        distances.push(
+            members.mean_distances(to_observed.reduce_sum(), sum_over_gaps(simd, &rows, count)),
+        );
     }
     distances
+}
+
+/// [`sum_over_pairs`] for weights of 1, from [`bitonic::sort`]'s order: the gap with k members
+/// below it lies between k (M − k) pairs.
+#[inline(always)]
+fn sum_over_gaps<S: Simd>(simd: S, rows: &[Vector<S>], count: usize) -> f64 {
+    let mut below = Vector::from_fn(simd, |lane| (lane * rows.len()) as f64);
+    let mut previous = rows[rows.len() - 1].shift_elements_right::<1>(rows[0][0]);
+    let mut sum = splat(simd, 0.0);
+    for &row in rows {
+        sum += (row - previous) * (below * (-below + count as f64));
+        below += 1.0;
+        previous = row;
+    }
+    sum.reduce_sum()
 }
 
 fn weighted_cell_by_cell(members: Members, weights: &[f64], observed: &[f64]) -> Vec<Distances> {
@@ -173,13 +185,19 @@ fn weighted_cell_by_cell(members: Members, weights: &[f64], observed: &[f64]) ->
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{assert_distances_close, assert_within, on_every_set};
+    use crate::testing::{
+        assert_distances_close, assert_same_on_every_set, assert_within, on_every_set,
+    };
 
     #[test]
     fn matches_the_definition() {
         on_every_set(|random| {
-            for count in (1..=110).chain(250..=270).chain([511, 512, 513]) {
-                let cells = random.between(0, if count < 250 { 19 } else { 3 });
+            for count in (1..=110).chain([255, 256, 257]).chain(2047..=2053) {
+                let cells = if count < 2000 {
+                    random.between(0, 19)
+                } else {
+                    2
+                };
                 let case = random.case(cells, count);
                 let distances = cell_distances(case.members(), &case.observed);
                 assert_eq!(distances.len(), cells);
@@ -213,6 +231,20 @@ mod tests {
                 assert_within(actual.to_observed, to_observed, 1e-10 * to_observed);
                 assert_within(actual.between, between, 1e-10 * between);
             }
+        });
+    }
+
+    #[test]
+    fn has_the_same_bits_on_every_instruction_set() {
+        assert_same_on_every_set(|random| {
+            [1, 11, 50, 100, 3000, 5001]
+                .repeat(3)
+                .into_iter()
+                .map(|count| {
+                    let case = random.case(12, count);
+                    cell_distances(case.members(), &case.observed)
+                })
+                .collect::<Vec<_>>()
         });
     }
 }

@@ -55,7 +55,7 @@ fn exact_if_tied(mean: f64, values: &[f64]) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{assert_within, on_every_set};
+    use crate::testing::{assert_same_on_every_set, assert_within, on_every_set};
 
     #[test]
     fn matches_the_definition() {
@@ -87,5 +87,19 @@ mod tests {
             };
             assert_eq!(cell_means(members), [273.15]);
         }
+    }
+
+    #[test]
+    fn has_the_same_bits_on_every_instruction_set() {
+        assert_same_on_every_set(|random| {
+            [1, 11, 50, 100, 3000, 5001]
+                .repeat(3)
+                .into_iter()
+                .map(|count| {
+                    let case = random.case(12, count);
+                    cell_means(case.members())
+                })
+                .collect::<Vec<_>>()
+        });
     }
 }

@@ -8,11 +8,31 @@ use fearless_simd::Level;
 ///
 /// Only inlined code gets that instruction set, so whatever handles vectors below this point is
 /// `#[inline(always)]`, closures included.
+#[cfg(target_arch = "x86_64")]
+macro_rules! vectorised {
+    ($simd:ident => $body:expr) => {
+        // `fearless_simd::dispatch!` would also compile a copy for SSE4.2, which is never chosen.
+        match $crate::dispatch::chosen().level {
+            fearless_simd::Level::Avx512($simd) => $crate::dispatch::vectorised!(@on $simd, $body),
+            fearless_simd::Level::Avx2($simd) => $crate::dispatch::vectorised!(@on $simd, $body),
+            level => {
+                let $simd = level.as_sse2().expect("x86-64 has SSE2");
+                $crate::dispatch::vectorised!(@on $simd, $body)
+            }
+        }
+    };
+    (@on $simd:ident, $body:expr) => {
+        fearless_simd::Simd::vectorize($simd, #[inline(always)] || $body)
+    };
+}
+
+#[cfg(not(target_arch = "x86_64"))]
 macro_rules! vectorised {
     ($simd:ident => $body:expr) => {
         fearless_simd::dispatch!($crate::dispatch::chosen().level, $simd => $body)
     };
 }
+
 pub(crate) use vectorised;
 
 #[derive(Clone, Copy)]

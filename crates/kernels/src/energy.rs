@@ -8,7 +8,6 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 
 use crate::dispatch::vectorised;
-use crate::root::add_root;
 use crate::vector::{LANES, Vector, has_wide_registers, keep_first, splat};
 use crate::{Distances, Members, cell_distances};
 
@@ -83,7 +82,7 @@ fn sum_between<S: Simd>(
         let mut sum = zero;
         for partner in partners.start.max(first + 1)..partners.end {
             let square = keep_first(squares[partner - partners.start], partner - first);
-            sum += add_root(zero, square) * members.weight(partner);
+            sum += square.sqrt() * members.weight(partner);
         }
         total += sum * members.block_weights(simd, first);
     }

@@ -35,12 +35,14 @@ mod power;
 mod root;
 #[cfg(test)]
 mod testing;
+mod tile;
 mod transpose;
 mod triangular;
 mod variogram;
 mod vector;
 mod window;
 mod window_distances;
+mod window_norms;
 mod window_sums;
 
 pub use cell_distances::cell_distances;

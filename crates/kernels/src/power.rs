@@ -40,10 +40,11 @@ impl Power {
     }
 
     /// `sum` + |x|ᵖ by the fastest means, which may round differently from [`Self::of`].
+    /// See [`add_root`] for `turn`.
     #[inline(always)]
-    pub(crate) fn add<S: Simd>(self, sum: Vector<S>, x: Vector<S>) -> Vector<S> {
+    pub(crate) fn add<S: Simd>(self, sum: Vector<S>, x: Vector<S>, turn: usize) -> Vector<S> {
         match self {
-            Self::Half => add_root(sum, x.abs()),
+            Self::Half => add_root(sum, x.abs(), turn),
             Self::Two => x.mul_add(x, sum),
             _ => sum + self.of(x),
         }
@@ -123,7 +124,7 @@ fn add_for_members<S: Simd>(simd: S, a: &[f64], b: &[f64], power: Power, sums: &
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{EXPONENTS, assert_close, on_every_set};
+    use crate::testing::{EXPONENTS, assert_close, assert_same_on_every_set, on_every_set};
 
     #[test]
     fn powers_match_the_definition() {
@@ -159,6 +160,25 @@ mod tests {
                     assert_eq!(alone, [sum]);
                 }
             }
+        });
+    }
+
+    #[test]
+    fn has_the_same_bits_on_every_instruction_set() {
+        assert_same_on_every_set(|random| {
+            [1, 11, 50, 100, 3000, 5001]
+                .repeat(3)
+                .into_iter()
+                .map(|count| {
+                    let case = random.case(12, count);
+                    let mut sums = vec![0.0; count];
+                    let (a, b) = case.values.split_at(6 * count);
+                    for p in EXPONENTS {
+                        add_abs_power_differences(a, b, p, &mut sums);
+                    }
+                    sums
+                })
+                .collect::<Vec<_>>()
         });
     }
 }

@@ -26,6 +26,16 @@ pub(crate) fn on_every_set(mut test: impl FnMut(&mut Random)) {
     FORCED_SET.set(None);
 }
 
+/// Panics unless `compute` gives equal results on every instruction set.
+pub(crate) fn assert_same_on_every_set<R: PartialEq>(compute: impl Fn(&mut Random) -> R) {
+    let mut results = Vec::new();
+    on_every_set(|random| results.push(compute(random)));
+    assert!(
+        results.iter().all(|result| *result == results[0]),
+        "instruction sets disagree"
+    );
+}
+
 #[track_caller]
 pub(crate) fn assert_within(actual: f64, expected: f64, tolerance: f64) {
     assert!(

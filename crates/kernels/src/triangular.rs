@@ -95,8 +95,10 @@ fn multiply_panel<S: Simd>(
             4.. if has_wide_registers::<S>() => {
                 multiply_members::<S, 4>(simd, panel, normals, members, first, out)
             }
-            3.. => multiply_members::<S, 3>(simd, panel, normals, members, first, out),
-            2 => multiply_members::<S, 2>(simd, panel, normals, members, first, out),
+            3 if has_wide_registers::<S>() => {
+                multiply_members::<S, 3>(simd, panel, normals, members, first, out)
+            }
+            2.. => multiply_members::<S, 2>(simd, panel, normals, members, first, out),
             _ => multiply_members::<S, 1>(simd, panel, normals, members, first, out),
         };
     }

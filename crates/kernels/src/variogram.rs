@@ -5,7 +5,10 @@ use fearless_simd::prelude::*;
 use crate::Members;
 use crate::dispatch::vectorised;
 use crate::power::Power;
-use crate::vector::{LANES, Vector, keep_first, load, splat};
+use crate::vector::{LANES, Vector, keep_first, load, load_full, splat};
+
+/// Pairs whose expectations are summed side by side, to hide the latency of a root.
+const GROUP: usize = 4;
 
 /// The cell pairs (`first + t`, `second + t`) for t < `len`, all of one weight.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,17 +35,29 @@ pub fn ensemble_variogram(
     runs: &[PairRun],
     cell_weights: Option<&[f64]>,
 ) -> f64 {
-    /// Runs whose expectations are held at once.
-    const BATCH_RUNS: usize = 64;
+    /// Pairs whose expectations are held at once, give or take a run.
+    const BATCH_PAIRS: usize = 1024;
     members.assert_matches(observed);
-    let mut expected = Vec::new();
+    let field = Field::new(observed, cell_weights);
+    let (mut pairs, mut expected) = (Vec::new(), Vec::new());
     let mut score = 0.0;
-    for runs in runs.chunks(BATCH_RUNS) {
-        expected.resize(runs.iter().map(|run| run.len).sum(), 0.0);
+    let mut batch_start = 0;
+    for (index, run) in runs.iter().enumerate() {
+        pairs.extend((0..run.len).map(|t| [run.first + t, run.second + t]));
+        if pairs.len() < BATCH_PAIRS && index + 1 < runs.len() {
+            continue;
+        }
+        let len = pairs.len();
+        pairs.resize(len.next_multiple_of(GROUP), [0, 0]);
+        expected.resize(pairs.len(), 0.0);
         vectorised!(simd => Power::specialise(p, #[inline(always)] |power| {
-            fill_expectations(simd, members, power, runs, &mut expected)
+            for (pairs, expected) in pairs.as_chunks().0.iter().zip(expected.as_chunks_mut().0) {
+                *expected = expectations(simd, members, power, pairs);
+            }
         }));
-        score += exact_variogram(&expected, observed, p, runs, cell_weights);
+        score += field.score(&expected[..len], p, &runs[batch_start..=index]);
+        pairs.clear();
+        batch_start = index + 1;
     }
     score
 }
@@ -59,98 +74,136 @@ pub fn exact_variogram(
     runs: &[PairRun],
     cell_weights: Option<&[f64]>,
 ) -> f64 {
-    assert!(
-        cell_weights.is_none_or(|weights| weights.len() == observed.len()),
-        "one weight per cell"
-    );
-    vectorised!(simd => Power::specialise(p, #[inline(always)] |power| match cell_weights {
-        None => sum_squared_errors(simd, expected, observed, power, runs, None),
-        Some(weights) => sum_squared_errors(simd, expected, observed, power, runs, Some(weights)),
-    }))
+    Field::new(observed, cell_weights).score(expected, p, runs)
 }
 
-/// Sets Σₘ wₘ |xₘᵢ − xₘⱼ|ᵖ for each pair, with members in the lanes.
+/// Σₘ wₘ |xₘᵢ − xₘⱼ|ᵖ for each pair, with members in the lanes.
 #[inline(always)]
-fn fill_expectations<S: Simd>(
+fn expectations<S: Simd>(
     simd: S,
     members: Members,
     power: Power,
-    runs: &[PairRun],
-    expected: &mut [f64],
-) {
+    pairs: &[[usize; 2]; GROUP],
+) -> [f64; GROUP] {
     let Members {
         values,
         count,
         weights,
     } = members;
     let zero = splat(simd, 0.0);
-    let last = (count - 1) / LANES * LANES;
-    let last_weights = members.block_weights(simd, last);
-    let mut expected = expected.iter_mut();
-    for run in runs {
-        for (t, expected) in (0..run.len).zip(&mut expected) {
-            let (i, j) = ((run.first + t) * count, (run.second + t) * count);
-            let last_gap = keep_first(
-                load(simd, values, i + last) - load(simd, values, j + last),
-                count - last,
-            );
-            let mut sum = power.add(zero, last_gap);
-            let blocks = values[i..i + last]
-                .chunks_exact(LANES)
-                .zip(values[j..j + last].chunks_exact(LANES));
-            if let Some(weights) = weights {
-                sum *= last_weights;
-                for ((a, b), weights) in blocks.zip(weights.chunks_exact(LANES)) {
-                    let gap = Vector::from_slice(simd, a) - Vector::from_slice(simd, b);
-                    sum += power.add(zero, gap) * Vector::from_slice(simd, weights);
-                }
-            } else {
-                for (a, b) in blocks {
-                    sum = power.add(
-                        sum,
-                        Vector::from_slice(simd, a) - Vector::from_slice(simd, b),
-                    );
-                }
-            }
-            *expected = sum.reduce_sum() / members.total_weight();
+    let blocks = (count - 1) / LANES;
+    let last = blocks * LANES;
+    let mut sums = [zero; GROUP];
+    let mut cells: [[&[[f64; LANES]]; 2]; GROUP] = Default::default();
+    for (turn, &[i, j]) in pairs.iter().enumerate() {
+        let (i, j) = (i * count, j * count);
+        cells[turn] = [
+            values[i..][..last].as_chunks().0,
+            values[j..][..last].as_chunks().0,
+        ];
+        let gap = load(simd, values, i + last) - load(simd, values, j + last);
+        sums[turn] = power.add(zero, keep_first(gap, count - last), turn);
+    }
+    if let Some(weights) = weights {
+        for sum in &mut sums {
+            *sum *= load(simd, weights, last);
         }
     }
+    for block in 0..blocks {
+        for (turn, sum) in sums.iter_mut().enumerate() {
+            let [a, b] = cells[turn];
+            let gap = Vector::simd_from(simd, a[block]) - Vector::simd_from(simd, b[block]);
+            *sum = match weights {
+                Some(weights) => power
+                    .add(zero, gap, turn)
+                    .mul_add(load(simd, weights, block * LANES), *sum),
+                None => power.add(*sum, gap, turn),
+            };
+        }
+    }
+    let [a, b, c, d] = sums;
+    let (low, high) = add_neighbours(add_neighbours(a, b), add_neighbours(c, d)).split();
+    (add_neighbours(low, high) / members.total_weight()).to_array()
 }
 
-/// The score from its expectations, with the pairs of a run in the lanes.
+/// The sums of adjacent lanes of `a`, then of `b`.
 #[inline(always)]
-fn sum_squared_errors<S: Simd>(
-    simd: S,
-    expected: &[f64],
-    observed: &[f64],
-    power: Power,
-    runs: &[PairRun],
-    cell_weights: Option<&[f64]>,
-) -> f64 {
-    let mut total = splat(simd, 0.0);
-    let mut pairs = 0;
-    for run in runs {
+fn add_neighbours<S: Simd, V: SimdBase<S>>(a: V, b: V) -> V {
+    let (even, odd) = a.deinterleave(b);
+    even + odd
+}
+
+/// The observation and the cell weights, padded so that the last vector of any run lies within them.
+struct Field {
+    cells: usize,
+    observed: Vec<f64>,
+    weights: Option<Vec<f64>>,
+}
+
+impl Field {
+    fn new(observed: &[f64], weights: Option<&[f64]>) -> Self {
+        let cells = observed.len();
         assert!(
-            run.first.max(run.second) + run.len <= observed.len(),
-            "runs must stay among the cells"
+            weights.is_none_or(|weights| weights.len() == cells),
+            "one weight per cell"
         );
-        let mut sum = splat(simd, 0.0);
-        let mut t = 0;
-        while t < run.len {
-            let (i, j, left) = (run.first + t, run.second + t, run.len - t);
-            let gap = keep_first(load(simd, observed, i) - load(simd, observed, j), left);
-            let error = power.add(-keep_first(load(simd, expected, pairs + t), left), gap);
-            sum = match cell_weights {
-                Some(c) => (error * load(simd, c, i)).mul_add(error * load(simd, c, j), sum),
-                None => error.mul_add(error, sum),
-            };
-            t += LANES;
+        let padded = |values: &[f64]| [values, &[0.0; LANES]].concat();
+        Self {
+            cells,
+            observed: padded(observed),
+            weights: weights.map(padded),
         }
-        total = sum.mul_add(run.weight, total);
-        pairs += run.len;
     }
-    assert_eq!(pairs, expected.len(), "one expectation per pair");
-    total.reduce_sum()
+
+    fn score(&self, expected: &[f64], p: f64, runs: &[PairRun]) -> f64 {
+        // Each arm is compiled knowing whether there are weights.
+        vectorised!(simd => Power::specialise(p, #[inline(always)] |power| match &self.weights {
+            None => self.sum_squared_errors(simd, expected, power, runs, None),
+            Some(weights) => self.sum_squared_errors(simd, expected, power, runs, Some(weights)),
+        }))
+    }
+
+    /// Has the pairs of a run in the lanes.
+    #[inline(always)]
+    fn sum_squared_errors<S: Simd>(
+        &self,
+        simd: S,
+        expected: &[f64],
+        power: Power,
+        runs: &[PairRun],
+        weights: Option<&[f64]>,
+    ) -> f64 {
+        let observed = &self.observed[..];
+        let mut total = splat(simd, 0.0);
+        let mut pairs = 0;
+        for run in runs {
+            assert!(
+                run.first.max(run.second) + run.len <= self.cells,
+                "runs must stay among the cells"
+            );
+            let mut sum = splat(simd, 0.0);
+            let mut t = 0;
+            while t < run.len {
+                let (i, j, left) = (run.first + t, run.second + t, run.len - t);
+                let gap = keep_first(
+                    load_full(simd, observed, i) - load_full(simd, observed, j),
+                    left,
+                );
+                let error = power.add(-keep_first(load(simd, expected, pairs + t), left), gap, 0);
+                sum = match weights {
+                    Some(c) => {
+                        (error * load_full(simd, c, i)).mul_add(error * load_full(simd, c, j), sum)
+                    }
+                    None => error.mul_add(error, sum),
+                };
+                t += LANES;
+            }
+            total = sum.mul_add(run.weight, total);
+            pairs += run.len;
+        }
+        assert_eq!(pairs, expected.len(), "one expectation per pair");
+        total.reduce_sum()
+    }
 }
 
 #[cfg(test)]

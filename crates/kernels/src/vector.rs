@@ -18,6 +18,12 @@ pub(crate) fn splat<S: Simd>(simd: S, value: f64) -> Vector<S> {
     Vector::splat(simd, value)
 }
 
+/// The eight values from `start`, which must all exist.
+#[inline(always)]
+pub(crate) fn load_full<S: Simd>(simd: S, values: &[f64], start: usize) -> Vector<S> {
+    Vector::from_slice(simd, &values[start..start + LANES])
+}
+
 /// The eight values from `start`, with zeros where `values` has ended.
 #[inline(always)]
 pub(crate) fn load<S: Simd>(simd: S, values: &[f64], start: usize) -> Vector<S> {
@@ -54,13 +60,13 @@ pub(crate) fn keep_first<S: Simd>(vector: Vector<S>, len: usize) -> Vector<S> {
     Vector::from_bits(vector.to_bits() & mask)
 }
 
-/// Transposes an 8 × 8 block by three perfect shuffles.
+/// Transposes the square in the first `V::LEN` rows, by perfect shuffles.
 #[inline(always)]
-pub(crate) fn transposed<S: Simd>(mut rows: [Vector<S>; LANES]) -> [Vector<S>; LANES] {
-    for _ in 0..LANES.ilog2() {
+pub(crate) fn transposed<S: Simd, V: SimdBase<S>>(mut rows: [V; LANES]) -> [V; LANES] {
+    for _ in 0..V::LEN.ilog2() {
         let before = rows;
-        for row in 0..LANES / 2 {
-            (rows[2 * row], rows[2 * row + 1]) = before[row].interleave(before[row + LANES / 2]);
+        for row in 0..V::LEN / 2 {
+            (rows[2 * row], rows[2 * row + 1]) = before[row].interleave(before[row + V::LEN / 2]);
         }
     }
     rows

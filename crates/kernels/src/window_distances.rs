@@ -1,24 +1,21 @@
 //! The terms of the energy score on every position of sliding windows.
 //!
-//! A vector holds eight pairs of members. Their squared differences are summed along x, where a
-//! taller window continues the sums of a shorter one, and then along y. Both sums run from first
-//! cell to last, so sharing them changes no bits, and neither ever subtracts.
-
-use std::ops::Range;
+//! A vector holds eight pairs of members, whose squared differences all windows share. Each
+//! position sums its own squares along x and then y, so nothing is ever subtracted.
 
 use fearless_simd::prelude::*;
 
 use crate::dispatch::vectorised;
-use crate::root::add_root;
-use crate::vector::{LANES, Vector, keep_first, splat};
+use crate::tile::Tile;
+use crate::vector::{LANES, keep_first, splat};
+use crate::window_norms::add_norms;
 use crate::{Distances, Members, Window, cell_distances};
-
-/// The side of the tiles that keep a large grid's working set in cache.
-const TILE_SIDE: usize = 20;
 
 /// [`energy_distances`](crate::energy_distances) for each window and each of its positions.
 ///
 /// Asking for several windows at once is faster than one by one, and gives the same bits.
+/// Member weights multiply the differences before they are squared, so the [range of
+/// norms](crate#accuracy) applies to the weighted ones.
 ///
 /// # Panics
 /// Unless `members` and `observed` both cover `grid`, or if a window has a size or stride of 0.
@@ -47,22 +44,10 @@ pub fn window_distances(
             sliding.push((index, window));
         }
     }
-    sliding.sort_by_key(|(_, window)| window.size[0]);
 
-    // Tiles overlap by a window, so they are at least that large.
-    let side = [0, 1].map(|axis| {
-        sliding
-            .iter()
-            .map(|(_, window)| window.size[axis])
-            .fold(TILE_SIDE, usize::max)
-    });
-    for x in (0..grid[0]).step_by(side[0]) {
-        for y in (0..grid[1]).step_by(side[1]) {
-            if let Some(tile) = Tile::new(grid, [x, y], side, &sliding) {
-                let distances = vectorised!(simd => tile_distances(simd, members, observed, &tile));
-                tile.scatter(&distances, &mut results);
-            }
-        }
+    for tile in Tile::covering(grid, &sliding) {
+        let distances = vectorised!(simd => tile_distances(simd, members, observed, &tile));
+        tile.scatter(&distances, &mut results);
     }
     results
 }
@@ -79,86 +64,6 @@ fn single_cells(
     rows.flat_map(|row| row.iter().step_by(stride[1]))
         .copied()
         .collect()
-}
-
-/// The window positions that start in one rectangle of the grid, and the cells they cover.
-struct Tile {
-    grid: [usize; 2],
-    corner: [usize; 2],
-    /// Cells covered along x and y.
-    extent: [usize; 2],
-    /// Ordered by x, then by height, so that each continues the column sums of the one before.
-    strips: Vec<Strip>,
-}
-
-/// A tile's positions of one window at one x.
-struct Strip {
-    window: Window,
-    /// The first cell of the first position, from the tile's corner.
-    start: [usize; 2],
-    /// Which of the windows asked for this is.
-    window_index: usize,
-    /// Where the positions lie in that window's results.
-    positions: Range<usize>,
-}
-
-impl Tile {
-    /// `None` if no position starts here. `windows` are numbered, and ordered by height.
-    fn new(
-        grid: [usize; 2],
-        corner: [usize; 2],
-        side: [usize; 2],
-        windows: &[(usize, Window)],
-    ) -> Option<Self> {
-        let mut strips = Vec::new();
-        let mut extent = [0, 0];
-        for &(window_index, window) in windows {
-            let Window { size, stride } = window;
-            let counts = window.positions(grid);
-            let [xs, ys] = [0, 1].map(|axis| {
-                let end = (corner[axis] + side[axis]).div_ceil(stride[axis]);
-                corner[axis].div_ceil(stride[axis])..end.min(counts[axis])
-            });
-            for x in xs.filter(|_| !ys.is_empty()) {
-                let offset = |y: usize| [x * stride[0] - corner[0], y * stride[1] - corner[1]];
-                extent = [0, 1].map(|axis| extent[axis].max(offset(ys.end - 1)[axis] + size[axis]));
-                let positions = x * counts[1] + ys.start..x * counts[1] + ys.end;
-                strips.push(Strip {
-                    window,
-                    start: offset(ys.start),
-                    window_index,
-                    positions,
-                });
-            }
-        }
-        strips.sort_by_key(|strip| strip.start[0]);
-        (!strips.is_empty()).then_some(Self {
-            grid,
-            corner,
-            extent,
-            strips,
-        })
-    }
-
-    /// The grid's index of each covered cell.
-    fn cells(&self) -> Vec<usize> {
-        let [xs, ys] = [0, 1].map(|axis| self.corner[axis]..self.corner[axis] + self.extent[axis]);
-        xs.flat_map(|x| ys.clone().map(move |y| x * self.grid[1] + y))
-            .collect()
-    }
-
-    fn positions(&self) -> usize {
-        self.strips.iter().map(|strip| strip.positions.len()).sum()
-    }
-
-    /// Copies `distances`, given strip after strip, to their places in each window's results.
-    fn scatter(&self, mut distances: &[Distances], results: &mut [Vec<Distances>]) {
-        for strip in &self.strips {
-            let (own, rest) = distances.split_at(strip.positions.len());
-            results[strip.window_index][strip.positions.clone()].copy_from_slice(own);
-            distances = rest;
-        }
-    }
 }
 
 /// The distances at a tile's positions, strip after strip.
@@ -217,60 +122,6 @@ fn tile_distances<S: Simd>(
     totals
 }
 
-/// Adds to each position's entry of `sums` the root of its sum of `squares`.
-#[inline(always)]
-fn add_norms<S: Simd>(
-    tile: &Tile,
-    squares: &[Vector<S>],
-    columns: &mut [Vector<S>],
-    mut sums: &mut [Vector<S>],
-) {
-    let row_len = tile.extent[1];
-    let mut summed_rows = 0..0;
-    for strip in &tile.strips {
-        let ([x, y], [height, width]) = (strip.start, strip.window.size);
-        if summed_rows.is_empty() || summed_rows.start != x {
-            columns.copy_from_slice(&squares[x * row_len..][..row_len]);
-            summed_rows = x..x + 1;
-        }
-        for row in summed_rows.end..x + height {
-            for (column, &square) in columns.iter_mut().zip(&squares[row * row_len..][..row_len]) {
-                *column += square;
-            }
-        }
-        summed_rows.end = x + height;
-
-        let (own, rest) = sums.split_at_mut(strip.positions.len());
-        sums = rest;
-        let (columns, stride) = (&columns[y..], strip.window.stride[1]);
-        // A constant width unrolls the inner sum.
-        match (width, stride) {
-            (2, 1) => add_strip_norms(columns, 2, 1, own),
-            (3, 1) => add_strip_norms(columns, 3, 1, own),
-            (4, 1) => add_strip_norms(columns, 4, 1, own),
-            (5, 1) => add_strip_norms(columns, 5, 1, own),
-            _ => add_strip_norms(columns, width, stride, own),
-        }
-    }
-}
-
-#[inline(always)]
-fn add_strip_norms<S: Simd>(
-    columns: &[Vector<S>],
-    width: usize,
-    stride: usize,
-    sums: &mut [Vector<S>],
-) {
-    for (position, sum) in sums.iter_mut().enumerate() {
-        let columns = &columns[position * stride..][..width];
-        let mut square = columns[0];
-        for &column in &columns[1..] {
-            square += column;
-        }
-        *sum = add_root(*sum, square);
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -302,7 +153,7 @@ mod tests {
     #[test]
     fn a_window_has_the_same_bits_alone_and_among_others() {
         on_every_set(|random| {
-            for count in 1..=20 {
+            for count in (1..=20).cycle().take(100) {
                 let grid = [random.between(1, 50), random.between(1, 50)];
                 let case = random.case(grid[0] * grid[1], count);
                 let distances = |windows: &[Window]| {
@@ -310,7 +161,10 @@ mod tests {
                 };
                 let windows: Vec<_> = (0..5).map(|_| random.window(grid)).collect();
                 for (&window, together) in windows.iter().zip(distances(&windows)) {
-                    assert_eq!(distances(&[window]), [together]);
+                    assert!(
+                        distances(&[window]) == [together],
+                        "{window:?} among {windows:?}"
+                    );
                 }
             }
         });

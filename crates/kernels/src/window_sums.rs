@@ -74,7 +74,7 @@ fn sum_shifted<S: Simd>(simd: S, values: &[f64], shift: usize, terms: usize, sum
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{assert_within, on_every_set, patches};
+    use crate::testing::{assert_same_on_every_set, assert_within, on_every_set, patches};
 
     #[test]
     fn matches_the_definition() {
@@ -100,6 +100,20 @@ mod tests {
                     );
                 }
             }
+        });
+    }
+
+    #[test]
+    fn has_the_same_bits_on_every_instruction_set() {
+        assert_same_on_every_set(|random| {
+            [1, 11, 50, 100, 3000, 5001]
+                .repeat(3)
+                .into_iter()
+                .map(|count| {
+                    let case = random.case(12, count);
+                    window_sums(&case.values, count, [3, 4], random.window([3, 4]))
+                })
+                .collect::<Vec<_>>()
         });
     }
 }
