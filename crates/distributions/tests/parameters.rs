@@ -212,3 +212,11 @@ fn extreme_parameters_give_numbers_in_range() {
     }
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
+
+#[test]
+fn shapes_whose_ratio_overflows_give_numbers() {
+    assert_eq!(
+        nonsense(&build("beta shape1=1e-300 shape2=1e15"), 1.0),
+        None
+    );
+}

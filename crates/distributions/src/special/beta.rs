@@ -6,7 +6,10 @@ use super::{LN_SQRT_2PI, LogTail, continued_fraction, deviance, stirling_error};
 
 /// ln B(a, b), without the cancellation of three log gammas.
 pub(crate) fn ln_beta(a: f64, b: f64) -> f64 {
-    -a * log1p(b / a) - b * log1p(a / b) - ln_beta_kernel_peak(a, b)
+    let (small, large) = (a.min(b), a.max(b));
+    // a ln(1 + b/a) + b ln(1 + a/b), arranged so that no ratio overflows.
+    let entropy = (a + b) * log1p(small / large) + small * (log(large) - log(small));
+    -entropy - ln_beta_kernel_peak(a, b)
 }
 
 /// ln(xᵃ (1 - x)ᵇ / B(a, b)) at its peak, x = a / (a + b).

@@ -73,10 +73,15 @@ impl<D: Distribution> Inflated<D> {
             .sum()
     }
 
+    /// The probability of an event that has `added` from the ends and `inner` before scaling.
+    fn total(&self, added: f64, inner: f64) -> f64 {
+        (added + self.weight() * inner).clamp(0.0, 1.0)
+    }
+
     /// ln(added + weight · e^inner), also where the second term underflows.
     fn log_total(&self, added: f64, log_inner: f64) -> f64 {
         if added > 0.0 {
-            log(added + self.weight() * libm::exp(log_inner))
+            log(self.total(added, libm::exp(log_inner)))
         } else {
             log1p(-self.lower_mass - self.upper_mass) + log_inner
         }
@@ -104,11 +109,11 @@ impl<D: Distribution> Distribution for Inflated<D> {
     quantiles_by_invert!();
 
     fn cdf(&self, x: f64) -> f64 {
-        self.added_where(|end| end <= x) + self.weight() * self.inner.cdf(x)
+        self.total(self.added_where(|end| end <= x), self.inner.cdf(x))
     }
 
     fn survival(&self, x: f64) -> f64 {
-        self.added_where(|end| end > x) + self.weight() * self.inner.survival(x)
+        self.total(self.added_where(|end| end > x), self.inner.survival(x))
     }
 
     fn log_cdf(&self, x: f64) -> f64 {
@@ -120,7 +125,7 @@ impl<D: Distribution> Distribution for Inflated<D> {
     }
 
     fn mass(&self, x: f64) -> f64 {
-        self.added_where(|end| end == x) + self.weight() * self.inner.mass(x)
+        self.total(self.added_where(|end| end == x), self.inner.mass(x))
     }
 
     fn atoms(&self, lower: f64, upper: f64) -> Option<Vec<f64>> {
