@@ -3,7 +3,7 @@
 use std::f64::consts::FRAC_2_PI;
 use std::sync::Arc;
 
-use distributions::{Distribution, Normal, Student};
+use distributions::{Censored, Distribution, Normal, Student};
 use fields::{Copula, Correlation, Error, Grid, Method, Noise, RandomField, Sampler};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
@@ -152,5 +152,20 @@ fn bad_copulas_and_noises_are_errors() -> Outcome {
         field.with_noise(transposed),
         Err(Error::GridMismatch { .. })
     ));
+    Ok(())
+}
+
+#[test]
+fn a_censored_margin_clips_the_same_field() -> Outcome {
+    let (grid, normal) = (Grid::new(4, 3)?, Normal::new(-0.5, 2.0)?);
+    let rain = Censored::new(Normal::new(-0.5, 2.0)?, 0.0, f64::INFINITY)?;
+    let plain = draw(&field(grid, Arc::new(normal))?, 50);
+    for (x, censored) in plain.iter().zip(draw(&field(grid, Arc::new(rain))?, 50)) {
+        let tolerance = if *x < 0.0 { 0.0 } else { 1e-13 };
+        assert!(
+            (censored - x.max(0.0)).abs() <= tolerance,
+            "{x}: {censored}"
+        );
+    }
     Ok(())
 }
