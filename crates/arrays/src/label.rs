@@ -4,6 +4,8 @@
 use std::cmp::Ordering;
 use std::fmt::{self, Display};
 
+use unicode_normalization::UnicodeNormalization;
+
 use crate::date::{self, Date, SEASONS, Spelling};
 use crate::error::{Error, error, quoted};
 use crate::source::DateOrder;
@@ -23,7 +25,8 @@ impl Label {
     /// A station's or member's name, which is never a date: `3E10` is a call sign, too.
     pub(crate) fn name(text: &str) -> Self {
         let whole = text.strip_suffix(".0").filter(|whole| is_digits(whole));
-        Self::Text(whole.unwrap_or(text).into())
+        // macOS writes an accent apart from its letter.
+        Self::Text(whole.unwrap_or(text).nfc().collect())
     }
 
     /// A number or, failing that, a text.
@@ -33,7 +36,7 @@ impl Label {
             Ok(number) if number.is_finite() && !(is_digits(text) && text.len() > 15) => {
                 Self::Number(number + 0.0)
             }
-            _ => Self::Text(text.into()),
+            _ => Self::name(text),
         }
     }
 

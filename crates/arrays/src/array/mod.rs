@@ -19,7 +19,7 @@ use self::axes::Axes;
 use self::catalogue::Catalogue;
 use self::slab::{Slab, Slabs};
 use crate::error::{Result, bail};
-use crate::input::{Input, Purpose, Request};
+use crate::input::{Input, Request};
 
 pub(crate) fn read_npy(file: File, request: Request) -> Result<Input> {
     read(&numpy::open_npy(file)?, request)
@@ -51,14 +51,13 @@ fn read(catalogue: &Catalogue, request: Request) -> Result<Input> {
         slabs.push(slab.map_err(|error| variable.blame(error))?);
     }
     let holds_parameters = !source.parameters.is_empty();
-    let has_values = request.purpose == Purpose::Observations || !holds_parameters;
     Ok(Input {
         path: source.path.clone(),
         cases: axes.cases(request).map_err(|error| first.blame(error))?,
         space: axes.space(request).map_err(|error| first.blame(error))?,
         width: entries.len() * variables.len(),
         holds_parameters,
-        units: first.units.clone().filter(|_| has_values),
+        units: first.units.clone().filter(|_| !holds_parameters),
         notes: Vec::new(),
         values: Box::new(Slabs(slabs)),
     })

@@ -14,7 +14,7 @@ pub(super) struct Header {
     pub(super) delimiter: u8,
     pub(super) row: u64,
     pub(super) names: Names,
-    /// The first row of data, which hints at what each column holds.
+    /// A typical field of each column, which hints at what it holds.
     pub(super) example: Vec<String>,
 }
 
@@ -57,33 +57,52 @@ pub(super) fn find(sample: &[u8], source: &Source) -> Result<Header> {
             "found no header; name the columns in a row above the values, as in \"date,obs,m1,m2\""
         );
     };
-    let mut lines = lines.into_iter().skip(header);
-    let (
-        Some(Line {
-            row, mut fields, ..
-        }),
-        Some(example),
-    ) = (lines.next(), lines.find(|line| !line.is_comment))
-    else {
+    let (row, mut names) = (lines[header].row, lines[header].fields.clone());
+    let rows: Vec<_> = lines[header + 1..]
+        .iter()
+        .filter(|line| !line.is_comment)
+        .collect();
+    let Some(first) = rows.first() else {
         bail!("there are no rows of values below the header");
     };
     // R's `write.table` quotes its row names, and gives them no header.
-    let example_text = sample
+    let first_text = sample
         .split(|&byte| byte == b'\n')
-        .nth((example.row as usize).saturating_sub(1));
-    if example.fields.len() == fields.len() + 1
-        && example_text.is_some_and(|text| text.starts_with(b"\""))
+        .nth((first.row as usize).saturating_sub(1));
+    if first.fields.len() == names.len() + 1
+        && first_text.is_some_and(|text| text.starts_with(b"\""))
     {
-        fields.insert(0, String::new());
+        names.insert(0, String::new());
     }
-    let mut example = example.fields;
-    example.resize(fields.len(), String::new());
+    let example = (0..names.len())
+        .map(|column| typical(&rows, column))
+        .collect();
     Ok(Header {
         delimiter,
         row,
-        names: Names::new("column", fields),
+        names: Names::new("column", names),
         example,
     })
+}
+
+/// A column's first field that is like most in being a number or not, so that one typing
+/// error does not change what the column is taken for.
+fn typical(rows: &[&Line], column: usize) -> String {
+    let fields = rows
+        .iter()
+        .filter_map(|row| row.fields.get(column))
+        .filter(|field| !field.is_empty());
+    let (numbers, texts): (Vec<_>, Vec<_>) = fields
+        .take(9)
+        .partition(|field| number::looks_like_value(field));
+    let majority = if numbers.len() >= texts.len() {
+        numbers
+    } else {
+        texts
+    };
+    majority
+        .first()
+        .map_or_else(String::new, |&field| field.clone())
 }
 
 impl Candidate {

@@ -8,6 +8,7 @@ mod records;
 mod rows;
 mod scan;
 mod text;
+mod values;
 
 use std::fs::File;
 

@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 pub(super) struct Records<R> {
     reader: Reader<R>,
     record: ByteRecord,
-    is_space_aligned: bool,
+    delimiter: u8,
 }
 
 impl<R: Read> Records<R> {
@@ -23,7 +23,7 @@ impl<R: Read> Records<R> {
         Self {
             reader: builder.from_reader(text),
             record: ByteRecord::new(),
-            is_space_aligned: delimiter == b' ',
+            delimiter,
         }
     }
 
@@ -34,7 +34,7 @@ impl<R: Read> Records<R> {
             .read_byte_record(&mut self.record)
             .map_err(Error::damaged)?
         {
-            if self.is_space_aligned {
+            if self.delimiter == b' ' {
                 self.record = self
                     .record
                     .iter()
@@ -72,13 +72,32 @@ impl<R: Read> Records<R> {
         }
     }
 
+    /// The line on which the record starts, if a stray quote has drawn whole rows of `width`
+    /// fields into it.
+    pub(super) fn stray_quote(&self, width: usize) -> Option<u64> {
+        let count = |bytes: &[u8], wanted| bytes.iter().filter(|&&byte| byte == wanted).count();
+        let holds_row =
+            |field: &[u8]| field.contains(&b'\n') && count(field, self.delimiter) + 1 >= width;
+        let bytes = self.record.as_slice();
+        let line_ends = || count(bytes.strip_suffix(b"\n").unwrap_or(bytes), b'\n') as u64;
+        self.record
+            .iter()
+            .any(holds_row)
+            .then(|| self.row() - line_ends())
+    }
+
     pub(super) fn is_comment(&self) -> bool {
         self.field(0).starts_with(b"#")
     }
 }
 
 fn trim(field: &[u8]) -> &[u8] {
-    let field = field.trim_ascii();
+    // Fixed-width exports pad with NULs.
+    let end = field
+        .iter()
+        .rposition(|&byte| byte != 0)
+        .map_or(0, |last| last + 1);
+    let field = field[..end].trim_ascii();
     if field.first().is_none_or(u8::is_ascii) && field.last().is_none_or(u8::is_ascii) {
         return field;
     }

@@ -59,8 +59,13 @@ impl Rows {
             };
             if let Some(pair) = rows.windows(2).find(clash) {
                 let (first, second) = (self.lines[pair[0] as usize], self.lines[pair[1] as usize]);
+                let conflict = if may_repeat {
+                    ", but with another value"
+                } else {
+                    ""
+                };
                 return Err(error!(
-                    "duplicate of row {first} in the columns that identify a value ({keys}); remove one, \
+                    "duplicate of row {first} in the key columns ({keys}){conflict}; correct or remove one, \
                      or use the column that tells them apart in `columns`, `select` or `group_by`"
                 )
                 .at(format!("row {second}")));

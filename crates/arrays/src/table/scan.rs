@@ -108,6 +108,13 @@ impl<'a> Scan<'a> {
                 continue;
             }
             let previous_row = previous_row.replace(row);
+            if previous_row != Some(row - 1)
+                && let Some(start) = records.stray_quote(width)
+            {
+                let error =
+                    error!("a quote opens here and runs on to row {row}; close or remove it");
+                return Err(error.at(format!("row {start}")));
+            }
             if records.len() < width || records.filled_len() > width {
                 if records.is_comment() {
                     continue;
