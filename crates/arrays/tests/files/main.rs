@@ -1,0 +1,8 @@
+//! Files as users bring them, read through the public interface.
+
+mod array_files;
+mod damage;
+mod matching;
+mod missing;
+mod support;
+mod tables;
