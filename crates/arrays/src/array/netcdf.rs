@@ -20,7 +20,9 @@ use crate::input::check_case_size;
 use crate::label::Label;
 
 /// Each read looks the variable up afresh, which costs about as much as decoding this many values.
-const WORTHWHILE_READ: usize = 16_384;
+const LOOKUP_COST: usize = 16_384;
+/// It also walks the whole index of chunks, at this cost for each.
+const COST_PER_CHUNK: usize = 20;
 
 pub(super) fn open(file: File, source: &Source) -> Result<Catalogue> {
     let storage: DynStorage = Arc::new(FileStorage::from_file(file).map_err(Error::damaged)?);
@@ -149,15 +151,21 @@ impl Contents for Array {
                 &vec![1; shape.len()],
             )?;
         }
+        let chunk = self.chunk().filter(|chunk| chunk.len() == shape.len());
+        let count_chunks = |chunk: &Vec<usize>| {
+            shape
+                .iter()
+                .zip(chunk)
+                .map(|(len, side)| len.div_ceil(*side))
+                .product()
+        };
+        let chunk_count: usize = chunk.as_ref().map_or(0, count_chunks);
         let mut stored = Stored {
             blocks: Box::new(self.clone()),
-            chunk: self
-                .chunk()
-                .filter(|chunk| chunk.len() == shape.len())
-                .unwrap_or(vec![1; shape.len()]),
+            chunk: chunk.unwrap_or(vec![1; shape.len()]),
             shape,
             is_reversed: false,
-            worthwhile_read: WORTHWHILE_READ,
+            worthwhile_read: LOOKUP_COST + COST_PER_CHUNK * chunk_count,
             element,
             packing: Packing::default(),
         };
