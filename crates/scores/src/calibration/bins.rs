@@ -1,0 +1,120 @@
+//! Binned comparisons of what was forecast with what happened.
+
+use crate::error::{finite, positive};
+use crate::{Margin, Result};
+
+/// Running sums of one bin. Bins of separate cases add up element by element.
+///
+/// They are: the number of forecasts, their weight, and the weighted sums of the forecast quantity
+/// and of the observed one.
+pub type Bin = [f64; 4];
+
+fn add(bins: &mut [Bin], index: usize, weight: f64, forecast: f64, observed: f64) {
+    let last = bins.len().saturating_sub(1);
+    if let Some(bin) = bins.get_mut(index.min(last)) {
+        let terms = [1.0, weight, weight * forecast, weight * observed];
+        bin.iter_mut()
+            .zip(terms)
+            .for_each(|(sum, term)| *sum += term);
+    }
+}
+
+fn means([_, weight, forecast, observed]: Bin) -> Option<[f64; 2]> {
+    (weight > 0.0).then(|| [forecast / weight, observed / weight])
+}
+
+/// A reliability diagram: how often y > threshold, against the forecast probability of that.
+#[derive(Clone, Copy, Debug)]
+pub struct Reliability {
+    threshold: f64,
+}
+
+impl Reliability {
+    /// The diagram for exceeding `threshold`.
+    pub fn new(threshold: f64) -> Result<Self> {
+        Ok(Self {
+            threshold: finite("threshold", threshold)?,
+        })
+    }
+
+    /// Adds a forecast to the one of the equal `bins` that holds its probability.
+    pub fn add(self, bins: &mut [Bin], forecast: Margin, y: f64, weight: f64) -> Result<()> {
+        let probability = forecast.split_at(self.threshold)?[1];
+        // The nudge puts 3/10 in the fourth of ten bins, however it was rounded.
+        let index = (probability * bins.len() as f64 + 1e-9) as usize;
+        add(
+            bins,
+            index,
+            weight,
+            probability,
+            f64::from(y > self.threshold),
+        );
+        Ok(())
+    }
+
+    /// The mean forecast probability and the observed frequency, unless the bin is empty.
+    pub fn point(bin: Bin) -> Option<[f64; 2]> {
+        means(bin)
+    }
+}
+
+/// Spread against error: the RMSE of the forecast mean, against the RMS of the forecast sd.
+///
+/// An ensemble's variance is scaled by (M + 1) / (M − 1), so that a calibrated ensemble of any size
+/// has spread equal to error overall.
+#[derive(Clone, Copy, Debug)]
+pub struct SpreadError {
+    typical: f64,
+}
+
+impl SpreadError {
+    const BINS_PER_DOUBLING: f64 = 16.0;
+
+    /// Bins are narrow and geometric, 16 to a doubling and centred on the spread `typical`, so that
+    /// one pass can fill them. [`points`](Self::points) merges them afterwards.
+    pub fn new(typical: f64) -> Result<Self> {
+        Ok(Self {
+            typical: positive("typical spread", typical)?,
+        })
+    }
+
+    /// Adds a forecast to the bin of its spread.
+    pub fn add(self, bins: &mut [Bin], forecast: Margin, y: f64, weight: f64) -> Result<()> {
+        let mut variance = forecast.variance()?;
+        if let Margin::Sample(sample) = forecast
+            && variance > 0.0
+        {
+            let repeats = sample.repeat_probability();
+            variance *= (1.0 + repeats) / (1.0 - repeats).max(f64::EPSILON);
+        }
+        let position = Self::BINS_PER_DOUBLING * libm::log2(variance.sqrt() / self.typical)
+            + bins.len() as f64 / 2.0;
+        add(
+            bins,
+            (position + 0.5) as usize,
+            weight,
+            variance,
+            forecast.mean()?.minus(y).powi(2),
+        );
+        Ok(())
+    }
+
+    /// Spread, error and count in at most `classes` classes of about equal count.
+    pub fn points(bins: &[Bin], classes: usize) -> Vec<[f64; 3]> {
+        let total: f64 = bins.iter().map(|bin| bin[0]).sum();
+        let (mut merged, mut seen) = (vec![[0.0; 4]; classes.max(1)], 0.0);
+        for bin in bins.iter().filter(|bin| bin[0] > 0.0) {
+            let class =
+                (((seen + bin[0] / 2.0) / total * classes as f64) as usize).min(merged.len() - 1);
+            merged[class]
+                .iter_mut()
+                .zip(bin)
+                .for_each(|(sum, term)| *sum += term);
+            seen += bin[0];
+        }
+        let point = |bin: Bin| {
+            means(bin).map(|[variance, square]| [variance.sqrt(), square.sqrt(), bin[0]])
+        };
+        merged.into_iter().filter_map(point).collect()
+    }
+}

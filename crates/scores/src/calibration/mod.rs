@@ -1,0 +1,21 @@
+//! Whether observations behave like draws from the forecast.
+//!
+//! ```
+//! use scores::calibration::Rank;
+//! use scores::{Ensemble, Margin};
+//!
+//! // An observation tied with two of three members shares the three lowest ranks.
+//! let ensemble = Ensemble::scalar(&[0.0, 0.0, 3.0])?;
+//! let mut histogram = [0.0; 4];
+//! Rank::of(Margin::Sample(ensemble.at(0)), 0.0)?.add_to(&mut histogram, 3.0);
+//! assert_eq!(histogram, [1.0, 1.0, 1.0, 0.0]);
+//! # Ok::<(), scores::Error>(())
+//! ```
+
+mod bins;
+mod pre_rank;
+mod rank;
+
+pub use bins::{Bin, Reliability, SpreadError};
+pub use pre_rank::PreRank;
+pub use rank::Rank;

@@ -1,0 +1,81 @@
+//! Ranks and probability integral transforms.
+
+use crate::{Margin, Result, Sample};
+
+/// Where an observation falls in its forecast, as an interval within 0 to 1.
+///
+/// For a distribution it runs from P(X < y) to P(X ≤ y). For M members it covers the ranks that
+/// the observation could take among them, each 1 / (M + 1) wide. Spreading each observation evenly
+/// over its interval shares ties without random numbers, and is flat for a calibrated forecast.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Rank {
+    /// The lower end.
+    pub lower: f64,
+    /// The upper end.
+    pub upper: f64,
+}
+
+impl Rank {
+    /// The rank or PIT of `y`.
+    pub fn of(forecast: Margin, y: f64) -> Result<Self> {
+        Ok(match forecast {
+            Margin::Sample(sample) => Self::among(sample, y),
+            Margin::Quantiles(quantiles) => {
+                let below = quantiles.pairs().iter().rev().find(|pair| pair.1 < y);
+                let above = quantiles.pairs().iter().find(|pair| pair.1 > y);
+                Self {
+                    lower: below.map_or(0.0, |pair| pair.0),
+                    upper: above.map_or(1.0, |pair| pair.0),
+                }
+            }
+            _ => {
+                let law = forecast.distribution()?;
+                let upper = law.cdf(y);
+                Self {
+                    lower: (upper - law.mass(y)).max(0.0),
+                    upper,
+                }
+            }
+        })
+    }
+
+    pub(super) fn among(sample: Sample, y: f64) -> Self {
+        let members = sample.values().len() as f64;
+        let count = |share: f64| {
+            if sample.weights().is_some() {
+                share * members
+            } else {
+                (share * members).round()
+            }
+        };
+        let (below, up_to) = (
+            count(sample.share(|x| x < y)),
+            count(sample.share(|x| x <= y)),
+        );
+        Self {
+            lower: below / (members + 1.0),
+            upper: (up_to + 1.0) / (members + 1.0),
+        }
+    }
+
+    /// Spreads `weight` over the equal bins of `histogram` that the interval covers.
+    pub fn add_to(self, histogram: &mut [f64], weight: f64) {
+        let bins = histogram.len();
+        // Snapped, so that rounding leaks nothing into the next bin.
+        let [lower, upper] = [self.lower, self.upper].map(|end| match end * bins as f64 {
+            position if (position - position.round()).abs() < 1e-9 => position.round(),
+            position => position,
+        });
+        let first = (lower as usize).min(bins.saturating_sub(1));
+        let end = (upper.ceil() as usize).min(bins).max(first + 1);
+        for (bin, sum) in histogram.iter_mut().enumerate().take(end).skip(first) {
+            let covered = upper.min(bin as f64 + 1.0) - lower.max(bin as f64);
+            *sum += if end == first + 1 {
+                weight
+            } else {
+                weight * covered / (upper - lower)
+            };
+        }
+    }
+}

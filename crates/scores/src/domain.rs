@@ -1,0 +1,294 @@
+//! The locations at which a field has values.
+
+use std::sync::Arc;
+
+use crate::error::{at_least_one, check_weights, finite};
+use crate::{Error, Result};
+
+const EARTH_RADIUS_KM: f64 = 6371.0;
+
+/// The locations of a field: a grid or a list of sites, each with a weight.
+///
+/// Cell `(x, y)` has index `x * ny + y`. A location of weight 0 is absent: its values are ignored.
+#[derive(Clone, Debug)]
+pub struct Domain {
+    shape: [usize; 2],
+    weights: Option<Arc<[f64]>>,
+    geometry: Geometry,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+enum Geometry {
+    /// Cell `i` along an axis lies at `origin + i * step` of the grid that it was derived from.
+    Grid {
+        origin: [f64; 2],
+        step: [f64; 2],
+    },
+    Sites,
+    Plane(Arc<[[f64; 2]]>),
+    Sphere(Arc<[[f64; 2]]>),
+    /// Values that belong to no place, such as a spectrum.
+    Features,
+}
+
+impl Domain {
+    /// A grid with unit spacing.
+    pub fn grid(nx: usize, ny: usize) -> Result<Self> {
+        let shape = [at_least_one("nx", nx)?, at_least_one("ny", ny)?];
+        if nx.checked_mul(ny).is_none() {
+            return Err(Error::Shape(format!("a {nx} x {ny} grid is too large")));
+        }
+        let geometry = Geometry::Grid {
+            origin: [0.0; 2],
+            step: [1.0; 2],
+        };
+        Ok(Self {
+            shape,
+            weights: None,
+            geometry,
+        })
+    }
+
+    /// Sites without coordinates, or the components of a vector.
+    pub fn sites(count: usize) -> Result<Self> {
+        let shape = [at_least_one("sites", count)?, 1];
+        Ok(Self {
+            shape,
+            weights: None,
+            geometry: Geometry::Sites,
+        })
+    }
+
+    /// Sites at `[x, y]` in a plane.
+    pub fn sites_in_plane(coordinates: &[[f64; 2]]) -> Result<Self> {
+        Self::located(coordinates, Geometry::Plane)
+    }
+
+    /// Sites at `[longitude, latitude]` in degrees. Distances are great-circle kilometres.
+    pub fn sites_on_earth(coordinates: &[[f64; 2]]) -> Result<Self> {
+        Self::located(coordinates, Geometry::Sphere)
+    }
+
+    fn located(
+        coordinates: &[[f64; 2]],
+        geometry: fn(Arc<[[f64; 2]]>) -> Geometry,
+    ) -> Result<Self> {
+        for &coordinate in coordinates.as_flattened() {
+            finite("coordinate", coordinate)?;
+        }
+        Ok(Self {
+            geometry: geometry(coordinates.into()),
+            ..Self::sites(coordinates.len())?
+        })
+    }
+
+    /// A single value.
+    pub fn scalar() -> Self {
+        Self::features(1)
+    }
+
+    pub(crate) fn features(count: usize) -> Self {
+        Self {
+            shape: [count, 1],
+            weights: None,
+            geometry: Geometry::Features,
+        }
+    }
+
+    /// Gives each location a weight. Only their ratios matter.
+    pub fn with_weights(self, weights: Vec<f64>) -> Result<Self> {
+        self.check_length("location weights", weights.len())?;
+        check_weights("location weight", &weights)?;
+        Ok(self.weighted(weights))
+    }
+
+    pub(crate) fn weighted(self, weights: Vec<f64>) -> Self {
+        let uniform = weights.iter().all(|&weight| weight == 1.0);
+        Self {
+            weights: (!uniform).then(|| weights.into()),
+            ..self
+        }
+    }
+
+    /// `[nx, ny]`; sites count along x.
+    pub fn shape(&self) -> [usize; 2] {
+        self.shape
+    }
+
+    /// The number of locations, absent ones included.
+    pub fn cells(&self) -> usize {
+        self.shape[0] * self.shape[1]
+    }
+
+    /// The weight of a location.
+    pub fn weight(&self, cell: usize) -> f64 {
+        self.weights.as_ref().map_or(1.0, |weights| weights[cell])
+    }
+
+    /// The locations whose weight is above 0.
+    pub fn present(&self) -> impl Iterator<Item = usize> + Clone + '_ {
+        (0..self.cells()).filter(|&cell| self.weight(cell) > 0.0)
+    }
+
+    /// Where a cell lies: in cells of the original grid, from 0, or `[site, 0]`.
+    /// `None` for values that belong to no place.
+    pub fn position(&self, cell: usize) -> Option<[f64; 2]> {
+        let index = [cell / self.shape[1], cell % self.shape[1]];
+        match self.geometry {
+            Geometry::Grid { origin, step } => {
+                Some([0, 1].map(|axis| origin[axis] + index[axis] as f64 * step[axis]))
+            }
+            Geometry::Features => None,
+            _ => Some([cell as f64, 0.0]),
+        }
+    }
+
+    pub(crate) fn weights(&self) -> Option<&[f64]> {
+        self.weights.as_deref()
+    }
+
+    pub(crate) fn total_weight(&self) -> f64 {
+        self.weights()
+            .map_or(self.cells() as f64, |weights| weights.iter().sum())
+    }
+
+    pub(crate) fn is_vacant(&self) -> bool {
+        self.present().next().is_none()
+    }
+
+    /// The weights, scaled to average 1 over the locations present.
+    pub(crate) fn relative_weights(&self) -> Option<Vec<f64>> {
+        let weights = self.weights()?;
+        let mean = self.total_weight() / self.present().count() as f64;
+        Some(
+            weights
+                .iter()
+                .map(|&w| if w > 0.0 { w / mean } else { 0.0 })
+                .collect(),
+        )
+    }
+
+    /// Whether neighbours in the array are neighbours in space.
+    pub(crate) fn is_regular(&self) -> bool {
+        matches!(self.geometry, Geometry::Grid { .. } | Geometry::Features)
+    }
+
+    pub(crate) fn has_coordinates(&self) -> bool {
+        self.geometry != Geometry::Sites
+    }
+
+    /// Checks that this is a grid with room for `size` cells.
+    pub(crate) fn check_fits(&self, what: &str, size: [usize; 2]) -> Result<()> {
+        let [nx, ny] = self.shape;
+        if !self.is_regular() {
+            Err(Error::Shape(format!(
+                "{what} needs a grid, but the locations are sites"
+            )))
+        } else if size[0] > nx || size[1] > ny {
+            let [x, y] = size;
+            Err(Error::Shape(format!(
+                "{what} needs {x} x {y} cells, but there are only {nx} x {ny}"
+            )))
+        } else {
+            Ok(())
+        }
+    }
+
+    pub(crate) fn check_length(&self, what: &str, length: usize) -> Result<()> {
+        if length == self.cells() {
+            return Ok(());
+        }
+        Err(Error::Shape(format!(
+            "{length} {what} were given for {} locations",
+            self.cells()
+        )))
+    }
+
+    pub(crate) fn check_same(&self, observed: &Self) -> Result<()> {
+        let same_weights = match (&self.weights, &observed.weights) {
+            (Some(ours), Some(theirs)) => Arc::ptr_eq(ours, theirs) || ours == theirs,
+            (ours, theirs) => ours.is_none() && theirs.is_none(),
+        };
+        if self.shape != observed.shape {
+            let ([a, b], [c, d]) = (self.shape, observed.shape);
+            Err(Error::Shape(format!(
+                "the forecast has {a} x {b} cells, the observation {c} x {d}"
+            )))
+        } else if same_weights {
+            Ok(())
+        } else {
+            Err(Error::Shape(
+                "forecast and observation weight their locations differently".into(),
+            ))
+        }
+    }
+
+    /// An unweighted grid whose cell `i` lies at `offset + i * stride` of this one.
+    pub(crate) fn subgrid(&self, shape: [usize; 2], offset: [f64; 2], stride: [usize; 2]) -> Self {
+        let geometry = match self.geometry {
+            Geometry::Grid { origin, step } => Geometry::Grid {
+                origin: [0, 1].map(|axis| origin[axis] + offset[axis] * step[axis]),
+                step: [0, 1].map(|axis| step[axis] * stride[axis] as f64),
+            },
+            _ => Geometry::Features,
+        };
+        Self {
+            shape,
+            weights: None,
+            geometry,
+        }
+    }
+
+    /// Gives this domain the weights that `cells` have in `source`.
+    pub(crate) fn with_weights_of(self, source: &Self, cells: &[usize]) -> Self {
+        match source.weights() {
+            Some(weights) => self.weighted(cells.iter().map(|&cell| weights[cell]).collect()),
+            None => self,
+        }
+    }
+
+    /// The single value that sums up this domain: absent if all of it is.
+    pub(crate) fn summary(&self) -> Self {
+        if self.is_vacant() {
+            Self::scalar().weighted(vec![0.0])
+        } else {
+            Self::scalar()
+        }
+    }
+
+    /// The vector from site `a` to site `b`, or zero without coordinates.
+    pub(crate) fn site_separation(&self, a: usize, b: usize) -> [f64; 2] {
+        match &self.geometry {
+            Geometry::Plane(at) => [at[b][0] - at[a][0], at[b][1] - at[a][1]],
+            Geometry::Sphere(at) => great_circle(at[a], at[b]),
+            _ => [0.0; 2],
+        }
+    }
+}
+
+/// East and north components whose length is the haversine distance.
+fn great_circle(from: [f64; 2], to: [f64; 2]) -> [f64; 2] {
+    let turn = (to[0] - from[0] + 180.0).rem_euclid(360.0) - 180.0;
+    let cosines = libm::cos(from[1].to_radians()) * libm::cos(to[1].to_radians());
+    let east = cosines.max(0.0).sqrt() * libm::sin(turn.to_radians() / 2.0);
+    let north = libm::sin((to[1] - from[1]).to_radians() / 2.0);
+    let half_chord = libm::hypot(east, north);
+    if half_chord == 0.0 {
+        return [0.0; 2];
+    }
+    let distance = 2.0 * EARTH_RADIUS_KM * libm::asin(half_chord.min(1.0));
+    [east, north].map(|component| component / half_chord * distance)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_quarter_of_the_equator_and_a_step_over_the_date_line() {
+        let quarter = std::f64::consts::FRAC_PI_2 * EARTH_RADIUS_KM;
+        assert!((great_circle([0.0, 0.0], [90.0, 0.0])[0] - quarter).abs() < 1e-9);
+        assert!((great_circle([20.0, 0.0], [20.0, 90.0])[1] - quarter).abs() < 1e-9);
+        assert!((great_circle([179.5, 0.0], [-179.5, 0.0])[0] - quarter / 90.0).abs() < 1e-9);
+    }
+}

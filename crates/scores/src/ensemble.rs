@@ -1,0 +1,276 @@
+//! Ensembles of fields, and single fields.
+
+use std::sync::Arc;
+
+use crate::error::{at_least_one, check_weights, positive};
+use crate::{Domain, Error, Result, Sample};
+
+/// The members of a forecast, each a field on the same [`Domain`].
+///
+/// The members of one cell lie side by side, `values[cell * members + member]`, so that every
+/// operation on fields is a vector operation across members.
+#[derive(Clone, Debug)]
+pub struct Ensemble {
+    domain: Domain,
+    members: usize,
+    /// Finite, and 0 at absent cells, so that kernels need no mask.
+    values: Vec<f64>,
+    /// Positive, with sum 1.
+    weights: Option<Arc<[f64]>>,
+}
+
+impl Ensemble {
+    /// From `values[cell * members + member]`, which must be finite wherever a cell is present.
+    pub fn new(domain: &Domain, members: usize, values: Vec<f64>) -> Result<Self> {
+        if domain
+            .cells()
+            .checked_mul(at_least_one("members", members)?)
+            != Some(values.len())
+        {
+            return Err(Error::Shape(format!(
+                "{} values were given for {members} members at {} locations",
+                values.len(),
+                domain.cells()
+            )));
+        }
+        let mut ensemble = Self {
+            domain: domain.clone(),
+            members,
+            values,
+            weights: None,
+        };
+        ensemble.clear_absent();
+        match ensemble.first_non_finite() {
+            None => Ok(ensemble),
+            Some(at) => Err(Error::Undefined(format!(
+                "member {} is {} at location {}",
+                at % members + 1,
+                ensemble.values[at],
+                at / members + 1
+            ))),
+        }
+    }
+
+    /// From one slice of cells per member.
+    pub fn from_members(domain: &Domain, members: &[impl AsRef<[f64]>]) -> Result<Self> {
+        let mut rows = Vec::new();
+        for member in members {
+            domain.check_length("values of a member", member.as_ref().len())?;
+            rows.extend_from_slice(member.as_ref());
+        }
+        let count = at_least_one("members", members.len())?;
+        Self::new(
+            domain,
+            count,
+            kernels::transpose(&rows, count, domain.cells()),
+        )
+    }
+
+    /// An ensemble of single numbers.
+    pub fn scalar(members: &[f64]) -> Result<Self> {
+        Self::new(&Domain::scalar(), members.len(), members.to_vec())
+    }
+
+    /// Gives each member a weight. Only their ratios matter; members of weight 0 are dropped.
+    pub fn with_weights(mut self, weights: &[f64]) -> Result<Self> {
+        if weights.len() != self.members {
+            return Err(Error::Shape(format!(
+                "{} weights were given for {} members",
+                weights.len(),
+                self.members
+            )));
+        }
+        check_weights("member weight", weights)?;
+        let total = positive("the sum of the member weights", weights.iter().sum())?;
+        let kept: Vec<f64> = weights
+            .iter()
+            .filter(|&&w| w > 0.0)
+            .map(|w| w / total)
+            .collect();
+        if kept.len() < self.members {
+            let mut keep = weights.iter().cycle().map(|&weight| weight > 0.0);
+            self.values.retain(|_| keep.next() == Some(true));
+            self.members = kept.len();
+        }
+        self.weights = kept
+            .iter()
+            .any(|&weight| weight != kept[0])
+            .then(|| kept.into());
+        Ok(self)
+    }
+
+    /// The locations.
+    pub fn domain(&self) -> &Domain {
+        &self.domain
+    }
+
+    /// The number of members.
+    pub fn members(&self) -> usize {
+        self.members
+    }
+
+    /// All values, cell by cell.
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// Gives the buffer back for reuse.
+    pub fn into_values(self) -> Vec<f64> {
+        self.values
+    }
+
+    /// The members at one cell.
+    pub fn at(&self, cell: usize) -> Sample<'_> {
+        Sample::new(self.cell(cell), self.weights.as_deref())
+    }
+
+    /// The same members with new values on a new domain: how a transformation gives its result.
+    pub fn derive(&self, domain: Domain, values: Vec<f64>) -> Result<Self> {
+        domain.check_length("values per member", values.len() / self.members)?;
+        let mut derived = self.with_values(domain, values);
+        derived.clear_absent();
+        match derived.first_non_finite() {
+            None => Ok(derived),
+            Some(_) => Err(Error::undefined(
+                "a transformed value is not a finite number",
+            )),
+        }
+    }
+
+    /// Applies `function` to every value.
+    pub fn map(&self, function: impl Fn(f64) -> f64) -> Result<Self> {
+        self.derive(
+            self.domain.clone(),
+            self.values.iter().map(|&x| function(x)).collect(),
+        )
+    }
+
+    pub(crate) fn cell(&self, cell: usize) -> &[f64] {
+        &self.values[cell * self.members..][..self.members]
+    }
+
+    pub(crate) fn member_weight(&self, member: usize) -> f64 {
+        self.weights
+            .as_ref()
+            .map_or(1.0 / self.members as f64, |weights| weights[member])
+    }
+
+    pub(crate) fn view(&self) -> kernels::Members<'_> {
+        kernels::Members {
+            values: &self.values,
+            count: self.members,
+            weights: self.weights.as_deref(),
+        }
+    }
+
+    /// The given cells, which make up `domain`.
+    pub(crate) fn select(&self, domain: Domain, cells: &[usize]) -> Self {
+        let mut values = Vec::with_capacity(cells.len() * self.members);
+        cells
+            .iter()
+            .for_each(|&cell| values.extend_from_slice(self.cell(cell)));
+        self.with_values(domain, values)
+    }
+
+    /// Each cell's difference from `origin`, multiplied by its factor.
+    pub(crate) fn rescaled(&self, origin: &[f64], factor: impl Fn(usize) -> f64) -> Self {
+        let mut scaled = self.clone();
+        for (cell, members) in scaled.values.chunks_exact_mut(self.members).enumerate() {
+            let factor = factor(cell);
+            members
+                .iter_mut()
+                .for_each(|value| *value = (*value - origin[cell]) * factor);
+        }
+        scaled
+    }
+
+    /// Each member's difference from `origin` over the cells present, scaled so that the plain
+    /// Euclidean norm is the weighted one. Taking differences first keeps large offsets harmless.
+    pub(crate) fn vectors_from(&self, origin: &[f64]) -> Vec<Vec<f64>> {
+        let weights = self.domain.relative_weights();
+        let scale = |cell: usize| weights.as_ref().map_or(1.0, |weights| weights[cell].sqrt());
+        let cells: Vec<_> = self
+            .domain
+            .present()
+            .map(|cell| (cell, scale(cell)))
+            .collect();
+        (0..self.members)
+            .map(|m| {
+                cells
+                    .iter()
+                    .map(|&(c, scale)| (self.cell(c)[m] - origin[c]) * scale)
+                    .collect()
+            })
+            .collect()
+    }
+
+    fn with_values(&self, domain: Domain, values: Vec<f64>) -> Self {
+        Self {
+            domain,
+            members: self.members,
+            values,
+            weights: self.weights.clone(),
+        }
+    }
+
+    fn clear_absent(&mut self) {
+        let weights = self.domain.weights().unwrap_or_default();
+        for (members, &weight) in self.values.chunks_exact_mut(self.members).zip(weights) {
+            if weight == 0.0 {
+                members.fill(0.0);
+            }
+        }
+    }
+
+    fn first_non_finite(&self) -> Option<usize> {
+        // x * 0 is NaN just where x is not finite; without an early exit the test vectorises.
+        let bits = self
+            .values
+            .iter()
+            .fold(0, |bits, value| bits | (value * 0.0).to_bits());
+        if bits << 1 == 0 {
+            None
+        } else {
+            self.values.iter().position(|x| !x.is_finite())
+        }
+    }
+}
+
+/// One value per location: an observation.
+#[derive(Clone, Debug)]
+pub struct Field(pub(crate) Ensemble);
+
+impl Field {
+    /// From one value per cell, which must be finite wherever the cell is present.
+    pub fn new(domain: &Domain, values: Vec<f64>) -> Result<Self> {
+        domain.check_length("values", values.len())?;
+        match domain.present().find(|&cell| !values[cell].is_finite()) {
+            None => Ensemble::new(domain, 1, values).map(Self),
+            Some(cell) => Err(Error::Undefined(format!(
+                "the observation is {} at location {}",
+                values[cell],
+                cell + 1
+            ))),
+        }
+    }
+
+    /// A single number.
+    pub fn scalar(value: f64) -> Result<Self> {
+        Self::new(&Domain::scalar(), vec![value])
+    }
+
+    /// The locations.
+    pub fn domain(&self) -> &Domain {
+        &self.0.domain
+    }
+
+    /// One value per cell; 0 at absent cells.
+    pub fn values(&self) -> &[f64] {
+        &self.0.values
+    }
+
+    /// The field as an ensemble of one member, which is what transformations take.
+    pub fn as_ensemble(&self) -> &Ensemble {
+        &self.0
+    }
+}

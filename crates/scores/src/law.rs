@@ -1,0 +1,253 @@
+//! Forecasts known by their distribution rather than by members.
+
+use std::fmt;
+use std::sync::Arc;
+
+use distributions::mixture::NormalMixture;
+use distributions::{Distribution, Normal};
+
+use crate::error::finite;
+use crate::{Domain, Ensemble, Error, Margin, Quantiles, Result};
+
+type Covariance = Arc<dyn Fn(usize, usize) -> f64 + Send + Sync>;
+
+/// What is known of the distribution of a field. Which closed forms exist depends on how much.
+#[derive(Clone, Debug)]
+pub struct Law {
+    domain: Domain,
+    knowledge: Knowledge,
+}
+
+#[derive(Clone, Debug)]
+enum Knowledge {
+    Joint(GaussianField),
+    /// The same margin everywhere.
+    Stationary(OwnedMargin),
+    /// `None` at absent cells.
+    Margins(Vec<Option<OwnedMargin>>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum OwnedMargin {
+    Distribution(Arc<dyn Distribution>),
+    Quantiles(Arc<Quantiles>),
+    Mean(f64),
+}
+
+impl OwnedMargin {
+    pub(crate) fn of(distribution: impl Distribution + 'static) -> Self {
+        Self::Distribution(Arc::new(distribution))
+    }
+
+    pub(crate) fn view(&self) -> Margin<'_> {
+        match self {
+            Self::Distribution(distribution) => Margin::Distribution(distribution),
+            Self::Quantiles(quantiles) => Margin::Quantiles(quantiles),
+            Self::Mean(mean) => Margin::Mean(*mean),
+        }
+    }
+}
+
+/// The covariance is a function, so that no cells x cells matrix is ever stored.
+#[derive(Clone)]
+pub(crate) struct GaussianField {
+    pub(crate) mean: Arc<[f64]>,
+    pub(crate) covariance: Covariance,
+}
+
+impl GaussianField {
+    /// The mean and standard deviation of Σ coefficient · X(cell).
+    pub(crate) fn combination(&self, terms: &[(usize, f64)]) -> (f64, f64) {
+        let mean = terms.iter().map(|&(cell, a)| a * self.mean[cell]).sum();
+        (mean, self.cross_covariance(terms, terms).max(0.0).sqrt())
+    }
+
+    /// E|Σ coefficient · X(cell)|^p.
+    pub(crate) fn abs_moment(&self, terms: &[(usize, f64)], p: f64) -> f64 {
+        let (mean, sd) = self.combination(terms);
+        distributions::special::normal_abs_moment(mean, sd, p)
+    }
+
+    fn cross_covariance(&self, left: &[(usize, f64)], right: &[(usize, f64)]) -> f64 {
+        let with = |i| {
+            right
+                .iter()
+                .map(|&(j, b)| b * (self.covariance)(i, j))
+                .sum::<f64>()
+        };
+        left.iter().map(|&(i, a)| a * with(i)).sum()
+    }
+}
+
+impl fmt::Debug for GaussianField {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("GaussianField")
+            .field("mean", &self.mean)
+            .finish_non_exhaustive()
+    }
+}
+
+impl Law {
+    /// A Gaussian field, by its mean at each cell and the covariance of two cells.
+    pub fn gaussian(
+        domain: &Domain,
+        mean: Vec<f64>,
+        covariance: impl Fn(usize, usize) -> f64 + Send + Sync + 'static,
+    ) -> Result<Self> {
+        domain.check_length("means", mean.len())?;
+        domain
+            .present()
+            .try_for_each(|cell| finite("mean", mean[cell]).map(drop))?;
+        let field = GaussianField {
+            mean: mean.into(),
+            covariance: Arc::new(covariance),
+        };
+        Ok(Self {
+            domain: domain.clone(),
+            knowledge: Knowledge::Joint(field),
+        })
+    }
+
+    /// The same distribution at every cell, with unknown dependence.
+    pub fn stationary(domain: &Domain, margin: Arc<dyn Distribution>) -> Self {
+        let knowledge = Knowledge::Stationary(OwnedMargin::Distribution(margin));
+        Self {
+            domain: domain.clone(),
+            knowledge,
+        }
+    }
+
+    /// The distribution of a single number.
+    pub fn scalar(distribution: impl Distribution + 'static) -> Self {
+        Self::stationary(&Domain::scalar(), Arc::new(distribution))
+    }
+
+    /// A distribution for each cell that is present, with unknown dependence.
+    pub fn from_margins<E>(
+        domain: &Domain,
+        mut margin: impl FnMut(usize) -> Result<Arc<dyn Distribution>, E>,
+    ) -> Result<Self, E> {
+        Self::from_cells(domain, |cell| margin(cell).map(OwnedMargin::Distribution))
+    }
+
+    /// Quantiles for each cell that is present.
+    pub fn from_quantiles<E>(
+        domain: &Domain,
+        mut quantiles: impl FnMut(usize) -> Result<Quantiles, E>,
+    ) -> Result<Self, E> {
+        Self::from_cells(domain, |cell| {
+            Ok(OwnedMargin::Quantiles(Arc::new(quantiles(cell)?)))
+        })
+    }
+
+    /// An ensemble with a normal kernel on each member, whose sd is `width(cell)`.
+    pub fn dressed(ensemble: &Ensemble, width: impl Fn(usize) -> f64) -> Result<Self> {
+        Self::from_cells(ensemble.domain(), |cell| {
+            let sample = ensemble.at(cell);
+            Ok(OwnedMargin::of(NormalMixture::dress(
+                sample.values(),
+                sample.weights(),
+                width(cell),
+            )?))
+        })
+    }
+
+    /// A field of which only the expectation at each cell is known.
+    pub fn from_means(domain: &Domain, mut mean: impl FnMut(usize) -> Result<f64>) -> Result<Self> {
+        Self::from_cells(domain, |cell| mean(cell).map(OwnedMargin::Mean))
+    }
+
+    /// The locations.
+    pub fn domain(&self) -> &Domain {
+        &self.domain
+    }
+
+    /// Calls `read` with the forecast at a cell that is present.
+    pub fn with_margin<T>(&self, cell: usize, read: impl FnOnce(Margin) -> Result<T>) -> Result<T> {
+        read(self.margin(cell)?.view())
+    }
+
+    pub(crate) fn from_cells<E>(
+        domain: &Domain,
+        mut margin: impl FnMut(usize) -> Result<OwnedMargin, E>,
+    ) -> Result<Self, E> {
+        let mut margins = vec![None; domain.cells()];
+        for cell in domain.present() {
+            margins[cell] = Some(margin(cell)?);
+        }
+        Ok(Self {
+            domain: domain.clone(),
+            knowledge: Knowledge::Margins(margins),
+        })
+    }
+
+    pub(crate) fn margin(&self, cell: usize) -> Result<OwnedMargin> {
+        let margin = match &self.knowledge {
+            _ if cell >= self.domain.cells() => None,
+            Knowledge::Joint(field) => {
+                let (mean, sd) = field.combination(&[(cell, 1.0)]);
+                Some(OwnedMargin::of(Normal::new(mean, sd)?))
+            }
+            Knowledge::Stationary(margin) => Some(margin.clone()),
+            Knowledge::Margins(margins) => margins[cell].clone(),
+        };
+        margin.ok_or_else(|| Error::Shape(format!("there is no forecast at location {}", cell + 1)))
+    }
+
+    pub(crate) fn is_stationary(&self) -> bool {
+        matches!(self.knowledge, Knowledge::Stationary(_))
+    }
+
+    pub(crate) fn joint(&self) -> Result<&GaussianField> {
+        match &self.knowledge {
+            Knowledge::Joint(field) => Ok(field),
+            _ => Err(Error::no_closed_form()),
+        }
+    }
+
+    /// The law of a function applied cell by cell, given what it does to one margin.
+    pub(crate) fn map_margins(&self, map: impl Fn(Margin) -> Result<OwnedMargin>) -> Result<Self> {
+        match &self.knowledge {
+            Knowledge::Stationary(margin) => Ok(Self {
+                domain: self.domain.clone(),
+                knowledge: Knowledge::Stationary(map(margin.view())?),
+            }),
+            _ => Self::from_cells(&self.domain, |cell| self.with_margin(cell, &map)),
+        }
+    }
+
+    /// The given cells, which make up `domain`.
+    pub(crate) fn select(&self, domain: Domain, cells: &[usize]) -> Self {
+        let knowledge = match &self.knowledge {
+            Knowledge::Joint(field) => {
+                let mean = cells.iter().map(|&cell| field.mean[cell]).collect();
+                let (cells, covariance) = (cells.to_vec(), field.covariance.clone());
+                let covariance = Arc::new(move |i: usize, j: usize| covariance(cells[i], cells[j]));
+                Knowledge::Joint(GaussianField { mean, covariance })
+            }
+            Knowledge::Stationary(_) => self.knowledge.clone(),
+            Knowledge::Margins(margins) => {
+                Knowledge::Margins(cells.iter().map(|&cell| margins[cell].clone()).collect())
+            }
+        };
+        Self { domain, knowledge }
+    }
+
+    /// The law of Σ coefficient · X(cell): Gaussian if the field is, else known by its mean.
+    pub(crate) fn combine(&self, terms: Vec<(usize, f64)>) -> Result<Self> {
+        if let [(cell, 1.0)] = terms[..] {
+            return Ok(self.select(Domain::scalar(), &[cell]));
+        }
+        let term_mean = |&(cell, a): &(usize, f64)| match &self.knowledge {
+            Knowledge::Joint(field) => Ok(a * field.mean[cell]),
+            _ => self.with_margin(cell, |margin| Ok(a * margin.mean()?.value())),
+        };
+        let mean = terms.iter().map(term_mean).sum::<Result<f64>>()?;
+        match self.joint().cloned() {
+            Ok(field) => Self::gaussian(&Domain::scalar(), vec![mean], move |_, _| {
+                field.cross_covariance(&terms, &terms)
+            }),
+            Err(_) => Self::from_means(&Domain::scalar(), |_| Ok(mean)),
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! Rectangular patches that slide over a grid.
+
+use std::fmt;
+
+use crate::error::at_least_one;
+use crate::{Domain, Ensemble, Result};
+
+/// Every placement of a rectangle that fits in the grid, `stride` cells apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Patches {
+    size: [usize; 2],
+    stride: [usize; 2],
+}
+
+/// One placement: its own domain, and its cells in the grid.
+pub(crate) struct Patch {
+    pub(crate) domain: Domain,
+    pub(crate) cells: Vec<usize>,
+}
+
+impl Patches {
+    /// Squares of `side` cells.
+    pub fn square(side: usize) -> Result<Self> {
+        Self::rectangle(side, side)
+    }
+
+    /// Rectangles of `x` by `y` cells.
+    pub fn rectangle(x: usize, y: usize) -> Result<Self> {
+        Ok(Self {
+            size: [at_least_one("patch", x)?, at_least_one("patch", y)?],
+            stride: [1, 1],
+        })
+    }
+
+    /// Places the patches `x` and `y` cells apart instead of 1.
+    pub fn with_stride(self, x: usize, y: usize) -> Result<Self> {
+        Ok(Self {
+            stride: [at_least_one("stride", x)?, at_least_one("stride", y)?],
+            ..self
+        })
+    }
+
+    /// Each patch of `fields` that has a cell present.
+    pub fn split(self, fields: &Ensemble) -> Result<impl Iterator<Item = Ensemble>> {
+        let present: Vec<_> = self.centres(fields.domain())?.present().collect();
+        Ok(present.into_iter().map(move |index| {
+            let patch = self.cut(fields.domain(), index);
+            fields.select(patch.domain, &patch.cells)
+        }))
+    }
+
+    pub(crate) fn area(self) -> usize {
+        self.size[0] * self.size[1]
+    }
+
+    pub(crate) fn window(self) -> kernels::Window {
+        kernels::Window {
+            size: self.size,
+            stride: self.stride,
+        }
+    }
+
+    /// Per patch and member, the sum of `values` on `grid`.
+    pub(crate) fn sums(self, values: &[f64], grid: &Domain) -> Vec<f64> {
+        kernels::window_sums(
+            values,
+            values.len() / grid.cells(),
+            grid.shape(),
+            self.window(),
+        )
+    }
+
+    fn counts(self, grid: &Domain) -> [usize; 2] {
+        [0, 1].map(|axis| (grid.shape()[axis] - self.size[axis]) / self.stride[axis] + 1)
+    }
+
+    /// One cell per patch, at its centre, with the total weight of the patch.
+    pub(crate) fn centres(self, grid: &Domain) -> Result<Domain> {
+        grid.check_fits("the patch", self.size)?;
+        let middle = self.size.map(|side| (side - 1) as f64 / 2.0);
+        let centres = grid.subgrid(self.counts(grid), middle, self.stride);
+        Ok(match grid.weights() {
+            Some(weights) => centres.weighted(self.sums(weights, grid)),
+            None => centres,
+        })
+    }
+
+    /// The patch at cell `index` of [`Self::centres`].
+    pub(crate) fn cut(self, grid: &Domain, index: usize) -> Patch {
+        let columns = self.counts(grid)[1];
+        let [x, y] = [
+            index / columns * self.stride[0],
+            index % columns * self.stride[1],
+        ];
+        let row = |x| (y..y + self.size[1]).map(move |y| x * grid.shape()[1] + y);
+        let cells: Vec<_> = (x..x + self.size[0]).flat_map(row).collect();
+        let domain = grid.subgrid(self.size, [x as f64, y as f64], [1, 1]);
+        Patch {
+            domain: domain.with_weights_of(grid, &cells),
+            cells,
+        }
+    }
+}
+
+impl fmt::Display for Patches {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}×{} patches", self.size[0], self.size[1])?;
+        match self.stride {
+            [1, 1] => Ok(()),
+            [x, y] if x == y => write!(f, ", stride {x}"),
+            [x, y] => write!(f, ", stride {x}×{y}"),
+        }
+    }
+}

@@ -1,0 +1,129 @@
+//! The interface of a scoring rule.
+
+use std::fmt::Debug;
+
+use crate::{Domain, Ensemble, Error, Field, Law, Patches, Result, ScoreMap};
+
+/// A scoring rule for fields. For a rule on single numbers, implement
+/// [`UnivariateRule`](crate::UnivariateRule) instead.
+///
+/// [`Score`](crate::Score) calls these methods, after checking that forecast and observation
+/// share a domain with a location present. Two rules with the same `Debug` text that implement
+/// [`score_patches`](Self::score_patches) are taken to be the same rule.
+pub trait Rule: Debug + Send + Sync {
+    /// A name for figures, with the parameters.
+    fn title(&self) -> String;
+
+    /// Scores an ensemble.
+    fn score_ensemble(&self, ensemble: &Ensemble, observed: &Field) -> Result<ScoreMap>;
+
+    /// Whether the true distribution has the best expected score.
+    fn is_proper(&self) -> bool {
+        true
+    }
+
+    /// Whether each cell is scored on its own.
+    fn is_cellwise(&self) -> bool {
+        false
+    }
+
+    /// Whether an ensemble's score is E g(X, y) − ½ E g(X, X′), over all M² pairs of members.
+    fn is_empirical_kernel_score(&self) -> bool {
+        false
+    }
+
+    /// Says why the rule cannot score ensembles of this shape, without scoring one.
+    fn check_ensemble(&self, _domain: &Domain, _members: usize) -> Result<()> {
+        Ok(())
+    }
+
+    /// A faster way to score every patch, for several sizes at once; each size fits the grid.
+    fn score_patches(
+        &self,
+        _ensemble: &Ensemble,
+        _observed: &Field,
+        _patches: &[Patches],
+    ) -> Option<Result<Vec<ScoreMap>>> {
+        None
+    }
+
+    /// Says why [`prepare`](Self::prepare) has no closed form for `law`, without computing it.
+    fn check_law(&self, _law: &Law) -> Result<()> {
+        Err(Error::no_closed_form())
+    }
+
+    /// Computes the part of the closed form that does not depend on the observation.
+    fn prepare(&self, _law: &Law) -> Result<Prepared> {
+        Err(Error::no_closed_form())
+    }
+
+    /// The mean of the closed form over observations from `truth`, where that has a closed form.
+    fn expected(&self, _forecast: &Law, _truth: &Law) -> Option<f64> {
+        None
+    }
+
+    /// The rough cost of one case: of an ensemble of `members`, or else of the closed form.
+    fn cost(&self, domain: &Domain, members: Option<usize>) -> Cost {
+        Cost::per_value(domain, members)
+    }
+}
+
+type Evaluate = dyn Fn(&Field) -> Result<ScoreMap> + Send + Sync;
+
+/// A closed form that waits only for the observation.
+pub struct Prepared(Box<Evaluate>);
+
+impl Prepared {
+    /// Wraps a function that scores observations on `domain`.
+    pub fn new(
+        domain: &Domain,
+        score: impl Fn(&Field) -> Result<ScoreMap> + Send + Sync + 'static,
+    ) -> Self {
+        let domain = domain.clone();
+        Self(Box::new(move |observed| {
+            domain.check_same(observed.domain())?;
+            score(observed)
+        }))
+    }
+
+    /// The score of an observation.
+    pub fn evaluate(&self, observed: &Field) -> Result<f64> {
+        self.map(observed)?.mean()
+    }
+
+    /// The score at each cell or patch.
+    pub fn map(&self, observed: &Field) -> Result<ScoreMap> {
+        (self.0)(observed)
+    }
+}
+
+impl Debug for Prepared {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("Prepared")
+    }
+}
+
+/// A rough estimate of work, for planning.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Cost {
+    /// Time per case on one core.
+    pub nanoseconds: f64,
+    /// Memory held by the closed form, or while an ensemble is scored.
+    pub bytes: f64,
+}
+
+impl Cost {
+    /// A cost of `nanoseconds` per case and `bytes` of memory.
+    pub fn new(nanoseconds: f64, bytes: f64) -> Self {
+        Self { nanoseconds, bytes }
+    }
+
+    pub(crate) fn per_value(domain: &Domain, members: Option<usize>) -> Self {
+        let cells = domain.cells() as f64;
+        match members {
+            Some(members) => Self::new(cells * (5.0 + 0.7 * members as f64), 16.0 * cells),
+            None => Self::new(12.0 * cells, 80.0 * cells),
+        }
+    }
+}

@@ -1,0 +1,91 @@
+use std::f64::consts::PI;
+use std::sync::Arc;
+
+use distributions::Distribution;
+use distributions::special::normal_abs_moment;
+
+use super::estimator::{ANY_ESTIMATOR, Estimator, combine};
+use super::quantile::pinball;
+use crate::registry::{Entry, RuleEntry};
+use crate::{Ensemble, Field, Gaussian, Margin, Quantiles, Result, ScoreMap, UnivariateRule};
+
+/// The continuous ranked probability score, E|X − y| − ½ E|X − X′|.
+///
+/// An ensemble costs M log M. For a forecast given as quantiles it is twice the mean quantile
+/// score, which tends to the CRPS as evenly spaced levels grow dense.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Crps {
+    estimator: Estimator,
+}
+
+pub(super) const ENTRY: RuleEntry = Entry::new("crps", "E|X − y| − ½ E|X − X′|", &[ANY_ESTIMATOR], |args| {
+    Ok(Arc::new(Crps::new(Estimator::any_from(args)?)))
+});
+
+impl Crps {
+    /// The CRPS with the given estimator for ensembles.
+    pub fn new(estimator: Estimator) -> Self {
+        Self { estimator }
+    }
+}
+
+/// The whole forecast: the CRPS looks at all of it.
+#[derive(Debug)]
+pub struct Whole(Form);
+
+#[derive(Debug)]
+enum Form {
+    Distribution(Arc<dyn Distribution>),
+    Quantiles(Quantiles),
+    Members(Ensemble),
+}
+
+impl UnivariateRule for Crps {
+    type Summary = Whole;
+
+    fn name(&self) -> String {
+        self.estimator.mark("CRPS")
+    }
+
+    fn summarise(&self, forecast: Margin) -> Result<Whole> {
+        Ok(Whole(match forecast {
+            Margin::Quantiles(quantiles) => Form::Quantiles(quantiles.clone()),
+            Margin::Sample(sample) => {
+                self.estimator.check(sample.values().len())?;
+                Form::Members(sample.to_ensemble()?)
+            }
+            _ => Form::Distribution(forecast.distribution()?.clone()),
+        }))
+    }
+
+    fn score(&self, forecast: &Whole, y: f64) -> Result<f64> {
+        match &forecast.0 {
+            Form::Distribution(law) => Ok(law.crps(y)),
+            Form::Members(members) => self.score_cells(members, &Field::scalar(y)?)?.mean(),
+            Form::Quantiles(quantiles) => {
+                let sum: f64 = quantiles.pairs().iter().map(|&(level, q)| pinball(level, q - y)).sum();
+                Ok(2.0 * sum / quantiles.pairs().len() as f64)
+            }
+        }
+    }
+
+    fn score_cells(&self, ensemble: &Ensemble, observed: &Field) -> Result<ScoreMap> {
+        if self.estimator == Estimator::TwoSample {
+            return ScoreMap::from_cells(ensemble.domain(), |cell| {
+                let (x, y) = (ensemble.cell(cell), observed.values()[cell]);
+                self.estimator.kernel_score(ensemble.at(cell), |m, n| (x[m] - n.map_or(y, |n| x[n])).abs())
+            });
+        }
+        let correction = self.estimator.correction(ensemble.at(0))?;
+        let distances = kernels::cell_distances(ensemble.view(), observed.values());
+        ScoreMap::from_cells(ensemble.domain(), |cell| Ok(combine(distances[cell], correction)))
+    }
+
+    fn expected_normal(&self, f: Gaussian, g: Gaussian) -> Option<f64> {
+        Some(normal_abs_moment(f.mean - g.mean, libm::hypot(f.sd, g.sd), 1.0) - f.sd / PI.sqrt())
+    }
+
+    fn is_empirical_kernel(&self) -> bool {
+        self.estimator == Estimator::Empirical
+    }
+}

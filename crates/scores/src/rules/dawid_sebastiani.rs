@@ -1,0 +1,37 @@
+use std::sync::Arc;
+
+use crate::registry::{Entry, RuleEntry};
+use crate::{Error, Gaussian, Margin, Point, Result, UnivariateRule};
+
+/// ln v + (E X − y)² / v, where v is the variance. Undefined for a forecast without spread.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct DawidSebastiani;
+
+pub(super) const ENTRY: RuleEntry =
+    Entry::new("dawid-sebastiani", "ln v + (E X − y)² / v, with v the variance", &[], |_| {
+        Ok(Arc::new(DawidSebastiani))
+    });
+
+impl UnivariateRule for DawidSebastiani {
+    /// The mean, the variance and its logarithm.
+    type Summary = (Point, f64, f64);
+
+    fn name(&self) -> String {
+        "Dawid-Sebastiani score".into()
+    }
+
+    fn summarise(&self, forecast: Margin) -> Result<Self::Summary> {
+        match forecast.variance()? {
+            0.0 => Err(Error::undefined("the forecast has no spread, and the score divides by its variance")),
+            variance => Ok((forecast.mean()?, variance, libm::log(variance))),
+        }
+    }
+
+    fn score(&self, (mean, variance, log_variance): &Self::Summary, y: f64) -> Result<f64> {
+        Ok(log_variance + mean.minus(y).powi(2) / variance)
+    }
+
+    fn expected_normal(&self, f: Gaussian, g: Gaussian) -> Option<f64> {
+        Some(2.0 * libm::log(f.sd) + g.mean_square_from(f.mean) / (f.sd * f.sd))
+    }
+}

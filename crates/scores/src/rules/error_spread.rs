@@ -1,0 +1,34 @@
+use std::sync::Arc;
+
+use crate::registry::{Entry, RuleEntry};
+use crate::{Margin, Point, Result, UnivariateRule};
+
+/// The error-spread score (s² − e² − e s g)², with e = E X − y, standard deviation s and
+/// skewness g. Without spread it is e⁴.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ErrorSpread;
+
+pub(super) const ENTRY: RuleEntry =
+    Entry::new("error-spread", "(s² − e² − e s g)², with error e = E X − y, sd s and skewness g", &[], |_| {
+        Ok(Arc::new(ErrorSpread))
+    });
+
+impl UnivariateRule for ErrorSpread {
+    /// The mean, s² and s g.
+    type Summary = (Point, f64, f64);
+
+    fn name(&self) -> String {
+        "Error-spread score".into()
+    }
+
+    fn summarise(&self, forecast: Margin) -> Result<Self::Summary> {
+        let variance = forecast.variance()?;
+        let lean = if variance > 0.0 { forecast.third_central_moment()? / variance } else { 0.0 };
+        Ok((forecast.mean()?, variance, lean))
+    }
+
+    fn score(&self, (mean, variance, lean): &Self::Summary, y: f64) -> Result<f64> {
+        let error = mean.minus(y);
+        Ok((variance - error * error - error * lean).powi(2))
+    }
+}

@@ -1,0 +1,135 @@
+use std::sync::Arc;
+
+use nalgebra::DVector;
+
+use crate::margin::weighted_median;
+use crate::registry::{Entry, RuleEntry};
+use crate::{Cost, Domain, Ensemble, Error, Field, Law, Prepared, Result, Rule, Sample, ScoreMap};
+
+const MAX_STEPS: usize = 100_000;
+const TOLERANCE: f64 = 1e-14;
+
+/// The Euclidean distance from y to the spatial median, the point μ that minimises E‖X − μ‖.
+///
+/// The median is found by the iteration of Vardi and Zhang (2000). Members on one line have their
+/// ordinary median along it. A Gaussian field's spatial median is its mean.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct EuclideanError;
+
+pub(super) const ENTRY: RuleEntry =
+    Entry::new("euclidean-error", "‖spatial median − y‖", &[], |_| Ok(Arc::new(EuclideanError)));
+
+struct Cloud<'a> {
+    points: Vec<DVector<f64>>,
+    sample: Sample<'a>,
+}
+
+/// The forces on a candidate for the median.
+struct Pull {
+    /// Σ weight · unit vector towards each other point: minus the gradient.
+    force: DVector<f64>,
+    /// Σ weight / distance over the other points.
+    stiffness: f64,
+    /// The weight of the points at the candidate itself.
+    anchored: f64,
+    nearest: usize,
+}
+
+impl Cloud<'_> {
+    fn weighted(&self) -> impl Iterator<Item = (&DVector<f64>, f64)> {
+        self.points.iter().zip(self.sample.weighted().map(|member| member.1))
+    }
+
+    fn pull(&self, at: &DVector<f64>) -> Pull {
+        let mut pull = Pull { force: at * 0.0, stiffness: 0.0, anchored: 0.0, nearest: 0 };
+        let (mut towards, mut least) = (at.clone(), f64::INFINITY);
+        for (index, (point, weight)) in self.weighted().enumerate() {
+            point.sub_to(at, &mut towards);
+            let distance = towards.norm();
+            if distance < least {
+                (pull.nearest, least) = (index, distance);
+            }
+            if distance == 0.0 {
+                pull.anchored += weight;
+            } else {
+                pull.force.axpy(weight / distance, &towards, 1.0);
+                pull.stiffness += weight / distance;
+            }
+        }
+        pull
+    }
+
+    /// The median of points on a line through the origin and the farthest point, if all are on it.
+    fn median_on_line(&self, farthest: &DVector<f64>) -> Option<DVector<f64>> {
+        let (axis, extent) = (farthest.normalize(), farthest.norm());
+        let mut along = Vec::new();
+        for (point, weight) in self.weighted() {
+            let position = point.dot(&axis);
+            if (point - &axis * position).norm() > 1e-13 * extent {
+                return None;
+            }
+            along.push((position, weight));
+        }
+        Some(axis * weighted_median(along))
+    }
+
+    fn spatial_median(&self) -> Result<DVector<f64>> {
+        let origin = &self.points[0];
+        let farthest = self.points.iter().fold(origin, |a, b| if b.norm() > a.norm() { b } else { a });
+        if farthest.norm() == 0.0 {
+            return Ok(origin.clone());
+        }
+        if let Some(median) = self.median_on_line(farthest) {
+            return Ok(median);
+        }
+        let mut at = self.weighted().fold(origin.clone(), |sum, (point, weight)| sum + point * weight);
+        let mut tried = None;
+        for _ in 0..MAX_STEPS {
+            let pull = self.pull(&at);
+            // The iteration only creeps towards a member, so test the nearest one outright.
+            if tried.replace(pull.nearest) != Some(pull.nearest) {
+                let there = self.pull(&self.points[pull.nearest]);
+                if there.force.norm() <= there.anchored * (1.0 + 1e-12) {
+                    return Ok(self.points[pull.nearest].clone());
+                }
+            }
+            let imbalance = pull.force.norm() - pull.anchored;
+            let step = imbalance / pull.stiffness;
+            if imbalance <= TOLERANCE || step <= f64::EPSILON * at.norm() {
+                return Ok(at);
+            }
+            at.axpy(step / pull.force.norm(), &pull.force, 1.0);
+        }
+        Err(Error::undefined("the members lie so nearly on one line that their spatial median is not determined"))
+    }
+}
+
+impl Rule for EuclideanError {
+    fn title(&self) -> String {
+        "Euclidean error".into()
+    }
+
+    fn score_ensemble(&self, ensemble: &Ensemble, observed: &Field) -> Result<ScoreMap> {
+        let first: Vec<_> = (0..observed.domain().cells()).map(|cell| ensemble.cell(cell)[0]).collect();
+        let vectors = |fields: &Ensemble| fields.vectors_from(&first).into_iter().map(DVector::from_vec).collect();
+        let median = Cloud { points: vectors(ensemble), sample: ensemble.at(0) }.spatial_median()?;
+        let y: Vec<_> = vectors(&observed.0);
+        Ok(ScoreMap::single((median - &y[0]).norm()))
+    }
+
+    fn check_law(&self, law: &Law) -> Result<()> {
+        law.joint().map(drop)
+    }
+
+    fn prepare(&self, law: &Law) -> Result<Prepared> {
+        let mean = law.joint()?.mean.clone();
+        Ok(Prepared::new(law.domain(), move |y| {
+            Ok(ScoreMap::single(y.0.vectors_from(&mean)[0].iter().map(|x| x * x).sum::<f64>().sqrt()))
+        }))
+    }
+
+    fn cost(&self, domain: &Domain, members: Option<usize>) -> Cost {
+        let values = domain.cells() as f64 * members.unwrap_or(1) as f64;
+        Cost::new(values * if members.is_some() { 20.0 } else { 3.0 }, 8.0 * values)
+    }
+}

@@ -1,0 +1,36 @@
+use std::sync::Arc;
+
+use crate::registry::{Entry, RuleEntry};
+use crate::{Gaussian, Margin, Point, Result, UnivariateRule};
+
+/// E(X − y)², the "MSE" of Maynard (2017); the root of its mean over cases is his RMSE.
+/// Improper: it rewards having no spread.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ExpectedSquaredError;
+
+pub(super) const ENTRY: RuleEntry = RuleEntry::improper(Entry::new("expected-squared-error", "E(X − y)²", &[], |_| {
+    Ok(Arc::new(ExpectedSquaredError))
+}));
+
+impl UnivariateRule for ExpectedSquaredError {
+    /// The mean and the variance.
+    type Summary = (Point, f64);
+
+    const PROPER: bool = false;
+
+    fn name(&self) -> String {
+        "Expected squared error".into()
+    }
+
+    fn summarise(&self, forecast: Margin) -> Result<Self::Summary> {
+        Ok((forecast.mean()?, forecast.variance()?))
+    }
+
+    fn score(&self, (mean, variance): &Self::Summary, y: f64) -> Result<f64> {
+        Ok(mean.minus(y).powi(2) + variance)
+    }
+
+    fn expected_normal(&self, f: Gaussian, g: Gaussian) -> Option<f64> {
+        Some(g.mean_square_from(f.mean) + f.sd * f.sd)
+    }
+}

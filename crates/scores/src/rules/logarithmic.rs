@@ -1,0 +1,51 @@
+use std::f64::consts::{LN_2, TAU};
+use std::sync::Arc;
+
+use distributions::Distribution;
+
+use crate::density::log_density;
+use crate::registry::{Entry, RuleEntry};
+use crate::{Gaussian, Margin, Result, UnivariateRule};
+
+/// The logarithmic score, −ln p(y); infinite where the forecast rules y out.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LogScore {
+    in_bits: bool,
+}
+
+pub(super) const ENTRY: RuleEntry = Entry::new("log", "−ln p(y)", &[], |_| Ok(Arc::new(LogScore::default())));
+
+pub(super) const IGNORANCE: RuleEntry =
+    Entry::new("ignorance", "−log₂ p(y)", &[], |_| Ok(Arc::new(LogScore::ignorance())));
+
+impl LogScore {
+    /// The same score in bits, −log₂ p(y).
+    pub fn ignorance() -> Self {
+        Self { in_bits: true }
+    }
+
+    fn in_units(self, nats: f64) -> f64 {
+        if self.in_bits { nats / LN_2 } else { nats }
+    }
+}
+
+impl UnivariateRule for LogScore {
+    type Summary = Arc<dyn Distribution>;
+
+    fn name(&self) -> String {
+        if self.in_bits { "Ignorance" } else { "Logarithmic score" }.into()
+    }
+
+    fn summarise(&self, forecast: Margin) -> Result<Self::Summary> {
+        forecast.distribution().cloned()
+    }
+
+    fn score(&self, law: &Self::Summary, y: f64) -> Result<f64> {
+        Ok(self.in_units(-log_density(&**law, y)?))
+    }
+
+    fn expected_normal(&self, f: Gaussian, g: Gaussian) -> Option<f64> {
+        let variance = f.sd * f.sd;
+        Some(self.in_units(0.5 * (libm::log(TAU * variance) + g.mean_square_from(f.mean) / variance)))
+    }
+}

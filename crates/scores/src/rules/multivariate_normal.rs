@@ -1,0 +1,210 @@
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use nalgebra::{DMatrix, DVector};
+
+use super::power::ALPHA;
+use crate::error::above_one;
+use crate::registry::{Entry, RuleEntry};
+use crate::{Cost, Domain, Ensemble, Error, Field, Law, Prepared, Result, Rule, ScoreMap};
+
+/// Beyond this ratio of a cell's variance to its variance given the others, few digits are right.
+const MAX_INFLATION: f64 = 1e9;
+
+/// Scores of the multivariate normal distribution N(μ, Σ), with density p.
+///
+/// An ensemble stands for the normal distribution with its mean and covariance (divided by M), and
+/// needs more members than cells. Location weights only select the cells.
+#[derive(Clone, Copy, Debug)]
+pub struct MultivariateNormal(Kind);
+
+#[derive(Clone, Copy, Debug)]
+enum Kind {
+    DawidSebastiani,
+    Log,
+    Hyvarinen,
+    Quadratic,
+    Pseudospherical(f64),
+}
+
+pub(super) const DAWID_SEBASTIANI: RuleEntry =
+    Entry::new("multivariate-dawid-sebastiani", "ln det Σ + (y − μ)ᵀ Σ⁻¹ (y − μ)", &[], |_| {
+        Ok(Arc::new(MultivariateNormal::dawid_sebastiani()))
+    });
+pub(super) const LOG: RuleEntry =
+    Entry::new("multivariate-log", "−ln p(y) of N(μ, Σ)", &[], |_| Ok(Arc::new(MultivariateNormal::log())));
+pub(super) const HYVARINEN: RuleEntry =
+    Entry::new("multivariate-hyvarinen", "‖Σ⁻¹(y − μ)‖² − 2 tr Σ⁻¹", &[], |_| {
+        Ok(Arc::new(MultivariateNormal::hyvarinen()))
+    });
+pub(super) const QUADRATIC: RuleEntry =
+    Entry::new("multivariate-quadratic", "∫p² − 2 p(y) of N(μ, Σ)", &[], |_| {
+        Ok(Arc::new(MultivariateNormal::quadratic()))
+    });
+pub(super) const PSEUDOSPHERICAL: RuleEntry =
+    Entry::new("multivariate-pseudospherical", "−(p(y) / ‖p‖_α)^(α − 1) of N(μ, Σ)", ALPHA, |args| {
+        Ok(Arc::new(MultivariateNormal::pseudospherical(args.number("alpha")?)?))
+    });
+
+impl MultivariateNormal {
+    /// ln det Σ + (y − μ)ᵀ Σ⁻¹ (y − μ).
+    pub fn dawid_sebastiani() -> Self {
+        Self(Kind::DawidSebastiani)
+    }
+
+    /// −ln p(y).
+    pub fn log() -> Self {
+        Self(Kind::Log)
+    }
+
+    /// ‖Σ⁻¹(y − μ)‖² − 2 tr Σ⁻¹.
+    pub fn hyvarinen() -> Self {
+        Self(Kind::Hyvarinen)
+    }
+
+    /// ∫p² − 2 p(y). Proper when the truth is normal.
+    pub fn quadratic() -> Self {
+        Self(Kind::Quadratic)
+    }
+
+    /// −(p(y) / ‖p‖_α)^(α − 1). Proper when the truth is normal.
+    pub fn pseudospherical(alpha: f64) -> Result<Self> {
+        Ok(Self(Kind::Pseudospherical(above_one("alpha", alpha)?)))
+    }
+
+    /// The mean score when the whitened error W(Y − μ) has mean `error` and covariance `spread`.
+    /// An observation is the case without spread.
+    fn score(self, normal: &Whitened, error: &DVector<f64>, spread: Option<&DMatrix<f64>>) -> Option<f64> {
+        let (dimension, w) = (error.len() as f64, &normal.whitening);
+        let mahalanobis = error.norm_squared() + spread.map_or(0.0, DMatrix::trace);
+        let log_peak = -0.5 * (normal.log_determinant + dimension * libm::log(TAU));
+        // ln E (p(Y) / p(μ))^power
+        let log_falloff = |power: f64| match spread {
+            None => Some(-0.5 * power * mahalanobis),
+            Some(spread) => {
+                let widened = (spread * power + DMatrix::identity(error.len(), error.len())).cholesky()?;
+                Some(-0.5 * (log_determinant(&widened.l()) + power * error.dot(&widened.solve(error))))
+            }
+        };
+        Some(match self.0 {
+            Kind::DawidSebastiani => normal.log_determinant + mahalanobis,
+            Kind::Log => 0.5 * mahalanobis - log_peak,
+            Kind::Hyvarinen => {
+                let from_spread = spread.map_or(0.0, |spread| w.dot(&(spread * w)));
+                w.tr_mul(error).norm_squared() + from_spread - 2.0 * normal.precision_trace
+            }
+            Kind::Quadratic => {
+                libm::exp(log_peak - 0.5 * dimension * libm::log(2.0)) - 2.0 * libm::exp(log_peak + log_falloff(1.0)?)
+            }
+            Kind::Pseudospherical(alpha) => {
+                let log_ratio = (log_peak + 0.5 * dimension * libm::log(alpha)) / alpha;
+                -libm::exp((alpha - 1.0) * log_ratio + log_falloff(alpha - 1.0)?)
+            }
+        })
+    }
+
+    fn score_error(self, normal: &Whitened, error: &DVector<f64>) -> Result<ScoreMap> {
+        self.score(normal, &(&normal.whitening * error), None).map(ScoreMap::single).ok_or_else(singular)
+    }
+}
+
+/// A covariance Σ, by the inverse W of its Cholesky factor.
+struct Whitened {
+    whitening: DMatrix<f64>,
+    log_determinant: f64,
+    precision_trace: f64,
+}
+
+impl Whitened {
+    fn new(covariance: DMatrix<f64>) -> Result<Self> {
+        let (variances, size) = (covariance.diagonal(), covariance.nrows());
+        let factor = covariance.cholesky().ok_or_else(singular)?.unpack();
+        let whitening = factor.solve_lower_triangular(&DMatrix::identity(size, size)).ok_or_else(singular)?;
+        let precisions: Vec<_> = whitening.column_iter().map(|column| column.norm_squared()).collect();
+        if !precisions.iter().zip(&variances).all(|(precision, variance)| precision * variance < MAX_INFLATION) {
+            return Err(singular());
+        }
+        Ok(Self { whitening, log_determinant: log_determinant(&factor), precision_trace: precisions.iter().sum() })
+    }
+}
+
+fn log_determinant(factor: &DMatrix<f64>) -> f64 {
+    factor.diagonal().iter().map(|&pivot| 2.0 * libm::log(pivot)).sum()
+}
+
+fn singular() -> Error {
+    Error::Singular(
+        "the forecast's covariance matrix is singular: some cell is (nearly) determined by the others".into(),
+    )
+}
+
+fn on_present(domain: &Domain, value: impl Fn(usize) -> f64) -> DVector<f64> {
+    DVector::from_vec(domain.present().map(value).collect())
+}
+
+fn moments(law: &Law) -> Result<(DVector<f64>, DMatrix<f64>)> {
+    let (field, cells) = (law.joint()?, law.domain().present().collect::<Vec<_>>());
+    let covariance = DMatrix::from_fn(cells.len(), cells.len(), |i, j| (field.covariance)(cells[i], cells[j]));
+    Ok((on_present(law.domain(), |cell| field.mean[cell]), covariance))
+}
+
+impl Rule for MultivariateNormal {
+    fn title(&self) -> String {
+        match self.0 {
+            Kind::DawidSebastiani => "Multivariate Dawid-Sebastiani score".into(),
+            Kind::Log => "Multivariate log score".into(),
+            Kind::Hyvarinen => "Multivariate Hyvärinen score".into(),
+            Kind::Quadratic => "Multivariate quadratic score".into(),
+            Kind::Pseudospherical(alpha) => format!("Multivariate pseudospherical score, α = {alpha}"),
+        }
+    }
+
+    fn check_ensemble(&self, domain: &Domain, members: usize) -> Result<()> {
+        match domain.present().count() {
+            cells if cells < members => Ok(()),
+            cells => Err(Error::Singular(format!(
+                "the covariance of {members} members at {cells} locations is singular; \
+                 it needs more members than locations, so score smaller patches"
+            ))),
+        }
+    }
+
+    fn score_ensemble(&self, ensemble: &Ensemble, observed: &Field) -> Result<ScoreMap> {
+        let domain = observed.domain();
+        self.check_ensemble(domain, ensemble.members())?;
+        let mut anomalies = DMatrix::zeros(domain.present().count(), ensemble.members());
+        for (row, cell) in domain.present().enumerate() {
+            let mean = ensemble.at(cell).mean();
+            for (column, (x, weight)) in ensemble.at(cell).weighted().enumerate() {
+                anomalies[(row, column)] = weight.sqrt() * mean.minus(x);
+            }
+        }
+        let error = on_present(domain, |cell| ensemble.at(cell).mean().minus(observed.values()[cell]));
+        self.score_error(&Whitened::new(&anomalies * anomalies.transpose())?, &error)
+    }
+
+    fn check_law(&self, law: &Law) -> Result<()> {
+        law.joint().map(drop)
+    }
+
+    fn prepare(&self, law: &Law) -> Result<Prepared> {
+        let (mean, covariance) = moments(law)?;
+        let (rule, normal) = (*self, Whitened::new(covariance)?);
+        Ok(Prepared::new(law.domain(), move |y| {
+            rule.score_error(&normal, &(on_present(y.domain(), |cell| y.values()[cell]) - &mean))
+        }))
+    }
+
+    fn expected(&self, forecast: &Law, truth: &Law) -> Option<f64> {
+        let ((mean, covariance), (true_mean, true_covariance)) = (moments(forecast).ok()?, moments(truth).ok()?);
+        let normal = Whitened::new(covariance).ok()?;
+        let w = &normal.whitening;
+        self.score(&normal, &(w * (true_mean - mean)), Some(&(w * true_covariance * w.transpose())))
+    }
+
+    fn cost(&self, domain: &Domain, members: Option<usize>) -> Cost {
+        let cells = domain.cells() as f64;
+        let fitting = members.map_or(0.0, |members| cells + members as f64);
+        Cost::new(200.0 + 0.25 * cells * cells * (1.0 + fitting), 24.0 * cells * cells)
+    }
+}

@@ -1,0 +1,36 @@
+use std::sync::Arc;
+
+use distributions::Distribution;
+
+use crate::density::{density_power, expected_density_power};
+use crate::registry::{Entry, RuleEntry};
+use crate::{Gaussian, Margin, Result, UnivariateRule};
+
+/// The naive linear score, −p(y). Improper: it rewards piling all mass on the mode.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct NaiveLinear;
+
+pub(super) const ENTRY: RuleEntry =
+    RuleEntry::improper(Entry::new("naive-linear", "−p(y)", &[], |_| Ok(Arc::new(NaiveLinear))));
+
+impl UnivariateRule for NaiveLinear {
+    type Summary = Arc<dyn Distribution>;
+
+    const PROPER: bool = false;
+
+    fn name(&self) -> String {
+        "Naive linear score".into()
+    }
+
+    fn summarise(&self, forecast: Margin) -> Result<Self::Summary> {
+        forecast.distribution().cloned()
+    }
+
+    fn score(&self, law: &Self::Summary, y: f64) -> Result<f64> {
+        Ok(-density_power(&**law, y, 1.0)?)
+    }
+
+    fn expected_normal(&self, f: Gaussian, g: Gaussian) -> Option<f64> {
+        Some(-expected_density_power(f, g, 1.0))
+    }
+}

@@ -1,0 +1,66 @@
+use std::sync::Arc;
+
+use super::Brier;
+use super::estimator::{ESTIMATOR, Estimator};
+use crate::error::{at_least_one, require};
+use crate::registry::{Entry, RuleEntry, list_key};
+use crate::{Gaussian, Margin, Result, UnivariateRule};
+
+/// The ranked probability score: the sum of the Brier scores at the edges between categories.
+#[derive(Clone, Debug)]
+pub struct RankedProbability {
+    edges: Vec<Brier>,
+}
+
+pub(super) const ENTRY: RuleEntry = Entry::new(
+    "ranked-probability",
+    "the sum of the Brier scores at the thresholds",
+    &[list_key("thresholds", "the increasing edges between categories"), ESTIMATOR],
+    |args| {
+        let rule = RankedProbability::new(&args.numbers("thresholds")?)?;
+        Ok(Arc::new(if Estimator::pairwise_from(args)? == Estimator::Fair { rule.fair() } else { rule }))
+    },
+);
+
+impl RankedProbability {
+    /// The score of the categories that increasing `thresholds` divide.
+    pub fn new(thresholds: &[f64]) -> Result<Self> {
+        at_least_one("thresholds", thresholds.len())?;
+        let mut previous = f64::NEG_INFINITY;
+        let edge = |&threshold: &f64| {
+            previous = require("thresholds", threshold, threshold > previous, "finite and increasing")?;
+            Brier::new(threshold)
+        };
+        Ok(Self { edges: thresholds.iter().map(edge).collect::<Result<_>>()? })
+    }
+
+    /// Sums fair Brier scores.
+    pub fn fair(self) -> Self {
+        Self { edges: self.edges.into_iter().map(Brier::fair).collect() }
+    }
+}
+
+impl UnivariateRule for RankedProbability {
+    type Summary = Vec<[f64; 2]>;
+
+    fn name(&self) -> String {
+        let title = self.edges[0].estimator.mark("Ranked probability score");
+        format!("{title}, {} categories", self.edges.len() + 1)
+    }
+
+    fn summarise(&self, forecast: Margin) -> Result<Self::Summary> {
+        self.edges.iter().map(|edge| edge.summarise(forecast)).collect()
+    }
+
+    fn score(&self, forecast: &Self::Summary, y: f64) -> Result<f64> {
+        self.edges.iter().zip(forecast).map(|(edge, outcomes)| edge.score(outcomes, y)).sum()
+    }
+
+    fn expected_normal(&self, f: Gaussian, g: Gaussian) -> Option<f64> {
+        self.edges.iter().map(|edge| edge.expected_normal(f, g)).sum()
+    }
+
+    fn is_empirical_kernel(&self) -> bool {
+        self.edges[0].is_empirical_kernel()
+    }
+}

@@ -1,0 +1,208 @@
+//! Rules that score the forecast conditioned on a weight function: F_w(dx) ∝ w(x) F(dx).
+
+use std::sync::Arc;
+
+use distributions::{Kind, Truncated};
+
+use crate::error::finite;
+use crate::registry::{self, Entry, RuleEntry, key};
+use crate::weight::{WEIGHT, no_weight};
+use crate::{Cost, Domain, Ensemble, Error, Field, Law, Prepared, Result, Rule, ScoreMap, Weight};
+
+/// The outcome-weighted form of a rule S: w(y) S(F_w, y).
+///
+/// It judges the forecast given that a weighted outcome occurs, not the chance of one. It is
+/// undefined where y has weight and the forecast has none.
+#[derive(Clone, Debug)]
+pub struct OutcomeWeighted {
+    rule: Arc<dyn Rule>,
+    weight: Weight,
+}
+
+/// The vertically re-scaled form of a kernel score with dissimilarity g, about a centre x₀:
+///
+/// E g(X, y) w(X) w(y) − ½ E g(X, X′) w(X) w(X′) + (E g(X, x₀) w(X) − g(y, x₀) w(y))(E w(X) − w(y)).
+#[derive(Clone, Debug)]
+pub struct VerticallyRescaled {
+    rule: Arc<dyn Rule>,
+    weight: Weight,
+    centre: f64,
+}
+
+pub(super) const OUTCOME_WEIGHTED: RuleEntry = Entry::new(
+    "outcome-weighted",
+    "w(y) times the score of the forecast reweighted by w",
+    &[key("rule", "the rule to weight, such as \"crps\""), WEIGHT],
+    |args| {
+        let rule = args.nested("rule", registry::rule)?;
+        Ok(Arc::new(OutcomeWeighted { rule, weight: Weight::from_arguments(args)? }))
+    },
+);
+
+pub(super) const VERTICALLY_RESCALED: RuleEntry = Entry::new(
+    "vertically-rescaled",
+    "a kernel score whose kernel is multiplied by w(x) w(x′)",
+    &[key("rule", "a kernel rule with the empirical estimator"), WEIGHT, key("centre", "x₀, default 0")],
+    |args| {
+        let (rule, weight) = (args.nested("rule", registry::rule)?, Weight::from_arguments(args)?);
+        Ok(Arc::new(VerticallyRescaled::of(rule, weight, args.number_or("centre", 0.0)?)?))
+    },
+);
+
+/// One cell for a cellwise rule, else the whole field.
+struct Unit<'a> {
+    observed: &'a Field,
+    /// F_w, unless no member has weight.
+    reweighted: Option<Ensemble>,
+    /// E w(X).
+    forecast_weight: f64,
+    /// w(y).
+    observed_weight: f64,
+}
+
+fn score_units(
+    rule: &dyn Rule,
+    weight: Weight,
+    ensemble: &Ensemble,
+    observed: &Field,
+    score: impl Fn(Unit) -> Result<f64>,
+) -> Result<ScoreMap> {
+    let score_unit = |ensemble: &Ensemble, observed: &Field| {
+        let of = |fields: &Ensemble, member: usize| -> f64 {
+            observed.domain().present().map(|cell| weight.at(fields.cell(cell)[member])).product()
+        };
+        let weights: Vec<_> = (0..ensemble.members()).map(|m| ensemble.member_weight(m) * of(ensemble, m)).collect();
+        let forecast_weight = weights.iter().sum();
+        let reweighted = (forecast_weight > 0.0).then(|| ensemble.clone().with_weights(&weights)).transpose()?;
+        score(Unit { observed, reweighted, forecast_weight, observed_weight: of(&observed.0, 0) })
+    };
+    if !rule.is_cellwise() {
+        return score_unit(ensemble, observed).map(ScoreMap::single);
+    }
+    ScoreMap::from_cells(observed.domain(), |cell| {
+        score_unit(&ensemble.select(Domain::scalar(), &[cell]), &Field::scalar(observed.values()[cell])?)
+    })
+}
+
+fn reweighting_cost(rule: &dyn Rule, domain: &Domain, members: Option<usize>, scores: f64) -> Cost {
+    let (inner, values) = (rule.cost(domain, members), domain.cells() as f64 * members.unwrap_or(50) as f64);
+    Cost::new(scores * (inner.nanoseconds + 8.0 * values), inner.bytes + 8.0 * values)
+}
+
+impl OutcomeWeighted {
+    /// The outcome-weighted form of `rule`.
+    pub fn new(rule: impl Rule + 'static, weight: Weight) -> Self {
+        Self { rule: Arc::new(rule), weight }
+    }
+
+    /// F_w at one cell, where it is a truncation.
+    fn truncated(&self, law: &Law, cell: usize) -> Result<Law> {
+        let margin = law.with_margin(cell, |margin| margin.distribution().cloned())?;
+        match self.weight.bounds() {
+            Some((lower, upper)) if self.rule.is_cellwise() && margin.kind() == Kind::Continuous => {
+                Ok(Law::scalar(Truncated::new(margin, lower, upper).map_err(|_| no_weight())?))
+            }
+            _ => Err(Error::no_closed_form()),
+        }
+    }
+}
+
+impl Rule for OutcomeWeighted {
+    fn title(&self) -> String {
+        format!("{}, outcome-weighted {}", self.rule.title(), self.weight)
+    }
+
+    fn is_proper(&self) -> bool {
+        self.rule.is_proper()
+    }
+
+    fn is_cellwise(&self) -> bool {
+        self.rule.is_cellwise()
+    }
+
+    fn check_ensemble(&self, domain: &Domain, members: usize) -> Result<()> {
+        self.rule.check_ensemble(domain, members)
+    }
+
+    fn score_ensemble(&self, ensemble: &Ensemble, observed: &Field) -> Result<ScoreMap> {
+        score_units(&*self.rule, self.weight, ensemble, observed, |unit| match unit.reweighted {
+            _ if unit.observed_weight == 0.0 => Ok(0.0),
+            Some(forecast) => Ok(unit.observed_weight * self.rule.score_ensemble(&forecast, unit.observed)?.mean()?),
+            None => Err(no_weight()),
+        })
+    }
+
+    fn check_law(&self, law: &Law) -> Result<()> {
+        match self.truncated(law, law.domain().present().next().unwrap_or(0)) {
+            Err(Error::Undefined(_)) => Ok(()),
+            truncated => self.rule.check_law(&truncated?),
+        }
+    }
+
+    fn prepare(&self, law: &Law) -> Result<Prepared> {
+        self.check_law(law)?;
+        // A cell that cannot be truncated matters only if its observation has weight.
+        let prepare = |cell| self.rule.prepare(&self.truncated(law, cell)?);
+        let (weight, cells): (_, Vec<_>) = (self.weight, (0..law.domain().cells()).map(prepare).collect());
+        Ok(Prepared::new(law.domain(), move |observed| {
+            ScoreMap::from_cells(observed.domain(), |cell| match observed.values()[cell] {
+                y if weight.at(y) == 0.0 => Ok(0.0),
+                y => cells[cell].as_ref().map_err(Clone::clone)?.evaluate(&Field::scalar(y)?),
+            })
+        }))
+    }
+
+    fn cost(&self, domain: &Domain, members: Option<usize>) -> Cost {
+        reweighting_cost(&*self.rule, domain, members, 1.0)
+    }
+}
+
+impl VerticallyRescaled {
+    /// The re-scaled form of a kernel `rule` with the empirical estimator; x₀ is `centre` everywhere.
+    pub fn new(rule: impl Rule + 'static, weight: Weight, centre: f64) -> Result<Self> {
+        Self::of(Arc::new(rule), weight, centre)
+    }
+
+    fn of(rule: Arc<dyn Rule>, weight: Weight, centre: f64) -> Result<Self> {
+        if !rule.is_empirical_kernel_score() {
+            return Err(Error::Unsupported(format!(
+                "only kernel scores with the empirical estimator can be re-scaled, and \"{}\" is none",
+                rule.title()
+            )));
+        }
+        Ok(Self { rule, weight, centre: finite("centre", centre)? })
+    }
+}
+
+impl Rule for VerticallyRescaled {
+    fn title(&self) -> String {
+        format!("{}, re-scaled {}", self.rule.title(), self.weight)
+    }
+
+    fn is_cellwise(&self) -> bool {
+        self.rule.is_cellwise()
+    }
+
+    fn check_ensemble(&self, domain: &Domain, members: usize) -> Result<()> {
+        self.rule.check_ensemble(domain, members)
+    }
+
+    fn score_ensemble(&self, ensemble: &Ensemble, observed: &Field) -> Result<ScoreMap> {
+        // Written in the plain score S, the terms in E g(X, X′) cancel.
+        score_units(&*self.rule, self.weight, ensemble, observed, |unit| {
+            let (y, w_f, w_y) = (unit.observed, unit.forecast_weight, unit.observed_weight);
+            let centre = Field::new(y.domain(), vec![self.centre; y.domain().cells()])?;
+            let scaled = |factor: f64, forecast: Option<&Ensemble>, at: &Field| match forecast {
+                Some(forecast) if factor != 0.0 => Ok(factor * self.rule.score_ensemble(forecast, at)?.mean()?),
+                _ => Ok::<_, Error>(0.0),
+            };
+            let forecast = unit.reweighted.as_ref();
+            Ok(scaled(w_f * w_y, forecast, y)?
+                + (w_f - w_y) * (scaled(w_f, forecast, &centre)? - scaled(w_y, Some(&y.0), &centre)?))
+        })
+    }
+
+    fn cost(&self, domain: &Domain, members: Option<usize>) -> Cost {
+        reweighting_cost(&*self.rule, domain, members, 2.0)
+    }
+}

@@ -1,0 +1,53 @@
+use std::sync::Arc;
+
+use super::estimator::{ESTIMATOR, Estimator};
+use crate::registry::{Entry, RuleEntry};
+use crate::{Gaussian, Margin, Point, Result, UnivariateRule};
+
+/// The squared error of the mean, (E X − y)². Its mean over cases is the MSE.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct SquaredError {
+    estimator: Estimator,
+}
+
+pub(super) const ENTRY: RuleEntry = Entry::new("squared-error", "(E X − y)²", &[ESTIMATOR], |args| {
+    Ok(Arc::new(SquaredError { estimator: Estimator::pairwise_from(args)? }))
+});
+
+impl SquaredError {
+    /// Takes off the sampling variance of an ensemble's mean.
+    pub fn fair() -> Self {
+        Self { estimator: Estimator::Fair }
+    }
+}
+
+impl UnivariateRule for SquaredError {
+    /// The mean and its sampling variance.
+    type Summary = (Point, f64);
+
+    fn name(&self) -> String {
+        self.estimator.mark("Squared error")
+    }
+
+    fn summarise(&self, forecast: Margin) -> Result<Self::Summary> {
+        let noise = match forecast {
+            Margin::Sample(sample) if self.estimator == Estimator::Fair => {
+                self.estimator.correction(sample)? * forecast.variance()?
+            }
+            _ => 0.0,
+        };
+        Ok((forecast.mean()?, noise))
+    }
+
+    fn score(&self, (mean, noise): &Self::Summary, y: f64) -> Result<f64> {
+        Ok(mean.minus(y).powi(2) - noise)
+    }
+
+    fn expected_normal(&self, f: Gaussian, g: Gaussian) -> Option<f64> {
+        Some(g.mean_square_from(f.mean))
+    }
+
+    fn is_empirical_kernel(&self) -> bool {
+        self.estimator == Estimator::Empirical
+    }
+}

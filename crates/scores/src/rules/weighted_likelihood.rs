@@ -1,0 +1,65 @@
+use std::sync::Arc;
+
+use distributions::Distribution;
+
+use crate::density::log_density;
+use crate::registry::{Entry, RuleEntry};
+use crate::weight::{WEIGHT, no_weight};
+use crate::{Margin, Result, UnivariateRule, Weight};
+
+/// Logarithmic scores that attend to weighted outcomes, with W = E w(X).
+#[derive(Clone, Copy, Debug)]
+pub struct WeightedLikelihood {
+    weight: Weight,
+    censored: bool,
+}
+
+pub(super) const CENSORED: RuleEntry =
+    Entry::new("censored-likelihood", "−w(y) ln p(y) − (1 − w(y)) ln(1 − E w(X))", &[WEIGHT], |args| {
+        Ok(Arc::new(WeightedLikelihood::censored(Weight::from_arguments(args)?)))
+    });
+
+pub(super) const CONDITIONAL: RuleEntry =
+    Entry::new("conditional-likelihood", "−w(y) ln(p(y) / E w(X))", &[WEIGHT], |args| {
+        Ok(Arc::new(WeightedLikelihood::conditional(Weight::from_arguments(args)?)))
+    });
+
+impl WeightedLikelihood {
+    /// −w(y) ln p(y) − (1 − w(y)) ln(1 − W).
+    pub fn censored(weight: Weight) -> Self {
+        Self { weight, censored: true }
+    }
+
+    /// −w(y) ln(p(y) / W), which does not judge W itself.
+    pub fn conditional(weight: Weight) -> Self {
+        Self { weight, censored: false }
+    }
+}
+
+impl UnivariateRule for WeightedLikelihood {
+    /// The distribution, ln W and ln(1 − W).
+    type Summary = (Arc<dyn Distribution>, [f64; 2]);
+
+    fn name(&self) -> String {
+        format!("{} likelihood {}", if self.censored { "Censored" } else { "Conditional" }, self.weight)
+    }
+
+    fn summarise(&self, forecast: Margin) -> Result<Self::Summary> {
+        let law = forecast.distribution()?;
+        Ok((law.clone(), self.weight.masses(&**law).map(libm::log)))
+    }
+
+    fn score(&self, (law, [inside, outside]): &Self::Summary, y: f64) -> Result<f64> {
+        let w = self.weight.at(y);
+        // A term without weight is 0 even where its logarithm is infinite.
+        let within = if w > 0.0 { -w * log_density(&**law, y)? } else { 0.0 };
+        match self.censored {
+            true if w < 1.0 => Ok(within - (1.0 - w) * outside),
+            false if w > 0.0 && inside.is_infinite() => {
+                Err(no_weight())
+            }
+            false if w > 0.0 => Ok(within + w * inside),
+            _ => Ok(within),
+        }
+    }
+}

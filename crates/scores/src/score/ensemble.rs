@@ -1,0 +1,116 @@
+//! Scoring ensembles.
+
+use super::{Score, Steps, apply, apply_to_field, live_centres, reduce, require_locations};
+use crate::{Domain, Ensemble, Field, Patches, Result, ScoreMap};
+
+impl Score {
+    /// Scores an ensemble.
+    pub fn evaluate(&self, ensemble: &Ensemble, observed: &Field) -> Result<f64> {
+        self.map(ensemble, observed)?.mean()
+    }
+
+    /// Says why ensembles of this shape cannot be scored, without scoring one.
+    pub fn check_ensemble(&self, domain: &Domain, members: usize) -> Result<()> {
+        self.rule
+            .check_ensemble(&self.scored_domain(domain)?, members)
+    }
+
+    /// The score at each cell or patch.
+    pub fn map(&self, ensemble: &Ensemble, observed: &Field) -> Result<ScoreMap> {
+        ensemble.domain().check_same(observed.domain())?;
+        require_locations(observed.domain())?;
+        let Some(patches) = self.patches else {
+            return self.score_whole(&self.steps, ensemble, observed);
+        };
+        let reduces = self.reduces_patches(observed.domain())?;
+        let (pointwise, steps) = self.split_steps();
+        let (ensemble, observed) = (
+            apply(pointwise, ensemble)?,
+            apply_to_field(pointwise, observed)?,
+        );
+        if reduces {
+            let observed = Field(reduce(steps, patches, &observed.0)?);
+            return self.score_whole(&[], &reduce(steps, patches, &ensemble)?, &observed);
+        }
+        if steps.is_empty()
+            && let Some(maps) = self.rule.score_patches(&ensemble, &observed, &[patches])
+            && let Some(map) = maps?.pop()
+        {
+            return Ok(map);
+        }
+        ScoreMap::from_cells(&live_centres(steps, patches, observed.domain())?, |index| {
+            let patch = patches.cut(observed.domain(), index);
+            let observed = Field(observed.0.select(patch.domain.clone(), &patch.cells));
+            self.score_whole(
+                steps,
+                &ensemble.select(patch.domain, &patch.cells),
+                &observed,
+            )?
+            .mean()
+        })
+    }
+
+    /// The maps of several scores, sharing work between patch sizes of one rule.
+    /// Each has the same bits as it has alone.
+    pub fn map_all<'a>(
+        scores: impl IntoIterator<Item = &'a Self>,
+        ensemble: &Ensemble,
+        observed: &Field,
+    ) -> Vec<Result<ScoreMap>> {
+        let scores: Vec<_> = scores.into_iter().collect();
+        let mut maps = vec![None; scores.len()];
+        if ensemble.domain().check_same(observed.domain()).is_ok() {
+            let shared: Vec<_> = scores
+                .iter()
+                .map(|score| score.shareable(observed.domain()))
+                .collect();
+            for (first, own) in shared.iter().enumerate() {
+                let (Some((rule, _)), None) = (own, &maps[first]) else {
+                    continue;
+                };
+                let same_rule = |index: usize| {
+                    shared[index]
+                        .as_ref()
+                        .filter(|other| other.0 == *rule)
+                        .map(|other| (index, other.1))
+                };
+                let (group, patches): (Vec<_>, Vec<_>) =
+                    (first..scores.len()).filter_map(same_rule).unzip();
+                if let Some(Ok(results)) = scores[first]
+                    .rule
+                    .score_patches(ensemble, observed, &patches)
+                {
+                    group
+                        .into_iter()
+                        .zip(results)
+                        .for_each(|(index, map)| maps[index] = Some(map));
+                }
+            }
+        }
+        let alone = |score: &Self| score.map(ensemble, observed);
+        maps.into_iter()
+            .zip(scores)
+            .map(|(map, score)| map.map_or_else(|| alone(score), Ok))
+            .collect()
+    }
+
+    /// The identity of the rule and the patches, if the rule sees the patches untransformed.
+    fn shareable(&self, domain: &Domain) -> Option<(String, Patches)> {
+        let patches = self
+            .patches
+            .filter(|_| self.steps.is_empty() && !self.rule.is_cellwise())?;
+        (!patches.centres(domain).ok()?.is_vacant()).then(|| (format!("{:?}", self.rule), patches))
+    }
+
+    fn score_whole(
+        &self,
+        steps: &Steps,
+        ensemble: &Ensemble,
+        observed: &Field,
+    ) -> Result<ScoreMap> {
+        let observed = apply_to_field(steps, observed)?;
+        require_locations(observed.domain())?;
+        self.rule
+            .score_ensemble(&*apply(steps, ensemble)?, &observed)
+    }
+}

@@ -1,0 +1,224 @@
+//! A rule composed with transformations and patches.
+
+mod ensemble;
+mod exact;
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use crate::{Cost, Domain, Ensemble, Error, Field, Law, Patches, Result, Rule, Transformation};
+
+type Steps = [Arc<dyn Transformation>];
+
+/// Cut the field into patches, transform each, apply a rule, and average over the patches.
+#[derive(Clone, Debug)]
+pub struct Score {
+    patches: Option<Patches>,
+    /// In the order of application.
+    steps: Vec<Arc<dyn Transformation>>,
+    rule: Arc<dyn Rule>,
+}
+
+impl Score {
+    /// A score from parts chosen at run time; `steps` are applied in order.
+    pub fn new(rule: Arc<dyn Rule>, steps: Vec<Arc<dyn Transformation>>) -> Self {
+        Self {
+            patches: None,
+            steps,
+            rule,
+        }
+    }
+
+    /// Applies `transformation` first, before the transformations that the score already has.
+    pub fn after(mut self, transformation: impl Transformation + 'static) -> Self {
+        self.steps.insert(0, Arc::new(transformation));
+        self
+    }
+
+    /// Scores each patch instead of the whole field.
+    pub fn over(self, patches: Patches) -> Self {
+        Self {
+            patches: Some(patches),
+            ..self
+        }
+    }
+
+    /// A name for figures, such as "CRPS of the mean, 3×3 patches".
+    pub fn title(&self) -> String {
+        let mut title = self.rule.title();
+        for step in self.steps.iter().rev() {
+            let comma = if title.contains(',') { "," } else { "" };
+            title = format!("{title}{comma} of {}", step.title());
+        }
+        match self.patches {
+            Some(patches) => format!("{title}, {patches}"),
+            None => title,
+        }
+    }
+
+    /// Whether the true distribution has the best expected score.
+    pub fn is_proper(&self) -> bool {
+        self.rule.is_proper()
+    }
+
+    /// The locations of [`map`](Self::map), or why the score does not fit `domain`.
+    pub fn map_domain(&self, domain: &Domain) -> Result<Domain> {
+        let scored = self.scored_domain(domain)?;
+        match self.patches {
+            Some(patches) => patches.centres(domain),
+            None if self.rule.is_cellwise() => Ok(scored),
+            None => Ok(Domain::scalar()),
+        }
+    }
+
+    /// The rough cost of one case: of an ensemble of `members`, or else of the closed form.
+    pub fn cost(&self, domain: &Domain, members: Option<usize>) -> Result<Cost> {
+        let mut cost = Cost::default();
+        let fields = members.unwrap_or(1);
+        let mut current = self.first_patch(domain)?;
+        let count = self
+            .patches
+            .map_or(Ok(1), |patches| patches.centres(domain).map(|c| c.cells()))?;
+        // Overlapping patches share their sums and differences, so cost grows with the side.
+        let sharing = self
+            .patches
+            .map_or(1.0, |patches| (patches.area() as f64).powf(-0.75));
+        for step in &self.steps {
+            let step_cost = step.cost(&current, fields);
+            cost.nanoseconds += step_cost.nanoseconds * sharing * count as f64;
+            cost.bytes += step_cost.bytes;
+            current = step.output(&current)?;
+        }
+        let rule = self.rule.cost(&current, members);
+        let shared = if self.steps.is_empty() && members.is_some() {
+            sharing
+        } else {
+            1.0
+        };
+        cost.nanoseconds += rule.nanoseconds * shared * count as f64;
+        cost.bytes += rule.bytes * if members.is_some() { 1.0 } else { count as f64 };
+        Ok(cost)
+    }
+
+    fn first_patch(&self, domain: &Domain) -> Result<Domain> {
+        match self.patches {
+            Some(patches) => {
+                let first = patches.centres(domain)?.present().next().unwrap_or(0);
+                Ok(patches.cut(domain, first).domain)
+            }
+            None => Ok(domain.clone()),
+        }
+    }
+
+    /// What the rule sees of one patch.
+    fn scored_domain(&self, domain: &Domain) -> Result<Domain> {
+        output(&self.steps, self.first_patch(domain)?)
+    }
+
+    /// The leading steps that can be applied before patches are cut, and the rest.
+    fn split_steps(&self) -> (&Steps, &Steps) {
+        self.steps.split_at(
+            self.steps
+                .iter()
+                .take_while(|step| step.is_pointwise())
+                .count(),
+        )
+    }
+
+    /// Whether each patch becomes one number, so that the patches can be scored as one field.
+    fn reduces_patches(&self, domain: &Domain) -> Result<bool> {
+        Ok(self.rule.is_cellwise() && self.scored_domain(domain)?.cells() == 1)
+    }
+}
+
+fn output(steps: &Steps, domain: Domain) -> Result<Domain> {
+    steps
+        .iter()
+        .try_fold(domain, |domain, step| step.output(&domain))
+}
+
+fn apply<'a>(steps: &Steps, fields: &'a Ensemble) -> Result<Cow<'a, Ensemble>> {
+    steps
+        .iter()
+        .try_fold(Cow::Borrowed(fields), |fields, step| {
+            step.apply(&fields).map(Cow::Owned)
+        })
+}
+
+fn apply_to_field(steps: &Steps, field: &Field) -> Result<Field> {
+    Ok(Field(apply(steps, &field.0)?.into_owned()))
+}
+
+fn require_locations(domain: &Domain) -> Result<()> {
+    if domain.is_vacant() {
+        Err(Error::undefined("no location is left to score"))
+    } else {
+        Ok(())
+    }
+}
+
+/// One cell per patch; a patch of which `steps` leave nothing is absent.
+fn live_centres(steps: &Steps, patches: Patches, grid: &Domain) -> Result<Domain> {
+    let centres = patches.centres(grid)?;
+    if grid.weights().is_none() || steps.is_empty() {
+        return Ok(centres);
+    }
+    let weight = |index| {
+        let vacant = output(steps, patches.cut(grid, index).domain)?.is_vacant();
+        Ok(if vacant { 0.0 } else { centres.weight(index) })
+    };
+    let weights = (0..centres.cells()).map(weight).collect::<Result<_>>()?;
+    Ok(centres.weighted(weights))
+}
+
+/// The single number that `steps` make of each patch, as a field of patches.
+fn reduce(steps: &Steps, patches: Patches, fields: &Ensemble) -> Result<Ensemble> {
+    if let Some((first, rest)) = steps.split_first()
+        && rest.iter().all(|step| step.is_pointwise())
+        && let Some(reduced) = first.apply_to_patches(fields, patches)
+    {
+        return rest
+            .iter()
+            .try_fold(reduced?, |reduced, step| step.apply(&reduced));
+    }
+    let centres = live_centres(steps, patches, fields.domain())?;
+    let mut values = vec![0.0; centres.cells() * fields.members()];
+    for index in centres.present() {
+        let patch = patches.cut(fields.domain(), index);
+        let cut = fields.select(patch.domain, &patch.cells);
+        values[index * fields.members()..][..fields.members()]
+            .copy_from_slice(apply(steps, &cut)?.values());
+    }
+    fields.derive(centres, values)
+}
+
+impl<R: Rule + 'static> From<R> for Score {
+    fn from(rule: R) -> Self {
+        Self::new(Arc::new(rule), Vec::new())
+    }
+}
+
+/// Lets every rule be used, and composed, as a [`Score`].
+pub trait Compose: Rule + Clone + 'static {
+    /// See [`Score::after`].
+    fn after(self, transformation: impl Transformation + 'static) -> Score {
+        Score::from(self).after(transformation)
+    }
+
+    /// See [`Score::over`].
+    fn over(self, patches: Patches) -> Score {
+        Score::from(self).over(patches)
+    }
+
+    /// See [`Score::evaluate`].
+    fn evaluate(&self, ensemble: &Ensemble, observed: &Field) -> Result<f64> {
+        Score::from(self.clone()).evaluate(ensemble, observed)
+    }
+
+    /// The closed form for one observation. For many, [`Score::prepare`] it once.
+    fn evaluate_exact(&self, law: &Law, observed: &Field) -> Result<f64> {
+        Score::from(self.clone()).prepare(law)?.evaluate(observed)
+    }
+}
+
+impl<R: Rule + Clone + 'static> Compose for R {}

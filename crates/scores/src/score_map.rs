@@ -1,0 +1,68 @@
+//! Scores by location.
+
+use crate::{Domain, Error, Result};
+
+/// The score at each cell or patch, before averaging. Values may be infinite.
+#[derive(Clone, Debug)]
+pub struct ScoreMap {
+    domain: Domain,
+    values: Vec<f64>,
+}
+
+impl ScoreMap {
+    /// The result of a rule that scores the field as a whole.
+    pub fn single(value: f64) -> Self {
+        Self {
+            domain: Domain::scalar(),
+            values: vec![value],
+        }
+    }
+
+    /// Calls `score` for each cell that is present.
+    pub fn from_cells(
+        domain: &Domain,
+        mut score: impl FnMut(usize) -> Result<f64>,
+    ) -> Result<Self> {
+        let mut values = vec![0.0; domain.cells()];
+        for cell in domain.present() {
+            values[cell] = score(cell)?;
+        }
+        Ok(Self {
+            domain: domain.clone(),
+            values,
+        })
+    }
+
+    /// The cells or patches.
+    pub fn domain(&self) -> &Domain {
+        &self.domain
+    }
+
+    /// One score per cell or patch; 0 where it is absent.
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// The weighted mean over locations. Never NaN.
+    pub fn mean(&self) -> Result<f64> {
+        let sum: f64 = match self.domain.weights() {
+            None => self.values.iter().sum(),
+            Some(weights) => self
+                .values
+                .iter()
+                .zip(weights)
+                .map(|(value, w)| value * w)
+                .sum(),
+        };
+        let total = self.domain.total_weight();
+        if total == 0.0 {
+            Err(Error::undefined("no location is left to score"))
+        } else if sum.is_nan() {
+            Err(Error::undefined(
+                "the score overflows the range of floating-point numbers",
+            ))
+        } else {
+            Ok(sum / total)
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! The test of equal mean scores.
+
+use distributions::special::normal_cdf;
+use distributions::{Distribution, Student};
+
+use super::means::{Horizon, average, standard_error};
+
+/// Two routes to the same number differ by less than this, relative to the scores.
+const ROUNDING: f64 = 1e-12;
+
+/// What comparing two series of scores gives.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Comparison {
+    /// The scores agree in every case, up to rounding.
+    Identical,
+    /// There are fewer than two cases, or infinite scores.
+    Undefined,
+    /// The test was made.
+    Tested(Test),
+}
+
+/// The result of a Diebold-Mariano test.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Test {
+    /// The mean of first minus second: negative when the first is better.
+    pub difference: f64,
+    /// The difference over its standard error; infinite if the difference is constant.
+    pub statistic: f64,
+    /// Two-sided, from Student's t with n − 1 degrees of freedom.
+    pub p_value: f64,
+    /// Two-sided, from the normal distribution.
+    pub p_normal: f64,
+    /// The horizon used.
+    pub horizon: usize,
+}
+
+/// Tests whether two forecasts have the same mean score on the same cases.
+///
+/// ```
+/// use scores::significance::{Comparison, Horizon, diebold_mariano};
+///
+/// let (first, second) = ([1.0, 2.1, 0.9, 1.4], [1.5, 2.4, 1.6, 1.8]);
+/// let Comparison::Tested(test) = diebold_mariano(&first, &second, Horizon::INDEPENDENT) else { panic!() };
+/// assert!(test.difference < 0.0 && test.p_value < 0.05);
+/// ```
+pub fn diebold_mariano(first: &[f64], second: &[f64], horizon: Horizon) -> Comparison {
+    if first.is_empty() || first.len() != second.len() {
+        return Comparison::Undefined;
+    }
+    let typical = first
+        .iter()
+        .filter(|a| a.is_finite())
+        .map(|a| a.abs())
+        .sum::<f64>()
+        / first.len() as f64;
+    let agree = |(a, b): (&f64, &f64)| {
+        a == b || (a - b).abs() < ROUNDING * a.abs().min(b.abs()).max(typical)
+    };
+    if first.iter().zip(second).all(agree) {
+        return Comparison::Identical;
+    }
+    let differences = differences(first, second);
+    let student = Student::new((first.len() - 1) as f64, 0.0, 1.0);
+    let (Some((error, horizon)), Ok(student)) = (standard_error(&differences, horizon), student)
+    else {
+        return Comparison::Undefined;
+    };
+    let difference = average(&differences);
+    let statistic = if difference == 0.0 {
+        0.0
+    } else {
+        difference / error
+    };
+    let tail = if statistic.is_finite() {
+        student.survival(statistic.abs())
+    } else {
+        0.0
+    };
+    let p_normal = 2.0 * normal_cdf(-statistic.abs());
+    Comparison::Tested(Test {
+        difference,
+        statistic,
+        p_value: 2.0 * tail,
+        p_normal,
+        horizon,
+    })
+}
+
+pub(super) fn differences(first: &[f64], second: &[f64]) -> Vec<f64> {
+    first.iter().zip(second).map(|(a, b)| a - b).collect()
+}

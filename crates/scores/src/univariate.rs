@@ -1,0 +1,159 @@
+//! Rules on single numbers, and how they become rules on fields.
+
+use std::fmt::Debug;
+
+use distributions::Normal;
+
+use crate::law::OwnedMargin;
+use crate::{
+    Domain, Ensemble, Error, Field, Law, Margin, Prepared, Result, Rule, Sample, ScoreMap,
+};
+
+/// A scoring rule for a single number. On a field it is the mean over cells.
+///
+/// It works in two steps, so that a fixed forecast is summarised once for all observations.
+pub trait UnivariateRule: Clone + Debug + Send + Sync + 'static {
+    /// What the rule needs to know of a forecast.
+    type Summary: Send + Sync + 'static;
+
+    /// Whether the true distribution has the best expected score.
+    const PROPER: bool = true;
+
+    /// A name for figures, with the parameters.
+    fn name(&self) -> String;
+
+    /// Takes from the forecast all that does not depend on the observation.
+    fn summarise(&self, forecast: Margin) -> Result<Self::Summary>;
+
+    /// Scores the observation `y`.
+    fn score(&self, forecast: &Self::Summary, y: f64) -> Result<f64>;
+
+    /// The expected score of a normal forecast under a normal truth.
+    fn expected_normal(&self, _forecast: Gaussian, _truth: Gaussian) -> Option<f64> {
+        None
+    }
+
+    /// Scores every cell of an ensemble; a rule with a vector kernel overrides this.
+    fn score_cells(&self, ensemble: &Ensemble, observed: &Field) -> Result<ScoreMap> {
+        ScoreMap::from_cells(ensemble.domain(), |cell| {
+            self.score(
+                &self.summarise(Margin::Sample(ensemble.at(cell)))?,
+                observed.values()[cell],
+            )
+        })
+    }
+
+    /// See [`Rule::is_empirical_kernel_score`].
+    fn is_empirical_kernel(&self) -> bool {
+        false
+    }
+}
+
+/// The parameters of a normal distribution.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Gaussian {
+    /// The mean.
+    pub mean: f64,
+    /// The standard deviation, which is above 0.
+    pub sd: f64,
+}
+
+impl Gaussian {
+    /// E(`x` − Y)².
+    pub(crate) fn mean_square_from(self, x: f64) -> f64 {
+        (x - self.mean).powi(2) + self.sd * self.sd
+    }
+
+    /// P(Y ≤ `x`) and P(Y > `x`).
+    pub(crate) fn split_at(self, x: f64) -> [f64; 2] {
+        let z = (x - self.mean) / self.sd;
+        [z, -z].map(distributions::special::normal_cdf)
+    }
+
+    fn at(law: &Law, cell: usize) -> Option<Self> {
+        let (mean, sd) = law
+            .margin(cell)
+            .ok()?
+            .view()
+            .distribution()
+            .ok()?
+            .as_normal()?;
+        (sd > 0.0).then_some(Self { mean, sd })
+    }
+}
+
+/// A trial on a stand-in forecast shows what is unsupported; what is undefined shows case by case.
+fn supported<T>(trial: Result<T>) -> Result<()> {
+    match trial {
+        Ok(_) | Err(Error::Undefined(_)) => Ok(()),
+        Err(error) => Err(error),
+    }
+}
+
+impl<U: UnivariateRule> Rule for U {
+    fn title(&self) -> String {
+        self.name()
+    }
+
+    fn is_proper(&self) -> bool {
+        U::PROPER
+    }
+
+    fn is_cellwise(&self) -> bool {
+        true
+    }
+
+    fn is_empirical_kernel_score(&self) -> bool {
+        self.is_empirical_kernel()
+    }
+
+    fn score_ensemble(&self, ensemble: &Ensemble, observed: &Field) -> Result<ScoreMap> {
+        self.score_cells(ensemble, observed)
+    }
+
+    fn check_ensemble(&self, _domain: &Domain, members: usize) -> Result<()> {
+        let stand_in = Sample::new(&[1.0, 2.0][..members.clamp(1, 2)], None);
+        supported(self.summarise(Margin::Sample(stand_in)))
+    }
+
+    fn check_law(&self, law: &Law) -> Result<()> {
+        let stand_in = match law.domain().present().next() {
+            Some(cell) if law.joint().is_err() => law.margin(cell)?,
+            _ => OwnedMargin::of(Normal::new(0.0, 1.0)?),
+        };
+        supported(self.summarise(stand_in.view()))
+    }
+
+    fn prepare(&self, law: &Law) -> Result<Prepared> {
+        let rule = self.clone();
+        let summarise = |cell| law.with_margin(cell, |margin| self.summarise(margin));
+        if law.is_stationary() {
+            let summary = summarise(0)?;
+            return Ok(Prepared::new(law.domain(), move |y| {
+                ScoreMap::from_cells(y.domain(), |cell| rule.score(&summary, y.values()[cell]))
+            }));
+        }
+        let summaries = law
+            .domain()
+            .present()
+            .map(summarise)
+            .collect::<Result<Vec<_>>>()?;
+        Ok(Prepared::new(law.domain(), move |y| {
+            let mut done = 0;
+            ScoreMap::from_cells(y.domain(), |cell| {
+                done += 1;
+                rule.score(&summaries[done - 1], y.values()[cell])
+            })
+        }))
+    }
+
+    fn expected(&self, forecast: &Law, truth: &Law) -> Option<f64> {
+        let at =
+            |cell| self.expected_normal(Gaussian::at(forecast, cell)?, Gaussian::at(truth, cell)?);
+        let map = ScoreMap::from_cells(forecast.domain(), |cell| {
+            at(cell).ok_or_else(Error::no_closed_form)
+        });
+        map.ok()?.mean().ok()
+    }
+}

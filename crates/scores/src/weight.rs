@@ -1,0 +1,238 @@
+//! Weight functions, which say what outcomes matter.
+
+use std::fmt;
+
+use distributions::Distribution;
+use distributions::quadrature::integrate;
+use distributions::special::{normal_cdf, normal_pdf};
+
+use crate::error::{finite, positive};
+use crate::registry::{self, Arguments, Built, Entry, Parameter, key};
+use crate::{Error, Result};
+
+/// A function w from outcomes to 0..=1. Of a field it is the product over cells.
+///
+/// It serves [`Chain`](crate::transforms::Chain), [`OutcomeWeighted`](crate::rules::OutcomeWeighted),
+/// [`VerticallyRescaled`](crate::rules::VerticallyRescaled) and
+/// [`WeightedLikelihood`](crate::rules::WeightedLikelihood).
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Weight(Shape);
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Shape {
+    Between {
+        lower: f64,
+        upper: f64,
+    },
+    /// Φ(side · (z − mean) / sd), with side ±1.
+    Smooth {
+        mean: f64,
+        sd: f64,
+        side: f64,
+    },
+}
+
+pub(crate) const WEIGHT: Parameter = key(
+    "weight",
+    "a weight function, such as { kind = \"upper-tail\", threshold = 1 }",
+);
+
+const THRESHOLD: &[Parameter] = &[key("threshold", "a number")];
+
+pub(crate) const UPPER_TAIL: Entry<Weight> =
+    Entry::new("upper-tail", "1{z > threshold}", THRESHOLD, |args| {
+        Ok(Weight::upper_tail(args.number("threshold")?)?)
+    });
+pub(crate) const LOWER_TAIL: Entry<Weight> =
+    Entry::new("lower-tail", "1{z < threshold}", THRESHOLD, |args| {
+        Ok(Weight::lower_tail(args.number("threshold")?)?)
+    });
+pub(crate) const INTERVAL: Entry<Weight> = Entry::new(
+    "interval",
+    "1{lower < z < upper}",
+    &[key("lower", "a number"), key("upper", "above lower")],
+    |args| {
+        Ok(Weight::interval(
+            args.number("lower")?,
+            args.number("upper")?,
+        )?)
+    },
+);
+pub(crate) const GAUSSIAN_CDF: Entry<Weight> = Entry::new(
+    "gaussian-cdf",
+    "Φ((z − mean) / sd), or 1 minus that for the lower tail",
+    &[
+        key("mean", "default 0"),
+        key("sd", "above 0, default 1"),
+        key("tail", "upper (default) or lower"),
+    ],
+    |args| {
+        let (mean, sd) = (args.number_or("mean", 0.0)?, args.number_or("sd", 1.0)?);
+        let side = args.choice("tail", &[("upper", 1.0), ("lower", -1.0)])?;
+        Ok(Weight::smooth(mean, sd, side)?)
+    },
+);
+pub(crate) const ENTRIES: &[Entry<Weight>] = &[UPPER_TAIL, LOWER_TAIL, INTERVAL, GAUSSIAN_CDF];
+
+impl Weight {
+    /// 1{z > `threshold`}.
+    pub fn upper_tail(threshold: f64) -> Result<Self> {
+        Self::interval(finite("threshold", threshold)?, f64::INFINITY)
+    }
+
+    /// 1{z < `threshold`}.
+    pub fn lower_tail(threshold: f64) -> Result<Self> {
+        Self::interval(f64::NEG_INFINITY, finite("threshold", threshold)?)
+    }
+
+    /// 1{`lower` < z < `upper`}.
+    pub fn interval(lower: f64, upper: f64) -> Result<Self> {
+        if lower < upper {
+            Ok(Self(Shape::Between { lower, upper }))
+        } else if lower.is_nan() {
+            Err(Error::InvalidParameter {
+                name: "lower",
+                value: lower,
+                allowed: "a number",
+            })
+        } else {
+            Err(Error::InvalidParameter {
+                name: "upper",
+                value: upper,
+                allowed: "above `lower`",
+            })
+        }
+    }
+
+    /// Φ((z − `mean`) / `sd`): a smooth upper tail.
+    pub fn gaussian_cdf(mean: f64, sd: f64) -> Result<Self> {
+        Self::smooth(mean, sd, 1.0)
+    }
+
+    /// 1 − Φ((z − `mean`) / `sd`): a smooth lower tail.
+    pub fn gaussian_survival(mean: f64, sd: f64) -> Result<Self> {
+        Self::smooth(mean, sd, -1.0)
+    }
+
+    fn smooth(mean: f64, sd: f64, side: f64) -> Result<Self> {
+        Ok(Self(Shape::Smooth {
+            mean: finite("mean", mean)?,
+            sd: positive("sd", sd)?,
+            side,
+        }))
+    }
+
+    pub(crate) fn from_arguments(args: &Arguments) -> Built<Self> {
+        args.nested(WEIGHT.name, |spec| registry::build("weight", ENTRIES, spec))
+    }
+
+    /// w(`z`).
+    pub fn at(self, z: f64) -> f64 {
+        match self.0 {
+            Shape::Between { lower, upper } => f64::from(lower < z && z < upper),
+            Shape::Smooth { mean, sd, side } => normal_cdf(side * (z - mean) / sd),
+        }
+    }
+
+    /// The chaining function: an antiderivative of w.
+    pub(crate) fn chain(self, z: f64) -> f64 {
+        match self.0 {
+            Shape::Between { lower, upper } => z.clamp(lower, upper),
+            Shape::Smooth { mean, sd, side } => {
+                let t = side * (z - mean) / sd;
+                side * sd * (t * normal_cdf(t) + normal_pdf(t))
+            }
+        }
+    }
+
+    /// The ends of the region, if w is the indicator of one.
+    pub(crate) fn bounds(self) -> Option<(f64, f64)> {
+        match self.0 {
+            Shape::Between { lower, upper } => Some((lower, upper)),
+            Shape::Smooth { .. } => None,
+        }
+    }
+
+    /// E w(X) and 1 − E w(X), each accurate when it is tiny.
+    pub(crate) fn masses(self, law: &dyn Distribution) -> [f64; 2] {
+        match self.0 {
+            Shape::Between { lower, upper } => {
+                let below = if lower.is_finite() {
+                    law.cdf(lower)
+                } else {
+                    0.0
+                };
+                if upper.is_infinite() {
+                    return [
+                        if lower.is_finite() {
+                            law.survival(lower)
+                        } else {
+                            1.0
+                        },
+                        below,
+                    ];
+                }
+                let above = law.survival(upper) + law.mass(upper);
+                let inside = if below > 0.5 {
+                    law.survival(lower) - above
+                } else {
+                    law.cdf(upper) - law.mass(upper) - below
+                };
+                [inside.max(0.0), below + above]
+            }
+            // E Φ((X − mean) / sd) = P(X > mean + sd Z) for a standard normal Z.
+            Shape::Smooth { mean, sd, side } => {
+                let over_noise = |tail: &dyn Fn(f64) -> f64| {
+                    integrate(
+                        |z| normal_pdf(z) * tail(mean + sd * z),
+                        f64::NEG_INFINITY,
+                        f64::INFINITY,
+                    )
+                };
+                let [upper, lower] = match law.as_normal() {
+                    Some((m, s)) => {
+                        [1.0, -1.0].map(|sign| normal_cdf(sign * (m - mean) / libm::hypot(s, sd)))
+                    }
+                    None => [
+                        over_noise(&|x| law.survival(x)),
+                        over_noise(&|x| law.cdf(x)),
+                    ],
+                };
+                if side > 0.0 {
+                    [upper, lower]
+                } else {
+                    [lower, upper]
+                }
+            }
+        }
+    }
+}
+
+pub(crate) fn no_weight() -> Error {
+    Error::undefined(
+        "the observation has weight, but the forecast gives none to any weighted outcome",
+    )
+}
+
+impl fmt::Display for Weight {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            Shape::Between {
+                lower,
+                upper: f64::INFINITY,
+            } => write!(f, "above {lower}"),
+            Shape::Between {
+                lower: f64::NEG_INFINITY,
+                upper,
+            } => write!(f, "below {upper}"),
+            Shape::Between { lower, upper } => write!(f, "between {lower} and {upper}"),
+            Shape::Smooth { mean, sd, side } => {
+                write!(
+                    f,
+                    "{} {mean} ± {sd}",
+                    if side > 0.0 { "above" } else { "below" }
+                )
+            }
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! Sums of scores.
+
+use crate::error::check_weights;
+use crate::{Ensemble, Error, Field, Law, Prepared, Result, Score, ScoreMap};
+
+/// Σ weight · score. With weights of at least 0, a sum of proper scores is proper.
+#[derive(Clone, Debug)]
+pub struct WeightedSum {
+    terms: Vec<(f64, Score)>,
+}
+
+impl WeightedSum {
+    /// From `(weight, score)` pairs. Terms of weight 0 are left out, even if they are infinite.
+    pub fn new(terms: impl IntoIterator<Item = (f64, Score)>) -> Result<Self> {
+        let mut terms: Vec<_> = terms.into_iter().collect();
+        if terms.is_empty() {
+            return Err(Error::Shape("a sum needs at least one score".into()));
+        }
+        check_weights(
+            "weight",
+            &terms.iter().map(|term| term.0).collect::<Vec<_>>(),
+        )?;
+        terms.retain(|term| term.0 > 0.0);
+        Ok(Self { terms })
+    }
+
+    /// Scores an ensemble.
+    pub fn evaluate(&self, ensemble: &Ensemble, observed: &Field) -> Result<f64> {
+        let maps = Score::map_all(self.terms.iter().map(|term| &term.1), ensemble, observed);
+        total(self.terms.iter().map(|term| term.0).zip(maps))?.mean()
+    }
+
+    /// The closed form for `law`, if every term has one.
+    pub fn prepare(&self, law: &Law) -> Result<Prepared> {
+        let terms = self
+            .terms
+            .iter()
+            .map(|(weight, score)| Ok((*weight, score.prepare(law)?)));
+        let terms = terms.collect::<Result<Vec<_>>>()?;
+        Ok(Prepared::new(law.domain(), move |observed| {
+            total(
+                terms
+                    .iter()
+                    .map(|(weight, term)| (*weight, term.map(observed))),
+            )
+        }))
+    }
+}
+
+fn total(terms: impl Iterator<Item = (f64, Result<ScoreMap>)>) -> Result<ScoreMap> {
+    let sum = terms
+        .map(|(weight, map)| Ok(weight * map?.mean()?))
+        .sum::<Result<f64>>()?;
+    Ok(ScoreMap::single(sum))
+}

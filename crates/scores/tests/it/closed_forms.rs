@@ -1,0 +1,262 @@
+//! Closed forms against large ensembles, integrals and simulation.
+
+use std::f64::consts::TAU;
+
+use scores::distributions::quadrature::integrate;
+use scores::distributions::{Distribution, Normal, Student};
+use scores::{Domain, Ensemble, Error, Field, Law, Patches, Score, Weight};
+
+use crate::common::{Model, assert_close, mean_and_error, rng, score};
+
+fn patched(text: &str) -> Score {
+    score(text).over(Patches::square(2).unwrap())
+}
+
+#[test]
+fn large_ensembles_approach_the_closed_forms() {
+    let (model, rng) = (Model::new([3, 3], 0.3, 1.2, 2.0), &mut rng(1));
+    let observed = Model::new([3, 3], 0.8, 1.0, 0.5).field(rng);
+    let ensembles: Vec<_> = (0..24).map(|_| model.ensemble(rng, 4000)).collect();
+    let whole = [
+        "crps",
+        "squared-error",
+        "absolute-error",
+        "dawid-sebastiani",
+        "error-spread",
+        "brier threshold=0.5",
+        "quantile level=0.9",
+        "interval coverage=0.8",
+        "variogram p=0.5 weights=inverse-distance",
+        "variogram p=1.5 max_distance=1",
+        "p-variation p=0.5 | squared-error",
+        "directed-variogram dx=1 dy=-1 order=1 | squared-error",
+        "affine scale=-2 shift=1 | variogram p=1",
+        "upper-tail threshold=0.5 | crps",
+        "lower-tail threshold=0.5 | affine scale=-1 | crps",
+        "indicator threshold=0.5 | crps",
+        "projection cells=2,7 | total | crps",
+        "projection direction=1,0,0,0,-2,0,0,0,1 | crps",
+        "outcome-weighted rule=crps weight=upper-tail:threshold:0",
+        "multivariate-dawid-sebastiani",
+        "multivariate-hyvarinen",
+    ];
+    let by_patch = [
+        "mean | crps",
+        "exceedance-fraction threshold=1 | squared-error",
+        "variogram p=2",
+        "multivariate-log",
+    ];
+    for score in whole.map(score).into_iter().chain(by_patch.map(patched)) {
+        score.check_law(&model.law()).unwrap();
+        let exact = score
+            .prepare(&model.law())
+            .unwrap()
+            .evaluate(&observed)
+            .unwrap();
+        let values: Vec<_> = ensembles
+            .iter()
+            .map(|ensemble| score.evaluate(ensemble, &observed).unwrap())
+            .collect();
+        let (mean, error) = mean_and_error(&values);
+        assert!(
+            (mean - exact).abs() < 4.5 * error,
+            "{}: {mean} ± {error}, exactly {exact}",
+            score.title()
+        );
+    }
+}
+
+#[test]
+fn expected_scores_match_simulation() {
+    let (forecast, truth) = (
+        Model::new([2, 3], 0.4, 1.3, 3.0).law(),
+        Model::new([2, 3], 0.0, 0.9, 1.0),
+    );
+    let rng = &mut rng(2);
+    let observations: Vec<_> = (0..30_000).map(|_| truth.field(rng)).collect();
+    let whole = [
+        "crps",
+        "squared-error",
+        "absolute-error",
+        "dawid-sebastiani",
+        "brier threshold=0.5",
+        "ranked-probability thresholds=0,1",
+        "quantile level=0.9",
+        "interval coverage=0.6",
+        "weighted-interval coverages=0.5,0.9",
+        "log",
+        "ignorance",
+        "quadratic",
+        "power alpha=2.5",
+        "pseudospherical alpha=1.5",
+        "hyvarinen",
+        "naive-linear",
+        "expected-squared-error",
+        "variogram p=0.5 weights=inverse-distance",
+        "multivariate-dawid-sebastiani",
+        "multivariate-log",
+        "multivariate-hyvarinen",
+        "multivariate-quadratic",
+        "multivariate-pseudospherical alpha=1.5",
+    ];
+    for score in whole
+        .map(score)
+        .into_iter()
+        .chain(["mean | crps", "multivariate-quadratic"].map(patched))
+    {
+        let prepared = score.prepare(&forecast).unwrap();
+        let (mean, error) = mean_and_error(
+            &observations
+                .iter()
+                .map(|y| prepared.evaluate(y).unwrap())
+                .collect::<Vec<_>>(),
+        );
+        let expected = score.expected(&forecast, &truth.law()).unwrap();
+        assert!(
+            (mean - expected).abs() < 4.5 * error,
+            "{}: {mean} ± {error}, expected {expected}",
+            score.title()
+        );
+    }
+}
+
+#[test]
+fn multivariate_scores_follow_from_the_density() {
+    let domain = Domain::sites(2).unwrap();
+    let law = Law::gaussian(&domain, vec![0.5, -1.0], |i, j| {
+        [[2.0, 0.6], [0.6, 1.0]][i][j]
+    })
+    .unwrap();
+    let p = |a: f64, b: f64| {
+        let (u, v) = (a - 0.5, b + 1.0);
+        (-(u * u - 1.2 * u * v + 2.0 * v * v) / 3.28).exp() / (TAU * 1.64_f64.sqrt())
+    };
+    let integral = |alpha: f64| {
+        integrate(
+            |a| integrate(|b| p(a, b).powf(alpha), -15.0, 15.0),
+            -15.0,
+            15.0,
+        )
+    };
+    let (a, b, h) = (1.2, 0.3, 1e-4);
+    let laplacian =
+        (p(a + h, b) + p(a - h, b) + p(a, b + h) + p(a, b - h) - 4.0 * p(a, b)) / (h * h);
+    let gradient = (p(a + h, b) - p(a - h, b)).hypot(p(a, b + h) - p(a, b - h)) / (2.0 * h);
+    for (text, expected, tolerance) in [
+        ("multivariate-log", -p(a, b).ln(), 1e-13),
+        (
+            "multivariate-dawid-sebastiani",
+            -2.0 * (TAU * p(a, b)).ln(),
+            1e-13,
+        ),
+        (
+            "multivariate-quadratic",
+            integral(2.0) - 2.0 * p(a, b),
+            1e-9,
+        ),
+        (
+            "multivariate-pseudospherical alpha=3",
+            -(p(a, b) / integral(3.0).cbrt()).powi(2),
+            1e-9,
+        ),
+        // Finite differences limit this one.
+        (
+            "multivariate-hyvarinen",
+            2.0 * laplacian / p(a, b) - (gradient / p(a, b)).powi(2),
+            1e-6,
+        ),
+    ] {
+        let value = score(text)
+            .prepare(&law)
+            .unwrap()
+            .evaluate(&Field::new(&domain, vec![a, b]).unwrap());
+        assert_close(value.unwrap(), expected, tolerance);
+    }
+}
+
+#[test]
+fn a_singular_covariance_is_an_error() {
+    let (domain, score) = (Domain::sites(2).unwrap(), score("multivariate-log"));
+    let law = Law::gaussian(&domain, vec![0.0; 2], |i, j| {
+        if i == j { 1.0 + 1e-13 } else { 1.0 }
+    })
+    .unwrap();
+    assert!(matches!(score.prepare(&law), Err(Error::Singular(_))));
+    assert!(matches!(
+        score.check_ensemble(&domain, 2),
+        Err(Error::Singular(_))
+    ));
+    let on_a_line = Ensemble::from_members(&domain, &[[0.0, 0.0], [1.0, 2.0], [3.0, 6.0]]).unwrap();
+    assert!(matches!(
+        score.evaluate(&on_a_line, &Field::new(&domain, vec![0.0; 2]).unwrap()),
+        Err(Error::Singular(_))
+    ));
+}
+
+#[test]
+fn weighted_likelihoods_follow_their_definitions() {
+    let student = || Student::new(4.0, 0.2, 1.3).unwrap();
+    let p = |z: f64| student().log_density(z).unwrap().exp();
+    for (text, weight, ends) in [
+        (
+            "upper-tail:threshold:1",
+            Weight::upper_tail(1.0),
+            [1.0, f64::INFINITY],
+        ),
+        (
+            "lower-tail:threshold:1",
+            Weight::lower_tail(1.0),
+            [f64::NEG_INFINITY, 1.0],
+        ),
+        (
+            "gaussian-cdf:mean:1",
+            Weight::gaussian_cdf(1.0, 1.0),
+            [f64::NEG_INFINITY, f64::INFINITY],
+        ),
+    ] {
+        let weight = weight.unwrap();
+        let mass = integrate(|z| weight.at(z) * p(z), ends[0], ends[1]);
+        for (y, w) in [0.3, 2.0].map(|y| (y, weight.at(y))) {
+            let of = |rule: &str| {
+                score(&format!("{rule} weight={text}"))
+                    .prepare(&Law::scalar(student()))?
+                    .evaluate(&Field::scalar(y)?)
+            };
+            assert_close(
+                of("censored-likelihood").unwrap(),
+                -w * p(y).ln() - (1.0 - w) * (1.0 - mass).ln(),
+                1e-10,
+            );
+            assert_close(
+                of("conditional-likelihood").unwrap(),
+                -w * (p(y) / mass).ln(),
+                1e-10,
+            );
+        }
+    }
+}
+
+#[test]
+fn missing_closed_forms_are_reported() {
+    let gaussian = Model::new([3, 3], 0.0, 1.0, 1.0).law();
+    let margins = Law::stationary(
+        gaussian.domain(),
+        std::sync::Arc::new(Normal::new(0.0, 1.0).unwrap()),
+    );
+    for (text, law) in [
+        ("energy", &gaussian),
+        ("p-variation p=1 | crps", &gaussian),
+        ("isotropy lag=1 | squared-error", &gaussian),
+        ("variogram", &margins),
+        ("mean | crps", &margins),
+    ] {
+        assert!(
+            matches!(score(text).check_law(law), Err(Error::Unsupported(_))),
+            "{text}"
+        );
+        assert!(
+            matches!(score(text).prepare(law), Err(Error::Unsupported(_))),
+            "{text}"
+        );
+    }
+}

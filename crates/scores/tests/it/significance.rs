@@ -1,0 +1,152 @@
+use scores::significance::{
+    self, Comparison, Effect, Horizon, Test, block_bootstrap, diebold_mariano, holm,
+};
+
+use crate::common::{assert_close, mean, normals, rng};
+
+const D: [f64; 12] = [0.5, -0.2, 0.9, 0.4, 0.1, -0.6, 0.8, 1.1, 0.3, 0.0, 0.7, 0.2];
+
+fn test(differences: &[f64], horizon: Horizon) -> Test {
+    match diebold_mariano(differences, &vec![0.0; differences.len()], horizon) {
+        Comparison::Tested(test) => test,
+        other => panic!("{other:?}"),
+    }
+}
+
+fn autoregression(seed: u64, n: usize, rho: f64) -> Vec<f64> {
+    let mut series = normals(&mut rng(seed), n);
+    (1..n).for_each(|t| series[t] = rho * series[t - 1] + (1.0 - rho * rho).sqrt() * series[t]);
+    series
+}
+
+#[test]
+fn reference_values() {
+    let plain = test(&D, Horizon::INDEPENDENT);
+    assert_close(plain.statistic, 2.47957435326792, 1e-13);
+    assert_close(plain.p_normal, 0.0131539301953327, 1e-12);
+    assert_close(plain.p_value, 0.0305968376745185, 1e-12);
+    for (differences, horizon, statistic, p) in [
+        (D.to_vec(), 3, 2.94637104964815, 0.0132953969592151),
+        (
+            [3.0, -1.0].repeat(4),
+            2,
+            3.24037034920393,
+            0.01424575304385303,
+        ),
+    ] {
+        let lagged = test(&differences, Horizon::Fixed(horizon));
+        assert_close(lagged.statistic, statistic, 1e-13);
+        assert_close(lagged.p_value, p, 1e-12);
+    }
+}
+
+#[test]
+fn degenerate_series() {
+    let compare = |a: &[f64], b: &[f64]| diebold_mariano(a, b, Horizon::Automatic);
+    assert_eq!(compare(&[0.0; 5], &[0.0; 5]), Comparison::Identical);
+    assert_eq!(compare(&D, &D.map(|x| x + 1e-16)), Comparison::Identical);
+    assert_eq!(
+        compare(&[1.0, f64::INFINITY], &[2.0, 3.0]),
+        Comparison::Undefined
+    );
+    assert_eq!(compare(&[1.0], &[2.0]), Comparison::Undefined);
+    assert_eq!(test(&[2.0; 4], Horizon::Automatic).p_value, 0.0);
+    assert_close(
+        test(&D.map(|x| x * 1e-200), Horizon::INDEPENDENT).statistic,
+        2.47957435326792,
+        1e-13,
+    );
+    let infinite = significance::mean(&[1.0, f64::INFINITY, 2.0], Horizon::INDEPENDENT).unwrap();
+    assert_eq!(
+        (infinite.value, infinite.standard_error),
+        (f64::INFINITY, None)
+    );
+}
+
+#[test]
+fn holm_steps_down() {
+    assert_eq!(
+        holm(&[0.5, 0.125, 0.0625, 0.15625]),
+        [0.5, 0.375, 0.25, 0.375]
+    );
+}
+
+#[test]
+fn the_error_of_a_ratio_is_its_spread_over_repetitions() {
+    let ratio = |seed| {
+        let reference: Vec<_> = normals(&mut rng(seed), 200).iter().map(|x| x * x).collect();
+        let scores: Vec<_> = reference
+            .iter()
+            .zip(normals(&mut rng(!seed), 200))
+            .map(|(r, e)| 1.5 * r + 0.2 * e)
+            .collect();
+        significance::ratio(&scores, &reference, Horizon::INDEPENDENT).unwrap()
+    };
+    let ratios: Vec<_> = (0..2000).map(ratio).collect();
+    let spread = mean(ratios.iter().map(|ratio| (ratio.value - 1.5).powi(2))).sqrt();
+    assert_close(
+        mean(ratios.iter().map(|ratio| ratio.standard_error.unwrap())),
+        spread,
+        0.07,
+    );
+    assert!(significance::ratio(&D, &D.map(|x| -x), Horizon::INDEPENDENT).is_none());
+}
+
+fn rejections(n: usize, rho: f64, shift: f64, horizon: Horizon) -> f64 {
+    let rejects = |seed| {
+        let series: Vec<_> = autoregression(seed, n, rho)
+            .iter()
+            .map(|x| x + shift)
+            .collect();
+        f64::from(test(&series, horizon).p_value < 0.05)
+    };
+    mean((0..4000).map(rejects))
+}
+
+#[test]
+fn the_test_holds_its_level() {
+    // The standard error of each rate is 0.0035.
+    assert!((rejections(8, 0.0, 0.0, Horizon::INDEPENDENT) - 0.05).abs() < 0.014);
+    assert!((rejections(300, 0.0, 0.0, Horizon::Automatic) - 0.05).abs() < 0.014);
+    // Bartlett weights leave a small excess under strong dependence; ignoring it leaves a large one.
+    assert!(rejections(500, 0.6, 0.0, Horizon::Automatic) < 0.09);
+    assert!(rejections(500, 0.6, 0.0, Horizon::INDEPENDENT) > 0.25);
+}
+
+#[test]
+fn the_predicted_size_gives_the_predicted_power() {
+    // A one-sample t-test needs 15, 34 and 199 cases at these effects.
+    for (size, textbook) in [(0.8, 15.0), (0.5, 34.0), (0.2, 199.0)] {
+        let pilot = [size + 1.0, size - 1.0].repeat(50_000);
+        let effect = Effect::new(&pilot, &vec![0.0; pilot.len()], Horizon::INDEPENDENT).unwrap();
+        let needed = effect.cases_needed();
+        assert_eq!(needed.estimate, Some(textbook));
+        assert!(needed.lower <= textbook && needed.upper >= Some(textbook));
+        let power = effect.power(textbook as usize);
+        assert!((0.8..0.83).contains(&power));
+        assert!(
+            (rejections(textbook as usize, 0.0, size, Horizon::INDEPENDENT) - power).abs() < 0.026
+        );
+    }
+    let unclear = Effect::new(&[1.0, -0.9, 0.8, -1.1], &[0.0; 4], Horizon::INDEPENDENT)
+        .unwrap()
+        .cases_needed();
+    assert_eq!((unclear.estimate, unclear.upper), (None, None));
+}
+
+#[test]
+fn bootstrap_intervals_cover_an_autocorrelated_mean() {
+    let covers = |seed| {
+        let scores: Vec<_> = autoregression(seed, 400, 0.5)
+            .iter()
+            .map(|x| x + 6.0)
+            .collect();
+        let intervals =
+            block_bootstrap(&scores, &[4.0; 400], Horizon::Automatic, &mut rng(!seed)).unwrap();
+        assert_close(intervals.ratio.unwrap()[0], intervals.mean[0] / 4.0, 1e-12);
+        assert_close(intervals.difference[1], intervals.mean[1] - 4.0, 1e-12);
+        f64::from(intervals.mean[0] < 6.0 && 6.0 < intervals.mean[1])
+    };
+    // Resampling single cases would cover 74 % of the time.
+    assert!((0.87..0.99).contains(&mean((0..200).map(covers))));
+}
