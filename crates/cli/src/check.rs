@@ -1,0 +1,76 @@
+//! The `check` command.
+
+use std::path::PathBuf;
+
+use experiments::{Error, Result};
+
+use crate::arguments::Options;
+use crate::terminal::say;
+
+pub(crate) fn check(mut configs: Vec<PathBuf>, tolerance: f64, options: &Options) -> Result<()> {
+    let checks_all = configs.is_empty();
+    if checks_all {
+        configs = default_configs()?;
+    }
+    let (runner, plans) = (options.runner(), crate::plans(&configs, options)?);
+    let mut failed = Vec::new();
+    for plan in &plans {
+        let findings = runner.check(plan, tolerance)?;
+        match findings.differences.len() {
+            0 if options.quiet && findings.remarks.is_empty() => {}
+            0 => say(format!("{}: ok", plan.name())),
+            count => {
+                say(format!(
+                    "{}: {count} difference{}",
+                    plan.name(),
+                    if count == 1 { "" } else { "s" }
+                ));
+                failed.push(plan.name().to_owned());
+            }
+        }
+        findings
+            .differences
+            .iter()
+            .for_each(|line| say(format!("  {line}")));
+        // Last, where a long list of cells cannot hide the cause.
+        findings
+            .remarks
+            .iter()
+            .for_each(|line| say(format!("  note: {line}")));
+    }
+    for folder in runner.extra_baselines(&plans).iter().filter(|_| checks_all) {
+        say(format!(
+            "{}: extra baseline: no config in configs/ makes it",
+            folder.display()
+        ));
+        failed.push(folder.display().to_string());
+    }
+    if failed.is_empty() {
+        return Ok(());
+    }
+    Err(Error::Failed(format!(
+        "the stored results differ for {}. If that is intended, `run` replaces them",
+        failed.join(", ")
+    )))
+}
+
+fn default_configs() -> Result<Vec<PathBuf>> {
+    let files = std::fs::read_dir("configs")
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path());
+    let mut configs: Vec<_> = files
+        .filter(|path| {
+            path.extension()
+                .is_some_and(|extension| extension == "toml")
+        })
+        .collect();
+    configs.sort();
+    if configs.is_empty() {
+        return Err(Error::Input(
+            "there is no configs/*.toml here; name the configs to check".into(),
+        ));
+    }
+    Ok(configs)
+}

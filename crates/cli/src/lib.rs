@@ -1,0 +1,174 @@
+//! The commands of `scorelab`, which `cargo xtask` shares.
+//!
+//! To run studies from a program, use the `scorelab-experiments` crate.
+
+mod arguments;
+mod check;
+mod quick;
+mod slurm;
+mod templates;
+mod terminal;
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use arguments::{Action, Options};
+pub use arguments::{Command, EXAMPLES};
+use experiments::{Error, Plan, Result, Results, Runner, Shard};
+use terminal::{Terminal, say};
+
+impl Command {
+    /// Does the command and reports any error. `Program` is the parser that completions describe.
+    pub fn execute<Program: clap::CommandFactory>(self) -> ExitCode {
+        match self.action.perform::<Program>() {
+            Ok(()) => ExitCode::SUCCESS,
+            Err(error) => {
+                terminal::report(&error);
+                ExitCode::from(if matches!(error, Error::Input(_)) {
+                    2
+                } else {
+                    1
+                })
+            }
+        }
+    }
+}
+
+impl Action {
+    fn perform<Program: clap::CommandFactory>(self) -> Result<()> {
+        match self {
+            Self::Run {
+                configs,
+                shard,
+                fresh,
+                options,
+            } => run(&configs, shard, fresh, &options),
+            Self::Check {
+                configs,
+                tolerance,
+                options,
+            } => check::check(configs, tolerance, &options),
+            Self::Plan { config, options } => {
+                options.runner().describe(&options.plan(&config)?).map(say)
+            }
+            Self::Plot { folder, quiet } => {
+                experiments::plot(&folder, &Terminal::new(quiet))?;
+                if !quiet {
+                    say(format!("Redrew {}", folder.join("report.html").display()));
+                }
+                Ok(())
+            }
+            Self::List => {
+                say(experiments::catalogue());
+                say(templates::listing());
+                Ok(())
+            }
+            Self::New { template, path } => templates::write(&template, path),
+            Self::Score(quick) => quick.score(),
+            Self::Merge { config, options } => {
+                let (runner, plan) = (options.runner(), options.plan(&config)?);
+                show(
+                    &runner.merge(&plan)?,
+                    Some(&plan.folder(&runner.out)),
+                    &options,
+                );
+                Ok(())
+            }
+            Self::Submit(submission) => submission.submit(),
+            Self::Completions { shell } => {
+                let (mut program, mut script) = (Program::command(), Vec::new());
+                let name = program.get_name().to_owned();
+                clap_complete::generate(shell, &mut program, name, &mut script);
+                say(String::from_utf8_lossy(&script));
+                Ok(())
+            }
+        }
+    }
+}
+
+fn run(configs: &[PathBuf], shard: Option<Shard>, fresh: bool, options: &Options) -> Result<()> {
+    let mut runner = options.runner();
+    runner.fresh = fresh;
+    let plans = plans(configs, options)?;
+    plans.iter().try_for_each(|plan| runner.check_ready(plan))?;
+    plans
+        .iter()
+        .try_for_each(|plan| run_one(&runner, plan, shard, options))
+}
+
+fn run_one(runner: &Runner, plan: &Plan, shard: Option<Shard>, options: &Options) -> Result<()> {
+    let Some(shard) = shard else {
+        show(&runner.run(plan)?, Some(&plan.folder(&runner.out)), options);
+        return Ok(());
+    };
+    runner.run_shard(plan, shard)?;
+    if !options.quiet {
+        say(format!(
+            "{}: shard {shard} is done; `merge` makes the results once all are",
+            plan.name()
+        ));
+    }
+    Ok(())
+}
+
+/// Validates every config before any is run.
+fn plans(configs: &[PathBuf], options: &Options) -> Result<Vec<Plan>> {
+    let mut plans: Vec<Plan> = Vec::new();
+    for config in configs {
+        let plan = options.plan(config)?;
+        if let Some(other) = plans.iter().position(|other| other.name() == plan.name()) {
+            return Err(Error::Input(format!(
+                "{} and {} would share the result folder `{}`; rename one",
+                configs[other].display(),
+                config.display(),
+                plan.name()
+            )));
+        }
+        plans.push(plan);
+    }
+    Ok(plans)
+}
+
+fn show(results: &Results, folder: Option<&Path>, options: &Options) {
+    results.notes().iter().for_each(|note| terminal::note(note));
+    if !options.quiet || folder.is_none() {
+        say(results.summary_text());
+    }
+    if let Some(folder) = folder.filter(|_| !options.quiet) {
+        say(format!(
+            "\nTables and figures: {}\nReport: {}\n",
+            folder.display(),
+            folder.join("report.html").display()
+        ));
+    }
+}
+
+/// Writes a new file, and never over an existing one.
+fn create(path: &Path, text: &str) -> Result<()> {
+    let write = || {
+        std::fs::create_dir_all(path.parent().unwrap_or(Path::new("")))?;
+        std::io::Write::write_all(&mut std::fs::File::create_new(path)?, text.as_bytes())
+    };
+    check_free(path)?;
+    write().map_err(|error| Error::Failed(format!("cannot write {}: {error}", path.display())))
+}
+
+fn check_free(path: &Path) -> Result<()> {
+    match path.symlink_metadata() {
+        Ok(_) => Err(Error::Input(format!(
+            "{} exists already; name another file",
+            path.display()
+        ))),
+        Err(_) => Ok(()),
+    }
+}
+
+/// A path as text, for a config or a script.
+fn text_of(path: &Path) -> Result<&str> {
+    path.to_str().ok_or_else(|| {
+        Error::Input(format!(
+            "{} is not valid Unicode; rename it",
+            path.display()
+        ))
+    })
+}

@@ -1,0 +1,116 @@
+//! The list of all that a config can name.
+
+use scores::distributions::families;
+use scores::registry::{self, Entry};
+
+use crate::family::{MIXTURE, MIXTURE_KEYS};
+use crate::plan::section;
+
+/// The rules, transformations, weight functions, families and field models, with their parameters.
+pub fn catalogue() -> String {
+    let mut text = String::new();
+    section(
+        &mut text,
+        "Rules (rule = ...)",
+        registry::rules().iter().flat_map(|entry| rows(entry, true)),
+    );
+    section(
+        &mut text,
+        "Transformations (transform = ...)",
+        registry::transformations()
+            .iter()
+            .flat_map(|entry| rows(entry, false)),
+    );
+    section(
+        &mut text,
+        "Weight functions (weight = ... in a weighted rule)",
+        registry::weights()
+            .iter()
+            .flat_map(|entry| rows(entry, false)),
+    );
+
+    let parameter = |parameter: &scores::distributions::Parameter| match (
+        parameter.default,
+        parameter.instead_of,
+    ) {
+        (Some(default), _) => format!("{} = {default}", parameter.name),
+        (_, Some(other)) => format!("{} (in place of {other})", parameter.name),
+        _ => parameter.name.to_owned(),
+    };
+    let family = |family: &scores::distributions::Family| {
+        vec![
+            family.name.to_owned(),
+            family
+                .parameters
+                .iter()
+                .map(parameter)
+                .collect::<Vec<_>>()
+                .join(", "),
+        ]
+    };
+    let mixture = vec![
+        MIXTURE.to_owned(),
+        format!("{} (lists)", MIXTURE_KEYS.join(", ")),
+    ];
+    let heading = "Families (marginal = ... or family = ...; any takes truncate or censor = { lower, upper })";
+    section(
+        &mut text,
+        heading,
+        families().iter().map(family).chain([mixture]),
+    );
+
+    let models = [
+        [
+            "covariance",
+            "power-exponential, matern, spherical; with range, smoothness, angle, ratio, nugget",
+        ],
+        ["copula", "gaussian, student (df), independent"],
+        ["noise", "additive, multiplicative; with amplitude, redraw"],
+        ["dress", "silverman, or { width }"],
+        ["reorder", "ecc (template), schaake, random"],
+    ];
+    section(
+        &mut text,
+        "Fields and forecasts",
+        models.iter().map(|row| row.map(str::to_owned).into()),
+    );
+    let diagnostics = [
+        [
+            "rank",
+            "rank histogram; pre_rank = multivariate, average or band-depth, or a transform to one number",
+        ],
+        ["pit", "histogram of the probability integral transform"],
+        [
+            "reliability",
+            "observed frequency against forecast probability of exceeding threshold",
+        ],
+        ["spread-error", "error of the mean against spread"],
+    ];
+    section(
+        &mut text,
+        "Calibration ([[calibration]] kind = ...)",
+        diagnostics.iter().map(|row| row.map(str::to_owned).into()),
+    );
+    text.trim_start().to_owned()
+}
+
+fn rows<T>(entry: &Entry<T>, is_rule: bool) -> Vec<Vec<String>> {
+    let mark = match (is_rule, entry.is_proper()) {
+        (false, _) => "",
+        (true, true) => "proper    ",
+        (true, false) => "IMPROPER  ",
+    };
+    let parameters = entry.parameters().iter().map(|p| {
+        vec![
+            String::new(),
+            format!("{:2$}  {}: {3}", "", p.name, mark.len(), p.about),
+        ]
+    });
+    [vec![
+        entry.name().to_owned(),
+        format!("{mark}{}", entry.about()),
+    ]]
+    .into_iter()
+    .chain(parameters)
+    .collect()
+}

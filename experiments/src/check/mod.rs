@@ -1,0 +1,173 @@
+//! Comparing a rerun with the stored results.
+
+mod cells;
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use serde_json::Value;
+
+use crate::manifest::{self, Manifest};
+use crate::run::list;
+use crate::{Plan, Result, Runner, VERSION};
+
+/// The relative gap that [`Runner::check`] allows by default: processors agree this well.
+pub const TOLERANCE: f64 = 1e-9;
+
+/// What a check found, one line each.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Findings {
+    /// What differs. The check passes when there is nothing here.
+    pub differences: Vec<String>,
+    /// What may explain the differences, such as a changed config.
+    pub remarks: Vec<String>,
+}
+
+impl Runner {
+    /// Reruns the study and compares it with its result folder, which is left as it is.
+    pub fn check(&self, plan: &Plan, tolerance: f64) -> Result<Findings> {
+        let folder = plan.folder(&self.out);
+        let failing = |difference| {
+            Ok(Findings {
+                differences: vec![difference],
+                remarks: Vec::new(),
+            })
+        };
+        let stored = match Manifest::load(&folder) {
+            Ok(Some(manifest)) => manifest,
+            Ok(None) => {
+                return failing(format!(
+                    "missing baseline: there is no {}; `run` makes it",
+                    folder.join(manifest::FILE).display()
+                ));
+            }
+            Err(error) => return failing(error.to_string()),
+        };
+        let keep_cases = self.keep_cases || stored.tables().any(|stem| stem == "cases");
+        let results = Self {
+            keep_cases,
+            ..self.clone()
+        }
+        .compute(plan)?;
+        let mut findings = Findings {
+            differences: Vec::new(),
+            remarks: changed_causes(&stored, &results.manifest),
+        };
+
+        let missing = stored
+            .files
+            .iter()
+            .filter(|file| !folder.join(file).is_file());
+        findings
+            .differences
+            .extend(missing.map(|file| format!("missing file: {file}")));
+        let extra = stems(&folder)
+            .into_iter()
+            .filter(|stem| results.table(stem).is_none());
+        findings
+            .differences
+            .extend(extra.map(|stem| format!("extra file: the study does not make {stem}.csv")));
+
+        // A later release may add tables and columns, which must not fail an earlier one's baseline.
+        let comparer = cells::Comparer {
+            results: &results,
+            tolerance,
+            additions_allowed: stored.version != VERSION,
+        };
+        for table in results.tables() {
+            let (stem, listed) = (
+                table.name(),
+                stored.tables().any(|stem| stem == table.name()),
+            );
+            if folder.join(format!("{stem}.csv")).is_file() {
+                match manifest::read_table(&folder, stem) {
+                    Ok(old) => comparer.compare(&old, table, &mut findings),
+                    Err(error) => findings.differences.push(error.to_string()),
+                }
+            } else if !listed {
+                comparer.addition(
+                    format!("missing file: the baseline has no {stem}.csv"),
+                    &mut findings,
+                );
+            }
+        }
+        Ok(findings)
+    }
+
+    /// The result folders under `out` that belong to none of `plans`.
+    pub fn extra_baselines(&self, plans: &[Plan]) -> Vec<std::path::PathBuf> {
+        let mut folders = list(&self.out);
+        folders.retain(|folder| {
+            folder.join(manifest::FILE).exists()
+                && plans.iter().all(|plan| plan.folder(&self.out) != *folder)
+        });
+        folders
+    }
+}
+
+/// The stems of the CSV files in a folder.
+fn stems(folder: &Path) -> Vec<String> {
+    list(folder)
+        .iter()
+        .filter_map(|path| Some(path.file_name()?.to_str()?.strip_suffix(".csv")?.to_owned()))
+        .collect()
+}
+
+fn changed_causes(old: &Manifest, new: &Manifest) -> Vec<String> {
+    let mut remarks = Vec::new();
+    let mut keys = Vec::new();
+    changed_keys("", &old.config, &new.config, &mut keys);
+    if !keys.is_empty() {
+        remarks.push(format!(
+            "the config changed since the baseline was made: {}",
+            keys.join("; ")
+        ));
+    } else if old.config_hash != new.config_hash {
+        remarks.push(
+            "the config changed since the baseline was made, in the order of its keys".to_owned(),
+        );
+    }
+    let changed = new
+        .inputs
+        .iter()
+        .filter(|(name, hash)| old.inputs.get(*name).is_some_and(|old| old != *hash));
+    remarks.extend(
+        changed.map(|(name, _)| format!("the input {name} changed since the baseline was made")),
+    );
+    if old.version != new.version {
+        remarks.push(format!(
+            "the baseline is from version {}, and this is {}",
+            old.version, new.version
+        ));
+    }
+    remarks
+}
+
+fn changed_keys(path: &str, old: &Value, new: &Value, found: &mut Vec<String>) {
+    let below = |key: &dyn std::fmt::Display| {
+        if path.is_empty() {
+            key.to_string()
+        } else {
+            format!("{path}.{key}")
+        }
+    };
+    match (old, new) {
+        _ if old == new => {}
+        (Value::Object(before), Value::Object(after)) => {
+            let keys: BTreeSet<_> = before.keys().chain(after.keys()).collect();
+            keys.into_iter()
+                .for_each(|key| changed_keys(&below(key), &old[key], &new[key], found));
+        }
+        (Value::Array(before), Value::Array(after))
+            if before.iter().chain(after).all(Value::is_object) =>
+        {
+            (0..before.len().max(after.len())).for_each(|index| {
+                changed_keys(&below(&(index + 1)), &old[index], &new[index], found)
+            });
+        }
+        (Value::Null, _) => found.push(format!("{path} = {new} was added")),
+        (_, Value::Null) => found.push(format!("{path} was removed")),
+        _ => found.push(format!("{path} was {old} and is {new}")),
+    }
+}

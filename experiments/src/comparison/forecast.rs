@@ -1,0 +1,105 @@
+//! A forecast as a comparison sees it: its name, what it can give, and what it gives for a case.
+
+use scores::{Ensemble, Law};
+
+use crate::Result;
+use crate::config::{Node, check_unique, expand};
+use crate::score_set::Method;
+
+/// An expanded `[[forecast]]` block.
+pub(crate) struct Named {
+    pub(crate) about: report::Forecast,
+    pub(crate) node: Node,
+}
+
+impl Named {
+    /// The forecasts of a config, whose blocks may have the `allowed` keys.
+    pub(crate) fn read_all(root: &Node, allowed: &[&[&str]]) -> Result<Vec<Self>> {
+        let allowed = [&[&["name", "label"][..]], allowed].concat();
+        let mut forecasts: Vec<Self> = Vec::new();
+        for block in root.required_blocks("forecast")? {
+            let series = block.table(&allowed)?.require("name")?.string()?;
+            for entry in expand(block)? {
+                let name = entry.name()?.unwrap_or_default();
+                check_unique(
+                    "forecast",
+                    &name,
+                    block,
+                    forecasts
+                        .iter()
+                        .map(|forecast| forecast.about.name.as_str()),
+                )?;
+                let parameter = |choice: &Node| Some((choice.key.clone(), choice.finite().ok()?));
+                let about = report::Forecast {
+                    label: entry.label()?.unwrap_or_else(|| name.clone()),
+                    name,
+                    series: series.clone(),
+                    parameters: entry.choices.iter().filter_map(parameter).collect(),
+                    ..Default::default()
+                };
+                forecasts.push(Self {
+                    about,
+                    node: entry.node,
+                });
+            }
+        }
+        Ok(forecasts)
+    }
+}
+
+/// What a forecast can give, known before any case is computed.
+pub(crate) struct Abilities {
+    /// A law of the same kind as each case's.
+    pub(crate) law: Option<Law>,
+    pub(crate) members: Option<usize>,
+}
+
+impl Abilities {
+    /// The method asked for, or by default exact where that works; else why none does.
+    pub(super) fn method(
+        &self,
+        asked: Option<Method>,
+        check_law: impl Fn(&Law) -> scores::Result<()>,
+        check_ensemble: impl Fn(usize) -> scores::Result<()>,
+    ) -> Result<Method, String> {
+        let exact = match &self.law {
+            Some(law) => check_law(law)
+                .map(|()| Method::Exact)
+                .map_err(|why| why.to_string()),
+            None => Err("an ensemble has no closed form".to_owned()),
+        };
+        match (asked, exact, self.members) {
+            (None | Some(Method::Exact), Ok(method), _) => Ok(method),
+            (Some(Method::Exact), Err(why), _) => Err(format!("{why}, so `method` cannot be \"exact\"")),
+            (.., Some(members)) => check_ensemble(members).map(|()| Method::Ensemble).map_err(|why| match why.to_string() {
+                why if why.contains("density") && asked.is_none() => {
+                    format!("{why}. Give the forecast `dress = \"silverman\"` or `dress = {{ width = ... }}`")
+                }
+                why => why,
+            }),
+            (None, Err(why), None) => Err(format!("{why}. A distribution becomes an ensemble with `members` or `reorder`")),
+            (.., None) => Err("it has no members. A distribution becomes an ensemble with `members` or `reorder`".into()),
+        }
+    }
+}
+
+/// A forecast for one case: each form that it has, or why it lacks it.
+pub(crate) struct Issued {
+    pub(crate) ensemble: scores::Result<Ensemble>,
+    pub(crate) law: scores::Result<Law>,
+}
+
+impl Issued {
+    /// In place of a form that no score asks for.
+    pub(crate) fn unused<T>() -> scores::Result<T> {
+        Err(scores::Error::Unsupported(String::new()))
+    }
+
+    pub(crate) fn law(&self) -> scores::Result<&Law> {
+        self.law.as_ref().map_err(Clone::clone)
+    }
+
+    pub(crate) fn ensemble(&self) -> scores::Result<&Ensemble> {
+        self.ensemble.as_ref().map_err(Clone::clone)
+    }
+}

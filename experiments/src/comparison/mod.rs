@@ -1,0 +1,371 @@
+//! Comparing forecasts by scores: all that field and data studies share.
+
+mod calibration;
+mod forecast;
+mod series;
+mod tabulate;
+mod treatment;
+
+use std::fmt::Display;
+
+use calibration::Diagnostic;
+pub(crate) use forecast::{Abilities, Issued, Named};
+use report::Presentation;
+use scores::{Domain, Field, Law, Prepared, Score, ScoreMap};
+pub(crate) use series::{Series, shared_cases};
+use tables::Table;
+pub(crate) use treatment::{Reorder, TREATMENT_KEYS, Treatment};
+
+use crate::Result;
+use crate::config::Node;
+use crate::resources::Needs;
+use crate::score_set::{Method, Recipe, ScoreSet};
+use crate::study::Block;
+
+/// The top-level keys that a comparison reads, beside scores and figures.
+pub(crate) const COMPARISON_KEYS: &[&str] = &["forecast", "reference", "calibration"];
+
+/// The closed form of each exact score, for a law that does not change from case to case.
+pub(crate) type ClosedForms = Vec<Option<scores::Result<Prepared>>>;
+
+/// Forecasts, scores and diagnostics, checked against each other.
+pub(crate) struct Comparison {
+    pub(crate) scores: ScoreSet,
+    pub(crate) forecasts: Vec<Contender>,
+    pub(crate) reference: usize,
+    diagnostics: Vec<Diagnostic>,
+    figures: Vec<report::Figure>,
+}
+
+pub(crate) struct Contender {
+    pub(crate) about: report::Forecast,
+    members: Option<usize>,
+    /// Per score; `None` for a sum.
+    methods: Vec<Option<Method>>,
+    diagnostic_methods: Vec<Method>,
+}
+
+impl Contender {
+    pub(crate) fn uses(&self, method: Method) -> bool {
+        self.methods.contains(&Some(method)) || self.diagnostic_methods.contains(&method)
+    }
+}
+
+impl Comparison {
+    pub(crate) fn read(
+        root: &Node,
+        domain: &Domain,
+        forecasts: Vec<(report::Forecast, Abilities)>,
+        swept: &[String],
+    ) -> Result<Self> {
+        let scores = ScoreSet::read(root)?;
+        for named in &scores.scores {
+            named
+                .single()
+                .map(|score| score.map_domain(domain))
+                .transpose()
+                .map_err(|error| misfit(&named.node, error))?;
+        }
+        let diagnostics = Diagnostic::read_all(root, domain, &forecasts)?;
+        let mut contenders = Vec::new();
+        for (about, abilities) in forecasts {
+            let mut methods = Vec::new();
+            for named in &scores.scores {
+                let Recipe::Single { score, method } = &named.recipe else {
+                    methods.push(None);
+                    continue;
+                };
+                let method = abilities.method(
+                    *method,
+                    |law| score.check_law(law),
+                    |m| score.check_ensemble(domain, m),
+                );
+                let place = named.node.get("method").unwrap_or(named.node.at("rule"));
+                let fault = |why| {
+                    place.fault(format!(
+                        "the score `{}` cannot score the forecast `{}`: {why}",
+                        named.name, about.name
+                    ))
+                };
+                methods.push(Some(method.map_err(fault)?));
+            }
+            let diagnostic_methods = diagnostics
+                .iter()
+                .map(|d| d.method(&about.name, &abilities))
+                .collect::<Result<_>>()?;
+            contenders.push(Contender {
+                about,
+                members: abilities.members,
+                methods,
+                diagnostic_methods,
+            });
+        }
+        let names = contenders
+            .iter()
+            .map(|forecast| forecast.about.name.as_str());
+        let reference = root
+            .optional("reference", |node| node.position("forecast", names))?
+            .unwrap_or(0);
+        let expanded = contenders
+            .iter()
+            .flat_map(|forecast| &forecast.about.parameters)
+            .map(|(key, _)| key);
+        let curve_keys: std::collections::BTreeSet<_> =
+            swept.iter().chain(expanded).cloned().collect();
+        let figures = scores.figures(root, &Vec::from_iter(curve_keys))?;
+        Ok(Self {
+            scores,
+            forecasts: contenders,
+            reference,
+            diagnostics,
+            figures,
+        })
+    }
+
+    pub(crate) fn name(&self, forecast: usize) -> &str {
+        &self.forecasts[forecast].about.name
+    }
+
+    /// The scores, other than sums, that a forecast gets by `method`.
+    fn scores_by(&self, forecast: usize, method: Method) -> impl Iterator<Item = (usize, &Score)> {
+        let methods = &self.forecasts[forecast].methods;
+        let chosen = self
+            .scores
+            .scores
+            .iter()
+            .enumerate()
+            .filter(move |(index, _)| methods[*index] == Some(method));
+        chosen.filter_map(|(index, named)| Some((index, named.single()?)))
+    }
+
+    /// Computes a forecast's closed forms. One that is undefined is counted case by case; a
+    /// singular covariance is the config's fault.
+    pub(crate) fn prepare(&self, forecast: usize, law: &Law) -> Result<ClosedForms> {
+        let mut forms: ClosedForms = self.scores.scores.iter().map(|_| None).collect();
+        for (index, score) in self.scores_by(forecast, Method::Exact) {
+            let named = &self.scores.scores[index];
+            match score.prepare(law) {
+                Err(error @ scores::Error::Singular(_)) => {
+                    return Err(named.node.at("rule").fault(format!(
+                        "the score `{}` cannot score the forecast `{}`: {error}. Score smaller patches, or add a `nugget`",
+                        named.name,
+                        self.name(forecast)
+                    )));
+                }
+                form => forms[index] = Some(form),
+            }
+        }
+        Ok(forms)
+    }
+
+    /// Per score, the closed-form mean of a forecast that is scored exactly.
+    pub(crate) fn expected(&self, forecast: usize, law: &Law, truth: &Law) -> Vec<f64> {
+        let mut expected = vec![f64::NAN; self.scores.len()];
+        for (index, score) in self.scores_by(forecast, Method::Exact) {
+            expected[index] = score.expected(law, truth).unwrap_or(f64::NAN);
+        }
+        self.scores.add_up(&mut expected);
+        expected
+    }
+
+    /// The length of the totals that the diagnostics take, at the start of a block's.
+    pub(crate) fn totals(&self) -> usize {
+        self.forecasts.len()
+            * self
+                .diagnostics
+                .iter()
+                .map(Diagnostic::totals)
+                .sum::<usize>()
+    }
+
+    /// Adds one forecast of one case to `block`, and returns the map of each score that has a value.
+    /// A case's row is its forecasts in order, each with its scores in order.
+    pub(crate) fn score(
+        &self,
+        forecast: usize,
+        issued: &Issued,
+        closed_forms: Option<&ClosedForms>,
+        observed: &Field,
+        block: &mut Block,
+    ) -> Vec<Option<ScoreMap>> {
+        let (indices, sampled): (Vec<_>, Vec<_>) =
+            self.scores_by(forecast, Method::Ensemble).unzip();
+        let sampled = match &issued.ensemble {
+            Ok(ensemble) => Score::map_all(sampled, ensemble, observed),
+            Err(error) => sampled.iter().map(|_| Err(error.clone())).collect(),
+        };
+        let exact = self
+            .scores_by(forecast, Method::Exact)
+            .map(|(index, score)| {
+                let map = match closed_forms.and_then(|forms| forms[index].as_ref()) {
+                    Some(form) => form
+                        .as_ref()
+                        .map_err(Clone::clone)
+                        .and_then(|form| form.map(observed)),
+                    None => issued
+                        .law()
+                        .and_then(|law| score.prepare(law)?.map(observed)),
+                };
+                (index, map)
+            });
+        let (mut values, mut maps) = (
+            vec![f64::NAN; self.scores.len()],
+            vec![None; self.scores.len()],
+        );
+        for (index, map) in indices.into_iter().zip(sampled).chain(exact) {
+            match map.and_then(|map| Ok((map.mean()?, map))) {
+                Ok((value, map)) => (values[index], maps[index]) = (value, Some(map)),
+                Err(why) => block.count(
+                    || self.undefined(&self.scores.scores[index].name, forecast, &why),
+                    1,
+                ),
+            }
+        }
+        self.scores.add_up(&mut values);
+        block.rows.extend(values);
+        self.diagnose(forecast, issued, observed, block);
+        maps
+    }
+
+    /// Adds a case in which nothing can be scored.
+    pub(crate) fn skip_case(&self, block: &mut Block) {
+        block.rows.resize(
+            block.rows.len() + self.forecasts.len() * self.scores.len(),
+            f64::NAN,
+        );
+    }
+
+    fn diagnose(&self, forecast: usize, issued: &Issued, observed: &Field, block: &mut Block) {
+        let mut start = forecast * self.totals() / self.forecasts.len();
+        for (diagnostic, &method) in self
+            .diagnostics
+            .iter()
+            .zip(&self.forecasts[forecast].diagnostic_methods)
+        {
+            let totals = &mut block.totals[start..][..diagnostic.totals()];
+            if let Err(why) = diagnostic.add(totals, method, issued, observed) {
+                block.count(|| self.undefined(&diagnostic.about.name, forecast, &why), 1);
+            }
+            start += diagnostic.totals();
+        }
+    }
+
+    fn undefined(&self, what: &str, forecast: usize, why: &dyn Display) -> String {
+        format!(
+            "In {{}} of the cases, `{what}` is undefined for `{}`: {why}. They are left out of its mean and of its comparisons.",
+            self.name(forecast)
+        )
+    }
+
+    /// The tables of the diagnostics.
+    pub(crate) fn calibration_tables(&self, all: &Block) -> Vec<Table> {
+        let (mut tables, mut start) = (Vec::new(), 0);
+        for diagnostic in &self.diagnostics {
+            for forecast in 0..self.forecasts.len() {
+                let totals = &all.totals[forecast * self.totals() / self.forecasts.len() + start..]
+                    [..diagnostic.totals()];
+                crate::run::append_table(
+                    &mut tables,
+                    diagnostic.table(self.name(forecast), totals),
+                );
+            }
+            start += diagnostic.totals();
+        }
+        tables
+    }
+
+    /// The cost of scoring alone. `fixed_law` tells whether a forecast's closed forms are reused.
+    pub(crate) fn needs(&self, domain: &Domain, fixed_law: impl Fn(usize) -> bool) -> Needs {
+        let mut needs = Needs {
+            values_per_case: (self.scores.len() * self.forecasts.len()) as f64,
+            ..Needs::default()
+        };
+        for (index, forecast) in self.forecasts.iter().enumerate() {
+            let values = domain.cells() as f64 * forecast.members.unwrap_or(1) as f64;
+            for (_, score) in self.scores_by(index, Method::Ensemble) {
+                let cost = score.cost(domain, forecast.members).unwrap_or_default();
+                needs.seconds_per_case += 1e-9 * cost.nanoseconds;
+                needs.bytes_per_thread = needs.bytes_per_thread.max(cost.bytes);
+            }
+            for (_, score) in self.scores_by(index, Method::Exact) {
+                let cost = score.cost(domain, None).unwrap_or_default();
+                // A closed form takes about as long to prepare as to use this many times.
+                let preparation = 30e-9 * cost.nanoseconds;
+                needs.seconds_per_case +=
+                    1e-9 * cost.nanoseconds + if fixed_law(index) { 0.0 } else { preparation };
+                needs.setup_seconds += preparation;
+                needs.shared_bytes += cost.bytes;
+            }
+            needs.seconds_per_case += 3e-9 * values * self.diagnostics.len() as f64;
+        }
+        needs
+    }
+
+    /// Per score, `exact`, `ensemble` or, for a sum of both, `mixed`.
+    pub(crate) fn method_names(&self, forecast: usize) -> Vec<&'static str> {
+        let name = |method: &Option<Method>| {
+            if *method == Some(Method::Exact) {
+                "exact"
+            } else {
+                "ensemble"
+            }
+        };
+        let mut names: Vec<_> = self.forecasts[forecast].methods.iter().map(name).collect();
+        self.scores.fill_sums(&mut names, |terms| {
+            terms
+                .map(|term| term.0)
+                .reduce(|a, b| if a == b { a } else { "mixed" })
+                .unwrap_or("mixed")
+        });
+        names
+    }
+
+    /// Per score, its method and any forecasts that get another.
+    pub(crate) fn methods(&self) -> Vec<String> {
+        let names: Vec<_> = (0..self.forecasts.len())
+            .map(|forecast| self.method_names(forecast))
+            .collect();
+        let describe = |score: usize| {
+            let usual = names[self.reference][score];
+            let others = names
+                .iter()
+                .enumerate()
+                .filter(|(_, own)| own[score] != usual);
+            let others = others
+                .map(|(forecast, own)| format!("; {} for {}", own[score], self.name(forecast)));
+            std::iter::once(usual.to_owned()).chain(others).collect()
+        };
+        (0..self.scores.len()).map(describe).collect()
+    }
+
+    pub(crate) fn presentation(&self) -> Presentation {
+        Presentation {
+            reference: self.name(self.reference).to_owned(),
+            forecasts: self
+                .forecasts
+                .iter()
+                .map(|forecast| forecast.about.clone())
+                .collect(),
+            scores: self.scores.presentation(),
+            figures: self.figures.clone(),
+            diagnostics: self
+                .diagnostics
+                .iter()
+                .map(|diagnostic| diagnostic.about.clone())
+                .collect(),
+            ..Presentation::default()
+        }
+    }
+}
+
+/// Points at the patch or the transformation that does not fit the locations.
+fn misfit(block: &Node, error: scores::Error) -> crate::Error {
+    let message = error.to_string();
+    block
+        .at(if message.starts_with("the patch") {
+            "patch"
+        } else {
+            "transform"
+        })
+        .fault(message)
+}

@@ -1,0 +1,51 @@
+//! The scores of all cases, by score and forecast.
+
+use super::Comparison;
+
+/// Some of a study's cases, over its rows of scores.
+#[derive(Clone)]
+pub(crate) struct Series<'a> {
+    rows: &'a [f64],
+    scores: usize,
+    width: usize,
+    cases: Vec<usize>,
+}
+
+impl<'a> Series<'a> {
+    pub(crate) fn new(comparison: &Comparison, rows: &'a [f64]) -> Self {
+        let (scores, width) = (
+            comparison.scores.len(),
+            comparison.scores.len() * comparison.forecasts.len(),
+        );
+        Self {
+            rows,
+            scores,
+            width,
+            cases: (0..rows.len() / width).collect(),
+        }
+    }
+
+    pub(crate) fn only(&self, cases: impl IntoIterator<Item = usize>) -> Self {
+        Self {
+            cases: cases.into_iter().collect(),
+            ..*self
+        }
+    }
+
+    /// One value per case; NaN where the score is undefined.
+    pub(crate) fn of(&self, score: usize, forecast: usize) -> Vec<f64> {
+        self.cases
+            .iter()
+            .map(|case| self.rows[case * self.width + forecast * self.scores + score])
+            .collect()
+    }
+}
+
+/// The two series on the cases in which both are defined.
+pub(crate) fn shared_cases(first: &[f64], second: &[f64]) -> (Vec<f64>, Vec<f64>) {
+    first
+        .iter()
+        .zip(second)
+        .filter(|(a, b)| !a.is_nan() && !b.is_nan())
+        .unzip()
+}

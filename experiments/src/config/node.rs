@@ -1,0 +1,270 @@
+//! A config as a tree whose every value knows where it was written.
+
+use std::fmt::{self, Display};
+use std::ops::Range;
+use std::sync::Arc;
+
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use scores::registry::Value;
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use crate::{Error, Result};
+
+/// A file or a command-line argument.
+#[derive(Debug)]
+pub(super) struct Origin {
+    pub(super) name: String,
+    pub(super) text: String,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Node {
+    /// The items of a list have the list's key.
+    pub(crate) key: String,
+    pub(crate) item: Item,
+    pub(super) origin: Arc<Origin>,
+    pub(super) key_span: Range<usize>,
+    pub(super) span: Range<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Item {
+    Integer(i128),
+    Float(f64),
+    Text(String),
+    Flag(bool),
+    List(Vec<Node>),
+    Table(Vec<Node>),
+}
+
+impl Origin {
+    pub(super) fn fault(&self, span: Range<usize>, message: impl Display) -> Error {
+        let start = self.text.floor_char_boundary(span.start);
+        // The first line of a long value is enough to find it.
+        let line_end = self.text[start..]
+            .find(['\r', '\n'])
+            .map_or(self.text.len(), |at| start + at);
+        let span = start
+            ..self
+                .text
+                .floor_char_boundary(span.end)
+                .clamp(start, line_end);
+        let snippet = Snippet::source(&self.text)
+            .path(&self.name)
+            .annotation(AnnotationKind::Primary.span(span));
+        let text = Renderer::plain().render(&[Level::ERROR
+            .primary_title(message.to_string())
+            .element(snippet)]);
+        Error::input(text.strip_prefix("error: ").unwrap_or(&text))
+    }
+}
+
+impl Node {
+    pub(super) fn parse_document(origin: &Arc<Origin>) -> Result<Self> {
+        let table = DeTable::parse(&origin.text).map_err(|error| {
+            origin.fault(
+                error.span().unwrap_or(0..0),
+                format!("invalid TOML: {}", error.message()),
+            )
+        })?;
+        Self::convert(
+            origin,
+            "the config",
+            0..0,
+            &Spanned::new(0..0, DeValue::Table(table.into_inner())),
+            0,
+        )
+    }
+
+    /// The value that starts at byte `offset`; a bare word is text.
+    pub(super) fn parse_value(origin: &Arc<Origin>, offset: usize) -> Result<Self> {
+        let text = &origin.text[offset..];
+        match DeValue::parse(text) {
+            Ok(value) => Self::convert(origin, "", 0..offset - 1, &value, offset),
+            Err(error) if text.is_empty() || text.starts_with(['[', '{', '"', '\'']) => Err(origin
+                .fault(
+                    offset..origin.text.len(),
+                    format!("invalid value: {}", error.message()),
+                )),
+            Err(_) => Ok(Self {
+                key: String::new(),
+                item: Item::Text(text.to_owned()),
+                origin: origin.clone(),
+                key_span: 0..offset - 1,
+                span: offset..origin.text.len(),
+            }),
+        }
+    }
+
+    fn convert(
+        origin: &Arc<Origin>,
+        key: &str,
+        key_span: Range<usize>,
+        value: &Spanned<DeValue>,
+        offset: usize,
+    ) -> Result<Self> {
+        let shifted = |span: Range<usize>| span.start + offset..span.end + offset;
+        let span = shifted(value.span());
+        let unreadable = |_| origin.fault(span.clone(), format!("`{key}` is too large a number"));
+        let item = match value.get_ref() {
+            DeValue::String(text) => Item::Text(text.to_string()),
+            DeValue::Datetime(date) => Item::Text(date.to_string()),
+            DeValue::Boolean(flag) => Item::Flag(*flag),
+            DeValue::Integer(n) => Item::Integer(
+                i128::from_str_radix(n.as_str(), n.radix())
+                    .map_err(drop)
+                    .map_err(unreadable)?,
+            ),
+            DeValue::Float(x) => Item::Float(x.as_str().parse().map_err(drop).map_err(unreadable)?),
+            DeValue::Array(items) => Item::List(
+                items
+                    .iter()
+                    .map(|item| Self::convert(origin, key, key_span.clone(), item, offset))
+                    .collect::<Result<_>>()?,
+            ),
+            DeValue::Table(table) => Item::Table(
+                table
+                    .iter()
+                    .map(|(key, value)| {
+                        Self::convert(origin, key.get_ref(), shifted(key.span()), value, offset)
+                    })
+                    .collect::<Result<_>>()?,
+            ),
+        };
+        Ok(Self {
+            key: key.to_owned(),
+            item,
+            origin: origin.clone(),
+            key_span,
+            span,
+        })
+    }
+
+    /// An error that points at this value.
+    pub(crate) fn fault(&self, message: impl Display) -> Error {
+        self.origin.fault(self.span.clone(), message)
+    }
+
+    /// An error that points at this key.
+    pub(crate) fn key_fault(&self, message: impl Display) -> Error {
+        self.origin.fault(self.key_span.clone(), message)
+    }
+
+    /// Another value, written at the same place.
+    pub(crate) fn with_item(&self, item: Item) -> Self {
+        let (key_span, span) = (self.key_span.clone(), self.span.clone());
+        Self {
+            key: self.key.clone(),
+            item,
+            origin: self.origin.clone(),
+            key_span,
+            span,
+        }
+    }
+
+    /// The entries of a table or the items of a list.
+    pub(crate) fn children(&self) -> &[Self] {
+        match &self.item {
+            Item::Table(children) | Item::List(children) => children,
+            _ => &[],
+        }
+    }
+
+    pub(super) fn children_mut(&mut self) -> &mut [Self] {
+        match &mut self.item {
+            Item::Table(children) | Item::List(children) => children,
+            _ => &mut [],
+        }
+    }
+
+    pub(crate) fn is_table(&self) -> bool {
+        matches!(self.item, Item::Table(_))
+    }
+
+    pub(crate) fn is_list(&self) -> bool {
+        matches!(self.item, Item::List(_))
+    }
+
+    /// The form that the registry of rules reads.
+    pub(crate) fn to_value(&self) -> Value {
+        match &self.item {
+            Item::Integer(n) => Value::Number(*n as f64),
+            Item::Float(x) => Value::Number(*x),
+            Item::Text(text) => Value::Text(text.clone()),
+            Item::Flag(flag) => Value::Flag(*flag),
+            Item::List(items) => Value::List(items.iter().map(Self::to_value).collect()),
+            Item::Table(entries) => Value::Table(
+                entries
+                    .iter()
+                    .map(|e| (e.key.clone(), e.to_value()))
+                    .collect(),
+            ),
+        }
+    }
+
+    /// A canonical form, in which `1.0` is `1`. What JSON has no number for becomes text.
+    pub(super) fn to_json(&self) -> serde_json::Value {
+        match &self.item {
+            Item::Integer(n) => {
+                serde_json::Number::from_i128(*n).map_or_else(|| n.to_string().into(), Into::into)
+            }
+            Item::Float(x) if x.fract() == 0.0 && x.abs() < 1e15 => (*x as i64).into(),
+            Item::Float(x) if x.is_finite() => (*x).into(),
+            Item::Float(_) | Item::Text(_) => self.spelling().into(),
+            Item::Flag(flag) => (*flag).into(),
+            Item::List(items) => items.iter().map(Self::to_json).collect(),
+            Item::Table(entries) => entries
+                .iter()
+                .map(|entry| (entry.key.clone(), entry.to_json()))
+                .collect(),
+        }
+    }
+
+    pub(super) fn to_toml(&self) -> toml::Value {
+        match &self.item {
+            Item::Integer(n) => i64::try_from(*n).map_or_else(|_| n.to_string().into(), Into::into),
+            Item::Float(x) => (*x).into(),
+            Item::Text(text) => text.as_str().into(),
+            Item::Flag(flag) => (*flag).into(),
+            Item::List(items) => toml::Value::Array(items.iter().map(Self::to_toml).collect()),
+            Item::Table(entries) => toml::Value::Table(
+                entries
+                    .iter()
+                    .map(|e| (e.key.clone(), e.to_toml()))
+                    .collect(),
+            ),
+        }
+    }
+
+    /// The value as it goes into a name: text without quotes.
+    pub(crate) fn spelling(&self) -> String {
+        match &self.item {
+            Item::Text(text) => text.clone(),
+            _ => self.to_string(),
+        }
+    }
+}
+
+impl Display for Node {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let joined = |parts: Vec<String>| parts.join(", ");
+        match &self.item {
+            Item::Integer(n) => n.fmt(f),
+            Item::Float(x) if x.is_finite() => tables::Cell::from(*x).fmt(f),
+            Item::Float(x) => x.fmt(f),
+            Item::Text(text) => write!(f, "{text:?}"),
+            Item::Flag(flag) => flag.fmt(f),
+            Item::List(items) => write!(
+                f,
+                "[{}]",
+                joined(items.iter().map(Self::to_string).collect())
+            ),
+            Item::Table(entries) => write!(
+                f,
+                "{{ {} }}",
+                joined(entries.iter().map(|e| format!("{} = {e}", e.key)).collect())
+            ),
+        }
+    }
+}

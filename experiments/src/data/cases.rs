@@ -1,0 +1,274 @@
+//! Reading and scoring the cases of a data study.
+
+use std::ops::Range;
+
+use arrays::Layout;
+use scores::{Domain, Ensemble, Field, Law};
+
+use super::DataStudy;
+use crate::comparison::{Issued, Reorder, Treatment};
+use crate::score_set::Method;
+use crate::stream::Purpose;
+use crate::study::{Block, Engine, Output};
+use crate::{Error, Result};
+
+pub(super) const EMPTY_CASES: &str = "In {} of the cases, missing values leave nothing to score.";
+
+/// What the forecasts of one case share.
+struct Occasion<'a> {
+    case: usize,
+    domain: &'a Domain,
+    /// Per forecast, its members as read, if another is reordered like them.
+    templates: &'a [Option<Vec<f64>>],
+}
+
+impl Engine for &DataStudy {
+    fn compute(&self, cases: Range<usize>) -> Result<Block> {
+        let mut block = Block::with_totals(self.comparison.totals() + self.maps.totals());
+        for case in cases {
+            self.score_case(case, &mut block)?;
+        }
+        Ok(block)
+    }
+
+    fn finish(&self, all: &Block, keep_cases: bool) -> Result<Output> {
+        self.tabulate(all, keep_cases)
+    }
+}
+
+impl DataStudy {
+    fn score_case(&self, case: usize, block: &mut Block) -> Result<()> {
+        let (read, comparison) = (self.dataset.case(case)?, &self.comparison);
+        block.count(|| "Missing values left out {} locations, counted over all cases, for every forecast alike.".into(), read.omitted_locations);
+        if read.is_empty() {
+            block.count(|| EMPTY_CASES.into(), 1);
+            comparison.skip_case(block);
+            return Ok(());
+        }
+        for (forecast, &omitted) in read.omitted_members.iter().enumerate() {
+            let name = comparison.name(forecast);
+            block.count(
+                || {
+                    format!(
+                        "Missing values left out {{}} members of `{name}`, counted over all cases."
+                    )
+                },
+                omitted,
+            );
+        }
+        let domain = self.domain_of(&read.observed).map_err(Error::input)?;
+        let observed = Field::new(&domain, read.observed).map_err(Error::input)?;
+        let template = |(index, forecast): (usize, &arrays::Forecast)| match forecast {
+            arrays::Forecast::Ensemble { values, .. } if self.is_template(index) => {
+                Some(without_nan(values.clone()))
+            }
+            _ => None,
+        };
+        let templates: Vec<_> = read.forecasts.iter().enumerate().map(template).collect();
+        let occasion = Occasion {
+            case,
+            domain: &domain,
+            templates: &templates,
+        };
+
+        let mut maps = Vec::new();
+        for (index, forecast) in read.forecasts.into_iter().enumerate() {
+            maps.push(comparison.score(
+                index,
+                &self.issue(index, forecast, &occasion)?,
+                None,
+                &observed,
+                block,
+            ));
+        }
+        self.maps.add(
+            &mut block.totals[comparison.totals()..],
+            &maps,
+            comparison.reference,
+        );
+        Ok(())
+    }
+
+    fn is_template(&self, index: usize) -> bool {
+        self.forecasts
+            .iter()
+            .any(|forecast| forecast.treatment.reorder == Some(Reorder::Like(index)))
+    }
+
+    /// The study's locations, less those without an observation.
+    fn domain_of(&self, observed: &[f64]) -> scores::Result<Domain> {
+        if self.domain.present().all(|cell| !observed[cell].is_nan()) {
+            return Ok(self.domain.clone());
+        }
+        let weight = |(cell, y): (usize, &f64)| {
+            if y.is_nan() {
+                0.0
+            } else {
+                self.domain.weight(cell)
+            }
+        };
+        self.domain
+            .clone()
+            .with_weights(observed.iter().enumerate().map(weight).collect())
+    }
+
+    fn issue(&self, index: usize, read: arrays::Forecast, occasion: &Occasion) -> Result<Issued> {
+        let forecast = &self.forecasts[index];
+        let scored_as_ensemble = self.comparison.forecasts[index].uses(Method::Ensemble);
+        let (ensemble, law) = match (read, &forecast.parametric) {
+            (arrays::Forecast::Ensemble { values, members }, _) => (
+                self.ensemble(
+                    index,
+                    values,
+                    &members,
+                    forecast.treatment.reorder,
+                    occasion,
+                )?,
+                Issued::unused(),
+            ),
+            (arrays::Forecast::Parameters(parameters), Some(form)) => {
+                let law = form
+                    .law(occasion.domain, &parameters)
+                    .map_err(|(cell, why)| {
+                        let case = self.dataset.case_label(occasion.case);
+                        Error::Input(format!(
+                            "{}: case {case}{}: {why}",
+                            forecast.path.display(),
+                            self.locate(cell)
+                        ))
+                    })?;
+                let ensemble = match scored_as_ensemble || forecast.treatment.dresses() {
+                    true => self.ensemble_of_quantiles(index, &law, occasion)?,
+                    false => Issued::unused(),
+                };
+                (ensemble, Ok(law))
+            }
+            (arrays::Forecast::Parameters(_), None) => (Issued::unused(), Issued::unused()),
+        };
+        let jitters = scored_as_ensemble && forecast.treatment.dresses();
+        let jitter = jitters.then(|| {
+            self.seed.stream(
+                Purpose::Dressing,
+                self.comparison.name(index),
+                occasion.case,
+            )
+        });
+        Ok(forecast.treatment.issue(ensemble, law, jitter))
+    }
+
+    /// The quantiles at levels i / (M + 1), in random order unless the config gives another.
+    fn ensemble_of_quantiles(
+        &self,
+        index: usize,
+        law: &Law,
+        occasion: &Occasion,
+    ) -> Result<scores::Result<Ensemble>> {
+        let (forecast, cells) = (&self.forecasts[index], occasion.domain.cells());
+        let reorder = forecast.treatment.reorder.unwrap_or(Reorder::Random);
+        let members = match reorder {
+            Reorder::Like(other) => occasion.templates[other]
+                .as_ref()
+                .map(|template| template.len() / cells),
+            _ => forecast.members,
+        };
+        let members = members.unwrap_or(1);
+        let mut values = vec![0.0; cells * members];
+        for cell in occasion.domain.present() {
+            for (member, value) in values[cell * members..][..members].iter_mut().enumerate() {
+                let level = (member + 1) as f64 / (members + 1) as f64;
+                *value = law
+                    .with_margin(cell, |margin| margin.quantile(level))
+                    .map_err(Error::input)?
+                    .value();
+            }
+        }
+        self.ensemble(
+            index,
+            values,
+            &Vec::from_iter(0..members),
+            Some(reorder),
+            occasion,
+        )
+    }
+
+    /// `kept` are the members' numbers in the file.
+    fn ensemble(
+        &self,
+        index: usize,
+        mut values: Vec<f64>,
+        kept: &[usize],
+        reorder: Option<Reorder>,
+        occasion: &Occasion,
+    ) -> Result<scores::Result<Ensemble>> {
+        let mut rearranged = Ok(());
+        if let Some(reorder) = reorder {
+            let past = (reorder == Reorder::Schaake)
+                .then(|| self.past_observations(occasion.case, kept.len()))
+                .transpose()?;
+            let template = if let Reorder::Like(other) = reorder {
+                &occasion.templates[other]
+            } else {
+                &past
+            };
+            let rng = self.seed.stream(
+                Purpose::Reordering,
+                self.comparison.name(index),
+                occasion.case,
+            );
+            values = without_nan(values);
+            rearranged = Treatment::rearrange(&mut values, template.as_deref(), kept.len(), rng);
+        }
+        let ensemble = rearranged.and_then(|()| Ensemble::new(occasion.domain, kept.len(), values));
+        Ok(match &self.forecasts[index].member_weights {
+            Some(weights) => ensemble.and_then(|all| {
+                all.with_weights(&kept.iter().map(|&m| weights[m]).collect::<Vec<_>>())
+            }),
+            None => ensemble,
+        })
+    }
+
+    /// The observations of the `members` cases before `case`, going round from the first to the
+    /// last. One that is missing takes the mean of the others at its location.
+    fn past_observations(&self, case: usize, members: usize) -> Result<Vec<f64>> {
+        let cases = self.dataset.case_count();
+        let past = (1..=members)
+            .map(|back| Ok(self.dataset.case((case + cases - back) % cases)?.observed));
+        let past = past.collect::<Result<Vec<_>>>()?;
+        let mut template = Vec::new();
+        for cell in 0..self.domain.cells() {
+            let known = || past.iter().map(|field| field[cell]).filter(|y| !y.is_nan());
+            let mean = known().sum::<f64>() / known().count().max(1) as f64;
+            template.extend(past.iter().map(|field| {
+                if field[cell].is_nan() {
+                    mean
+                } else {
+                    field[cell]
+                }
+            }));
+        }
+        Ok(template)
+    }
+
+    fn locate(&self, cell: usize) -> String {
+        match self.dataset.layout() {
+            Layout::Series => String::new(),
+            Layout::Sites(sites) => format!(" at site {:?}", sites.names[cell]),
+            Layout::Grid(grid) => {
+                let (x, y) = (
+                    grid.x.coordinates[cell / grid.ny()],
+                    grid.y.coordinates[cell % grid.ny()],
+                );
+                format!(" at {} = {x}, {} = {y}", grid.x.name, grid.y.name)
+            }
+        }
+    }
+}
+
+/// Absent locations hold NaN, which has no rank.
+fn without_nan(mut values: Vec<f64>) -> Vec<f64> {
+    values
+        .iter_mut()
+        .filter(|value| value.is_nan())
+        .for_each(|value| *value = 0.0);
+    values
+}

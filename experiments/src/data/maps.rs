@@ -1,0 +1,202 @@
+//! Mean scores by location, which show where a forecast loses.
+
+use arrays::Layout;
+use report::MapAxes;
+use scores::{Domain, ScoreMap};
+use tables::Table;
+
+use crate::comparison::Comparison;
+use crate::study::row;
+
+/// Per tile and forecast: the sum and count of scores, and of their differences from the reference.
+type Sums = [f64; 4];
+
+pub(super) struct Maps {
+    maps: Vec<Map>,
+    forecasts: usize,
+}
+
+/// One score's cells or patches, gathered into square tiles so that a large grid stays a picture.
+struct Map {
+    score: usize,
+    domain: Domain,
+    tile: usize,
+    shape: [usize; 2],
+}
+
+impl Map {
+    fn tiles(&self) -> usize {
+        self.shape[0] * self.shape[1]
+    }
+
+    fn tile_of(&self, cell: usize) -> usize {
+        let ny = self.domain.shape()[1];
+        cell / ny / self.tile * self.shape[1] + cell % ny / self.tile
+    }
+
+    /// The coordinates of the middle of a tile.
+    fn centre(&self, tile: usize, layout: &Layout) -> Option<[f64; 2]> {
+        let [nx, ny] = self.domain.shape();
+        let (x, y) = (
+            tile / self.shape[1] * self.tile,
+            tile % self.shape[1] * self.tile,
+        );
+        let last = ((x + self.tile).min(nx) - 1) * ny + (y + self.tile).min(ny) - 1;
+        let (first, last) = (
+            self.domain.position(x * ny + y)?,
+            self.domain.position(last)?,
+        );
+        let along = |axis: usize, coordinates: &[f64]| {
+            let position = first[axis].midpoint(last[axis]);
+            let (below, above) = (
+                coordinates[position as usize],
+                coordinates[position.ceil() as usize],
+            );
+            below + position.fract() * (above - below)
+        };
+        match layout {
+            Layout::Grid(grid) => {
+                Some([along(0, &grid.x.coordinates), along(1, &grid.y.coordinates)])
+            }
+            Layout::Sites(sites) => sites.coordinates.as_ref().map(|points| points[tile]),
+            Layout::Series => None,
+        }
+    }
+}
+
+impl Maps {
+    /// A map for each score that has places, with at most `side` tiles along each axis of a grid.
+    pub(super) fn new(
+        comparison: &Comparison,
+        domain: &Domain,
+        layout: &Layout,
+        side: usize,
+    ) -> Self {
+        let map = |score: usize| {
+            let domain = comparison.scores.scores[score]
+                .single()?
+                .map_domain(domain)
+                .ok()?;
+            let [nx, ny] = domain.shape();
+            let tile = if matches!(layout, Layout::Grid(_)) {
+                nx.max(ny).div_ceil(side)
+            } else {
+                1
+            };
+            let map = Map {
+                score,
+                domain,
+                tile,
+                shape: [nx.div_ceil(tile), ny.div_ceil(tile)],
+            };
+            (map.tiles() > 1 && map.centre(0, layout).is_some()).then_some(map)
+        };
+        let scores = if side == 0 {
+            0
+        } else {
+            comparison.scores.len()
+        };
+        Self {
+            maps: (0..scores).filter_map(map).collect(),
+            forecasts: comparison.forecasts.len(),
+        }
+    }
+
+    pub(super) fn totals(&self) -> usize {
+        4 * self.forecasts * self.maps.iter().map(Map::tiles).sum::<usize>()
+    }
+
+    /// Adds one case's `scored[forecast][score]`.
+    pub(super) fn add(
+        &self,
+        totals: &mut [f64],
+        scored: &[Vec<Option<ScoreMap>>],
+        reference: usize,
+    ) {
+        let mut rest: &mut [Sums] = totals.as_chunks_mut().0;
+        for map in &self.maps {
+            let base = scored[reference][map.score].as_ref();
+            for forecast in scored {
+                let tiles;
+                (tiles, rest) = rest.split_at_mut(map.tiles());
+                let Some(own) = &forecast[map.score] else {
+                    continue;
+                };
+                for cell in own.domain().present() {
+                    let value = own.values()[cell];
+                    let (difference, paired) =
+                        base.map_or((0.0, 0.0), |base| (value - base.values()[cell], 1.0));
+                    tiles[map.tile_of(cell)]
+                        .iter_mut()
+                        .zip([value, 1.0, difference, paired])
+                        .for_each(|(sum, term)| *sum += term);
+                }
+            }
+        }
+    }
+
+    pub(super) fn table(
+        &self,
+        totals: &[f64],
+        comparison: &Comparison,
+        layout: &Layout,
+    ) -> Option<Table> {
+        let mut table = Table::new(
+            "maps",
+            &["score", "forecast", "x", "y", "mean", "difference", "site"],
+        );
+        let mut sums = totals.as_chunks::<4>().0.iter();
+        for (map, forecast) in self
+            .maps
+            .iter()
+            .flat_map(|map| (0..self.forecasts).map(move |forecast| (map, forecast)))
+        {
+            let names = (
+                comparison.scores.scores[map.score].name.as_str(),
+                comparison.name(forecast),
+            );
+            for (tile, &[sum, count, difference, pairs]) in
+                sums.by_ref().take(map.tiles()).enumerate()
+            {
+                let site = if let Layout::Sites(sites) = layout {
+                    sites.names[tile].as_str()
+                } else {
+                    ""
+                };
+                if let Some([x, y]) = map.centre(tile, layout).filter(|_| count > 0.0) {
+                    table.push(row![
+                        names.0,
+                        names.1,
+                        x,
+                        y,
+                        sum / count,
+                        difference / pairs,
+                        site
+                    ]);
+                }
+            }
+        }
+        (!self.maps.is_empty()).then_some(table)
+    }
+}
+
+pub(super) fn axes(layout: &Layout) -> MapAxes {
+    match layout {
+        Layout::Grid(grid) => MapAxes {
+            x: grid.x.name.clone(),
+            y: grid.y.name.clone(),
+            x_vertical: grid.x.is_latitude,
+            stations: false,
+        },
+        Layout::Sites(sites) if sites.is_lon_lat => MapAxes {
+            x: "longitude".into(),
+            y: "latitude".into(),
+            x_vertical: false,
+            stations: true,
+        },
+        _ => MapAxes {
+            stations: true,
+            ..MapAxes::default()
+        },
+    }
+}

@@ -1,0 +1,170 @@
+//! The tables and notes of a data study.
+
+use scores::significance::{self, block_bootstrap};
+use tables::{Cell, Table};
+
+use super::DataStudy;
+use crate::comparison::{Series, shared_cases};
+use crate::run::append_table;
+use crate::stream::Purpose;
+use crate::study::{Block, Output, row};
+use crate::{Error, Result};
+
+const INTERVALS: &[&str] = &[
+    "lower",
+    "upper",
+    "relative_lower",
+    "relative_upper",
+    "difference",
+    "difference_lower",
+    "difference_upper",
+    "skill",
+    "skill_lower",
+    "skill_upper",
+];
+
+/// How many dropped cases a note names.
+const EXAMPLES: usize = 3;
+
+impl DataStudy {
+    pub(super) fn tabulate(&self, all: &Block, keep_cases: bool) -> Result<Output> {
+        let (comparison, series) = (&self.comparison, Series::new(&self.comparison, &all.rows));
+        if all.counts.iter().any(|(event, &count)| {
+            event == super::cases::EMPTY_CASES && count == self.dataset.case_count() as u64
+        }) {
+            return Err(Error::Input(format!(
+                "{}: missing values leave nothing to score in any case",
+                self.observations
+            )));
+        }
+        let mut tables = vec![
+            self.summary(&series),
+            comparison.tests(&series, self.horizon),
+            comparison.power(&series, self.horizon),
+        ];
+
+        let mut groups = vec![Vec::new(); self.dataset.group_labels().len()];
+        for case in 0..self.dataset.case_count() {
+            if let Some(group) = self.dataset.group_of(case) {
+                groups[group].push(case);
+            }
+        }
+        for (label, cases) in self.dataset.group_labels().iter().zip(groups) {
+            let series = series.only(cases);
+            for (stem, table) in [
+                ("groups", self.summary(&series)),
+                ("group_tests", comparison.tests(&series, self.horizon)),
+            ] {
+                let mut renamed = Table::new(stem, table.columns());
+                renamed.append(table);
+                append_table(&mut tables, renamed.with_column("group", label_cell(label)));
+            }
+        }
+        tables.extend(self.maps.table(
+            &all.totals[comparison.totals()..],
+            comparison,
+            self.dataset.layout(),
+        ));
+        tables.extend(comparison.calibration_tables(all));
+        tables.extend(
+            keep_cases
+                .then(|| comparison.cases(&series, Some(&|case| self.dataset.case_label(case)))),
+        );
+        Ok(Output {
+            tables,
+            notes: all.notes().collect(),
+            ..Output::default()
+        })
+    }
+
+    fn summary(&self, series: &Series) -> Table {
+        self.comparison
+            .summary(series, self.horizon, INTERVALS, |score, forecast| {
+                let values = series.of(score, forecast);
+                let (own, reference) =
+                    shared_cases(&values, &series.of(score, self.comparison.reference));
+                let bootstrap = |own: &[f64], reference: &[f64]| {
+                    let mut rng =
+                        self.seed
+                            .stream(Purpose::Bootstrap, self.comparison.name(forecast), 0);
+                    block_bootstrap(own, reference, self.horizon, &mut rng)
+                };
+                let (defined, paired) = (
+                    shared_cases(&values, &values).0,
+                    bootstrap(&own, &reference),
+                );
+                let alone = if defined.len() == own.len() && paired.is_some() {
+                    paired
+                } else {
+                    bootstrap(&defined, &defined)
+                };
+                let ends = |interval: Option<[f64; 2]>| interval.unwrap_or([f64::NAN; 2]);
+                let ([lower, upper], [least, most]) = (
+                    ends(alone.map(|own| own.mean)),
+                    ends(paired.and_then(|pair| pair.ratio)),
+                );
+                let mean = |values: &[f64]| {
+                    significance::mean(values, self.horizon).map_or(f64::NAN, |mean| mean.value)
+                };
+                let [below, above] = ends(paired.map(|pair| pair.difference));
+                let skill = significance::ratio(&own, &reference, self.horizon)
+                    .map(|ratio| 1.0 - ratio.value);
+                row![
+                    lower,
+                    upper,
+                    least,
+                    most,
+                    mean(&own) - mean(&reference),
+                    below,
+                    above,
+                    skill,
+                    1.0 - most,
+                    1.0 - least
+                ]
+            })
+    }
+
+    /// What is known before any case is read. Files go by their paths from the config, so that the
+    /// notes do not depend on where the study is run from.
+    pub(super) fn reading_notes(&self) -> Vec<String> {
+        let mut notes = self.dataset.notes().to_vec();
+        let dropped = self.dataset.dropped_cases();
+        if !dropped.is_empty() {
+            let examples = dropped
+                .iter()
+                .take(EXAMPLES)
+                .map(|case| format!("{} (not in {})", case.label, case.absent_from.display()));
+            let more = if dropped.len() > EXAMPLES {
+                ", …"
+            } else {
+                ""
+            };
+            notes.push(format!(
+                "{} of the cases are missing from some file and left out for every forecast: {}{more}.",
+                dropped.len(),
+                examples.collect::<Vec<_>>().join(", ")
+            ));
+        }
+        for path in self.dataset.paths() {
+            let short = path
+                .strip_prefix(&self.folder)
+                .unwrap_or(path)
+                .display()
+                .to_string();
+            notes
+                .iter_mut()
+                .for_each(|note| *note = note.replace(&path.display().to_string(), &short));
+        }
+        notes
+    }
+}
+
+/// A label that is a number stays one, so that a negative one is not guarded as a formula.
+fn label_cell(label: &str) -> Cell {
+    label
+        .parse::<f64>()
+        .ok()
+        .map(Cell::from)
+        .filter(|cell| cell.text() == label)
+        .unwrap_or_else(|| label.into())
+}

@@ -1,0 +1,118 @@
+//! The `[design]` and `[duffing]` tables of a kernel-width study.
+
+use duffing::{Ensemble, Map};
+use scores::estimation::Search;
+
+use crate::Result;
+use crate::config::Node;
+use crate::resources::check_memory;
+use crate::stream::{Purpose, Seed};
+
+const MAX_WIDTHS: f64 = 10_000.0;
+
+pub(super) struct Design {
+    pub(super) observations: usize,
+    pub(super) repetitions: usize,
+    pub(super) true_width: f64,
+    pub(super) search: Search,
+    pub(super) continuous: bool,
+}
+
+/// The members that grow from one start.
+pub(super) struct DataSet {
+    /// Keys the streams by the start itself, so that other starts change nothing.
+    pub(super) key: String,
+    pub(super) ensemble: Ensemble,
+}
+
+impl Design {
+    pub(super) fn read(root: &Node) -> Result<Self> {
+        let node = root.require("design")?.table(&[&[
+            "observations",
+            "repetitions",
+            "true_width",
+            "widths",
+            "search",
+        ]])?;
+        let widths = node.require("widths")?;
+        let search = node.get("search").or(root.get("search"));
+        let continuous = search.map_or(Ok(false), |node| {
+            node.choice(&[("grid", false), ("continuous", true)])
+        })?;
+        let search = if continuous {
+            Search::continuous
+        } else {
+            Search::grid
+        };
+        Ok(Self {
+            observations: node.require("observations")?.count()?,
+            repetitions: node.optional("repetitions", Node::count)?.unwrap_or(1),
+            true_width: node.require("true_width")?.positive()?,
+            search: search(widths.each(read_widths)?.concat())
+                .map_err(|error| widths.fault(error))?,
+            continuous,
+        })
+    }
+}
+
+/// One width, or `{ from, to, step }`.
+fn read_widths(node: &Node) -> Result<Vec<f64>> {
+    if !node.is_table() {
+        return Ok(vec![node.positive()?]);
+    }
+    let from = node
+        .table(&[&["from", "to", "step"]])?
+        .require("from")?
+        .positive()?;
+    let to = node
+        .require("to")?
+        .number_that("a finite number of at least `from`", |to| to >= from)?;
+    let allowed = format!("above 0, and give at most {MAX_WIDTHS} widths");
+    let step = node.require("step")?.number_that(&allowed, |step| {
+        step > 0.0 && (to - from) / step < MAX_WIDTHS
+    })?;
+    // Rounded to 12 digits, so that 0.08 + 8 × 0.0025 is the 0.1 that was meant.
+    let width = |index: usize| {
+        let width = from + index as f64 * step;
+        format!("{width:.11e}").parse().unwrap_or(width)
+    };
+    Ok((0..=((to - from) / step + 1e-9) as usize)
+        .map(width)
+        .collect())
+}
+
+impl DataSet {
+    /// Runs the orbits at once, so that one which escapes is found before any scoring.
+    pub(super) fn read_all(node: &Node, seed: Seed) -> Result<Vec<Self>> {
+        node.table(&[&["a", "b", "members", "steps", "perturbation", "starts"]])?;
+        let map = Map::new(node.require("a")?.finite()?, node.require("b")?.finite()?)
+            .map_err(|error| node.blame(error))?;
+        let (members, steps) = (
+            node.require("members")?.count()?,
+            node.require("steps")?.count_in(0, 1_000_000)?,
+        );
+        let (perturbation, starts) = (
+            node.require("perturbation")?.non_negative()?,
+            node.require("starts")?.list()?,
+        );
+        check_memory(300.0 * members as f64 * starts.len() as f64)
+            .map_err(|why| node.at("members").fault(why))?;
+        let mut data_sets: Vec<Self> = Vec::new();
+        for start in starts {
+            let [x, y] = start.each(Node::finite)?[..] else {
+                return Err(start.must_be("a list of points, each [x, y]"));
+            };
+            let key = format!("{:016x}{:016x}", x.to_bits(), y.to_bits());
+            if data_sets.iter().any(|earlier| earlier.key == key) {
+                return Err(start.fault(format!("the start {start} is listed twice")));
+            }
+            let mut rng = seed.stream(Purpose::Orbits, &key, 0);
+            let ensemble = Ensemble::perturbed(map, [x, y], perturbation, members, steps, &mut rng);
+            data_sets.push(Self {
+                key,
+                ensemble: ensemble.map_err(|error| start.fault(error))?,
+            });
+        }
+        Ok(data_sets)
+    }
+}

@@ -1,0 +1,135 @@
+//! Estimating the width from each sample of observations.
+
+use std::ops::Range;
+
+use duffing::Dressed;
+use rayon::prelude::*;
+use scores::{Field, Prepared};
+
+use super::KernelWidthStudy;
+use crate::Result;
+use crate::stream::Purpose;
+use crate::study::{Block, Engine, Output};
+
+/// Per score; `None` for a sum, or for a score that is not asked for.
+type Forms = Vec<Option<Prepared>>;
+
+/// A case's row holds each score's estimate and whether that is at the edge. The totals hold the
+/// mean scores by data set, width and score.
+pub(super) struct Estimation<'a> {
+    pub(super) study: &'a KernelWidthStudy,
+    pub(super) truths: Vec<Dressed>,
+    /// By data set, then width.
+    forms: Vec<Forms>,
+}
+
+impl<'a> Estimation<'a> {
+    pub(super) fn new(study: &'a KernelWidthStudy) -> Result<Self> {
+        let widths = study.widths();
+        let truth = |data_set: &super::DataSet| {
+            data_set
+                .ensemble
+                .dress(study.design.true_width)
+                .map_err(|e| study.duffing.fault(e))
+        };
+        let prepare =
+            |index: usize| study.prepare(index / widths.len(), widths[index % widths.len()], None);
+        let forms: Vec<_> = (0..study.data_sets.len() * widths.len())
+            .into_par_iter()
+            .map(prepare)
+            .collect();
+        Ok(Self {
+            study,
+            truths: study.data_sets.iter().map(truth).collect::<Result<_>>()?,
+            forms: forms
+                .into_iter()
+                .collect::<scores::Result<_>>()
+                .map_err(|error| study.unscorable(error))?,
+        })
+    }
+
+    fn estimate(&self, case: usize, block: &mut Block) -> scores::Result<()> {
+        let (study, count) = (self.study, self.study.widths().len());
+        let (data_set, repetition) = (
+            case / study.design.repetitions,
+            case % study.design.repetitions,
+        );
+        let mut rng = study.seed.stream(
+            Purpose::Observation,
+            &study.data_sets[data_set].key,
+            repetition,
+        );
+        let mut draws: Vec<_> = (0..study.design.observations)
+            .map(|_| self.truths[data_set].sample(&mut rng))
+            .collect();
+        // In order, neighbouring observations use the same part of each density's tables.
+        draws.sort_by(f64::total_cmp);
+        let observed = Field::new(&study.domain, draws)?;
+
+        let curves = self.forms[data_set * count..][..count]
+            .iter()
+            .map(|forms| study.mean_scores(forms, &observed));
+        let curves = curves.collect::<scores::Result<Vec<_>>>()?;
+        let totals = &mut block.totals[data_set * count * study.scores.len()..];
+        totals
+            .iter_mut()
+            .zip(curves.iter().flatten())
+            .for_each(|(sum, mean)| *sum += mean);
+        for score in 0..study.scores.len() {
+            let curve: Vec<_> = curves.iter().map(|means| means[score]).collect();
+            let only = study.scores.scores[score].single().map(|_| score);
+            let between = |width| {
+                Ok(study.mean_scores(&study.prepare(data_set, width, only)?, &observed)?[score])
+            };
+            let optimum = study.design.search.minimise_from(&curve, between)?;
+            block
+                .rows
+                .extend([optimum.parameter, f64::from(optimum.at_edge)]);
+        }
+        Ok(())
+    }
+}
+
+impl KernelWidthStudy {
+    fn prepare(&self, data_set: usize, width: f64, only: Option<usize>) -> scores::Result<Forms> {
+        let law = self.law(&self.domain, data_set, width)?;
+        let wanted = |index: usize| {
+            self.scores.scores[index]
+                .single()
+                .filter(|_| only.is_none_or(|only| only == index))
+        };
+        (0..self.scores.len())
+            .map(|index| wanted(index).map(|score| score.prepare(&law)).transpose())
+            .collect()
+    }
+
+    fn mean_scores(&self, forms: &Forms, observed: &Field) -> scores::Result<Vec<f64>> {
+        let mean = |form: &Option<Prepared>| {
+            form.as_ref()
+                .map_or(Ok(f64::NAN), |form| form.evaluate(observed))
+        };
+        let mut means = forms.iter().map(mean).collect::<scores::Result<Vec<_>>>()?;
+        self.scores.add_up(&mut means);
+        Ok(means)
+    }
+
+    fn unscorable(&self, why: scores::Error) -> crate::Error {
+        self.duffing.fault(format!(
+            "a score is undefined for these data sets and widths: {why}"
+        ))
+    }
+}
+
+impl Engine for Estimation<'_> {
+    fn compute(&self, mut cases: Range<usize>) -> Result<Block> {
+        let mut block = Block::with_totals(self.forms.len() * self.study.scores.len());
+        cases
+            .try_for_each(|case| self.estimate(case, &mut block))
+            .map_err(|error| self.study.unscorable(error))?;
+        Ok(block)
+    }
+
+    fn finish(&self, all: &Block, _keep_cases: bool) -> Result<Output> {
+        Ok(self.tabulate(all))
+    }
+}

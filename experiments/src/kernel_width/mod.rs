@@ -1,0 +1,178 @@
+//! `kind = "kernel-width"`: which score best recovers the width that dressed a Duffing ensemble.
+//!
+//! A case is one repetition on one data set.
+
+mod design;
+mod engine;
+mod tabulate;
+
+use design::{DataSet, Design};
+use report::{Presentation, StudyKind};
+use scores::{Domain, Law};
+
+use crate::Result;
+use crate::config::{self, COMMON_KEYS, Node};
+use crate::resources::Needs;
+use crate::score_set::{Method, Recipe, ScoreSet};
+use crate::stream::Seed;
+use crate::study::{Engine, Study};
+
+pub(crate) struct KernelWidthStudy {
+    seed: Seed,
+    design: Design,
+    data_sets: Vec<DataSet>,
+    /// One location per observation, so that a score of the field is the mean score.
+    domain: Domain,
+    scores: ScoreSet,
+    /// The scores that the config plots against each other.
+    pairs: Vec<(String, String)>,
+    duffing: Node,
+}
+
+impl KernelWidthStudy {
+    pub(crate) fn read(root: &Node) -> Result<Self> {
+        root.table(&[COMMON_KEYS, &["design", "duffing", "search"]])?;
+        let (seed, design, scores) = (
+            config::seed(root)?,
+            Design::read(root)?,
+            ScoreSet::read(root)?,
+        );
+        let mut pairs = Vec::new();
+        for block in root.blocks("figure")? {
+            let names = block.table(&[&["scores"]])?.require("scores")?;
+            match &scores.matching(names)?[..] {
+                [x, y] => pairs.push((x.clone(), y.clone())),
+                _ => {
+                    return Err(
+                        names.must_be("two scores, whose estimates are plotted against each other")
+                    );
+                }
+            }
+        }
+        let domain =
+            Domain::sites(design.observations).map_err(|error| root.at("design").fault(error))?;
+        let duffing = root.require("duffing")?.clone();
+        let study = Self {
+            seed,
+            design,
+            data_sets: DataSet::read_all(&duffing, seed)?,
+            domain,
+            scores,
+            pairs,
+            duffing,
+        };
+        study.check_scores()?;
+        Ok(study)
+    }
+
+    fn check_scores(&self) -> Result<()> {
+        let pair = Domain::sites(2).map_err(crate::Error::failed)?;
+        let law = self
+            .law(&pair, 0, self.design.true_width)
+            .map_err(|error| self.duffing.fault(error))?;
+        for named in &self.scores.scores {
+            let Recipe::Single { score, method } = &named.recipe else {
+                continue;
+            };
+            let per_observation = score
+                .map_domain(&pair)
+                .is_ok_and(|map| map.position(1) == Some([1.0, 0.0]));
+            if *method == Some(Method::Ensemble)
+                || !per_observation
+                || score.check_law(&law).is_err()
+            {
+                return Err(named.node.fault(format!(
+                    "the score `{}` has no closed form for the density of one number, which a kernel-width study needs",
+                    named.name
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    fn law(&self, domain: &Domain, data_set: usize, width: f64) -> scores::Result<Law> {
+        let members = self.data_sets[data_set].ensemble.members();
+        let mixture = scores::distributions::mixture::NormalMixture::dress(members, None, width)?;
+        Ok(Law::stationary(domain, std::sync::Arc::new(mixture)))
+    }
+
+    fn widths(&self) -> &[f64] {
+        self.design.search.values()
+    }
+}
+
+impl Study for KernelWidthStudy {
+    fn cases(&self) -> usize {
+        self.data_sets.len() * self.design.repetitions
+    }
+
+    fn needs(&self) -> Needs {
+        let members = self.data_sets[0].ensemble.members().len() as f64;
+        let (observations, scores) = (self.design.observations as f64, self.scores.len() as f64);
+        let (widths, data_sets) = (self.widths().len() as f64, self.data_sets.len() as f64);
+        let (per_mixture, per_score) = (1e-3 + 2e-7 * members, 5e-8 * observations);
+        let refinements = if self.design.continuous {
+            8.0 * scores * (per_mixture + per_score)
+        } else {
+            0.0
+        };
+        Needs {
+            setup_seconds: data_sets * widths * per_mixture,
+            seconds_per_case: widths * scores * per_score + refinements,
+            shared_bytes: data_sets * (widths * (1e5 + 24.0 * members) + 300.0 * members),
+            bytes_per_thread: 40.0 * observations,
+            values_per_case: 12.0 * scores,
+        }
+    }
+
+    fn presentation(&self) -> Presentation {
+        let (design, widths) = (&self.design, self.widths());
+        let map = ["a", "b", "members", "steps", "perturbation"]
+            .map(|key| format!("{key} = {}", self.duffing.at(key)));
+        let search = if design.continuous {
+            ", then minimised continuously"
+        } else {
+            ""
+        };
+        let facts = [
+            ("Duffing map", map.join(", ")),
+            ("Data sets", self.data_sets.len().to_string()),
+            (
+                "Samples",
+                format!(
+                    "{} observations × {} repetitions per data set",
+                    design.observations, design.repetitions
+                ),
+            ),
+            ("True width", design.true_width.to_string()),
+            (
+                "Widths tried",
+                format!(
+                    "{} from {} to {}{search}",
+                    widths.len(),
+                    widths[0],
+                    widths[widths.len() - 1]
+                ),
+            ),
+        ];
+        Presentation {
+            kind: StudyKind::KernelWidth,
+            design: facts
+                .into_iter()
+                .map(|(name, value)| (name.to_owned(), value))
+                .collect(),
+            scores: self.scores.presentation(),
+            true_width: Some(design.true_width),
+            pairs: self.pairs.clone(),
+            ..Presentation::default()
+        }
+    }
+
+    fn methods(&self) -> Vec<String> {
+        vec!["exact".to_owned(); self.scores.len()]
+    }
+
+    fn start(&self) -> Result<Box<dyn Engine + '_>> {
+        Ok(Box::new(engine::Estimation::new(self)?))
+    }
+}

@@ -1,0 +1,197 @@
+//! The tables of a kernel-width study.
+
+use std::cmp::Ordering;
+
+use scores::significance::{self, Horizon};
+use tables::Table;
+
+use super::engine::Estimation;
+use crate::study::{Block, Output, row};
+
+/// Widths such as 0.0975 and 0.1025 are equally far from 0.1, whatever the rounding.
+const DRAW_TOLERANCE: f64 = 1e-9;
+const DENSITY_POINTS: usize = 401;
+
+fn average(values: impl ExactSizeIterator<Item = f64>) -> f64 {
+    let count = values.len() as f64;
+    values.sum::<f64>() / count
+}
+
+impl Estimation<'_> {
+    pub(super) fn tabulate(&self, all: &Block) -> Output {
+        let study = self.study;
+        let (names, truth): (Vec<_>, _) = (study.scores.names().collect(), study.design.true_width);
+        let column = |offset: usize| -> Vec<f64> {
+            all.rows
+                .iter()
+                .skip(offset)
+                .step_by(2 * names.len())
+                .copied()
+                .collect()
+        };
+        let widths: Vec<_> = (0..names.len()).map(|score| column(2 * score)).collect();
+
+        let mut summary = Table::new(
+            "summary",
+            &[
+                "score",
+                "mean",
+                "mcse",
+                "bias",
+                "rmse",
+                "share_at_edge",
+                "n",
+            ],
+        );
+        let mut estimates = Table::new(
+            "estimates",
+            &["score", "dataset", "repetition", "width", "at_edge"],
+        );
+        let mut errors = Vec::new();
+        for (score, (&name, widths)) in names.iter().zip(&widths).enumerate() {
+            let (at_edge, (mean, error)) = (column(2 * score + 1), self.mean_and_error(widths));
+            let rmse = average(widths.iter().map(|width| (width - truth).powi(2))).sqrt();
+            summary.push(row![
+                name,
+                mean,
+                error,
+                mean - truth,
+                rmse,
+                average(at_edge.iter().copied()),
+                widths.len()
+            ]);
+            for (case, (&width, &at_edge)) in widths.iter().zip(&at_edge).enumerate() {
+                let repetitions = study.design.repetitions;
+                estimates.push(row![
+                    name,
+                    case / repetitions + 1,
+                    case % repetitions + 1,
+                    width,
+                    at_edge == 1.0
+                ]);
+            }
+            errors.push(rmse);
+        }
+
+        let best = names[(0..names.len())
+            .min_by(|&a, &b| errors[a].total_cmp(&errors[b]))
+            .unwrap_or(0)];
+        let pairs = names
+            .iter()
+            .filter(|&&name| name != best)
+            .map(|&name| (best.to_owned(), name.to_owned()))
+            .collect();
+        let tables = vec![
+            summary,
+            estimates,
+            self.comparisons(&names, &widths),
+            self.curves(&all.totals),
+        ];
+        Output {
+            tables: tables.into_iter().chain(self.data_sets()).collect(),
+            pairs,
+            ..Output::default()
+        }
+    }
+
+    /// The data sets are fixed, so only the variation within each is Monte Carlo error.
+    fn mean_and_error(&self, values: &[f64]) -> (f64, Option<f64>) {
+        let strata = values
+            .chunks(self.study.design.repetitions)
+            .filter_map(|own| significance::mean(own, Horizon::INDEPENDENT));
+        let variance: Option<f64> = strata.map(|mean| Some(mean.standard_error?.powi(2))).sum();
+        let mean =
+            significance::mean(values, Horizon::INDEPENDENT).map_or(f64::NAN, |mean| mean.value);
+        (
+            mean,
+            variance.map(|variance| variance.sqrt() / self.truths.len() as f64),
+        )
+    }
+
+    fn comparisons(&self, names: &[&str], widths: &[Vec<f64>]) -> Table {
+        let truth = self.study.design.true_width;
+        let closer = |(a, b): (&f64, &f64)| match (a - truth).abs() - (b - truth).abs() {
+            gap if gap.abs() <= DRAW_TOLERANCE * truth => Ordering::Equal,
+            gap => gap.total_cmp(&0.0),
+        };
+        let mut table = Table::new(
+            "comparisons",
+            &[
+                "score_1", "score_2", "wins_1", "draws", "wins_2", "ratio", "ratio_se",
+            ],
+        );
+        for (first, second) in
+            (0..names.len()).flat_map(|a| (a + 1..names.len()).map(move |b| (a, b)))
+        {
+            let outcomes: Vec<_> = widths[first]
+                .iter()
+                .zip(&widths[second])
+                .map(closer)
+                .collect();
+            let [wins, draws, losses] = [Ordering::Less, Ordering::Equal, Ordering::Greater]
+                .map(|kind| outcomes.iter().filter(|&&o| o == kind).count());
+            let points: Vec<_> = outcomes
+                .iter()
+                .map(|&outcome| 0.5 - 0.5 * f64::from(outcome as i8))
+                .collect();
+            let ratio = average(points.iter().copied());
+            table.push(row![
+                names[first],
+                names[second],
+                wins,
+                draws,
+                losses,
+                ratio,
+                self.mean_and_error(&points).1
+            ]);
+        }
+        table
+    }
+
+    fn curves(&self, totals: &[f64]) -> Table {
+        let (study, widths) = (self.study, self.study.widths());
+        let mut table = Table::new("curves", &["score", "dataset", "width", "mean", "rmse"]);
+        for (index, score) in study.scores.scores.iter().enumerate() {
+            for (point, total) in totals
+                .iter()
+                .skip(index)
+                .step_by(study.scores.len())
+                .enumerate()
+            {
+                let mean = total / study.design.repetitions as f64;
+                let (data_set, width) = (point / widths.len() + 1, widths[point % widths.len()]);
+                table.push(row![
+                    score.name.as_str(),
+                    data_set,
+                    width,
+                    mean,
+                    score.rmse(Some(mean))
+                ]);
+            }
+        }
+        table
+    }
+
+    fn data_sets(&self) -> [Table; 2] {
+        let mut members = Table::new("members", &["dataset", "member", "value"]);
+        let mut densities = Table::new("densities", &["dataset", "x", "density"]);
+        for (index, (data_set, truth)) in self.study.data_sets.iter().zip(&self.truths).enumerate()
+        {
+            let (values, margin) = (
+                data_set.ensemble.members(),
+                4.0 * self.study.design.true_width,
+            );
+            values
+                .iter()
+                .enumerate()
+                .for_each(|(member, &value)| members.push(row![index + 1, member + 1, value]));
+            let (start, end) = (values[0] - margin, values[values.len() - 1] + margin);
+            for x in (0..DENSITY_POINTS)
+                .map(|point| start + (end - start) * point as f64 / (DENSITY_POINTS - 1) as f64)
+            {
+                densities.push(row![index + 1, x, truth.density(x)]);
+            }
+        }
+        [members, densities]
+    }
+}

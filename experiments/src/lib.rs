@@ -1,0 +1,46 @@
+//! Studies of scoring rules: from a [`Config`] to a validated [`Plan`], scores per case, and tables.
+//!
+//! ```
+//! use experiments::{Config, Plan, Runner};
+//!
+//! let text = r#"
+//!     kind = "field"
+//!     design = { grid = [4, 4], observations = 50, repetitions = 2 }
+//!     truth = { range = 2 }
+//!     forecast = [{ name = "ideal" }, { name = "biased", mean = 1 }]
+//!     score = [{ rule = "crps" }]
+//! "#;
+//! let plan = Plan::new(&Config::parse("bias.toml", text)?)?;
+//! let results = Runner::default().compute(&plan)?;
+//! let biased = results.table("summary").unwrap().rows().last().unwrap();
+//! assert!(biased.number("relative").unwrap() > 1.0);
+//! # Ok::<(), experiments::Error>(())
+//! ```
+
+mod catalogue;
+mod check;
+mod comparison;
+mod config;
+mod data;
+mod error;
+mod family;
+mod field;
+mod hash;
+mod kernel_width;
+mod manifest;
+mod plan;
+mod resources;
+mod run;
+mod score_set;
+mod stream;
+mod study;
+
+pub use catalogue::catalogue;
+pub use check::{Findings, TOLERANCE};
+pub use config::Config;
+pub use error::{Error, Result};
+pub use plan::Plan;
+pub use run::{Observer, Results, Runner, Shard, plot};
+
+/// The version of the product, which results and checkpoints record.
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -1,0 +1,391 @@
+//! A validated config: one study for each setting of its sweep.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use report::Presentation;
+
+use crate::config::{self, Node};
+use crate::data::DataStudy;
+use crate::field::FieldStudy;
+use crate::kernel_width::KernelWidthStudy;
+use crate::resources::{check_memory, spell_bytes, spell_seconds};
+use crate::study::Study;
+use crate::{Config, Result, VERSION, hash};
+
+/// A description also tries a set-up that is no longer than this, for the faults only that shows.
+const TRIAL_SECONDS: f64 = 3.0;
+
+/// A config that has been checked and expanded, with nothing computed.
+pub struct Plan {
+    config: Config,
+    name: String,
+    title: String,
+    pub(crate) points: Vec<Point>,
+    input_hashes: OnceLock<Result<BTreeMap<String, String>>>,
+}
+
+/// One setting of the swept keys.
+pub(crate) struct Point {
+    pub(crate) values: Vec<(String, Node)>,
+    pub(crate) study: Box<dyn Study>,
+}
+
+#[derive(Clone, Copy)]
+enum Kind {
+    Field,
+    KernelWidth,
+    Data,
+}
+
+impl Point {
+    /// The setting in words; empty without a sweep.
+    pub(crate) fn setting(&self) -> String {
+        spell_setting(&self.values)
+    }
+}
+
+fn spell_setting(values: &[(String, Node)]) -> String {
+    values
+        .iter()
+        .map(|(key, value)| format!("{key} = {}", value.spelling()))
+        .collect::<Vec<_>>()
+        .join(", ")
+}
+
+impl Plan {
+    /// Checks every key and value, and for a data study the files' labels and shapes.
+    pub fn new(config: &Config) -> Result<Self> {
+        let root = config.root();
+        let kinds = [
+            ("field", Kind::Field),
+            ("kernel-width", Kind::KernelWidth),
+            ("data", Kind::Data),
+        ];
+        let missing =
+            || root.fault("the config needs `kind`: \"field\", \"kernel-width\" or \"data\"");
+        let kind = root.get("kind").ok_or_else(missing)?.choice(&kinds)?;
+        let mut points = Vec::new();
+        for setting in config.settings()? {
+            let (root, swept): (_, Vec<_>) = (
+                &setting.root,
+                setting.values.iter().map(|value| value.0.clone()).collect(),
+            );
+            let read = || -> Result<Box<dyn Study>> {
+                Ok(match kind {
+                    Kind::Field => Box::new(FieldStudy::read(root, &swept)?),
+                    Kind::KernelWidth => Box::new(KernelWidthStudy::read(root)?),
+                    Kind::Data => Box::new(DataStudy::read(root, config.folder(), &swept)?),
+                })
+            };
+            let study = read().map_err(|error| match swept.is_empty() {
+                true => error,
+                false => error.noting(&format!(
+                    "in the sweep at {}",
+                    spell_setting(&setting.values)
+                )),
+            })?;
+            points.push(Point {
+                values: setting.values,
+                study,
+            });
+        }
+        let name = config.stem()?;
+        let title = root
+            .optional("title", Node::string)?
+            .unwrap_or_else(|| name.clone());
+        Ok(Self {
+            config: config.clone(),
+            name,
+            title,
+            points,
+            input_hashes: OnceLock::new(),
+        })
+    }
+
+    /// The name of the result folder: the stem of the config's file.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The result folder under `out`.
+    pub fn folder(&self, out: &Path) -> PathBuf {
+        out.join(&self.name)
+    }
+
+    /// The number of pieces that the study can be split into; more shards than this are idle.
+    pub fn pieces(&self) -> usize {
+        self.points
+            .iter()
+            .map(|point| crate::study::blocks(point.study.cases()).len())
+            .sum()
+    }
+
+    pub(crate) fn config(&self) -> &Config {
+        &self.config
+    }
+
+    pub(crate) fn seed(&self) -> u64 {
+        config::seed(self.config.root()).map_or(0, |seed| seed.0)
+    }
+
+    pub(crate) fn config_hash(&self) -> String {
+        hash::of_text(&self.config.to_json().to_string())
+    }
+
+    pub(crate) fn input_hashes(&self) -> Result<BTreeMap<String, String>> {
+        let hash_all = || {
+            let mut hashes = BTreeMap::new();
+            for path in self.points.iter().flat_map(|point| point.study.inputs()) {
+                let name = path
+                    .strip_prefix(self.config.folder())
+                    .unwrap_or(&path)
+                    .display()
+                    .to_string();
+                if let std::collections::btree_map::Entry::Vacant(slot) = hashes.entry(name) {
+                    slot.insert(hash::of_file(&path)?);
+                }
+            }
+            Ok(hashes)
+        };
+        self.input_hashes.get_or_init(hash_all).clone()
+    }
+
+    /// Identifies all that the scores depend on.
+    pub(crate) fn fingerprint(&self) -> Result<String> {
+        Ok(hash::of_text(
+            &serde_json::json!([VERSION, self.config_hash(), self.input_hashes()?]).to_string(),
+        ))
+    }
+
+    /// The peak memory, and the seconds on one core.
+    fn needs(&self, threads: usize, keep_cases: bool) -> (f64, f64) {
+        let (mut working, mut kept, mut seconds) = (0.0_f64, 0.0, 0.0);
+        for Point { study, .. } in &self.points {
+            let (needs, cases) = (study.needs(), study.cases());
+            let threads = threads.min(cases);
+            working = working.max(needs.bytes(cases, threads, false));
+            kept += needs.bytes(cases, threads, keep_cases) - needs.bytes(cases, threads, false);
+            seconds += needs.setup_seconds + needs.seconds_per_case * cases as f64;
+        }
+        (working + kept, seconds)
+    }
+
+    pub(crate) fn check_memory(&self, threads: usize, keep_cases: bool) -> Result<()> {
+        check_memory(self.needs(threads, keep_cases).0).map_err(|why| {
+            let fewer_threads = if check_memory(self.needs(1, keep_cases).0).is_ok() {
+                "; fewer --threads would fit"
+            } else {
+                ""
+            };
+            self.config
+                .root()
+                .at("design")
+                .fault(format!("{why}{fewer_threads}"))
+        })
+    }
+
+    /// The presentation of the first setting, with the forecasts, scores and notes of all.
+    pub(crate) fn presentation(&self) -> Presentation {
+        let mut all = self.points[0].study.presentation();
+        for own in self.points[1..]
+            .iter()
+            .map(|point| point.study.presentation())
+        {
+            merge(&mut all.forecasts, own.forecasts, |forecast| &forecast.name);
+            merge(&mut all.scores, own.scores.clone(), |score| &score.name);
+            merge(&mut all.diagnostics, own.diagnostics, |diagnostic| {
+                &diagnostic.name
+            });
+            merge(&mut all.notes, own.notes, |note| note);
+            for (figure, same) in all.figures.iter_mut().zip(own.figures) {
+                merge(&mut figure.scores, same.scores, |name| name);
+            }
+            // A title that holds a swept value would be wrong for the other settings.
+            let differs = |score: &&mut report::Score| {
+                own.scores
+                    .iter()
+                    .any(|o| o.name == score.name && o.label != score.label)
+            };
+            all.scores
+                .iter_mut()
+                .filter(differs)
+                .for_each(|score| score.label.clone_from(&score.name));
+            for fact in all
+                .design
+                .iter_mut()
+                .filter(|fact| !own.design.contains(fact) && !fact.1.ends_with(VARIES))
+            {
+                fact.1.push_str(VARIES);
+            }
+        }
+        all.sweep = self.points[0]
+            .values
+            .iter()
+            .map(|value| value.0.clone())
+            .collect();
+        for (index, key) in all.sweep.iter().enumerate() {
+            let mut values = Vec::new();
+            merge(
+                &mut values,
+                self.points
+                    .iter()
+                    .map(|point| point.values[index].1.spelling()),
+                |value| value,
+            );
+            all.design
+                .push((format!("Sweep of {key}"), values.join(", ")));
+        }
+        all.design.push(("Seed".into(), self.seed().to_string()));
+        Presentation {
+            title: self.title.clone(),
+            config: self.config.to_toml(),
+            ..all
+        }
+    }
+
+    /// The design, the expanded forecasts and scores, and the estimated cost on `threads` threads.
+    pub(crate) fn describe(&self, threads: usize, keep_cases: bool) -> Result<String> {
+        self.check_memory(threads, keep_cases)?;
+        if self
+            .points
+            .iter()
+            .map(|point| point.study.needs().setup_seconds)
+            .sum::<f64>()
+            < TRIAL_SECONDS
+        {
+            self.points
+                .iter()
+                .try_for_each(|point| point.study.start().map(drop))?;
+        }
+        let about = self.presentation();
+        let mut text = format!("{}\n", about.title);
+        section(
+            &mut text,
+            "",
+            about
+                .design
+                .iter()
+                .map(|(name, value)| vec![name.clone(), value.clone()]),
+        );
+        let forecast = |forecast: &report::Forecast| {
+            let mark = if forecast.name == about.reference {
+                " (reference)"
+            } else {
+                ""
+            };
+            vec![
+                forecast.name.clone(),
+                format!("{}{mark}", forecast.description),
+            ]
+        };
+        section(&mut text, "Forecasts", about.forecasts.iter().map(forecast));
+        let score = |(score, method): (&report::Score, String)| {
+            vec![
+                score.name.clone(),
+                method,
+                format!(
+                    "{}{}",
+                    score.label,
+                    if score.proper { "" } else { " (improper)" }
+                ),
+            ]
+        };
+        section(
+            &mut text,
+            "Scores",
+            about
+                .scores
+                .iter()
+                .zip(self.points[0].study.methods())
+                .map(score),
+        );
+        section(
+            &mut text,
+            "Calibration",
+            about
+                .diagnostics
+                .iter()
+                .map(|d| vec![d.name.clone(), d.label.clone()]),
+        );
+        section(
+            &mut text,
+            "Notes",
+            about.notes.iter().map(|note| vec![note.clone()]),
+        );
+
+        let (bytes, seconds) = self.needs(threads, keep_cases);
+        let cases: f64 = self
+            .points
+            .iter()
+            .map(|point| point.study.cases() as f64)
+            .sum();
+        let settings = if about.sweep.is_empty() {
+            String::new()
+        } else {
+            format!(" in {} settings", self.points.len())
+        };
+        let time = format!(
+            "{} on {threads} thread{}",
+            spell_seconds(seconds / threads as f64),
+            if threads == 1 { "" } else { "s" }
+        );
+        let estimate = [
+            ("Size", format!("{cases} cases{settings}")),
+            ("Time", format!("about {time}")),
+            ("Memory", format!("about {}", spell_bytes(bytes))),
+        ];
+        section(
+            &mut text,
+            "Estimate",
+            estimate
+                .into_iter()
+                .map(|(name, value)| vec![name.to_owned(), value]),
+        );
+        Ok(text)
+    }
+}
+
+const VARIES: &str = " (at the first setting)";
+
+/// Appends the `new` items whose key is not there yet.
+fn merge<T>(items: &mut Vec<T>, new: impl IntoIterator<Item = T>, key: impl Fn(&T) -> &String) {
+    for item in new {
+        if !items.iter().any(|known| key(known) == key(&item)) {
+            items.push(item);
+        }
+    }
+}
+
+/// Appends aligned rows under a heading, unless there are none.
+pub(crate) fn section(text: &mut String, heading: &str, rows: impl Iterator<Item = Vec<String>>) {
+    let rows: Vec<_> = rows.collect();
+    let width = |column: usize| {
+        rows.iter()
+            .map(|row| row[column].chars().count())
+            .max()
+            .unwrap_or(0)
+    };
+    if !rows.is_empty() && !heading.is_empty() {
+        let _ = writeln!(text, "\n{heading}");
+    }
+    let widths: Vec<_> = (0..rows.first().map_or(0, Vec::len)).map(width).collect();
+    for row in &rows {
+        let line: String = row
+            .iter()
+            .zip(&widths)
+            .map(|(cell, width)| format!("  {cell:width$}"))
+            .collect();
+        let _ = writeln!(text, "{}", line.trim_end());
+    }
+}
+
+impl std::fmt::Debug for Plan {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Plan")
+            .field("name", &self.name)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,147 @@
+//! Finished blocks on disk, from which a run resumes and shards are merged.
+//!
+//! Each fingerprint of version, config and inputs has its own folder. A block's file starts with a
+//! hash of the fingerprint, the block's number and the rest of the file, so one that is damaged,
+//! renamed or from elsewhere is not used.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::Observer;
+use super::workspace::{Workspace, list, write_whole};
+use crate::study::Block;
+use crate::{Error, Plan, Result, hash};
+
+const PREFIX: &str = "checkpoints-";
+
+pub(super) struct Checkpoints {
+    pub(super) folder: PathBuf,
+    fingerprint: String,
+}
+
+impl Checkpoints {
+    pub(super) fn new(workspace: &Workspace, plan: &Plan) -> Result<Self> {
+        Self::under(&workspace.path, plan)
+    }
+
+    /// For looking without a lock.
+    pub(super) fn under(workspace: &Path, plan: &Plan) -> Result<Self> {
+        let fingerprint = plan.fingerprint()?;
+        Ok(Self {
+            folder: workspace.join(format!("{PREFIX}{}", &fingerprint[..16])),
+            fingerprint,
+        })
+    }
+
+    fn path(&self, number: usize) -> PathBuf {
+        self.folder.join(format!("block-{number}"))
+    }
+
+    fn seal(&self, number: usize, body: &[u8]) -> [u8; 32] {
+        hash::of_parts(&[
+            self.fingerprint.as_bytes(),
+            &(number as u64).to_le_bytes(),
+            body,
+        ])
+    }
+
+    pub(super) fn save(&self, number: usize, block: &Block) -> Result<()> {
+        let mut body = Vec::new();
+        for values in [&block.rows, &block.totals] {
+            body.extend((values.len() as u64).to_le_bytes());
+            body.extend(values.iter().flat_map(|value| value.to_le_bytes()));
+        }
+        serde_json::to_writer(&mut body, &block.counts).map_err(Error::failed)?;
+        write_whole(
+            &self.path(number),
+            &[&self.seal(number, &body)[..], &body].concat(),
+        )
+        .map_err(|error| {
+            error.noting("What is finished is kept; the same command resumes from there.")
+        })
+    }
+
+    pub(super) fn load(&self, number: usize) -> Option<Block> {
+        let bytes = fs::read(self.path(number)).ok()?;
+        let (_, mut rest) = bytes
+            .split_first_chunk()
+            .filter(|(seal, body)| **seal == self.seal(number, body))?;
+        let mut values = || {
+            let (length, tail) = rest.split_first_chunk()?;
+            let (own, tail) = tail.split_at_checked(
+                usize::try_from(u64::from_le_bytes(*length))
+                    .ok()?
+                    .checked_mul(8)?,
+            )?;
+            rest = tail;
+            Some(
+                own.as_chunks()
+                    .0
+                    .iter()
+                    .map(|bytes| f64::from_le_bytes(*bytes))
+                    .collect(),
+            )
+        };
+        Some(Block {
+            rows: values()?,
+            totals: values()?,
+            counts: serde_json::from_slice(rest).ok()?,
+        })
+    }
+
+    pub(super) fn exists(&self, number: usize) -> bool {
+        self.path(number).exists()
+    }
+
+    pub(super) fn discard(&self, number: usize) {
+        let _ = fs::remove_file(self.path(number));
+    }
+
+    /// The folders of other versions, configs or inputs.
+    pub(super) fn foreign(&self) -> Vec<PathBuf> {
+        let is_checkpoints = |path: &PathBuf| {
+            path.file_name()
+                .is_some_and(|name| name.to_string_lossy().starts_with(PREFIX))
+        };
+        list(self.folder.parent().unwrap_or(&self.folder))
+            .into_iter()
+            .filter(|path| is_checkpoints(path) && *path != self.folder)
+            .collect()
+    }
+
+    pub(super) fn discard_all(&self) -> Result<()> {
+        let mut folders = self
+            .foreign()
+            .into_iter()
+            .chain([self.folder.clone()])
+            .filter(|folder| folder.exists());
+        folders.try_for_each(|folder| {
+            fs::remove_dir_all(&folder).map_err(|error| Error::unwritable(&folder, error))
+        })
+    }
+
+    /// Tells what an earlier run left, and what of it is used.
+    pub(super) fn announce(&self, plan: &Plan, observer: &dyn Observer) {
+        let (name, pieces) = (plan.name(), plan.pieces());
+        if !self.foreign().is_empty() {
+            observer.warn(&format!(
+                "{name}: checkpoints of another config, input or version are not used"
+            ));
+        }
+        let (sound, damaged): (Vec<_>, Vec<_>) = (0..pieces)
+            .filter(|&n| self.exists(n))
+            .partition(|&n| self.load(n).is_some());
+        if !damaged.is_empty() {
+            observer.warn(&format!(
+                "{name}: {} of the checkpoints are damaged and will be recomputed",
+                damaged.len()
+            ));
+        }
+        if !sound.is_empty() {
+            observer.warn(&format!(
+                "{name}: resuming with {} of {pieces} blocks done (--fresh starts over)",
+                sound.len()
+            ));
+        }
+    }
+}

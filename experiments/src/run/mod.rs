@@ -1,0 +1,163 @@
+//! Running a plan: in memory, into a result folder, or in shards.
+
+mod checkpoint;
+mod publish;
+mod results;
+mod schedule;
+mod shard;
+mod workspace;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use checkpoint::Checkpoints;
+pub use results::Results;
+pub(crate) use results::append_table;
+pub use shard::Shard;
+pub(crate) use workspace::list;
+use workspace::{Access, Workspace};
+
+use crate::manifest::{self, Manifest};
+use crate::{Error, Plan, Result};
+
+/// Hears how a run is going. Its methods are called from several threads.
+pub trait Observer: Send + Sync {
+    /// A study starts, with this much work in arbitrary units.
+    fn start(&self, _name: &str, _work: u64) {}
+    /// Some of the work is done.
+    fn advance(&self, _work: u64) {}
+    /// The study's computing has ended, well or not.
+    fn finish(&self) {}
+    /// Something that the user should know.
+    fn warn(&self, _message: &str) {}
+}
+
+struct Silent;
+
+impl Observer for Silent {}
+
+/// How to run plans. No setting changes any number in the tables.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Runner {
+    /// The folder that holds the result folders.
+    pub out: PathBuf,
+    /// By default, one per core.
+    pub threads: usize,
+    /// Whether to make the table of every case's scores.
+    pub keep_cases: bool,
+    /// Whether to discard checkpoints and start over.
+    pub fresh: bool,
+    /// Who hears of progress and warnings; by default, nobody.
+    pub observer: Arc<dyn Observer>,
+}
+
+impl Default for Runner {
+    fn default() -> Self {
+        let threads = std::thread::available_parallelism().map_or(1, usize::from);
+        Self {
+            out: "results".into(),
+            threads,
+            keep_cases: false,
+            fresh: false,
+            observer: Arc::new(Silent),
+        }
+    }
+}
+
+impl Runner {
+    /// The design, the expanded forecasts and scores, and the estimated time and memory.
+    pub fn describe(&self, plan: &Plan) -> Result<String> {
+        self.pool()?
+            .install(|| plan.describe(self.threads.max(1), self.keep_cases))
+    }
+
+    /// Says at once what would stop [`run`](Self::run): too little memory, or files in its way.
+    pub fn check_ready(&self, plan: &Plan) -> Result<()> {
+        plan.check_memory(self.threads, self.keep_cases)?;
+        publish::check_ready(&plan.folder(&self.out))
+    }
+
+    /// Computes the tables without writing any file.
+    pub fn compute(&self, plan: &Plan) -> Result<Results> {
+        plan.check_memory(self.threads, self.keep_cases)?;
+        self.results(plan, None)
+    }
+
+    /// Runs the study into its result folder, resuming from any checkpoints there.
+    pub fn run(&self, plan: &Plan) -> Result<Results> {
+        self.check_ready(plan)?;
+        let workspace = self.workspace(plan, Access::Exclusive)?;
+        let checkpoints = Checkpoints::new(&workspace, plan)?;
+        if self.fresh {
+            checkpoints.discard_all()?;
+        } else {
+            checkpoints.announce(plan, &*self.observer);
+        }
+        self.complete(plan, workspace, &checkpoints)
+    }
+
+    fn workspace(&self, plan: &Plan, access: Access) -> Result<Workspace> {
+        Workspace::open(&plan.folder(&self.out), access, &*self.observer)
+    }
+
+    fn complete(
+        &self,
+        plan: &Plan,
+        workspace: Workspace,
+        checkpoints: &Checkpoints,
+    ) -> Result<Results> {
+        let results = self.results(plan, Some(checkpoints))?;
+        let tables = results
+            .tables()
+            .iter()
+            .map(|table| (format!("{}.csv", table.name()), table.to_csv().into_bytes()));
+        let files = tables.chain(results.render()?).collect();
+        publish::publish(&workspace, results.manifest.clone(), files, &[])?;
+        workspace.clear();
+        Ok(results)
+    }
+
+    fn pool(&self) -> Result<rayon::ThreadPool> {
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(self.threads.max(1))
+            .build()
+            .map_err(Error::failed)
+    }
+}
+
+impl std::fmt::Debug for Runner {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Runner")
+            .field("out", &self.out)
+            .field("threads", &self.threads)
+            .finish_non_exhaustive()
+    }
+}
+
+/// Redraws the figures and the report of a result folder from its tables and manifest.
+pub fn plot(folder: &Path, observer: &dyn Observer) -> Result<()> {
+    let load = || {
+        Manifest::load(folder)?.ok_or_else(|| {
+            Error::Input(format!(
+                "{} is no result folder: it has no {}",
+                folder.display(),
+                manifest::FILE
+            ))
+        })
+    };
+    load()?;
+    let workspace = Workspace::open(folder, Access::Exclusive, observer)?;
+    let manifest = load()?;
+    let tables = manifest
+        .tables()
+        .map(|stem| manifest::read_table(folder, stem))
+        .collect::<Result<Vec<_>>>()?;
+    let files = report::render(&manifest.presentation, &tables)
+        .map_err(|error| Error::unreadable(folder, error))?;
+    let kept: Vec<_> = manifest
+        .tables()
+        .map(|stem| format!("{stem}.csv"))
+        .collect();
+    publish::publish(&workspace, manifest, files, &kept)
+}

@@ -1,0 +1,105 @@
+//! The tables of a finished study, gathered over the settings of its sweep.
+
+use tables::{Cell, Table};
+
+use crate::config::Item;
+use crate::manifest::{FORMAT, Manifest};
+use crate::plan::Point;
+use crate::study::Output;
+use crate::{Error, Plan, Result, VERSION};
+
+/// The tables of a study, and what is needed to present them.
+#[derive(Clone, Debug)]
+pub struct Results {
+    tables: Vec<Table>,
+    pub(crate) manifest: Manifest,
+}
+
+impl Results {
+    pub(super) fn new(plan: &Plan) -> Result<Self> {
+        let manifest = Manifest {
+            format: FORMAT,
+            version: VERSION.to_owned(),
+            config: plan.config().to_json(),
+            config_hash: plan.config_hash(),
+            seed: plan.seed(),
+            inputs: plan.input_hashes()?,
+            presentation: plan.presentation(),
+            ..Manifest::default()
+        };
+        Ok(Self {
+            tables: Vec::new(),
+            manifest,
+        })
+    }
+
+    pub(super) fn add(&mut self, point: &Point, output: Output) {
+        for table in output.tables {
+            let with_setting = point.values.iter().fold(table, |table, (key, value)| {
+                let cell = if let Item::Float(number) = value.item {
+                    number.into()
+                } else {
+                    spelt_cell(value)
+                };
+                table.with_column(key, cell)
+            });
+            append_table(&mut self.tables, with_setting);
+        }
+        let (setting, about) = (point.setting(), &mut self.manifest.presentation);
+        let place = if setting.is_empty() {
+            String::new()
+        } else {
+            format!("At {setting}: ")
+        };
+        about
+            .notes
+            .extend(output.notes.iter().map(|note| format!("{place}{note}")));
+        if about.pairs.is_empty() {
+            about.pairs = output.pairs;
+        }
+        for mut record in output.samplers {
+            record.setting.clone_from(&setting);
+            self.manifest.samplers.push(record);
+        }
+    }
+
+    /// Every table, as it is written to `NAME.csv`.
+    pub fn tables(&self) -> &[Table] {
+        &self.tables
+    }
+
+    /// The table of this name, such as `summary`.
+    pub fn table(&self, name: &str) -> Option<&Table> {
+        self.tables.iter().find(|table| table.name() == name)
+    }
+
+    /// What was omitted or undefined, as sentences.
+    pub fn notes(&self) -> &[String] {
+        &self.manifest.presentation.notes
+    }
+
+    /// The summary, aligned for a terminal.
+    pub fn summary_text(&self) -> String {
+        report::summary_text(&self.manifest.presentation, &self.tables)
+    }
+
+    pub(super) fn render(&self) -> Result<Vec<(String, Vec<u8>)>> {
+        report::render(&self.manifest.presentation, &self.tables).map_err(Error::failed)
+    }
+}
+
+/// A negative whole number stays a number; any other value is its spelling.
+fn spelt_cell(value: &crate::config::Node) -> Cell {
+    match value.item {
+        Item::Integer(number) if number < 0 => (number as f64).into(),
+        _ => value.spelling().into(),
+    }
+}
+
+/// Adds the rows of `table` to the table of its name, or starts that.
+pub(crate) fn append_table(tables: &mut Vec<Table>, table: Table) {
+    match tables.iter_mut().find(|known| known.name() == table.name()) {
+        Some(known) => known.append(table),
+        None => tables.push(table),
+    }
+}

@@ -1,0 +1,146 @@
+//! Spreading blocks of cases over threads, and joining them in a fixed order.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
+
+use super::checkpoint::Checkpoints;
+use super::{Results, Runner};
+use crate::study::{Block, Engine, blocks};
+use crate::{Plan, Result};
+
+/// One block of one setting.
+#[derive(Clone, Debug)]
+pub(super) struct Piece {
+    /// Counted over the whole plan.
+    pub(super) number: usize,
+    point: usize,
+    cases: Range<usize>,
+    /// In microseconds, roughly.
+    work: u64,
+}
+
+pub(super) fn pieces(plan: &Plan) -> Vec<Piece> {
+    let mut pieces = Vec::new();
+    for (point, setting) in plan.points.iter().enumerate() {
+        let per_case = (1e6 * setting.study.needs().seconds_per_case).clamp(1.0, 1e9) as u64;
+        for cases in blocks(setting.study.cases()) {
+            pieces.push(Piece {
+                number: pieces.len(),
+                point,
+                work: per_case.saturating_mul(cases.len() as u64),
+                cases,
+            });
+        }
+    }
+    pieces
+}
+
+impl Runner {
+    /// The tables of the whole plan.
+    pub(super) fn results(
+        &self,
+        plan: &Plan,
+        checkpoints: Option<&Checkpoints>,
+    ) -> Result<Results> {
+        let mut results = Results::new(plan)?;
+        self.work_through(plan, &pieces(plan), checkpoints, |point, engine, all| {
+            results.add(&plan.points[point], engine.finish(all, self.keep_cases)?);
+            Ok(())
+        })?;
+        Ok(results)
+    }
+
+    /// Computes or loads `pieces`, and gives `finish` the joined blocks of each setting.
+    pub(super) fn work_through(
+        &self,
+        plan: &Plan,
+        pieces: &[Piece],
+        checkpoints: Option<&Checkpoints>,
+        mut finish: impl FnMut(usize, &dyn Engine, &Block) -> Result<()> + Send,
+    ) -> Result<()> {
+        let pool = self.pool()?;
+        self.observer.start(
+            plan.name(),
+            pieces
+                .iter()
+                .fold(0, |sum, piece| piece.work.saturating_add(sum)),
+        );
+        let outcome = pool.install(|| {
+            pieces
+                .chunk_by(|a, b| a.point == b.point)
+                .try_for_each(|pieces| {
+                    let engine = plan.points[pieces[0].point].study.start()?;
+                    let all =
+                        join_in_order(pieces, |piece| self.obtain(piece, &*engine, checkpoints))?;
+                    finish(pieces[0].point, &*engine, &all)
+                })
+        });
+        self.observer.finish();
+        outcome
+    }
+
+    fn obtain(
+        &self,
+        piece: &Piece,
+        engine: &dyn Engine,
+        checkpoints: Option<&Checkpoints>,
+    ) -> Result<Block> {
+        let block = match checkpoints.and_then(|stored| stored.load(piece.number)) {
+            Some(block) => block,
+            None => {
+                let block = engine.compute(piece.cases.clone())?;
+                checkpoints.map_or(Ok(()), |stored| stored.save(piece.number, &block))?;
+                block
+            }
+        };
+        self.observer.advance(piece.work);
+        Ok(block)
+    }
+}
+
+/// The blocks joined so far, and those that finished ahead of their turn.
+#[derive(Default)]
+struct Queue {
+    joined: Block,
+    count: usize,
+    ahead: BTreeMap<usize, Result<Block>>,
+}
+
+/// Threads take pieces in order, so few blocks wait, and the first error is always the same one.
+fn join_in_order(
+    pieces: &[Piece],
+    obtain: impl Fn(&Piece) -> Result<Block> + Sync,
+) -> Result<Block> {
+    let (next, failed, queue) = (
+        AtomicUsize::new(0),
+        AtomicBool::new(false),
+        Mutex::new(Queue::default()),
+    );
+    rayon::broadcast(|_| {
+        while !failed.load(Ordering::Relaxed) {
+            let index = next.fetch_add(1, Ordering::Relaxed);
+            let Some(block) = pieces.get(index).map(&obtain) else {
+                break;
+            };
+            failed.fetch_or(block.is_err(), Ordering::Relaxed);
+            let queue = &mut *queue.lock().unwrap_or_else(PoisonError::into_inner);
+            queue.ahead.insert(index, block);
+            while let Some(due) = queue
+                .ahead
+                .first_entry()
+                .filter(|due| *due.key() == queue.count && due.get().is_ok())
+            {
+                queue.joined.join(due.remove().unwrap_or_default());
+                queue.count += 1;
+            }
+        }
+    });
+    let queue = queue.into_inner().unwrap_or_else(PoisonError::into_inner);
+    queue
+        .ahead
+        .into_values()
+        .find_map(Result::err)
+        .map_or(Ok(queue.joined), Err)
+}

@@ -1,0 +1,192 @@
+//! Splitting a run over processes, and merging it.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+use super::checkpoint::Checkpoints;
+use super::schedule::pieces;
+use super::workspace::{self, Access, list, write_whole};
+use super::{Results, Runner};
+use crate::{Error, Plan, Result};
+
+/// Part `index` of `count`, from 1. It computes every `count`-th block of cases.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Shard {
+    count: usize,
+    index: usize,
+}
+
+impl Shard {
+    /// Shard `index` of `count`.
+    pub fn new(index: usize, count: usize) -> Result<Self> {
+        if (1..=count).contains(&index) {
+            return Ok(Self { count, index });
+        }
+        Err(Error::Input(format!(
+            "there is no shard {index}/{count}; shards count from 1 to their number, as in 2/8"
+        )))
+    }
+
+    /// Its number, from 1.
+    pub fn index(self) -> usize {
+        self.index
+    }
+
+    fn of_block(number: usize, count: usize) -> Self {
+        Self {
+            count,
+            index: number % count + 1,
+        }
+    }
+
+    /// An empty file that tells `merge` how the run was split.
+    fn marker(self) -> String {
+        format!("shard-{}-of-{}", self.index, self.count)
+    }
+
+    fn started_in(folder: &Path) -> Vec<Self> {
+        let read = |path: &PathBuf| {
+            path.file_name()?
+                .to_str()?
+                .strip_prefix("shard-")?
+                .replace("-of-", "/")
+                .parse()
+                .ok()
+        };
+        let mut shards: Vec<Self> = list(folder).iter().filter_map(read).collect();
+        shards.sort();
+        shards
+    }
+}
+
+impl FromStr for Shard {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text
+            .split_once('/')
+            .map(|(index, count)| (index.trim().parse(), count.trim().parse()))
+        {
+            Some((Ok(index), Ok(count))) => Self::new(index, count),
+            _ => Err(Error::Input(format!(
+                "{text:?} is no shard; write its number and how many there are, as in 2/8"
+            ))),
+        }
+    }
+}
+
+impl fmt::Display for Shard {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}/{}", self.index, self.count)
+    }
+}
+
+fn unfinished(plan: &Plan, checkpoints: &Checkpoints, count: usize) -> Vec<Shard> {
+    let missing = (0..plan.pieces()).filter(|&number| checkpoints.load(number).is_none());
+    let shards: std::collections::BTreeSet<_> = missing
+        .map(|number| Shard::of_block(number, count))
+        .collect();
+    shards.into_iter().collect()
+}
+
+fn spell(shards: &[Shard]) -> String {
+    shards
+        .iter()
+        .map(Shard::to_string)
+        .collect::<Vec<_>>()
+        .join(", ")
+}
+
+impl Runner {
+    /// Computes one shard into the checkpoints of the result folder.
+    pub fn run_shard(&self, plan: &Plan, shard: Shard) -> Result<()> {
+        self.check_ready(plan)?;
+        let workspace = self.workspace(plan, Access::Shared)?;
+        let checkpoints = Checkpoints::new(&workspace, plan)?;
+        write_whole(&checkpoints.folder.join(shard.marker()), &[])?;
+        let mut own = pieces(plan);
+        own.retain(|piece| Shard::of_block(piece.number, shard.count) == shard);
+        if self.fresh {
+            own.iter()
+                .for_each(|piece| checkpoints.discard(piece.number));
+        }
+        own.retain(|piece| checkpoints.load(piece.number).is_none());
+        self.work_through(plan, &own, Some(&checkpoints), |_, _, _| Ok(()))
+    }
+
+    /// The shards, of `count`, that still have blocks to compute.
+    pub fn unfinished_shards(&self, plan: &Plan, count: usize) -> Result<Vec<Shard>> {
+        Shard::new(1, count)?;
+        Ok(unfinished(
+            plan,
+            &Checkpoints::under(&plan.folder(&self.out).join(workspace::NAME), plan)?,
+            count,
+        ))
+    }
+
+    /// A folder for a scheduler's scripts and logs, which git ignores and a finished run deletes.
+    /// With `fresh`, the checkpoints are discarded too.
+    pub fn prepare_shards(&self, plan: &Plan) -> Result<PathBuf> {
+        let workspace = self.workspace(
+            plan,
+            if self.fresh {
+                Access::Exclusive
+            } else {
+                Access::Shared
+            },
+        )?;
+        if self.fresh {
+            Checkpoints::new(&workspace, plan)?.discard_all()?;
+        }
+        let folder = self.jobs_folder(plan);
+        std::fs::create_dir_all(&folder).map_err(|error| Error::unwritable(&folder, error))?;
+        Ok(folder)
+    }
+
+    /// Where [`prepare_shards`](Self::prepare_shards) makes its folder.
+    pub fn jobs_folder(&self, plan: &Plan) -> PathBuf {
+        plan.folder(&self.out).join(workspace::NAME).join("jobs")
+    }
+
+    /// Makes the results from finished shards, or names those that are missing or foreign.
+    pub fn merge(&self, plan: &Plan) -> Result<Results> {
+        self.check_ready(plan)?;
+        let workspace = self.workspace(plan, Access::Exclusive)?;
+        let checkpoints = Checkpoints::new(&workspace, plan)?;
+        let own = Shard::started_in(&checkpoints.folder);
+        let foreign: Vec<_> = checkpoints
+            .foreign()
+            .iter()
+            .flat_map(|folder| Shard::started_in(folder))
+            .collect();
+        let foreign_note = format!(
+            "foreign shards, made with another config, --set, --seed, input or version: {}",
+            spell(&foreign)
+        );
+        let count = own.last().or(foreign.last()).map(|shard| shard.count);
+        let missing = unfinished(plan, &checkpoints, count.unwrap_or(1));
+        if missing.is_empty() {
+            if !foreign.is_empty() {
+                self.observer
+                    .warn(&format!("{}: ignoring {foreign_note}", plan.name()));
+            }
+            return self.complete(plan, workspace, &checkpoints);
+        }
+        let folder = workspace.folder.display();
+        let error = Error::Failed(match count {
+            None => format!(
+                "cannot merge {folder}: it has no shards. Give `merge` the --out of `run --shard`; shards go once they are merged"
+            ),
+            Some(_) => format!(
+                "cannot merge {folder}: shards are missing, unfinished or damaged: {}",
+                spell(&missing)
+            ),
+        });
+        Err(if foreign.is_empty() {
+            error
+        } else {
+            error.noting(&format!("There are {foreign_note}"))
+        })
+    }
+}

@@ -1,0 +1,446 @@
+//! The `[[score]]` and `[[figure]]` blocks of a config.
+
+use std::sync::Arc;
+
+use report::{Axis, FigureKind};
+use scores::registry::{self, unknown};
+use scores::{Patches, Score, Transformation};
+use wildmatch::WildMatch;
+
+use crate::Result;
+use crate::config::{Expanded, Item, Node, check_unique, expand};
+
+const SINGLE_KEYS: &[&str] = &["rule", "transform", "patch", "stride", "method"];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Method {
+    Exact,
+    Ensemble,
+}
+
+impl Method {
+    pub(crate) const NAMES: &[(&str, Self)] =
+        &[("exact", Self::Exact), ("ensemble", Self::Ensemble)];
+}
+
+pub(crate) struct NamedScore {
+    pub(crate) name: String,
+    label: String,
+    pub(crate) recipe: Recipe,
+    pub(crate) node: Node,
+    /// The `[[score]]` block that it was expanded from.
+    block: usize,
+}
+
+pub(crate) enum Recipe {
+    Single {
+        score: Score,
+        method: Option<Method>,
+    },
+    /// Other scores by index, with positive weights.
+    Sum(Vec<(usize, f64)>),
+}
+
+pub(crate) struct ScoreSet {
+    pub(crate) scores: Vec<NamedScore>,
+    /// The sums, each after the sums that it adds.
+    sums: Vec<usize>,
+}
+
+impl NamedScore {
+    pub(crate) fn single(&self) -> Option<&Score> {
+        match &self.recipe {
+            Recipe::Single { score, .. } => Some(score),
+            Recipe::Sum(_) => None,
+        }
+    }
+
+    /// The root of the mean, for the rules whose mean is a mean squared error.
+    pub(crate) fn rmse(&self, mean: Option<f64>) -> Option<f64> {
+        let rule = self.node.get("rule")?.kind().ok()?.text().ok()?;
+        mean.filter(|_| rule.ends_with("squared-error"))
+            .map(f64::sqrt)
+    }
+}
+
+impl ScoreSet {
+    pub(crate) fn read(root: &Node) -> Result<Self> {
+        let mut scores: Vec<NamedScore> = Vec::new();
+        for (block, node) in root.required_blocks("score")?.iter().enumerate() {
+            for entry in expand(node.table(&[&["name", "label", "sum"], SINGLE_KEYS])?)? {
+                let score = read_score(entry, block)?;
+                check_unique(
+                    "score",
+                    &score.name,
+                    node,
+                    scores.iter().map(|score| score.name.as_str()),
+                )?;
+                scores.push(score);
+            }
+        }
+        let mut set = Self {
+            scores,
+            sums: Vec::new(),
+        };
+        set.link_sums()?;
+        set.tell_labels_apart();
+        Ok(set)
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.scores.len()
+    }
+
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> + Clone {
+        self.scores.iter().map(|score| score.name.as_str())
+    }
+
+    fn link_sums(&mut self) -> Result<()> {
+        let mut waiting = Vec::new();
+        for index in 0..self.len() {
+            let Some(sum) = self.scores[index].node.get("sum") else {
+                continue;
+            };
+            let mut terms = Vec::new();
+            for term in sum.entries()? {
+                // An unquoted name with a dot, such as vs_p0.5, reads as nested tables.
+                let (name, weight) = flatten(term);
+                let found = self.names().position(|known| known == name);
+                let score =
+                    found.ok_or_else(|| term.key_fault(unknown("score", &name, self.names())))?;
+                terms.push((score, weight.non_negative()?));
+            }
+            terms.retain(|term| term.1 > 0.0);
+            if terms.is_empty() {
+                return Err(
+                    sum.must_be("a table of score names and weights, with a weight above 0")
+                );
+            }
+            self.scores[index].recipe = Recipe::Sum(terms);
+            waiting.push(index);
+        }
+        while let Some(&first) = waiting.first() {
+            let ready = |&sum: &usize| {
+                self.terms(sum)
+                    .iter()
+                    .all(|term| !waiting.contains(&term.0))
+            };
+            let Some(position) = waiting.iter().position(ready) else {
+                let score = &self.scores[first];
+                return Err(score.node.at("sum").fault(format!(
+                    "the sum `{}` leads back to a sum that adds itself",
+                    score.name
+                )));
+            };
+            self.sums.push(waiting.remove(position));
+        }
+        Ok(())
+    }
+
+    fn terms(&self, index: usize) -> &[(usize, f64)] {
+        match &self.scores[index].recipe {
+            Recipe::Sum(terms) => terms,
+            Recipe::Single { .. } => &[],
+        }
+    }
+
+    /// Sets the entry of each sum from the entries and weights of its terms.
+    pub(crate) fn fill_sums<T: Copy>(
+        &self,
+        entries: &mut [T],
+        add: impl Fn(&mut dyn Iterator<Item = (T, f64)>) -> T,
+    ) {
+        for &sum in &self.sums {
+            entries[sum] = add(&mut self
+                .terms(sum)
+                .iter()
+                .map(|&(term, weight)| (entries[term], weight)));
+        }
+    }
+
+    /// Sets the value of each sum; it is NaN where a term is.
+    pub(crate) fn add_up(&self, values: &mut [f64]) {
+        self.fill_sums(values, |terms| {
+            terms.map(|(value, weight)| weight * value).sum()
+        });
+    }
+
+    fn tell_labels_apart(&mut self) {
+        let labels: Vec<_> = self
+            .scores
+            .iter()
+            .map(|score| score.label.clone())
+            .collect();
+        for score in self
+            .scores
+            .iter_mut()
+            .filter(|score| score.node.get("label").is_none())
+        {
+            if labels.iter().filter(|&label| *label == score.label).count() > 1 {
+                score.label = format!("{} ({})", score.label, score.name);
+            }
+        }
+    }
+
+    pub(crate) fn presentation(&self) -> Vec<report::Score> {
+        let mut proper: Vec<_> = self
+            .scores
+            .iter()
+            .map(|score| score.single().is_none_or(Score::is_proper))
+            .collect();
+        self.fill_sums(&mut proper, |terms| {
+            terms.filter(|term| !term.0).count() == 0
+        });
+        let present = |(score, proper): (&NamedScore, bool)| report::Score {
+            name: score.name.clone(),
+            label: score.label.clone(),
+            proper,
+        };
+        self.scores.iter().zip(proper).map(present).collect()
+    }
+
+    /// The scores that a list of names and patterns picks, in the order of the list.
+    pub(crate) fn matching(&self, patterns: &Node) -> Result<Vec<String>> {
+        let mut names: Vec<String> = Vec::new();
+        patterns.each(|pattern| {
+            let text = pattern.text()?;
+            let (exact, wildcard) = (self.names().any(|name| name == text), WildMatch::new(text));
+            let found: Vec<_> = self
+                .names()
+                .filter(|&name| {
+                    if exact {
+                        name == text
+                    } else {
+                        wildcard.matches(name)
+                    }
+                })
+                .collect();
+            for name in &found {
+                if !names.iter().any(|known| known == name) {
+                    names.push((*name).to_owned());
+                }
+            }
+            if found.is_empty() {
+                Err(pattern.fault(unknown("score", text, self.names())))
+            } else {
+                Ok(())
+            }
+        })?;
+        Ok(names)
+    }
+
+    /// The `[[figure]]` blocks, or else one figure per `[[score]]` block. A curve may be drawn
+    /// against any of `curve_keys`.
+    pub(crate) fn figures(
+        &self,
+        root: &Node,
+        curve_keys: &[String],
+    ) -> Result<Vec<report::Figure>> {
+        let mut figures: Vec<report::Figure> = Vec::new();
+        for block in root.blocks("figure")? {
+            block.table(&[&[
+                "name", "title", "label", "scores", "kind", "axis", "against",
+            ]])?;
+            let name = block.require("name")?.string()?;
+            check_unique(
+                "figure",
+                &name,
+                block,
+                figures.iter().map(|figure| figure.name.as_str()),
+            )?;
+            let kinds = [
+                ("box", FigureKind::Box),
+                ("profile", FigureKind::Profile),
+                ("curve", FigureKind::Curve),
+            ];
+            let axes = [
+                ("auto", Axis::Auto),
+                ("shared", Axis::Shared),
+                ("free", Axis::Free),
+            ];
+            let key = |node: &Node| {
+                node.position(
+                    "swept or expanded key",
+                    curve_keys.iter().map(String::as_str),
+                )
+            };
+            let against = block
+                .optional("against", key)?
+                .map(|index| curve_keys[index].clone());
+            let implied = if against.is_some() {
+                FigureKind::Curve
+            } else {
+                FigureKind::Box
+            };
+            let kind = block
+                .optional("kind", |node| node.choice(&kinds))?
+                .unwrap_or(implied);
+            if kind == FigureKind::Curve && curve_keys.is_empty() {
+                return Err(block
+                    .at("kind")
+                    .fault("a curve needs a [sweep], or a forecast that lists values of a key"));
+            }
+            figures.push(report::Figure {
+                name,
+                title: block
+                    .optional("title", Node::string)?
+                    .or(block.optional("label", Node::string)?),
+                scores: self.matching(block.require("scores")?)?,
+                kind,
+                axis: block
+                    .optional("axis", |node| node.choice(&axes))?
+                    .unwrap_or_default(),
+                against,
+            });
+        }
+        if figures.is_empty() {
+            figures.extend(
+                self.scores
+                    .chunk_by(|a, b| a.block == b.block)
+                    .map(figure_of_block),
+            );
+        }
+        Ok(figures)
+    }
+}
+
+fn flatten(term: &Node) -> (String, &Node) {
+    match term.children() {
+        [inner] if term.is_table() => {
+            let (rest, weight) = flatten(inner);
+            (format!("{}.{rest}", term.key), weight)
+        }
+        _ => (term.key.clone(), term),
+    }
+}
+
+/// Named by what the block's names have in common.
+fn figure_of_block(scores: &[NamedScore]) -> report::Figure {
+    let first = &scores[0].name;
+    let shared = |end: &usize| {
+        scores
+            .iter()
+            .all(|score| score.name.starts_with(&first[..*end]))
+    };
+    let end = (1..=first.len())
+        .rev()
+        .filter(|&end| first.is_char_boundary(end))
+        .find(shared);
+    let stem = match end {
+        Some(end) if scores.len() > 1 => {
+            first[..end].trim_end_matches(|c: char| !c.is_alphabetic())
+        }
+        _ => "",
+    };
+    report::Figure {
+        name: if stem.is_empty() { first } else { stem }.to_owned(),
+        scores: scores.iter().map(|score| score.name.clone()).collect(),
+        ..Default::default()
+    }
+}
+
+fn read_score(entry: Expanded, block: usize) -> Result<NamedScore> {
+    let node = &entry.node;
+    let (recipe, title) = if node.get("sum").is_some() {
+        if let Some(extra) = SINGLE_KEYS.iter().find_map(|key| node.get(key)) {
+            return Err(extra.key_fault(format!(
+                "a score with `sum` adds other scores, so it takes no `{}`",
+                extra.key
+            )));
+        }
+        (Recipe::Sum(Vec::new()), "Weighted sum".to_owned())
+    } else {
+        let mut score = Score::new(
+            node.require("rule")?.build(registry::rule)?,
+            transformations(node)?,
+        );
+        if let Some(patches) = patches(node)? {
+            score = score.over(patches);
+        }
+        let title = score.title();
+        (
+            Recipe::Single {
+                score,
+                method: node.optional("method", |node| node.choice(Method::NAMES))?,
+            },
+            title,
+        )
+    };
+    let name = entry.name()?.unwrap_or_else(|| {
+        automatic_name(
+            node,
+            &["sum", "rule", "transform", "patch", "stride", "method"],
+        )
+    });
+    Ok(NamedScore {
+        name,
+        label: entry.label()?.unwrap_or(title),
+        recipe,
+        node: entry.node,
+        block,
+    })
+}
+
+/// The `transform` of a block.
+pub(crate) fn transformations(block: &Node) -> Result<Vec<Arc<dyn Transformation>>> {
+    let steps = block.optional("transform", |node| {
+        node.each(|step| step.build(registry::transformation))
+    })?;
+    Ok(steps.unwrap_or_default())
+}
+
+/// The `patch` and `stride` of a block.
+pub(crate) fn patches(block: &Node) -> Result<Option<Patches>> {
+    let sides = |node: &Node| match node.is_table() {
+        true => Ok([
+            node.table(&[&["x", "y"]])?.require("x")?.count()?,
+            node.require("y")?.count()?,
+        ]),
+        false => Ok([node.count()?; 2]),
+    };
+    match (
+        block.optional("patch", sides)?,
+        block.optional("stride", sides)?,
+    ) {
+        (None, None) => Ok(None),
+        (None, Some(_)) => Err(block.at("stride").key_fault("`stride` needs a `patch`")),
+        (Some([x, y]), stride) => {
+            let [dx, dy] = stride.unwrap_or([1, 1]);
+            Patches::rectangle(x, y)
+                .and_then(|patches| patches.with_stride(dx, dy))
+                .map(Some)
+                .map_err(|e| block.blame(e))
+        }
+    }
+}
+
+/// A name such as `variogram_p0.5` or `crps_mean_patch3`, from the values of `keys`.
+pub(crate) fn automatic_name(block: &Node, keys: &[&str]) -> String {
+    fn words(node: &Node, found: &mut Vec<String>) {
+        match &node.item {
+            Item::Text(text) => found.push(text.clone()),
+            Item::List(_) if node.key != "transform" => found.push(node.key.clone()),
+            Item::Table(_) | Item::List(_) => {
+                found.extend(
+                    ["sum", "patch", "stride"]
+                        .contains(&node.key.as_str())
+                        .then(|| node.key.clone()),
+                );
+                let (kind, rest): (Vec<_>, Vec<_>) = node
+                    .children()
+                    .iter()
+                    .partition(|child| child.key == "kind");
+                kind.into_iter()
+                    .chain(rest)
+                    .filter(|_| node.key != "sum")
+                    .for_each(|child| words(child, found));
+            }
+            _ => found.push(format!("{}{node}", node.key)),
+        }
+    }
+    let mut found = Vec::new();
+    keys.iter()
+        .filter_map(|key| block.get(key))
+        .for_each(|node| words(node, &mut found));
+    found.join("_")
+}

@@ -1,0 +1,115 @@
+//! What every kind of study gives the runner.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::path::PathBuf;
+
+use report::Presentation;
+use tables::Table;
+
+use crate::Result;
+use crate::resources::Needs;
+
+/// A validated study: cheap to hold, with nothing computed.
+pub(crate) trait Study: Send + Sync {
+    /// The number of independent pieces of work.
+    fn cases(&self) -> usize;
+
+    fn needs(&self) -> Needs;
+
+    fn presentation(&self) -> Presentation;
+
+    /// How each score is computed, in words, in the order of the scores.
+    fn methods(&self) -> Vec<String>;
+
+    /// The files that the study reads.
+    fn inputs(&self) -> Vec<PathBuf> {
+        Vec::new()
+    }
+
+    /// Computes what all cases share.
+    fn start(&self) -> Result<Box<dyn Engine + '_>>;
+}
+
+/// A study that is ready to compute cases.
+pub(crate) trait Engine: Sync {
+    /// The result depends on `cases` alone: not on the thread, nor on what was computed before.
+    fn compute(&self, cases: Range<usize>) -> Result<Block>;
+
+    /// Makes the tables from the blocks of all cases, joined in order.
+    fn finish(&self, all: &Block, keep_cases: bool) -> Result<Output>;
+}
+
+/// The result of consecutive cases.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Block {
+    /// The same number of values for each case; NaN where a score is undefined.
+    pub(crate) rows: Vec<f64>,
+    /// Sums over the cases.
+    pub(crate) totals: Vec<f64>,
+    /// How often something happened that the user must be told of.
+    pub(crate) counts: BTreeMap<String, u64>,
+}
+
+impl Block {
+    pub(crate) fn with_totals(count: usize) -> Self {
+        Self {
+            totals: vec![0.0; count],
+            ..Self::default()
+        }
+    }
+
+    pub(crate) fn count(&mut self, event: impl FnOnce() -> String, times: usize) {
+        if times > 0 {
+            *self.counts.entry(event()).or_default() += times as u64;
+        }
+    }
+
+    pub(crate) fn join(&mut self, next: Self) {
+        self.rows.extend(next.rows);
+        self.totals.resize(next.totals.len(), 0.0);
+        self.totals
+            .iter_mut()
+            .zip(next.totals)
+            .for_each(|(sum, term)| *sum += term);
+        next.counts
+            .into_iter()
+            .for_each(|(event, times)| *self.counts.entry(event).or_default() += times);
+    }
+
+    /// The counted events as sentences; each event has `{}` where its count goes.
+    pub(crate) fn notes(&self) -> impl Iterator<Item = String> + '_ {
+        self.counts
+            .iter()
+            .map(|(event, times)| event.replacen("{}", &times.to_string(), 1))
+    }
+}
+
+/// The ranges in which cases are computed, stored and summed.
+///
+/// They depend on the number of cases alone, which fixes the order of every sum.
+pub(crate) fn blocks(cases: usize) -> Vec<Range<usize>> {
+    let size = cases.div_ceil(256).min(64).max(cases.div_ceil(4096)).max(1);
+    (0..cases)
+        .step_by(size)
+        .map(|start| start..cases.min(start + size))
+        .collect()
+}
+
+/// What a finished study leaves.
+#[derive(Default)]
+pub(crate) struct Output {
+    pub(crate) tables: Vec<Table>,
+    /// Sentences for the terminal and the report.
+    pub(crate) notes: Vec<String>,
+    /// How each field was sampled, for the manifest.
+    pub(crate) samplers: Vec<crate::manifest::SamplerRecord>,
+    /// The scores to plot against each other, where the results decide that.
+    pub(crate) pairs: Vec<(String, String)>,
+}
+
+/// A row of a table from values of mixed types.
+macro_rules! row {
+    ($($cell:expr),* $(,)?) => { vec![$(tables::Cell::from($cell)),*] };
+}
+pub(crate) use row;

@@ -1,0 +1,98 @@
+//! `cargo xtask`: the study commands of `scorelab`, and the repository's chores.
+
+mod dist;
+mod example_data;
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode};
+
+use anyhow::{Context, Result, ensure};
+use clap::{Parser, Subcommand};
+
+/// The study commands of scorelab, and the repository's chores.
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask", version, after_help = scorelab::EXAMPLES.replace("scorelab ", "cargo xtask "))]
+struct Arguments {
+    #[command(subcommand)]
+    task: Task,
+}
+
+#[derive(Subcommand)]
+enum Task {
+    #[command(flatten)]
+    Study(Box<scorelab::Command>),
+    /// Build an archive of the scorelab binary and its manual in target/dist/
+    Dist,
+    /// Write the simulated files that configs/example-data.toml scores
+    ExampleData,
+}
+
+fn main() -> ExitCode {
+    let outcome = match Arguments::parse().task {
+        Task::Study(command) => return command.execute::<Arguments>(),
+        Task::Dist => dist::build(),
+        Task::ExampleData => example_data::write(),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+/// The checkout.
+fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .parent()
+        .unwrap_or(Path::new(".."))
+}
+
+/// Cargo's target folder, which holds this program.
+fn target() -> Result<PathBuf> {
+    let program = std::env::current_exe()?;
+    Ok(program
+        .ancestors()
+        .nth(2)
+        .context("xtask is not in a target folder")?
+        .to_owned())
+}
+
+fn cargo() -> Command {
+    let mut cargo = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
+    cargo.current_dir(root());
+    cargo
+}
+
+fn run(command: &mut Command) -> Result<()> {
+    let status = command
+        .status()
+        .with_context(|| format!("cannot run {command:?}"))?;
+    ensure!(status.success(), "{command:?} failed with {status}");
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_paper_templates_are_the_configs() {
+        let mut compared = 0;
+        for template in std::fs::read_dir(root().join("crates/cli/templates"))
+            .unwrap()
+            .map(Result::unwrap)
+        {
+            if let Ok(config) = std::fs::read(root().join("configs").join(template.file_name())) {
+                assert!(
+                    std::fs::read(template.path()).unwrap() == config,
+                    "copy configs/{:?} over its template",
+                    template.file_name()
+                );
+                compared += 1;
+            }
+        }
+        assert_eq!(compared, 6);
+    }
+}
