@@ -1,5 +1,6 @@
 //! `cargo xtask`: the study commands of `scorelab`, and the repository's chores.
 
+mod bench;
 mod dist;
 mod example_data;
 
@@ -21,6 +22,8 @@ struct Arguments {
 enum Task {
     #[command(flatten)]
     Study(Box<scorelab::Command>),
+    /// Time scores and studies beside scoringrules, properscoring and NumPy
+    Bench(bench::Options),
     /// Build an archive of the scorelab binary and its manual in target/dist/
     Dist,
     /// Write the simulated files that configs/example-data.toml scores
@@ -30,6 +33,7 @@ enum Task {
 fn main() -> ExitCode {
     let outcome = match Arguments::parse().task {
         Task::Study(command) => return command.execute::<Arguments>(),
+        Task::Bench(options) => bench::measure(&options),
         Task::Dist => dist::build(),
         Task::ExampleData => example_data::write(),
     };

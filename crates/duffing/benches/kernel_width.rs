@@ -50,20 +50,18 @@ fn score(ensemble: &Ensemble, observations: &[f64]) -> Result<(), Error> {
 fn whole_study(criterion: &mut Criterion, data_sets: &[Ensemble]) -> Result<(), Error> {
     let mut group = criterion.benchmark_group("7 data sets x 31 widths");
     group.sample_size(10).sampling_mode(SamplingMode::Flat);
-    for count in [1280, 128_000] {
-        let observations = data_sets
-            .iter()
-            .map(|ensemble| observe(ensemble, count))
-            .collect::<Result<Vec<_>, _>>()?;
-        group.bench_function(format!("{count} observations"), |b| {
-            b.iter(|| {
-                data_sets
-                    .iter()
-                    .zip(&observations)
-                    .try_for_each(|(ensemble, ys)| score(ensemble, ys))
-            });
+    let observations = data_sets
+        .iter()
+        .map(|ensemble| observe(ensemble, 1280))
+        .collect::<Result<Vec<_>, _>>()?;
+    group.bench_function("1280 observations", |b| {
+        b.iter(|| {
+            data_sets
+                .iter()
+                .zip(&observations)
+                .try_for_each(|(ensemble, ys)| score(ensemble, ys))
         });
-    }
+    });
     Ok(())
 }
 
@@ -93,7 +91,7 @@ fn per_observation(criterion: &mut Criterion, ensemble: &Ensemble) -> Result<(),
 fn per_width(criterion: &mut Criterion, members: &[f64]) {
     let dress = |members| NormalMixture::dress(black_box(members), None, TRUE_WIDTH);
     let mut group = criterion.benchmark_group("one width");
-    group.sample_size(10);
+    group.sample_size(10).sampling_mode(SamplingMode::Flat);
     group.bench_function("dress", |b| b.iter(|| dress(members)));
     group.bench_function("first crps", |b| {
         b.iter(|| dress(members).map(|d| d.crps(0.0)))

@@ -2,7 +2,7 @@
 
 use std::hint::black_box;
 
-use criterion::{Criterion, Throughput};
+use criterion::{Criterion, SamplingMode, Throughput};
 use fields::{Correlation, Error, Grid, Method, Sampler, fill_standard_normal};
 use rand::{Rng, RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -39,7 +39,7 @@ fn samplers(criterion: &mut Criterion) -> Result<(), Error> {
         let grid = Grid::new(side, side)?;
         let sampler = Sampler::new(grid, &correlation, method)?;
         let mut group = criterion.benchmark_group(format!("{method:?} {grid}"));
-        group.sample_size(10);
+        group.sample_size(10).sampling_mode(SamplingMode::Flat);
         group.bench_function("set-up", |b| {
             b.iter(|| Sampler::new(grid, &correlation, method))
         });
