@@ -29,7 +29,7 @@ pub(crate) fn write() -> Result<()> {
 fn files() -> Result<[(&'static str, String); 3]> {
     let sampler = Sampler::new(
         Grid::new(LONGITUDES, LATITUDES)?,
-        &Correlation::power_exponential(3.0, 1.0)?,
+        &Correlation::power_exponential(1.5, 1.0)?,
         Method::Cholesky,
     )?;
     let mut rng = ChaCha8Rng::seed_from_u64(12);

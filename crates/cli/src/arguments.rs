@@ -54,7 +54,7 @@ pub(crate) enum Action {
         #[arg(value_name = "CONFIG")]
         configs: Vec<PathBuf>,
         /// The relative gap allowed in each number
-        #[arg(long, default_value = "1e-9", value_parser = tolerance)]
+        #[arg(long, default_value_t = experiments::TOLERANCE, value_parser = tolerance)]
         tolerance: f64,
         #[command(flatten)]
         options: Options,

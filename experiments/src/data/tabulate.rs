@@ -1,6 +1,6 @@
 //! The tables and notes of a data study.
 
-use scores::significance::{self, block_bootstrap};
+use scores::significance::{self, Horizon, block_bootstrap};
 use tables::{Cell, Table};
 
 use super::DataStudy;
@@ -25,6 +25,8 @@ const INTERVALS: &[&str] = &[
 
 /// How many dropped cases a note names.
 const EXAMPLES: usize = 3;
+/// How many labels are looked at to find the length of a run of cases.
+const RUN_SAMPLE: usize = 10_000;
 
 impl DataStudy {
     pub(super) fn tabulate(&self, all: &Block, keep_cases: bool) -> Result<Output> {
@@ -37,10 +39,11 @@ impl DataStudy {
                 self.observations
             )));
         }
+        let horizon = self.horizon_of(0..self.dataset.case_count());
         let mut tables = vec![
-            self.summary(&series),
-            comparison.tests(&series, self.horizon),
-            comparison.power(&series, self.horizon),
+            self.summary(&series, horizon),
+            comparison.tests(&series, horizon),
+            comparison.power(&series, horizon),
         ];
 
         let mut groups = vec![Vec::new(); self.dataset.group_labels().len()];
@@ -50,10 +53,10 @@ impl DataStudy {
             }
         }
         for (label, cases) in self.dataset.group_labels().iter().zip(groups) {
-            let series = series.only(cases);
+            let (horizon, series) = (self.horizon_of(cases.iter().copied()), series.only(cases));
             for (stem, table) in [
-                ("groups", self.summary(&series)),
-                ("group_tests", comparison.tests(&series, self.horizon)),
+                ("groups", self.summary(&series, horizon)),
+                ("group_tests", comparison.tests(&series, horizon)),
             ] {
                 let mut renamed = Table::new(stem, table.columns());
                 renamed.append(table);
@@ -77,9 +80,24 @@ impl DataStudy {
         })
     }
 
-    fn summary(&self, series: &Series) -> Table {
+    /// A label such as "2024-01-05, 48" is a date and a lead time. Cases of one date come in a run.
+    fn horizon_of(&self, cases: impl Iterator<Item = usize>) -> Horizon {
+        if self.horizon != Horizon::Automatic {
+            return self.horizon;
+        }
+        let labels: Vec<_> = cases
+            .take(RUN_SAMPLE)
+            .map(|case| self.dataset.case_label(case))
+            .collect();
+        let runs = labels
+            .chunk_by(|a, b| a.split(',').next() == b.split(',').next())
+            .count();
+        Horizon::AutomaticInRuns((labels.len() as f64 / runs as f64).round() as usize)
+    }
+
+    fn summary(&self, series: &Series, horizon: Horizon) -> Table {
         self.comparison
-            .summary(series, self.horizon, INTERVALS, |score, forecast| {
+            .summary(series, horizon, INTERVALS, |score, forecast| {
                 let values = series.of(score, forecast);
                 let (own, reference) =
                     shared_cases(&values, &series.of(score, self.comparison.reference));
@@ -87,7 +105,7 @@ impl DataStudy {
                     let mut rng =
                         self.seed
                             .stream(Purpose::Bootstrap, self.comparison.name(forecast), 0);
-                    block_bootstrap(own, reference, self.horizon, &mut rng)
+                    block_bootstrap(own, reference, horizon, &mut rng)
                 };
                 let (defined, paired) = (
                     shared_cases(&values, &values).0,
@@ -104,11 +122,11 @@ impl DataStudy {
                     ends(paired.and_then(|pair| pair.ratio)),
                 );
                 let mean = |values: &[f64]| {
-                    significance::mean(values, self.horizon).map_or(f64::NAN, |mean| mean.value)
+                    significance::mean(values, horizon).map_or(f64::NAN, |mean| mean.value)
                 };
                 let [below, above] = ends(paired.map(|pair| pair.difference));
-                let skill = significance::ratio(&own, &reference, self.horizon)
-                    .map(|ratio| 1.0 - ratio.value);
+                let skill =
+                    significance::ratio(&own, &reference, horizon).map(|ratio| 1.0 - ratio.value);
                 row![
                     lower,
                     upper,

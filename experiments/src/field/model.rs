@@ -178,9 +178,14 @@ fn margin(own: &Node, node: &Node) -> Result<Arc<dyn Distribution>> {
         ));
     };
     let mut unused = vec!["mean", "sd"];
+    let kind = spec.kind()?.spelling();
+    let inner = kind
+        .trim_start_matches("truncated-")
+        .trim_start_matches("censored-");
+    let is_centred = ["normal", "student", "logistic", "laplace"].contains(&inner);
     let margin = family::distribution(spec, |parameter| {
         let (key, value) = match parameter {
-            "mean" | "location" => ("mean", mean),
+            "mean" | "location" if is_centred => ("mean", mean),
             "sd" => ("sd", sd),
             _ => return Ok(None),
         };

@@ -32,7 +32,8 @@ pub(super) fn plot(study: &Study, setting: &Setting) -> Option<Plot> {
         panels.push(panel);
     }
     let caption = "One field drawn from the truth and one from each forecast, on one colour scale, \
-                   with x to the right and y upwards.";
+                   with x to the right and y upwards. They come from the same random numbers \
+                   where they can, so they differ only as their models do.";
     let mut plot = Plot::new("samples", caption, panels)?;
     plot.chart.panel_size = grid::panel_size(
         &cells,

@@ -8,6 +8,9 @@ pub enum Horizon {
     Fixed(usize),
     /// Andrews' (1991) bandwidth for Bartlett weights, from the lag-one autocorrelation.
     Automatic,
+    /// The same for cases that come in runs of this many, such as the lead times of one date: the
+    /// bandwidth is found for the runs' means, and covers whole runs.
+    AutomaticInRuns(usize),
 }
 
 impl Horizon {
@@ -19,6 +22,14 @@ impl Horizon {
         let n = centred.len();
         match self {
             Self::Fixed(horizon) => horizon.min(n.saturating_sub(1)).max(1),
+            Self::AutomaticInRuns(0 | 1) => Self::Automatic.of(centred),
+            Self::AutomaticInRuns(run) => {
+                let means: Vec<_> = centred.chunks(run).map(average).collect();
+                // Bartlett weights fall within a run too, so reach one run further.
+                ((Self::Automatic.of(&means) + 1).saturating_mul(run))
+                    .min(n / 2)
+                    .max(1)
+            }
             Self::Automatic => {
                 let rho = autocovariance(centred, 1) / autocovariance(centred, 0);
                 let alpha = (2.0 * rho / (1.0 - rho * rho)).powi(2);

@@ -114,6 +114,19 @@ fn the_test_holds_its_level() {
 }
 
 #[test]
+fn runs_of_lead_times_do_not_hide_the_dependence_between_dates() {
+    let rejects = |seed, horizon| {
+        let by_lead = |shared: f64| [shared + 2.0, shared - 2.0, shared + 1.5, shared - 1.5];
+        let series: Vec<_> = autoregression(seed, 200, 0.4)
+            .into_iter()
+            .flat_map(by_lead)
+            .collect();
+        f64::from(test(&series, horizon).p_value < 0.05)
+    };
+    assert!(mean((0..1000).map(|seed| rejects(seed, Horizon::AutomaticInRuns(4)))) < 0.09);
+}
+
+#[test]
 fn the_predicted_size_gives_the_predicted_power() {
     // A one-sample t-test needs 15, 34 and 199 cases at these effects.
     for (size, textbook) in [(0.8, 15.0), (0.5, 34.0), (0.2, 199.0)] {

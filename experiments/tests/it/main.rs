@@ -1,0 +1,9 @@
+//! Whole studies through the library.
+
+mod bad_configs;
+mod common;
+mod configs;
+mod data;
+mod designs;
+mod papers;
+mod reproducibility;
