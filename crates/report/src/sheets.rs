@@ -98,7 +98,14 @@ fn score_summary(study: &Study, setting: &Setting, naming: Naming) -> Sheet {
             naming(study.forecast(&row.text("forecast")))
         })
         .numeric("Mean", rows, |row| {
-            with_error(row, "mean", "mcse").or(Some("undefined".into()))
+            // The mean score of given data is exact, and users compare it with other programs'.
+            let exact = row
+                .number("mean")
+                .filter(|_| study.is_data())
+                .map(|mean| round_to_digits(mean, 7));
+            exact
+                .or_else(|| with_error(row, "mean", "mcse"))
+                .or(Some("undefined".into()))
         })
         .numeric("s.e.", rows, |row| row.number("mcse").map(standard_error))
         .numeric("Relative", rows, |row| on_scale(row, Measure::Relative))

@@ -62,6 +62,10 @@ impl<'a> Study<'a> {
         }
     }
 
+    pub(crate) fn is_data(&self) -> bool {
+        self.presentation.kind == StudyKind::Data
+    }
+
     pub(crate) fn is_kernel_width(&self) -> bool {
         self.presentation.kind == StudyKind::KernelWidth
     }

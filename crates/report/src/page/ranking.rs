@@ -1,7 +1,6 @@
 //! Which score finds each kind of error soonest.
 
 use super::markup::{self, Html, element};
-use crate::StudyKind;
 use crate::rows::{Index, grouped};
 use crate::sheets::Sheet;
 use crate::study::{Item, Setting, Study, labels};
@@ -115,7 +114,7 @@ fn ranked(study: &Study, records: Vec<Record>, forecasts: usize) -> Html {
     }) {
         let scores = listed(&labels(records.iter().map(|record| record.score)));
         // On real data the reference is no truth, so to beat it is no fault.
-        let tag = if study.presentation.kind == StudyKind::Data {
+        let tag = if study.is_data() {
             "p class=aside"
         } else {
             "p class=warning"
