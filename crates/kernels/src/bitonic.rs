@@ -3,7 +3,7 @@
 //! The list is a matrix of eight columns, one per lane, and is sorted in column-major order. So
 //! nearly every comparison of the bitonic network is between two whole rows.
 
-use fearless_simd::prelude::*;
+use fearless_simd::{prelude::*, u8x32};
 
 use crate::network;
 use crate::vector::{LANES, Vector, has_wide_registers};
@@ -70,13 +70,22 @@ fn start_merge_across_lanes<S: Simd, const WIDTH: usize>(rows: &mut [Vector<S>])
 }
 
 /// Moves lane i to lane i XOR `bits`.
+///
+/// Indexing the lanes instead would pass them through memory on AVX2, and stall on every row.
 #[inline(always)]
 fn swap_lanes<S: Simd>(vector: Vector<S>, bits: usize) -> Vector<S> {
-    Vector::from_fn(
+    let bytes = u8x32::from_fn(
         vector.simd,
         #[inline(always)]
-        |lane| vector[lane ^ bits],
-    )
+        |byte| (byte ^ (bits % 4 * size_of::<f64>())) as u8,
+    );
+    let (low, high) = vector.split();
+    let (low, high) = (low.swizzle_dyn(bytes), high.swizzle_dyn(bytes));
+    if bits < 4 {
+        low.combine(high)
+    } else {
+        high.combine(low)
+    }
 }
 
 /// The larger value in lanes whose index has `bit` set, and the smaller in the others.

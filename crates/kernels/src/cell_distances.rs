@@ -1,5 +1,6 @@
 //! The terms of the CRPS at each cell, from sorted members.
 
+use std::borrow::Cow;
 use std::ops::{Add, Mul, Sub};
 
 use fearless_simd::prelude::*;
@@ -95,22 +96,23 @@ fn across_cells<S: Simd>(simd: S, members: Members, observed: &[f64]) -> Vec<Dis
     distances
 }
 
-/// Sets a register per member to the cells from `first_cell`, repeating the last if they run out.
+/// Sets a register per member to the cells from `first_cell`, and to zeros where they run out.
 #[inline(always)]
 fn gather_cells<S: Simd>(simd: S, members: Members, first_cell: usize, values: &mut [S::f64s]) {
-    let width = S::f64s::LEN;
-    let last_start = members.values.len() - members.count;
-    for (first, out) in (0..members.count)
-        .step_by(width)
-        .zip(values.chunks_exact_mut(width))
-    {
+    let (count, width) = (members.count, S::f64s::LEN);
+    let row_len = count.next_multiple_of(width);
+    let mut group = Cow::Borrowed(&members.values[first_cell * count..]);
+    if group.len() < (width - 1) * count + row_len {
+        group.to_mut().resize(width * row_len, 0.0);
+    }
+    let mut rows = [&group[..row_len]; LANES];
+    for (lane, row) in rows[..width].iter_mut().enumerate() {
+        *row = &group[lane * count..][..row_len];
+    }
+    for (block, out) in values[..row_len].chunks_exact_mut(width).enumerate() {
         let mut square = [S::f64s::splat(simd, 0.0); LANES];
-        for (lane, row) in square[..width].iter_mut().enumerate() {
-            let start = last_start.min((first_cell + lane) * members.count);
-            *row = S::f64s::from_slice(
-                simd,
-                &load(simd, members.values, start + first).as_slice()[..width],
-            );
+        for (vector, row) in square[..width].iter_mut().zip(rows) {
+            *vector = S::f64s::from_slice(simd, &row[block * width..][..width]);
         }
         out.copy_from_slice(&transposed(square)[..width]);
     }
@@ -163,16 +165,17 @@ fn sum_over_gaps<S: Simd>(simd: S, rows: &[Vector<S>], count: usize) -> f64 {
 }
 
 fn weighted_cell_by_cell(members: Members, weights: &[f64], observed: &[f64]) -> Vec<Distances> {
-    let mut weighted = Vec::with_capacity(members.count);
     let distances = |(values, y): (&[f64], &f64)| {
-        weighted.clear();
-        weighted.extend(values.iter().copied().zip(weights.iter().copied()));
-        let to_observed = weighted
+        let to_observed = values
             .iter()
+            .zip(weights)
             .map(|(x, weight)| weight * (x - y).abs())
             .sum();
+        let order = vectorised!(simd => rough_order(simd, values));
+        let mut weighted: Vec<_> = order.into_iter().map(|m| (values[m], weights[m])).collect();
+        // The standard sort is quick on a list that is nearly in order.
         weighted.sort_by(|a, b| a.0.total_cmp(&b.0));
-        members.mean_distances(to_observed, sum_over_pairs(0.0, weighted.iter().copied()))
+        members.mean_distances(to_observed, sum_over_pairs(0.0, weighted.into_iter()))
     };
     members
         .values
@@ -180,6 +183,28 @@ fn weighted_cell_by_cell(members: Members, weights: &[f64], observed: &[f64]) ->
         .zip(observed)
         .map(distances)
         .collect()
+}
+
+/// The indices in order of the values' leading bits: each index rides along in the trailing ones.
+#[inline(always)]
+fn rough_order<S: Simd>(simd: S, values: &[f64]) -> Vec<usize> {
+    let len = values.len().next_power_of_two();
+    let index_bits = len as u64 - 1;
+    let mut rows = vec![splat(simd, f64::INFINITY); len / LANES];
+    for (index, value) in values.iter().enumerate() {
+        rows[index / LANES][index % LANES] =
+            f64::from_bits(value.to_bits() & !index_bits | index as u64);
+    }
+    bitonic::sort(&mut rows, values.len().div_ceil(LANES));
+    let mut order = Vec::with_capacity(len);
+    for lane in 0..LANES {
+        order.extend(
+            rows.iter()
+                .map(|row| (row[lane].to_bits() & index_bits) as usize),
+        );
+    }
+    order.truncate(values.len());
+    order
 }
 
 #[cfg(test)]
