@@ -95,6 +95,12 @@ fn local_scores(criterion: &mut Criterion, case: &Case) {
     case.time(criterion, "cell_means", || {
         kernels::cell_means(case.members())
     });
+    case.time(criterion, "cell_moments", || {
+        kernels::cell_moments(case.members()).for_each(|cell| _ = black_box(cell))
+    });
+    case.time(criterion, "cell_shares", || {
+        kernels::cell_shares(case.members(), 0.5).for_each(|cell| _ = black_box(cell))
+    });
     case.time(criterion, "transpose", || {
         kernels::transpose(values, *count, observed.len())
     });
@@ -111,7 +117,7 @@ fn local_scores(criterion: &mut Criterion, case: &Case) {
 
 fn whole_field_scores(criterion: &mut Criterion, case: &Case) {
     let runs = all_pairs(case.grid);
-    for p in [0.5, 1.0, 2.0] {
+    for p in [0.5, 1.0, 1.3, 2.0] {
         case.time(criterion, &format!("ensemble_variogram_p{p}"), || {
             kernels::ensemble_variogram(case.members(), &case.observed, p, &runs, None)
         });

@@ -27,8 +27,12 @@
 mod bitonic;
 mod cell_distances;
 mod cell_means;
+mod cell_moments;
+mod cell_shares;
 mod dispatch;
 mod energy;
+mod finite;
+mod general_power;
 mod members;
 mod network;
 mod power;
@@ -47,8 +51,11 @@ mod window_sums;
 
 pub use cell_distances::cell_distances;
 pub use cell_means::cell_means;
+pub use cell_moments::{Moments, cell_moments};
+pub use cell_shares::cell_shares;
 pub use dispatch::instruction_set;
 pub use energy::energy_distances;
+pub use finite::all_finite;
 pub use members::{Distances, Members};
 pub use power::{abs_power_in_place, add_abs_power_differences};
 pub use transpose::transpose;

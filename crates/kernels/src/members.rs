@@ -1,8 +1,8 @@
 //! A borrowed ensemble, and the two expectations that kernel scores take over it.
 
-use fearless_simd::Simd;
+use fearless_simd::prelude::*;
 
-use crate::vector::{Vector, keep_first, load, splat};
+use crate::vector::{LANES, Vector, keep_first, load, splat};
 
 /// The members of an ensemble.
 #[derive(Clone, Copy, Debug)]
@@ -71,6 +71,47 @@ impl Members<'_> {
             load(simd, self.values, cell * self.count + first),
             self.count - first,
         )
+    }
+
+    /// Σₘ [`Self::weight`] · `term`(xₘ) at one cell.
+    #[inline(always)]
+    pub(crate) fn weighted_sum<S: Simd>(
+        &self,
+        simd: S,
+        cell: usize,
+        term: impl Fn(Vector<S>) -> Vector<S>,
+    ) -> f64 {
+        let (start, last) = (cell * self.count, (self.count - 1) / LANES * LANES);
+        let mut sum = keep_first(
+            term(load(simd, self.values, start + last)),
+            self.count - last,
+        );
+        let blocks = self.values[start..][..last].as_chunks::<LANES>().0;
+        if let Some(weights) = self.weights {
+            sum *= load(simd, weights, last);
+            for (&block, &weights) in blocks.iter().zip(weights.as_chunks::<LANES>().0) {
+                sum += term(Vector::simd_from(simd, block)) * Vector::simd_from(simd, weights);
+            }
+        } else {
+            for &block in blocks {
+                sum += term(Vector::simd_from(simd, block));
+            }
+        }
+        sum.reduce_sum()
+    }
+
+    /// One result per cell, which `fill` makes for a few cells at a time so that both stay in cache.
+    pub(crate) fn in_batches<T: Clone + Default>(
+        self,
+        fill: impl Fn(Members, &mut [T]),
+    ) -> impl Iterator<Item = T> {
+        const BATCH_CELLS: usize = 128;
+        let len = self.cells().clamp(1, BATCH_CELLS) * self.count;
+        self.values.chunks(len).flat_map(move |values| {
+            let mut out = vec![T::default(); values.len() / self.count];
+            fill(Members { values, ..self }, &mut out);
+            out
+        })
     }
 
     /// Turns sums over members and over unordered pairs, by [`Self::weight`], into means.

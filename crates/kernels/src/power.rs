@@ -3,6 +3,7 @@
 use fearless_simd::prelude::*;
 
 use crate::dispatch::vectorised;
+use crate::general_power::GeneralPower;
 use crate::root::add_root;
 use crate::vector::{LANES, Vector, keep_first, load, store};
 
@@ -12,7 +13,7 @@ pub(crate) enum Power {
     Half,
     One,
     Two,
-    Other(f64),
+    Other(GeneralPower),
 }
 
 impl Power {
@@ -24,7 +25,7 @@ impl Power {
             0.5 => kernel(Self::Half),
             1.0 => kernel(Self::One),
             2.0 => kernel(Self::Two),
-            _ => kernel(Self::Other(p)),
+            _ => kernel(Self::Other(GeneralPower::new(p))),
         }
     }
 
@@ -35,7 +36,7 @@ impl Power {
             Self::Half => x.abs().sqrt(),
             Self::One => x.abs(),
             Self::Two => x * x,
-            Self::Other(p) => Vector::simd_from(x.simd, lane_powers(x.to_array(), p)),
+            Self::Other(power) => power.of(x.abs()),
         }
     }
 
@@ -49,12 +50,6 @@ impl Power {
             _ => sum + self.of(x),
         }
     }
-}
-
-/// Unused lanes are zero, and skip the slow call.
-#[inline(never)]
-fn lane_powers(lanes: [f64; LANES], p: f64) -> [f64; LANES] {
-    lanes.map(|x| if x == 0.0 { 0.0 } else { x.abs().powf(p) })
 }
 
 /// Replaces each value x by |x|ᵖ, for p > 0, with the same bits on every instruction set.
