@@ -6,7 +6,6 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import numpy as np
-
 import peers
 from markdown import duration, table, times
 from peers import Array, Arrays, Peer

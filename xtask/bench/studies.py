@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-
 from markdown import duration, rounded, table, times
 from timing import least_seconds
 from workspace import Workspace, capped_at, progress
@@ -38,7 +37,10 @@ def run(
     command += ["run", str(config), "--quiet", f"--threads={threads}"]
     command += [f"--out={workspace.empty_folder('studies')}"]
     command += [f"--set={setting}" for setting in settings]
-    output = subprocess.check_output(command, env=capped_at(instruction_set))
+    default_allocator = {"GLIBC_TUNABLES": ""}
+    output = subprocess.check_output(
+        command, env=capped_at(instruction_set) | default_allocator
+    )
     return Usage(*map(float, output.split()))
 
 

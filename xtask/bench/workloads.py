@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-
 from peers import Arrays
 
 GLOBE = (721, 1440)

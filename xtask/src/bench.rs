@@ -19,6 +19,9 @@ const ONE_THREAD: [(&str, &str); 3] = [
     ("OPENBLAS_NUM_THREADS", "1"),
 ];
 
+/// Stops glibc from returning temporaries to the system: faulting them in again can triple a time.
+const KEEP_MEMORY: &str = "glibc.malloc.mmap_max=0:glibc.malloc.trim_threshold=4000000000";
+
 #[derive(Args)]
 pub(crate) struct Options {
     /// The sections to run [default: all]
@@ -39,6 +42,7 @@ pub(crate) fn measure(options: &Options) -> Result<()> {
         .args(&options.sections)
         .args(options.write.then_some("--write"))
         .envs(ONE_THREAD)
+        .env("GLIBC_TUNABLES", KEEP_MEMORY)
         // These would hold the peers, or us, below the processor's best instruction set.
         .env_remove("OPENBLAS_CORETYPE")
         .env_remove("OPENBLAS_L2_SIZE")
