@@ -151,8 +151,8 @@ impl Dataset {
     /// An estimate of the most memory that one call of [`Self::case`] takes.
     pub fn bytes_per_case(&self) -> usize {
         let widths = self.inputs.iter().map(|input| input.width);
-        // While an input is read, it also exists as bytes and in the file's order.
-        let per_location = widths.clone().sum::<usize>() + 2 * widths.max().unwrap_or(0);
+        // While an input is read, a part of it also exists as bytes and in the file's order.
+        let per_location = widths.clone().sum::<usize>() + widths.max().unwrap_or(0).div_ceil(2);
         size_of::<f64>() * per_location * self.layout.location_count()
     }
 

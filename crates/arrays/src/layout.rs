@@ -22,7 +22,10 @@ impl Layout {
     }
 
     /// Names a location for a message, with a leading space unless there is nothing to say.
-    pub(crate) fn describe(&self, cell: usize) -> String {
+    ///
+    /// # Panics
+    /// If there is no such location.
+    pub fn describe(&self, cell: usize) -> String {
         match self {
             Self::Series => String::new(),
             Self::Sites(sites) => format!(" at site {:?}", sites.names[cell]),

@@ -1,5 +1,6 @@
 //! Reading one case of a variable into cell-major order.
 
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::axes::{Axes, Span};
@@ -10,6 +11,10 @@ use super::stored::{Blocks, Stored, strides};
 use crate::Role;
 use crate::error::Result;
 use crate::input::Values;
+
+/// A case of this many values is read in parts, so that its copy in the file's order stays small.
+const SPLIT_FROM: usize = 1 << 18;
+const PARTS: usize = 6;
 
 pub(super) struct Slab {
     description: String,
@@ -78,15 +83,60 @@ impl Slab {
             || (after_cases.all(|(span, _)| !span.is_case()) && size >= self.stored.worthwhile_read)
     }
 
-    /// One case's values, in the order of storage.
-    fn block(&self, case: usize) -> Result<Vec<f64>> {
+    /// The slowest axis that varies within a case, and how much of it to read at a time.
+    fn split(&self) -> Option<(usize, usize)> {
+        let size: usize = self.spans.iter().map(Span::len_per_case).product();
+        let axis = self.spans.iter().position(|span| span.len_per_case() > 1)?;
+        let step = self.spans[axis]
+            .len
+            .div_ceil(PARTS)
+            .next_multiple_of(self.stored.chunk[axis].max(1));
+        (size >= SPLIT_FROM).then_some((axis, step))
+    }
+
+    /// Puts one case in `out`, `width` values to a cell, a part at a time if it is large.
+    fn read(&self, case: usize, cells: &[usize], width: usize, out: &mut [f64]) -> Result<()> {
+        let counts: Vec<_> = self.spans.iter().map(Span::len_per_case).collect();
+        let (len, step, stride, splits_entries) = match self.split() {
+            Some((axis, step)) => {
+                let splits_entries =
+                    matches!(self.spans[axis].role, Role::Member | Role::Parameter);
+                (counts[axis], step, strides(&counts)[axis], splits_entries)
+            }
+            None => (1, 1, 0, false),
+        };
+        for from in (0..len).step_by(step) {
+            let block = self.block(case, from..len.min(from + step))?;
+            let held = from * stride..from * stride + block.len();
+            let entries = self.entries.iter().copied().enumerate();
+            let entries: Vec<_> = entries
+                .filter(|(_, entry)| !splits_entries || held.contains(entry))
+                .collect();
+            for (&cell, &location) in cells.iter().zip(&self.locations) {
+                if splits_entries || held.contains(&(location as usize)) {
+                    for &(k, entry) in &entries {
+                        out[cell * width + k] = block[location as usize + entry - held.start];
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// One case's values in the order of storage; only `part` of the axis that is split.
+    fn block(&self, case: usize, part: Range<usize>) -> Result<Vec<f64>> {
         let each =
             |get: &dyn Fn(&Span) -> usize| -> Vec<_> { self.spans.iter().map(get).collect() };
+        let (mut start, mut count) = (each(&|span| span.position(case)), each(&Span::len_per_case));
+        if let Some((axis, _)) = self.split() {
+            (start[axis], count[axis]) = (part.start, part.len());
+        }
         let mut values = if self.is_stored_by_case() {
-            let start = each(&|span| span.start + span.position(case));
-            self.stored
-                .blocks
-                .read(&start, &each(&Span::len_per_case))?
+            start
+                .iter_mut()
+                .zip(&self.spans)
+                .for_each(|(start, span)| *start += span.start);
+            self.stored.blocks.read(&start, &count)?
         } else {
             let mut order: Vec<_> = (0..self.spans.len()).collect();
             order.sort_by_key(|&axis| !self.spans[axis].is_case());
@@ -103,10 +153,8 @@ impl Slab {
                 .get_or_init(copy)
                 .as_ref()
                 .map_err(Clone::clone)?;
-            let spans = order.iter().map(|&axis| &self.spans[axis]);
-            let (start, count): (Vec<_>, Vec<_>) = spans
-                .map(|span| (span.position(case), span.len_per_case()))
-                .unzip();
+            let (start, count): (Vec<_>, Vec<_>) =
+                order.iter().map(|&axis| (start[axis], count[axis])).unzip();
             copy.read(&start, &count)?
         };
         self.stored.packing.unpack(&mut values);
@@ -120,18 +168,9 @@ pub(super) struct Slabs(pub(super) Vec<Slab>);
 impl Values for Slabs {
     fn read(&self, case: usize, cells: &[usize], out: &mut [f64]) -> Result<()> {
         for (index, slab) in self.0.iter().enumerate() {
-            let block = slab
-                .block(case)
+            let own = slab.entries.len();
+            slab.read(case, cells, self.0.len() * own, &mut out[index * own..])
                 .map_err(|error| error.at(&slab.description))?;
-            let (width, first) = (
-                self.0.len() * slab.entries.len(),
-                index * slab.entries.len(),
-            );
-            for (&cell, &location) in cells.iter().zip(&slab.locations) {
-                for (out, entry) in out[cell * width + first..].iter_mut().zip(&slab.entries) {
-                    *out = block[location as usize + entry];
-                }
-            }
         }
         Ok(())
     }

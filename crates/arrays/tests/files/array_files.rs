@@ -278,3 +278,58 @@ fn threads_may_share_a_dataset() {
         }
     });
 }
+
+#[test]
+fn a_large_case_is_read_in_parts_in_any_order_of_axes() {
+    let folder = Folder::new();
+    let axis = |role: &str| match role {
+        "case" => (2, 10_000_000),
+        "x" => (200, 10_000),
+        "y" => (199, 10),
+        _ => (7, 1),
+    };
+    // Each value spells its own position.
+    let array = |roles: &str| {
+        let (mut shape, mut values) = (String::new(), vec![0_i32]);
+        for (len, step) in roles.split(' ').map(axis) {
+            shape += &format!("{len},");
+            values = values
+                .iter()
+                .flat_map(|base| (0..len).map(move |i| base + i * step))
+                .collect();
+        }
+        let header = format!("{{'descr': '<i4', 'fortran_order': False, 'shape': ({shape})}}\n");
+        let mut bytes = [
+            b"\x93NUMPY\x01\x00",
+            &(header.len() as u16).to_le_bytes()[..],
+            header.as_bytes(),
+        ]
+        .concat();
+        bytes.extend(values.iter().flat_map(|value| value.to_le_bytes()));
+        with_axes(folder.file(bytes), roles)
+    };
+    for roles in [
+        "case member x y",
+        "case y member x",
+        "case x y member",
+        "member x case y",
+    ] {
+        let case = open(&array("case x y"), &array(roles))
+            .unwrap()
+            .case(1)
+            .unwrap();
+        let values = case
+            .observed
+            .iter()
+            .flat_map(|y| (0..7).map(move |member| y + f64::from(member)))
+            .collect();
+        assert!(
+            case.forecasts
+                == [Forecast::Ensemble {
+                    values,
+                    members: (0..7).collect()
+                }],
+            "{roles}"
+        );
+    }
+}
