@@ -75,6 +75,11 @@ pub trait Distribution: Debug + Send + Sync {
     /// E X; `None` where it does not exist or is infinite.
     fn mean(&self) -> Option<f64>;
 
+    /// What rounding took from [`mean`](Self::mean), where that is known. It matters far from 0.
+    fn mean_remainder(&self) -> f64 {
+        0.0
+    }
+
     /// E(X - E X)²; `None` where it does not exist or is infinite.
     fn variance(&self) -> Option<f64>;
 
@@ -139,6 +144,7 @@ macro_rules! forward_distribution {
             fn kind() -> $crate::Kind;
             fn log_density(x) -> Option<f64>;
             fn mean() -> Option<f64>;
+            fn mean_remainder() -> f64;
             fn variance() -> Option<f64>;
             fn skewness() -> Option<f64>;
             fn tail_indices() -> (f64, f64);

@@ -110,9 +110,12 @@ pub(crate) fn newton(distribution: &impl Distribution, level: Level, guess: f64)
         } else {
             lower = x
         }
-        x -= overshoot * exp(tail - distribution.log_density(x).unwrap_or(f64::NAN));
-        // Convergence is quadratic, so this last step leaves only rounding error.
-        if overshoot.abs() < 1e-9 && (lower..=upper).contains(&x) {
+        let step = overshoot * exp(tail - distribution.log_density(x).unwrap_or(f64::NAN));
+        x -= step;
+        // Convergence is quadratic, so this last step leaves only rounding error. But where the
+        // CDF is flat between modes the step is long, and may have passed one.
+        let has_landed = || step.abs() <= 1e-14 * x.abs() || (log_tail(x) - target).abs() <= 1e-13;
+        if overshoot.abs() < 1e-9 && (lower..=upper).contains(&x) && has_landed() {
             return x;
         }
     }

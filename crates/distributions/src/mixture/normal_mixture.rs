@@ -42,6 +42,7 @@ pub struct NormalMixture {
 #[derive(Clone, Copy)]
 struct Moments {
     mean: f64,
+    mean_remainder: f64,
     variance: f64,
     skewness: f64,
 }
@@ -135,7 +136,7 @@ impl NormalMixture {
             }
         };
         let x = newton(self, level, self.components.mean_at_level(p));
-        // Where the CDF is flat between two modes, even a last small correction can land anywhere.
+        // Far from 0, neighbouring floats differ visibly in probability, so settle the last digit.
         if overshoot(x).abs() < 1e-12 {
             x
         } else {
@@ -160,6 +161,7 @@ impl NormalMixture {
                 average(&|c| deviation(c) * (deviation(c) * deviation(c) + 3.0 * c.sd * c.sd));
             Moments {
                 mean: origin + shift,
+                mean_remainder: shift - (origin + shift - origin),
                 variance,
                 skewness: third / variance / variance.sqrt(),
             }
@@ -204,6 +206,10 @@ impl Distribution for NormalMixture {
 
     fn mean(&self) -> Option<f64> {
         Some(self.moments().mean)
+    }
+
+    fn mean_remainder(&self) -> f64 {
+        self.moments().mean_remainder
     }
 
     fn variance(&self) -> Option<f64> {
