@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use report::{Axis, FigureKind};
+use report::{Axis, FigureKind, record};
 use scores::registry::{self, unknown};
 use scores::{Patches, Score, Transformation};
 use wildmatch::WildMatch;
@@ -55,9 +55,14 @@ impl NamedScore {
         }
     }
 
+    /// The name of the rule; `None` for a sum.
+    pub(crate) fn rule(&self) -> Option<&str> {
+        self.node.get("rule")?.kind().ok()?.text().ok()
+    }
+
     /// The root of the mean, for the rules whose mean is a mean squared error.
     pub(crate) fn rmse(&self, mean: Option<f64>) -> Option<f64> {
-        let rule = self.node.get("rule")?.kind().ok()?.text().ok()?;
+        let rule = self.rule()?;
         mean.filter(|_| rule.ends_with("squared-error"))
             .map(f64::sqrt)
     }
@@ -191,10 +196,12 @@ impl ScoreSet {
         self.fill_sums(&mut proper, |terms| {
             terms.filter(|term| !term.0).count() == 0
         });
-        let present = |(score, proper): (&NamedScore, bool)| report::Score {
-            name: score.name.clone(),
-            label: score.label.clone(),
-            proper,
+        let present = |(score, proper): (&NamedScore, bool)| {
+            record!(report::Score {
+                name: score.name.clone(),
+                label: score.label.clone(),
+                proper,
+            })
         };
         self.scores.iter().zip(proper).map(present).collect()
     }
@@ -280,7 +287,7 @@ impl ScoreSet {
                     .at("kind")
                     .fault("a curve needs a [sweep], or a forecast that lists values of a key"));
             }
-            figures.push(report::Figure {
+            figures.push(record!(report::Figure {
                 name,
                 title: block
                     .optional("title", Node::string)?
@@ -291,7 +298,7 @@ impl ScoreSet {
                     .optional("axis", |node| node.choice(&axes))?
                     .unwrap_or_default(),
                 against,
-            });
+            }));
         }
         if figures.is_empty() {
             figures.extend(
@@ -332,11 +339,11 @@ fn figure_of_block(scores: &[NamedScore]) -> report::Figure {
         }
         _ => "",
     };
-    report::Figure {
+    record!(report::Figure {
         name: if stem.is_empty() { first } else { stem }.to_owned(),
         scores: scores.iter().map(|score| score.name.clone()).collect(),
         ..Default::default()
-    }
+    })
 }
 
 fn read_score(entry: Expanded, block: usize) -> Result<NamedScore> {

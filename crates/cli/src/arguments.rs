@@ -90,7 +90,7 @@ pub(crate) enum Action {
         /// The file to write [default: TEMPLATE.toml]
         path: Option<PathBuf>,
     },
-    /// Score forecast files against observations, with no config
+    /// Score forecast files against observations, with no config; prints only, unless given --out
     #[command(after_help = "Examples:
   scorelab score --obs observed.csv --forecast model.csv other.csv
   scorelab score --obs era5.nc --forecast ens.nc --rule crps --rule energy --out results

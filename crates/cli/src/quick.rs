@@ -45,6 +45,7 @@ pub(crate) struct Quick {
     options: Options,
 }
 
+const RULE_EXAMPLE: &str = "--rule '{ kind = \"brier\", threshold = 1 }'";
 const HINT: &str = "With `score`, the flags --obs-axes, --axes, --obs-variable, --variable, --members and --missing \
                     set these keys, and --set sets any other, such as --set forecast.1.columns.case=day";
 
@@ -59,11 +60,14 @@ impl Quick {
             .save_config
             .as_deref()
             .and_then(Path::file_name)
-            .map_or(Path::new("score"), Path::new);
+            .map_or(Path::new("score.toml"), Path::new);
         let config = self.config(name, |file| Ok(file.to_owned()))?;
         let plan = Plan::new(&config).map_err(|error| match error {
             Error::Input(text) if !text.contains("-->") && text.contains('`') => {
                 Error::Input(format!("{text}\n{HINT}"))
+            }
+            Error::Input(text) if text.contains("-->") => {
+                Error::Input(format!("{text}\nThat is the config which the flags imply. A rule with parameters is a table: {RULE_EXAMPLE}"))
             }
             error => error,
         })?;

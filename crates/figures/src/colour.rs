@@ -19,6 +19,10 @@ const BLUE_TO_RED: [u32; 9] = [
     0x2166AC, 0x4393C3, 0x92C5DE, 0xD1E5F0, 0xF7F7F7, 0xFDDBC7, 0xF4A582, 0xD6604D, 0xB2182B,
 ];
 
+const PURPLE_TO_GREEN: [u32; 9] = [
+    0x762A83, 0x9970AB, 0xC2A5CF, 0xE7D4E8, 0xF7F7F7, 0xD9F0D3, 0xA6DBA0, 0x5AAE61, 0x1B7837,
+];
+
 impl Colour {
     /// The near-black of text.
     pub const INK: Self = Self::hex(0x222222);
@@ -93,11 +97,13 @@ impl ColourScale {
         }
     }
 
-    /// The same range with its colours in the opposite order.
-    #[must_use]
-    pub fn reversed(mut self) -> Self {
-        self.stops.reverse();
-        self
+    /// From purple at `low` through white to green at `high`: for merit, so that it is not
+    /// mistaken for a difference on the [`diverging`](Self::diverging) scale.
+    pub fn merit(low: f64, high: f64) -> Self {
+        Self {
+            stops: PURPLE_TO_GREEN,
+            ..Self::diverging(low, high)
+        }
     }
 
     /// The colour of `value`.

@@ -1,12 +1,35 @@
 //! What a report needs to know beyond the tables.
 //!
-//! These types are plain records that may gain fields: fill them with `..Default::default()`.
+//! These types are plain records that may gain fields: outside this crate, fill them with
+//! [`record!`](crate::record).
 
 use serde::{Deserialize, Serialize};
+
+/// A struct literal for the records of a [`Presentation`], which stays valid as they gain fields.
+///
+/// ```
+/// let title = "Anisotropy".to_owned();
+/// let about = report::record!(report::Presentation { title, ..Default::default() });
+/// assert!(about.scores.is_empty());
+/// ```
+#[macro_export]
+macro_rules! record {
+    ($record:path { $($field:ident $(: $value:expr)?,)+ ..$base:expr }) => {{
+        let mut record: $record = $base;
+        $(record.$field = $crate::record!(@value $field $($value)?);)+
+        record
+    }};
+    ($record:path { $($field:ident $(: $value:expr)?),+ $(,)? }) => {
+        $crate::record!($record { $($field $(: $value)?,)+ ..Default::default() })
+    };
+    (@value $field:ident) => { $field };
+    (@value $field:ident $value:expr) => { $value };
+}
 
 /// How to present a study. Stored beside the tables, it lets the report be redrawn from files.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
+#[non_exhaustive]
 pub struct Presentation {
     /// The kind of study.
     pub kind: StudyKind,
@@ -57,6 +80,7 @@ pub enum StudyKind {
 /// A forecast.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
+#[non_exhaustive]
 pub struct Forecast {
     /// Its name in the tables.
     pub name: String,
@@ -75,6 +99,7 @@ pub struct Forecast {
 /// A score.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
+#[non_exhaustive]
 pub struct Score {
     /// Its name in the tables.
     pub name: String,
@@ -97,6 +122,7 @@ impl Default for Score {
 /// A figure of some of the scores.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
+#[non_exhaustive]
 pub struct Figure {
     /// The stem of its files, once made safe.
     pub name: String,
@@ -144,6 +170,7 @@ pub enum Axis {
 /// A calibration diagnostic.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
+#[non_exhaustive]
 pub struct Diagnostic {
     /// Its name in the tables.
     pub name: String,
@@ -154,6 +181,7 @@ pub struct Diagnostic {
 /// How to lay out maps.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
+#[non_exhaustive]
 pub struct MapAxes {
     /// The name of the coordinate in column `x`; "x" if empty.
     pub x: String,

@@ -18,9 +18,12 @@ pub(crate) fn density_power(law: &dyn Distribution, y: f64, power: f64) -> Resul
 
 /// ∫ p^`alpha`.
 pub(crate) fn power_integral(law: &dyn Distribution, alpha: f64) -> Result<f64> {
-    law.density_power_integral(alpha).ok_or_else(|| {
+    let integral = law
+        .density_power_integral(alpha)
+        .filter(|integral| integral.is_normal());
+    integral.ok_or_else(|| {
         Error::Undefined(format!(
-            "the forecast has no density whose power {alpha} has a finite integral"
+            "the forecast has no density whose power {alpha} has an integral within the range of floating-point numbers"
         ))
     })
 }

@@ -149,6 +149,16 @@ impl Ensemble {
         &self.values[cell * self.members..][..self.members]
     }
 
+    /// One member's value at each cell.
+    pub(crate) fn member(&self, member: usize) -> Vec<f64> {
+        self.values
+            .iter()
+            .skip(member)
+            .step_by(self.members)
+            .copied()
+            .collect()
+    }
+
     pub(crate) fn member_weight(&self, member: usize) -> f64 {
         self.weights
             .as_ref()

@@ -28,7 +28,10 @@ impl<'a> Margin<'a> {
     pub fn mean(self) -> Result<Point> {
         match self {
             Self::Sample(sample) => Ok(sample.mean()),
-            Self::Distribution(law) => existing(law.mean(), "mean").map(Point::from),
+            Self::Distribution(law) => Ok(Point {
+                anchor: existing(law.mean(), "mean")?,
+                offset: law.mean_remainder(),
+            }),
             Self::Mean(mean) => Ok(mean.into()),
             Self::Quantiles(_) => Err(self.lacks("a mean")),
         }

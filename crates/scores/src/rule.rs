@@ -32,6 +32,11 @@ pub trait Rule: Debug + Send + Sync {
         false
     }
 
+    /// Whether adding one field to every member and to the observation leaves the score as it is.
+    fn is_shift_invariant(&self) -> bool {
+        false
+    }
+
     /// Says why the rule cannot score ensembles of this shape, without scoring one.
     fn check_ensemble(&self, _domain: &Domain, _members: usize) -> Result<()> {
         Ok(())

@@ -25,6 +25,11 @@ pub trait Transformation: Debug + Send + Sync {
         false
     }
 
+    /// Whether the transformation of a sum of fields is the sum of their transformations.
+    fn is_linear(&self) -> bool {
+        false
+    }
+
     /// For a transformation to a single number, a faster way to that number for every patch.
     fn apply_to_patches(&self, _fields: &Ensemble, _patches: Patches) -> Option<Result<Ensemble>> {
         None

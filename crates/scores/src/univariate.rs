@@ -19,6 +19,9 @@ pub trait UnivariateRule: Clone + Debug + Send + Sync + 'static {
     /// Whether the true distribution has the best expected score.
     const PROPER: bool = true;
 
+    /// See [`Rule::is_shift_invariant`].
+    const SHIFT_INVARIANT: bool = false;
+
     /// A name for figures, with the parameters.
     fn name(&self) -> String;
 
@@ -98,6 +101,10 @@ impl<U: UnivariateRule> Rule for U {
 
     fn is_proper(&self) -> bool {
         U::PROPER
+    }
+
+    fn is_shift_invariant(&self) -> bool {
+        U::SHIFT_INVARIANT
     }
 
     fn is_cellwise(&self) -> bool {

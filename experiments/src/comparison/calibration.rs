@@ -1,5 +1,6 @@
 //! The `[[calibration]]` blocks: rank and PIT histograms, reliability, and spread against error.
 
+use report::record;
 use std::borrow::Cow;
 use std::sync::Arc;
 
@@ -131,10 +132,10 @@ impl Diagnostic {
             )
         });
         Ok(Self {
-            about: report::Diagnostic {
+            about: record!(report::Diagnostic {
                 name,
                 label: entry.label()?.unwrap_or(title),
-            },
+            }),
             bins: node
                 .optional("bins", |node| node.count_in(1, 100_001))?
                 .unwrap_or(default_bins),

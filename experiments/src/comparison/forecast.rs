@@ -1,5 +1,6 @@
 //! A forecast as a comparison sees it: its name, what it can give, and what it gives for a case.
 
+use report::record;
 use scores::{Ensemble, Law};
 
 use crate::Result;
@@ -30,13 +31,13 @@ impl Named {
                         .map(|forecast| forecast.about.name.as_str()),
                 )?;
                 let parameter = |choice: &Node| Some((choice.key.clone(), choice.finite().ok()?));
-                let about = report::Forecast {
+                let about = record!(report::Forecast {
                     label: entry.label()?.unwrap_or_else(|| name.clone()),
                     name,
                     series: series.clone(),
                     parameters: entry.choices.iter().filter_map(parameter).collect(),
                     ..Default::default()
-                };
+                });
                 forecasts.push(Self {
                     about,
                     node: entry.node,
@@ -77,8 +78,8 @@ impl Abilities {
                 }
                 why => why,
             }),
-            (None, Err(why), None) => Err(format!("{why}. A distribution becomes an ensemble with `members` or `reorder`")),
-            (.., None) => Err("it has no members. A distribution becomes an ensemble with `members` or `reorder`".into()),
+            (None, Err(why), None) => Err(format!("{why}. A `family` becomes an ensemble with `members` or `reorder`")),
+            (.., None) => Err("it has no members. A `family` becomes an ensemble with `members` or `reorder`".into()),
         }
     }
 }

@@ -10,7 +10,7 @@ use std::fmt::Display;
 
 use calibration::Diagnostic;
 pub(crate) use forecast::{Abilities, Issued, Named};
-use report::Presentation;
+use report::{Presentation, record};
 use scores::{Domain, Field, Law, Prepared, Score, ScoreMap};
 pub(crate) use series::{Series, shared_cases};
 use tables::Table;
@@ -339,7 +339,7 @@ impl Comparison {
     }
 
     pub(crate) fn presentation(&self) -> Presentation {
-        Presentation {
+        record!(Presentation {
             reference: self.name(self.reference).to_owned(),
             forecasts: self
                 .forecasts
@@ -354,7 +354,7 @@ impl Comparison {
                 .map(|diagnostic| diagnostic.about.clone())
                 .collect(),
             ..Presentation::default()
-        }
+        })
     }
 }
 

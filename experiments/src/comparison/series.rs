@@ -1,5 +1,7 @@
 //! The scores of all cases, by score and forecast.
 
+use scores::significance::Horizon;
+
 use super::Comparison;
 
 /// Some of a study's cases, over its rows of scores.
@@ -9,10 +11,16 @@ pub(crate) struct Series<'a> {
     scores: usize,
     width: usize,
     cases: Vec<usize>,
+    /// How the cases of each forecast depend on each other.
+    horizons: Vec<Horizon>,
 }
 
 impl<'a> Series<'a> {
-    pub(crate) fn new(comparison: &Comparison, rows: &'a [f64]) -> Self {
+    pub(crate) fn new(
+        comparison: &Comparison,
+        rows: &'a [f64],
+        horizon: impl Fn(usize) -> Horizon,
+    ) -> Self {
         let (scores, width) = (
             comparison.scores.len(),
             comparison.scores.len() * comparison.forecasts.len(),
@@ -22,13 +30,23 @@ impl<'a> Series<'a> {
             scores,
             width,
             cases: (0..rows.len() / width).collect(),
+            horizons: (0..comparison.forecasts.len()).map(horizon).collect(),
         }
     }
 
-    pub(crate) fn only(&self, cases: impl IntoIterator<Item = usize>) -> Self {
+    pub(crate) fn only(&self, cases: Vec<usize>, horizon: Horizon) -> Self {
         Self {
-            cases: cases.into_iter().collect(),
+            cases,
+            horizons: vec![horizon; self.horizons.len()],
             ..*self
+        }
+    }
+
+    /// The dependence in a comparison of two forecasts: that of either.
+    pub(crate) fn horizon(&self, first: usize, second: usize) -> Horizon {
+        match self.horizons[first] {
+            Horizon::INDEPENDENT => self.horizons[second],
+            horizon => horizon,
         }
     }
 

@@ -49,7 +49,6 @@ impl Comparison {
     pub(crate) fn summary(
         &self,
         series: &Series,
-        horizon: Horizon,
         extra_columns: &[&str],
         extra: impl Fn(usize, usize) -> Vec<Cell>,
     ) -> Table {
@@ -64,8 +63,8 @@ impl Comparison {
                 shared_cases(&all, &series.of(score, self.reference)),
             );
             let (mean, ratio) = (
-                significance::mean(&values, horizon),
-                significance::ratio(&own, &reference, horizon),
+                significance::mean(&values, series.horizon(forecast, forecast)),
+                significance::ratio(&own, &reference, series.horizon(forecast, self.reference)),
             );
             let cells = row![
                 mean.map(|mean| mean.value),
@@ -101,7 +100,7 @@ impl Comparison {
         table
     }
 
-    pub(crate) fn tests(&self, series: &Series, horizon: Horizon) -> Table {
+    pub(crate) fn tests(&self, series: &Series) -> Table {
         let columns = [
             "score",
             "forecast_1",
@@ -128,7 +127,7 @@ impl Comparison {
                     first,
                     second,
                     difference,
-                    diebold_mariano(&a, &b, horizon),
+                    diebold_mariano(&a, &b, series.horizon(first, second)),
                     a.len(),
                 )
             };
@@ -180,7 +179,7 @@ impl Comparison {
         table
     }
 
-    pub(crate) fn power(&self, series: &Series, horizon: Horizon) -> Table {
+    pub(crate) fn power(&self, series: &Series) -> Table {
         let columns = [
             "score",
             "forecast",
@@ -198,6 +197,7 @@ impl Comparison {
                 &series.of(score, self.reference),
             );
             let none = None::<f64>;
+            let horizon = series.horizon(forecast, self.reference);
             let cells = match Effect::new(&own, &reference, horizon) {
                 Some(effect) => {
                     let needed = effect.cases_needed();

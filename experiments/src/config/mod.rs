@@ -170,7 +170,7 @@ fn swept_keys<'a>(node: &'a Node, key: String, axes: &mut Vec<(String, &'a [Node
     }
     let whole_blocks = ["score", "forecast", "calibration"].contains(&key.as_str());
     if whole_blocks
-        || ["kind", "sweep", "figure", "reference", "title"]
+        || ["kind", "sweep", "figure", "reference", "title", "group_by"]
             .contains(&key.split('.').next().unwrap_or_default())
     {
         return Err(node.key_fault(format!("`{key}` cannot be swept")));

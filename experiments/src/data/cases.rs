@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use arrays::Layout;
 use scores::{Domain, Ensemble, Field, Law};
 
 use super::DataStudy;
@@ -134,7 +133,7 @@ impl DataStudy {
                         Error::Input(format!(
                             "{}: case {case}{}: {why}",
                             forecast.path.display(),
-                            self.locate(cell)
+                            self.dataset.layout().describe(cell)
                         ))
                     })?;
                 let ensemble = match scored_as_ensemble || forecast.treatment.dresses() {
@@ -247,20 +246,6 @@ impl DataStudy {
             }));
         }
         Ok(template)
-    }
-
-    fn locate(&self, cell: usize) -> String {
-        match self.dataset.layout() {
-            Layout::Series => String::new(),
-            Layout::Sites(sites) => format!(" at site {:?}", sites.names[cell]),
-            Layout::Grid(grid) => {
-                let (x, y) = (
-                    grid.x.coordinates[cell / grid.ny()],
-                    grid.y.coordinates[cell % grid.ny()],
-                );
-                format!(" at {} = {x}, {} = {y}", grid.x.name, grid.y.name)
-            }
-        }
     }
 }
 

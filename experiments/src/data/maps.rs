@@ -1,7 +1,7 @@
 //! Mean scores by location, which show where a forecast loses.
 
 use arrays::Layout;
-use report::MapAxes;
+use report::{MapAxes, record};
 use scores::{Domain, ScoreMap};
 use tables::Table;
 
@@ -182,21 +182,21 @@ impl Maps {
 
 pub(super) fn axes(layout: &Layout) -> MapAxes {
     match layout {
-        Layout::Grid(grid) => MapAxes {
+        Layout::Grid(grid) => record!(MapAxes {
             x: grid.x.name.clone(),
             y: grid.y.name.clone(),
             x_vertical: grid.x.is_latitude,
             stations: false,
-        },
-        Layout::Sites(sites) if sites.is_lon_lat => MapAxes {
+        }),
+        Layout::Sites(sites) if sites.is_lon_lat => record!(MapAxes {
             x: "longitude".into(),
             y: "latitude".into(),
             x_vertical: false,
             stations: true,
-        },
-        _ => MapAxes {
+        }),
+        _ => record!(MapAxes {
             stations: true,
             ..MapAxes::default()
-        },
+        }),
     }
 }

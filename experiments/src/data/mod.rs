@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use arrays::{Dataset, Layout, Missing, Options, Weights};
 use maps::Maps;
 use parametric::{PARAMETRIC_KEYS, Parametric};
-use report::{Presentation, StudyKind};
+use report::{Presentation, StudyKind, record};
 use scores::Domain;
 use scores::significance::Horizon;
 use source::SOURCE_KEYS;
@@ -112,10 +112,10 @@ impl DataStudy {
                 .map(|form| form.stand_in(&domain))
                 .transpose()
                 .map_err(Error::input)?;
-            let about = report::Forecast {
+            let about = record!(report::Forecast {
                 description: describe(&named[index].node, forecast.members),
                 ..named[index].about.clone()
-            };
+            });
             contenders.push((
                 about,
                 Abilities {
@@ -352,7 +352,7 @@ impl Study for DataStudy {
             ("Locations", format!("{locations}{weighting}{masked}")),
             ("Autocorrelation", horizon),
         ];
-        Presentation {
+        record!(Presentation {
             kind: StudyKind::Data,
             design: facts
                 .into_iter()
@@ -362,7 +362,7 @@ impl Study for DataStudy {
             group_by: self.options.group_by.clone(),
             map_axes: maps::axes(dataset.layout()),
             ..self.comparison.presentation()
-        }
+        })
     }
 
     fn methods(&self) -> Vec<String> {

@@ -30,7 +30,11 @@ const RUN_SAMPLE: usize = 10_000;
 
 impl DataStudy {
     pub(super) fn tabulate(&self, all: &Block, keep_cases: bool) -> Result<Output> {
-        let (comparison, series) = (&self.comparison, Series::new(&self.comparison, &all.rows));
+        let (comparison, horizon) = (
+            &self.comparison,
+            self.horizon_of(0..self.dataset.case_count()),
+        );
+        let series = Series::new(comparison, &all.rows, |_| horizon);
         if all.counts.iter().any(|(event, &count)| {
             event == super::cases::EMPTY_CASES && count == self.dataset.case_count() as u64
         }) {
@@ -39,11 +43,10 @@ impl DataStudy {
                 self.observations
             )));
         }
-        let horizon = self.horizon_of(0..self.dataset.case_count());
         let mut tables = vec![
-            self.summary(&series, horizon),
-            comparison.tests(&series, horizon),
-            comparison.power(&series, horizon),
+            self.summary(&series),
+            comparison.tests(&series),
+            comparison.power(&series),
         ];
 
         let mut groups = vec![Vec::new(); self.dataset.group_labels().len()];
@@ -53,10 +56,11 @@ impl DataStudy {
             }
         }
         for (label, cases) in self.dataset.group_labels().iter().zip(groups) {
-            let (horizon, series) = (self.horizon_of(cases.iter().copied()), series.only(cases));
+            let horizon = self.horizon_of(cases.iter().copied());
+            let series = series.only(cases, horizon);
             for (stem, table) in [
-                ("groups", self.summary(&series, horizon)),
-                ("group_tests", comparison.tests(&series, horizon)),
+                ("groups", self.summary(&series)),
+                ("group_tests", comparison.tests(&series)),
             ] {
                 let mut renamed = Table::new(stem, table.columns());
                 renamed.append(table);
@@ -95,9 +99,10 @@ impl DataStudy {
         Horizon::AutomaticInRuns((labels.len() as f64 / runs as f64).round() as usize)
     }
 
-    fn summary(&self, series: &Series, horizon: Horizon) -> Table {
+    fn summary(&self, series: &Series) -> Table {
         self.comparison
-            .summary(series, horizon, INTERVALS, |score, forecast| {
+            .summary(series, INTERVALS, |score, forecast| {
+                let horizon = series.horizon(forecast, self.comparison.reference);
                 let values = series.of(score, forecast);
                 let (own, reference) =
                     shared_cases(&values, &series.of(score, self.comparison.reference));
@@ -162,6 +167,28 @@ impl DataStudy {
                 dropped.len(),
                 examples.collect::<Vec<_>>().join(", ")
             ));
+        }
+        let as_quantiles = |index: &usize| {
+            self.forecasts[*index]
+                .parametric
+                .as_ref()
+                .is_some_and(|form| !form.has_distributions())
+        };
+        if self.forecasts.len() > 1
+            && self
+                .comparison
+                .scores
+                .scores
+                .iter()
+                .any(|score| score.rule().is_some_and(|rule| rule.starts_with("crps")))
+        {
+            notes.extend((0..self.forecasts.len()).filter(as_quantiles).map(|index| {
+                format!(
+                    "`{}` gives only quantiles, so its CRPS is an approximation that compares only with those of the same levels; \
+                     the interval and quantile scores are exact.",
+                    self.comparison.name(index)
+                )
+            }));
         }
         for path in self.dataset.paths() {
             let short = path

@@ -318,22 +318,35 @@ impl Engine for Simulation<'_> {
     }
 
     fn finish(&self, all: &Block, keep_cases: bool) -> Result<Output> {
-        let (comparison, horizon) = (&self.study.comparison, Horizon::INDEPENDENT);
-        let (series, expected) = (Series::new(comparison, &all.rows), self.expected_scores());
+        let (comparison, design) = (&self.study.comparison, &self.study.design);
+        // The cases of a repetition share its noise field, so only whole repetitions are independent.
+        let horizon = |forecast: usize| match self.study.forecasts[forecast]
+            .noise
+            .map(|noise| noise.redraw)
+        {
+            Some(Redraw::Repetition) if design.repetitions > 1 => {
+                Horizon::IndependentRuns(design.observations)
+            }
+            _ => Horizon::INDEPENDENT,
+        };
+        let (series, expected) = (
+            Series::new(comparison, &all.rows, horizon),
+            self.expected_scores(),
+        );
         let mut tables = vec![
-            comparison.summary(&series, horizon, &["expected"], |score, forecast| {
+            comparison.summary(&series, &["expected"], |score, forecast| {
                 row![expected[forecast][score]]
             }),
-            comparison.repetitions(&series, self.study.design.observations),
-            comparison.tests(&series, horizon),
-            comparison.power(&series, horizon),
+            comparison.repetitions(&series, design.observations),
+            comparison.tests(&series),
+            comparison.power(&series),
             self.pictures()?,
         ];
         tables.extend(comparison.calibration_tables(all));
         tables.extend(keep_cases.then(|| comparison.cases(&series, None)));
         let (mut notes, samplers): (Vec<_>, _) = (all.notes().collect(), self.sampler_records());
         let normals = |record: &SamplerRecord| (record.method.clone(), record.embedding);
-        if self.study.design.common_random_numbers
+        if design.common_random_numbers
             && samplers[1..]
                 .iter()
                 .any(|record| normals(record) != normals(&samplers[1]))

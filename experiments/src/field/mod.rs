@@ -5,7 +5,7 @@ mod model;
 
 use fields::{Grid, Sampler};
 use model::{MODEL_KEYS, Model, NoiseModel, Redraw};
-use report::{Presentation, StudyKind};
+use report::{Presentation, StudyKind, record};
 use scores::Domain;
 
 use crate::Result;
@@ -124,11 +124,11 @@ impl FieldStudy {
             };
             let differs_in = changes.iter().map(|change| change.key.clone()).collect();
             contenders.push((
-                report::Forecast {
+                record!(report::Forecast {
                     description,
                     differs_in,
                     ..about.clone()
-                },
+                }),
                 abilities,
             ));
             forecasts.push(forecast);
@@ -253,11 +253,11 @@ impl Study for FieldStudy {
             .into_iter()
             .map(|(name, value)| (name.to_owned(), value))
             .collect();
-        Presentation {
+        record!(Presentation {
             kind: StudyKind::Field,
             design,
             ..self.comparison.presentation()
-        }
+        })
     }
 
     fn methods(&self) -> Vec<String> {

@@ -98,9 +98,18 @@ impl KernelWidthStudy {
                 .single()
                 .filter(|_| only.is_none_or(|only| only == index))
         };
-        (0..self.scores.len())
-            .map(|index| wanted(index).map(|score| score.prepare(&law)).transpose())
-            .collect()
+        let named = |index: usize, why| {
+            scores::Error::Undefined(format!(
+                "`{}` at width {width}: {why}",
+                self.scores.scores[index].name
+            ))
+        };
+        let form = |index| {
+            wanted(index)
+                .map(|score| score.prepare(&law).map_err(|why| named(index, why)))
+                .transpose()
+        };
+        (0..self.scores.len()).map(form).collect()
     }
 
     fn mean_scores(&self, forms: &Forms, observed: &Field) -> scores::Result<Vec<f64>> {
@@ -114,8 +123,8 @@ impl KernelWidthStudy {
     }
 
     fn unscorable(&self, why: scores::Error) -> crate::Error {
-        self.duffing.fault(format!(
-            "a score is undefined for these data sets and widths: {why}"
+        crate::Error::Input(format!(
+            "a score is undefined, so no width can be estimated: {why}"
         ))
     }
 }

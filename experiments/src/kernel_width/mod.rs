@@ -7,7 +7,7 @@ mod engine;
 mod tabulate;
 
 use design::{DataSet, Design};
-use report::{Presentation, StudyKind};
+use report::{Presentation, StudyKind, record};
 use scores::{Domain, Law};
 
 use crate::Result;
@@ -155,7 +155,7 @@ impl Study for KernelWidthStudy {
                 ),
             ),
         ];
-        Presentation {
+        record!(Presentation {
             kind: StudyKind::KernelWidth,
             design: facts
                 .into_iter()
@@ -165,7 +165,7 @@ impl Study for KernelWidthStudy {
             true_width: Some(design.true_width),
             pairs: self.pairs.clone(),
             ..Presentation::default()
-        }
+        })
     }
 
     fn methods(&self) -> Vec<String> {

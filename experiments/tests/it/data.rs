@@ -156,6 +156,19 @@ fn distributions_per_row() {
 }
 
 #[test]
+fn the_crps_of_quantiles_is_not_compared_without_a_warning() {
+    let two = "forecast=[{name='x', path='x.csv'}, {name='q', path='x.csv', quantile_levels=[0.25, 0.75], columns={quantiles=['m1', 'm2']}}]";
+    let notes = |rule| {
+        study(&[ONE, ("x.csv", "case,m1,m2\n1,0,1\n")], &[two, rule])
+            .unwrap()
+            .notes()
+            .concat()
+    };
+    assert!(notes("score.s.rule=crps").contains("`q` gives only quantiles"));
+    assert_eq!(notes("score.s.rule={kind='interval', coverage=0.5}"), "");
+}
+
+#[test]
 fn an_infinite_score_stays_infinite_and_is_counted() {
     let files = [
         ("y.csv", "case,value\n1,1\n2,-1\n3,2\n"),

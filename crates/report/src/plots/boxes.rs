@@ -8,10 +8,11 @@ use crate::rows::{Index, numbers};
 use crate::study::{Item, Study, labels};
 
 /// The flags above the boxes, with what they mean.
-const FLAGS: [(&str, &str); 4] = [
+const FLAGS: [(&str, &str); 5] = [
     ("ns", "not significantly different"),
     ("=", "identical scores"),
     ("∞", "infinite mean"),
+    ("−∞", "infinitely negative mean"),
     ("n/a", "undefined mean"),
 ];
 
@@ -122,7 +123,8 @@ fn forecast_ticks(study: &Study) -> (Vec<String>, Vec<(Key, String)>) {
 fn flag(comparison: &Comparison, score: &str, forecast: &str) -> Option<&'static str> {
     match comparison.number(score, forecast, "mean") {
         None => Some("n/a"),
-        Some(mean) if mean.is_infinite() => Some("∞"),
+        Some(f64::INFINITY) => Some("∞"),
+        Some(f64::NEG_INFINITY) => Some("−∞"),
         Some(_) => match comparison.verdict(score, forecast)? {
             Verdict::NotSignificant => Some("ns"),
             Verdict::Identical => Some("="),

@@ -201,6 +201,15 @@ fn draw(study: &Study, name: &str, scores: &[Item], key: &str, tracks: &[Track])
             " Where a band clears the dashed line, the score tells the forecast from {reference}."
         );
     }
+    let has_gap = |stop: &Stop| {
+        let mean = |score: &Item| stop.comparison.number(&score.name, stop.forecast, "mean");
+        scores
+            .iter()
+            .any(|score| mean(score).is_some_and(f64::is_infinite))
+    };
+    if tracks.iter().flat_map(|track| &track.stops).any(has_gap) {
+        caption += " Some means are infinite, and are not drawn.";
+    }
     let mut plot = Plot::new(name, &caption, panels)?;
     plot.chart.panel_size = lines::panel_size(plot.chart.panels.len());
     plot.chart.legend = lines::legend(scores);

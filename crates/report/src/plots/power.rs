@@ -10,8 +10,7 @@ use crate::wording::abbreviated;
 
 pub(super) fn plot(study: &Study) -> Option<Plot> {
     let forecasts = study.contenders();
-    // Blue is the reassuring end, so the scale runs from red to blue.
-    let colours = ColourScale::diverging(-1.0, 1.0).reversed();
+    let colours = ColourScale::merit(-1.0, 1.0);
     let panel = |setting: &Setting| {
         let x = Axis::categories("", labels(forecasts.iter().copied()));
         let mut panel = Panel::new(
@@ -42,7 +41,7 @@ pub(super) fn plot(study: &Study) -> Option<Plot> {
     let caption = format!(
         "The power of the test against {reference} at the size of this study (colour), and the \
          cases needed for 80 % power (numbers; k is a thousand, M a million, = marks identical \
-         scores). In red cells, with numbers in brackets, the forecast scores better than {reference}."
+         scores). In purple cells, with numbers in brackets, the forecast scores better than {reference}."
     );
     let mut plot = Plot::new("power", &caption, settings.map(panel).collect())?;
     let columns = forecasts.len() as f64;

@@ -6,7 +6,7 @@ use super::Plot;
 use crate::study::{Setting, Study, labels};
 
 pub(super) fn plot(study: &Study) -> Option<Plot> {
-    let colours = ColourScale::diverging(0.0, 1.0).reversed();
+    let colours = ColourScale::merit(0.0, 1.0);
     let position = |name: &str| {
         study
             .scores
@@ -36,7 +36,7 @@ pub(super) fn plot(study: &Study) -> Option<Plot> {
         .iter()
         .filter(|setting| !setting.rows("comparisons").is_empty());
     let caption = "The share of trials in which the row's score estimates the width more closely than \
-                   the column's, with a draw counting half. A blue row is a good estimator.";
+                   the column's, with a draw counting half. A green row is a good estimator.";
     let mut plot = Plot::new("win-ratios", caption, settings.map(panel).collect())?;
     let scores = study.scores.len() as f64;
     let cell = if plot.chart.panels.len() == 1 {

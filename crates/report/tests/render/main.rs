@@ -2,7 +2,7 @@
 
 mod studies;
 
-use report::{Figure, FigureKind};
+use report::{Figure, FigureKind, record};
 use studies::{Study, table};
 use tables::{Cell, Table};
 
@@ -86,12 +86,12 @@ fn a_sweep_gives_curves_and_findings_per_setting() {
 fn a_curve_can_run_along_a_parameter() {
     let mut study = scores_only(1, 3);
     let (kind, against) = (FigureKind::Curve, Some("noise.amplitude".into()));
-    study.0.figures = vec![Figure {
+    study.0.figures = vec![record!(Figure {
         scores: vec!["s0".into()],
         kind,
         against,
         ..Default::default()
-    }];
+    })];
     assert!(String::from_utf8_lossy(&render(&study)[0].1).contains(">amplitude</text>"));
 }
 
@@ -144,10 +144,12 @@ fn equally_close_estimates_are_a_draw() {
 #[test]
 fn file_names_are_safe_and_distinct() {
     let mut study = scores_only(1, 2);
-    let figure = |name: &str| Figure {
-        name: name.into(),
-        scores: vec!["s0".into()],
-        ..Default::default()
+    let figure = |name: &str| {
+        record!(Figure {
+            name: name.into(),
+            scores: vec!["s0".into()],
+            ..Default::default()
+        })
     };
     study.0.figures = ["../up", "up", "Power", "NUL", "..", "C:\\a"]
         .map(figure)

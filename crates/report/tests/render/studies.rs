@@ -1,6 +1,6 @@
 //! Made-up studies with every kind of table.
 
-use report::{Figure, FigureKind, Forecast, Presentation, Score, StudyKind};
+use report::{Figure, FigureKind, Forecast, Presentation, Score, StudyKind, record};
 use tables::{Cell, Table};
 
 pub(crate) type Study = (Presentation, Vec<Table>);
@@ -33,40 +33,44 @@ fn noise(key: &[usize]) -> f64 {
 }
 
 fn scores(count: usize) -> Vec<Score> {
-    let score = |s| Score {
-        name: format!("s{s}"),
-        label: format!("Variogram score, p = {}", s + 1),
-        proper: s != 1,
+    let score = |s| {
+        record!(Score {
+            name: format!("s{s}"),
+            label: format!("Variogram score, p = {}", s + 1),
+            proper: s != 1,
+        })
     };
     (0..count).map(score).collect()
 }
 
 /// Forecast `fN` has noise of amplitude N, which score `s1` rewards.
 pub(crate) fn field(score_count: usize, forecast_count: usize, strength: f64) -> Study {
-    let forecast = |f: usize| Forecast {
-        name: format!("f{f}"),
-        label: if f == 0 {
-            "ideal".into()
-        } else {
-            format!("noisy-{f}")
-        },
-        description: format!("Noise of amplitude {f}"),
-        series: "noisy-{amplitude}".into(),
-        parameters: if f == 0 {
-            vec![]
-        } else {
-            vec![("amplitude".into(), f as f64)]
-        },
-        differs_in: vec!["noise".into()],
+    let forecast = |f: usize| {
+        record!(Forecast {
+            name: format!("f{f}"),
+            label: if f == 0 {
+                "ideal".into()
+            } else {
+                format!("noisy-{f}")
+            },
+            description: format!("Noise of amplitude {f}"),
+            series: "noisy-{amplitude}".into(),
+            parameters: if f == 0 {
+                vec![]
+            } else {
+                vec![("amplitude".into(), f as f64)]
+            },
+            differs_in: vec!["noise".into()],
+        })
     };
-    let presentation = Presentation {
+    let presentation = record!(Presentation {
         title: "Noise".into(),
         design: vec![("Grid".into(), "20 × 20".into())],
         reference: "f0".into(),
         forecasts: (0..forecast_count).map(forecast).collect(),
         scores: scores(score_count),
         ..Default::default()
-    };
+    });
     let gap = |s: usize, f: usize| {
         strength * f as f64 * if s == 1 { -0.02 } else { 0.01 * (s + 1) as f64 }
     };
@@ -166,10 +170,10 @@ pub(crate) fn sweep(score_count: usize, forecast_count: usize, members: &[usize]
     }
     let (presentation, _) = field(score_count, forecast_count, 1.0);
     (
-        Presentation {
+        record!(Presentation {
             sweep: vec!["design.members".into()],
             ..presentation
-        },
+        }),
         tables,
     )
 }
@@ -179,17 +183,19 @@ pub(crate) fn data(score_count: usize, forecast_count: usize, rows: usize) -> St
     let (mut presentation, mut tables) = field(score_count, forecast_count, 1.0);
     presentation.kind = StudyKind::Data;
     presentation.group_by = Some("lead time".into());
-    presentation.map_axes = report::MapAxes {
+    presentation.map_axes = record!(report::MapAxes {
         x: "Latitude".into(),
         y: "Longitude".into(),
         x_vertical: true,
         stations: false,
-    };
-    let figure = |name: &str, kind| Figure {
-        name: name.into(),
-        kind,
-        scores: (0..score_count).map(|s| format!("s{s}")).collect(),
-        ..Default::default()
+    });
+    let figure = |name: &str, kind| {
+        record!(Figure {
+            name: name.into(),
+            kind,
+            scores: (0..score_count).map(|s| format!("s{s}")).collect(),
+            ..Default::default()
+        })
     };
     presentation.figures = vec![
         figure("intervals", FigureKind::Box),
@@ -218,13 +224,13 @@ pub(crate) fn data(score_count: usize, forecast_count: usize, rows: usize) -> St
 }
 
 pub(crate) fn kernel_width(score_count: usize, data_sets: usize, repetitions: usize) -> Study {
-    let presentation = Presentation {
+    let presentation = record!(Presentation {
         kind: StudyKind::KernelWidth,
         scores: scores(score_count),
         true_width: Some(0.1),
         pairs: vec![("s0".into(), "s1".into())],
         ..Default::default()
-    };
+    });
     let summary = (0..score_count)
         .map(|s| format!("s{s},0.101,0.002,0.001,{},0.1,70", 0.01 * (s + 1) as f64));
     let estimates = each([score_count, data_sets, repetitions]).map(|[s, set, r]| {

@@ -15,6 +15,8 @@ pub(super) const ENTRY: RuleEntry =
 impl UnivariateRule for AbsoluteError {
     type Summary = Point;
 
+    const SHIFT_INVARIANT: bool = true;
+
     fn name(&self) -> String {
         "Absolute error".into()
     }

@@ -43,6 +43,8 @@ enum Form {
 impl UnivariateRule for Crps {
     type Summary = Whole;
 
+    const SHIFT_INVARIANT: bool = true;
+
     fn name(&self) -> String {
         self.estimator.mark("CRPS")
     }

@@ -39,6 +39,8 @@ impl UnivariateRule for CrpsPart {
 
     const PROPER: bool = false;
 
+    const SHIFT_INVARIANT: bool = true;
+
     fn name(&self) -> String {
         format!("CRPS: {}", format!("{self:?}").to_lowercase())
     }

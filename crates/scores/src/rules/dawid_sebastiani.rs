@@ -16,6 +16,8 @@ impl UnivariateRule for DawidSebastiani {
     /// The mean, the variance and its logarithm.
     type Summary = (Point, f64, f64);
 
+    const SHIFT_INVARIANT: bool = true;
+
     fn name(&self) -> String {
         "Dawid-Sebastiani score".into()
     }

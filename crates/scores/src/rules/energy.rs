@@ -86,6 +86,10 @@ impl Rule for Energy {
         self.estimator == Estimator::Empirical
     }
 
+    fn is_shift_invariant(&self) -> bool {
+        true
+    }
+
     fn check_ensemble(&self, _domain: &Domain, members: usize) -> Result<()> {
         self.estimator.check(members)
     }

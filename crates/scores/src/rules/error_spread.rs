@@ -17,6 +17,8 @@ impl UnivariateRule for ErrorSpread {
     /// The mean, s² and s g.
     type Summary = (Point, f64, f64);
 
+    const SHIFT_INVARIANT: bool = true;
+
     fn name(&self) -> String {
         "Error-spread score".into()
     }

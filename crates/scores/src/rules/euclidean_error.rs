@@ -109,8 +109,12 @@ impl Rule for EuclideanError {
         "Euclidean error".into()
     }
 
+    fn is_shift_invariant(&self) -> bool {
+        true
+    }
+
     fn score_ensemble(&self, ensemble: &Ensemble, observed: &Field) -> Result<ScoreMap> {
-        let first: Vec<_> = (0..observed.domain().cells()).map(|cell| ensemble.cell(cell)[0]).collect();
+        let first = ensemble.member(0);
         let vectors = |fields: &Ensemble| fields.vectors_from(&first).into_iter().map(DVector::from_vec).collect();
         let median = Cloud { points: vectors(ensemble), sample: ensemble.at(0) }.spatial_median()?;
         let y: Vec<_> = vectors(&observed.0);

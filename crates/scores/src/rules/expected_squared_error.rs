@@ -18,6 +18,8 @@ impl UnivariateRule for ExpectedSquaredError {
 
     const PROPER: bool = false;
 
+    const SHIFT_INVARIANT: bool = true;
+
     fn name(&self) -> String {
         "Expected squared error".into()
     }

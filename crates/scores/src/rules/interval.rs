@@ -57,6 +57,8 @@ fn ends(name: &'static str, coverage: f64) -> Result<[QuantileScore; 2]> {
 impl UnivariateRule for IntervalScore {
     type Summary = Vec<Point>;
 
+    const SHIFT_INVARIANT: bool = true;
+
     fn name(&self) -> String {
         self.title.clone()
     }

@@ -132,6 +132,10 @@ impl Rule for KernelScore {
         self.estimator == Estimator::Empirical
     }
 
+    fn is_shift_invariant(&self) -> bool {
+        !matches!(self.kernel, Kernel::Custom(..))
+    }
+
     fn check_ensemble(&self, _domain: &Domain, members: usize) -> Result<()> {
         self.estimator.check(members)
     }

@@ -86,6 +86,7 @@ impl MultivariateNormal {
                 Some(-0.5 * (log_determinant(&widened.l()) + power * error.dot(&widened.solve(error))))
             }
         };
+        let in_range = |logarithm: f64| Some(libm::exp(logarithm)).filter(|value| value.is_normal());
         Some(match self.0 {
             Kind::DawidSebastiani => normal.log_determinant + mahalanobis,
             Kind::Log => 0.5 * mahalanobis - log_peak,
@@ -94,17 +95,18 @@ impl MultivariateNormal {
                 w.tr_mul(error).norm_squared() + from_spread - 2.0 * normal.precision_trace
             }
             Kind::Quadratic => {
-                libm::exp(log_peak - 0.5 * dimension * libm::log(2.0)) - 2.0 * libm::exp(log_peak + log_falloff(1.0)?)
+                let integral = in_range(log_peak - 0.5 * dimension * libm::log(2.0))?;
+                integral - 2.0 * libm::exp(log_peak + log_falloff(1.0)?)
             }
             Kind::Pseudospherical(alpha) => {
                 let log_ratio = (log_peak + 0.5 * dimension * libm::log(alpha)) / alpha;
-                -libm::exp((alpha - 1.0) * log_ratio + log_falloff(alpha - 1.0)?)
+                -in_range((alpha - 1.0) * log_ratio + log_falloff(alpha - 1.0)?)?
             }
         })
     }
 
     fn score_error(self, normal: &Whitened, error: &DVector<f64>) -> Result<ScoreMap> {
-        self.score(normal, &(&normal.whitening * error), None).map(ScoreMap::single).ok_or_else(singular)
+        self.score(normal, &(&normal.whitening * error), None).map(ScoreMap::single).ok_or_else(|| Error::undefined("the density is beyond the range of floating-point numbers; score smaller patches, or the multivariate log score"))
     }
 }
 
@@ -157,6 +159,10 @@ impl Rule for MultivariateNormal {
             Kind::Quadratic => "Multivariate quadratic score".into(),
             Kind::Pseudospherical(alpha) => format!("Multivariate pseudospherical score, α = {alpha}"),
         }
+    }
+
+    fn is_shift_invariant(&self) -> bool {
+        true
     }
 
     fn check_ensemble(&self, domain: &Domain, members: usize) -> Result<()> {

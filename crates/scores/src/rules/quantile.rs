@@ -32,6 +32,8 @@ pub(super) fn pinball(level: f64, excess: f64) -> f64 {
 impl UnivariateRule for QuantileScore {
     type Summary = Point;
 
+    const SHIFT_INVARIANT: bool = true;
+
     fn name(&self) -> String {
         format!("Quantile score, level {}", self.level)
     }

@@ -25,6 +25,8 @@ impl UnivariateRule for SquaredError {
     /// The mean and its sampling variance.
     type Summary = (Point, f64);
 
+    const SHIFT_INVARIANT: bool = true;
+
     fn name(&self) -> String {
         self.estimator.mark("Squared error")
     }

@@ -1,5 +1,7 @@
 //! Scoring ensembles.
 
+use std::borrow::Cow;
+
 use super::{Score, Steps, apply, apply_to_field, live_centres, reduce, require_locations};
 use crate::{Domain, Ensemble, Field, Patches, Result, ScoreMap};
 
@@ -19,16 +21,24 @@ impl Score {
     pub fn map(&self, ensemble: &Ensemble, observed: &Field) -> Result<ScoreMap> {
         ensemble.domain().check_same(observed.domain())?;
         require_locations(observed.domain())?;
-        let Some(patches) = self.patches else {
-            return self.score_whole(&self.steps, ensemble, observed);
-        };
-        let reduces = self.reduces_patches(observed.domain())?;
         let (pointwise, steps) = self.split_steps();
-        let (ensemble, observed) = (
+        let (mut ensemble, mut observed) = (
             apply(pointwise, ensemble)?,
             apply_to_field(pointwise, observed)?,
         );
-        if reduces {
+        if self.rule.is_shift_invariant()
+            && !steps.is_empty()
+            && steps.iter().all(|step| step.is_linear())
+        {
+            // Measured from one member, a large offset costs no digits in the sums.
+            let origin = ensemble.member(0);
+            ensemble = Cow::Owned(ensemble.rescaled(&origin, |_| 1.0));
+            observed = Field(observed.0.rescaled(&origin, |_| 1.0));
+        }
+        let Some(patches) = self.patches else {
+            return self.score_whole(steps, &ensemble, &observed);
+        };
+        if self.reduces_patches(observed.domain())? {
             let observed = Field(reduce(steps, patches, &observed.0)?);
             return self.score_whole(&[], &reduce(steps, patches, &ensemble)?, &observed);
         }

@@ -62,7 +62,7 @@ pub fn diebold_mariano(first: &[f64], second: &[f64], horizon: Horizon) -> Compa
         return Comparison::Identical;
     }
     let differences = differences(first, second);
-    let student = Student::new((first.len() - 1) as f64, 0.0, 1.0);
+    let student = Student::new(horizon.degrees_of_freedom(first.len()) as f64, 0.0, 1.0);
     let (Some((error, horizon)), Ok(student)) = (standard_error(&differences, horizon), student)
     else {
         return Comparison::Undefined;

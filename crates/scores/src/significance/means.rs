@@ -11,17 +11,29 @@ pub enum Horizon {
     /// The same for cases that come in runs of this many, such as the lead times of one date: the
     /// bandwidth is found for the runs' means, and covers whole runs.
     AutomaticInRuns(usize),
+    /// Runs of this many cases are independent of each other, whatever holds within them.
+    IndependentRuns(usize),
 }
 
 impl Horizon {
     /// Independent cases.
     pub const INDEPENDENT: Self = Self::Fixed(1);
 
+    /// How many of `cases` values are free to vary about their mean.
+    pub(super) fn degrees_of_freedom(self, cases: usize) -> usize {
+        match self {
+            Self::IndependentRuns(run) => cases.div_ceil(run.max(1)).saturating_sub(1),
+            _ => cases.saturating_sub(1),
+        }
+    }
+
     /// The horizon for a series with mean 0: at least 1, and below its length where that allows.
     pub(super) fn of(self, centred: &[f64]) -> usize {
         let n = centred.len();
         match self {
-            Self::Fixed(horizon) => horizon.min(n.saturating_sub(1)).max(1),
+            Self::Fixed(horizon) | Self::IndependentRuns(horizon) => {
+                horizon.min(n.saturating_sub(1)).max(1)
+            }
             Self::AutomaticInRuns(0 | 1) => Self::Automatic.of(centred),
             Self::AutomaticInRuns(run) => {
                 let means: Vec<_> = centred.chunks(run).map(average).collect();
@@ -109,10 +121,21 @@ fn autocovariance(centred: &[f64], lag: usize) -> f64 {
 /// The standard error of the mean and the horizon h used: the long-run variance has Bartlett
 /// weights 1 − lag / h and the correction of Harvey, Leybourne and Newbold. At h = 1 it is sd / √n.
 pub(super) fn standard_error(values: &[f64], horizon: Horizon) -> Option<(f64, usize)> {
-    if values.len() < 2 || !average(values).is_finite() {
+    if horizon.degrees_of_freedom(values.len()) == 0 || !average(values).is_finite() {
         return None;
     }
     let (centred, unit) = standardised(values);
+    if let Horizon::IndependentRuns(run) = horizon {
+        let squares: f64 = centred
+            .chunks(run.max(1))
+            .map(|run| run.iter().sum::<f64>().powi(2))
+            .sum();
+        let freedom = horizon.degrees_of_freedom(values.len()) as f64;
+        return Some((
+            unit * (squares * (freedom + 1.0) / freedom).sqrt() / values.len() as f64,
+            run,
+        ));
+    }
     let horizon = horizon.of(&centred);
     let (n, h) = (values.len() as f64, horizon as f64);
     let lagged: f64 = (1..horizon)

@@ -3,7 +3,7 @@ use std::sync::Arc;
 use crate::error::{finite, require};
 use crate::law::OwnedMargin;
 use crate::registry::{Entry, TransformEntry, key};
-use crate::{Domain, Ensemble, Law, Margin, Result, Transformation};
+use crate::{Domain, Ensemble, Law, Margin, Quantiles, Result, Transformation};
 
 /// scale · x + shift at each cell: a change of units, which keeps every closed form.
 #[derive(Clone, Copy, Debug)]
@@ -56,6 +56,10 @@ impl Transformation for Affine {
         law.map_margins(|margin| match margin {
             Margin::Mean(mean) => Ok(OwnedMargin::Mean(self.at(mean))),
             Margin::Quantiles(_) if self.scale > 0.0 => margin.through_increasing(|x| self.at(x)),
+            Margin::Quantiles(quantiles) => {
+                let mirrored = quantiles.pairs().iter().map(|&(level, x)| (1.0 - level, self.at(x)));
+                Ok(OwnedMargin::Quantiles(Arc::new(Quantiles::new(mirrored)?)))
+            }
             _ => Ok(OwnedMargin::of(distributions::Affine::new(margin.distribution()?.clone(), self.shift, self.scale)?)),
         })
     }

@@ -62,6 +62,10 @@ impl Transformation for Mean {
         "the mean".into()
     }
 
+    fn is_linear(&self) -> bool {
+        true
+    }
+
     fn output(&self, input: &Domain) -> Result<Domain> {
         Ok(input.summary())
     }
@@ -82,6 +86,10 @@ impl Transformation for Mean {
 impl Transformation for Total {
     fn title(&self) -> String {
         "the total".into()
+    }
+
+    fn is_linear(&self) -> bool {
+        true
     }
 
     fn output(&self, input: &Domain) -> Result<Domain> {

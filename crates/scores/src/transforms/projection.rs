@@ -65,6 +65,10 @@ impl Transformation for Projection {
         }
     }
 
+    fn is_linear(&self) -> bool {
+        true
+    }
+
     fn output(&self, input: &Domain) -> Result<Domain> {
         match &self.0 {
             Onto::Cells(cells) => match cells.iter().find(|&&cell| cell >= input.cells()) {

@@ -194,6 +194,30 @@ fn a_singular_covariance_is_an_error() {
 }
 
 #[test]
+fn densities_beyond_the_range_of_floats_are_undefined() {
+    let domain = Domain::sites(200).unwrap();
+    let wide = Law::gaussian(
+        &domain,
+        vec![0.0; 200],
+        |i, j| if i == j { 1e12 } else { 0.0 },
+    )
+    .unwrap();
+    for text in [
+        "multivariate-quadratic",
+        "multivariate-pseudospherical alpha=2",
+        "pseudospherical alpha=96",
+    ] {
+        let value = score(text)
+            .prepare(&wide)
+            .and_then(|form| form.evaluate(&Field::new(&domain, vec![0.0; 200])?));
+        assert!(
+            matches!(value, Err(Error::Undefined(_))),
+            "{text}: {value:?}"
+        );
+    }
+}
+
+#[test]
 fn weighted_likelihoods_follow_their_definitions() {
     let student = || Student::new(4.0, 0.2, 1.3).unwrap();
     let p = |z: f64| student().log_density(z).unwrap().exp();

@@ -288,6 +288,38 @@ fn statistics_of_patches() {
 }
 
 #[test]
+fn an_offset_costs_no_digits_in_sums_or_dressed_means() {
+    let domain = Domain::grid(3, 3).unwrap();
+    // Multiples of 2^-20, so that adding the offset is exact.
+    let values: Vec<_> = normals(&mut rng(9), 72)
+        .iter()
+        .map(|x| (100.0 * x).round() / 1_048_576.0)
+        .collect();
+    let [plain, offset] = [0.0, 1e7].map(|offset| {
+        let values: Vec<_> = values.iter().map(|x| x + offset).collect();
+        let ensemble = Ensemble::new(&domain, 7, values[9..].to_vec()).unwrap();
+        let observed = Field::new(&domain, values[..9].to_vec()).unwrap();
+        let dressed = score("squared-error")
+            .prepare(&Law::dressed(&ensemble, |_| 1e-4).unwrap())
+            .unwrap();
+        let sums = [
+            score("mean | crps").over(patches()),
+            score("mean | squared-error"),
+            score("total | energy"),
+        ];
+        [
+            &sums.map(|score| score.evaluate(&ensemble, &observed))[..],
+            &[dressed.evaluate(&observed)],
+        ]
+        .concat()
+    });
+    plain
+        .into_iter()
+        .zip(offset)
+        .for_each(|(plain, offset)| assert_close(offset.unwrap(), plain.unwrap(), 1e-12));
+}
+
+#[test]
 fn scores_evaluated_together_keep_their_bits() {
     let sizes = [2, 3, 1].map(|side| Energy::default().over(Patches::square(side).unwrap()));
     let scores = [
@@ -422,6 +454,7 @@ fn forecasts_given_as_quantiles() {
     let of = |text| score(text).prepare(&law)?.evaluate(&Field::scalar(4.0)?);
     assert_eq!(of("interval coverage=0.5"), Ok(6.5));
     assert_eq!(of("sqrt | absolute-error"), Ok(1.0));
+    assert_eq!(of("affine scale=-1 | quantile level=0.25"), Ok(0.75));
     assert_close(
         of("crps").unwrap(),
         of("weighted-interval coverages=0.5").unwrap(),

@@ -41,6 +41,14 @@ fn reference_values() {
 }
 
 #[test]
+fn independent_runs_are_tested_by_their_means() {
+    let runs: Vec<_> = D.iter().flat_map(|d| [d + 1.0, d - 3.0, d + 2.0]).collect();
+    let by_run = test(&runs, Horizon::IndependentRuns(3));
+    assert_close(by_run.statistic, 2.47957435326792, 1e-13);
+    assert_close(by_run.p_value, 0.0305968376745185, 1e-12);
+}
+
+#[test]
 fn degenerate_series() {
     let compare = |a: &[f64], b: &[f64]| diebold_mariano(a, b, Horizon::Automatic);
     assert_eq!(compare(&[0.0; 5], &[0.0; 5]), Comparison::Identical);

@@ -1,22 +1,21 @@
 //! A validated config: one study for each setting of its sweep.
 
+mod describe;
+
 use std::collections::BTreeMap;
-use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use report::Presentation;
+pub(crate) use describe::section;
+use report::{Presentation, record};
 
 use crate::config::{self, Node};
 use crate::data::DataStudy;
 use crate::field::FieldStudy;
 use crate::kernel_width::KernelWidthStudy;
-use crate::resources::{check_memory, spell_bytes, spell_seconds};
+use crate::resources::check_memory;
 use crate::study::Study;
 use crate::{Config, Result, VERSION, hash};
-
-/// A description also tries a set-up that is no longer than this, for the faults only that shows.
-const TRIAL_SECONDS: f64 = 3.0;
 
 /// A config that has been checked and expanded, with nothing computed.
 pub struct Plan {
@@ -160,22 +159,20 @@ impl Plan {
         ))
     }
 
-    /// The peak memory, and the seconds on one core.
-    fn needs(&self, threads: usize, keep_cases: bool) -> (f64, f64) {
-        let (mut working, mut kept, mut seconds) = (0.0_f64, 0.0, 0.0);
+    fn peak_bytes(&self, threads: usize, keep_cases: bool) -> f64 {
+        let (mut working, mut kept) = (0.0_f64, 0.0);
         for Point { study, .. } in &self.points {
             let (needs, cases) = (study.needs(), study.cases());
             let threads = threads.min(cases);
             working = working.max(needs.bytes(cases, threads, false));
             kept += needs.bytes(cases, threads, keep_cases) - needs.bytes(cases, threads, false);
-            seconds += needs.setup_seconds + needs.seconds_per_case * cases as f64;
         }
-        (working + kept, seconds)
+        working + kept
     }
 
     pub(crate) fn check_memory(&self, threads: usize, keep_cases: bool) -> Result<()> {
-        check_memory(self.needs(threads, keep_cases).0).map_err(|why| {
-            let fewer_threads = if check_memory(self.needs(1, keep_cases).0).is_ok() {
+        check_memory(self.peak_bytes(threads, keep_cases)).map_err(|why| {
+            let fewer_threads = if check_memory(self.peak_bytes(1, keep_cases)).is_ok() {
                 "; fewer --threads would fit"
             } else {
                 ""
@@ -239,112 +236,11 @@ impl Plan {
                 .push((format!("Sweep of {key}"), values.join(", ")));
         }
         all.design.push(("Seed".into(), self.seed().to_string()));
-        Presentation {
+        record!(Presentation {
             title: self.title.clone(),
             config: self.config.to_toml(),
             ..all
-        }
-    }
-
-    /// The design, the expanded forecasts and scores, and the estimated cost on `threads` threads.
-    pub(crate) fn describe(&self, threads: usize, keep_cases: bool) -> Result<String> {
-        self.check_memory(threads, keep_cases)?;
-        if self
-            .points
-            .iter()
-            .map(|point| point.study.needs().setup_seconds)
-            .sum::<f64>()
-            < TRIAL_SECONDS
-        {
-            self.points
-                .iter()
-                .try_for_each(|point| point.study.start().map(drop))?;
-        }
-        let about = self.presentation();
-        let mut text = format!("{}\n", about.title);
-        section(
-            &mut text,
-            "",
-            about
-                .design
-                .iter()
-                .map(|(name, value)| vec![name.clone(), value.clone()]),
-        );
-        let forecast = |forecast: &report::Forecast| {
-            let mark = if forecast.name == about.reference {
-                " (reference)"
-            } else {
-                ""
-            };
-            vec![
-                forecast.name.clone(),
-                format!("{}{mark}", forecast.description),
-            ]
-        };
-        section(&mut text, "Forecasts", about.forecasts.iter().map(forecast));
-        let score = |(score, method): (&report::Score, String)| {
-            vec![
-                score.name.clone(),
-                method,
-                format!(
-                    "{}{}",
-                    score.label,
-                    if score.proper { "" } else { " (improper)" }
-                ),
-            ]
-        };
-        section(
-            &mut text,
-            "Scores",
-            about
-                .scores
-                .iter()
-                .zip(self.points[0].study.methods())
-                .map(score),
-        );
-        section(
-            &mut text,
-            "Calibration",
-            about
-                .diagnostics
-                .iter()
-                .map(|d| vec![d.name.clone(), d.label.clone()]),
-        );
-        section(
-            &mut text,
-            "Notes",
-            about.notes.iter().map(|note| vec![note.clone()]),
-        );
-
-        let (bytes, seconds) = self.needs(threads, keep_cases);
-        let cases: f64 = self
-            .points
-            .iter()
-            .map(|point| point.study.cases() as f64)
-            .sum();
-        let settings = if about.sweep.is_empty() {
-            String::new()
-        } else {
-            format!(" in {} settings", self.points.len())
-        };
-        let time = format!(
-            "{} on {threads} thread{}",
-            spell_seconds(seconds / threads as f64),
-            if threads == 1 { "" } else { "s" }
-        );
-        let estimate = [
-            ("Size", format!("{cases} cases{settings}")),
-            ("Time", format!("about {time}")),
-            ("Memory", format!("about {}", spell_bytes(bytes))),
-        ];
-        section(
-            &mut text,
-            "Estimate",
-            estimate
-                .into_iter()
-                .map(|(name, value)| vec![name.to_owned(), value]),
-        );
-        Ok(text)
+        })
     }
 }
 
@@ -356,29 +252,6 @@ fn merge<T>(items: &mut Vec<T>, new: impl IntoIterator<Item = T>, key: impl Fn(&
         if !items.iter().any(|known| key(known) == key(&item)) {
             items.push(item);
         }
-    }
-}
-
-/// Appends aligned rows under a heading, unless there are none.
-pub(crate) fn section(text: &mut String, heading: &str, rows: impl Iterator<Item = Vec<String>>) {
-    let rows: Vec<_> = rows.collect();
-    let width = |column: usize| {
-        rows.iter()
-            .map(|row| row[column].chars().count())
-            .max()
-            .unwrap_or(0)
-    };
-    if !rows.is_empty() && !heading.is_empty() {
-        let _ = writeln!(text, "\n{heading}");
-    }
-    let widths: Vec<_> = (0..rows.first().map_or(0, Vec::len)).map(width).collect();
-    for row in &rows {
-        let line: String = row
-            .iter()
-            .zip(&widths)
-            .map(|(cell, width)| format!("  {cell:width$}"))
-            .collect();
-        let _ = writeln!(text, "{}", line.trim_end());
     }
 }
 
