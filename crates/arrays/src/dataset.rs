@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use crate::align::{CaseIndex, Groups, Locations, Weighting};
+use crate::align::{CaseIndex, Groups, Locations, Weighting, row_numbers};
 use crate::case::{Case, Field};
 use crate::error::{Error, Result, bail, error};
 use crate::input::{Input, Purpose, Request, check_case_size};
@@ -60,6 +60,7 @@ impl Dataset {
             .iter()
             .flat_map(|input| remarks(input, &inputs[0]))
             .collect();
+        row_numbers::apply(&mut inputs, &mut notes)?;
         let cases = CaseIndex::new(&inputs, options.missing, &mut notes)?;
         let groups = Groups::new(&inputs, &cases, group_by)?;
         let locations = Locations::new(&inputs, &mut notes)?;

@@ -207,6 +207,14 @@ pub(crate) struct Cases {
     pub(crate) grouping: Option<CaseAxis>,
     /// Whether the file has lead times, even if only one is selected.
     pub(crate) has_lead: bool,
+    pub(crate) row_numbers: Option<RowNumbers>,
+}
+
+/// The index that pandas or R saved beside rows that have no other label.
+pub(crate) struct RowNumbers {
+    /// The column's name, usually empty.
+    pub(crate) name: String,
+    pub(crate) numbers: Vec<i64>,
 }
 
 /// An axis, and where each case lies on it.

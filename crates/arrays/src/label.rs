@@ -88,6 +88,14 @@ impl Label {
         }
     }
 
+    /// A name in digits without its leading zeros, which spreadsheets drop.
+    pub(crate) fn figures(&self) -> Option<&str> {
+        match self {
+            Self::Text(text) if is_digits(text) => Some(text.trim_start_matches('0')),
+            _ => None,
+        }
+    }
+
     fn kind(&self) -> u8 {
         match self {
             Self::Number(_) => 0,
@@ -150,7 +158,7 @@ fn is_digits(text: &str) -> bool {
 }
 
 /// Puts months and seasons in the calendar's order, and `m2` before `m10`.
-/// Whole numbers are equal whatever their leading zeros, which spreadsheets drop.
+/// Names that differ only in leading zeros are neighbours.
 fn natural_order(a: &str, b: &str) -> Ordering {
     fn in_calendar(text: &str) -> Option<u32> {
         let season = |names: [&str; 4]| {
@@ -176,13 +184,7 @@ fn natural_order(a: &str, b: &str) -> Ordering {
     }
     (in_calendar(a).cmp(&in_calendar(b)))
         .then_with(|| runs(a).cmp(runs(b)))
-        .then_with(|| {
-            if is_digits(a) {
-                Ordering::Equal
-            } else {
-                a.cmp(b)
-            }
-        })
+        .then_with(|| a.cmp(b))
 }
 
 impl Ord for Label {

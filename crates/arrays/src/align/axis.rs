@@ -1,5 +1,6 @@
 //! One axis as all the inputs share it: the union of their labels, in order.
 
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use crate::error::{Result, error, listing};
@@ -15,6 +16,8 @@ pub(super) struct SharedAxis {
     tolerance: f64,
     /// Longitudes are taken to lie in the 360 degrees from here.
     west: Option<f64>,
+    /// The figures of names whose leading zeros matter, because some file has two of them.
+    twins: HashSet<String>,
     /// The file whose order an axis without labels is taken to follow, and that order.
     model: (PathBuf, Vec<Option<u32>>),
     /// A labelled file in another order than the model, which makes that a guess.
@@ -57,6 +60,7 @@ impl SharedAxis {
             axis,
             tolerance,
             west,
+            twins: axes.iter().flat_map(|(_, axis)| twins(axis)).collect(),
             model: (path.to_owned(), Vec::new()),
             rival: None,
         };
@@ -134,7 +138,9 @@ impl SharedAxis {
                     .get(index)
                     .and_then(Label::number)
                     .zip(label.number());
+                let figures = label.figures().filter(|&own| !self.twins.contains(own));
                 pair.is_some_and(|(a, b)| (a - b).abs() <= self.tolerance)
+                    || (figures.is_some() && figures == labels.get(index).and_then(Label::figures))
             };
             (after.saturating_sub(1)..=after).find(is_near).ok_or(after)
         });
@@ -177,7 +183,13 @@ impl SharedAxis {
     /// Where each entry of an axis lies on this one. Only weights and masks have entries that do not.
     pub(super) fn positions(&self, (path, axis): Owned) -> Result<Vec<Option<u32>>> {
         if let (Some(labels), Some(_)) = (&axis.labels, &self.axis.labels) {
-            return Ok(labels.iter().map(|label| self.find(label)).collect());
+            // Weights and masks may have twins that the other files do not.
+            let twins = twins(axis);
+            let find = |label: &Label| {
+                let is_twin = label.figures().is_some_and(|own| twins.contains(own));
+                (self.find(label)).filter(|&at| !is_twin || self.axis.label(at as usize) == *label)
+            };
+            return Ok(labels.iter().map(find).collect());
         }
         let (name, (model, order)) = (&axis.name, &self.model);
         let error = match &self.rival {
@@ -199,6 +211,17 @@ impl SharedAxis {
         };
         Err(error.in_file(path))
     }
+}
+
+/// The figures that several of an axis's names share, as `01001` and `1001` do.
+fn twins(axis: &Axis) -> HashSet<String> {
+    let mut first = HashMap::new();
+    (axis.labels.iter().flatten())
+        .filter_map(|label| {
+            let figures = label.figures()?;
+            (*first.entry(figures).or_insert(label) != label).then(|| figures.to_owned())
+        })
+        .collect()
 }
 
 fn sorted_numbers(axis: &Axis) -> Vec<f64> {

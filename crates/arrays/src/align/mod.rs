@@ -4,6 +4,7 @@ mod axis;
 mod cases;
 mod groups;
 mod locations;
+pub(crate) mod row_numbers;
 mod weights;
 
 pub(crate) use cases::CaseIndex;

@@ -224,6 +224,7 @@ impl<'a> Axes<'a> {
             group,
             grouping,
             has_lead: lead.is_some(),
+            row_numbers: None,
         })
     }
 

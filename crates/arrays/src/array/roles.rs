@@ -3,6 +3,7 @@
 use super::catalogue::{Catalogue, Dimension, Variable};
 use crate::error::{Result, bail, error, listing};
 use crate::input::{Purpose, Request};
+use crate::label::Label;
 use crate::names::{self, LATITUDE, LONGITUDE, normalise};
 use crate::{Role, Selector, Source};
 
@@ -284,8 +285,12 @@ fn select(
                 );
             };
             let labels = coordinate.labels()?;
-            let mut matching =
-                (0..len).filter(|&at| labels[at].answers_to(wanted, source.date_order));
+            let exact = Label::name(wanted);
+            let has_exact = labels.contains(&exact);
+            let mut matching = (0..len).filter(|&at| match has_exact {
+                true => labels[at] == exact,
+                false => labels[at].answers_to(wanted, source.date_order),
+            });
             let first = matching.next();
             if matching.next().is_some() {
                 bail!("{name:?} has {wanted:?} more than once; select an index from 1 to {len}");

@@ -24,6 +24,8 @@ pub(super) struct Plan {
     pub(super) y: Option<usize>,
     pub(super) values: Vec<usize>,
     pub(super) filters: Vec<(usize, String)>,
+    /// The index of pandas or R's row names, where nothing else identifies a row.
+    pub(super) row_numbers: Option<usize>,
 }
 
 /// The columns, and which of them have been given a job.
@@ -87,6 +89,11 @@ impl Plan {
         } else if plan.case.is_empty() && source.columns.case.is_none() {
             plan.case
                 .extend(chooser.unnamed_case()?.map(|column| vec![column]));
+            if plan.is_positional() && plan.filters.is_empty() {
+                plan.row_numbers = chooser
+                    .free()
+                    .find(|&column| is_row_name(chooser.name(column)));
+            }
         }
         if plan.values.is_empty() {
             plan.values = chooser.usual_values(&plan)?;
@@ -247,5 +254,5 @@ fn is_value_name(name: &str) -> bool {
     let lists = [Purpose::Observations, Purpose::Forecast]
         .into_iter()
         .flat_map(names::for_values);
-    normalise(name) == "y" || lists.into_iter().any(|usual| usual.contains(name))
+    matches!(&*normalise(name), "y" | "0") || lists.into_iter().any(|usual| usual.contains(name))
 }

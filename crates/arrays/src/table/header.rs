@@ -51,7 +51,7 @@ pub(super) fn find(sample: &[u8], source: &Source) -> Result<Header> {
         lines,
         header,
         ..
-    }) = found
+    }) = found.filter(|found| !found.is_last_resort())
     else {
         bail!(
             "found no header; name the columns in a row above the values, as in \"date,obs,m1,m2\""
@@ -105,7 +105,18 @@ fn typical(rows: &[&Line], column: usize) -> String {
         .map_or_else(String::new, |&field| field.clone())
 }
 
+/// The header that pandas gives columns without names: `,0,1,2`.
+fn is_unnamed_frame(fields: &[String]) -> bool {
+    let counts = |(number, field): (usize, &String)| *field == number.to_string();
+    fields.len() > 1 && fields[0].is_empty() && fields[1..].iter().enumerate().all(counts)
+}
+
 impl Candidate {
+    /// Whether every line passed for a title, so that only the last was left for the header.
+    fn is_last_resort(&self) -> bool {
+        self.known_names == 0 && self.header > 0 && self.header + 1 == self.lines.len()
+    }
+
     /// Takes the line with the most known names, the later of equals, above the first values.
     fn find(sample: &[u8], delimiter: u8, min_width: usize, source: &Source) -> Option<Self> {
         let lines = split(sample, delimiter);
@@ -135,7 +146,8 @@ impl Candidate {
             if has_number && best.is_some_and(|(most, _)| known_names <= most) {
                 break;
             }
-            let is_names = !has_date && (!has_number || known_names > 0);
+            let is_names =
+                !has_date && (!has_number || known_names > 0 || is_unnamed_frame(fields));
             if is_names && best.is_none_or(|(most, _)| known_names >= most) {
                 best = Some((known_names, index));
             }

@@ -1,6 +1,6 @@
 //! One pass over a table's rows, and the input that it yields.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::io::Read;
 
 use super::columns::Plan;
@@ -12,8 +12,8 @@ use super::rows::Rows;
 use crate::Role;
 use crate::error::{Result, bail, error, listing};
 use crate::input::{
-    CaseAxis, Cases, Degrees, Input, Positions, Purpose, Request, SiteCoordinates, Space,
-    check_case_size,
+    CaseAxis, Cases, Degrees, Input, Positions, Purpose, Request, RowNumbers, SiteCoordinates,
+    Space, check_case_size,
 };
 use crate::label::Label;
 
@@ -29,6 +29,26 @@ struct Filter<'a> {
     column: KeyColumn<'a>,
     wanted: &'a str,
     passes: Vec<bool>,
+    is_site: bool,
+}
+
+impl Filter<'_> {
+    /// Refuses a number that picks both station `01001` and station `1001`.
+    fn check_one_station(&self) -> Result<()> {
+        let picked = self.column.texts().iter().zip(&self.passes);
+        let names: BTreeSet<_> = (picked.filter(|(_, passes)| self.is_site && **passes))
+            .map(|(text, _)| Label::name(text))
+            .collect();
+        if names.len() > 1 {
+            bail!(
+                "{:?} in the column {:?} could be any of {}; rename one, or use a mask",
+                self.wanted,
+                self.column.name,
+                listing(names)
+            );
+        }
+        Ok(())
+    }
 }
 
 /// A key column once read: its axis, and each row's position on it.
@@ -48,6 +68,7 @@ pub(super) struct Scan<'a> {
     /// By the code of the site.
     points: Vec<[f64; 2]>,
     has_moving_sites: bool,
+    row_numbers: Option<RowNumbers>,
     rows: Rows,
 }
 
@@ -79,6 +100,7 @@ impl<'a> Scan<'a> {
             column: KeyColumn::new(header, &[*column]),
             wanted,
             passes: Vec::new(),
+            is_site: plan.site == Some(*column),
         });
         let mut rows = Rows::default();
         rows.value_names = plan
@@ -95,6 +117,10 @@ impl<'a> Scan<'a> {
             keys: keys.collect(),
             points: Vec::new(),
             has_moving_sites: false,
+            row_numbers: plan.row_numbers.map(|column| RowNumbers {
+                name: header.names.all()[column].clone(),
+                numbers: Vec::new(),
+            }),
             rows,
         }
     }
@@ -150,6 +176,7 @@ impl<'a> Scan<'a> {
             column,
             wanted,
             passes,
+            ..
         } in &mut self.filters
         {
             let code = column.code(records)? as usize;
@@ -191,6 +218,12 @@ impl<'a> Scan<'a> {
         for &column in &self.plan.values {
             self.rows.values.push(number(column)?);
         }
+        if let (Some(column), Some(index)) = (self.plan.row_numbers, &mut self.row_numbers) {
+            match String::from_utf8_lossy(records.field(column)).parse() {
+                Ok(number) => index.numbers.push(number),
+                Err(_) => self.row_numbers = None,
+            }
+        }
         self.rows.lines.push(line);
         Ok(())
     }
@@ -209,6 +242,9 @@ impl<'a> Scan<'a> {
                 listing(column.texts())
             );
         }
+        self.filters
+            .iter()
+            .try_for_each(Filter::check_one_station)?;
         if self.rows.lines.is_empty() {
             bail!("no row of values is left; check `select`");
         }
@@ -331,7 +367,7 @@ impl<'a> Scan<'a> {
 
     /// The distinct cases, and each row's case.
     fn cases(
-        &self,
+        &mut self,
         keys: Vec<Key>,
         mut group: Option<Key>,
         grouping: Option<Key>,
@@ -387,6 +423,7 @@ impl<'a> Scan<'a> {
                 group,
                 grouping,
                 has_lead: self.plan.has_lead,
+                row_numbers: self.row_numbers.take(),
             },
             case_of_row,
         ))

@@ -1,6 +1,6 @@
 //! Cases and locations are matched by label, and come out in one order.
 
-use arrays::{Layout, Options, Weights};
+use arrays::{Layout, Options, Source, Weights};
 use rand::{SeedableRng, seq::SliceRandom};
 
 use crate::support::*;
@@ -144,4 +144,49 @@ fn a_region_across_the_date_line_stays_in_one_piece() {
         lines(open(&observed, &forecast)),
         ["1: [1, 2, 3] | [1, 2, 3]"]
     );
+}
+
+#[test]
+fn row_numbers_are_used_or_refused_where_they_disagree() {
+    let folder = Folder::new();
+    let observed = folder.file(",obs\n0,10\n1,11\n");
+    let forecast = |a, b| folder.file(format!(",forecast\n{a},1\n{b},2\n"));
+    assert_eq!(
+        lines(open(&observed, &forecast(1, 0))),
+        ["0: [10] | [2]", "1: [11] | [1]"]
+    );
+    let by_position = ["1: [10] | [1]", "2: [11] | [2]"];
+    assert_eq!(lines(open(&observed, &forecast(1, 2))), by_position);
+    assert_refused(
+        open(&observed, &forecast(0, 2)),
+        &["row numbers", "columns.case"],
+    );
+    let plain = folder.file("obs\n10\n11\n");
+    assert_refused(open(&plain, &forecast(1, 0)), &["out of order"]);
+
+    let keyed = |source: Source, names: Vec<String>| source.with(|s| s.columns.case = Some(names));
+    assert_eq!(
+        lines(open(&observed, &keyed(forecast(1, 0), vec![]))),
+        by_position
+    );
+    let [observed, gappy] = [observed, forecast(0, 2)].map(|source| keyed(source, words("")));
+    assert_eq!(
+        lines(open_with(&observed, &gappy, &omitting())),
+        ["0: [10] | [1]"]
+    );
+    let with_cases = folder.file("\"\",case,forecast\n\"9\",1,1\n\"3\",2,2\n");
+    assert_eq!(lines(open(&plain, &with_cases)), by_position);
+}
+
+#[test]
+fn leading_zeros_matter_only_where_they_tell_stations_apart() {
+    let folder = Folder::new();
+    let observed = folder.file("case,station,value\n1,01001,1\n1,1001,2\n1,007,3\n");
+    let forecast = folder.file("case,station,value\n1,7,3\n1,1001,2\n1,01001,1\n");
+    assert_eq!(
+        lines(open(&observed, &forecast)),
+        ["1: [3, 1, 2] | [3, 1, 2]"]
+    );
+    let one = selecting(observed, "station", "1001");
+    assert_refused(open(&one, &one), &["could be any of", "01001"]);
 }

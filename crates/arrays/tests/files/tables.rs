@@ -239,3 +239,17 @@ fn a_stray_quote_cannot_swallow_rows() {
     assert_refused(read(table), &["row 4: a quote", "row 5"]);
     assert_eq!(read(table.replace("\"odd", "odd")).unwrap().case_count(), 3);
 }
+
+#[test]
+fn pandas_columns_need_no_names() {
+    let folder = Folder::new();
+    for (index, label) in [("2020-01-01", "2020-01-01"), ("0", "1")] {
+        let series = folder.file(format!(",0\n{index},7\n"));
+        let frame = folder.file(format!(",0,1\n{index},2,3.5\n"));
+        assert_eq!(
+            lines(open(&series, &frame)),
+            [format!("{label}: [7] | [2, 3.5]")]
+        );
+    }
+    assert_refused(read("2020-01-01,1.5\n2020-01-02,2.5\n"), &["no header"]);
+}

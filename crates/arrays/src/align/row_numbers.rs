@@ -1,0 +1,73 @@
+//! What a saved index says about rows that have no other label.
+
+use crate::error::{Error, Result, error, listing};
+use crate::input::{Axis, Input, RowNumbers};
+use crate::label::Label;
+
+/// Matches rows by their numbers where those are the same ones in another order, and refuses
+/// numbers that cast any other doubt on matching by position.
+pub(crate) fn apply(inputs: &mut [Input], notes: &mut Vec<String>) -> Result<()> {
+    let numbered: Vec<_> = (inputs.iter())
+        .filter_map(|input| Some((input, input.cases.row_numbers.as_ref()?)))
+        .collect();
+    let Some(&(model, expected)) = numbered.first() else {
+        return Ok(());
+    };
+    // pandas counts from 0 and R from 1.
+    let counts = |index: &RowNumbers| {
+        (0..=1).any(|first| index.numbers.iter().zip(first..).all(|(&a, b)| a == b))
+    };
+    let differs =
+        |own: &RowNumbers| own.numbers != expected.numbers && !(counts(own) && counts(expected));
+    let odd = numbered.iter().find(|(_, own)| differs(own));
+
+    if let Some(plain) = inputs
+        .iter()
+        .find(|input| input.cases.row_numbers.is_none())
+        && let Some(&(input, own)) = numbered.iter().find(|(_, own)| !own.numbers.is_sorted())
+    {
+        let doubt = format!("are out of order, and {} has none", plain.path.display());
+        return Err(refusal(input, own, &doubt));
+    }
+    let Some(&(odd, own)) = odd else {
+        return Ok(());
+    };
+    let all = sorted(expected);
+    if !all.is_sorted_by(|a, b| a < b) || numbered.iter().any(|(_, own)| sorted(own) != all) {
+        let (path, first) = (
+            model.path.display(),
+            listing(expected.numbers.iter().take(3)),
+        );
+        let doubt = format!("are not those of {path} (starting {first})");
+        return Err(refusal(odd, own, &doubt));
+    }
+    notes.push(format!(
+        "{}: its rows are numbered in another order than those of {}, and are matched by number; \
+         set `columns.case = []` to take them by position",
+        odd.path.display(),
+        model.path.display()
+    ));
+    for cases in inputs.iter_mut().map(|input| &mut input.cases) {
+        if let Some(index) = cases.row_numbers.take() {
+            let labels = index.numbers.iter().map(|&n| Label::Number(n as f64));
+            cases.keys[0].axis = Axis::labelled("row number", labels.collect());
+        }
+    }
+    Ok(())
+}
+
+fn sorted(index: &RowNumbers) -> Vec<i64> {
+    let mut numbers = index.numbers.clone();
+    numbers.sort_unstable();
+    numbers
+}
+
+fn refusal(input: &Input, index: &RowNumbers, doubt: &str) -> Error {
+    error!(
+        "its row numbers (starting {}) {doubt}; set `columns.case` to {:?} to match the rows by \
+         number, or to [] to take them by position",
+        listing(index.numbers.iter().take(3)),
+        index.name
+    )
+    .in_file(&input.path)
+}
