@@ -3,7 +3,8 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use crate::align::{CaseIndex, Groups, Locations, Weighting, row_numbers};
+use crate::align::{CaseIndex, Groups, Locations, Weighting, leads, row_numbers, times};
+use crate::calendar::Calendar;
 use crate::case::{Case, Field};
 use crate::error::{Error, Result, bail, error};
 use crate::input::{Input, Purpose, Request, check_case_size};
@@ -44,16 +45,21 @@ impl Dataset {
     /// If a file is unreadable or ambiguous, or the files do not fit together.
     pub fn open(observations: &Source, forecasts: &[Source], options: &Options) -> Result<Self> {
         let group_by = options.group_by.as_deref();
-        let open = |source, purpose| {
+        let open = |source, purpose, calendar| {
             Input::open(Request {
                 source,
                 purpose,
                 group_by,
+                calendar,
             })
         };
-        let mut inputs = vec![open(observations, Purpose::Observations)?];
+        let mut inputs = vec![open(
+            observations,
+            Purpose::Observations,
+            Calendar::default(),
+        )?];
         for forecast in forecasts {
-            inputs.push(open(forecast, Purpose::Forecast)?);
+            inputs.push(open(forecast, Purpose::Forecast, inputs[0].cases.calendar)?);
         }
 
         let mut notes: Vec<_> = inputs
@@ -61,6 +67,8 @@ impl Dataset {
             .flat_map(|input| remarks(input, &inputs[0]))
             .collect();
         row_numbers::apply(&mut inputs, &mut notes)?;
+        leads::share_unit(&mut inputs, &mut notes)?;
+        times::reconcile(&mut inputs, &mut notes)?;
         let cases = CaseIndex::new(&inputs, options.missing, &mut notes)?;
         let groups = Groups::new(&inputs, &cases, group_by)?;
         let locations = Locations::new(&inputs, &mut notes)?;

@@ -2,8 +2,7 @@
 
 use std::fmt::{self, Display};
 
-use chrono::{Datelike, NaiveDate, NaiveDateTime, TimeDelta, Timelike};
-
+use crate::calendar::Calendar;
 use crate::source::DateOrder;
 
 pub(crate) const MONTHS: [&str; 12] = [
@@ -31,16 +30,11 @@ pub(crate) struct Date {
     pub(crate) millisecond: u32,
 }
 
-impl From<NaiveDateTime> for Date {
-    fn from(moment: NaiveDateTime) -> Self {
-        Self {
-            year: moment.year(),
-            month: moment.month() as u8,
-            day: moment.day() as u8,
-            millisecond: moment.num_seconds_from_midnight() * 1000
-                + moment.nanosecond() / 1_000_000,
-        }
-    }
+/// What is known, beyond the text, about the dates in a file.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct DateStyle {
+    pub(crate) order: Option<DateOrder>,
+    pub(crate) calendar: Calendar,
 }
 
 impl Display for Date {
@@ -69,7 +63,8 @@ pub(crate) struct Spelling {
     /// The order, where the spelling itself settles it.
     order: Option<DateOrder>,
     has_century: bool,
-    since_midnight: TimeDelta,
+    /// In milliseconds.
+    since_midnight: i64,
 }
 
 impl Spelling {
@@ -127,7 +122,7 @@ impl Spelling {
     }
 
     /// The date, if it exists when read in this order.
-    pub(crate) fn read(&self, order: DateOrder) -> Option<Date> {
+    pub(crate) fn read(&self, order: DateOrder, calendar: Calendar) -> Option<Date> {
         let [first, second, third] = self.numbers;
         let (year, month, day) = match self.order.unwrap_or(order) {
             DateOrder::DayFirst => (third, second, first),
@@ -139,15 +134,12 @@ impl Spelling {
             0..69 => year + 2000,
             _ => year + 1900,
         };
-        let midnight = NaiveDate::from_ymd_opt(year as i32, month, day)?.and_hms_opt(0, 0, 0)?;
-        midnight
-            .checked_add_signed(self.since_midnight)
-            .map(Date::from)
+        calendar.moment([year, month, day], self.since_midnight)
     }
 }
 
 /// Reads `YYYYMM[DD[hh[mm[ss]]]]`, in years that a serial number is unlikely to imitate.
-pub(crate) fn compact(text: &str) -> Option<Date> {
+pub(crate) fn compact(text: &str, calendar: Calendar) -> Option<Date> {
     if !matches!(text.len(), 6 | 8 | 10 | 12 | 14) {
         return None;
     }
@@ -159,9 +151,10 @@ pub(crate) fn compact(text: &str) -> Option<Date> {
             Some(default)
         }
     };
-    let day = NaiveDate::from_ymd_opt(year as i32, pair(4, 1)?, pair(6, 1)?)?;
-    day.and_hms_opt(pair(8, 0)?, pair(10, 0)?, pair(12, 0)?)
-        .map(Date::from)
+    let (hour, minute, second) = (pair(8, 0)?, pair(10, 0)?, pair(12, 0)?);
+    (hour < 24 && minute < 60 && second < 60).then_some(())?;
+    let seconds = i64::from((hour * 60 + minute) * 60 + second);
+    calendar.moment([year, pair(4, 1)?, pair(6, 1)?], seconds * 1000)
 }
 
 /// Reads `2008Q1`, `2008-Q1` or `Q1 2008` as a year and a quarter.
@@ -190,13 +183,13 @@ fn digits(text: &str) -> Option<u32> {
         .then(|| text.parse().ok())?
 }
 
-/// Splits off the time of day, if any, and moves it to UTC.
-fn split_clock(text: &str) -> Option<(&str, TimeDelta)> {
+/// Splits off the time of day, if any, as milliseconds since midnight UTC.
+fn split_clock(text: &str) -> Option<(&str, i64)> {
     let start = match text.find(':') {
         Some(colon) => text[..colon].rfind([' ', 'T', '_'])?,
         // NumPy prints whole hours as 2020-01-01T06.
         None if text.len() == 13 && text.as_bytes()[10] == b'T' => 10,
-        None => return Some((text, TimeDelta::zero())),
+        None => return Some((text, 0)),
     };
     let rest = &text[start + 1..];
     let end = rest
@@ -219,7 +212,7 @@ fn split_clock(text: &str) -> Option<(&str, TimeDelta)> {
     let minutes = i64::from(hour * 60 + minute) - minutes_east(zone)?;
     let milliseconds = (hour <= 24 && minute < 60 && second < 61.0)
         .then(|| minutes * 60_000 + (second * 1000.0).round() as i64)?;
-    Some((&text[..start], TimeDelta::milliseconds(milliseconds)))
+    Some((&text[..start], milliseconds))
 }
 
 fn minutes_east(zone: &str) -> Option<i64> {

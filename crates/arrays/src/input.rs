@@ -4,6 +4,8 @@ use std::fs::File;
 use std::io::{Read, Seek};
 use std::path::PathBuf;
 
+use crate::calendar::Calendar;
+use crate::date::DateStyle;
 use crate::error::{Error, Result, bail, error};
 use crate::label::Label;
 use crate::{Source, array, names, table};
@@ -33,9 +35,18 @@ pub(crate) struct Request<'a> {
     pub(crate) source: &'a Source,
     pub(crate) purpose: Purpose,
     pub(crate) group_by: Option<&'a str>,
+    /// The observations' calendar, for dates that are spelled out and so name none.
+    pub(crate) calendar: Calendar,
 }
 
 impl Request<'_> {
+    pub(crate) fn date_style(&self) -> DateStyle {
+        DateStyle {
+            order: self.source.date_order,
+            calendar: self.calendar,
+        }
+    }
+
     /// Whether `group_by` means the group axis, whatever this file calls it.
     pub(crate) fn groups_by_lead(&self) -> bool {
         self.group_by
@@ -205,8 +216,11 @@ pub(crate) struct Cases {
     pub(crate) group: Option<CaseAxis>,
     /// What `group_by` names, if this file has it.
     pub(crate) grouping: Option<CaseAxis>,
-    /// Whether the file has lead times, even if only one is selected.
-    pub(crate) has_lead: bool,
+    /// Each case's lead time, even if only one is selected.
+    pub(crate) lead: Option<CaseAxis>,
+    /// Whether attributes declare the first key to be when forecasts start.
+    pub(crate) is_start_time: bool,
+    pub(crate) calendar: Calendar,
     pub(crate) row_numbers: Option<RowNumbers>,
 }
 

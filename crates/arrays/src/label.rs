@@ -6,9 +6,9 @@ use std::fmt::{self, Display};
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::date::{self, Date, SEASONS, Spelling};
+use crate::date::{self, Date, DateStyle, SEASONS, Spelling};
+use crate::duration::Duration;
 use crate::error::{Error, error, quoted};
-use crate::source::DateOrder;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Label {
@@ -16,6 +16,7 @@ pub(crate) enum Label {
     Date(Date),
     Quarter(i32, u8),
     Text(Box<str>),
+    Duration(Duration),
 }
 
 /// A complaint about one of several texts, with its index.
@@ -41,17 +42,17 @@ impl Label {
     }
 
     /// Reads the labels of cases, which are judged together: one date settles the order of all.
-    pub(crate) fn cases(texts: &[String], order: Option<DateOrder>) -> Result<Vec<Self>, Misfit> {
+    pub(crate) fn cases(texts: &[String], style: DateStyle) -> Result<Vec<Self>, Misfit> {
         if let Some(dates) = texts
             .iter()
-            .map(|text| date::compact(text).map(Self::Date))
+            .map(|text| date::compact(text, style.calendar).map(Self::Date))
             .collect()
         {
             return Ok(dates);
         }
         let spellings: Vec<_> = texts.iter().map(|text| Spelling::parse(text)).collect();
         if 2 * spellings.iter().flatten().count() >= texts.len() {
-            return read_dates(texts, &spellings, order);
+            return read_dates(texts, &spellings, style);
         }
         let read = |text: &String| match date::quarter(text) {
             Some((year, quarter)) => Self::Quarter(year, quarter),
@@ -73,12 +74,57 @@ impl Label {
         }
     }
 
+    /// The label as a lead time: a duration if it spells one, or is a number of `unit` seconds.
+    pub(crate) fn into_lead(self, unit: Option<f64>) -> Self {
+        let text = self.to_string();
+        let counted = || Duration::new(Self::plain(&text).number()?, unit?);
+        match self {
+            Self::Duration(_) => self,
+            _ => Duration::parse(&text)
+                .or_else(counted)
+                .map_or(self, Self::Duration),
+        }
+    }
+
+    /// Reads lead times, which are durations only if all of them are.
+    pub(crate) fn leads(
+        texts: &[String],
+        unit: Option<f64>,
+        style: DateStyle,
+    ) -> Result<Vec<Self>, Misfit> {
+        let leads: Vec<_> = texts
+            .iter()
+            .map(|text| Self::name(text).into_lead(unit))
+            .collect();
+        match leads.iter().all(|lead| lead.duration().is_some()) {
+            true => Ok(leads),
+            false => Self::cases(texts, style),
+        }
+    }
+
+    pub(crate) fn duration(&self) -> Option<Duration> {
+        match self {
+            Self::Duration(duration) => Some(*duration),
+            _ => None,
+        }
+    }
+
     /// Whether this is the label that a user's text asks for.
-    pub(crate) fn answers_to(&self, wanted: &str, order: Option<DateOrder>) -> bool {
-        let as_case = |text: String| Self::cases(&[text], order).ok()?.pop();
+    pub(crate) fn answers_to(&self, wanted: &str, style: DateStyle) -> bool {
+        if let Self::Duration(own) = self {
+            return *self == Self::name(wanted).into_lead(Some(own.unit));
+        }
+        let as_case = |text: String| Self::cases(&[text], style).ok()?.pop();
         let own = self.to_string();
         Self::plain(&own) == Self::plain(wanted)
             || as_case(own).is_some_and(|own| Some(own) == as_case(wanted.to_owned()))
+    }
+
+    /// Says which duration a bare number has selected, since the file's unit may be a surprise.
+    pub(crate) fn note_on_unit(&self, name: &str, wanted: &str) -> Option<String> {
+        self.duration().zip(Self::plain(wanted).number()).map(|_| {
+            format!("`select` takes {name} = {wanted} as {self}; give a unit, as in \"{self}\", to be sure")
+        })
     }
 
     pub(crate) fn number(&self) -> Option<f64> {
@@ -102,6 +148,7 @@ impl Label {
             Self::Date(_) => 1,
             Self::Quarter(..) => 2,
             Self::Text(_) => 3,
+            Self::Duration(_) => 4,
         }
     }
 }
@@ -109,13 +156,16 @@ impl Label {
 fn read_dates(
     texts: &[String],
     spellings: &[Option<Spelling>],
-    given: Option<DateOrder>,
+    DateStyle {
+        order: given,
+        calendar,
+    }: DateStyle,
 ) -> Result<Vec<Label>, Misfit> {
     let read_all = |order| -> Result<Vec<Date>, usize> {
         let read = |(index, spelling): (usize, &Option<Spelling>)| {
             spelling
                 .as_ref()
-                .and_then(|spelling| spelling.read(order))
+                .and_then(|spelling| spelling.read(order, calendar))
                 .ok_or(index)
         };
         spellings.iter().enumerate().map(read).collect()
@@ -194,6 +244,7 @@ impl Ord for Label {
             (Self::Date(a), Self::Date(b)) => a.cmp(b),
             (Self::Quarter(a, p), Self::Quarter(b, q)) => (a, p).cmp(&(b, q)),
             (Self::Text(a), Self::Text(b)) => natural_order(a, b),
+            (Self::Duration(a), Self::Duration(b)) => a.milliseconds.cmp(&b.milliseconds),
             _ => self.kind().cmp(&other.kind()),
         }
     }
@@ -220,6 +271,7 @@ impl Display for Label {
             Self::Date(date) => date.fmt(f),
             Self::Quarter(year, quarter) => write!(f, "{year}Q{quarter}"),
             Self::Text(text) => text.fmt(f),
+            Self::Duration(duration) => duration.fmt(f),
         }
     }
 }

@@ -19,9 +19,11 @@
 
 mod align;
 mod array;
+mod calendar;
 mod case;
 mod dataset;
 mod date;
+mod duration;
 mod error;
 mod input;
 mod label;

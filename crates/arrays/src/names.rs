@@ -103,6 +103,12 @@ pub(crate) fn normalise(name: &str) -> String {
         .collect()
 }
 
+/// The unit in brackets after a name, as in `lead (h)`.
+pub(crate) fn unit(name: &str) -> Option<&str> {
+    let (_, unit) = name.split_once(['(', '['])?;
+    Some(unit.trim_matches([')', ']', ' ']))
+}
+
 /// The names in one file, to look things up in.
 pub(crate) struct Names {
     /// What the names belong to: "column", "variable" or "dimension".

@@ -4,7 +4,7 @@ use super::axis::{Owned, SharedAxis};
 use crate::error::{Result, bail, error, listing};
 use crate::input::{Axis, CaseAxis, Input};
 use crate::label::Label;
-use crate::{DroppedCase, Missing, names};
+use crate::{DroppedCase, Missing};
 
 /// The shared cases. A case's key is its positions on the shared axes, as the digits of one
 /// number with the group last, so that sorting keys sorts cases.
@@ -194,7 +194,7 @@ fn every_key(inputs: &[Keyed]) -> Vec<u64> {
     keys
 }
 
-/// Refuses keys that would match, but mean different things.
+/// Refuses cases that are identified by different numbers of keys.
 fn check_comparable(forecast: &Input, observations: &Input) -> Result<()> {
     let (own, observed) = (&forecast.cases, &observations.cases);
     let path = observations.path.display();
@@ -205,25 +205,6 @@ fn check_comparable(forecast: &Input, observations: &Input) -> Result<()> {
              with `columns.case` or `axes`",
             list(&own.keys),
             list(&observed.keys)
-        );
-    }
-    let (own_axis, observed_axis) = (&own.keys[0].axis, &observed.keys[0].axis);
-    if own_axis.labels.is_none() || observed_axis.labels.is_none() || !own.has_lead {
-        return Ok(());
-    }
-    let (name, observed_name) = (&own_axis.name, &observed_axis.name);
-    let observed_by_start = names::START_TIME.contains(observed_name)
-        || (observed.has_lead && !names::VALID_TIME.contains(observed_name));
-    if names::START_TIME.contains(name) && !observed_by_start {
-        bail!(
-            "{name:?} is when the forecasts start, but {observed_name:?} in {path} is when they \
-             verify; add a `valid_time` column or coordinate to the forecasts"
-        );
-    }
-    if names::VALID_TIME.contains(name) && observed_by_start {
-        bail!(
-            "{name:?} is when the forecasts verify, but {observed_name:?} in {path} may be when \
-             they start; set `columns.case` to the same kind of time in both, under the same name"
         );
     }
     Ok(())

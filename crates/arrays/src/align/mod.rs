@@ -3,8 +3,10 @@
 mod axis;
 mod cases;
 mod groups;
+pub(crate) mod leads;
 mod locations;
 pub(crate) mod row_numbers;
+pub(crate) mod times;
 mod weights;
 
 pub(crate) use cases::CaseIndex;

@@ -1,6 +1,7 @@
 //! The weight of each location, and the mask.
 
 use super::Locations;
+use crate::calendar::Calendar;
 use crate::error::{Result, bail, error};
 use crate::input::{Input, Purpose, Request};
 use crate::{Layout, Options, Source, Weights};
@@ -90,6 +91,7 @@ fn read_map(source: &Source, purpose: Purpose, locations: &Locations) -> Result<
         source,
         purpose,
         group_by: None,
+        calendar: Calendar::default(),
     })?;
     if map.cases.count > 1 {
         let name = &map.cases.keys[0].axis.name;

@@ -117,6 +117,35 @@ impl<'a> Axes<'a> {
         })
     }
 
+    pub(super) fn notes(&self) -> Vec<String> {
+        self.assigned
+            .iter()
+            .filter_map(|axis| axis.note.clone())
+            .collect()
+    }
+
+    /// The variables that have one value for all that is read, as xarray's `sel` leaves them.
+    fn scalars(&self) -> impl Iterator<Item = &'a Variable> {
+        let has_names = self
+            .variable
+            .dimensions
+            .iter()
+            .all(|own| own.name.is_some());
+        (self.catalogue.variables.iter())
+            .filter(move |variable| has_names && variable.dimensions.is_empty())
+    }
+
+    /// The most telling scalar that plays a role.
+    fn scalar(&self, role: Role) -> Option<&'a Variable> {
+        let named =
+            |usual: &names::Usual| self.scalars().find(|scalar| usual.contains(&scalar.name));
+        let declared = || self.scalars().find(|scalar| scalar.role == Some(role));
+        names::for_role(role)
+            .iter()
+            .find_map(named)
+            .or_else(declared)
+    }
+
     fn with_role(&self, role: Role) -> Option<usize> {
         self.assigned.iter().position(|axis| axis.role == role)
     }
@@ -152,7 +181,7 @@ impl<'a> Axes<'a> {
                         .unwrap_or(parameter);
                     labels
                         .iter()
-                        .position(|own| own.answers_to(label, None))
+                        .position(|own| own.answers_to(label, request.date_style()))
                         .ok_or_else(|| {
                             error!(
                                 "{name:?} has no {label:?}; set `columns.{parameter}` to one of {}",
@@ -190,13 +219,20 @@ impl<'a> Axes<'a> {
         if keys.len() <= 1
             && request.source.columns.case.is_none()
             && let Some(valid) = self.catalogue.names.usual(&[VALID_TIME], |_| true)?
-            && let Some(valid) = self.along_cases(&self.catalogue.variables[valid], request)?
+            && let Some(valid) =
+                self.along_cases(&self.catalogue.variables[valid], Role::Case, request)?
         {
             keys = vec![valid];
         }
+        let of_scalar = |role| match self.scalar(role).filter(|_| !request.purpose.is_map()) {
+            Some(scalar) => self.along_cases(scalar, role, request),
+            None => Ok(None),
+        };
         if keys.is_empty() {
-            keys.push(CaseAxis::by_position(1));
+            keys.push(of_scalar(Role::Case)?.unwrap_or(CaseAxis::by_position(1)));
         }
+        let time =
+            (self.catalogue.variables.iter()).find(|variable| variable.name == keys[0].axis.name);
         let lead = self.with_role(Role::Group);
         let group = lead
             .filter(|&axis| self.assigned[axis].selected.is_none())
@@ -209,7 +245,14 @@ impl<'a> Axes<'a> {
                 self.spans[axis].is_case() && self.assigned[axis].answers_to(name, self.catalogue)
             };
             if let Some(variable) = self.catalogue.find(name)? {
-                grouping = self.along_cases(variable, request)?;
+                let is_lead = variable.likely_role() == Some(Role::Group)
+                    || lead.is_some_and(|axis| is_named(&axis));
+                let role = if is_lead && variable.role != Some(Role::Case) {
+                    Role::Group
+                } else {
+                    Role::Case
+                };
+                grouping = self.along_cases(variable, role, request)?;
             }
             if grouping.is_none() {
                 let axis = (0..self.spans.len())
@@ -223,13 +266,23 @@ impl<'a> Axes<'a> {
             keys,
             group,
             grouping,
-            has_lead: lead.is_some(),
+            lead: match lead {
+                Some(axis) => Some(case_axis(axis)?),
+                None => of_scalar(Role::Group)?,
+            },
+            is_start_time: time.is_some_and(|time| time.is_start_time),
+            calendar: time.map_or(request.calendar, |time| time.calendar),
             row_numbers: None,
         })
     }
 
     /// A variable's label for each case, if it varies along nothing but cases.
-    fn along_cases(&self, variable: &Variable, request: Request) -> Result<Option<CaseAxis>> {
+    fn along_cases(
+        &self,
+        variable: &Variable,
+        role: Role,
+        request: Request,
+    ) -> Result<Option<CaseAxis>> {
         let mut along = Vec::new();
         for dimension in &variable.dimensions {
             let fits = |axis: &usize| {
@@ -255,7 +308,7 @@ impl<'a> Axes<'a> {
         used.dedup();
         let labels = interpret(
             used.iter().map(|&at| all[at].clone()).collect(),
-            Role::Case,
+            role,
             variable,
             request,
         )?;
@@ -333,7 +386,7 @@ impl<'a> Axes<'a> {
         axis.units = coordinate
             .units
             .clone()
-            .filter(|_| span.role == Role::Group);
+            .filter(|_| span.role == Role::Group && coordinate.time_unit().is_none());
         Ok(axis)
     }
 }
@@ -361,8 +414,12 @@ fn interpret(
     match role {
         Role::Site => Ok(texts.map(|text| Label::name(&text)).collect()),
         Role::Case | Role::Group if !matches!(labels.first(), Some(Label::Date(_))) => {
-            Label::cases(&texts.collect::<Vec<_>>(), request.source.date_order)
-                .map_err(|(index, error)| error.at(place(index)))
+            let (texts, style) = (texts.collect::<Vec<_>>(), request.date_style());
+            match role {
+                Role::Group => Label::leads(&texts, coordinate.time_unit(), style),
+                _ => Label::cases(&texts, style),
+            }
+            .map_err(|(index, error)| error.at(place(index)))
         }
         _ => Ok(labels),
     }

@@ -2,6 +2,8 @@
 
 use super::stored::Stored;
 use crate::Role;
+use crate::calendar::Calendar;
+use crate::duration::seconds_in;
 use crate::error::{Error, Result, bail, listing};
 use crate::input::{Degrees, Purpose, Request};
 use crate::label::Label;
@@ -23,6 +25,9 @@ pub(super) struct Variable {
     pub(super) units: Option<String>,
     /// The role that its attributes declare, as a coordinate.
     pub(super) role: Option<Role>,
+    /// Whether its attributes declare it to be when forecasts start.
+    pub(super) is_start_time: bool,
+    pub(super) calendar: Calendar,
     pub(super) degrees: Option<Degrees>,
     pub(super) contents: Box<dyn Contents>,
 }
@@ -54,6 +59,16 @@ impl Variable {
 
     pub(super) fn labels(&self) -> Result<Vec<Label>> {
         self.contents.labels().map_err(|error| self.blame(error))
+    }
+
+    /// The seconds in its unit, if that is a fixed length of time.
+    pub(super) fn time_unit(&self) -> Option<f64> {
+        seconds_in(self.units.as_deref()?)
+    }
+
+    /// The role that its name suggests or its attributes declare.
+    pub(super) fn likely_role(&self) -> Option<Role> {
+        names::usual_role(&self.name).or(self.role)
     }
 
     /// Whether it has one entry for each entry of a dimension.

@@ -6,6 +6,7 @@ use netcdf_reader::{NcAttrValue, NcType, NcVariable};
 use super::stored::Stored;
 use crate::Role;
 use crate::date::Date;
+use crate::duration::seconds_in;
 use crate::error::{Result, bail, error};
 use crate::input::Degrees;
 use crate::label::Label;
@@ -123,20 +124,6 @@ fn default_fill(element: &NcType) -> Option<f64> {
         NcType::Float | NcType::Double => Some(9.969_209_968_386_869e36),
         _ => None,
     }
-}
-
-pub(super) fn seconds_in(unit: &str) -> Option<f64> {
-    Some(match unit.to_lowercase().as_str() {
-        "weeks" | "week" => 604_800.0,
-        "days" | "day" | "d" => 86_400.0,
-        "hours" | "hour" | "hrs" | "hr" | "h" => 3600.0,
-        "minutes" | "minute" | "mins" | "min" => 60.0,
-        "seconds" | "second" | "secs" | "sec" | "s" => 1.0,
-        "milliseconds" | "ms" => 1e-3,
-        "microseconds" | "us" => 1e-6,
-        "nanoseconds" | "ns" => 1e-9,
-        _ => return None,
-    })
 }
 
 /// Decodes counts of `UNIT since DATE`.

@@ -58,7 +58,7 @@ fn read(catalogue: &Catalogue, request: Request) -> Result<Input> {
         width: entries.len() * variables.len(),
         holds_parameters,
         units: first.units.clone().filter(|_| !holds_parameters),
-        notes: Vec::new(),
+        notes: axes.notes(),
         values: Box::new(Slabs(slabs)),
     })
 }

@@ -15,6 +15,7 @@ use super::cf;
 use super::element::{Element, Kind};
 use super::stored::{Blocks, Packing, Stored, check_plausible};
 use crate::Source;
+use crate::calendar::Calendar;
 use crate::error::{Error, Result, bail, error};
 use crate::input::check_case_size;
 use crate::label::Label;
@@ -89,6 +90,9 @@ pub(super) fn open(file: File, source: &Source) -> Result<Catalogue> {
             dimensions,
             units: cf::text(variable, "units"),
             role: cf::role(variable),
+            is_start_time: cf::text(variable, "standard_name")
+                .is_some_and(|name| name == "forecast_reference_time"),
+            calendar: Calendar::from_cf(&cf::text(variable, "calendar").unwrap_or_default()),
             degrees: cf::degrees(variable),
             contents: Box::new(Array {
                 file: file.clone(),

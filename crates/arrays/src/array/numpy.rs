@@ -12,6 +12,8 @@ use super::element::Element;
 use super::npy::{Header, Type};
 use super::raw::{Bytes, Raw};
 use super::stored::{Blocks, Packing, Stored, check_plausible};
+use crate::calendar::Calendar;
+use crate::duration::seconds_in;
 use crate::error::{Error, Result, bail};
 use crate::input::Degrees;
 use crate::label::Label;
@@ -109,6 +111,8 @@ impl Array {
             is_data: matches!(element_type, Ok(Type::Number(_))) && !self.header.shape.is_empty(),
             units: matches!(element_type, Ok(Type::Duration(..))).then(|| "hours".into()),
             role: None,
+            is_start_time: false,
+            calendar: Calendar::default(),
             degrees: Degrees::from_name(name),
             contents: Box::new(self),
         }
@@ -194,7 +198,7 @@ impl Contents for Array {
                 cf::dates(&numbers(element, None)?, &units, "proleptic_gregorian")
             }
             Type::Duration(element, unit) => {
-                let Some(seconds) = cf::seconds_in(unit_name(unit)) else {
+                let Some(seconds) = seconds_in(unit_name(unit)) else {
                     bail!("durations in {unit:?} have no fixed length; save them as plain numbers");
                 };
                 let hours = |count: f64| Label::Number((count * seconds).round() / 3600.0);

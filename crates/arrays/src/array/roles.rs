@@ -1,7 +1,7 @@
 //! Deciding what each axis of a variable runs over, and which entry of it is selected.
 
 use super::catalogue::{Catalogue, Dimension, Variable};
-use crate::error::{Result, bail, error, listing};
+use crate::error::{Result, bail, listing};
 use crate::input::{Purpose, Request};
 use crate::label::Label;
 use crate::names::{self, LATITUDE, LONGITUDE, normalise};
@@ -14,6 +14,8 @@ pub(super) struct Assigned<'a> {
     /// The variable with its labels.
     pub(super) coordinate: Option<&'a Variable>,
     pub(super) selected: Option<usize>,
+    /// What the user should know about the selection.
+    pub(super) note: Option<String>,
 }
 
 impl Assigned<'_> {
@@ -65,6 +67,7 @@ pub(super) fn assign<'a>(
         role: Role::Other,
         coordinate: None,
         selected: None,
+        note: None,
     };
     let mut axes: Vec<_> = variable.dimensions.iter().map(unassigned).collect();
     match &source.axes {
@@ -91,7 +94,7 @@ pub(super) fn assign<'a>(
         axis.coordinate = coordinate(axis, catalogue, variable, source)?;
     }
     for (name, selector) in &source.select {
-        select(&mut axes, name, selector, catalogue, source)?;
+        select(&mut axes, name, selector, catalogue, request)?;
     }
     check_roles(&mut axes)?;
     Ok(axes)
@@ -261,7 +264,7 @@ fn select(
     name: &str,
     selector: &Selector,
     catalogue: &Catalogue,
-    source: &Source,
+    request: Request,
 ) -> Result<()> {
     let names = listing(axes.iter().map(Assigned::name));
     let found = (axes
@@ -284,23 +287,36 @@ fn select(
                     "{name:?} has no labels to find {wanted:?} among; select an index from 1 to {len}"
                 );
             };
-            let labels = coordinate.labels()?;
+            let (mut labels, unit) = (coordinate.labels()?, coordinate.time_unit());
+            if axis.role == Role::Group || unit.is_some() {
+                labels = labels
+                    .into_iter()
+                    .map(|label| label.into_lead(unit))
+                    .collect();
+            }
             let exact = Label::name(wanted);
             let has_exact = labels.contains(&exact);
             let mut matching = (0..len).filter(|&at| match has_exact {
                 true => labels[at] == exact,
-                false => labels[at].answers_to(wanted, source.date_order),
+                false => labels[at].answers_to(wanted, request.date_style()),
             });
             let first = matching.next();
             if matching.next().is_some() {
                 bail!("{name:?} has {wanted:?} more than once; select an index from 1 to {len}");
             }
-            first.ok_or_else(|| {
-                error!(
-                    "{name:?} has no {wanted:?}; select one of {}",
+            let Some(first) = first else {
+                let hint = match (labels[0].duration(), &coordinate.units) {
+                    (Some(_), _) => ", or the same time in another unit, as in \"48h\"".into(),
+                    (None, Some(units)) => format!(" (in {units})"),
+                    (None, None) => String::new(),
+                };
+                bail!(
+                    "{name:?} has no {wanted:?}; select one of {}{hint}",
                     listing(&labels)
-                )
-            })?
+                );
+            };
+            axis.note = labels[first].note_on_unit(name, wanted);
+            first
         }
     });
     Ok(())

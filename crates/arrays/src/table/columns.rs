@@ -14,7 +14,8 @@ pub(super) struct Plan {
     /// Each key of a case is one column, or several that spell a date together.
     pub(super) case: Vec<Vec<usize>>,
     pub(super) group: Option<usize>,
-    pub(super) has_lead: bool,
+    /// The group's column, even if `select` keeps one value of it.
+    pub(super) lead: Option<usize>,
     /// What `group_by` names.
     pub(super) grouping: Option<usize>,
     pub(super) member: Option<usize>,
@@ -59,7 +60,7 @@ impl Plan {
         };
         plan.case = chooser.case()?;
         plan.group = chooser.role(Role::Group)?;
-        plan.has_lead = plan.group.is_some();
+        plan.lead = plan.group;
         plan.site = chooser.role(Role::Site)?;
         plan.x = chooser.role(Role::X)?;
         plan.y = chooser.second_coordinate(plan.x)?;

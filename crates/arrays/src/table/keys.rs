@@ -6,11 +6,12 @@ use std::io::Read;
 use super::header::Header;
 use super::number::Numbers;
 use super::records::Records;
-use crate::date::month_number;
+use crate::date::{DateStyle, month_number};
+use crate::duration::seconds_in;
 use crate::error::{Error, Result, error, quoted};
 use crate::input::Axis;
 use crate::label::Label;
-use crate::{DateOrder, Role};
+use crate::{Role, names};
 
 pub(super) struct KeyColumn<'a> {
     pub(super) name: &'a str,
@@ -87,6 +88,11 @@ impl<'a> KeyColumn<'a> {
         &self.texts
     }
 
+    /// The seconds in the unit that the header names, as in `lead (h)`.
+    pub(super) fn time_unit(&self) -> Option<f64> {
+        seconds_in(names::unit(self.name)?)
+    }
+
     fn blame(&self, error: Error, row: u64) -> Error {
         error.at(format!("row {row}, column {:?}", self.name))
     }
@@ -94,7 +100,7 @@ impl<'a> KeyColumn<'a> {
     pub(super) fn finish(
         mut self,
         role: Role,
-        order: Option<DateOrder>,
+        style: DateStyle,
         numbers: &mut Numbers,
     ) -> Result<Key> {
         self.codes = HashMap::new();
@@ -113,7 +119,9 @@ impl<'a> KeyColumn<'a> {
         let labels = match role {
             Role::Site | Role::Member => self.texts.iter().map(|text| Label::name(text)).collect(),
             Role::X | Role::Y => self.coordinates(numbers)?,
-            _ => Label::cases(&self.texts, order)
+            Role::Group => Label::leads(&self.texts, self.time_unit(), style)
+                .map_err(|(code, error)| self.blame(error, self.first_rows[code]))?,
+            _ => Label::cases(&self.texts, style)
                 .map_err(|(code, error)| self.blame(error, self.first_rows[code]))?,
         };
 

@@ -1,6 +1,7 @@
 //! Delimited text, long or wide.
 
 mod columns;
+mod filter;
 mod header;
 mod keys;
 mod number;

@@ -1,9 +1,10 @@
 //! One pass over a table's rows, and the input that it yields.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 use std::io::Read;
 
 use super::columns::Plan;
+use super::filter::Filter;
 use super::header::Header;
 use super::keys::{Key, KeyColumn};
 use super::number::Numbers;
@@ -15,40 +16,12 @@ use crate::input::{
     CaseAxis, Cases, Degrees, Input, Positions, Purpose, Request, RowNumbers, SiteCoordinates,
     Space, check_case_size,
 };
-use crate::label::Label;
 
 /// A key column and its code in each row.
 struct Coded<'a> {
     column: KeyColumn<'a>,
     role: Role,
     codes: Vec<u32>,
-}
-
-/// A column of `select`, and whether each of its codes is the one wanted.
-struct Filter<'a> {
-    column: KeyColumn<'a>,
-    wanted: &'a str,
-    passes: Vec<bool>,
-    is_site: bool,
-}
-
-impl Filter<'_> {
-    /// Refuses a number that picks both station `01001` and station `1001`.
-    fn check_one_station(&self) -> Result<()> {
-        let picked = self.column.texts().iter().zip(&self.passes);
-        let names: BTreeSet<_> = (picked.filter(|(_, passes)| self.is_site && **passes))
-            .map(|(text, _)| Label::name(text))
-            .collect();
-        if names.len() > 1 {
-            bail!(
-                "{:?} in the column {:?} could be any of {}; rename one, or use a mask",
-                self.wanted,
-                self.column.name,
-                listing(names)
-            );
-        }
-        Ok(())
-    }
 }
 
 /// A key column once read: its axis, and each row's position on it.
@@ -96,12 +69,8 @@ impl<'a> Scan<'a> {
                 .into_iter()
                 .filter_map(|(role, column)| Some(coded(role, &[column?]))),
         );
-        let filters = (plan.filters.iter()).map(|(column, wanted)| Filter {
-            column: KeyColumn::new(header, &[*column]),
-            wanted,
-            passes: Vec::new(),
-            is_site: plan.site == Some(*column),
-        });
+        let filters = (plan.filters.iter())
+            .map(|(column, wanted)| Filter::new(header, plan, *column, wanted));
         let mut rows = Rows::default();
         rows.value_names = plan
             .values
@@ -172,21 +141,8 @@ impl<'a> Scan<'a> {
 
     fn is_selected(&mut self, records: &Records<impl Read>) -> Result<bool> {
         let mut is_selected = true;
-        for Filter {
-            column,
-            wanted,
-            passes,
-            ..
-        } in &mut self.filters
-        {
-            let code = column.code(records)? as usize;
-            if code == passes.len() {
-                passes.push(
-                    Label::name(&column.texts()[code])
-                        .answers_to(wanted, self.request.source.date_order),
-                );
-            }
-            is_selected &= passes[code];
+        for filter in &mut self.filters {
+            is_selected &= filter.passes(records, self.request.date_style())?;
         }
         Ok(is_selected)
     }
@@ -230,21 +186,7 @@ impl<'a> Scan<'a> {
 
     pub(super) fn finish(mut self) -> Result<Input> {
         let (source, purpose) = (self.request.source, self.request.purpose);
-        if let Some(filter) = self
-            .filters
-            .iter()
-            .find(|filter| !filter.passes.contains(&true))
-        {
-            let Filter { column, wanted, .. } = filter;
-            bail!(
-                "no row has {wanted:?} in the column {:?}; select one of {}",
-                column.name,
-                listing(column.texts())
-            );
-        }
-        self.filters
-            .iter()
-            .try_for_each(Filter::check_one_station)?;
+        self.filters.iter().try_for_each(Filter::check)?;
         if self.rows.lines.is_empty() {
             bail!("no row of values is left; check `select`");
         }
@@ -261,8 +203,10 @@ impl<'a> Scan<'a> {
             mut codes,
         } in std::mem::take(&mut self.keys)
         {
+            let is_lead = role == Role::Other && self.plan.grouping == self.plan.lead;
+            let read_as = if is_lead { Role::Group } else { role };
             let Key { axis, positions } =
-                column.finish(role, source.date_order, &mut self.numbers)?;
+                column.finish(read_as, self.request.date_style(), &mut self.numbers)?;
             if role == Role::Site && !self.points.is_empty() {
                 let mut points = vec![[f64::NAN; 2]; axis.len];
                 for (&site, &point) in positions.iter().zip(&self.points) {
@@ -309,6 +253,7 @@ impl<'a> Scan<'a> {
             .index(&case_of_row, cases.count, may_repeat, &key_names)?;
 
         let mut notes = Vec::from_iter(self.numbers.finish(self.header.delimiter)?);
+        notes.extend(self.filters.iter().filter_map(Filter::note));
         if self.has_moving_sites {
             notes.push("some stations have several positions; the one with the smallest x, then y, is used".into());
         }
@@ -416,13 +361,19 @@ impl<'a> Scan<'a> {
             keys.push(CaseAxis::by_position(if by_position { count } else { 1 }));
         }
         let (group, grouping) = (group.map(per_case), grouping.map(per_case));
+        let lead = match self.plan.group {
+            Some(_) => group.clone(),
+            None => self.filters.iter().find_map(Filter::lead),
+        };
         Ok((
             Cases {
                 count,
                 keys,
                 group,
                 grouping,
-                has_lead: self.plan.has_lead,
+                lead,
+                is_start_time: false,
+                calendar: self.request.calendar,
                 row_numbers: self.row_numbers.take(),
             },
             case_of_row,

@@ -6,3 +6,4 @@ mod matching;
 mod missing;
 mod support;
 mod tables;
+mod times;

@@ -1,0 +1,84 @@
+//! The calendars of climate models, and adding time in them.
+
+use crate::date::Date;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Calendar {
+    #[default]
+    Gregorian,
+    Julian,
+    NoLeap,
+    AllLeap,
+    Days360,
+}
+
+impl Calendar {
+    pub(crate) fn from_cf(name: &str) -> Self {
+        match name.to_lowercase().as_str() {
+            "julian" => Self::Julian,
+            "noleap" | "no_leap" | "365_day" => Self::NoLeap,
+            "all_leap" | "366_day" => Self::AllLeap,
+            "360_day" | "360" => Self::Days360,
+            _ => Self::Gregorian,
+        }
+    }
+
+    fn days_in(self, year: i32, month: u8) -> i64 {
+        match (self, month) {
+            (Self::Days360, _) | (_, 4 | 6 | 9 | 11) => 30,
+            (Self::Gregorian, 2) if year % 100 == 0 && year % 400 != 0 => 28,
+            (Self::Gregorian | Self::Julian, 2) if year % 4 == 0 => 29,
+            (Self::AllLeap, 2) => 29,
+            (_, 2) => 28,
+            _ => 31,
+        }
+    }
+
+    /// So long after a day's midnight, if this calendar or the everyday one has that day.
+    pub(crate) fn moment(self, [year, month, day]: [u32; 3], milliseconds: i64) -> Option<Date> {
+        let midnight = Date {
+            year: year.try_into().ok()?,
+            month: month
+                .try_into()
+                .ok()
+                .filter(|month| (1..=12).contains(month))?,
+            day: day.try_into().ok()?,
+            millisecond: 0,
+        };
+        self.add(midnight, milliseconds)
+            .or_else(|| Self::Gregorian.add(midnight, milliseconds))
+    }
+
+    /// `None` if the calendar has no such date.
+    pub(crate) fn add(self, date: Date, milliseconds: i64) -> Option<Date> {
+        const DAY: i64 = 86_400_000;
+        let (mut year, mut month, mut day) = (date.year, date.month, i64::from(date.day));
+        (1..=self.days_in(year, month))
+            .contains(&day)
+            .then_some(())?;
+        let since_midnight = i64::from(date.millisecond) + milliseconds;
+        day += since_midnight.div_euclid(DAY);
+        while day < 1 {
+            (year, month) = if month == 1 {
+                (year - 1, 12)
+            } else {
+                (year, month - 1)
+            };
+            day += self.days_in(year, month);
+        }
+        while day > self.days_in(year, month) {
+            day -= self.days_in(year, month);
+            (year, month) = if month == 12 {
+                (year + 1, 1)
+            } else {
+                (year, month + 1)
+            };
+        }
+        Some(Date {
+            year,
+            month,
+            day: day as u8,
+            millisecond: since_midnight.rem_euclid(DAY) as u32,
+        })
+    }
+}
