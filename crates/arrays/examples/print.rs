@@ -12,7 +12,7 @@ use std::error::Error;
 use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
 
-use arrays::{Dataset, Members, Missing, Options, Selector, Source};
+use arrays::{Dataset, Members, Missing, Options, Selector, Source, Weights};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
@@ -34,6 +34,7 @@ fn run() -> Result<()> {
             (Some((key, value)), Some(source)) => set(source, key, value)?,
             (Some(("missing", "omit")), None) => options.missing = Missing::Omit,
             (Some(("group_by", name)), None) => options.group_by = Some(name.into()),
+            (Some(("weights", "cos-latitude")), None) => options.weights = Weights::CosLatitude,
             (Some(("show", "summary")), None) => shows_cases = false,
             _ => return Err(format!("unknown option {argument}").into()),
         }

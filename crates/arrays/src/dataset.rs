@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use crate::align::{CaseIndex, Groups, Locations, Weighting, leads, row_numbers, times};
+use crate::align::{CaseIndex, Groups, Locations, Weighting, fixed, leads, row_numbers, times};
 use crate::calendar::Calendar;
 use crate::case::{Case, Field};
 use crate::error::{Error, Result, bail, error};
@@ -71,12 +71,13 @@ impl Dataset {
         times::reconcile(&mut inputs, &mut notes)?;
         let cases = CaseIndex::new(&inputs, options.missing, &mut notes)?;
         let groups = Groups::new(&inputs, &cases, group_by)?;
-        let locations = Locations::new(&inputs, &mut notes)?;
+        let locations = Locations::new(&inputs)?;
+        fixed::check(&inputs, &mut notes)?;
         let mut cells = Vec::new();
         for input in &inputs {
             check_case_size(&[locations.layout.location_count(), input.width])
                 .map_err(|error| error.in_file(&input.path))?;
-            cells.push(locations.cells(input)?);
+            cells.push(locations.cells(input, &mut notes)?);
         }
         let weighting = Weighting::new(&locations, options)?;
 

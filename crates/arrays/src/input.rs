@@ -8,7 +8,7 @@ use crate::calendar::Calendar;
 use crate::date::DateStyle;
 use crate::error::{Error, Result, bail, error};
 use crate::label::Label;
-use crate::{Source, array, names, table};
+use crate::{Role, Source, array, names, table};
 
 /// The most values that one file may give for one case: 2 GiB of them.
 const MAX_VALUES_PER_CASE: usize = 1 << 28;
@@ -58,6 +58,9 @@ pub(crate) struct Input {
     pub(crate) path: PathBuf,
     pub(crate) cases: Cases,
     pub(crate) space: Space,
+    /// Where the locations lie, unless a grid's own axes say so.
+    pub(crate) points: Option<Points>,
+    pub(crate) fixed: Vec<Fixed>,
     /// Values per location: members, parameters, or 1.
     pub(crate) width: usize,
     pub(crate) holds_parameters: bool,
@@ -173,28 +176,35 @@ impl Axis {
 /// An input's locations, numbered `x * ny + y` on a grid.
 pub(crate) enum Space {
     Series,
-    Sites(Axis, Option<SiteCoordinates>),
+    Sites(Axis),
     /// A file may have only one of the two axes.
     Grid([Option<Axis>; 2]),
 }
 
 impl Space {
+    pub(crate) fn axes(&self) -> impl Iterator<Item = &Axis> {
+        let axes = match self {
+            Self::Series => [None, None],
+            Self::Sites(axis) => [Some(axis), None],
+            Self::Grid(axes) => axes.each_ref().map(Option::as_ref),
+        };
+        axes.into_iter().flatten()
+    }
+
     pub(crate) fn len(&self) -> usize {
-        match self {
-            Self::Series => 1,
-            Self::Sites(axis, _) => axis.len,
-            Self::Grid(axes) => axes.iter().flatten().map(|axis| axis.len).product(),
-        }
+        self.axes().map(|axis| axis.len).product()
     }
 }
 
-pub(crate) struct SiteCoordinates {
+/// The position of each location.
+#[derive(Clone)]
+pub(crate) struct Points {
     /// NaN where unknown.
     pub(crate) points: Vec<[f64; 2]>,
     pub(crate) is_lon_lat: bool,
 }
 
-impl SiteCoordinates {
+impl Points {
     /// Puts longitude first, whichever of the two the user called x.
     pub(crate) fn new(mut points: Vec<[f64; 2]>, degrees: [Option<Degrees>; 2]) -> Self {
         if degrees == [Some(Degrees::North), Some(Degrees::East)] {
@@ -205,6 +215,16 @@ impl SiteCoordinates {
             is_lon_lat: matches!(degrees, [Some(x), Some(y)] if x != y),
         }
     }
+}
+
+/// A coordinate with one value for all that is read: a scalar, or what `select` chose.
+#[derive(Clone)]
+pub(crate) struct Fixed {
+    pub(crate) name: String,
+    pub(crate) role: Role,
+    pub(crate) degrees: Option<Degrees>,
+    pub(crate) label: Label,
+    pub(crate) units: Option<String>,
 }
 
 /// An input's cases, in its own order.

@@ -36,14 +36,9 @@ impl Layout {
         }
     }
 
-    /// The latitude of each location, in degrees, if the files give it.
+    /// The latitude of each location, in degrees, if that is an axis of the grid.
     pub(crate) fn latitudes(&self) -> Option<Vec<f64>> {
         match self {
-            Self::Sites(Sites {
-                coordinates: Some(points),
-                is_lon_lat: true,
-                ..
-            }) => Some(points.iter().map(|point| point[1]).collect()),
             Self::Grid(grid) => {
                 let axis = [&grid.x, &grid.y]
                     .iter()
@@ -92,7 +87,7 @@ impl Grid {
         self.y.coordinates.len()
     }
 
-    fn point(&self, cell: usize) -> [f64; 2] {
+    pub(crate) fn point(&self, cell: usize) -> [f64; 2] {
         [
             self.x.coordinates[cell / self.ny()],
             self.y.coordinates[cell % self.ny()],

@@ -33,6 +33,10 @@ const FORECAST: Usual = Usual("forecast forecasts fcst fc prediction predicted p
 const VALUE: Usual = Usual("value values");
 /// Facts about a station, which are never the values.
 pub(crate) const METADATA: Usual = Usual("elevation altitude elev alt");
+/// Vertical coordinates.
+pub(crate) const LEVEL: Usual = Usual(
+    "level lev plev pressure pressurelevel isobaricinhpa modellevel height heightaboveground depth",
+);
 /// A member that stands outside a numbered family.
 pub(crate) const CONTROL: Usual = Usual("control ctrl ctl cf hres");
 /// Stems of numbered columns that are not members.

@@ -26,26 +26,21 @@ pub(super) struct SharedAxis {
 
 impl SharedAxis {
     /// Joins axes whose labels must be equal to match. There is at least one.
-    pub(super) fn of_labels(axes: &[Owned], notes: &mut Vec<String>) -> Result<Self> {
-        Self::join(axes, 0.0, None, notes)
+    pub(super) fn of_labels(axes: &[Owned]) -> Result<Self> {
+        Self::join(axes, 0.0, None)
     }
 
     /// Joins grid axes, whose coordinates may differ by rounding or by whole turns.
-    pub(super) fn of_coordinates(axes: &[Owned], notes: &mut Vec<String>) -> Result<Self> {
+    pub(super) fn of_coordinates(axes: &[Owned]) -> Result<Self> {
         let coordinates: Vec<_> = axes.iter().map(|(_, axis)| sorted_numbers(axis)).collect();
         let is_longitude = axes
             .iter()
             .any(|(_, axis)| axis.degrees == Some(Degrees::East));
         let west = is_longitude.then(|| western_edge(&coordinates)).flatten();
-        Self::join(axes, tolerance(&coordinates), west, notes)
+        Self::join(axes, tolerance(&coordinates), west)
     }
 
-    fn join(
-        axes: &[Owned],
-        tolerance: f64,
-        west: Option<f64>,
-        notes: &mut Vec<String>,
-    ) -> Result<Self> {
+    fn join(axes: &[Owned], tolerance: f64, west: Option<f64>) -> Result<Self> {
         let labelled: Vec<_> = axes
             .iter()
             .filter(|(_, axis)| axis.labels.is_some())
@@ -89,21 +84,20 @@ impl SharedAxis {
                 shared.rival = Some(other.to_owned());
             }
         }
-        if !labelled.is_empty() {
-            for (other, axis) in axes
-                .iter()
-                .filter(|(_, axis)| axis.labels.is_none() && axis.len > 1)
-            {
-                notes.push(format!(
-                    "{}: {:?} has no labels, and is taken to run like {:?} in {}",
-                    other.display(),
-                    axis.name,
-                    model.name,
-                    path.display()
-                ));
-            }
-        }
         Ok(shared)
+    }
+
+    /// Says so if an axis can only be matched by its order, though another file has labels.
+    pub(super) fn note_unlabelled(&self, (path, axis): Owned) -> Option<String> {
+        (self.axis.labels.is_some() && axis.labels.is_none() && axis.len > 1).then(|| {
+            format!(
+                "{}: {:?} has no labels, and is taken to run like {:?} in {}",
+                path.display(),
+                axis.name,
+                self.axis.name,
+                self.model.0.display()
+            )
+        })
     }
 
     /// Adds an axis's new labels. The first spelling of each is the one that stays.

@@ -44,7 +44,9 @@ impl CaseIndex {
                 .filter_map(|input| Some((&*input.path, &key_axes(input).nth(digit)?.axis)))
                 .collect();
             if !axes.is_empty() {
-                shared.push(SharedAxis::of_labels(&axes, notes)?);
+                let joined = SharedAxis::of_labels(&axes)?;
+                notes.extend(axes.iter().filter_map(|&axis| joined.note_unlabelled(axis)));
+                shared.push(joined);
             }
         }
         if shared

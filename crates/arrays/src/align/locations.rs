@@ -1,14 +1,18 @@
-//! The layout that the inputs share, and each input's place in it.
+//! The layout that the inputs share, and where each input's axes lie in it.
 
+use super::atlas::Atlas;
 use super::axis::{Owned, SharedAxis};
+use super::placing::is_labelled;
 use crate::error::{Error, Result, error};
-use crate::input::{Axis, Degrees, Input, Space, check_case_size};
+use crate::input::{Axis, Degrees, Input, Points, Space, check_case_size};
 use crate::layout::{Grid, GridAxis, Layout, Sites};
 
 pub(crate) struct Locations {
     pub(crate) layout: Layout,
     /// None for a series, one for sites, and x and y for a grid.
     axes: Vec<SharedAxis>,
+    /// Where the cells lie, if some input gives positions beside its axes.
+    pub(super) atlas: Option<Atlas>,
 }
 
 /// An axis of the layout, as one input has it.
@@ -20,7 +24,21 @@ struct Placed {
 }
 
 impl Locations {
-    pub(crate) fn new(inputs: &[Input], notes: &mut Vec<String>) -> Result<Self> {
+    pub(crate) fn new(inputs: &[Input]) -> Result<Self> {
+        let mut locations = Self::of_axes(inputs)?;
+        if !locations.axes.is_empty() {
+            locations.atlas = locations.survey(inputs)?;
+        }
+        if let (Layout::Sites(sites), Some(Atlas { known, .. })) =
+            (&mut locations.layout, &locations.atlas)
+            && known.points.iter().flatten().all(|value| value.is_finite())
+        {
+            (sites.coordinates, sites.is_lon_lat) = (Some(known.points.clone()), known.is_lon_lat);
+        }
+        Ok(locations)
+    }
+
+    fn of_axes(inputs: &[Input]) -> Result<Self> {
         let first = &inputs[0];
         if let Some(other) = inputs
             .iter()
@@ -30,6 +48,7 @@ impl Locations {
                 return Ok(Self {
                     layout: Layout::Series,
                     axes: Vec::new(),
+                    atlas: None,
                 });
             }
             let (own, path, expected) =
@@ -42,48 +61,90 @@ impl Locations {
             Space::Series => Ok(Self {
                 layout: Layout::Series,
                 axes: Vec::new(),
+                atlas: None,
             }),
-            Space::Sites(..) => Self::of_sites(inputs, notes),
-            Space::Grid(_) => Self::of_grid(inputs, notes),
+            Space::Sites(..) => Self::of_sites(inputs),
+            Space::Grid(_) => Self::of_grid(inputs),
         }
     }
 
-    fn of_sites(inputs: &[Input], notes: &mut Vec<String>) -> Result<Self> {
-        let sites = inputs.iter().filter_map(|input| match &input.space {
-            Space::Sites(axis, coordinates) => Some(((&*input.path, axis), coordinates)),
-            _ => None,
-        });
-        let axes: Vec<Owned> = sites.clone().map(|(axis, _)| axis).collect();
-        let shared = SharedAxis::of_labels(&axes, notes)?;
-
-        let mut points = vec![None; shared.axis.len];
-        let mut is_lon_lat = None;
-        for (axis, coordinates) in sites {
-            let Some(own) = coordinates else { continue };
-            if *is_lon_lat.get_or_insert(own.is_lon_lat) != own.is_lon_lat {
-                continue;
-            }
-            for (site, point) in shared.positions(axis)?.into_iter().zip(&own.points) {
-                if let Some(site) = site.filter(|_| point.iter().all(|value| value.is_finite())) {
-                    points[site as usize].get_or_insert(*point);
-                }
-            }
-        }
-        let coordinates: Option<Vec<_>> = points.into_iter().collect();
+    fn of_sites(inputs: &[Input]) -> Result<Self> {
+        let axes: Vec<Owned> = (inputs.iter())
+            .flat_map(|input| input.space.axes().map(|axis| (&*input.path, axis)))
+            .collect();
+        let shared = SharedAxis::of_labels(&axes)?;
         let sites = Sites {
             names: (0..shared.axis.len)
                 .map(|site| shared.axis.label(site).to_string())
                 .collect(),
-            is_lon_lat: coordinates.is_some() && is_lon_lat == Some(true),
-            coordinates,
+            coordinates: None,
+            is_lon_lat: false,
         };
         Ok(Self {
             layout: Layout::Sites(sites),
             axes: vec![shared],
+            atlas: None,
         })
     }
 
-    fn of_grid(inputs: &[Input], notes: &mut Vec<String>) -> Result<Self> {
+    /// Gathers the cells' positions from a grid's own axes, or else from the inputs.
+    fn survey(&self, inputs: &[Input]) -> Result<Option<Atlas>> {
+        let mut placed: Vec<_> = (inputs.iter())
+            .filter_map(|input| Some((input, input.points.as_ref()?)))
+            .collect();
+        placed.sort_by_key(|(input, _)| !is_labelled(input));
+        let Some(&(model, &Points { is_lon_lat, .. })) = placed.first() else {
+            return Ok(None);
+        };
+        if let Layout::Grid(grid) = &self.layout
+            && let Some(regular) = inputs
+                .iter()
+                .find(|input| input.points.is_none() && is_labelled(input))
+            && let degrees @ [Some(_), Some(_)] = [0, 1].map(|side| self.axes[side].axis.degrees)
+        {
+            let points = (0..self.layout.location_count()).map(|cell| grid.point(cell));
+            return Ok(Some(Atlas::new(
+                &regular.path,
+                Points::new(points.collect(), degrees),
+            )));
+        }
+        let mut points = vec![[f64::NAN; 2]; self.layout.location_count()];
+        for (rank, (input, own)) in placed.into_iter().enumerate() {
+            // Further inputs without labels are placed by these positions, so cannot add to them.
+            if own.is_lon_lat != is_lon_lat || (rank > 0 && !is_labelled(input)) {
+                continue;
+            }
+            for (cell, point) in self.cells_by_axes(input)?.into_iter().zip(&own.points) {
+                if points[cell].iter().any(|value| !value.is_finite()) && point[1].is_finite() {
+                    points[cell] = *point;
+                }
+            }
+        }
+        Ok(Some(Atlas::new(&model.path, Points { points, is_lon_lat })))
+    }
+
+    /// The latitude of each cell, in degrees, if the files give it.
+    pub(super) fn latitudes(&self) -> Option<Vec<f64>> {
+        let known = self.atlas.as_ref().map(|atlas| &atlas.known);
+        match known.filter(|known| known.is_lon_lat) {
+            Some(known) => Some(known.points.iter().map(|point| point[1]).collect()),
+            None => self.layout.latitudes(),
+        }
+    }
+
+    /// Notes the axes of an input that nothing but their order matches.
+    pub(super) fn note_unlabelled(&self, input: &Input, notes: &mut Vec<String>) {
+        let degrees = [0, 1].map(|side| self.axes.get(side)?.axis.degrees);
+        for (side, shared) in self.axes.iter().enumerate() {
+            let own = match &input.space {
+                Space::Grid(axes) => axes[own_side(axes, degrees, side)].as_ref(),
+                space => space.axes().next(),
+            };
+            notes.extend(own.and_then(|axis| shared.note_unlabelled((&input.path, axis))));
+        }
+    }
+
+    fn of_grid(inputs: &[Input]) -> Result<Self> {
         let grids = inputs.iter().filter_map(|input| match &input.space {
             Space::Grid(axes) => Some((&*input.path, axes)),
             _ => None,
@@ -104,7 +165,7 @@ impl Locations {
                     )
                 })
                 .collect();
-            let shared = SharedAxis::of_coordinates(&owned, notes)?;
+            let shared = SharedAxis::of_coordinates(&owned)?;
             for axis in owned {
                 shared.positions(axis)?;
             }
@@ -119,11 +180,12 @@ impl Locations {
         Ok(Self {
             layout: Layout::Grid(grid),
             axes,
+            atlas: None,
         })
     }
 
     /// The cell of each of an input's locations.
-    pub(crate) fn cells(&self, input: &Input) -> Result<Vec<usize>> {
+    pub(super) fn cells_by_axes(&self, input: &Input) -> Result<Vec<usize>> {
         let placed = self.place(input)?;
         let offset = |location: usize, axis: &Placed| {
             let position = axis.positions[location / axis.own_stride % axis.positions.len()];
@@ -141,7 +203,7 @@ impl Locations {
 
     /// For each cell, the location that covers it in a map of weights or a mask. A map may be
     /// larger than the layout, and one along a single axis of a grid holds across the other.
-    pub(super) fn coverage(&self, map: &Input) -> Result<Vec<Option<usize>>> {
+    pub(super) fn coverage_by_axes(&self, map: &Input) -> Result<Vec<Option<usize>>> {
         let mut locations = vec![Some(0); self.layout.location_count()];
         for (shared, placed) in self.axes.iter().zip(self.place(map)?) {
             let Some(placed) = placed else { continue };
@@ -171,7 +233,7 @@ impl Locations {
         };
         match (&input.space, &self.axes[..]) {
             (space, []) if space.len() == 1 => Ok(Vec::new()),
-            (Space::Sites(axis, _), [shared]) => Ok(vec![Some(place(shared, axis, 1, 1)?)]),
+            (Space::Sites(axis), [shared]) => Ok(vec![Some(place(shared, axis, 1, 1)?)]),
             (Space::Grid(axes), [x, y]) => {
                 let own_strides = [axes[1].as_ref().map_or(1, |axis| axis.len), 1];
                 let place_side = |(side, (shared, cell_stride))| {

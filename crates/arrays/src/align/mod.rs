@@ -1,10 +1,13 @@
 //! Matching inputs with each other, whatever their format.
 
+mod atlas;
 mod axis;
 mod cases;
+pub(crate) mod fixed;
 mod groups;
 pub(crate) mod leads;
 mod locations;
+mod placing;
 pub(crate) mod row_numbers;
 pub(crate) mod times;
 mod weights;

@@ -4,7 +4,7 @@ use super::Locations;
 use crate::calendar::Calendar;
 use crate::error::{Result, bail, error};
 use crate::input::{Input, Purpose, Request};
-use crate::{Layout, Options, Source, Weights};
+use crate::{Options, Source, Weights};
 
 pub(crate) struct Weighting {
     pub(crate) weights: Vec<f64>,
@@ -25,7 +25,7 @@ impl Weighting {
         };
         let mut weights = match &options.weights {
             Weights::Equal => vec![1.0; layout.location_count()],
-            Weights::CosLatitude => cos_latitude(layout)?,
+            Weights::CosLatitude => cos_latitude(locations, &unmasked)?,
             Weights::File(source) => {
                 let weights = read_map(source, Purpose::Weights, locations)?;
                 let is_bad = |&cell: &usize| {
@@ -62,19 +62,19 @@ impl Weighting {
     }
 }
 
-fn cos_latitude(layout: &Layout) -> Result<Vec<f64>> {
-    let Some(latitudes) = layout.latitudes() else {
+fn cos_latitude(locations: &Locations, unmasked: &[bool]) -> Result<Vec<f64>> {
+    let layout = &locations.layout;
+    let Some(latitudes) = locations.latitudes() else {
         bail!(
             "cos-latitude weights need a latitude for every location; add a \"lat\" coordinate \
              (and \"lon\" for stations), or give the weights in a file"
         );
     };
-    if let Some(cell) = latitudes
-        .iter()
-        .position(|latitude| latitude.abs() > 90.001)
+    if let Some(cell) = (0..latitudes.len())
+        .find(|&cell| unmasked[cell] && !(0.0..=90.001).contains(&latitudes[cell].abs()))
     {
         bail!(
-            "the latitude{} is {}; give it in degrees, from -90 to 90",
+            "the latitude{} is {}; give it in degrees, from -90 to 90, or mask the location",
             layout.describe(cell),
             latitudes[cell]
         );

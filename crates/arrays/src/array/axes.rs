@@ -1,13 +1,10 @@
-//! A variable's axes, once their roles are known, as cases, locations and members.
+//! A variable's axes, once their roles are known, as cases and members.
 
 use super::catalogue::{Catalogue, Variable};
 use super::roles::{self, Assigned};
 use crate::Role;
 use crate::error::{Result, bail, error, listing};
-use crate::input::{
-    Axis, CaseAxis, Cases, Degrees, Positions, Purpose, Request, SiteCoordinates, Space,
-    check_case_size,
-};
+use crate::input::{Axis, CaseAxis, Cases, Degrees, Positions, Purpose, Request, check_case_size};
 use crate::label::Label;
 use crate::names::{self, VALID_TIME};
 
@@ -43,10 +40,10 @@ impl Span {
 }
 
 pub(super) struct Axes<'a> {
-    catalogue: &'a Catalogue,
+    pub(super) catalogue: &'a Catalogue,
     variable: &'a Variable,
-    assigned: Vec<Assigned<'a>>,
-    spans: Vec<Span>,
+    pub(super) assigned: Vec<Assigned<'a>>,
+    pub(super) spans: Vec<Span>,
     case_count: usize,
 }
 
@@ -125,7 +122,7 @@ impl<'a> Axes<'a> {
     }
 
     /// The variables that have one value for all that is read, as xarray's `sel` leaves them.
-    fn scalars(&self) -> impl Iterator<Item = &'a Variable> {
+    pub(super) fn scalars(&self) -> impl Iterator<Item = &'a Variable> {
         let has_names = self
             .variable
             .dimensions
@@ -136,7 +133,7 @@ impl<'a> Axes<'a> {
     }
 
     /// The most telling scalar that plays a role.
-    fn scalar(&self, role: Role) -> Option<&'a Variable> {
+    pub(super) fn scalar(&self, role: Role) -> Option<&'a Variable> {
         let named =
             |usual: &names::Usual| self.scalars().find(|scalar| usual.contains(&scalar.name));
         let declared = || self.scalars().find(|scalar| scalar.role == Some(role));
@@ -146,7 +143,7 @@ impl<'a> Axes<'a> {
             .or_else(declared)
     }
 
-    fn with_role(&self, role: Role) -> Option<usize> {
+    pub(super) fn with_role(&self, role: Role) -> Option<usize> {
         self.assigned.iter().position(|axis| axis.role == role)
     }
 
@@ -322,52 +319,7 @@ impl<'a> Axes<'a> {
         }))
     }
 
-    pub(super) fn space(&self, request: Request) -> Result<Space> {
-        if let Some(site) = self.with_role(Role::Site) {
-            return Ok(Space::Sites(
-                self.axis(site, request)?,
-                self.site_coordinates(site, request)?,
-            ));
-        }
-        let along = |role| {
-            self.with_role(role)
-                .map(|axis| self.axis(axis, request))
-                .transpose()
-        };
-        Ok(match [along(Role::X)?, along(Role::Y)?] {
-            [None, None] => Space::Series,
-            axes => Space::Grid(axes),
-        })
-    }
-
-    fn site_coordinates(&self, site: usize, request: Request) -> Result<Option<SiteCoordinates>> {
-        let Catalogue { variables, names } = self.catalogue;
-        let is_along = |index: usize| variables[index].runs_along(self.assigned[site].dimension);
-        let find = |role| match request.source.columns.named(role) {
-            [name, ..] if is_along(names.require(name)?) => names.find(name),
-            [name, ..] => {
-                bail!("{name:?} does not have one value for each station; check `columns.{role}`")
-            }
-            [] => names.usual(names::for_role(role), is_along),
-        };
-        let (Some(x), Some(y)) = (find(Role::X)?, find(Role::Y)?) else {
-            return Ok(None);
-        };
-        let (x, y, span) = (&variables[x], &variables[y], &self.spans[site]);
-        let pairs = x
-            .labels()?
-            .into_iter()
-            .zip(y.labels()?)
-            .skip(span.start)
-            .take(span.len);
-        let points = pairs.map(|(x, y)| [x, y].map(|label| label.number().unwrap_or(f64::NAN)));
-        Ok(Some(SiteCoordinates::new(
-            points.collect(),
-            [x.degrees, y.degrees],
-        )))
-    }
-
-    fn axis(&self, index: usize, request: Request) -> Result<Axis> {
+    pub(super) fn axis(&self, index: usize, request: Request) -> Result<Axis> {
         let (assigned, span) = (&self.assigned[index], &self.spans[index]);
         let Some(coordinate) = assigned.coordinate else {
             return Ok(Axis::unlabelled(&assigned.name(), span.len));
@@ -392,7 +344,7 @@ impl<'a> Axes<'a> {
 }
 
 /// Reads a coordinate's labels as a table's would be read, so that the two match.
-fn interpret(
+pub(super) fn interpret(
     labels: Vec<Label>,
     role: Role,
     coordinate: &Variable,

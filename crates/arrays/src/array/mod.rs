@@ -7,6 +7,7 @@ mod element;
 mod netcdf;
 mod npy;
 mod numpy;
+mod places;
 mod raw;
 mod reorder;
 mod roles;
@@ -55,6 +56,8 @@ fn read(catalogue: &Catalogue, request: Request) -> Result<Input> {
         path: source.path.clone(),
         cases: axes.cases(request).map_err(|error| first.blame(error))?,
         space: axes.space(request).map_err(|error| first.blame(error))?,
+        points: axes.points(request).map_err(|error| first.blame(error))?,
+        fixed: axes.fixed(request).map_err(|error| first.blame(error))?,
         width: entries.len() * variables.len(),
         holds_parameters,
         units: first.units.clone().filter(|_| !holds_parameters),

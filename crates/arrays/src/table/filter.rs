@@ -9,8 +9,9 @@ use super::keys::KeyColumn;
 use super::records::Records;
 use crate::date::DateStyle;
 use crate::error::{Result, bail, listing};
-use crate::input::{Axis, CaseAxis, Positions};
+use crate::input::{Axis, CaseAxis, Fixed, Positions};
 use crate::label::Label;
+use crate::{Role, names};
 
 /// A column of `select`, and whether each of its codes is the one wanted.
 pub(super) struct Filter<'a> {
@@ -78,6 +79,18 @@ impl<'a> Filter<'a> {
         self.picked()
             .first()?
             .note_on_unit(self.column.name, self.wanted)
+    }
+
+    /// The level that is left, if this is a column of levels.
+    pub(super) fn level(&self) -> Option<Fixed> {
+        let name = self.column.name;
+        names::LEVEL.contains(name).then_some(Fixed {
+            name: name.to_owned(),
+            role: Role::Other,
+            degrees: None,
+            label: Label::plain(&self.picked().first()?.to_string()),
+            units: names::unit(name).map(String::from),
+        })
     }
 
     /// The one lead time that is left, if this is the column of lead times.

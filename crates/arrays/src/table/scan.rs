@@ -13,8 +13,8 @@ use super::rows::Rows;
 use crate::Role;
 use crate::error::{Result, bail, error, listing};
 use crate::input::{
-    CaseAxis, Cases, Degrees, Input, Positions, Purpose, Request, RowNumbers, SiteCoordinates,
-    Space, check_case_size,
+    CaseAxis, Cases, Degrees, Input, Points, Positions, Purpose, Request, RowNumbers, Space,
+    check_case_size,
 };
 
 /// A key column and its code in each row.
@@ -241,6 +241,9 @@ impl<'a> Scan<'a> {
             take(Role::Site).pop(),
             [take(Role::X).pop(), take(Role::Y).pop()],
         )?;
+        let degrees = [self.plan.x, self.plan.y]
+            .map(|column| Degrees::from_name(&self.header.names.all()[column?]));
+        let points = std::mem::take(&mut self.points);
         let (cases, case_of_row) = self.cases(
             take(Role::Case),
             take(Role::Group).pop(),
@@ -261,6 +264,8 @@ impl<'a> Scan<'a> {
             path: source.path.clone(),
             cases,
             space,
+            points: (!points.is_empty()).then(|| Points::new(points, degrees)),
+            fixed: self.filters.iter().filter_map(Filter::level).collect(),
             width: self.rows.width(),
             holds_parameters: !source.parameters.is_empty(),
             units: None,
@@ -272,13 +277,7 @@ impl<'a> Scan<'a> {
     fn space(&mut self, site: Option<Key>, grid: [Option<Key>; 2]) -> Result<Space> {
         if let Some(Key { axis, positions }) = site {
             self.rows.locations = positions;
-            let degrees = [self.plan.x, self.plan.y]
-                .map(|column| Degrees::from_name(&self.header.names.all()[column?]));
-            let points = std::mem::take(&mut self.points);
-            return Ok(Space::Sites(
-                axis,
-                (!points.is_empty()).then(|| SiteCoordinates::new(points, degrees)),
-            ));
+            return Ok(Space::Sites(axis));
         }
         let (axes, locations) = match grid {
             [None, None] => return Ok(Space::Series),

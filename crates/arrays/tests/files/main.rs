@@ -4,6 +4,7 @@ mod array_files;
 mod damage;
 mod matching;
 mod missing;
+mod places;
 mod support;
 mod tables;
 mod times;
