@@ -8,7 +8,6 @@ use std::hint::black_box;
 use std::io::stdin;
 use std::mem::take;
 use std::path::Path;
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
@@ -27,6 +26,11 @@ fn main() -> Result<()> {
     let (observed, forecast) = (read(folder, "observed")?, read(folder, "forecast")?);
     let per_cell = forecast.len() / observed.len();
     let normal = |row: usize| Normal::new(forecast[2 * row], forecast[2 * row + 1]);
+    let parameter = |k: usize| -> Vec<_> {
+        let rows = forecast.chunks_exact(2).filter(|_| name == "normal-law");
+        rows.map(|row| row[k]).collect()
+    };
+    let (means, sds) = (parameter(0), parameter(1));
     match name.as_str() {
         "normal-rows" => serve(folder, Vec::as_slice, || {
             let mut scores = Vec::with_capacity(observed.len());
@@ -37,9 +41,8 @@ fn main() -> Result<()> {
         }),
         "normal-law" => serve(folder, ScoreMap::values, || {
             let score = |(case, observed): (usize, &[f64])| {
-                let law = Law::from_margins(&domain, |cell| {
-                    normal(case * observed.len() + cell).map(|normal| Arc::new(normal) as _)
-                })?;
+                let rows = case * observed.len()..(case + 1) * observed.len();
+                let law = Law::from_normals(&domain, &means[rows.clone()], &sds[rows])?;
                 let prepared = Score::from(Crps::default()).prepare(&law)?;
                 Ok(prepared.map(&Field::new(&domain, observed.to_vec())?)?)
             };

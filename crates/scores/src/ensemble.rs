@@ -233,12 +233,7 @@ impl Ensemble {
     }
 
     fn first_non_finite(&self) -> Option<usize> {
-        // x * 0 is NaN just where x is not finite; without an early exit the test vectorises.
-        let bits = self
-            .values
-            .iter()
-            .fold(0, |bits, value| bits | (value * 0.0).to_bits());
-        if bits << 1 == 0 {
+        if kernels::all_finite(&self.values) {
             None
         } else {
             self.values.iter().position(|x| !x.is_finite())
@@ -254,6 +249,9 @@ impl Field {
     /// From one value per cell, which must be finite wherever the cell is present.
     pub fn new(domain: &Domain, values: Vec<f64>) -> Result<Self> {
         domain.check_length("values", values.len())?;
+        if kernels::all_finite(&values) {
+            return Ensemble::new(domain, 1, values).map(Self);
+        }
         match domain.present().find(|&cell| !values[cell].is_finite()) {
             None => Ensemble::new(domain, 1, values).map(Self),
             Some(cell) => Err(Error::Undefined(format!(

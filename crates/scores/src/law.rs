@@ -7,7 +7,7 @@ use distributions::mixture::NormalMixture;
 use distributions::{Distribution, Normal};
 
 use crate::error::finite;
-use crate::{Domain, Ensemble, Error, Margin, Quantiles, Result};
+use crate::{Domain, Ensemble, Error, Gaussian, Margin, Quantiles, Result};
 
 type Covariance = Arc<dyn Fn(usize, usize) -> f64 + Send + Sync>;
 
@@ -23,6 +23,8 @@ enum Knowledge {
     Joint(GaussianField),
     /// The same margin everywhere.
     Stationary(OwnedMargin),
+    /// Normal margins with spread, which are common enough to be kept without an allocation each.
+    Normals(Arc<Vec<Gaussian>>),
     /// `None` at absent cells.
     Margins(Vec<Option<OwnedMargin>>),
 }
@@ -130,6 +132,30 @@ impl Law {
         Self::from_cells(domain, |cell| margin(cell).map(OwnedMargin::Distribution))
     }
 
+    /// A normal distribution for each cell that is present, by its mean and sd, with unknown
+    /// dependence. For many cells it is much faster than [`from_margins`](Self::from_margins).
+    pub fn from_normals(domain: &Domain, means: &[f64], sds: &[f64]) -> Result<Self> {
+        domain.check_length("means", means.len())?;
+        domain.check_length("sds", sds.len())?;
+        if !domain
+            .present()
+            .all(|cell| means[cell].is_finite() && sds[cell].is_finite() && sds[cell] > 0.0)
+        {
+            return Self::from_cells(domain, |cell| {
+                Ok(OwnedMargin::of(Normal::new(means[cell], sds[cell])?))
+            });
+        }
+        let normals = means
+            .iter()
+            .zip(sds)
+            .map(|(&mean, &sd)| Gaussian { mean, sd })
+            .collect();
+        Ok(Self {
+            domain: domain.clone(),
+            knowledge: Knowledge::Normals(Arc::new(normals)),
+        })
+    }
+
     /// Quantiles for each cell that is present.
     pub fn from_quantiles<E>(
         domain: &Domain,
@@ -189,6 +215,10 @@ impl Law {
                 Some(OwnedMargin::of(Normal::new(mean, sd)?))
             }
             Knowledge::Stationary(margin) => Some(margin.clone()),
+            Knowledge::Normals(normals) => Some(OwnedMargin::of(Normal::new(
+                normals[cell].mean,
+                normals[cell].sd,
+            )?)),
             Knowledge::Margins(margins) => margins[cell].clone(),
         };
         margin.ok_or_else(|| Error::Shape(format!("there is no forecast at location {}", cell + 1)))
@@ -196,6 +226,13 @@ impl Law {
 
     pub(crate) fn is_stationary(&self) -> bool {
         matches!(self.knowledge, Knowledge::Stationary(_))
+    }
+
+    pub(crate) fn normals(&self) -> Option<Arc<Vec<Gaussian>>> {
+        match &self.knowledge {
+            Knowledge::Normals(normals) => Some(normals.clone()),
+            _ => None,
+        }
     }
 
     pub(crate) fn joint(&self) -> Result<&GaussianField> {
@@ -226,6 +263,9 @@ impl Law {
                 Knowledge::Joint(GaussianField { mean, covariance })
             }
             Knowledge::Stationary(_) => self.knowledge.clone(),
+            Knowledge::Normals(normals) => {
+                Knowledge::Normals(Arc::new(cells.iter().map(|&cell| normals[cell]).collect()))
+            }
             Knowledge::Margins(margins) => {
                 Knowledge::Margins(cells.iter().map(|&cell| margins[cell].clone()).collect())
             }

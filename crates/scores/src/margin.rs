@@ -124,8 +124,8 @@ fn existing(moment: Option<f64>, name: &str) -> Result<f64> {
 /// observation keeps its digits when both are large.
 #[derive(Clone, Copy, Debug)]
 pub struct Point {
-    anchor: f64,
-    offset: f64,
+    pub(crate) anchor: f64,
+    pub(crate) offset: f64,
 }
 
 impl Point {

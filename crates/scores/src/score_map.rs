@@ -33,6 +33,24 @@ impl ScoreMap {
         })
     }
 
+    /// Calls `score` with the item of each cell that is present; `items` has one for every cell.
+    pub(crate) fn from_items<T>(
+        domain: &Domain,
+        items: impl Iterator<Item = T>,
+        mut score: impl FnMut(usize, T) -> Result<f64>,
+    ) -> Result<Self> {
+        let mut values = Vec::with_capacity(domain.cells());
+        items.enumerate().try_for_each(|(cell, item)| {
+            let present = domain.weight(cell) > 0.0;
+            values.push(if present { score(cell, item)? } else { 0.0 });
+            Ok::<_, Error>(())
+        })?;
+        Ok(Self {
+            domain: domain.clone(),
+            values,
+        })
+    }
+
     /// The cells or patches.
     pub fn domain(&self) -> &Domain {
         &self.domain

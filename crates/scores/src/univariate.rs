@@ -31,6 +31,11 @@ pub trait UnivariateRule: Clone + Debug + Send + Sync + 'static {
     /// Scores the observation `y`.
     fn score(&self, forecast: &Self::Summary, y: f64) -> Result<f64>;
 
+    /// The score of a normal forecast straight from its parameters, for rules that gain by it.
+    fn score_normal(&self, _forecast: Gaussian, _y: f64) -> Option<f64> {
+        None
+    }
+
     /// The expected score of a normal forecast under a normal truth.
     fn expected_normal(&self, _forecast: Gaussian, _truth: Gaussian) -> Option<f64> {
         None
@@ -134,6 +139,18 @@ impl<U: UnivariateRule> Rule for U {
 
     fn prepare(&self, law: &Law) -> Result<Prepared> {
         let rule = self.clone();
+        if let Some(normals) = law.normals()
+            && self
+                .score_normal(Gaussian { mean: 0.0, sd: 1.0 }, 0.0)
+                .is_some()
+        {
+            return Ok(Prepared::new(law.domain(), move |y| {
+                ScoreMap::from_items(y.domain(), normals.iter(), |cell, &normal| {
+                    rule.score_normal(normal, y.values()[cell])
+                        .ok_or_else(Error::no_closed_form)
+                })
+            }));
+        }
         let summarise = |cell| law.with_margin(cell, |margin| self.summarise(margin));
         if law.is_stationary() {
             let summary = summarise(0)?;

@@ -3,7 +3,7 @@ use std::sync::Arc;
 use super::estimator::{ESTIMATOR, Estimator};
 use crate::error::finite;
 use crate::registry::{Entry, RuleEntry, key};
-use crate::{Gaussian, Margin, Result, UnivariateRule};
+use crate::{Ensemble, Field, Gaussian, Margin, Result, ScoreMap, UnivariateRule};
 
 /// The Brier score of not exceeding a threshold t, (P(X ≤ t) − 1{y ≤ t})².
 #[derive(Clone, Copy, Debug)]
@@ -30,6 +30,10 @@ impl Brier {
     }
 }
 
+fn outcomes([below, above]: [f64; 2], correction: f64) -> [f64; 2] {
+    [below, above].map(|miss| miss * miss - correction * below * above)
+}
+
 impl UnivariateRule for Brier {
     /// The score if y is above the threshold, and if it is not.
     type Summary = [f64; 2];
@@ -39,13 +43,19 @@ impl UnivariateRule for Brier {
     }
 
     fn summarise(&self, forecast: Margin) -> Result<[f64; 2]> {
-        let [below, above] = forecast.split_at(self.threshold)?;
+        let split = forecast.split_at(self.threshold)?;
         let correction = forecast.sample().map_or(Ok(0.0), |sample| self.estimator.correction(sample))?;
-        Ok([below, above].map(|miss| miss * miss - correction * below * above))
+        Ok(outcomes(split, correction))
     }
 
     fn score(&self, outcomes: &[f64; 2], y: f64) -> Result<f64> {
         Ok(outcomes[usize::from(y <= self.threshold)])
+    }
+
+    fn score_cells(&self, ensemble: &Ensemble, observed: &Field) -> Result<ScoreMap> {
+        let (correction, y) = (self.estimator.correction(ensemble.at(0))?, observed.values());
+        let splits = kernels::cell_shares(ensemble.view(), self.threshold);
+        ScoreMap::from_items(ensemble.domain(), splits, |cell, split| self.score(&outcomes(split, correction), y[cell]))
     }
 
     fn expected_normal(&self, f: Gaussian, g: Gaussian) -> Option<f64> {

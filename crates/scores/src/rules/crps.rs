@@ -1,7 +1,7 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use distributions::Distribution;
+use distributions::{Distribution, Normal};
 use distributions::special::normal_abs_moment;
 
 use super::estimator::{ANY_ESTIMATOR, Estimator, combine};
@@ -36,8 +36,8 @@ pub struct Whole(Form);
 #[derive(Debug)]
 enum Form {
     Distribution(Arc<dyn Distribution>),
-    Quantiles(Quantiles),
-    Members(Ensemble),
+    Quantiles(Box<Quantiles>),
+    Members(Box<Ensemble>),
 }
 
 impl UnivariateRule for Crps {
@@ -51,10 +51,10 @@ impl UnivariateRule for Crps {
 
     fn summarise(&self, forecast: Margin) -> Result<Whole> {
         Ok(Whole(match forecast {
-            Margin::Quantiles(quantiles) => Form::Quantiles(quantiles.clone()),
+            Margin::Quantiles(quantiles) => Form::Quantiles(Box::new(quantiles.clone())),
             Margin::Sample(sample) => {
                 self.estimator.check(sample.values().len())?;
-                Form::Members(sample.to_ensemble()?)
+                Form::Members(Box::new(sample.to_ensemble()?))
             }
             _ => Form::Distribution(forecast.distribution()?.clone()),
         }))
@@ -81,6 +81,10 @@ impl UnivariateRule for Crps {
         let correction = self.estimator.correction(ensemble.at(0))?;
         let distances = kernels::cell_distances(ensemble.view(), observed.values());
         ScoreMap::from_cells(ensemble.domain(), |cell| Ok(combine(distances[cell], correction)))
+    }
+
+    fn score_normal(&self, f: Gaussian, y: f64) -> Option<f64> {
+        Some(Normal::new(f.mean, f.sd).ok()?.crps(y))
     }
 
     fn expected_normal(&self, f: Gaussian, g: Gaussian) -> Option<f64> {

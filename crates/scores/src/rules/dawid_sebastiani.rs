@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use crate::registry::{Entry, RuleEntry};
-use crate::{Error, Gaussian, Margin, Point, Result, UnivariateRule};
+use crate::{Ensemble, Error, Field, Gaussian, Margin, Point, Result, ScoreMap, UnivariateRule};
 
 /// ln v + (E X − y)² / v, where v is the variance. Undefined for a forecast without spread.
 #[derive(Clone, Copy, Debug, Default)]
@@ -11,6 +11,14 @@ pub(super) const ENTRY: RuleEntry =
     Entry::new("dawid-sebastiani", "ln v + (E X − y)² / v, with v the variance", &[], |_| {
         Ok(Arc::new(DawidSebastiani))
     });
+
+#[inline]
+fn summary(mean: Point, variance: f64) -> Result<(Point, f64, f64)> {
+    if variance == 0.0 {
+        return Err(Error::undefined("the forecast has no spread, and the score divides by its variance"));
+    }
+    Ok((mean, variance, libm::log(variance)))
+}
 
 impl UnivariateRule for DawidSebastiani {
     /// The mean, the variance and its logarithm.
@@ -23,14 +31,19 @@ impl UnivariateRule for DawidSebastiani {
     }
 
     fn summarise(&self, forecast: Margin) -> Result<Self::Summary> {
-        match forecast.variance()? {
-            0.0 => Err(Error::undefined("the forecast has no spread, and the score divides by its variance")),
-            variance => Ok((forecast.mean()?, variance, libm::log(variance))),
-        }
+        let variance = forecast.variance()?;
+        summary(forecast.mean()?, variance)
     }
 
     fn score(&self, (mean, variance, log_variance): &Self::Summary, y: f64) -> Result<f64> {
         Ok(log_variance + mean.minus(y).powi(2) / variance)
+    }
+
+    fn score_cells(&self, ensemble: &Ensemble, observed: &Field) -> Result<ScoreMap> {
+        ScoreMap::from_items(ensemble.domain(), kernels::cell_moments(ensemble.view()), |cell, moments| {
+            let kernels::Moments { anchor, offset, variance } = moments;
+            self.score(&summary(Point { anchor, offset }, variance)?, observed.values()[cell])
+        })
     }
 
     fn expected_normal(&self, f: Gaussian, g: Gaussian) -> Option<f64> {

@@ -1,7 +1,7 @@
 use std::f64::consts::{LN_2, TAU};
 use std::sync::Arc;
 
-use distributions::Distribution;
+use distributions::{Distribution, Normal};
 
 use crate::density::log_density;
 use crate::registry::{Entry, RuleEntry};
@@ -42,6 +42,10 @@ impl UnivariateRule for LogScore {
 
     fn score(&self, law: &Self::Summary, y: f64) -> Result<f64> {
         Ok(self.in_units(-log_density(&**law, y)?))
+    }
+
+    fn score_normal(&self, f: Gaussian, y: f64) -> Option<f64> {
+        Some(self.in_units(-Normal::new(f.mean, f.sd).ok()?.log_density(y)?))
     }
 
     fn expected_normal(&self, f: Gaussian, g: Gaussian) -> Option<f64> {

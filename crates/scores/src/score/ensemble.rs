@@ -118,9 +118,12 @@ impl Score {
         ensemble: &Ensemble,
         observed: &Field,
     ) -> Result<ScoreMap> {
-        let observed = apply_to_field(steps, observed)?;
+        let observed = match steps {
+            [] => observed,
+            _ => &apply_to_field(steps, observed)?,
+        };
         require_locations(observed.domain())?;
         self.rule
-            .score_ensemble(&*apply(steps, ensemble)?, &observed)
+            .score_ensemble(&*apply(steps, ensemble)?, observed)
     }
 }

@@ -27,6 +27,9 @@ impl Score {
         require_locations(law.domain())?;
         let steps = self.steps.clone();
         let Some(patches) = self.patches else {
+            if steps.is_empty() {
+                return self.rule.prepare(law);
+            }
             let transformed = push_forward(&steps, law)?;
             require_locations(transformed.domain())?;
             let rule = self.rule.prepare(&transformed)?;

@@ -175,6 +175,41 @@ fn multivariate_scores_follow_from_the_density() {
 }
 
 #[test]
+fn normals_by_their_parameters_score_as_normal_distributions() {
+    let domain = Domain::sites(3)
+        .unwrap()
+        .with_weights(vec![1.0, 0.0, 2.0])
+        .unwrap();
+    let (means, observed) = (
+        [0.3, f64::NAN, -1.0],
+        Field::new(&domain, vec![0.4, 0.0, 2.0]).unwrap(),
+    );
+    for sds in [[1.7, f64::NAN, 0.5], [1.7, 1.0, 0.0]] {
+        let margin = |cell: usize| {
+            Normal::new(means[cell], sds[cell]).map(|normal| std::sync::Arc::new(normal) as _)
+        };
+        let laws = [
+            Law::from_normals(&domain, &means, &sds).unwrap(),
+            Law::from_margins(&domain, margin).unwrap(),
+        ];
+        for score in [
+            "crps",
+            "ignorance",
+            "quantile level=0.9",
+            "projection cell=3 | crps",
+        ]
+        .map(score)
+        {
+            let [fast, plain] = laws
+                .each_ref()
+                .map(|law| score.prepare(law)?.evaluate(&observed));
+            assert_eq!(fast, plain);
+        }
+    }
+    assert!(Law::from_normals(&domain, &means, &[-1.0; 3]).is_err());
+}
+
+#[test]
 fn a_singular_covariance_is_an_error() {
     let (domain, score) = (Domain::sites(2).unwrap(), score("multivariate-log"));
     let law = Law::gaussian(&domain, vec![0.0; 2], |i, j| {
