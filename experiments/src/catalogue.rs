@@ -3,7 +3,7 @@
 use scores::distributions::families;
 use scores::registry::{self, Entry};
 
-use crate::family::{MIXTURE, MIXTURE_KEYS};
+use crate::family::{LIST_FAMILIES, ListFamily};
 use crate::plan::section;
 
 /// The rules, transformations, weight functions, families and field models, with their parameters.
@@ -48,15 +48,20 @@ pub fn catalogue() -> String {
                 .join(", "),
         ]
     };
-    let mixture = vec![
-        MIXTURE.to_owned(),
-        format!("{} (lists)", MIXTURE_KEYS.join(", ")),
-    ];
+    let listed = |family: &ListFamily| {
+        vec![
+            family.name.to_owned(),
+            format!("{} (lists)", family.keys.join(", ")),
+        ]
+    };
     let heading = "Families (marginal = ... or family = ...; any takes truncate or censor = { lower, upper })";
     section(
         &mut text,
         heading,
-        families().iter().map(family).chain([mixture]),
+        families()
+            .iter()
+            .map(family)
+            .chain(LIST_FAMILIES.iter().map(listed)),
     );
 
     let models = [

@@ -3,23 +3,58 @@
 use std::sync::Arc;
 
 use scores::distributions::mixture::NormalMixture;
-use scores::distributions::{self, Censored, Distribution, Family, Truncated, families};
+use scores::distributions::{
+    self, Categorical, Censored, Distribution, Family, Truncated, families,
+};
 
 use crate::Result;
 use crate::config::Node;
 
-pub(crate) const MIXTURE: &str = "normal-mixture";
-pub(crate) const MIXTURE_KEYS: [&str; 3] = ["weights", "means", "sds"];
 pub(crate) const BOUND_KEYS: &[&str] = &["truncate", "censor"];
 
-/// The family that `name` selects, or `None` for the normal mixture, whose parameters are lists.
-pub(crate) fn find(name: &Node) -> Result<Option<&'static Family>> {
-    let names = families().iter().map(|family| family.name).chain([MIXTURE]);
-    Ok(families().get(name.position("family", names)?))
+type Built = Result<Arc<dyn Distribution>, distributions::Error>;
+
+/// A family whose parameters are lists of one length.
+pub(crate) struct ListFamily {
+    pub(crate) name: &'static str,
+    pub(crate) keys: &'static [&'static str],
+    /// Takes one list per key.
+    pub(crate) build: fn(&[&[f64]]) -> Built,
+}
+
+pub(crate) const LIST_FAMILIES: &[ListFamily] = &[
+    ListFamily {
+        name: "normal-mixture",
+        keys: &["weights", "means", "sds"],
+        build: |lists| Ok(Arc::new(NormalMixture::new(lists[0], lists[1], lists[2])?)),
+    },
+    ListFamily {
+        name: "categorical",
+        keys: &["probabilities"],
+        build: |lists| Ok(Arc::new(Categorical::new(lists[0])?)),
+    },
+];
+
+pub(crate) enum Found {
+    Numbers(&'static Family),
+    Lists(&'static ListFamily),
+}
+
+/// The family that `name` selects.
+pub(crate) fn find(name: &Node) -> Result<Found> {
+    let names = families()
+        .iter()
+        .map(|family| family.name)
+        .chain(LIST_FAMILIES.iter().map(|family| family.name));
+    let index = name.position("family", names)?;
+    Ok(families().get(index).map_or_else(
+        || Found::Lists(&LIST_FAMILIES[index - families().len()]),
+        Found::Numbers,
+    ))
 }
 
 /// Where a distribution is truncated, and then censored.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Bounds {
     truncate: Option<[f64; 2]>,
     censor: Option<[f64; 2]>,
@@ -46,10 +81,7 @@ impl Bounds {
         })
     }
 
-    pub(crate) fn apply(
-        self,
-        mut law: Arc<dyn Distribution>,
-    ) -> Result<Arc<dyn Distribution>, distributions::Error> {
+    pub(crate) fn apply(self, mut law: Arc<dyn Distribution>) -> Built {
         if let Some([lower, upper]) = self.truncate {
             law = Arc::new(Truncated::new(law, lower, upper)?);
         }
@@ -67,14 +99,16 @@ pub(crate) fn distribution(
     mut fallback: impl FnMut(&str) -> Result<Option<f64>>,
 ) -> Result<Arc<dyn Distribution>> {
     let built = match find(spec.kind()?)? {
-        None => {
-            spec.parameters(&[&MIXTURE_KEYS[..], BOUND_KEYS].concat())?;
-            let [weights, means, sds] =
-                MIXTURE_KEYS.map(|key| spec.require(key)?.each(Node::finite));
-            NormalMixture::new(&weights?, &means?, &sds?)
-                .map(|mixture| Arc::new(mixture) as Arc<dyn Distribution>)
+        Found::Lists(family) => {
+            spec.parameters(&[family.keys, BOUND_KEYS].concat())?;
+            let lists = family
+                .keys
+                .iter()
+                .map(|key| spec.require(key)?.each(Node::finite))
+                .collect::<Result<Vec<_>>>()?;
+            (family.build)(&lists.iter().map(Vec::as_slice).collect::<Vec<_>>())
         }
-        Some(family) => {
+        Found::Numbers(family) => {
             let names: Vec<_> = family
                 .parameters
                 .iter()

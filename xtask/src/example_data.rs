@@ -40,8 +40,8 @@ fn files() -> Result<[(&'static str, String); 3]> {
     };
     let columns: String = (1..=MEMBERS).map(|member| format!(",m{member}")).collect();
     let mut observations = "date,lon,lat,value\n".to_owned();
-    let mut ensemble = format!("date,lead,lon,lat{columns}\n");
-    let mut calibrated = "date,lead,lon,lat,mu,sigma\n".to_owned();
+    let mut ensemble = format!("valid_time,lead,lon,lat{columns}\n");
+    let mut calibrated = "valid_time,lead,lon,lat,mu,sigma\n".to_owned();
     let mut signal = draw(1);
     for day in 0..DAYS {
         let date = if day < 31 {

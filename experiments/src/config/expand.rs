@@ -4,6 +4,7 @@ use scores::registry::{self, unknown};
 
 use super::node::{Item, Node};
 use crate::Result;
+use crate::family::LIST_FAMILIES;
 
 const MAX_ENTRIES: usize = 10_000;
 
@@ -105,7 +106,11 @@ fn takes_list(parent: &Node, key: &str) -> bool {
             .flat_map(|entry| entry.parameters()),
     );
     match parent.get("kind").map(Node::spelling).as_deref() {
-        Some(crate::family::MIXTURE) => crate::family::MIXTURE_KEYS.contains(&key),
+        Some(kind)
+            if let Some(family) = LIST_FAMILIES.iter().find(|family| family.name == kind) =>
+        {
+            family.keys.contains(&key)
+        }
         Some("matrix") => key == "values",
         _ => parameters.any(|parameter| parameter.is_list && parameter.name == key),
     }

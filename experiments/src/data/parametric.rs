@@ -4,14 +4,13 @@ use std::path::Path;
 use std::sync::Arc;
 
 use arrays::Source;
-use scores::distributions::mixture::NormalMixture;
 use scores::distributions::{Distribution, Family, Normal, Parameter};
 use scores::{Domain, Law, Quantiles};
 
 use super::source;
 use crate::Result;
 use crate::config::Node;
-use crate::family::{self, BOUND_KEYS, Bounds, MIXTURE_KEYS};
+use crate::family::{self, BOUND_KEYS, Bounds, Found, ListFamily};
 
 pub(super) const PARAMETRIC_KEYS: &[&str] = &[
     "family",
@@ -32,8 +31,8 @@ enum Form {
         from_file: Vec<&'static str>,
         fixed: Vec<(&'static str, f64)>,
     },
-    /// The file gives all weights, then all means, then all sds.
-    Mixture,
+    /// The file gives one list after another.
+    Lists(&'static ListFamily),
     Quantiles(Vec<f64>),
 }
 
@@ -64,14 +63,17 @@ impl Parametric {
             (Some(_), Some(levels)) => {
                 return Err(levels.key_fault("give `family` or `quantile_levels`, not both"));
             }
-            (Some(None), None) => {
-                unused(&["parameters"], "is not for a mixture; name its columns")?;
+            (Some(Found::Lists(family)), None) => {
+                unused(
+                    &["parameters"],
+                    "is not for a family of lists; name their columns",
+                )?;
                 (
-                    Form::Mixture,
-                    listed_columns(node, folder, &MIXTURE_KEYS, None)?,
+                    Form::Lists(family),
+                    listed_columns(node, folder, family.keys, None)?,
                 )
             }
-            (Some(Some(family)), None) => family_columns(node, folder, family)?,
+            (Some(Found::Numbers(family)), None) => family_columns(node, folder, family)?,
         };
         Ok((
             source,
@@ -132,6 +134,16 @@ impl Parametric {
         domain: &Domain,
         parameters: &[Vec<f64>],
     ) -> Result<Law, (usize, scores::Error)> {
+        // A fault falls through to the general way, which finds its cell.
+        if let Form::Family {
+            family, from_file, ..
+        } = &self.form
+            && (family.name, &from_file[..], self.bounds)
+                == ("normal", &["mean", "sd"], Bounds::default())
+            && let Ok(law) = Law::from_normals(domain, &parameters[0], &parameters[1])
+        {
+            return Ok(law);
+        }
         let at = |cell: usize| parameters.iter().map(move |values| values[cell]);
         match &self.form {
             Form::Quantiles(levels) => Law::from_quantiles(domain, |cell| {
@@ -145,27 +157,25 @@ impl Parametric {
     }
 
     fn distribution(&self, values: &[f64]) -> scores::Result<Arc<dyn Distribution>> {
-        let law = if let Form::Family {
-            family,
-            from_file,
-            fixed,
-        } = &self.form
-        {
-            family.build(
-                &from_file
-                    .iter()
-                    .copied()
-                    .zip(values.iter().copied())
-                    .chain(fixed.iter().copied())
+        let law = match &self.form {
+            Form::Family {
+                family,
+                from_file,
+                fixed,
+            } => {
+                let read = from_file.iter().copied().zip(values.iter().copied());
+                family.build(&read.chain(fixed.iter().copied()).collect::<Vec<_>>())?
+            }
+            Form::Lists(family) => (family.build)(
+                &values
+                    .chunks(values.len() / family.keys.len())
                     .collect::<Vec<_>>(),
-            )?
-        } else {
-            let count = values.len() / 3;
-            Arc::new(NormalMixture::new(
-                &values[..count],
-                &values[count..2 * count],
-                &values[2 * count..],
-            )?)
+            )?,
+            Form::Quantiles(_) => {
+                return Err(scores::Error::Unsupported(
+                    "quantiles are no distribution".into(),
+                ));
+            }
         };
         Ok(self.bounds.apply(law)?)
     }

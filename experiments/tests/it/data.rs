@@ -156,6 +156,41 @@ fn distributions_per_row() {
 }
 
 #[test]
+fn probabilities_of_categories_and_of_an_event() {
+    let files = [ONE, ("x.csv", "case,low,middle,high\n1,0.2,0.5,0.3\n")];
+    let terciles = [
+        "forecast.x.family=categorical",
+        "forecast.x.columns={probabilities=['low', 'middle', 'high']}",
+    ];
+    let of = |rule: &str| {
+        mean(
+            &files,
+            &[terciles[0], terciles[1], &format!("score.s.rule={rule}")],
+        )
+    };
+    assert_close(
+        of("{kind='ranked-probability', thresholds=[1, 2]}"),
+        0.04 + 0.09,
+        1e-14,
+    );
+    assert_close(of("ignorance"), 1.0, 1e-14);
+    let event = [
+        "forecast.x.family=binomial",
+        "forecast.x.columns={prob='low'}",
+        "forecast.x.parameters={size=1}",
+    ];
+    let files = [("y.csv", "case,value\n1,1\n"), files[1]];
+    assert_close(
+        mean(
+            &files,
+            &[&event[..], &["score.s.rule={kind='brier', threshold=0}"]].concat(),
+        ),
+        0.64,
+        1e-14,
+    );
+}
+
+#[test]
 fn the_crps_of_quantiles_is_not_compared_without_a_warning() {
     let two = "forecast=[{name='x', path='x.csv'}, {name='q', path='x.csv', quantile_levels=[0.25, 0.75], columns={quantiles=['m1', 'm2']}}]";
     let notes = |rule| {

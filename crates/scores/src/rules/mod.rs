@@ -26,6 +26,7 @@ register! { RuleEntry:
     error_spread::{ErrorSpread} as ENTRY;
     brier::{Brier} as ENTRY;
     ranked_probability::{RankedProbability} as ENTRY;
+    ranked_log::{RankedLog} as ENTRY;
     quantile::{QuantileScore} as ENTRY;
     interval::{IntervalScore} as ENTRY, WEIGHTED;
     logarithmic::{LogScore} as ENTRY, IGNORANCE;

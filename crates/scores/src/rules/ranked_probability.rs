@@ -3,7 +3,7 @@ use std::sync::Arc;
 use super::Brier;
 use super::estimator::{ESTIMATOR, Estimator};
 use crate::error::{at_least_one, require};
-use crate::registry::{Entry, RuleEntry, list_key};
+use crate::registry::{Entry, Parameter, RuleEntry, list_key};
 use crate::{Gaussian, Margin, Result, UnivariateRule};
 
 /// The ranked probability score: the sum of the Brier scores at the edges between categories.
@@ -12,26 +12,29 @@ pub struct RankedProbability {
     edges: Vec<Brier>,
 }
 
+pub(super) const THRESHOLDS: Parameter = list_key("thresholds", "the increasing edges between categories");
+
 pub(super) const ENTRY: RuleEntry = Entry::new(
     "ranked-probability",
     "the sum of the Brier scores at the thresholds",
-    &[list_key("thresholds", "the increasing edges between categories"), ESTIMATOR],
+    &[THRESHOLDS, ESTIMATOR],
     |args| {
         let rule = RankedProbability::new(&args.numbers("thresholds")?)?;
         Ok(Arc::new(if Estimator::pairwise_from(args)? == Estimator::Fair { rule.fair() } else { rule }))
     },
 );
 
+pub(super) fn check_thresholds(thresholds: &[f64]) -> Result<()> {
+    at_least_one("thresholds", thresholds.len())?;
+    let next = |previous, &threshold| require("thresholds", threshold, threshold > previous, "finite and increasing");
+    thresholds.iter().try_fold(f64::NEG_INFINITY, next).map(drop)
+}
+
 impl RankedProbability {
     /// The score of the categories that increasing `thresholds` divide.
     pub fn new(thresholds: &[f64]) -> Result<Self> {
-        at_least_one("thresholds", thresholds.len())?;
-        let mut previous = f64::NEG_INFINITY;
-        let edge = |&threshold: &f64| {
-            previous = require("thresholds", threshold, threshold > previous, "finite and increasing")?;
-            Brier::new(threshold)
-        };
-        Ok(Self { edges: thresholds.iter().map(edge).collect::<Result<_>>()? })
+        check_thresholds(thresholds)?;
+        Ok(Self { edges: thresholds.iter().copied().map(Brier::new).collect::<Result<_>>()? })
     }
 
     /// Sums fair Brier scores.

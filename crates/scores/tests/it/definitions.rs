@@ -428,6 +428,10 @@ fn rules_on_a_small_sample() {
     for (text, expected) in [
         ("absolute-error", 3.0),
         (
+            "ranked-log thresholds=0.5,2,4.5",
+            (1.5_f64 * 3.0 * 1.5).ln(),
+        ),
+        (
             "error-spread",
             (14.0_f64 / 3.0 - 4.0 + 2.0 * 6.0 * 3.0 / 14.0).powi(2),
         ),
