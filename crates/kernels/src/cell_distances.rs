@@ -48,7 +48,10 @@ where
 #[inline(always)]
 fn across_cells<S: Simd>(simd: S, members: Members, observed: &[f64]) -> Vec<Distances> {
     let (count, width) = (members.count, S::f64s::LEN);
-    let (zero, one) = (S::f64s::splat(simd, 0.0), S::f64s::splat(simd, 1.0));
+    let zero = S::f64s::splat(simd, 0.0);
+    let pairs_across: Vec<_> = (1..count)
+        .map(|below| (below * (count - below)) as f64)
+        .collect();
     // Padding sorts to the end, where it is not read.
     let padding = S::f64s::splat(simd, f64::INFINITY);
     let mut values = vec![padding; count.next_multiple_of(BLOCK)];
@@ -77,15 +80,14 @@ fn across_cells<S: Simd>(simd: S, members: Members, observed: &[f64]) -> Vec<Dis
             );
             sum_over_pairs(zero, weighted[..count].iter().copied())
         } else {
-            for &value in &values[..count] {
-                to_observed += (value - y).abs();
-            }
             network::sort(
                 values.as_chunks_mut().0,
                 #[inline(always)]
                 |a, b| (a.min(b), a.max(b)),
             );
-            sum_over_pairs(zero, values[..count].iter().map(|&value| (value, one)))
+            let between;
+            (to_observed, between) = sums_of_sorted(simd, &values[..count], &pairs_across, y);
+            between
         };
         let sums = to_observed.as_slice().iter().zip(between.as_slice());
         distances.extend(
@@ -94,6 +96,37 @@ fn across_cells<S: Simd>(simd: S, members: Members, observed: &[f64]) -> Vec<Dis
     }
     distances.truncate(observed.len());
     distances
+}
+
+/// Σ |x − y|, and [`sum_over_pairs`] for weights of 1, given how many pairs lie across each gap.
+#[inline(always)]
+fn sums_of_sorted<S: Simd>(
+    simd: S,
+    sorted: &[S::f64s],
+    pairs_across: &[f64],
+    y: S::f64s,
+) -> (S::f64s, S::f64s) {
+    // Separate running sums, so that no addition waits for the one before.
+    const SUMS: usize = 4;
+    let zero = S::f64s::splat(simd, 0.0);
+    let (mut to_observed, mut between) = ([zero; SUMS], [zero; SUMS]);
+    let (mut previous, (fours, rest)) = (sorted[0], sorted[1..].as_chunks::<SUMS>());
+    let (pair_fours, pair_rest) = pairs_across.as_chunks::<SUMS>();
+    to_observed[0] = (previous - y).abs();
+    for (values, pairs) in fours.iter().zip(pair_fours) {
+        for k in 0..SUMS {
+            to_observed[k] += (values[k] - y).abs();
+            between[k] += (values[k] - previous) * pairs[k];
+            previous = values[k];
+        }
+    }
+    for (&value, &pairs) in rest.iter().zip(pair_rest) {
+        to_observed[0] += (value - y).abs();
+        between[0] += (value - previous) * pairs;
+        previous = value;
+    }
+    let ([a, b, c, d], [e, f, g, h]) = (to_observed, between);
+    ((a + b) + (c + d), (e + f) + (g + h))
 }
 
 /// Sets a register per member to the cells from `first_cell`, and to zeros where they run out.
