@@ -32,13 +32,14 @@ pub use error::Error;
 pub use presentation::{
     Axis, Diagnostic, Figure, FigureKind, Forecast, MapAxes, Presentation, Score, StudyKind,
 };
+use rayon::prelude::*;
 use study::Study;
 use tables::Table;
 
 /// The files `figures/NAME.svg`, `figures/NAME.png` and `report.html`, with their contents.
 ///
 /// Whatever the names in `presentation`, the paths are distinct, also ignoring case, and stay
-/// inside the folder.
+/// inside the folder. Figures are drawn on the threads of the current rayon pool.
 ///
 /// # Errors
 ///
@@ -52,11 +53,18 @@ pub fn render(
     let gallery = plots::gallery(&study);
     let mut files = Vec::new();
     let mut exhibits = Vec::new();
-    for (plot, stem) in gallery.plots.iter().zip(file_names::assign(&gallery.plots)) {
-        let scene = plot.chart.draw();
-        let svg = scene.to_svg();
+    let scenes = gallery.plots.par_iter().map(|plot| plot.chart.draw());
+    let pictures: Vec<_> = scenes
+        .map(|scene| (scene.to_svg(), scene.to_png()))
+        .collect();
+    for ((plot, stem), (svg, png)) in gallery
+        .plots
+        .iter()
+        .zip(file_names::assign(&gallery.plots))
+        .zip(pictures)
+    {
         files.push((format!("figures/{stem}.svg"), svg.clone().into_bytes()));
-        files.push((format!("figures/{stem}.png"), scene.to_png()));
+        files.push((format!("figures/{stem}.png"), png));
         exhibits.push(page::Exhibit {
             stem,
             svg,

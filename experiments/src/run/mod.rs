@@ -112,7 +112,9 @@ impl Runner {
             .tables()
             .iter()
             .map(|table| (format!("{}.csv", table.name()), table.to_csv().into_bytes()));
-        let files = tables.chain(results.render()?).collect();
+        let files = tables
+            .chain(self.pool()?.install(|| results.render())?)
+            .collect();
         publish::publish(&workspace, results.manifest.clone(), files, &[])?;
         workspace.clear();
         Ok(results)
