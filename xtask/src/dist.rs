@@ -31,7 +31,7 @@ pub(crate) fn build() -> Result<()> {
     for file in ["README.md", "LICENSE-MIT", "LICENSE-APACHE", "LICENSE-FONT"] {
         archive.append_path_with_name(root().join(file), inside.join(file))?;
     }
-    for folder in ["docs", "configs"] {
+    for folder in ["docs", "configs", "results"] {
         archive.append_dir_all(inside.join(folder), root().join(folder))?;
     }
     archive.into_inner()?.finish()?;

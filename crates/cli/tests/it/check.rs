@@ -130,3 +130,19 @@ fn an_earlier_release_may_lack_columns() {
     );
     sandbox.exits(0, "check");
 }
+
+/// The folder is what the first release wrote. Never regenerate it.
+#[test]
+fn a_folder_of_format_1_checks_redraws_and_reruns() {
+    let sandbox = Sandbox::new();
+    for (name, bytes) in sandbox.files(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/released")) {
+        sandbox.write(&name, bytes);
+    }
+    for line in [
+        "check format-1.toml --out .",
+        "plot format-1",
+        "run format-1.toml --out .",
+    ] {
+        sandbox.exits(0, line);
+    }
+}
