@@ -92,9 +92,6 @@ fn local_scores(criterion: &mut Criterion, case: &Case) {
     case.time(criterion, "window_sums_side5", || {
         kernels::window_sums(values, *count, *grid, windows[3])
     });
-    case.time(criterion, "cell_means", || {
-        kernels::cell_means(case.members())
-    });
     case.time(criterion, "cell_moments", || {
         kernels::cell_moments(case.members()).for_each(|cell| _ = black_box(cell))
     });

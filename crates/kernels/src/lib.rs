@@ -26,7 +26,6 @@
 
 mod bitonic;
 mod cell_distances;
-mod cell_means;
 mod cell_moments;
 mod cell_shares;
 mod dispatch;
@@ -50,7 +49,6 @@ mod window_norms;
 mod window_sums;
 
 pub use cell_distances::cell_distances;
-pub use cell_means::cell_means;
 pub use cell_moments::{Moments, cell_moments};
 pub use cell_shares::cell_shares;
 pub use dispatch::instruction_set;
