@@ -1,14 +1,15 @@
-//! The `[[score]]` and `[[figure]]` blocks of a config.
+//! The `[[score]]` blocks of a config.
 
-use std::sync::Arc;
+mod figures;
+mod keys;
 
-use report::{Axis, FigureKind, record};
+pub(crate) use keys::{automatic_name, patches, transformations};
+use report::record;
+use scores::Score;
 use scores::registry::{self, unknown};
-use scores::{Patches, Score, Transformation};
-use wildmatch::WildMatch;
 
 use crate::Result;
-use crate::config::{Expanded, Item, Node, check_unique, expand};
+use crate::config::{Expanded, Node, check_unique, expand};
 
 const SINGLE_KEYS: &[&str] = &["rule", "transform", "patch", "stride", "method"];
 
@@ -205,110 +206,6 @@ impl ScoreSet {
         };
         self.scores.iter().zip(proper).map(present).collect()
     }
-
-    /// The scores that a list of names and patterns picks, in the order of the list.
-    pub(crate) fn matching(&self, patterns: &Node) -> Result<Vec<String>> {
-        let mut names: Vec<String> = Vec::new();
-        patterns.each(|pattern| {
-            let text = pattern.text()?;
-            let (exact, wildcard) = (self.names().any(|name| name == text), WildMatch::new(text));
-            let found: Vec<_> = self
-                .names()
-                .filter(|&name| {
-                    if exact {
-                        name == text
-                    } else {
-                        wildcard.matches(name)
-                    }
-                })
-                .collect();
-            for name in &found {
-                if !names.iter().any(|known| known == name) {
-                    names.push((*name).to_owned());
-                }
-            }
-            if found.is_empty() {
-                Err(pattern.fault(unknown("score", text, self.names())))
-            } else {
-                Ok(())
-            }
-        })?;
-        Ok(names)
-    }
-
-    /// The `[[figure]]` blocks, or else one figure per `[[score]]` block. A curve may be drawn
-    /// against any of `curve_keys`.
-    pub(crate) fn figures(
-        &self,
-        root: &Node,
-        curve_keys: &[String],
-    ) -> Result<Vec<report::Figure>> {
-        let mut figures: Vec<report::Figure> = Vec::new();
-        for block in root.blocks("figure")? {
-            block.table(&[&[
-                "name", "title", "label", "scores", "kind", "axis", "against",
-            ]])?;
-            let name = block.require("name")?.string()?;
-            check_unique(
-                "figure",
-                &name,
-                block,
-                figures.iter().map(|figure| figure.name.as_str()),
-            )?;
-            let kinds = [
-                ("box", FigureKind::Box),
-                ("profile", FigureKind::Profile),
-                ("curve", FigureKind::Curve),
-            ];
-            let axes = [
-                ("auto", Axis::Auto),
-                ("shared", Axis::Shared),
-                ("free", Axis::Free),
-            ];
-            let key = |node: &Node| {
-                node.position(
-                    "swept or expanded key",
-                    curve_keys.iter().map(String::as_str),
-                )
-            };
-            let against = block
-                .optional("against", key)?
-                .map(|index| curve_keys[index].clone());
-            let implied = if against.is_some() {
-                FigureKind::Curve
-            } else {
-                FigureKind::Box
-            };
-            let kind = block
-                .optional("kind", |node| node.choice(&kinds))?
-                .unwrap_or(implied);
-            if kind == FigureKind::Curve && curve_keys.is_empty() {
-                return Err(block
-                    .at("kind")
-                    .fault("a curve needs a [sweep], or a forecast that lists values of a key"));
-            }
-            figures.push(record!(report::Figure {
-                name,
-                title: block
-                    .optional("title", Node::string)?
-                    .or(block.optional("label", Node::string)?),
-                scores: self.matching(block.require("scores")?)?,
-                kind,
-                axis: block
-                    .optional("axis", |node| node.choice(&axes))?
-                    .unwrap_or_default(),
-                against,
-            }));
-        }
-        if figures.is_empty() {
-            figures.extend(
-                self.scores
-                    .chunk_by(|a, b| a.block == b.block)
-                    .map(figure_of_block),
-            );
-        }
-        Ok(figures)
-    }
 }
 
 fn flatten(term: &Node) -> (String, &Node) {
@@ -319,31 +216,6 @@ fn flatten(term: &Node) -> (String, &Node) {
         }
         _ => (term.key.clone(), term),
     }
-}
-
-/// Named by what the block's names have in common.
-fn figure_of_block(scores: &[NamedScore]) -> report::Figure {
-    let first = &scores[0].name;
-    let shared = |end: &usize| {
-        scores
-            .iter()
-            .all(|score| score.name.starts_with(&first[..*end]))
-    };
-    let end = (1..=first.len())
-        .rev()
-        .filter(|&end| first.is_char_boundary(end))
-        .find(shared);
-    let stem = match end {
-        Some(end) if scores.len() > 1 => {
-            first[..end].trim_end_matches(|c: char| !c.is_alphabetic())
-        }
-        _ => "",
-    };
-    record!(report::Figure {
-        name: if stem.is_empty() { first } else { stem }.to_owned(),
-        scores: scores.iter().map(|score| score.name.clone()).collect(),
-        ..Default::default()
-    })
 }
 
 fn read_score(entry: Expanded, block: usize) -> Result<NamedScore> {
@@ -386,68 +258,4 @@ fn read_score(entry: Expanded, block: usize) -> Result<NamedScore> {
         node: entry.node,
         block,
     })
-}
-
-/// The `transform` of a block.
-pub(crate) fn transformations(block: &Node) -> Result<Vec<Arc<dyn Transformation>>> {
-    let steps = block.optional("transform", |node| {
-        node.each(|step| step.build(registry::transformation))
-    })?;
-    Ok(steps.unwrap_or_default())
-}
-
-/// The `patch` and `stride` of a block.
-pub(crate) fn patches(block: &Node) -> Result<Option<Patches>> {
-    let sides = |node: &Node| match node.is_table() {
-        true => Ok([
-            node.table(&[&["x", "y"]])?.require("x")?.count()?,
-            node.require("y")?.count()?,
-        ]),
-        false => Ok([node.count()?; 2]),
-    };
-    match (
-        block.optional("patch", sides)?,
-        block.optional("stride", sides)?,
-    ) {
-        (None, None) => Ok(None),
-        (None, Some(_)) => Err(block.at("stride").key_fault("`stride` needs a `patch`")),
-        (Some([x, y]), stride) => {
-            let [dx, dy] = stride.unwrap_or([1, 1]);
-            Patches::rectangle(x, y)
-                .and_then(|patches| patches.with_stride(dx, dy))
-                .map(Some)
-                .map_err(|e| block.blame(e))
-        }
-    }
-}
-
-/// A name such as `variogram_p0.5` or `crps_mean_patch3`, from the values of `keys`.
-pub(crate) fn automatic_name(block: &Node, keys: &[&str]) -> String {
-    fn words(node: &Node, found: &mut Vec<String>) {
-        match &node.item {
-            Item::Text(text) => found.push(text.clone()),
-            Item::List(_) if node.key != "transform" => found.push(node.key.clone()),
-            Item::Table(_) | Item::List(_) => {
-                found.extend(
-                    ["sum", "patch", "stride"]
-                        .contains(&node.key.as_str())
-                        .then(|| node.key.clone()),
-                );
-                let (kind, rest): (Vec<_>, Vec<_>) = node
-                    .children()
-                    .iter()
-                    .partition(|child| child.key == "kind");
-                kind.into_iter()
-                    .chain(rest)
-                    .filter(|_| node.key != "sum")
-                    .for_each(|child| words(child, found));
-            }
-            _ => found.push(format!("{}{node}", node.key)),
-        }
-    }
-    let mut found = Vec::new();
-    keys.iter()
-        .filter_map(|key| block.get(key))
-        .for_each(|node| words(node, &mut found));
-    found.join("_")
 }

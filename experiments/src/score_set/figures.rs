@@ -1,0 +1,140 @@
+//! The `[[figure]]` blocks of a config.
+
+use report::{Axis, FigureKind, record};
+use scores::registry::unknown;
+use wildmatch::WildMatch;
+
+use super::{NamedScore, ScoreSet};
+use crate::Result;
+use crate::config::{Node, check_unique};
+
+impl ScoreSet {
+    /// The scores that a list of names and patterns picks, in the order of the list.
+    pub(crate) fn matching(&self, patterns: &Node) -> Result<Vec<String>> {
+        let mut names: Vec<String> = Vec::new();
+        patterns.each(|pattern| {
+            let text = pattern.text()?;
+            let (exact, wildcard) = (self.names().any(|name| name == text), WildMatch::new(text));
+            let found: Vec<_> = self
+                .names()
+                .filter(|&name| {
+                    if exact {
+                        name == text
+                    } else {
+                        wildcard.matches(name)
+                    }
+                })
+                .collect();
+            for name in &found {
+                if !names.iter().any(|known| known == name) {
+                    names.push((*name).to_owned());
+                }
+            }
+            if found.is_empty() {
+                Err(pattern.fault(unknown("score", text, self.names())))
+            } else {
+                Ok(())
+            }
+        })?;
+        Ok(names)
+    }
+
+    /// The `[[figure]]` blocks, or else one figure per `[[score]]` block. A curve may be drawn
+    /// against any of `curve_keys`.
+    pub(crate) fn figures(
+        &self,
+        root: &Node,
+        curve_keys: &[String],
+    ) -> Result<Vec<report::Figure>> {
+        let mut figures: Vec<report::Figure> = Vec::new();
+        for block in root.blocks("figure")? {
+            block.table(&[&[
+                "name", "title", "label", "scores", "kind", "axis", "against",
+            ]])?;
+            let name = block.require("name")?.string()?;
+            check_unique(
+                "figure",
+                &name,
+                block,
+                figures.iter().map(|figure| figure.name.as_str()),
+            )?;
+            let kinds = [
+                ("box", FigureKind::Box),
+                ("profile", FigureKind::Profile),
+                ("curve", FigureKind::Curve),
+            ];
+            let axes = [
+                ("auto", Axis::Auto),
+                ("shared", Axis::Shared),
+                ("free", Axis::Free),
+            ];
+            let key = |node: &Node| {
+                node.position(
+                    "swept or expanded key",
+                    curve_keys.iter().map(String::as_str),
+                )
+            };
+            let against = block
+                .optional("against", key)?
+                .map(|index| curve_keys[index].clone());
+            let implied = if against.is_some() {
+                FigureKind::Curve
+            } else {
+                FigureKind::Box
+            };
+            let kind = block
+                .optional("kind", |node| node.choice(&kinds))?
+                .unwrap_or(implied);
+            if kind == FigureKind::Curve && curve_keys.is_empty() {
+                return Err(block
+                    .at("kind")
+                    .fault("a curve needs a [sweep], or a forecast that lists values of a key"));
+            }
+            figures.push(record!(report::Figure {
+                name,
+                title: block
+                    .optional("title", Node::string)?
+                    .or(block.optional("label", Node::string)?),
+                scores: self.matching(block.require("scores")?)?,
+                kind,
+                axis: block
+                    .optional("axis", |node| node.choice(&axes))?
+                    .unwrap_or_default(),
+                against,
+            }));
+        }
+        if figures.is_empty() {
+            figures.extend(
+                self.scores
+                    .chunk_by(|a, b| a.block == b.block)
+                    .map(figure_of_block),
+            );
+        }
+        Ok(figures)
+    }
+}
+
+/// Named by what the block's names have in common.
+fn figure_of_block(scores: &[NamedScore]) -> report::Figure {
+    let first = &scores[0].name;
+    let shared = |end: &usize| {
+        scores
+            .iter()
+            .all(|score| score.name.starts_with(&first[..*end]))
+    };
+    let end = (1..=first.len())
+        .rev()
+        .filter(|&end| first.is_char_boundary(end))
+        .find(shared);
+    let stem = match end {
+        Some(end) if scores.len() > 1 => {
+            first[..end].trim_end_matches(|c: char| !c.is_alphabetic())
+        }
+        _ => "",
+    };
+    record!(report::Figure {
+        name: if stem.is_empty() { first } else { stem }.to_owned(),
+        scores: scores.iter().map(|score| score.name.clone()).collect(),
+        ..Default::default()
+    })
+}

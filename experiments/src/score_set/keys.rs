@@ -1,0 +1,72 @@
+//! The keys that `[[score]]` and `[[calibration]]` blocks share.
+
+use std::sync::Arc;
+
+use scores::{Patches, Transformation, registry};
+
+use crate::Result;
+use crate::config::{Item, Node};
+
+/// The `transform` of a block.
+pub(crate) fn transformations(block: &Node) -> Result<Vec<Arc<dyn Transformation>>> {
+    let steps = block.optional("transform", |node| {
+        node.each(|step| step.build(registry::transformation))
+    })?;
+    Ok(steps.unwrap_or_default())
+}
+
+/// The `patch` and `stride` of a block.
+pub(crate) fn patches(block: &Node) -> Result<Option<Patches>> {
+    let sides = |node: &Node| match node.is_table() {
+        true => Ok([
+            node.table(&[&["x", "y"]])?.require("x")?.count()?,
+            node.require("y")?.count()?,
+        ]),
+        false => Ok([node.count()?; 2]),
+    };
+    match (
+        block.optional("patch", sides)?,
+        block.optional("stride", sides)?,
+    ) {
+        (None, None) => Ok(None),
+        (None, Some(_)) => Err(block.at("stride").key_fault("`stride` needs a `patch`")),
+        (Some([x, y]), stride) => {
+            let [dx, dy] = stride.unwrap_or([1, 1]);
+            Patches::rectangle(x, y)
+                .and_then(|patches| patches.with_stride(dx, dy))
+                .map(Some)
+                .map_err(|e| block.blame(e))
+        }
+    }
+}
+
+/// A name such as `variogram_p0.5` or `crps_mean_patch3`, from the values of `keys`.
+pub(crate) fn automatic_name(block: &Node, keys: &[&str]) -> String {
+    fn words(node: &Node, found: &mut Vec<String>) {
+        match &node.item {
+            Item::Text(text) => found.push(text.clone()),
+            Item::List(_) if node.key != "transform" => found.push(node.key.clone()),
+            Item::Table(_) | Item::List(_) => {
+                found.extend(
+                    ["sum", "patch", "stride"]
+                        .contains(&node.key.as_str())
+                        .then(|| node.key.clone()),
+                );
+                let (kind, rest): (Vec<_>, Vec<_>) = node
+                    .children()
+                    .iter()
+                    .partition(|child| child.key == "kind");
+                kind.into_iter()
+                    .chain(rest)
+                    .filter(|_| node.key != "sum")
+                    .for_each(|child| words(child, found));
+            }
+            _ => found.push(format!("{}{node}", node.key)),
+        }
+    }
+    let mut found = Vec::new();
+    keys.iter()
+        .filter_map(|key| block.get(key))
+        .for_each(|node| words(node, &mut found));
+    found.join("_")
+}
