@@ -9,8 +9,9 @@ use crate::{Gaussian, Margin, Point, Result, UnivariateRule};
 #[derive(Clone, Copy, Debug, Default)]
 pub struct AbsoluteError;
 
-pub(super) const ENTRY: RuleEntry =
-    Entry::new("absolute-error", "|median − y|", &[], |_| Ok(Arc::new(AbsoluteError)));
+pub(super) const ENTRY: RuleEntry = Entry::new("absolute-error", "|median − y|", &[], |_| {
+    Ok(Arc::new(AbsoluteError))
+});
 
 impl UnivariateRule for AbsoluteError {
     type Summary = Point;

@@ -12,21 +12,34 @@ pub struct Brier {
     pub(super) estimator: Estimator,
 }
 
-pub(super) const ENTRY: RuleEntry =
-    Entry::new("brier", "(P(X ≤ t) − 1{y ≤ t})²", &[key("threshold", "t, a number"), ESTIMATOR], |args| {
+pub(super) const ENTRY: RuleEntry = Entry::new(
+    "brier",
+    "(P(X ≤ t) − 1{y ≤ t})²",
+    &[key("threshold", "t, a number"), ESTIMATOR],
+    |args| {
         let estimator = Estimator::pairwise_from(args)?;
-        Ok(Arc::new(Brier { estimator, ..Brier::new(args.number("threshold")?)? }))
-    });
+        Ok(Arc::new(Brier {
+            estimator,
+            ..Brier::new(args.number("threshold")?)?
+        }))
+    },
+);
 
 impl Brier {
     /// The Brier score at `threshold`.
     pub fn new(threshold: f64) -> Result<Self> {
-        Ok(Self { threshold: finite("threshold", threshold)?, estimator: Estimator::Empirical })
+        Ok(Self {
+            threshold: finite("threshold", threshold)?,
+            estimator: Estimator::Empirical,
+        })
     }
 
     /// Takes off the sampling variance of an ensemble's probability.
     pub fn fair(self) -> Self {
-        Self { estimator: Estimator::Fair, ..self }
+        Self {
+            estimator: Estimator::Fair,
+            ..self
+        }
     }
 }
 
@@ -39,12 +52,18 @@ impl UnivariateRule for Brier {
     type Summary = [f64; 2];
 
     fn name(&self) -> String {
-        format!("{}, threshold {}", self.estimator.mark("Brier score"), self.threshold)
+        format!(
+            "{}, threshold {}",
+            self.estimator.mark("Brier score"),
+            self.threshold
+        )
     }
 
     fn summarise(&self, forecast: Margin) -> Result<[f64; 2]> {
         let split = forecast.split_at(self.threshold)?;
-        let correction = forecast.sample().map_or(Ok(0.0), |sample| self.estimator.correction(sample))?;
+        let correction = forecast
+            .sample()
+            .map_or(Ok(0.0), |sample| self.estimator.correction(sample))?;
         Ok(outcomes(split, correction))
     }
 
@@ -53,9 +72,14 @@ impl UnivariateRule for Brier {
     }
 
     fn score_cells(&self, ensemble: &Ensemble, observed: &Field) -> Result<ScoreMap> {
-        let (correction, y) = (self.estimator.correction(ensemble.at(0))?, observed.values());
+        let (correction, y) = (
+            self.estimator.correction(ensemble.at(0))?,
+            observed.values(),
+        );
         let splits = kernels::cell_shares(ensemble.view(), self.threshold);
-        ScoreMap::from_items(ensemble.domain(), splits, |cell, split| self.score(&outcomes(split, correction), y[cell]))
+        ScoreMap::from_items(ensemble.domain(), splits, |cell, split| {
+            self.score(&outcomes(split, correction), y[cell])
+        })
     }
 
     fn expected_normal(&self, f: Gaussian, g: Gaussian) -> Option<f64> {

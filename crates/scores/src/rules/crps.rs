@@ -1,8 +1,8 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use distributions::{Distribution, Normal};
 use distributions::special::normal_abs_moment;
+use distributions::{Distribution, Normal};
 
 use super::estimator::{ANY_ESTIMATOR, Estimator, combine};
 use super::quantile::pinball;
@@ -18,9 +18,12 @@ pub struct Crps {
     estimator: Estimator,
 }
 
-pub(super) const ENTRY: RuleEntry = Entry::new("crps", "E|X − y| − ½ E|X − X′|", &[ANY_ESTIMATOR], |args| {
-    Ok(Arc::new(Crps::new(Estimator::any_from(args)?)))
-});
+pub(super) const ENTRY: RuleEntry = Entry::new(
+    "crps",
+    "E|X − y| − ½ E|X − X′|",
+    &[ANY_ESTIMATOR],
+    |args| Ok(Arc::new(Crps::new(Estimator::any_from(args)?))),
+);
 
 impl Crps {
     /// The CRPS with the given estimator for ensembles.
@@ -65,7 +68,11 @@ impl UnivariateRule for Crps {
             Form::Distribution(law) => Ok(law.crps(y)),
             Form::Members(members) => self.score_cells(members, &Field::scalar(y)?)?.mean(),
             Form::Quantiles(quantiles) => {
-                let sum: f64 = quantiles.pairs().iter().map(|&(level, q)| pinball(level, q - y)).sum();
+                let sum: f64 = quantiles
+                    .pairs()
+                    .iter()
+                    .map(|&(level, q)| pinball(level, q - y))
+                    .sum();
                 Ok(2.0 * sum / quantiles.pairs().len() as f64)
             }
         }
@@ -75,12 +82,16 @@ impl UnivariateRule for Crps {
         if self.estimator == Estimator::TwoSample {
             return ScoreMap::from_cells(ensemble.domain(), |cell| {
                 let (x, y) = (ensemble.cell(cell), observed.values()[cell]);
-                self.estimator.kernel_score(ensemble.at(cell), |m, n| (x[m] - n.map_or(y, |n| x[n])).abs())
+                self.estimator.kernel_score(ensemble.at(cell), |m, n| {
+                    (x[m] - n.map_or(y, |n| x[n])).abs()
+                })
             });
         }
         let correction = self.estimator.correction(ensemble.at(0))?;
         let distances = kernels::cell_distances(ensemble.view(), observed.values());
-        ScoreMap::from_cells(ensemble.domain(), |cell| Ok(combine(distances[cell], correction)))
+        ScoreMap::from_cells(ensemble.domain(), |cell| {
+            Ok(combine(distances[cell], correction))
+        })
     }
 
     fn score_normal(&self, f: Gaussian, y: f64) -> Option<f64> {

@@ -20,18 +20,26 @@ pub enum CrpsPart {
     Underprediction,
 }
 
-pub(super) const DISPERSION: RuleEntry =
-    RuleEntry::improper(Entry::new("crps-dispersion", "CRPS(F, median)", &[], |_| Ok(Arc::new(CrpsPart::Dispersion))));
+pub(super) const DISPERSION: RuleEntry = RuleEntry::improper(Entry::new(
+    "crps-dispersion",
+    "CRPS(F, median)",
+    &[],
+    |_| Ok(Arc::new(CrpsPart::Dispersion)),
+));
 
-pub(super) const OVERPREDICTION: RuleEntry =
-    RuleEntry::improper(Entry::new("crps-overprediction", "the rest of the CRPS where y < median", &[], |_| {
-        Ok(Arc::new(CrpsPart::Overprediction))
-    }));
+pub(super) const OVERPREDICTION: RuleEntry = RuleEntry::improper(Entry::new(
+    "crps-overprediction",
+    "the rest of the CRPS where y < median",
+    &[],
+    |_| Ok(Arc::new(CrpsPart::Overprediction)),
+));
 
-pub(super) const UNDERPREDICTION: RuleEntry =
-    RuleEntry::improper(Entry::new("crps-underprediction", "the rest of the CRPS where y > median", &[], |_| {
-        Ok(Arc::new(CrpsPart::Underprediction))
-    }));
+pub(super) const UNDERPREDICTION: RuleEntry = RuleEntry::improper(Entry::new(
+    "crps-underprediction",
+    "the rest of the CRPS where y > median",
+    &[],
+    |_| Ok(Arc::new(CrpsPart::Underprediction)),
+));
 
 impl UnivariateRule for CrpsPart {
     /// The forecast, its median and its dispersion.

@@ -21,43 +21,65 @@ pub struct CrpsTerms {
 const POSITION: Parameter = key("position", "l, a whole number; default the sum over all");
 const UNIT: Parameter = key("unit", "the width of a plateau, above 0, default 1");
 
-pub(super) const PLATEAU: RuleEntry =
-    Entry::new("crps-plateau", "the coarsest terms of the CRPS's series", &[POSITION, UNIT], |args| {
-        build(CrpsTerms::plateaus(), args)
-    });
+pub(super) const PLATEAU: RuleEntry = Entry::new(
+    "crps-plateau",
+    "the coarsest terms of the CRPS's series",
+    &[POSITION, UNIT],
+    |args| build(CrpsTerms::plateaus(), args),
+);
 
 pub(super) const TRIANGLE: RuleEntry = Entry::new(
     "crps-triangle",
     "the terms of the CRPS's series of width unit / 2^scale",
-    &[key("scale", "m, a whole number from 0 to 50"), POSITION, UNIT],
+    &[
+        key("scale", "m, a whole number from 0 to 50"),
+        POSITION,
+        UNIT,
+    ],
     |args| build(CrpsTerms::triangles(args.count("scale")?)?, args),
 );
 
 fn build(terms: CrpsTerms, args: &Arguments) -> Built<Arc<dyn Rule>> {
     let position = args.optional_integer("position")?;
-    Ok(Arc::new(CrpsTerms { position, ..terms.with_unit(args.number_or("unit", 1.0)?)? }))
+    Ok(Arc::new(CrpsTerms {
+        position,
+        ..terms.with_unit(args.number_or("unit", 1.0)?)?
+    }))
 }
 
 impl CrpsTerms {
     /// The plateau terms.
     pub fn plateaus() -> Self {
-        Self { scale: None, position: None, unit: 1.0 }
+        Self {
+            scale: None,
+            position: None,
+            unit: 1.0,
+        }
     }
 
     /// The triangle terms of width 2^−`scale`.
     pub fn triangles(scale: usize) -> Result<Self> {
         require("scale", scale as f64, scale <= 50, "from 0 to 50")?;
-        Ok(Self { scale: Some(scale as u8), ..Self::plateaus() })
+        Ok(Self {
+            scale: Some(scale as u8),
+            ..Self::plateaus()
+        })
     }
 
     /// Only the term at `position`.
     pub fn at(self, position: i32) -> Self {
-        Self { position: Some(position), ..self }
+        Self {
+            position: Some(position),
+            ..self
+        }
     }
 
     /// Makes plateaus `unit` wide instead of 1. The terms still add up to the CRPS.
     pub fn with_unit(self, unit: f64) -> Result<Self> {
-        Ok(Self { unit: positive("unit", unit)?, ..self })
+        Ok(Self {
+            unit: positive("unit", unit)?,
+            ..self
+        })
     }
 
     fn width(self) -> f64 {
@@ -65,7 +87,11 @@ impl CrpsTerms {
     }
 
     fn shape(self, t: f64) -> f64 {
-        if self.scale.is_some() { (0.5 - (t - 0.5).abs()).max(0.0) } else { t.clamp(0.0, 1.0) }
+        if self.scale.is_some() {
+            (0.5 - (t - 0.5).abs()).max(0.0)
+        } else {
+            t.clamp(0.0, 1.0)
+        }
     }
 
     /// Σ over l of (Σ mass · shape(t − l))², visiting only the intervals that hold a point.
@@ -74,7 +100,10 @@ impl CrpsTerms {
         for group in sorted.chunk_by(|a, b| a.0.floor() == b.0.floor()).rev() {
             let l = group[0].0.floor();
             let empty_intervals = previous.replace(l).map_or(0.0, |above| above - l - 1.0);
-            let within: f64 = group.iter().map(|&(t, mass)| mass * self.shape(t - l)).sum();
+            let within: f64 = group
+                .iter()
+                .map(|&(t, mass)| mass * self.shape(t - l))
+                .sum();
             sum += empty_intervals * mass_above * mass_above + (mass_above + within).powi(2);
             mass_above += self.shape(1.0) * group.iter().map(|point| point.1).sum::<f64>();
         }
@@ -87,16 +116,28 @@ impl UnivariateRule for CrpsTerms {
     type Summary = Vec<(f64, f64)>;
 
     fn name(&self) -> String {
-        let shape = if self.scale.is_some() { "triangle" } else { "plateau" };
+        let shape = if self.scale.is_some() {
+            "triangle"
+        } else {
+            "plateau"
+        };
         match self.position {
-            Some(l) => format!("CRPS {shape} from {}, width {}", f64::from(l) * self.width(), self.width()),
+            Some(l) => format!(
+                "CRPS {shape} from {}, width {}",
+                f64::from(l) * self.width(),
+                self.width()
+            ),
             None => format!("CRPS {shape}s, width {}", self.width()),
         }
     }
 
     fn summarise(&self, forecast: Margin) -> Result<Self::Summary> {
         let width = self.width();
-        let mut points: Vec<_> = forecast.sample()?.weighted().map(|(x, weight)| (x / width, weight)).collect();
+        let mut points: Vec<_> = forecast
+            .sample()?
+            .weighted()
+            .map(|(x, weight)| (x / width, weight))
+            .collect();
         points.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
         Ok(points)
     }
@@ -105,7 +146,11 @@ impl UnivariateRule for CrpsTerms {
         let (mut points, y) = (members.clone(), y / self.width());
         points.insert(points.partition_point(|point| point.0 < y), (y, -1.0));
         let sum = match self.position {
-            Some(l) => points.iter().map(|&(t, mass)| mass * self.shape(t - f64::from(l))).sum::<f64>().powi(2),
+            Some(l) => points
+                .iter()
+                .map(|&(t, mass)| mass * self.shape(t - f64::from(l)))
+                .sum::<f64>()
+                .powi(2),
             None => self.over_positions(&points),
         };
         Ok(self.width() * sum)

@@ -7,15 +7,19 @@ use crate::{Ensemble, Error, Field, Gaussian, Margin, Point, Result, ScoreMap, U
 #[derive(Clone, Copy, Debug, Default)]
 pub struct DawidSebastiani;
 
-pub(super) const ENTRY: RuleEntry =
-    Entry::new("dawid-sebastiani", "ln v + (E X − y)² / v, with v the variance", &[], |_| {
-        Ok(Arc::new(DawidSebastiani))
-    });
+pub(super) const ENTRY: RuleEntry = Entry::new(
+    "dawid-sebastiani",
+    "ln v + (E X − y)² / v, with v the variance",
+    &[],
+    |_| Ok(Arc::new(DawidSebastiani)),
+);
 
 #[inline]
 fn summary(mean: Point, variance: f64) -> Result<(Point, f64, f64)> {
     if variance == 0.0 {
-        return Err(Error::undefined("the forecast has no spread, and the score divides by its variance"));
+        return Err(Error::undefined(
+            "the forecast has no spread, and the score divides by its variance",
+        ));
     }
     Ok((mean, variance, libm::log(variance)))
 }
@@ -40,10 +44,21 @@ impl UnivariateRule for DawidSebastiani {
     }
 
     fn score_cells(&self, ensemble: &Ensemble, observed: &Field) -> Result<ScoreMap> {
-        ScoreMap::from_items(ensemble.domain(), kernels::cell_moments(ensemble.view()), |cell, moments| {
-            let kernels::Moments { anchor, offset, variance } = moments;
-            self.score(&summary(Point { anchor, offset }, variance)?, observed.values()[cell])
-        })
+        ScoreMap::from_items(
+            ensemble.domain(),
+            kernels::cell_moments(ensemble.view()),
+            |cell, moments| {
+                let kernels::Moments {
+                    anchor,
+                    offset,
+                    variance,
+                } = moments;
+                self.score(
+                    &summary(Point { anchor, offset }, variance)?,
+                    observed.values()[cell],
+                )
+            },
+        )
     }
 
     fn expected_normal(&self, f: Gaussian, g: Gaussian) -> Option<f64> {

@@ -19,8 +19,16 @@ pub struct Energy {
 pub(super) const ENTRY: RuleEntry = Entry::new(
     "energy",
     "E‖X − y‖^β − ½ E‖X − X′‖^β",
-    &[key("exponent", "β, above 0 and at most 2, default 1"), ANY_ESTIMATOR],
-    |args| Ok(Arc::new(Energy::new(Estimator::any_from(args)?).with_exponent(args.number_or("exponent", 1.0)?)?)),
+    &[
+        key("exponent", "β, above 0 and at most 2, default 1"),
+        ANY_ESTIMATOR,
+    ],
+    |args| {
+        Ok(Arc::new(
+            Energy::new(Estimator::any_from(args)?)
+                .with_exponent(args.number_or("exponent", 1.0)?)?,
+        ))
+    },
 );
 
 impl Default for Energy {
@@ -32,31 +40,49 @@ impl Default for Energy {
 impl Energy {
     /// The energy score with the given estimator.
     pub fn new(estimator: Estimator) -> Self {
-        Self { exponent: 1.0, estimator }
+        Self {
+            exponent: 1.0,
+            estimator,
+        }
     }
 
     /// Sets β, above 0 and at most 2. Below 2 the score is strictly proper.
     pub fn with_exponent(self, exponent: f64) -> Result<Self> {
         let holds = exponent > 0.0 && exponent <= 2.0;
-        Ok(Self { exponent: require("exponent", exponent, holds, "above 0 and at most 2")?, ..self })
+        Ok(Self {
+            exponent: require("exponent", exponent, holds, "above 0 and at most 2")?,
+            ..self
+        })
     }
 
     fn has_vector_kernel(self) -> bool {
         self.exponent == 1.0 && self.estimator != Estimator::TwoSample
     }
 
-    fn patch_maps(self, ensemble: &Ensemble, observed: &Field, patches: &[Patches]) -> Result<Vec<ScoreMap>> {
+    fn patch_maps(
+        self,
+        ensemble: &Ensemble,
+        observed: &Field,
+        patches: &[Patches],
+    ) -> Result<Vec<ScoreMap>> {
         let grid = observed.domain();
         let correction = self.estimator.correction(ensemble.at(0))?;
         let windows: Vec<_> = patches.iter().map(|patches| patches.window()).collect();
         let (members, y) = in_weighted_norm(ensemble, observed);
-        let distances = kernels::window_distances(members.view(), y.values(), grid.shape(), &windows);
-        let presence: Option<Vec<_>> = grid.weights().map(|w| w.iter().map(|&w| f64::from(w > 0.0)).collect());
+        let distances =
+            kernels::window_distances(members.view(), y.values(), grid.shape(), &windows);
+        let presence: Option<Vec<_>> = grid
+            .weights()
+            .map(|w| w.iter().map(|&w| f64::from(w > 0.0)).collect());
         let map = |(patches, distances): (&Patches, Vec<_>)| {
             let centres = patches.centres(grid)?;
-            let counts = presence.as_ref().map(|presence| patches.sums(presence, grid));
+            let counts = presence
+                .as_ref()
+                .map(|presence| patches.sums(presence, grid));
             ScoreMap::from_cells(&centres, |patch| {
-                let scale = counts.as_ref().map_or(1.0, |counts| (counts[patch] / centres.weight(patch)).sqrt());
+                let scale = counts
+                    .as_ref()
+                    .map_or(1.0, |counts| (counts[patch] / centres.weight(patch)).sqrt());
                 Ok(scale * combine(distances[patch], correction))
             })
         };
@@ -65,12 +91,19 @@ impl Energy {
 }
 
 /// Members and observation, such that plain distances are √(Σ weight · difference²).
-fn in_weighted_norm<'a>(ensemble: &'a Ensemble, observed: &'a Field) -> (Cow<'a, Ensemble>, Cow<'a, Ensemble>) {
+fn in_weighted_norm<'a>(
+    ensemble: &'a Ensemble,
+    observed: &'a Field,
+) -> (Cow<'a, Ensemble>, Cow<'a, Ensemble>) {
     match observed.domain().weights() {
         Some(weights) if weights.iter().any(|&weight| weight != 0.0 && weight != 1.0) => {
             // Centring first keeps a large offset from costing digits in the product.
-            let rescale = |fields: &Ensemble| fields.rescaled(observed.values(), |cell| weights[cell].sqrt());
-            (Cow::Owned(rescale(ensemble)), Cow::Owned(rescale(&observed.0)))
+            let rescale =
+                |fields: &Ensemble| fields.rescaled(observed.values(), |cell| weights[cell].sqrt());
+            (
+                Cow::Owned(rescale(ensemble)),
+                Cow::Owned(rescale(&observed.0)),
+            )
         }
         _ => (Cow::Borrowed(ensemble), Cow::Borrowed(&observed.0)),
     }
@@ -79,7 +112,11 @@ fn in_weighted_norm<'a>(ensemble: &'a Ensemble, observed: &'a Field) -> (Cow<'a,
 impl Rule for Energy {
     fn title(&self) -> String {
         let title = self.estimator.mark("Energy score");
-        if self.exponent == 1.0 { title } else { format!("{title}, β = {}", self.exponent) }
+        if self.exponent == 1.0 {
+            title
+        } else {
+            format!("{title}, β = {}", self.exponent)
+        }
     }
 
     fn is_empirical_kernel_score(&self) -> bool {
@@ -96,23 +133,40 @@ impl Rule for Energy {
 
     fn score_ensemble(&self, ensemble: &Ensemble, observed: &Field) -> Result<ScoreMap> {
         if !self.has_vector_kernel() {
-            return radial_score(self.estimator, ensemble, observed, |square| libm::pow(square, self.exponent / 2.0));
+            return radial_score(self.estimator, ensemble, observed, |square| {
+                libm::pow(square, self.exponent / 2.0)
+            });
         }
         let domain = observed.domain();
         let correction = self.estimator.correction(ensemble.at(0))?;
         let (members, y) = in_weighted_norm(ensemble, observed);
         let scale = (domain.present().count() as f64 / domain.total_weight()).sqrt();
-        Ok(ScoreMap::single(scale * combine(kernels::energy_distances(members.view(), y.values()), correction)))
+        Ok(ScoreMap::single(
+            scale
+                * combine(
+                    kernels::energy_distances(members.view(), y.values()),
+                    correction,
+                ),
+        ))
     }
 
-    fn score_patches(&self, ensemble: &Ensemble, observed: &Field, patches: &[Patches]) -> Option<Result<Vec<ScoreMap>>> {
-        self.has_vector_kernel().then(|| self.patch_maps(ensemble, observed, patches))
+    fn score_patches(
+        &self,
+        ensemble: &Ensemble,
+        observed: &Field,
+        patches: &[Patches],
+    ) -> Option<Result<Vec<ScoreMap>>> {
+        self.has_vector_kernel()
+            .then(|| self.patch_maps(ensemble, observed, patches))
     }
 
     fn cost(&self, domain: &Domain, members: Option<usize>) -> Cost {
         let (cells, count) = (domain.cells() as f64, members.unwrap_or(1) as f64);
         if self.has_vector_kernel() {
-            Cost::new(count * count / 2.0 * (0.06 * cells + 0.6), 16.0 * cells * count)
+            Cost::new(
+                count * count / 2.0 * (0.06 * cells + 0.6),
+                16.0 * cells * count,
+            )
         } else {
             pair_cost(self.estimator, domain, members)
         }

@@ -8,10 +8,12 @@ use crate::{Margin, Point, Result, UnivariateRule};
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ErrorSpread;
 
-pub(super) const ENTRY: RuleEntry =
-    Entry::new("error-spread", "(s² − e² − e s g)², with error e = E X − y, sd s and skewness g", &[], |_| {
-        Ok(Arc::new(ErrorSpread))
-    });
+pub(super) const ENTRY: RuleEntry = Entry::new(
+    "error-spread",
+    "(s² − e² − e s g)², with error e = E X − y, sd s and skewness g",
+    &[],
+    |_| Ok(Arc::new(ErrorSpread)),
+);
 
 impl UnivariateRule for ErrorSpread {
     /// The mean, s² and s g.
@@ -25,7 +27,11 @@ impl UnivariateRule for ErrorSpread {
 
     fn summarise(&self, forecast: Margin) -> Result<Self::Summary> {
         let variance = forecast.variance()?;
-        let lean = if variance > 0.0 { forecast.third_central_moment()? / variance } else { 0.0 };
+        let lean = if variance > 0.0 {
+            forecast.third_central_moment()? / variance
+        } else {
+            0.0
+        };
         Ok((forecast.mean()?, variance, lean))
     }
 

@@ -17,7 +17,9 @@ const TOLERANCE: f64 = 1e-14;
 pub struct EuclideanError;
 
 pub(super) const ENTRY: RuleEntry =
-    Entry::new("euclidean-error", "‖spatial median − y‖", &[], |_| Ok(Arc::new(EuclideanError)));
+    Entry::new("euclidean-error", "‖spatial median − y‖", &[], |_| {
+        Ok(Arc::new(EuclideanError))
+    });
 
 struct Cloud<'a> {
     points: Vec<DVector<f64>>,
@@ -37,11 +39,18 @@ struct Pull {
 
 impl Cloud<'_> {
     fn weighted(&self) -> impl Iterator<Item = (&DVector<f64>, f64)> {
-        self.points.iter().zip(self.sample.weighted().map(|member| member.1))
+        self.points
+            .iter()
+            .zip(self.sample.weighted().map(|member| member.1))
     }
 
     fn pull(&self, at: &DVector<f64>) -> Pull {
-        let mut pull = Pull { force: at * 0.0, stiffness: 0.0, anchored: 0.0, nearest: 0 };
+        let mut pull = Pull {
+            force: at * 0.0,
+            stiffness: 0.0,
+            anchored: 0.0,
+            nearest: 0,
+        };
         let (mut towards, mut least) = (at.clone(), f64::INFINITY);
         for (index, (point, weight)) in self.weighted().enumerate() {
             point.sub_to(at, &mut towards);
@@ -75,14 +84,19 @@ impl Cloud<'_> {
 
     fn spatial_median(&self) -> Result<DVector<f64>> {
         let origin = &self.points[0];
-        let farthest = self.points.iter().fold(origin, |a, b| if b.norm() > a.norm() { b } else { a });
+        let farthest = self
+            .points
+            .iter()
+            .fold(origin, |a, b| if b.norm() > a.norm() { b } else { a });
         if farthest.norm() == 0.0 {
             return Ok(origin.clone());
         }
         if let Some(median) = self.median_on_line(farthest) {
             return Ok(median);
         }
-        let mut at = self.weighted().fold(origin.clone(), |sum, (point, weight)| sum + point * weight);
+        let mut at = self
+            .weighted()
+            .fold(origin.clone(), |sum, (point, weight)| sum + point * weight);
         let mut tried = None;
         for _ in 0..MAX_STEPS {
             let pull = self.pull(&at);
@@ -100,7 +114,9 @@ impl Cloud<'_> {
             }
             at.axpy(step / pull.force.norm(), &pull.force, 1.0);
         }
-        Err(Error::undefined("the members lie so nearly on one line that their spatial median is not determined"))
+        Err(Error::undefined(
+            "the members lie so nearly on one line that their spatial median is not determined",
+        ))
     }
 }
 
@@ -115,8 +131,18 @@ impl Rule for EuclideanError {
 
     fn score_ensemble(&self, ensemble: &Ensemble, observed: &Field) -> Result<ScoreMap> {
         let first = ensemble.member(0);
-        let vectors = |fields: &Ensemble| fields.vectors_from(&first).into_iter().map(DVector::from_vec).collect();
-        let median = Cloud { points: vectors(ensemble), sample: ensemble.at(0) }.spatial_median()?;
+        let vectors = |fields: &Ensemble| {
+            fields
+                .vectors_from(&first)
+                .into_iter()
+                .map(DVector::from_vec)
+                .collect()
+        };
+        let median = Cloud {
+            points: vectors(ensemble),
+            sample: ensemble.at(0),
+        }
+        .spatial_median()?;
         let y: Vec<_> = vectors(&observed.0);
         Ok(ScoreMap::single((median - &y[0]).norm()))
     }
@@ -128,12 +154,21 @@ impl Rule for EuclideanError {
     fn prepare(&self, law: &Law) -> Result<Prepared> {
         let mean = law.joint()?.mean.clone();
         Ok(Prepared::new(law.domain(), move |y| {
-            Ok(ScoreMap::single(y.0.vectors_from(&mean)[0].iter().map(|x| x * x).sum::<f64>().sqrt()))
+            Ok(ScoreMap::single(
+                y.0.vectors_from(&mean)[0]
+                    .iter()
+                    .map(|x| x * x)
+                    .sum::<f64>()
+                    .sqrt(),
+            ))
         }))
     }
 
     fn cost(&self, domain: &Domain, members: Option<usize>) -> Cost {
         let values = domain.cells() as f64 * members.unwrap_or(1) as f64;
-        Cost::new(values * if members.is_some() { 20.0 } else { 3.0 }, 8.0 * values)
+        Cost::new(
+            values * if members.is_some() { 20.0 } else { 3.0 },
+            8.0 * values,
+        )
     }
 }

@@ -8,9 +8,12 @@ use crate::{Gaussian, Margin, Point, Result, UnivariateRule};
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ExpectedSquaredError;
 
-pub(super) const ENTRY: RuleEntry = RuleEntry::improper(Entry::new("expected-squared-error", "E(X − y)²", &[], |_| {
-    Ok(Arc::new(ExpectedSquaredError))
-}));
+pub(super) const ENTRY: RuleEntry = RuleEntry::improper(Entry::new(
+    "expected-squared-error",
+    "E(X − y)²",
+    &[],
+    |_| Ok(Arc::new(ExpectedSquaredError)),
+));
 
 impl UnivariateRule for ExpectedSquaredError {
     /// The mean and the variance.

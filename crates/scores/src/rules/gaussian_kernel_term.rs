@@ -16,23 +16,43 @@ pub struct GaussianKernelTerm {
 pub(super) const ENTRY: RuleEntry = Entry::new(
     "gaussian-kernel-term",
     "the term of order l in the series for the Gaussian kernel score of one number",
-    &[key("order", "l, a whole number from 0"), key("bandwidth", "above 0, default 1")],
-    |args| Ok(Arc::new(GaussianKernelTerm::new(args.count("order")?, args.number_or("bandwidth", 1.0)?)?)),
+    &[
+        key("order", "l, a whole number from 0"),
+        key("bandwidth", "above 0, default 1"),
+    ],
+    |args| {
+        Ok(Arc::new(GaussianKernelTerm::new(
+            args.count("order")?,
+            args.number_or("bandwidth", 1.0)?,
+        )?))
+    },
 );
 
 impl GaussianKernelTerm {
     /// The term of order l = `order`.
     pub fn new(order: usize, bandwidth: f64) -> Result<Self> {
         let log_root_factorial = 0.5 * libm::lgamma(order as f64 + 1.0);
-        Ok(Self { order, bandwidth: positive("bandwidth", bandwidth)?, log_root_factorial })
+        Ok(Self {
+            order,
+            bandwidth: positive("bandwidth", bandwidth)?,
+            log_root_factorial,
+        })
     }
 
     fn feature(self, x: f64) -> f64 {
         let u = x / self.bandwidth;
         // In logarithms, since the power and the factorial overflow at high orders.
-        let log_power = if self.order == 0 { 0.0 } else { self.order as f64 * libm::log(u.abs()) };
+        let log_power = if self.order == 0 {
+            0.0
+        } else {
+            self.order as f64 * libm::log(u.abs())
+        };
         let size = libm::exp(log_power - 0.5 * u * u - self.log_root_factorial);
-        if self.order % 2 == 1 { size.copysign(u) } else { size }
+        if self.order % 2 == 1 {
+            size.copysign(u)
+        } else {
+            size
+        }
     }
 }
 

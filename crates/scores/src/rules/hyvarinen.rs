@@ -9,8 +9,12 @@ use crate::{Error, Gaussian, Margin, Result, UnivariateRule};
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Hyvarinen;
 
-pub(super) const ENTRY: RuleEntry =
-    Entry::new("hyvarinen", "2 p″(y)/p(y) − (p′(y)/p(y))²", &[], |_| Ok(Arc::new(Hyvarinen)));
+pub(super) const ENTRY: RuleEntry = Entry::new(
+    "hyvarinen",
+    "2 p″(y)/p(y) − (p′(y)/p(y))²",
+    &[],
+    |_| Ok(Arc::new(Hyvarinen)),
+);
 
 impl UnivariateRule for Hyvarinen {
     type Summary = Arc<dyn Distribution>;
@@ -27,7 +31,9 @@ impl UnivariateRule for Hyvarinen {
         // In derivatives of ln p, which stay finite where p underflows.
         match law.log_density_derivatives(y) {
             Some((slope, curvature)) => Ok(2.0 * curvature + slope * slope),
-            None => Err(Error::undefined("the forecast has no smooth, positive density at the observation")),
+            None => Err(Error::undefined(
+                "the forecast has no smooth, positive density at the observation",
+            )),
         }
     }
 

@@ -24,7 +24,11 @@ pub(super) const WEIGHTED: RuleEntry = Entry::new(
     "weighted-interval",
     "(½|median − y| + Σ ½(1 − coverage) · interval score) / (K + ½), over K intervals",
     &[list_key("coverages", "each above 0 and below 1")],
-    |args| Ok(Arc::new(IntervalScore::weighted(&args.numbers("coverages")?)?)),
+    |args| {
+        Ok(Arc::new(IntervalScore::weighted(
+            &args.numbers("coverages")?,
+        )?))
+    },
 );
 
 impl IntervalScore {
@@ -45,7 +49,11 @@ impl IntervalScore {
             quantiles.extend(ends("coverages", coverage)?);
         }
         let title = format!("Weighted interval score, {} quantiles", quantiles.len());
-        Ok(Self { title, quantiles, factor: 1.0 / (count as f64 + 0.5) })
+        Ok(Self {
+            title,
+            quantiles,
+            factor: 1.0 / (count as f64 + 0.5),
+        })
     }
 }
 
@@ -64,11 +72,18 @@ impl UnivariateRule for IntervalScore {
     }
 
     fn summarise(&self, forecast: Margin) -> Result<Vec<Point>> {
-        self.quantiles.iter().map(|rule| rule.summarise(forecast)).collect()
+        self.quantiles
+            .iter()
+            .map(|rule| rule.summarise(forecast))
+            .collect()
     }
 
     fn score(&self, forecast: &Vec<Point>, y: f64) -> Result<f64> {
-        let scores = self.quantiles.iter().zip(forecast).map(|(rule, quantile)| rule.score(quantile, y));
+        let scores = self
+            .quantiles
+            .iter()
+            .zip(forecast)
+            .map(|(rule, quantile)| rule.score(quantile, y));
         Ok(self.factor * scores.sum::<Result<f64>>()?)
     }
 

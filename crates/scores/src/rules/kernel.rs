@@ -34,24 +34,33 @@ enum Kernel {
 
 const PARAMETERS: &[Parameter] = &[key("bandwidth", "h, above 0, default 1"), ANY_ESTIMATOR];
 
-pub(super) const GAUSSIAN: RuleEntry =
-    Entry::new("gaussian-kernel", "the kernel score of exp(−‖x − x′‖² / 2h²)", PARAMETERS, |args| {
-        build(args, KernelScore::gaussian)
-    });
+pub(super) const GAUSSIAN: RuleEntry = Entry::new(
+    "gaussian-kernel",
+    "the kernel score of exp(−‖x − x′‖² / 2h²)",
+    PARAMETERS,
+    |args| build(args, KernelScore::gaussian),
+);
 
-pub(super) const LAPLACE: RuleEntry =
-    Entry::new("laplace-kernel", "the kernel score of exp(−‖x − x′‖ / h)", PARAMETERS, |args| {
-        build(args, KernelScore::laplace)
-    });
+pub(super) const LAPLACE: RuleEntry = Entry::new(
+    "laplace-kernel",
+    "the kernel score of exp(−‖x − x′‖ / h)",
+    PARAMETERS,
+    |args| build(args, KernelScore::laplace),
+);
 
 fn build(args: &Arguments, new: fn(f64) -> Result<KernelScore>) -> Built<Arc<dyn Rule>> {
-    Ok(Arc::new(new(args.number_or("bandwidth", 1.0)?)?.with_estimator(Estimator::any_from(args)?)))
+    Ok(Arc::new(
+        new(args.number_or("bandwidth", 1.0)?)?.with_estimator(Estimator::any_from(args)?),
+    ))
 }
 
 impl KernelScore {
     /// ρ = exp(−‖x − x′‖² / 2 `bandwidth`²).
     pub fn gaussian(bandwidth: f64) -> Result<Self> {
-        Ok(Self::of(Kernel::Gaussian(positive("bandwidth", bandwidth)?)))
+        Ok(Self::of(Kernel::Gaussian(positive(
+            "bandwidth",
+            bandwidth,
+        )?)))
     }
 
     /// ρ = exp(−‖x − x′‖ / `bandwidth`).
@@ -60,7 +69,10 @@ impl KernelScore {
     }
 
     /// Any symmetric, positive-definite `kernel`. It sees the cells that are present, unweighted.
-    pub fn custom(title: &str, kernel: impl Fn(&[f64], &[f64]) -> f64 + Send + Sync + 'static) -> Self {
+    pub fn custom(
+        title: &str,
+        kernel: impl Fn(&[f64], &[f64]) -> f64 + Send + Sync + 'static,
+    ) -> Self {
         Self::of(Kernel::Custom(title.to_owned(), Arc::new(kernel)))
     }
 
@@ -70,14 +82,28 @@ impl KernelScore {
     }
 
     fn of(kernel: Kernel) -> Self {
-        Self { kernel, estimator: Estimator::Empirical }
+        Self {
+            kernel,
+            estimator: Estimator::Empirical,
+        }
     }
 
-    fn custom_score(&self, rho: &Closure, ensemble: &Ensemble, observed: &Field) -> Result<ScoreMap> {
+    fn custom_score(
+        &self,
+        rho: &Closure,
+        ensemble: &Ensemble,
+        observed: &Field,
+    ) -> Result<ScoreMap> {
         let vector = |fields: &Ensemble, m: usize| -> Vec<f64> {
-            observed.domain().present().map(|cell| fields.cell(cell)[m]).collect()
+            observed
+                .domain()
+                .present()
+                .map(|cell| fields.cell(cell)[m])
+                .collect()
         };
-        let members: Vec<_> = (0..ensemble.members()).map(|m| vector(ensemble, m)).collect();
+        let members: Vec<_> = (0..ensemble.members())
+            .map(|m| vector(ensemble, m))
+            .collect();
         let y = vector(&observed.0, 0);
         // The squared distance in the kernel's feature space, halved, is 0 between equal members.
         let (own, own_y): (Vec<_>, _) = (members.iter().map(|x| rho(x, x)).collect(), rho(&y, &y));
@@ -85,7 +111,9 @@ impl KernelScore {
             let (x, own_x) = other.map_or((&y, own_y), |n| (&members[n], own[n]));
             0.5 * (own[m] + own_x) - rho(&members[m], x)
         };
-        self.estimator.kernel_score(ensemble.at(0), g).map(ScoreMap::single)
+        self.estimator
+            .kernel_score(ensemble.at(0), g)
+            .map(ScoreMap::single)
     }
 }
 
@@ -99,31 +127,48 @@ pub(super) fn radial_score(
     let members = ensemble.vectors_from(observed.values());
     let origin = vec![0.0; members[0].len()];
     let g = |m: usize, other: Option<usize>| {
-        of_square(squared_distance(&members[m], other.map_or(&origin, |n| &members[n])))
+        of_square(squared_distance(
+            &members[m],
+            other.map_or(&origin, |n| &members[n]),
+        ))
     };
-    estimator.kernel_score(ensemble.at(0), g).map(ScoreMap::single)
+    estimator
+        .kernel_score(ensemble.at(0), g)
+        .map(ScoreMap::single)
 }
 
 fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
     // Independent running sums, so that the loop vectorises.
     let mut lanes = [0.0; 8];
     for (a, b) in a.chunks(8).zip(b.chunks(8)) {
-        lanes.iter_mut().zip(a).zip(b).for_each(|((sum, a), b)| *sum += (a - b) * (a - b));
+        lanes
+            .iter_mut()
+            .zip(a)
+            .zip(b)
+            .for_each(|((sum, a), b)| *sum += (a - b) * (a - b));
     }
     lanes.iter().sum()
 }
 
 pub(super) fn pair_cost(estimator: Estimator, domain: &Domain, members: Option<usize>) -> Cost {
     let (cells, count) = (domain.cells() as f64, members.unwrap_or(1) as f64);
-    let pairs = if estimator == Estimator::TwoSample { count } else { count * count / 2.0 };
+    let pairs = if estimator == Estimator::TwoSample {
+        count
+    } else {
+        count * count / 2.0
+    };
     Cost::new(pairs * (0.3 * cells + 20.0), 8.0 * cells * count)
 }
 
 impl Rule for KernelScore {
     fn title(&self) -> String {
         match &self.kernel {
-            Kernel::Gaussian(h) => format!("{}, h = {h}", self.estimator.mark("Gaussian kernel score")),
-            Kernel::Laplace(h) => format!("{}, h = {h}", self.estimator.mark("Laplace kernel score")),
+            Kernel::Gaussian(h) => {
+                format!("{}, h = {h}", self.estimator.mark("Gaussian kernel score"))
+            }
+            Kernel::Laplace(h) => {
+                format!("{}, h = {h}", self.estimator.mark("Laplace kernel score"))
+            }
             Kernel::Custom(title, _) => self.estimator.mark(title),
         }
     }
@@ -143,7 +188,9 @@ impl Rule for KernelScore {
     fn score_ensemble(&self, ensemble: &Ensemble, observed: &Field) -> Result<ScoreMap> {
         // 1 − ρ by expm1, which keeps its digits for close members.
         let decaying = |exponent: &dyn Fn(f64) -> f64| {
-            radial_score(self.estimator, ensemble, observed, |square| -libm::expm1(-exponent(square)))
+            radial_score(self.estimator, ensemble, observed, |square| {
+                -libm::expm1(-exponent(square))
+            })
         };
         match &self.kernel {
             Kernel::Gaussian(h) => decaying(&|square| 0.5 * square / h / h),

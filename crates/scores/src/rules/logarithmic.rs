@@ -13,10 +13,13 @@ pub struct LogScore {
     in_bits: bool,
 }
 
-pub(super) const ENTRY: RuleEntry = Entry::new("log", "−ln p(y)", &[], |_| Ok(Arc::new(LogScore::default())));
+pub(super) const ENTRY: RuleEntry = Entry::new("log", "−ln p(y)", &[], |_| {
+    Ok(Arc::new(LogScore::default()))
+});
 
-pub(super) const IGNORANCE: RuleEntry =
-    Entry::new("ignorance", "−log₂ p(y)", &[], |_| Ok(Arc::new(LogScore::ignorance())));
+pub(super) const IGNORANCE: RuleEntry = Entry::new("ignorance", "−log₂ p(y)", &[], |_| {
+    Ok(Arc::new(LogScore::ignorance()))
+});
 
 impl LogScore {
     /// The same score in bits, −log₂ p(y).
@@ -33,7 +36,12 @@ impl UnivariateRule for LogScore {
     type Summary = Arc<dyn Distribution>;
 
     fn name(&self) -> String {
-        if self.in_bits { "Ignorance" } else { "Logarithmic score" }.into()
+        if self.in_bits {
+            "Ignorance"
+        } else {
+            "Logarithmic score"
+        }
+        .into()
     }
 
     fn summarise(&self, forecast: Margin) -> Result<Self::Summary> {
@@ -50,6 +58,10 @@ impl UnivariateRule for LogScore {
 
     fn expected_normal(&self, f: Gaussian, g: Gaussian) -> Option<f64> {
         let variance = f.sd * f.sd;
-        Some(self.in_units(0.5 * (libm::log(TAU * variance) + g.mean_square_from(f.mean) / variance)))
+        Some(
+            self.in_units(
+                0.5 * (libm::log(TAU * variance) + g.mean_square_from(f.mean) / variance),
+            ),
+        )
     }
 }

@@ -27,24 +27,38 @@ enum Kind {
     Pseudospherical(f64),
 }
 
-pub(super) const DAWID_SEBASTIANI: RuleEntry =
-    Entry::new("multivariate-dawid-sebastiani", "ln det Σ + (y − μ)ᵀ Σ⁻¹ (y − μ)", &[], |_| {
-        Ok(Arc::new(MultivariateNormal::dawid_sebastiani()))
-    });
+pub(super) const DAWID_SEBASTIANI: RuleEntry = Entry::new(
+    "multivariate-dawid-sebastiani",
+    "ln det Σ + (y − μ)ᵀ Σ⁻¹ (y − μ)",
+    &[],
+    |_| Ok(Arc::new(MultivariateNormal::dawid_sebastiani())),
+);
 pub(super) const LOG: RuleEntry =
-    Entry::new("multivariate-log", "−ln p(y) of N(μ, Σ)", &[], |_| Ok(Arc::new(MultivariateNormal::log())));
-pub(super) const HYVARINEN: RuleEntry =
-    Entry::new("multivariate-hyvarinen", "‖Σ⁻¹(y − μ)‖² − 2 tr Σ⁻¹", &[], |_| {
-        Ok(Arc::new(MultivariateNormal::hyvarinen()))
+    Entry::new("multivariate-log", "−ln p(y) of N(μ, Σ)", &[], |_| {
+        Ok(Arc::new(MultivariateNormal::log()))
     });
-pub(super) const QUADRATIC: RuleEntry =
-    Entry::new("multivariate-quadratic", "∫p² − 2 p(y) of N(μ, Σ)", &[], |_| {
-        Ok(Arc::new(MultivariateNormal::quadratic()))
-    });
-pub(super) const PSEUDOSPHERICAL: RuleEntry =
-    Entry::new("multivariate-pseudospherical", "−(p(y) / ‖p‖_α)^(α − 1) of N(μ, Σ)", ALPHA, |args| {
-        Ok(Arc::new(MultivariateNormal::pseudospherical(args.number("alpha")?)?))
-    });
+pub(super) const HYVARINEN: RuleEntry = Entry::new(
+    "multivariate-hyvarinen",
+    "‖Σ⁻¹(y − μ)‖² − 2 tr Σ⁻¹",
+    &[],
+    |_| Ok(Arc::new(MultivariateNormal::hyvarinen())),
+);
+pub(super) const QUADRATIC: RuleEntry = Entry::new(
+    "multivariate-quadratic",
+    "∫p² − 2 p(y) of N(μ, Σ)",
+    &[],
+    |_| Ok(Arc::new(MultivariateNormal::quadratic())),
+);
+pub(super) const PSEUDOSPHERICAL: RuleEntry = Entry::new(
+    "multivariate-pseudospherical",
+    "−(p(y) / ‖p‖_α)^(α − 1) of N(μ, Σ)",
+    ALPHA,
+    |args| {
+        Ok(Arc::new(MultivariateNormal::pseudospherical(
+            args.number("alpha")?,
+        )?))
+    },
+);
 
 impl MultivariateNormal {
     /// ln det Σ + (y − μ)ᵀ Σ⁻¹ (y − μ).
@@ -74,7 +88,12 @@ impl MultivariateNormal {
 
     /// The mean score when the whitened error W(Y − μ) has mean `error` and covariance `spread`.
     /// An observation is the case without spread.
-    fn score(self, normal: &Whitened, error: &DVector<f64>, spread: Option<&DMatrix<f64>>) -> Option<f64> {
+    fn score(
+        self,
+        normal: &Whitened,
+        error: &DVector<f64>,
+        spread: Option<&DMatrix<f64>>,
+    ) -> Option<f64> {
         let (dimension, w) = (error.len() as f64, &normal.whitening);
         let mahalanobis = error.norm_squared() + spread.map_or(0.0, DMatrix::trace);
         let log_peak = -0.5 * (normal.log_determinant + dimension * libm::log(TAU));
@@ -82,11 +101,16 @@ impl MultivariateNormal {
         let log_falloff = |power: f64| match spread {
             None => Some(-0.5 * power * mahalanobis),
             Some(spread) => {
-                let widened = (spread * power + DMatrix::identity(error.len(), error.len())).cholesky()?;
-                Some(-0.5 * (log_determinant(&widened.l()) + power * error.dot(&widened.solve(error))))
+                let widened =
+                    (spread * power + DMatrix::identity(error.len(), error.len())).cholesky()?;
+                Some(
+                    -0.5 * (log_determinant(&widened.l())
+                        + power * error.dot(&widened.solve(error))),
+                )
             }
         };
-        let in_range = |logarithm: f64| Some(libm::exp(logarithm)).filter(|value| value.is_normal());
+        let in_range =
+            |logarithm: f64| Some(libm::exp(logarithm)).filter(|value| value.is_normal());
         Some(match self.0 {
             Kind::DawidSebastiani => normal.log_determinant + mahalanobis,
             Kind::Log => 0.5 * mahalanobis - log_peak,
@@ -121,17 +145,34 @@ impl Whitened {
     fn new(covariance: DMatrix<f64>) -> Result<Self> {
         let (variances, size) = (covariance.diagonal(), covariance.nrows());
         let factor = covariance.cholesky().ok_or_else(singular)?.unpack();
-        let whitening = factor.solve_lower_triangular(&DMatrix::identity(size, size)).ok_or_else(singular)?;
-        let precisions: Vec<_> = whitening.column_iter().map(|column| column.norm_squared()).collect();
-        if !precisions.iter().zip(&variances).all(|(precision, variance)| precision * variance < MAX_INFLATION) {
+        let whitening = factor
+            .solve_lower_triangular(&DMatrix::identity(size, size))
+            .ok_or_else(singular)?;
+        let precisions: Vec<_> = whitening
+            .column_iter()
+            .map(|column| column.norm_squared())
+            .collect();
+        if !precisions
+            .iter()
+            .zip(&variances)
+            .all(|(precision, variance)| precision * variance < MAX_INFLATION)
+        {
             return Err(singular());
         }
-        Ok(Self { whitening, log_determinant: log_determinant(&factor), precision_trace: precisions.iter().sum() })
+        Ok(Self {
+            whitening,
+            log_determinant: log_determinant(&factor),
+            precision_trace: precisions.iter().sum(),
+        })
     }
 }
 
 fn log_determinant(factor: &DMatrix<f64>) -> f64 {
-    factor.diagonal().iter().map(|&pivot| 2.0 * libm::log(pivot)).sum()
+    factor
+        .diagonal()
+        .iter()
+        .map(|&pivot| 2.0 * libm::log(pivot))
+        .sum()
 }
 
 fn singular() -> Error {
@@ -146,8 +187,13 @@ fn on_present(domain: &Domain, value: impl Fn(usize) -> f64) -> DVector<f64> {
 
 fn moments(law: &Law) -> Result<(DVector<f64>, DMatrix<f64>)> {
     let (field, cells) = (law.joint()?, law.domain().present().collect::<Vec<_>>());
-    let covariance = DMatrix::from_fn(cells.len(), cells.len(), |i, j| (field.covariance)(cells[i], cells[j]));
-    Ok((on_present(law.domain(), |cell| field.mean[cell]), covariance))
+    let covariance = DMatrix::from_fn(cells.len(), cells.len(), |i, j| {
+        (field.covariance)(cells[i], cells[j])
+    });
+    Ok((
+        on_present(law.domain(), |cell| field.mean[cell]),
+        covariance,
+    ))
 }
 
 impl Rule for MultivariateNormal {
@@ -157,7 +203,9 @@ impl Rule for MultivariateNormal {
             Kind::Log => "Multivariate log score".into(),
             Kind::Hyvarinen => "Multivariate Hyvärinen score".into(),
             Kind::Quadratic => "Multivariate quadratic score".into(),
-            Kind::Pseudospherical(alpha) => format!("Multivariate pseudospherical score, α = {alpha}"),
+            Kind::Pseudospherical(alpha) => {
+                format!("Multivariate pseudospherical score, α = {alpha}")
+            }
         }
     }
 
@@ -185,7 +233,9 @@ impl Rule for MultivariateNormal {
                 anomalies[(row, column)] = weight.sqrt() * mean.minus(x);
             }
         }
-        let error = on_present(domain, |cell| ensemble.at(cell).mean().minus(observed.values()[cell]));
+        let error = on_present(domain, |cell| {
+            ensemble.at(cell).mean().minus(observed.values()[cell])
+        });
         self.score_error(&Whitened::new(&anomalies * anomalies.transpose())?, &error)
     }
 
@@ -197,20 +247,31 @@ impl Rule for MultivariateNormal {
         let (mean, covariance) = moments(law)?;
         let (rule, normal) = (*self, Whitened::new(covariance)?);
         Ok(Prepared::new(law.domain(), move |y| {
-            rule.score_error(&normal, &(on_present(y.domain(), |cell| y.values()[cell]) - &mean))
+            rule.score_error(
+                &normal,
+                &(on_present(y.domain(), |cell| y.values()[cell]) - &mean),
+            )
         }))
     }
 
     fn expected(&self, forecast: &Law, truth: &Law) -> Option<f64> {
-        let ((mean, covariance), (true_mean, true_covariance)) = (moments(forecast).ok()?, moments(truth).ok()?);
+        let ((mean, covariance), (true_mean, true_covariance)) =
+            (moments(forecast).ok()?, moments(truth).ok()?);
         let normal = Whitened::new(covariance).ok()?;
         let w = &normal.whitening;
-        self.score(&normal, &(w * (true_mean - mean)), Some(&(w * true_covariance * w.transpose())))
+        self.score(
+            &normal,
+            &(w * (true_mean - mean)),
+            Some(&(w * true_covariance * w.transpose())),
+        )
     }
 
     fn cost(&self, domain: &Domain, members: Option<usize>) -> Cost {
         let cells = domain.cells() as f64;
         let fitting = members.map_or(0.0, |members| cells + members as f64);
-        Cost::new(200.0 + 0.25 * cells * cells * (1.0 + fitting), 24.0 * cells * cells)
+        Cost::new(
+            200.0 + 0.25 * cells * cells * (1.0 + fitting),
+            24.0 * cells * cells,
+        )
     }
 }

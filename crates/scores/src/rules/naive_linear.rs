@@ -11,7 +11,9 @@ use crate::{Gaussian, Margin, Result, UnivariateRule};
 pub struct NaiveLinear;
 
 pub(super) const ENTRY: RuleEntry =
-    RuleEntry::improper(Entry::new("naive-linear", "−p(y)", &[], |_| Ok(Arc::new(NaiveLinear))));
+    RuleEntry::improper(Entry::new("naive-linear", "−p(y)", &[], |_| {
+        Ok(Arc::new(NaiveLinear))
+    }));
 
 impl UnivariateRule for NaiveLinear {
     type Summary = Arc<dyn Distribution>;

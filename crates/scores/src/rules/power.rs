@@ -2,7 +2,9 @@ use std::sync::Arc;
 
 use distributions::Distribution;
 
-use crate::density::{density_power, expected_density_power, normal_power_integral, power_integral};
+use crate::density::{
+    density_power, expected_density_power, normal_power_integral, power_integral,
+};
 use crate::error::above_one;
 use crate::registry::{Entry, Parameter, RuleEntry, key};
 use crate::{Gaussian, Margin, Result, UnivariateRule};
@@ -16,17 +18,26 @@ pub struct Power {
 
 pub(super) const ALPHA: &[Parameter] = &[key("alpha", "α, above 1")];
 
-pub(super) const ENTRY: RuleEntry = Entry::new("power", "(α − 1) ∫p^α − α p(y)^(α − 1)", ALPHA, |args| {
-    Ok(Arc::new(Power::new(args.number("alpha")?)?))
-});
+pub(super) const ENTRY: RuleEntry = Entry::new(
+    "power",
+    "(α − 1) ∫p^α − α p(y)^(α − 1)",
+    ALPHA,
+    |args| Ok(Arc::new(Power::new(args.number("alpha")?)?)),
+);
 
-pub(super) const QUADRATIC: RuleEntry =
-    Entry::new("quadratic", "∫p² − 2 p(y), also called proper linear", &[], |_| Ok(Arc::new(Power::quadratic())));
+pub(super) const QUADRATIC: RuleEntry = Entry::new(
+    "quadratic",
+    "∫p² − 2 p(y), also called proper linear",
+    &[],
+    |_| Ok(Arc::new(Power::quadratic())),
+);
 
 impl Power {
     /// The power score of order `alpha` > 1.
     pub fn new(alpha: f64) -> Result<Self> {
-        Ok(Self { alpha: Some(above_one("alpha", alpha)?) })
+        Ok(Self {
+            alpha: Some(above_one("alpha", alpha)?),
+        })
     }
 
     /// The quadratic or proper linear score, ∫p² − 2 p(y).
@@ -44,7 +55,9 @@ impl UnivariateRule for Power {
     type Summary = (Arc<dyn Distribution>, f64);
 
     fn name(&self) -> String {
-        self.alpha.map_or("Quadratic score".into(), |alpha| format!("Power score, α = {alpha}"))
+        self.alpha.map_or("Quadratic score".into(), |alpha| {
+            format!("Power score, α = {alpha}")
+        })
     }
 
     fn summarise(&self, forecast: Margin) -> Result<Self::Summary> {
@@ -59,6 +72,9 @@ impl UnivariateRule for Power {
 
     fn expected_normal(&self, f: Gaussian, g: Gaussian) -> Option<f64> {
         let alpha = self.alpha();
-        Some((alpha - 1.0) * normal_power_integral(f, alpha) - alpha * expected_density_power(f, g, alpha - 1.0))
+        Some(
+            (alpha - 1.0) * normal_power_integral(f, alpha)
+                - alpha * expected_density_power(f, g, alpha - 1.0),
+        )
     }
 }

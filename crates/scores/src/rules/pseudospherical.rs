@@ -3,7 +3,9 @@ use std::sync::Arc;
 use distributions::Distribution;
 
 use super::power::ALPHA;
-use crate::density::{density_power, expected_density_power, normal_power_integral, power_integral};
+use crate::density::{
+    density_power, expected_density_power, normal_power_integral, power_integral,
+};
 use crate::error::above_one;
 use crate::registry::{Entry, RuleEntry};
 use crate::{Gaussian, Margin, Result, UnivariateRule};
@@ -14,17 +16,24 @@ pub struct Pseudospherical {
     alpha: f64,
 }
 
-pub(super) const ENTRY: RuleEntry = Entry::new("pseudospherical", "−(p(y) / ‖p‖_α)^(α − 1)", ALPHA, |args| {
-    Ok(Arc::new(Pseudospherical::new(args.number("alpha")?)?))
-});
+pub(super) const ENTRY: RuleEntry = Entry::new(
+    "pseudospherical",
+    "−(p(y) / ‖p‖_α)^(α − 1)",
+    ALPHA,
+    |args| Ok(Arc::new(Pseudospherical::new(args.number("alpha")?)?)),
+);
 
 pub(super) const SPHERICAL: RuleEntry =
-    Entry::new("spherical", "−p(y) / ‖p‖₂", &[], |_| Ok(Arc::new(Pseudospherical::spherical())));
+    Entry::new("spherical", "−p(y) / ‖p‖₂", &[], |_| {
+        Ok(Arc::new(Pseudospherical::spherical()))
+    });
 
 impl Pseudospherical {
     /// The pseudospherical score of order `alpha` > 1.
     pub fn new(alpha: f64) -> Result<Self> {
-        Ok(Self { alpha: above_one("alpha", alpha)? })
+        Ok(Self {
+            alpha: above_one("alpha", alpha)?,
+        })
     }
 
     /// The spherical score, −p(y) / ‖p‖₂.
@@ -51,7 +60,10 @@ impl UnivariateRule for Pseudospherical {
 
     fn summarise(&self, forecast: Margin) -> Result<Self::Summary> {
         let law = forecast.distribution()?;
-        Ok((law.clone(), self.divisor(power_integral(&**law, self.alpha)?)))
+        Ok((
+            law.clone(),
+            self.divisor(power_integral(&**law, self.alpha)?),
+        ))
     }
 
     fn score(&self, (law, divisor): &Self::Summary, y: f64) -> Result<f64> {
@@ -59,6 +71,9 @@ impl UnivariateRule for Pseudospherical {
     }
 
     fn expected_normal(&self, f: Gaussian, g: Gaussian) -> Option<f64> {
-        Some(-expected_density_power(f, g, self.alpha - 1.0) / self.divisor(normal_power_integral(f, self.alpha)))
+        Some(
+            -expected_density_power(f, g, self.alpha - 1.0)
+                / self.divisor(normal_power_integral(f, self.alpha)),
+        )
     }
 }

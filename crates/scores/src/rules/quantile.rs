@@ -12,15 +12,19 @@ pub struct QuantileScore {
     level: f64,
 }
 
-pub(super) const ENTRY: RuleEntry =
-    Entry::new("quantile", "(1{y ≤ q} − level)(q − y)", &[key("level", "above 0 and below 1")], |args| {
-        Ok(Arc::new(QuantileScore::new(args.number("level")?)?))
-    });
+pub(super) const ENTRY: RuleEntry = Entry::new(
+    "quantile",
+    "(1{y ≤ q} − level)(q − y)",
+    &[key("level", "above 0 and below 1")],
+    |args| Ok(Arc::new(QuantileScore::new(args.number("level")?)?)),
+);
 
 impl QuantileScore {
     /// The score of the quantile at `level`.
     pub fn new(level: f64) -> Result<Self> {
-        Ok(Self { level: probability("level", level)? })
+        Ok(Self {
+            level: probability("level", level)?,
+        })
     }
 }
 

@@ -11,16 +11,20 @@ pub struct RankedLog {
     thresholds: Vec<f64>,
 }
 
-pub(super) const ENTRY: RuleEntry =
-    Entry::new("ranked-log", "the sum over thresholds of −ln P(X falls on y's side)", &[THRESHOLDS], |args| {
-        Ok(Arc::new(RankedLog::new(&args.numbers("thresholds")?)?))
-    });
+pub(super) const ENTRY: RuleEntry = Entry::new(
+    "ranked-log",
+    "the sum over thresholds of −ln P(X falls on y's side)",
+    &[THRESHOLDS],
+    |args| Ok(Arc::new(RankedLog::new(&args.numbers("thresholds")?)?)),
+);
 
 impl RankedLog {
     /// The score of the categories that increasing `thresholds` divide.
     pub fn new(thresholds: &[f64]) -> Result<Self> {
         check_thresholds(thresholds)?;
-        Ok(Self { thresholds: thresholds.to_vec() })
+        Ok(Self {
+            thresholds: thresholds.to_vec(),
+        })
     }
 }
 
@@ -33,10 +37,18 @@ impl UnivariateRule for RankedLog {
     }
 
     fn summarise(&self, forecast: Margin) -> Result<Self::Summary> {
-        self.thresholds.iter().map(|&threshold| Ok(forecast.split_at(threshold)?.map(|p| -libm::log(p)))).collect()
+        self.thresholds
+            .iter()
+            .map(|&threshold| Ok(forecast.split_at(threshold)?.map(|p| -libm::log(p))))
+            .collect()
     }
 
     fn score(&self, forecast: &Self::Summary, y: f64) -> Result<f64> {
-        Ok(self.thresholds.iter().zip(forecast).map(|(&threshold, sides)| sides[usize::from(y > threshold)]).sum())
+        Ok(self
+            .thresholds
+            .iter()
+            .zip(forecast)
+            .map(|(&threshold, sides)| sides[usize::from(y > threshold)])
+            .sum())
     }
 }

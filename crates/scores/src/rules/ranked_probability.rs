@@ -12,7 +12,8 @@ pub struct RankedProbability {
     edges: Vec<Brier>,
 }
 
-pub(super) const THRESHOLDS: Parameter = list_key("thresholds", "the increasing edges between categories");
+pub(super) const THRESHOLDS: Parameter =
+    list_key("thresholds", "the increasing edges between categories");
 
 pub(super) const ENTRY: RuleEntry = Entry::new(
     "ranked-probability",
@@ -20,26 +21,50 @@ pub(super) const ENTRY: RuleEntry = Entry::new(
     &[THRESHOLDS, ESTIMATOR],
     |args| {
         let rule = RankedProbability::new(&args.numbers("thresholds")?)?;
-        Ok(Arc::new(if Estimator::pairwise_from(args)? == Estimator::Fair { rule.fair() } else { rule }))
+        Ok(Arc::new(
+            if Estimator::pairwise_from(args)? == Estimator::Fair {
+                rule.fair()
+            } else {
+                rule
+            },
+        ))
     },
 );
 
 pub(super) fn check_thresholds(thresholds: &[f64]) -> Result<()> {
     at_least_one("thresholds", thresholds.len())?;
-    let next = |previous, &threshold| require("thresholds", threshold, threshold > previous, "finite and increasing");
-    thresholds.iter().try_fold(f64::NEG_INFINITY, next).map(drop)
+    let next = |previous, &threshold| {
+        require(
+            "thresholds",
+            threshold,
+            threshold > previous,
+            "finite and increasing",
+        )
+    };
+    thresholds
+        .iter()
+        .try_fold(f64::NEG_INFINITY, next)
+        .map(drop)
 }
 
 impl RankedProbability {
     /// The score of the categories that increasing `thresholds` divide.
     pub fn new(thresholds: &[f64]) -> Result<Self> {
         check_thresholds(thresholds)?;
-        Ok(Self { edges: thresholds.iter().copied().map(Brier::new).collect::<Result<_>>()? })
+        Ok(Self {
+            edges: thresholds
+                .iter()
+                .copied()
+                .map(Brier::new)
+                .collect::<Result<_>>()?,
+        })
     }
 
     /// Sums fair Brier scores.
     pub fn fair(self) -> Self {
-        Self { edges: self.edges.into_iter().map(Brier::fair).collect() }
+        Self {
+            edges: self.edges.into_iter().map(Brier::fair).collect(),
+        }
     }
 }
 
@@ -52,15 +77,25 @@ impl UnivariateRule for RankedProbability {
     }
 
     fn summarise(&self, forecast: Margin) -> Result<Self::Summary> {
-        self.edges.iter().map(|edge| edge.summarise(forecast)).collect()
+        self.edges
+            .iter()
+            .map(|edge| edge.summarise(forecast))
+            .collect()
     }
 
     fn score(&self, forecast: &Self::Summary, y: f64) -> Result<f64> {
-        self.edges.iter().zip(forecast).map(|(edge, outcomes)| edge.score(outcomes, y)).sum()
+        self.edges
+            .iter()
+            .zip(forecast)
+            .map(|(edge, outcomes)| edge.score(outcomes, y))
+            .sum()
     }
 
     fn expected_normal(&self, f: Gaussian, g: Gaussian) -> Option<f64> {
-        self.edges.iter().map(|edge| edge.expected_normal(f, g)).sum()
+        self.edges
+            .iter()
+            .map(|edge| edge.expected_normal(f, g))
+            .sum()
     }
 
     fn is_empirical_kernel(&self) -> bool {

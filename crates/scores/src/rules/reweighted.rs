@@ -35,17 +35,31 @@ pub(super) const OUTCOME_WEIGHTED: RuleEntry = Entry::new(
     &[key("rule", "the rule to weight, such as \"crps\""), WEIGHT],
     |args| {
         let rule = args.nested("rule", registry::rule)?;
-        Ok(Arc::new(OutcomeWeighted { rule, weight: Weight::from_arguments(args)? }))
+        Ok(Arc::new(OutcomeWeighted {
+            rule,
+            weight: Weight::from_arguments(args)?,
+        }))
     },
 );
 
 pub(super) const VERTICALLY_RESCALED: RuleEntry = Entry::new(
     "vertically-rescaled",
     "a kernel score whose kernel is multiplied by w(x) w(x′)",
-    &[key("rule", "a kernel rule with the empirical estimator"), WEIGHT, key("centre", "x₀, default 0")],
+    &[
+        key("rule", "a kernel rule with the empirical estimator"),
+        WEIGHT,
+        key("centre", "x₀, default 0"),
+    ],
     |args| {
-        let (rule, weight) = (args.nested("rule", registry::rule)?, Weight::from_arguments(args)?);
-        Ok(Arc::new(VerticallyRescaled::of(rule, weight, args.number_or("centre", 0.0)?)?))
+        let (rule, weight) = (
+            args.nested("rule", registry::rule)?,
+            Weight::from_arguments(args)?,
+        );
+        Ok(Arc::new(VerticallyRescaled::of(
+            rule,
+            weight,
+            args.number_or("centre", 0.0)?,
+        )?))
     },
 );
 
@@ -69,38 +83,67 @@ fn score_units(
 ) -> Result<ScoreMap> {
     let score_unit = |ensemble: &Ensemble, observed: &Field| {
         let of = |fields: &Ensemble, member: usize| -> f64 {
-            observed.domain().present().map(|cell| weight.at(fields.cell(cell)[member])).product()
+            observed
+                .domain()
+                .present()
+                .map(|cell| weight.at(fields.cell(cell)[member]))
+                .product()
         };
-        let weights: Vec<_> = (0..ensemble.members()).map(|m| ensemble.member_weight(m) * of(ensemble, m)).collect();
+        let weights: Vec<_> = (0..ensemble.members())
+            .map(|m| ensemble.member_weight(m) * of(ensemble, m))
+            .collect();
         let forecast_weight = weights.iter().sum();
-        let reweighted = (forecast_weight > 0.0).then(|| ensemble.clone().with_weights(&weights)).transpose()?;
-        score(Unit { observed, reweighted, forecast_weight, observed_weight: of(&observed.0, 0) })
+        let reweighted = (forecast_weight > 0.0)
+            .then(|| ensemble.clone().with_weights(&weights))
+            .transpose()?;
+        score(Unit {
+            observed,
+            reweighted,
+            forecast_weight,
+            observed_weight: of(&observed.0, 0),
+        })
     };
     if !rule.is_cellwise() {
         return score_unit(ensemble, observed).map(ScoreMap::single);
     }
     ScoreMap::from_cells(observed.domain(), |cell| {
-        score_unit(&ensemble.select(Domain::scalar(), &[cell]), &Field::scalar(observed.values()[cell])?)
+        score_unit(
+            &ensemble.select(Domain::scalar(), &[cell]),
+            &Field::scalar(observed.values()[cell])?,
+        )
     })
 }
 
 fn reweighting_cost(rule: &dyn Rule, domain: &Domain, members: Option<usize>, scores: f64) -> Cost {
-    let (inner, values) = (rule.cost(domain, members), domain.cells() as f64 * members.unwrap_or(50) as f64);
-    Cost::new(scores * (inner.nanoseconds + 8.0 * values), inner.bytes + 8.0 * values)
+    let (inner, values) = (
+        rule.cost(domain, members),
+        domain.cells() as f64 * members.unwrap_or(50) as f64,
+    );
+    Cost::new(
+        scores * (inner.nanoseconds + 8.0 * values),
+        inner.bytes + 8.0 * values,
+    )
 }
 
 impl OutcomeWeighted {
     /// The outcome-weighted form of `rule`.
     pub fn new(rule: impl Rule + 'static, weight: Weight) -> Self {
-        Self { rule: Arc::new(rule), weight }
+        Self {
+            rule: Arc::new(rule),
+            weight,
+        }
     }
 
     /// F_w at one cell, where it is a truncation.
     fn truncated(&self, law: &Law, cell: usize) -> Result<Law> {
         let margin = law.with_margin(cell, |margin| margin.distribution().cloned())?;
         match self.weight.bounds() {
-            Some((lower, upper)) if self.rule.is_cellwise() && margin.kind() == Kind::Continuous => {
-                Ok(Law::scalar(Truncated::new(margin, lower, upper).map_err(|_| no_weight())?))
+            Some((lower, upper))
+                if self.rule.is_cellwise() && margin.kind() == Kind::Continuous =>
+            {
+                Ok(Law::scalar(
+                    Truncated::new(margin, lower, upper).map_err(|_| no_weight())?,
+                ))
             }
             _ => Err(Error::no_closed_form()),
         }
@@ -125,11 +168,18 @@ impl Rule for OutcomeWeighted {
     }
 
     fn score_ensemble(&self, ensemble: &Ensemble, observed: &Field) -> Result<ScoreMap> {
-        score_units(&*self.rule, self.weight, ensemble, observed, |unit| match unit.reweighted {
-            _ if unit.observed_weight == 0.0 => Ok(0.0),
-            Some(forecast) => Ok(unit.observed_weight * self.rule.score_ensemble(&forecast, unit.observed)?.mean()?),
-            None => Err(no_weight()),
-        })
+        score_units(
+            &*self.rule,
+            self.weight,
+            ensemble,
+            observed,
+            |unit| match unit.reweighted {
+                _ if unit.observed_weight == 0.0 => Ok(0.0),
+                Some(forecast) => Ok(unit.observed_weight
+                    * self.rule.score_ensemble(&forecast, unit.observed)?.mean()?),
+                None => Err(no_weight()),
+            },
+        )
     }
 
     fn check_law(&self, law: &Law) -> Result<()> {
@@ -143,11 +193,17 @@ impl Rule for OutcomeWeighted {
         self.check_law(law)?;
         // A cell that cannot be truncated matters only if its observation has weight.
         let prepare = |cell| self.rule.prepare(&self.truncated(law, cell)?);
-        let (weight, cells): (_, Vec<_>) = (self.weight, (0..law.domain().cells()).map(prepare).collect());
+        let (weight, cells): (_, Vec<_>) = (
+            self.weight,
+            (0..law.domain().cells()).map(prepare).collect(),
+        );
         Ok(Prepared::new(law.domain(), move |observed| {
             ScoreMap::from_cells(observed.domain(), |cell| match observed.values()[cell] {
                 y if weight.at(y) == 0.0 => Ok(0.0),
-                y => cells[cell].as_ref().map_err(Clone::clone)?.evaluate(&Field::scalar(y)?),
+                y => cells[cell]
+                    .as_ref()
+                    .map_err(Clone::clone)?
+                    .evaluate(&Field::scalar(y)?),
             })
         }))
     }
@@ -170,7 +226,11 @@ impl VerticallyRescaled {
                 rule.title()
             )));
         }
-        Ok(Self { rule, weight, centre: finite("centre", centre)? })
+        Ok(Self {
+            rule,
+            weight,
+            centre: finite("centre", centre)?,
+        })
     }
 }
 
@@ -193,12 +253,15 @@ impl Rule for VerticallyRescaled {
             let (y, w_f, w_y) = (unit.observed, unit.forecast_weight, unit.observed_weight);
             let centre = Field::new(y.domain(), vec![self.centre; y.domain().cells()])?;
             let scaled = |factor: f64, forecast: Option<&Ensemble>, at: &Field| match forecast {
-                Some(forecast) if factor != 0.0 => Ok(factor * self.rule.score_ensemble(forecast, at)?.mean()?),
+                Some(forecast) if factor != 0.0 => {
+                    Ok(factor * self.rule.score_ensemble(forecast, at)?.mean()?)
+                }
                 _ => Ok::<_, Error>(0.0),
             };
             let forecast = unit.reweighted.as_ref();
             Ok(scaled(w_f * w_y, forecast, y)?
-                + (w_f - w_y) * (scaled(w_f, forecast, &centre)? - scaled(w_y, Some(&y.0), &centre)?))
+                + (w_f - w_y)
+                    * (scaled(w_f, forecast, &centre)? - scaled(w_y, Some(&y.0), &centre)?))
         })
     }
 

@@ -10,14 +10,19 @@ pub struct SquaredError {
     estimator: Estimator,
 }
 
-pub(super) const ENTRY: RuleEntry = Entry::new("squared-error", "(E X − y)²", &[ESTIMATOR], |args| {
-    Ok(Arc::new(SquaredError { estimator: Estimator::pairwise_from(args)? }))
-});
+pub(super) const ENTRY: RuleEntry =
+    Entry::new("squared-error", "(E X − y)²", &[ESTIMATOR], |args| {
+        Ok(Arc::new(SquaredError {
+            estimator: Estimator::pairwise_from(args)?,
+        }))
+    });
 
 impl SquaredError {
     /// Takes off the sampling variance of an ensemble's mean.
     pub fn fair() -> Self {
-        Self { estimator: Estimator::Fair }
+        Self {
+            estimator: Estimator::Fair,
+        }
     }
 }
 

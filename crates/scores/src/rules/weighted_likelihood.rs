@@ -14,25 +14,43 @@ pub struct WeightedLikelihood {
     censored: bool,
 }
 
-pub(super) const CENSORED: RuleEntry =
-    Entry::new("censored-likelihood", "−w(y) ln p(y) − (1 − w(y)) ln(1 − E w(X))", &[WEIGHT], |args| {
-        Ok(Arc::new(WeightedLikelihood::censored(Weight::from_arguments(args)?)))
-    });
+pub(super) const CENSORED: RuleEntry = Entry::new(
+    "censored-likelihood",
+    "−w(y) ln p(y) − (1 − w(y)) ln(1 − E w(X))",
+    &[WEIGHT],
+    |args| {
+        Ok(Arc::new(WeightedLikelihood::censored(
+            Weight::from_arguments(args)?,
+        )))
+    },
+);
 
-pub(super) const CONDITIONAL: RuleEntry =
-    Entry::new("conditional-likelihood", "−w(y) ln(p(y) / E w(X))", &[WEIGHT], |args| {
-        Ok(Arc::new(WeightedLikelihood::conditional(Weight::from_arguments(args)?)))
-    });
+pub(super) const CONDITIONAL: RuleEntry = Entry::new(
+    "conditional-likelihood",
+    "−w(y) ln(p(y) / E w(X))",
+    &[WEIGHT],
+    |args| {
+        Ok(Arc::new(WeightedLikelihood::conditional(
+            Weight::from_arguments(args)?,
+        )))
+    },
+);
 
 impl WeightedLikelihood {
     /// −w(y) ln p(y) − (1 − w(y)) ln(1 − W).
     pub fn censored(weight: Weight) -> Self {
-        Self { weight, censored: true }
+        Self {
+            weight,
+            censored: true,
+        }
     }
 
     /// −w(y) ln(p(y) / W), which does not judge W itself.
     pub fn conditional(weight: Weight) -> Self {
-        Self { weight, censored: false }
+        Self {
+            weight,
+            censored: false,
+        }
     }
 }
 
@@ -41,7 +59,15 @@ impl UnivariateRule for WeightedLikelihood {
     type Summary = (Arc<dyn Distribution>, [f64; 2]);
 
     fn name(&self) -> String {
-        format!("{} likelihood {}", if self.censored { "Censored" } else { "Conditional" }, self.weight)
+        format!(
+            "{} likelihood {}",
+            if self.censored {
+                "Censored"
+            } else {
+                "Conditional"
+            },
+            self.weight
+        )
     }
 
     fn summarise(&self, forecast: Margin) -> Result<Self::Summary> {
@@ -52,12 +78,14 @@ impl UnivariateRule for WeightedLikelihood {
     fn score(&self, (law, [inside, outside]): &Self::Summary, y: f64) -> Result<f64> {
         let w = self.weight.at(y);
         // A term without weight is 0 even where its logarithm is infinite.
-        let within = if w > 0.0 { -w * log_density(&**law, y)? } else { 0.0 };
+        let within = if w > 0.0 {
+            -w * log_density(&**law, y)?
+        } else {
+            0.0
+        };
         match self.censored {
             true if w < 1.0 => Ok(within - (1.0 - w) * outside),
-            false if w > 0.0 && inside.is_infinite() => {
-                Err(no_weight())
-            }
+            false if w > 0.0 && inside.is_infinite() => Err(no_weight()),
             false if w > 0.0 => Ok(within + w * inside),
             _ => Ok(within),
         }

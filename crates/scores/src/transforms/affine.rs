@@ -15,14 +15,25 @@ pub struct Affine {
 pub(super) const ENTRY: TransformEntry = Entry::new(
     "affine",
     "scale · x + shift at each cell",
-    &[key("scale", "other than 0, default 1"), key("shift", "default 0")],
-    |args| Ok(Arc::new(Affine::new(args.number_or("scale", 1.0)?, args.number_or("shift", 0.0)?)?)),
+    &[
+        key("scale", "other than 0, default 1"),
+        key("shift", "default 0"),
+    ],
+    |args| {
+        Ok(Arc::new(Affine::new(
+            args.number_or("scale", 1.0)?,
+            args.number_or("shift", 0.0)?,
+        )?))
+    },
 );
 
 impl Affine {
     /// `scale` · x + `shift`, with `scale` other than 0.
     pub fn new(scale: f64, shift: f64) -> Result<Self> {
-        Ok(Self { scale: require("scale", scale, scale != 0.0, "finite and other than 0")?, shift: finite("shift", shift)? })
+        Ok(Self {
+            scale: require("scale", scale, scale != 0.0, "finite and other than 0")?,
+            shift: finite("shift", shift)?,
+        })
     }
 
     fn at(self, x: f64) -> f64 {
@@ -32,7 +43,12 @@ impl Affine {
 
 impl Transformation for Affine {
     fn title(&self) -> String {
-        format!("{}x {} {}", self.scale, if self.shift < 0.0 { '−' } else { '+' }, self.shift.abs())
+        format!(
+            "{}x {} {}",
+            self.scale,
+            if self.shift < 0.0 { '−' } else { '+' },
+            self.shift.abs()
+        )
     }
 
     fn is_pointwise(&self) -> bool {
@@ -57,10 +73,17 @@ impl Transformation for Affine {
             Margin::Mean(mean) => Ok(OwnedMargin::Mean(self.at(mean))),
             Margin::Quantiles(_) if self.scale > 0.0 => margin.through_increasing(|x| self.at(x)),
             Margin::Quantiles(quantiles) => {
-                let mirrored = quantiles.pairs().iter().map(|&(level, x)| (1.0 - level, self.at(x)));
+                let mirrored = quantiles
+                    .pairs()
+                    .iter()
+                    .map(|&(level, x)| (1.0 - level, self.at(x)));
                 Ok(OwnedMargin::Quantiles(Arc::new(Quantiles::new(mirrored)?)))
             }
-            _ => Ok(OwnedMargin::of(distributions::Affine::new(margin.distribution()?.clone(), self.shift, self.scale)?)),
+            _ => Ok(OwnedMargin::of(distributions::Affine::new(
+                margin.distribution()?.clone(),
+                self.shift,
+                self.scale,
+            )?)),
         })
     }
 }

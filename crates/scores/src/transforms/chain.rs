@@ -14,15 +14,22 @@ pub struct Chain(pub Weight);
 
 macro_rules! chain_of {
     ($weight:expr, $about:literal) => {
-        Entry::new($weight.name, $about, $weight.parameters, |args| Ok(Arc::new(Chain(($weight.build)(args)?))))
+        Entry::new($weight.name, $about, $weight.parameters, |args| {
+            Ok(Arc::new(Chain(($weight.build)(args)?)))
+        })
     };
 }
 
-pub(super) const UPPER_TAIL: TransformEntry = chain_of!(weight::UPPER_TAIL, "max(x, threshold) at each cell");
-pub(super) const LOWER_TAIL: TransformEntry = chain_of!(weight::LOWER_TAIL, "min(x, threshold) at each cell");
-pub(super) const INTERVAL: TransformEntry = chain_of!(weight::INTERVAL, "min(max(x, lower), upper) at each cell");
-pub(super) const GAUSSIAN_CDF: TransformEntry =
-    chain_of!(weight::GAUSSIAN_CDF, "the integral of the weight Φ((x − mean) / sd) at each cell");
+pub(super) const UPPER_TAIL: TransformEntry =
+    chain_of!(weight::UPPER_TAIL, "max(x, threshold) at each cell");
+pub(super) const LOWER_TAIL: TransformEntry =
+    chain_of!(weight::LOWER_TAIL, "min(x, threshold) at each cell");
+pub(super) const INTERVAL: TransformEntry =
+    chain_of!(weight::INTERVAL, "min(max(x, lower), upper) at each cell");
+pub(super) const GAUSSIAN_CDF: TransformEntry = chain_of!(
+    weight::GAUSSIAN_CDF,
+    "the integral of the weight Φ((x − mean) / sd) at each cell"
+);
 
 impl Transformation for Chain {
     fn title(&self) -> String {

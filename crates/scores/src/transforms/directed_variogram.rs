@@ -15,18 +15,34 @@ pub struct DirectedVariogram {
 pub(super) const ENTRY: TransformEntry = Entry::new(
     "directed-variogram",
     "half the mean of |X(s + h) − X(s)|^order at the lag h = (dx, dy)",
-    &[key("dx", "a whole number, default 0"), key("dy", "a whole number, default 0"), key("order", "above 0, default 2")],
+    &[
+        key("dx", "a whole number, default 0"),
+        key("dy", "a whole number, default 0"),
+        key("order", "above 0, default 2"),
+    ],
     |args| {
         let (dx, dy) = (args.optional_integer("dx")?, args.optional_integer("dy")?);
-        Ok(Arc::new(DirectedVariogram::new(dx.unwrap_or(0), dy.unwrap_or(0), args.number_or("order", 2.0)?)?))
+        Ok(Arc::new(DirectedVariogram::new(
+            dx.unwrap_or(0),
+            dy.unwrap_or(0),
+            args.number_or("order", 2.0)?,
+        )?))
     },
 );
 
 impl DirectedVariogram {
     /// The variogram at the lag (`dx`, `dy`), which must not be (0, 0).
     pub fn new(dx: i32, dy: i32, order: f64) -> Result<Self> {
-        require("dx", dx.into(), dx != 0 || dy != 0, "other than 0 when `dy` is 0")?;
-        Ok(Self { lag: Lag([dx as isize, dy as isize]), order: positive("order", order)? })
+        require(
+            "dx",
+            dx.into(),
+            dx != 0 || dy != 0,
+            "other than 0 when `dy` is 0",
+        )?;
+        Ok(Self {
+            lag: Lag([dx as isize, dy as isize]),
+            order: positive("order", order)?,
+        })
     }
 }
 
@@ -41,14 +57,24 @@ impl Transformation for DirectedVariogram {
 
     fn apply(&self, fields: &Ensemble) -> Result<Ensemble> {
         let output = self.output(fields.domain())?;
-        fields.derive(output, self.lag.mean_powers(fields, self.order).0.iter().map(|mean| mean / 2.0).collect())
+        fields.derive(
+            output,
+            self.lag
+                .mean_powers(fields, self.order)
+                .0
+                .iter()
+                .map(|mean| mean / 2.0)
+                .collect(),
+        )
     }
 
     fn push_forward(&self, law: &Law) -> Result<Law> {
         let field = law.joint()?;
         Law::from_means(&self.output(law.domain())?, |_| {
             let pairs = || self.lag.pairs(law.domain());
-            let sum: f64 = pairs().map(|(a, b)| field.abs_moment(&[(a, 1.0), (b, -1.0)], self.order)).sum();
+            let sum: f64 = pairs()
+                .map(|(a, b)| field.abs_moment(&[(a, 1.0), (b, -1.0)], self.order))
+                .sum();
             Ok(sum / pairs().count() as f64 / 2.0)
         })
     }

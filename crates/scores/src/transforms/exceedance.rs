@@ -19,20 +19,30 @@ pub struct ExceedanceFraction(Indicator);
 
 const THRESHOLD: &[Parameter] = &[key("threshold", "a number")];
 
-pub(super) const INDICATOR: TransformEntry =
-    Entry::new("indicator", "1{x ≥ threshold} at each cell", THRESHOLD, |args| {
-        Ok(Arc::new(Indicator::new(args.number("threshold")?)?))
-    });
+pub(super) const INDICATOR: TransformEntry = Entry::new(
+    "indicator",
+    "1{x ≥ threshold} at each cell",
+    THRESHOLD,
+    |args| Ok(Arc::new(Indicator::new(args.number("threshold")?)?)),
+);
 
-pub(super) const FRACTION: TransformEntry =
-    Entry::new("exceedance-fraction", "the share of the patch that is ≥ threshold", THRESHOLD, |args| {
-        Ok(Arc::new(ExceedanceFraction::new(args.number("threshold")?)?))
-    });
+pub(super) const FRACTION: TransformEntry = Entry::new(
+    "exceedance-fraction",
+    "the share of the patch that is ≥ threshold",
+    THRESHOLD,
+    |args| {
+        Ok(Arc::new(ExceedanceFraction::new(
+            args.number("threshold")?,
+        )?))
+    },
+);
 
 impl Indicator {
     /// The indicator of reaching `threshold`.
     pub fn new(threshold: f64) -> Result<Self> {
-        Ok(Self { threshold: finite("threshold", threshold)? })
+        Ok(Self {
+            threshold: finite("threshold", threshold)?,
+        })
     }
 
     fn probabilities(self, law: &Law, margin: impl Fn(f64) -> Result<OwnedMargin>) -> Result<Law> {
@@ -69,7 +79,9 @@ impl Transformation for Indicator {
     }
 
     fn push_forward(&self, law: &Law) -> Result<Law> {
-        self.probabilities(law, |p| Ok(OwnedMargin::of(distributions::Binomial::new(1.0, p)?)))
+        self.probabilities(law, |p| {
+            Ok(OwnedMargin::of(distributions::Binomial::new(1.0, p)?))
+        })
     }
 }
 
@@ -87,7 +99,11 @@ impl Transformation for ExceedanceFraction {
     }
 
     fn apply_to_patches(&self, fields: &Ensemble, patches: Patches) -> Option<Result<Ensemble>> {
-        Some(self.0.apply(fields).and_then(|reached| patch_means(&reached, patches)))
+        Some(
+            self.0
+                .apply(fields)
+                .and_then(|reached| patch_means(&reached, patches)),
+        )
     }
 
     fn push_forward(&self, law: &Law) -> Result<Law> {

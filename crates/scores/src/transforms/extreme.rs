@@ -14,10 +14,14 @@ pub enum Extreme {
 }
 
 pub(super) const MINIMUM: TransformEntry =
-    Entry::new("minimum", "the least value in the patch", &[], |_| Ok(Arc::new(Extreme::Minimum)));
+    Entry::new("minimum", "the least value in the patch", &[], |_| {
+        Ok(Arc::new(Extreme::Minimum))
+    });
 
 pub(super) const MAXIMUM: TransformEntry =
-    Entry::new("maximum", "the greatest value in the patch", &[], |_| Ok(Arc::new(Extreme::Maximum)));
+    Entry::new("maximum", "the greatest value in the patch", &[], |_| {
+        Ok(Arc::new(Extreme::Maximum))
+    });
 
 impl Transformation for Extreme {
     fn title(&self) -> String {
@@ -33,7 +37,11 @@ impl Transformation for Extreme {
         let mut extremes = fields.cell(cells.next().unwrap_or(0)).to_vec();
         for cell in cells {
             for (extreme, &x) in extremes.iter_mut().zip(fields.cell(cell)) {
-                *extreme = if *self == Self::Minimum { extreme.min(x) } else { extreme.max(x) };
+                *extreme = if *self == Self::Minimum {
+                    extreme.min(x)
+                } else {
+                    extreme.max(x)
+                };
             }
         }
         fields.derive(fields.domain().summary(), extremes)

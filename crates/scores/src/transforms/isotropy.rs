@@ -35,16 +35,32 @@ pub(super) const ENTRY: TransformEntry = Entry::new(
         key("order", "above 0, default 2; the paper's code uses 1"),
     ],
     |args| {
-        let axes = args.choice("axes", &[("diagonal", Axes::Diagonal), ("grid", Axes::Grid)])?;
-        Ok(Arc::new(Isotropy::new(args.count("lag")?, axes, args.number_or("order", 2.0)?)?))
+        let axes = args.choice(
+            "axes",
+            &[("diagonal", Axes::Diagonal), ("grid", Axes::Grid)],
+        )?;
+        Ok(Arc::new(Isotropy::new(
+            args.count("lag")?,
+            axes,
+            args.number_or("order", 2.0)?,
+        )?))
     },
 );
 
 impl Isotropy {
     /// The statistic at `lag` cells along each of `axes`.
     pub fn new(lag: usize, axes: Axes, order: f64) -> Result<Self> {
-        require("lag", lag as f64, (1..=i32::MAX as usize).contains(&lag), "at least 1")?;
-        Ok(Self { lag: lag as isize, axes, order: positive("order", order)? })
+        require(
+            "lag",
+            lag as f64,
+            (1..=i32::MAX as usize).contains(&lag),
+            "at least 1",
+        )?;
+        Ok(Self {
+            lag: lag as isize,
+            axes,
+            order: positive("order", order)?,
+        })
     }
 
     fn lags(self) -> [Lag; 2] {
@@ -57,7 +73,15 @@ impl Isotropy {
 
 impl Transformation for Isotropy {
     fn title(&self) -> String {
-        format!("{}isotropy, lag {}", if self.axes == Axes::Grid { "axial " } else { "" }, self.lag)
+        format!(
+            "{}isotropy, lag {}",
+            if self.axes == Axes::Grid {
+                "axial "
+            } else {
+                ""
+            },
+            self.lag
+        )
     }
 
     fn output(&self, input: &Domain) -> Result<Domain> {
@@ -66,11 +90,15 @@ impl Transformation for Isotropy {
 
     fn apply(&self, fields: &Ensemble) -> Result<Ensemble> {
         let output = self.output(fields.domain())?;
-        let [(first, n1), (second, n2)] = self.lags().map(|lag| lag.mean_powers(fields, self.order));
+        let [(first, n1), (second, n2)] =
+            self.lags().map(|lag| lag.mean_powers(fields, self.order));
         let statistic = |(&g1, &g2): (&f64, &f64)| match g1.max(g2) {
             0.0 => 0.0,
             // The statistic has no unit; dividing first keeps the squares in range.
-            size => -((g1 - g2) / size).powi(2) / (2.0 * (g1 / size).powi(2) / n1 + 2.0 * (g2 / size).powi(2) / n2),
+            size => {
+                -((g1 - g2) / size).powi(2)
+                    / (2.0 * (g1 / size).powi(2) / n1 + 2.0 * (g2 / size).powi(2) / n2)
+            }
         };
         fields.derive(output, first.iter().zip(&second).map(statistic).collect())
     }

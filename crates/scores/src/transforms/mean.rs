@@ -12,9 +12,13 @@ pub struct Mean;
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Total;
 
-pub(super) const MEAN: TransformEntry = Entry::new("mean", "the mean over the patch", &[], |_| Ok(Arc::new(Mean)));
+pub(super) const MEAN: TransformEntry = Entry::new("mean", "the mean over the patch", &[], |_| {
+    Ok(Arc::new(Mean))
+});
 
-pub(super) const TOTAL: TransformEntry = Entry::new("total", "the sum over the patch", &[], |_| Ok(Arc::new(Total)));
+pub(super) const TOTAL: TransformEntry = Entry::new("total", "the sum over the patch", &[], |_| {
+    Ok(Arc::new(Total))
+});
 
 /// Per member, Σ weight · `term(member, value)` over the cells.
 pub(super) fn weighted_sums(fields: &Ensemble, term: impl Fn(usize, f64) -> f64) -> Vec<f64> {
@@ -30,14 +34,19 @@ pub(super) fn weighted_sums(fields: &Ensemble, term: impl Fn(usize, f64) -> f64)
 
 pub(super) fn weighted_means(fields: &Ensemble, term: impl Fn(usize, f64) -> f64) -> Vec<f64> {
     let total = fields.domain().total_weight();
-    weighted_sums(fields, term).iter().map(|sum| sum / total).collect()
+    weighted_sums(fields, term)
+        .iter()
+        .map(|sum| sum / total)
+        .collect()
 }
 
 fn patch_sums(fields: &Ensemble, patches: Patches) -> Result<(Domain, Vec<f64>)> {
     let grid = fields.domain();
     let centres = patches.centres(grid)?;
     let weighted = match grid.weights() {
-        Some(weights) => Cow::Owned(fields.rescaled(&vec![0.0; grid.cells()], |cell| weights[cell])),
+        Some(weights) => {
+            Cow::Owned(fields.rescaled(&vec![0.0; grid.cells()], |cell| weights[cell]))
+        }
         None => Cow::Borrowed(fields),
     };
     Ok((centres, patches.sums(weighted.values(), grid)))
@@ -47,14 +56,23 @@ pub(super) fn patch_means(fields: &Ensemble, patches: Patches) -> Result<Ensembl
     let (centres, mut sums) = patch_sums(fields, patches)?;
     let unweighted = fields.domain().weights().is_none();
     for (patch, members) in sums.chunks_exact_mut(fields.members()).enumerate() {
-        let total = if unweighted { patches.area() as f64 } else { centres.weight(patch) };
+        let total = if unweighted {
+            patches.area() as f64
+        } else {
+            centres.weight(patch)
+        };
         members.iter_mut().for_each(|sum| *sum /= total);
     }
     fields.derive(centres, sums)
 }
 
 fn weighted_law(law: &Law, divisor: f64) -> Result<Law> {
-    law.combine(law.domain().present().map(|cell| (cell, law.domain().weight(cell) / divisor)).collect())
+    law.combine(
+        law.domain()
+            .present()
+            .map(|cell| (cell, law.domain().weight(cell) / divisor))
+            .collect(),
+    )
 }
 
 impl Transformation for Mean {

@@ -12,14 +12,26 @@ pub struct Moment {
     central: bool,
 }
 
-pub(super) const VARIANCE: TransformEntry =
-    Entry::new("variance", "the mean of (x − patch mean)² over the patch", &[], |_| Ok(Arc::new(Moment::variance())));
+pub(super) const VARIANCE: TransformEntry = Entry::new(
+    "variance",
+    "the mean of (x − patch mean)² over the patch",
+    &[],
+    |_| Ok(Arc::new(Moment::variance())),
+);
 
 pub(super) const MOMENT: TransformEntry = Entry::new(
     "moment",
     "the mean of x^order over the patch",
-    &[key("order", "a whole number from 1 to 100"), key("central", "true takes off the patch mean first")],
-    |args| Ok(Arc::new(Moment::new(args.count("order")?, args.flag("central")?.unwrap_or(false))?)),
+    &[
+        key("order", "a whole number from 1 to 100"),
+        key("central", "true takes off the patch mean first"),
+    ],
+    |args| {
+        Ok(Arc::new(Moment::new(
+            args.count("order")?,
+            args.flag("central")?.unwrap_or(false),
+        )?))
+    },
 );
 
 impl Moment {
@@ -35,12 +47,23 @@ impl Moment {
 
     /// The variance over the patch, divided by the number of cells.
     pub fn variance() -> Self {
-        Self { order: 2, central: true }
+        Self {
+            order: 2,
+            central: true,
+        }
     }
 
     fn new(order: usize, central: bool) -> Result<Self> {
-        require("order", order as f64, (1..=100).contains(&order), "from 1 to 100")?;
-        Ok(Self { order: order as i32, central })
+        require(
+            "order",
+            order as f64,
+            (1..=100).contains(&order),
+            "from 1 to 100",
+        )?;
+        Ok(Self {
+            order: order as i32,
+            central,
+        })
     }
 }
 
@@ -62,7 +85,9 @@ impl Transformation for Moment {
             // Measured from one cell, so that a large offset costs no digits.
             let anchor = fields.cell(fields.domain().present().next().unwrap_or(0));
             let means = weighted_means(fields, |member, x| x - anchor[member]);
-            weighted_means(fields, |member, x| (x - anchor[member] - means[member]).powi(self.order))
+            weighted_means(fields, |member, x| {
+                (x - anchor[member] - means[member]).powi(self.order)
+            })
         } else {
             weighted_means(fields, |_, x| x.powi(self.order))
         };

@@ -22,7 +22,9 @@ pub(super) const ENTRY: TransformEntry = Entry::new(
 impl PVariation {
     /// The variation of order `p` > 0.
     pub fn new(p: f64) -> Result<Self> {
-        Ok(Self { p: positive("p", p)? })
+        Ok(Self {
+            p: positive("p", p)?,
+        })
     }
 }
 
@@ -41,7 +43,9 @@ impl Transformation for PVariation {
     fn output(&self, input: &Domain) -> Result<Domain> {
         input.check_fits("the p-variation", [2, 2])?;
         let squares = input.subgrid(input.shape().map(|side| side - 1), [0.5, 0.5], [1, 1]);
-        let Some(weights) = input.weights() else { return Ok(squares) };
+        let Some(weights) = input.weights() else {
+            return Ok(squares);
+        };
         let weight = |square| match corners(input, square).map(|cell| weights[cell]) {
             four if four.contains(&0.0) => 0.0,
             four => four.iter().sum::<f64>() / 4.0,
@@ -56,7 +60,13 @@ impl Transformation for PVariation {
         for square in 0..squares.cells() {
             let [a, b, c, d] = corners(fields.domain(), square).map(|cell| fields.cell(cell));
             // In the order of the formula: for p < 1 the rounding of a true 0 shows in the 11th digit.
-            values.extend(a.iter().zip(b).zip(c).zip(d).map(|(((a, b), c), d)| d - c - b + a));
+            values.extend(
+                a.iter()
+                    .zip(b)
+                    .zip(c)
+                    .zip(d)
+                    .map(|(((a, b), c), d)| d - c - b + a),
+            );
         }
         kernels::abs_power_in_place(&mut values, self.p);
         fields.derive(squares, values)

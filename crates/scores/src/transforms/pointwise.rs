@@ -13,28 +13,46 @@ pub struct Pointwise {
     increasing: bool,
 }
 
-pub(super) const LOG: TransformEntry =
-    Entry::new("log", "ln(x + offset) at each cell", &[key("offset", "default 0")], |args| {
-        Ok(Arc::new(Pointwise::log(args.number_or("offset", 0.0)?)?))
-    });
+pub(super) const LOG: TransformEntry = Entry::new(
+    "log",
+    "ln(x + offset) at each cell",
+    &[key("offset", "default 0")],
+    |args| Ok(Arc::new(Pointwise::log(args.number_or("offset", 0.0)?)?)),
+);
 
-pub(super) const SQRT: TransformEntry = Entry::new("sqrt", "√x at each cell", &[], |_| Ok(Arc::new(Pointwise::sqrt())));
+pub(super) const SQRT: TransformEntry = Entry::new("sqrt", "√x at each cell", &[], |_| {
+    Ok(Arc::new(Pointwise::sqrt()))
+});
 
 impl Pointwise {
     /// Any `function`, such as a chaining function of one's own.
     pub fn new(title: &str, function: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Self {
-        Self { title: title.to_owned(), function: Arc::new(function), increasing: false }
+        Self {
+            title: title.to_owned(),
+            function: Arc::new(function),
+            increasing: false,
+        }
     }
 
     /// ln(x + `offset`).
     pub fn log(offset: f64) -> Result<Self> {
-        let title = if finite("offset", offset)? == 0.0 { "ln x".into() } else { format!("ln(x + {offset})") };
-        Ok(Self { increasing: true, ..Self::new(&title, move |x| libm::log(x + offset)) })
+        let title = if finite("offset", offset)? == 0.0 {
+            "ln x".into()
+        } else {
+            format!("ln(x + {offset})")
+        };
+        Ok(Self {
+            increasing: true,
+            ..Self::new(&title, move |x| libm::log(x + offset))
+        })
     }
 
     /// √x.
     pub fn sqrt() -> Self {
-        Self { increasing: true, ..Self::new("√x", f64::sqrt) }
+        Self {
+            increasing: true,
+            ..Self::new("√x", f64::sqrt)
+        }
     }
 
     fn out_of_range(&self) -> Error {
@@ -63,10 +81,11 @@ impl Transformation for Pointwise {
         if !self.increasing {
             return Err(Error::no_closed_form());
         }
-        law.map_margins(|margin| margin.through_increasing(&*self.function)).map_err(|error| match error {
-            Error::InvalidParameter { .. } => self.out_of_range(),
-            error => error,
-        })
+        law.map_margins(|margin| margin.through_increasing(&*self.function))
+            .map_err(|error| match error {
+                Error::InvalidParameter { .. } => self.out_of_range(),
+                error => error,
+            })
     }
 
     fn cost(&self, input: &Domain, members: usize) -> Cost {

@@ -24,16 +24,34 @@ pub(super) const ENTRY: TransformEntry = Entry::new(
     ],
     |args| {
         let index = |name, n: f64| {
-            require(name, n, n >= 1.0 && n.fract() == 0.0, "a whole number from 1").map(|n| n as usize - 1)
+            require(
+                name,
+                n,
+                n >= 1.0 && n.fract() == 0.0,
+                "a whole number from 1",
+            )
+            .map(|n| n as usize - 1)
         };
-        let given = (args.optional_number("cell")?, args.optional_numbers("cells")?, args.optional_numbers("direction")?);
+        let given = (
+            args.optional_number("cell")?,
+            args.optional_numbers("cells")?,
+            args.optional_numbers("direction")?,
+        );
         Ok(Arc::new(match given {
             (Some(cell), None, None) => Projection::cells(vec![index("cell", cell)?])?,
-            (None, Some(cells), None) => {
-                Projection::cells(cells.iter().map(|&cell| index("cells", cell)).collect::<Result<_>>()?)?
-            }
+            (None, Some(cells), None) => Projection::cells(
+                cells
+                    .iter()
+                    .map(|&cell| index("cells", cell))
+                    .collect::<Result<_>>()?,
+            )?,
             (None, None, Some(direction)) => Projection::direction(direction)?,
-            _ => return Err(SpecError::at("kind", "`projection` takes one of `cell`, `cells` and `direction`".into())),
+            _ => {
+                return Err(SpecError::at(
+                    "kind",
+                    "`projection` takes one of `cell`, `cells` and `direction`".into(),
+                ));
+            }
         }))
     },
 );
@@ -47,13 +65,19 @@ impl Projection {
 
     /// Σ `coefficients[i]` · x_i. It is absent if a cell that it needs is.
     pub fn direction(coefficients: Vec<f64>) -> Result<Self> {
-        coefficients.iter().try_for_each(|&coefficient| finite("direction", coefficient).map(drop))?;
+        coefficients
+            .iter()
+            .try_for_each(|&coefficient| finite("direction", coefficient).map(drop))?;
         Ok(Self(Onto::Direction(coefficients)))
     }
 }
 
 fn terms(coefficients: &[f64]) -> impl Iterator<Item = (usize, f64)> {
-    coefficients.iter().copied().enumerate().filter(|term| term.1 != 0.0)
+    coefficients
+        .iter()
+        .copied()
+        .enumerate()
+        .filter(|term| term.1 != 0.0)
 }
 
 impl Transformation for Projection {
@@ -94,7 +118,9 @@ impl Transformation for Projection {
             Onto::Direction(coefficients) => {
                 let mut sums = vec![0.0; fields.members()];
                 for (cell, coefficient) in terms(coefficients) {
-                    sums.iter_mut().zip(fields.cell(cell)).for_each(|(sum, x)| *sum += coefficient * x);
+                    sums.iter_mut()
+                        .zip(fields.cell(cell))
+                        .for_each(|(sum, x)| *sum += coefficient * x);
                 }
                 fields.derive(output, sums)
             }

@@ -55,15 +55,35 @@ pub(super) const ENTRY: TransformEntry = Entry::new(
     &[
         key("wavelet", "haar (default) or db2"),
         key("spectrum", "mean (default), scale or directional"),
-        key("levels", "from 1; default as many as have 2^levels within the shorter side"),
+        key(
+            "levels",
+            "from 1; default as many as have 2^levels within the shorter side",
+        ),
         key("boundary", "reflect (default) or periodic"),
     ],
     |args| {
-        let wavelet = args.choice("wavelet", &[("haar", Wavelet::Haar), ("db2", Wavelet::Daubechies4)])?;
-        let spectra = [("mean", Spectrum::Mean), ("scale", Spectrum::Scale), ("directional", Spectrum::Directional)];
-        let boundary = args.choice("boundary", &[("reflect", Boundary::Reflect), ("periodic", Boundary::Periodic)])?;
-        let transform = WaveletSpectrum::new(wavelet, args.choice("spectrum", &spectra)?).with_boundary(boundary);
-        Ok(Arc::new(args.optional_count("levels")?.map_or(Ok(transform), |levels| transform.with_levels(levels))?))
+        let wavelet = args.choice(
+            "wavelet",
+            &[("haar", Wavelet::Haar), ("db2", Wavelet::Daubechies4)],
+        )?;
+        let spectra = [
+            ("mean", Spectrum::Mean),
+            ("scale", Spectrum::Scale),
+            ("directional", Spectrum::Directional),
+        ];
+        let boundary = args.choice(
+            "boundary",
+            &[
+                ("reflect", Boundary::Reflect),
+                ("periodic", Boundary::Periodic),
+            ],
+        )?;
+        let transform = WaveletSpectrum::new(wavelet, args.choice("spectrum", &spectra)?)
+            .with_boundary(boundary);
+        Ok(Arc::new(
+            args.optional_count("levels")?
+                .map_or(Ok(transform), |levels| transform.with_levels(levels))?,
+        ))
     },
 );
 
@@ -73,9 +93,16 @@ impl Wavelet {
         let root = 3.0_f64.sqrt();
         let smooth = match self {
             Self::Haar => vec![0.5, 0.5],
-            Self::Daubechies4 => [1.0 + root, 3.0 + root, 3.0 - root, 1.0 - root].map(|tap| tap / 8.0).into(),
+            Self::Daubechies4 => [1.0 + root, 3.0 + root, 3.0 - root, 1.0 - root]
+                .map(|tap| tap / 8.0)
+                .into(),
         };
-        let detail = smooth.iter().rev().zip([1.0, -1.0].iter().cycle()).map(|(tap, sign)| tap * sign).collect();
+        let detail = smooth
+            .iter()
+            .rev()
+            .zip([1.0, -1.0].iter().cycle())
+            .map(|(tap, sign)| tap * sign)
+            .collect();
         [smooth, detail]
     }
 }
@@ -83,13 +110,26 @@ impl Wavelet {
 impl WaveletSpectrum {
     /// The `spectrum` over all levels that fit, with a reflecting boundary.
     pub fn new(wavelet: Wavelet, spectrum: Spectrum) -> Self {
-        Self { wavelet, spectrum, boundary: Boundary::Reflect, levels: None }
+        Self {
+            wavelet,
+            spectrum,
+            boundary: Boundary::Reflect,
+            levels: None,
+        }
     }
 
     /// Keeps only the first `levels`.
     pub fn with_levels(self, levels: usize) -> Result<Self> {
-        require("levels", levels as f64, (1..=30).contains(&levels), "from 1 to 30")?;
-        Ok(Self { levels: Some(levels), ..self })
+        require(
+            "levels",
+            levels as f64,
+            (1..=30).contains(&levels),
+            "from 1 to 30",
+        )?;
+        Ok(Self {
+            levels: Some(levels),
+            ..self
+        })
     }
 
     /// Sets the boundary.
@@ -98,11 +138,19 @@ impl WaveletSpectrum {
     }
 
     fn levels(self, grid: &Domain) -> usize {
-        self.levels.unwrap_or_else(|| grid.shape()[0].min(grid.shape()[1]).ilog2().max(1) as usize)
+        self.levels
+            .unwrap_or_else(|| grid.shape()[0].min(grid.shape()[1]).ilog2().max(1) as usize)
     }
 
     /// Filters along the middle axis of `values[outer][length][inner]`, with taps `gap` apart.
-    fn filter(self, values: &[f64], [length, inner]: [usize; 2], taps: &[f64], gap: usize, out: &mut [f64]) {
+    fn filter(
+        self,
+        values: &[f64],
+        [length, inner]: [usize; 2],
+        taps: &[f64],
+        gap: usize,
+        out: &mut [f64],
+    ) {
         // Centred, so that the levels of one cell describe the same place.
         let back = (taps.len() - 1) * gap / 2;
         let source = |index: isize| match self.boundary {
@@ -113,11 +161,17 @@ impl WaveletSpectrum {
             }
         };
         out.fill(0.0);
-        for (line, filtered) in values.chunks_exact(length * inner).zip(out.chunks_exact_mut(length * inner)) {
+        for (line, filtered) in values
+            .chunks_exact(length * inner)
+            .zip(out.chunks_exact_mut(length * inner))
+        {
             for (index, sums) in filtered.chunks_exact_mut(inner).enumerate() {
                 for (k, tap) in taps.iter().enumerate() {
-                    let from = &line[source((index + k * gap) as isize - back as isize) * inner..][..inner];
-                    sums.iter_mut().zip(from).for_each(|(sum, x)| *sum += tap * x);
+                    let from = &line[source((index + k * gap) as isize - back as isize) * inner..]
+                        [..inner];
+                    sums.iter_mut()
+                        .zip(from)
+                        .for_each(|(sum, x)| *sum += tap * x);
                 }
             }
         }
@@ -130,7 +184,12 @@ impl WaveletSpectrum {
         let [smooth, detail] = self.wavelet.filters();
         // No coefficient depends on a member's offset, and without it a flat field gives exactly 0.
         let offsets = fields.cell(0).iter().cycle();
-        let mut current: Vec<_> = fields.values().iter().zip(offsets).map(|(x, offset)| x - offset).collect();
+        let mut current: Vec<_> = fields
+            .values()
+            .iter()
+            .zip(offsets)
+            .map(|(x, offset)| x - offset)
+            .collect();
         let (mut half, mut band) = (current.clone(), current.clone());
         for level in 0..self.levels(fields.domain()) {
             let gap = 1 << level;
@@ -150,11 +209,17 @@ impl WaveletSpectrum {
         let (grid, members) = (fields.domain(), fields.members());
         let (mut sums, total) = (vec![0.0; outputs * members], grid.total_weight());
         self.transform(fields, |level, direction, band| {
-            let output = if self.spectrum == Spectrum::Mean { level } else { 3 * level + direction };
+            let output = if self.spectrum == Spectrum::Mean {
+                level
+            } else {
+                3 * level + direction
+            };
             let sums = &mut sums[output * members..][..members];
             for (cell, coefficients) in band.chunks_exact(members).enumerate() {
                 let share = grid.weight(cell) / total;
-                sums.iter_mut().zip(coefficients).for_each(|(sum, c)| *sum += share * c * c);
+                sums.iter_mut()
+                    .zip(coefficients)
+                    .for_each(|(sum, c)| *sum += share * c * c);
             }
         });
         sums
@@ -172,11 +237,18 @@ impl WaveletSpectrum {
         let mut floors = vec![0.0_f64; members];
         for cell in local.chunks_exact(members) {
             // Energy this far below a member's largest is rounding noise from a flat region.
-            floors.iter_mut().zip(cell).for_each(|(floor, [energy, _])| *floor = floor.max(1e-24 * energy));
+            floors
+                .iter_mut()
+                .zip(cell)
+                .for_each(|(floor, [energy, _])| *floor = floor.max(1e-24 * energy));
         }
         let (mut shares, total) = (vec![0.0; levels * members], grid.total_weight());
         for (cell, spectra) in local.chunks_exact(members).enumerate() {
-            for (member, [energy, moment]) in spectra.iter().enumerate().filter(|(m, e)| e[0] > floors[*m]) {
+            for (member, [energy, moment]) in spectra
+                .iter()
+                .enumerate()
+                .filter(|(m, e)| e[0] > floors[*m])
+            {
                 let position = moment / energy / (levels - 1).max(1) as f64;
                 let bin = ((position * levels as f64) as usize).min(levels - 1);
                 shares[bin * members + member] += grid.weight(cell) / total;
@@ -188,17 +260,32 @@ impl WaveletSpectrum {
 
 impl Transformation for WaveletSpectrum {
     fn title(&self) -> String {
-        let wavelet = if self.wavelet == Wavelet::Haar { "Haar" } else { "db2" };
-        format!("the {wavelet} {} spectrum", format!("{:?}", self.spectrum).to_lowercase())
+        let wavelet = if self.wavelet == Wavelet::Haar {
+            "Haar"
+        } else {
+            "db2"
+        };
+        format!(
+            "the {wavelet} {} spectrum",
+            format!("{:?}", self.spectrum).to_lowercase()
+        )
     }
 
     fn output(&self, input: &Domain) -> Result<Domain> {
         let levels = self.levels(input);
         input.check_fits(&format!("wavelet level {levels}"), [1 << levels; 2])?;
         if input.present().count() < input.cells() {
-            return Err(Error::undefined("a wavelet transform needs every cell, but some are masked or missing"));
+            return Err(Error::undefined(
+                "a wavelet transform needs every cell, but some are masked or missing",
+            ));
         }
-        Ok(Domain::features(if self.spectrum == Spectrum::Directional { 3 * levels } else { levels }))
+        Ok(Domain::features(
+            if self.spectrum == Spectrum::Directional {
+                3 * levels
+            } else {
+                levels
+            },
+        ))
     }
 
     fn apply(&self, fields: &Ensemble) -> Result<Ensemble> {
@@ -212,6 +299,9 @@ impl Transformation for WaveletSpectrum {
 
     fn cost(&self, input: &Domain, members: usize) -> Cost {
         let values = input.cells() as f64 * members as f64;
-        Cost::new(1.5 * values * (self.levels(input) * self.wavelet.filters()[0].len()) as f64, 40.0 * values)
+        Cost::new(
+            1.5 * values * (self.levels(input) * self.wavelet.filters()[0].len()) as f64,
+            40.0 * values,
+        )
     }
 }

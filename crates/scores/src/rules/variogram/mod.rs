@@ -31,7 +31,10 @@ pub(super) const ENTRY: RuleEntry = Entry::new(
             "weights",
             "unit (default), inverse-distance, { kind = \"inverse-distance\", angle, ratio } or { kind = \"matrix\", values }",
         ),
-        key("max_distance", "leaves out pairs that are farther apart; above 0"),
+        key(
+            "max_distance",
+            "leaves out pairs that are farther apart; above 0",
+        ),
         ESTIMATOR,
     ],
     |args| {
@@ -51,7 +54,12 @@ impl Variogram {
     /// The score of order `p` > 0, with w = 1 for every pair.
     pub fn new(p: f64) -> Result<Self> {
         let (weights, estimator) = (PairWeights::unit(), Estimator::Empirical);
-        Ok(Self { p: positive("p", p)?, weights, max_distance: f64::INFINITY, estimator })
+        Ok(Self {
+            p: positive("p", p)?,
+            weights,
+            max_distance: f64::INFINITY,
+            estimator,
+        })
     }
 
     /// Sets the weights of the pairs.
@@ -61,12 +69,18 @@ impl Variogram {
 
     /// Leaves out pairs that are farther apart, which makes the cost on a grid linear in cells.
     pub fn with_max_distance(self, distance: f64) -> Result<Self> {
-        Ok(Self { max_distance: positive("max_distance", distance)?, ..self })
+        Ok(Self {
+            max_distance: positive("max_distance", distance)?,
+            ..self
+        })
     }
 
     /// Takes off the sampling variance of each of an ensemble's expectations.
     pub fn fair(self) -> Self {
-        Self { estimator: Estimator::Fair, ..self }
+        Self {
+            estimator: Estimator::Fair,
+            ..self
+        }
     }
 
     fn pairs<'a>(&'a self, domain: &'a Domain) -> Result<Pairs<'a>> {
@@ -77,8 +91,15 @@ impl Variogram {
     fn spread(&self, ensemble: &Ensemble, runs: &[PairRun], cell_weights: Option<&[f64]>) -> f64 {
         let mut powers = vec![0.0; ensemble.members()];
         let term = |(i, j, weight)| {
-            let differences = ensemble.cell(i).iter().zip(ensemble.cell(j)).map(|(a, b)| a - b);
-            powers.iter_mut().zip(differences).for_each(|(power, difference)| *power = difference);
+            let differences = ensemble
+                .cell(i)
+                .iter()
+                .zip(ensemble.cell(j))
+                .map(|(a, b)| a - b);
+            powers
+                .iter_mut()
+                .zip(differences)
+                .for_each(|(power, difference)| *power = difference);
             kernels::abs_power_in_place(&mut powers, self.p);
             weight * Sample::new(&powers, ensemble.at(0).weights()).central_moment(2)
         };
@@ -88,8 +109,17 @@ impl Variogram {
 
 impl Rule for Variogram {
     fn title(&self) -> String {
-        let title = format!("{}, p = {}{}", self.estimator.mark("Variogram score"), self.p, self.weights.title());
-        if self.max_distance.is_finite() { format!("{title}, up to distance {}", self.max_distance) } else { title }
+        let title = format!(
+            "{}, p = {}{}",
+            self.estimator.mark("Variogram score"),
+            self.p,
+            self.weights.title()
+        );
+        if self.max_distance.is_finite() {
+            format!("{title}, up to distance {}", self.max_distance)
+        } else {
+            title
+        }
     }
 
     fn is_empirical_kernel_score(&self) -> bool {
@@ -104,8 +134,18 @@ impl Rule for Variogram {
     fn score_ensemble(&self, ensemble: &Ensemble, observed: &Field) -> Result<ScoreMap> {
         let correction = self.estimator.correction(ensemble.at(0))?;
         let sum = self.pairs(observed.domain())?.sum(|runs, cell_weights| {
-            let noise = if correction > 0.0 { correction * self.spread(ensemble, runs, cell_weights) } else { 0.0 };
-            kernels::ensemble_variogram(ensemble.view(), observed.values(), self.p, runs, cell_weights) - noise
+            let noise = if correction > 0.0 {
+                correction * self.spread(ensemble, runs, cell_weights)
+            } else {
+                0.0
+            };
+            kernels::ensemble_variogram(
+                ensemble.view(),
+                observed.values(),
+                self.p,
+                runs,
+                cell_weights,
+            ) - noise
         });
         Ok(ScoreMap::single(sum))
     }
@@ -118,10 +158,19 @@ impl Rule for Variogram {
     fn prepare(&self, law: &Law) -> Result<Prepared> {
         let (field, p) = (law.joint()?, self.p);
         let (runs, cell_weights, scale) = self.pairs(law.domain())?.collect();
-        let expectation = |(i, j, weight)| if weight > 0.0 { field.abs_moment(&[(i, 1.0), (j, -1.0)], p) } else { 0.0 };
-        let expected: Vec<_> = cell_pairs(&runs, cell_weights.as_deref()).map(expectation).collect();
+        let expectation = |(i, j, weight)| {
+            if weight > 0.0 {
+                field.abs_moment(&[(i, 1.0), (j, -1.0)], p)
+            } else {
+                0.0
+            }
+        };
+        let expected: Vec<_> = cell_pairs(&runs, cell_weights.as_deref())
+            .map(expectation)
+            .collect();
         Ok(Prepared::new(law.domain(), move |y| {
-            let sum = kernels::exact_variogram(&expected, y.values(), p, &runs, cell_weights.as_deref());
+            let sum =
+                kernels::exact_variogram(&expected, y.values(), p, &runs, cell_weights.as_deref());
             Ok(ScoreMap::single(scale * sum))
         }))
     }
@@ -130,20 +179,35 @@ impl Rule for Variogram {
         let (f, g) = (forecast.joint().ok()?, truth.joint().ok()?);
         let term = |(i, j, weight): (usize, usize, f64)| {
             let difference = [(i, 1.0), (j, -1.0)];
-            let (predicted, observed) = (f.abs_moment(&difference, self.p), g.abs_moment(&difference, self.p));
-            weight * (predicted * (predicted - 2.0 * observed) + g.abs_moment(&difference, 2.0 * self.p))
+            let (predicted, observed) = (
+                f.abs_moment(&difference, self.p),
+                g.abs_moment(&difference, self.p),
+            );
+            weight
+                * (predicted * (predicted - 2.0 * observed)
+                    + g.abs_moment(&difference, 2.0 * self.p))
         };
         let sum = |runs: &[PairRun], cell_weights: Option<&[f64]>| {
-            cell_pairs(runs, cell_weights).filter(|pair| pair.2 > 0.0).map(term).sum()
+            cell_pairs(runs, cell_weights)
+                .filter(|pair| pair.2 > 0.0)
+                .map(term)
+                .sum()
         };
         Some(self.pairs(forecast.domain()).ok()?.sum(sum))
     }
 
     fn cost(&self, domain: &Domain, members: Option<usize>) -> Cost {
         let pairs = self.pairs(domain).map_or(0.0, |pairs| pairs.rough_count());
-        let power = if [0.5, 1.0, 2.0].contains(&self.p) { 0.35 } else { 15.0 };
+        let power = if [0.5, 1.0, 2.0].contains(&self.p) {
+            0.35
+        } else {
+            15.0
+        };
         match members {
-            Some(members) => Cost::new(pairs * power * (members as f64 + 4.0), 8.0 * (domain.cells() * members) as f64),
+            Some(members) => Cost::new(
+                pairs * power * (members as f64 + 4.0),
+                8.0 * (domain.cells() * members) as f64,
+            ),
             None => Cost::new(pairs * (power + 0.3), 12.0 * pairs),
         }
     }

@@ -18,18 +18,36 @@ pub struct PairWeights(Scheme);
 #[derive(Clone, Debug)]
 enum Scheme {
     Unit,
-    InverseDistance { angle: f64, ratio: f64, matrix: [[f64; 2]; 2] },
+    InverseDistance {
+        angle: f64,
+        ratio: f64,
+        matrix: [[f64; 2]; 2],
+    },
     Matrix(Arc<[f64]>),
 }
 
 const ENTRIES: &[Entry<PairWeights>] = &[
     Entry::new("unit", "", &[], |_| Ok(PairWeights::unit())),
-    Entry::new("inverse-distance", "", &[key("angle", "degrees"), key("ratio", "above 0")], |args| {
-        Ok(PairWeights::inverse_distance(args.number_or("angle", 0.0)?, args.number_or("ratio", 1.0)?)?)
-    }),
-    Entry::new("matrix", "", &[list_key("values", "one weight per ordered pair, row by row")], |args| {
-        Ok(PairWeights::matrix(&args.numbers("values")?)?)
-    }),
+    Entry::new(
+        "inverse-distance",
+        "",
+        &[key("angle", "degrees"), key("ratio", "above 0")],
+        |args| {
+            Ok(PairWeights::inverse_distance(
+                args.number_or("angle", 0.0)?,
+                args.number_or("ratio", 1.0)?,
+            )?)
+        },
+    ),
+    Entry::new(
+        "matrix",
+        "",
+        &[list_key(
+            "values",
+            "one weight per ordered pair, row by row",
+        )],
+        |args| Ok(PairWeights::matrix(&args.numbers("values")?)?),
+    ),
 ];
 
 impl PairWeights {
@@ -43,7 +61,11 @@ impl PairWeights {
     pub fn inverse_distance(angle: f64, ratio: f64) -> Result<Self> {
         let (sin, cos) = libm::sincos(finite("angle", angle)?.to_radians());
         let matrix = [[cos, -sin], [positive("ratio", ratio)? * sin, ratio * cos]];
-        Ok(Self(Scheme::InverseDistance { angle, ratio, matrix }))
+        Ok(Self(Scheme::InverseDistance {
+            angle,
+            ratio,
+            matrix,
+        }))
     }
 
     /// w_ij = `values[i * cells + j]`.
@@ -75,28 +97,46 @@ pub(super) struct Pairs<'a> {
 }
 
 impl<'a> Pairs<'a> {
-    pub(super) fn new(domain: &'a Domain, weights: &'a PairWeights, max_distance: f64) -> Result<Self> {
+    pub(super) fn new(
+        domain: &'a Domain,
+        weights: &'a PairWeights,
+        max_distance: f64,
+    ) -> Result<Self> {
         let cells = domain.cells();
-        let by_distance = matches!(weights.0, Scheme::InverseDistance { .. }) || max_distance.is_finite();
+        let by_distance =
+            matches!(weights.0, Scheme::InverseDistance { .. }) || max_distance.is_finite();
         match &weights.0 {
-            _ if by_distance && !domain.has_coordinates() => {
-                Err(Error::Shape("distances between sites need the sites' coordinates".into()))
+            _ if by_distance && !domain.has_coordinates() => Err(Error::Shape(
+                "distances between sites need the sites' coordinates".into(),
+            )),
+            Scheme::Matrix(values) if Some(values.len()) != cells.checked_mul(cells) => {
+                Err(Error::Shape(format!(
+                    "the weight matrix has {} values, but must have {cells} x {cells}",
+                    values.len()
+                )))
             }
-            Scheme::Matrix(values) if Some(values.len()) != cells.checked_mul(cells) => Err(Error::Shape(format!(
-                "the weight matrix has {} values, but must have {cells} x {cells}",
-                values.len()
-            ))),
-            scheme => Ok(Self { domain, scheme, max_distance, cell_weights: domain.relative_weights() }),
+            scheme => Ok(Self {
+                domain,
+                scheme,
+                max_distance,
+                cell_weights: domain.relative_weights(),
+            }),
         }
     }
 
     /// Rejects a score that is 0 whatever the forecast.
     pub(super) fn check_possible(&self) -> Result<()> {
         if self.domain.cells() < 2 {
-            Err(Error::Shape("a variogram score needs at least 2 locations, but there is 1".into()))
+            Err(Error::Shape(
+                "a variogram score needs at least 2 locations, but there is 1".into(),
+            ))
         } else if self.domain.is_regular() && self.max_distance < 1.0 {
             let allowed = "at least 1, the spacing of the grid";
-            Err(Error::InvalidParameter { name: "max_distance", value: self.max_distance, allowed })
+            Err(Error::InvalidParameter {
+                name: "max_distance",
+                value: self.max_distance,
+                allowed,
+            })
         } else {
             Ok(())
         }
@@ -104,7 +144,11 @@ impl<'a> Pairs<'a> {
 
     pub(super) fn rough_count(&self) -> f64 {
         let cells = self.domain.cells() as f64;
-        let disc = if self.domain.is_regular() { std::f64::consts::PI * self.max_distance.powi(2) } else { cells };
+        let disc = if self.domain.is_regular() {
+            std::f64::consts::PI * self.max_distance.powi(2)
+        } else {
+            cells
+        };
         cells * disc.min(cells) / 2.0
     }
 
@@ -135,17 +179,25 @@ impl<'a> Pairs<'a> {
         let counted = |run: PairRun| {
             if run.weight > 0.0 {
                 total += match self.cell_weights.as_deref() {
-                    Some(weights) if normalised => cell_pairs(&[run], Some(weights)).map(|pair| pair.2).sum(),
+                    Some(weights) if normalised => {
+                        cell_pairs(&[run], Some(weights)).map(|pair| pair.2).sum()
+                    }
                     _ => run.weight * run.len as f64,
                 };
                 visit(run);
             }
         };
         match self.scheme {
-            Scheme::Unit | Scheme::InverseDistance { .. } if self.domain.is_regular() => self.lags(counted),
+            Scheme::Unit | Scheme::InverseDistance { .. } if self.domain.is_regular() => {
+                self.lags(counted)
+            }
             _ => self.single_pairs(counted),
         }
-        if normalised && total > 0.0 { 1.0 / total } else { 1.0 }
+        if normalised && total > 0.0 {
+            1.0 / total
+        } else {
+            1.0
+        }
     }
 
     /// One run per lag and row.
@@ -159,7 +211,12 @@ impl<'a> Pairs<'a> {
                 for x in 0..nx - dx as usize {
                     let first = x * ny + start;
                     let second = first.wrapping_add_signed(dx * ny as isize + dy);
-                    visit(PairRun { first, second, len, weight });
+                    visit(PairRun {
+                        first,
+                        second,
+                        len,
+                        weight,
+                    });
                 }
             }
         }
@@ -169,7 +226,9 @@ impl<'a> Pairs<'a> {
         let present: Vec<_> = self.domain.present().collect();
         let (cells, ny) = (self.domain.cells(), self.domain.shape()[1]);
         let separation = |a: usize, b: usize| match self.scheme {
-            _ if self.domain.is_regular() => [(b / ny - a / ny) as f64, (b % ny) as f64 - (a % ny) as f64],
+            _ if self.domain.is_regular() => {
+                [(b / ny - a / ny) as f64, (b % ny) as f64 - (a % ny) as f64]
+            }
             Scheme::Unit if self.max_distance.is_infinite() => [0.0; 2],
             _ => self.domain.site_separation(a, b),
         };
@@ -177,9 +236,15 @@ impl<'a> Pairs<'a> {
             for &second in &present[index + 1..] {
                 let mut weight = self.weight_at(separation(first, second));
                 if let Scheme::Matrix(values) = self.scheme {
-                    weight *= (values[first * cells + second] + values[second * cells + first]) / 2.0;
+                    weight *=
+                        (values[first * cells + second] + values[second * cells + first]) / 2.0;
                 }
-                visit(PairRun { first, second, len: 1, weight });
+                visit(PairRun {
+                    first,
+                    second,
+                    len: 1,
+                    weight,
+                });
             }
         }
     }
@@ -188,10 +253,12 @@ impl<'a> Pairs<'a> {
         let length = |[a, b]: [f64; 2]| (a * a + b * b).sqrt();
         match self.scheme {
             _ if length([dx, dy]) > self.max_distance => 0.0,
-            Scheme::InverseDistance { matrix, .. } => match length(matrix.map(|row| row[0] * dx + row[1] * dy)) {
-                0.0 => 0.0,
-                distance => 2.0 / distance,
-            },
+            Scheme::InverseDistance { matrix, .. } => {
+                match length(matrix.map(|row| row[0] * dx + row[1] * dy)) {
+                    0.0 => 0.0,
+                    distance => 2.0 / distance,
+                }
+            }
             _ => 2.0,
         }
     }
@@ -205,7 +272,11 @@ pub(super) fn cell_pairs<'a>(
     runs.iter().flat_map(move |run| {
         (0..run.len).map(move |step| {
             let (i, j) = (run.first + step, run.second + step);
-            (i, j, run.weight * cell_weights.map_or(1.0, |weights| weights[i] * weights[j]))
+            (
+                i,
+                j,
+                run.weight * cell_weights.map_or(1.0, |weights| weights[i] * weights[j]),
+            )
         })
     })
 }
