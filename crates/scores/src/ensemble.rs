@@ -33,22 +33,12 @@ impl Ensemble {
                 domain.cells()
             )));
         }
-        let mut ensemble = Self {
-            domain: domain.clone(),
-            members,
-            values,
-            weights: None,
-        };
-        ensemble.clear_absent();
-        match ensemble.first_non_finite() {
-            None => Ok(ensemble),
-            Some(at) => Err(Error::Undefined(format!(
-                "member {} is {} at location {}",
-                at % members + 1,
-                ensemble.values[at],
-                at / members + 1
-            ))),
-        }
+        Self::unweighted(domain, members, values)
+            .cleaned()
+            .map_err(|(at, value)| {
+                let (member, location) = (at % members + 1, at / members + 1);
+                Error::Undefined(format!("member {member} is {value} at location {location}"))
+            })
     }
 
     /// From one slice of cells per member.
@@ -127,14 +117,8 @@ impl Ensemble {
     /// The same members with new values on a new domain: how a transformation gives its result.
     pub fn derive(&self, domain: Domain, values: Vec<f64>) -> Result<Self> {
         domain.check_length("values per member", values.len() / self.members)?;
-        let mut derived = self.with_values(domain, values);
-        derived.clear_absent();
-        match derived.first_non_finite() {
-            None => Ok(derived),
-            Some(_) => Err(Error::undefined(
-                "a transformed value is not a finite number",
-            )),
-        }
+        let derived = self.with_values(domain, values).cleaned();
+        derived.map_err(|_| Error::undefined("a transformed value is not a finite number"))
     }
 
     /// Applies `function` to every value.
@@ -223,21 +207,33 @@ impl Ensemble {
         }
     }
 
-    fn clear_absent(&mut self) {
+    fn unweighted(domain: &Domain, members: usize, values: Vec<f64>) -> Self {
+        Self {
+            domain: domain.clone(),
+            members,
+            values,
+            weights: None,
+        }
+    }
+
+    /// With 0 at absent cells; or else the index and value of the first that is not finite.
+    fn cleaned(mut self) -> Result<Self, (usize, f64)> {
         let weights = self.domain.weights().unwrap_or_default();
         for (members, &weight) in self.values.chunks_exact_mut(self.members).zip(weights) {
             if weight == 0.0 {
                 members.fill(0.0);
             }
         }
-    }
-
-    fn first_non_finite(&self) -> Option<usize> {
         if kernels::all_finite(&self.values) {
-            None
-        } else {
-            self.values.iter().position(|x| !x.is_finite())
+            return Ok(self);
         }
+        let fault = self
+            .values
+            .iter()
+            .copied()
+            .enumerate()
+            .find(|(_, x)| !x.is_finite());
+        fault.map_or(Ok(self), Err)
     }
 }
 
@@ -249,17 +245,13 @@ impl Field {
     /// From one value per cell, which must be finite wherever the cell is present.
     pub fn new(domain: &Domain, values: Vec<f64>) -> Result<Self> {
         domain.check_length("values", values.len())?;
-        if kernels::all_finite(&values) {
-            return Ensemble::new(domain, 1, values).map(Self);
-        }
-        match domain.present().find(|&cell| !values[cell].is_finite()) {
-            None => Ensemble::new(domain, 1, values).map(Self),
-            Some(cell) => Err(Error::Undefined(format!(
-                "the observation is {} at location {}",
-                values[cell],
+        let field = Ensemble::unweighted(domain, 1, values).cleaned();
+        field.map(Self).map_err(|(cell, value)| {
+            Error::Undefined(format!(
+                "the observation is {value} at location {}",
                 cell + 1
-            ))),
-        }
+            ))
+        })
     }
 
     /// A single number.

@@ -26,7 +26,7 @@ enum Knowledge {
     /// Normal margins with spread, which are common enough to be kept without an allocation each.
     Normals(Arc<Vec<Gaussian>>),
     /// `None` at absent cells.
-    Margins(Vec<Option<OwnedMargin>>),
+    Margins(Arc<Vec<Option<OwnedMargin>>>),
 }
 
 #[derive(Clone, Debug)]
@@ -203,7 +203,7 @@ impl Law {
         }
         Ok(Self {
             domain: domain.clone(),
-            knowledge: Knowledge::Margins(margins),
+            knowledge: Knowledge::Margins(Arc::new(margins)),
         })
     }
 
@@ -266,9 +266,9 @@ impl Law {
             Knowledge::Normals(normals) => {
                 Knowledge::Normals(Arc::new(cells.iter().map(|&cell| normals[cell]).collect()))
             }
-            Knowledge::Margins(margins) => {
-                Knowledge::Margins(cells.iter().map(|&cell| margins[cell].clone()).collect())
-            }
+            Knowledge::Margins(margins) => Knowledge::Margins(Arc::new(
+                cells.iter().map(|&cell| margins[cell].clone()).collect(),
+            )),
         };
         Self { domain, knowledge }
     }
