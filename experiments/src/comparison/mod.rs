@@ -7,6 +7,7 @@ mod tabulate;
 mod treatment;
 
 use std::fmt::Display;
+use std::ops::Range;
 
 use calibration::Diagnostic;
 pub(crate) use forecast::{Abilities, Issued, Named};
@@ -235,18 +236,22 @@ impl Comparison {
         );
     }
 
+    /// Where one diagnostic of one forecast lies in a block's totals.
+    fn totals_of(&self, forecast: usize, diagnostic: usize) -> Range<usize> {
+        let length = |diagnostics: &[Diagnostic]| -> usize {
+            diagnostics.iter().map(Diagnostic::totals).sum()
+        };
+        let start = forecast * length(&self.diagnostics) + length(&self.diagnostics[..diagnostic]);
+        start..start + self.diagnostics[diagnostic].totals()
+    }
+
     fn diagnose(&self, forecast: usize, issued: &Issued, observed: &Field, block: &mut Block) {
-        let mut start = forecast * self.totals() / self.forecasts.len();
-        for (diagnostic, &method) in self
-            .diagnostics
-            .iter()
-            .zip(&self.forecasts[forecast].diagnostic_methods)
-        {
-            let totals = &mut block.totals[start..][..diagnostic.totals()];
+        for (index, diagnostic) in self.diagnostics.iter().enumerate() {
+            let method = self.forecasts[forecast].diagnostic_methods[index];
+            let totals = &mut block.totals[self.totals_of(forecast, index)];
             if let Err(why) = diagnostic.add(totals, method, issued, observed) {
                 block.count(|| self.undefined(&diagnostic.about.name, forecast, &why), 1);
             }
-            start += diagnostic.totals();
         }
     }
 
@@ -259,17 +264,15 @@ impl Comparison {
 
     /// The tables of the diagnostics.
     pub(crate) fn calibration_tables(&self, all: &Block) -> Vec<Table> {
-        let (mut tables, mut start) = (Vec::new(), 0);
-        for diagnostic in &self.diagnostics {
+        let mut tables = Vec::new();
+        for (index, diagnostic) in self.diagnostics.iter().enumerate() {
             for forecast in 0..self.forecasts.len() {
-                let totals = &all.totals[forecast * self.totals() / self.forecasts.len() + start..]
-                    [..diagnostic.totals()];
+                let totals = &all.totals[self.totals_of(forecast, index)];
                 crate::run::append_table(
                     &mut tables,
                     diagnostic.table(self.name(forecast), totals),
                 );
             }
-            start += diagnostic.totals();
         }
         tables
     }

@@ -2,7 +2,7 @@
 
 use tables::{Cell, Table};
 
-use crate::config::Item;
+use crate::config::{Item, Node};
 use crate::manifest::{FORMAT, Manifest};
 use crate::plan::Point;
 use crate::study::Output;
@@ -36,12 +36,7 @@ impl Results {
     pub(super) fn add(&mut self, point: &Point, output: Output) {
         for table in output.tables {
             let with_setting = point.values.iter().fold(table, |table, (key, value)| {
-                let cell = if let Item::Float(number) = value.item {
-                    number.into()
-                } else {
-                    spelt_cell(value)
-                };
-                table.with_column(key, cell)
+                table.with_column(key, swept_cell(value))
             });
             append_table(&mut self.tables, with_setting);
         }
@@ -88,9 +83,10 @@ impl Results {
     }
 }
 
-/// A negative whole number stays a number; any other value is its spelling.
-fn spelt_cell(value: &crate::config::Node) -> Cell {
+/// A number stays one, so that a negative one is not guarded as a formula.
+fn swept_cell(value: &Node) -> Cell {
     match value.item {
+        Item::Float(number) => number.into(),
         Item::Integer(number) if number < 0 => (number as f64).into(),
         _ => value.spelling().into(),
     }
