@@ -7,12 +7,14 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::Observer;
-use super::workspace::{Workspace, list, write_whole};
+use super::workspace::{Workspace, is_number, list, name_of, remove_own, write_whole};
+use super::{Observer, Shard};
 use crate::study::Block;
 use crate::{Error, Plan, Result, hash};
 
 const PREFIX: &str = "checkpoints-";
+const DIGITS: usize = 16;
+const BLOCK: &str = "block-";
 
 pub(super) struct Checkpoints {
     pub(super) folder: PathBuf,
@@ -28,13 +30,13 @@ impl Checkpoints {
     pub(super) fn under(workspace: &Path, plan: &Plan) -> Result<Self> {
         let fingerprint = plan.fingerprint()?;
         Ok(Self {
-            folder: workspace.join(format!("{PREFIX}{}", &fingerprint[..16])),
+            folder: workspace.join(format!("{PREFIX}{}", &fingerprint[..DIGITS])),
             fingerprint,
         })
     }
 
     fn path(&self, number: usize) -> PathBuf {
-        self.folder.join(format!("block-{number}"))
+        self.folder.join(format!("{BLOCK}{number}"))
     }
 
     fn seal(&self, number: usize, body: &[u8]) -> [u8; 32] {
@@ -100,8 +102,9 @@ impl Checkpoints {
     /// The folders of other versions, configs or inputs.
     pub(super) fn foreign(&self) -> Vec<PathBuf> {
         let is_checkpoints = |path: &PathBuf| {
-            path.file_name()
-                .is_some_and(|name| name.to_string_lossy().starts_with(PREFIX))
+            name_of(path).strip_prefix(PREFIX).is_some_and(|digits| {
+                digits.len() == DIGITS && digits.bytes().all(|digit| digit.is_ascii_hexdigit())
+            })
         };
         list(self.folder.parent().unwrap_or(&self.folder))
             .into_iter()
@@ -110,14 +113,11 @@ impl Checkpoints {
     }
 
     pub(super) fn discard_all(&self) -> Result<()> {
-        let mut folders = self
-            .foreign()
-            .into_iter()
-            .chain([self.folder.clone()])
-            .filter(|folder| folder.exists());
-        folders.try_for_each(|folder| {
-            fs::remove_dir_all(&folder).map_err(|error| Error::unwritable(&folder, error))
-        })
+        let is_own = |name: &str| {
+            name.strip_prefix(BLOCK).is_some_and(is_number) || Shard::from_marker(name).is_some()
+        };
+        (self.foreign().iter().chain([&self.folder]))
+            .try_for_each(|folder| remove_own(folder, is_own))
     }
 
     /// Tells what an earlier run left, and what of it is used.

@@ -116,6 +116,8 @@ impl Runner {
             .chain(self.pool()?.install(|| results.render())?)
             .collect();
         publish::publish(&workspace, results.manifest.clone(), files, &[])?;
+        // The results are in place, so checkpoints that cannot be deleted are no failure.
+        let _ = checkpoints.discard_all();
         workspace.clear();
         Ok(results)
     }

@@ -1,6 +1,6 @@
 //! Putting a run's files in its result folder without harming what is there.
 //!
-//! Every file is first written in full beside the checkpoints, so a failure leaves the earlier
+//! Every file is first written in full in a hidden folder, so a failure leaves the earlier
 //! results as they were. Only then are they renamed into place, the manifest last.
 
 use std::collections::BTreeSet;
@@ -17,7 +17,7 @@ const CLAIMS: &str = "claims";
 
 /// The files in `folder` that an earlier run wrote.
 fn owned(folder: &Path) -> Result<BTreeSet<String>> {
-    let claims = fs::read_to_string(folder.join(workspace::NAME).join(CLAIMS)).unwrap_or_default();
+    let claims = fs::read_to_string(workspace::locate(folder).join(CLAIMS)).unwrap_or_default();
     let listed = Manifest::load(folder)?
         .map(|manifest| manifest.files)
         .unwrap_or_default();
@@ -73,7 +73,7 @@ pub(super) fn publish(
     mut files: Vec<(String, Vec<u8>)>,
     kept: &[String],
 ) -> Result<()> {
-    let (folder, staging) = (&workspace.folder, workspace.path.join("staging"));
+    let (folder, staging) = (&workspace.folder, workspace.staging());
     let owned = owned(folder)?;
     check_free(folder, &owned, files.iter().map(|file| file.0.as_str()))?;
     manifest.files = kept
@@ -109,7 +109,7 @@ pub(super) fn publish(
     let outcome = (files.iter().enumerate().try_for_each(stage))
         .and_then(|()| write_whole(&workspace.path.join(CLAIMS), claims.join("\n").as_bytes()))
         .and_then(|()| files.iter().enumerate().try_for_each(rename));
-    let _ = fs::remove_dir_all(&staging);
+    let _ = workspace::remove_own(&staging, workspace::is_number);
     outcome?;
 
     // Where case is ignored, a stale name can be the very file that was just written.

@@ -45,15 +45,15 @@ impl Shard {
         format!("shard-{}-of-{}", self.index, self.count)
     }
 
+    pub(super) fn from_marker(name: &str) -> Option<Self> {
+        name.strip_prefix("shard-")?
+            .replace("-of-", "/")
+            .parse()
+            .ok()
+    }
+
     fn started_in(folder: &Path) -> Vec<Self> {
-        let read = |path: &PathBuf| {
-            path.file_name()?
-                .to_str()?
-                .strip_prefix("shard-")?
-                .replace("-of-", "/")
-                .parse()
-                .ok()
-        };
+        let read = |path: &PathBuf| Self::from_marker(&workspace::name_of(path));
         let mut shards: Vec<Self> = list(folder).iter().filter_map(read).collect();
         shards.sort();
         shards
@@ -120,12 +120,13 @@ impl Runner {
         Shard::new(1, count)?;
         Ok(unfinished(
             plan,
-            &Checkpoints::under(&plan.folder(&self.out).join(workspace::NAME), plan)?,
+            &Checkpoints::under(&workspace::locate(&plan.folder(&self.out)), plan)?,
             count,
         ))
     }
 
-    /// A folder for a scheduler's scripts and logs, which git ignores and a finished run deletes.
+    /// A folder for a scheduler's logs, which git ignores. A finished run deletes those named
+    /// `shard-ID.log` or `merge-ID.log`.
     /// With `fresh`, the checkpoints are discarded too.
     pub fn prepare_shards(&self, plan: &Plan) -> Result<PathBuf> {
         let workspace = self.workspace(
@@ -146,7 +147,7 @@ impl Runner {
 
     /// Where [`prepare_shards`](Self::prepare_shards) makes its folder.
     pub fn jobs_folder(&self, plan: &Plan) -> PathBuf {
-        plan.folder(&self.out).join(workspace::NAME).join("jobs")
+        workspace::jobs(&plan.folder(&self.out))
     }
 
     /// Makes the results from finished shards, or names those that are missing or foreign.

@@ -1,5 +1,8 @@
 //! The hidden folder of a run in progress, and its lock.
+//!
+//! Nothing here is deleted by the folder: only files with the names that a run gives its own.
 
+use std::borrow::Cow;
 use std::fs::{self, File, TryLockError};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
@@ -7,9 +10,27 @@ use std::path::{Path, PathBuf};
 use super::Observer;
 use crate::{Error, Result};
 
-pub(super) const NAME: &str = ".scorelab";
+const NAME: &str = ".scorelab";
 const LOCK: &str = "lock";
 const IGNORE: &str = ".gitignore";
+const TEMPORARY: &str = ".tmp";
+const TEMPORARY_LETTERS: usize = 6;
+const JOBS: &str = "jobs";
+
+/// Where runs into a result folder keep their files. A link may lead among the user's own files,
+/// or serve several studies, so behind one each study gets a folder of its own.
+pub(super) fn locate(folder: &Path) -> PathBuf {
+    let path = folder.join(NAME);
+    match path.is_symlink() {
+        true => path.join(format!("scorelab-{}", name_of(folder))),
+        false => path,
+    }
+}
+
+/// Where a scheduler writes its logs.
+pub(super) fn jobs(folder: &Path) -> PathBuf {
+    locate(folder).join(JOBS)
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Access {
@@ -28,7 +49,7 @@ pub(super) struct Workspace {
 
 impl Workspace {
     pub(super) fn open(folder: &Path, access: Access, observer: &dyn Observer) -> Result<Self> {
-        let path = folder.join(NAME);
+        let path = locate(folder);
         let mut tries = 0;
         // A run that ends deletes the folder under those who wait for it, so they try again.
         loop {
@@ -50,25 +71,36 @@ impl Workspace {
         }
     }
 
-    /// Deletes everything that the run kept here.
-    pub(super) fn clear(self) {
-        for entry in self.contents() {
-            let _ = fs::remove_dir_all(&entry).or_else(|_| fs::remove_file(&entry));
+    /// Where results wait to be renamed into place, which only works within one file system.
+    pub(super) fn staging(&self) -> PathBuf {
+        match self.folder.join(NAME).is_symlink() {
+            true => self.folder.join(format!("{NAME}-staging")),
+            false => self.path.join("staging"),
         }
     }
 
-    /// All but the lock and the file that hides the folder from git.
-    pub(super) fn contents(&self) -> Vec<PathBuf> {
-        let mut contents = list(&self.path);
-        contents.retain(|path| !path.ends_with(LOCK) && !path.ends_with(IGNORE));
-        contents
+    /// Deletes the scheduler's logs, and what a killed run left half written.
+    pub(super) fn clear(self) {
+        let is_log = |name: &str| {
+            let id = name
+                .strip_suffix(".log")
+                .and_then(|stem| stem.split_once('-'));
+            matches!(id, Some(("shard" | "merge", id)) if id.split('_').all(is_number))
+        };
+        let _ = remove_own(&self.path.join(JOBS), is_log);
+        let _ = remove_own(&self.path, |_| false);
+    }
+
+    /// Whether there is only the lock, and the file that hides the folder from git.
+    fn is_bare(&self) -> bool {
+        (list(&self.path).iter()).all(|path| path.ends_with(LOCK) || path.ends_with(IGNORE))
     }
 }
 
 impl Drop for Workspace {
     /// Leaves no trace unless there is something to resume.
     fn drop(&mut self) {
-        if self.access == Access::Exclusive && self.contents().is_empty() {
+        if self.access == Access::Exclusive && self.is_bare() {
             let _ = fs::remove_file(self.path.join(IGNORE));
             let _ = fs::remove_file(self.path.join(LOCK));
             let _ = fs::remove_dir(&self.path);
@@ -128,6 +160,30 @@ pub(crate) fn list(folder: &Path) -> Vec<PathBuf> {
     paths
 }
 
+pub(super) fn name_of(path: &Path) -> Cow<'_, str> {
+    path.file_name().unwrap_or_default().to_string_lossy()
+}
+
+pub(super) fn is_number(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// Deletes a folder's temporary files and those whose name `is_own`, and then the folder if that
+/// empties it.
+pub(super) fn remove_own(folder: &Path, is_own: impl Fn(&str) -> bool) -> Result<()> {
+    for path in list(folder) {
+        let name = name_of(&path);
+        let is_temporary = name.strip_prefix(TEMPORARY).is_some_and(|letters| {
+            letters.len() == TEMPORARY_LETTERS && letters.bytes().all(|c| c.is_ascii_alphanumeric())
+        });
+        if (is_temporary || is_own(&name)) && !path.is_dir() {
+            fs::remove_file(&path).map_err(|error| Error::unwritable(&path, error))?;
+        }
+    }
+    let _ = fs::remove_dir(folder);
+    Ok(())
+}
+
 /// Writes a file so that a reader finds all of it or none.
 pub(super) fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
     let write = || -> io::Result<()> {
@@ -135,7 +191,10 @@ pub(super) fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
         fs::create_dir_all(folder)?;
         // Made like any other file, so that colleagues on a shared disk can read it.
         let create = |path: &Path| File::options().write(true).create_new(true).open(path);
-        let mut file = tempfile::Builder::new().make_in(folder, create)?;
+        let mut file = tempfile::Builder::new()
+            .prefix(TEMPORARY)
+            .rand_bytes(TEMPORARY_LETTERS)
+            .make_in(folder, create)?;
         file.write_all(bytes)?;
         file.persist(path)?;
         Ok(())
