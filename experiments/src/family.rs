@@ -81,6 +81,10 @@ impl Bounds {
         })
     }
 
+    pub(crate) fn ends(self) -> impl Iterator<Item = f64> {
+        self.truncate.into_iter().chain(self.censor).flatten()
+    }
+
     pub(crate) fn apply(self, mut law: Arc<dyn Distribution>) -> Built {
         if let Some([lower, upper]) = self.truncate {
             law = Arc::new(Truncated::new(law, lower, upper)?);

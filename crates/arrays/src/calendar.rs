@@ -1,6 +1,7 @@
 //! The calendars of climate models, and adding time in them.
 
 use crate::date::Date;
+use crate::names::normalise;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) enum Calendar {
@@ -13,13 +14,34 @@ pub(crate) enum Calendar {
 }
 
 impl Calendar {
-    pub(crate) fn from_cf(name: &str) -> Self {
-        match name.to_lowercase().as_str() {
+    /// `None` for a name that is unknown, or whose days are not all of one length (`utc`).
+    pub(crate) fn from_cf(name: &str) -> Option<Self> {
+        Some(match normalise(name).trim_end_matches('s') {
+            "" | "standard" | "gregorian" | "prolepticgregorian" | "iso8601" => Self::Gregorian,
             "julian" => Self::Julian,
-            "noleap" | "no_leap" | "365_day" => Self::NoLeap,
-            "all_leap" | "366_day" => Self::AllLeap,
-            "360_day" | "360" => Self::Days360,
-            _ => Self::Gregorian,
+            "noleap" | "365day" | "365" => Self::NoLeap,
+            "allleap" | "366day" | "366" => Self::AllLeap,
+            "360day" | "360" | "uniform30day" => Self::Days360,
+            _ => return None,
+        })
+    }
+
+    /// Its CF name.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Gregorian => "proleptic_gregorian",
+            Self::Julian => "julian",
+            Self::NoLeap => "noleap",
+            Self::AllLeap => "all_leap",
+            Self::Days360 => "360_day",
+        }
+    }
+
+    /// Words to follow a time, unless the calendar is the everyday one.
+    pub(crate) fn remark(self) -> String {
+        match self {
+            Self::Gregorian => String::new(),
+            _ => format!(" of the {} calendar", self.name()),
         }
     }
 

@@ -14,6 +14,16 @@ pub struct Case {
     pub omitted_members: Vec<usize>,
 }
 
+/// A case on only those locations at which some file has a row for it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SparseCase {
+    /// The cell of the layout that each of its locations is, ascending.
+    pub cells: Vec<usize>,
+    /// The values, as if the layout had those cells alone.
+    pub case: Case,
+}
+
 /// One forecast for one case.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Forecast {

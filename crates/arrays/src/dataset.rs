@@ -3,12 +3,13 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use crate::align::{CaseIndex, Groups, Locations, Weighting, fixed, leads, row_numbers, times};
-use crate::calendar::Calendar;
-use crate::case::{Case, Field};
+use crate::align::{
+    CaseIndex, Groups, Locations, Weighting, fixed, labellings, leads, row_numbers, times,
+};
+use crate::case::{Case, Field, SparseCase};
 use crate::error::{Error, Result, bail, error};
 use crate::input::{Input, Purpose, Request, check_case_size};
-use crate::{Layout, Missing, Options, Source, Weights};
+use crate::{Layout, Missing, Options, Reading, Source, Weights, reading, units};
 
 /// Observations and forecasts with their cases and locations matched.
 ///
@@ -25,6 +26,7 @@ pub struct Dataset {
     weighting: Weighting,
     missing: Missing,
     paths: Vec<PathBuf>,
+    readings: Vec<Reading>,
     notes: Vec<String>,
 }
 
@@ -45,27 +47,23 @@ impl Dataset {
     /// If a file is unreadable or ambiguous, or the files do not fit together.
     pub fn open(observations: &Source, forecasts: &[Source], options: &Options) -> Result<Self> {
         let group_by = options.group_by.as_deref();
-        let open = |source, purpose, calendar| {
-            Input::open(Request {
-                source,
-                purpose,
-                group_by,
-                calendar,
-            })
-        };
-        let mut inputs = vec![open(
-            observations,
-            Purpose::Observations,
-            Calendar::default(),
-        )?];
+        let mut inputs = vec![Input::open(Request {
+            group_by,
+            forecasts,
+            ..Request::new(observations, Purpose::Observations)
+        })?];
         for forecast in forecasts {
-            inputs.push(open(forecast, Purpose::Forecast, inputs[0].cases.calendar)?);
+            let input = Input::open(Request {
+                group_by,
+                calendar: inputs[0].cases.calendar,
+                observations: Some(&inputs[0]),
+                ..Request::new(forecast, Purpose::Forecast)
+            })?;
+            inputs.push(input);
         }
 
-        let mut notes: Vec<_> = inputs
-            .iter()
-            .flat_map(|input| remarks(input, &inputs[0]))
-            .collect();
+        let mut notes = Vec::new();
+        labellings::choose(&mut inputs, &mut notes)?;
         row_numbers::apply(&mut inputs, &mut notes)?;
         leads::share_unit(&mut inputs, &mut notes)?;
         times::reconcile(&mut inputs, &mut notes)?;
@@ -80,6 +78,10 @@ impl Dataset {
             cells.push(locations.cells(input, &mut notes)?);
         }
         let weighting = Weighting::new(&locations, options)?;
+
+        let readings: Vec<_> = inputs.iter().map(Reading::new).collect();
+        let remarks = (inputs.iter()).flat_map(|input| remarks(input, &inputs[0], &readings));
+        let notes = distinct(remarks.chain(notes));
 
         let weights = match &options.weights {
             Weights::File(source) => Some(&**source),
@@ -99,7 +101,8 @@ impl Dataset {
             weighting,
             missing: options.missing,
             paths: distinct(sources.map(|source| source.path.clone())),
-            notes: distinct(notes),
+            readings,
+            notes,
         })
     }
 
@@ -140,7 +143,7 @@ impl Dataset {
     /// The number of members in a forecast's file; `None` if it gives parameters.
     pub fn members(&self, forecast: usize) -> Option<usize> {
         let input = self.inputs[1..].get(forecast)?;
-        (!input.holds_parameters).then_some(input.width)
+        (!input.holds_parameters()).then_some(input.width)
     }
 
     /// The cases left out under [`Missing::Omit`] because some file lacks them.
@@ -151,6 +154,21 @@ impl Dataset {
     /// What the user should know about how the files were read, one sentence each.
     pub fn notes(&self) -> &[String] {
         &self.notes
+    }
+
+    /// What was read for the observations, and then for each forecast.
+    pub fn readings(&self) -> &[Reading] {
+        &self.readings
+    }
+
+    /// What was read for the weights, if they come from a file.
+    pub fn weights_reading(&self) -> Option<&Reading> {
+        self.weighting.weights_reading.as_ref()
+    }
+
+    /// What was read for the mask, if there is one.
+    pub fn mask_reading(&self) -> Option<&Reading> {
+        self.weighting.mask_reading.as_ref()
     }
 
     /// Every file that is read, once each.
@@ -171,58 +189,109 @@ impl Dataset {
     /// The first call takes longer if an array has to be unpacked or reordered first.
     ///
     /// # Errors
-    /// If a value is unreadable, infinite, or missing under [`Missing::Error`].
+    /// If a value is unreadable, missing under [`Missing::Error`], or infinite and no parameter.
     pub fn case(&self, index: usize) -> Result<Case> {
+        self.check_index(index)?;
+        let count = self.layout.location_count();
+        let read = |(number, input): (usize, &Input)| {
+            let mut field = blank_field(input, count);
+            let case = self.cases.in_input(number, index);
+            (input
+                .values
+                .read(case, &self.cells[number], &mut field.values))
+            .map_err(|error| error.in_file(&input.path))?;
+            Ok(field)
+        };
+        let fields = self
+            .inputs
+            .iter()
+            .enumerate()
+            .map(read)
+            .collect::<Result<_>>()?;
+        self.assemble(index, fields, count, |cell| cell)
+    }
+
+    /// Reads one case in a time that does not depend on the stations which it lacks. `None` unless
+    /// every file is a table of stations, and the case has at most a quarter of them.
+    ///
+    /// # Errors
+    /// As for [`Self::case`].
+    pub fn sparse_case(&self, index: usize) -> Result<Option<SparseCase>> {
+        self.check_index(index)?;
+        let rows_of = |number: usize| {
+            let mut rows = self.inputs[number]
+                .values
+                .rows(self.cases.in_input(number, index))?;
+            rows.iter_mut()
+                .for_each(|row| row.location = self.cells[number][row.location]);
+            Some(rows)
+        };
+        let Layout::Sites(sites) = &self.layout else {
+            return Ok(None);
+        };
+        let Some(rows) = (0..self.inputs.len())
+            .map(rows_of)
+            .collect::<Option<Vec<_>>>()
+        else {
+            return Ok(None);
+        };
+        let mut cells: Vec<_> = rows.iter().flatten().map(|row| row.location).collect();
+        cells.sort_unstable();
+        cells.dedup();
+        if cells.is_empty() || 4 * cells.len() > sites.names.len() {
+            return Ok(None);
+        }
+        let mut fields: Vec<_> = (self.inputs.iter())
+            .map(|input| blank_field(input, cells.len()))
+            .collect();
+        for (field, rows) in fields.iter_mut().zip(rows) {
+            for row in rows {
+                let at =
+                    cells.partition_point(|&cell| cell < row.location) * field.width + row.start;
+                field.values[at..][..row.values.len()].copy_from_slice(row.values);
+            }
+        }
+        let case = self.assemble(index, fields, cells.len(), |at| cells[at])?;
+        Ok(Some(SparseCase { cells, case }))
+    }
+
+    fn check_index(&self, index: usize) -> Result<()> {
         if index >= self.case_count() {
             bail!(
                 "there is no case at index {index}; the dataset has {}",
                 self.case_count()
             );
         }
-        let read = |input| self.field(input, index);
-        let mut fields = (0..self.inputs.len())
-            .map(read)
-            .collect::<Result<Vec<_>>>()?;
+        Ok(())
+    }
 
-        let mut expected = self.weighting.unmasked.clone();
-        if matches!(self.layout, Layout::Sites(_)) {
-            for (cell, expected) in expected.iter_mut().enumerate() {
-                *expected &= !fields.iter().all(|field| field.is_blank(cell));
-            }
-        }
-        let is_refused =
-            |value: &f64| value.is_infinite() || (value.is_nan() && self.missing == Missing::Error);
+    /// The case from its inputs' values at `count` locations, each a `cell` of the layout.
+    fn assemble(
+        &self,
+        index: usize,
+        mut fields: Vec<Field>,
+        count: usize,
+        cell: impl Fn(usize) -> usize,
+    ) -> Result<Case> {
+        let has_sites = matches!(self.layout, Layout::Sites(_));
+        let is_absent = |at| has_sites && fields.iter().all(|field| field.is_blank(at));
+        let expected: Vec<_> = (0..count)
+            .map(|at| self.weighting.unmasked[cell(at)] && !is_absent(at))
+            .collect();
         for (input, field) in fields.iter().enumerate() {
-            for cell in (0..expected.len()).filter(|&cell| expected[cell]) {
-                if let Some(k) = field.at(cell).iter().position(is_refused) {
-                    return Err(self.refusal(input, index, cell, k, field.at(cell)[k]));
+            // A bound or the degrees of freedom may be infinite, which is the family's to judge.
+            let is_refused = |value: &f64| {
+                (value.is_infinite() && !field.holds_parameters)
+                    || (value.is_nan() && self.missing == Missing::Error)
+            };
+            for at in (0..count).filter(|&at| expected[at]) {
+                if let Some(k) = field.at(at).iter().position(is_refused) {
+                    return Err(self.refusal(input, index, cell(at), k, field.at(at)[k]));
                 }
             }
         }
         let observed = fields.remove(0);
         Ok(Case::assemble(observed, fields, &expected))
-    }
-
-    fn field(&self, input: usize, index: usize) -> Result<Field> {
-        let Input {
-            path,
-            values: stored,
-            width,
-            holds_parameters,
-            ..
-        } = &self.inputs[input];
-        let mut values = vec![f64::NAN; self.layout.location_count() * width];
-        (stored.read(
-            self.cases.in_input(input, index),
-            &self.cells[input],
-            &mut values,
-        ))
-        .map_err(|error| error.in_file(path))?;
-        Ok(Field {
-            values,
-            width: *width,
-            holds_parameters: *holds_parameters,
-        })
     }
 
     fn refusal(&self, input: usize, index: usize, cell: usize, k: usize, value: f64) -> Error {
@@ -254,17 +323,18 @@ impl fmt::Debug for Dataset {
     }
 }
 
-fn remarks(input: &Input, observations: &Input) -> Vec<String> {
-    let mut remarks = input.notes.clone();
-    if let (Some(own), Some(observed)) = (&input.units, &observations.units)
-        && !own.eq_ignore_ascii_case(observed)
-    {
-        remarks.push(format!(
-            "its units are {own:?}, the observations' {observed:?}; nothing is converted"
-        ));
+fn blank_field(input: &Input, locations: usize) -> Field {
+    Field {
+        values: vec![f64::NAN; locations * input.width],
+        width: input.width,
+        holds_parameters: input.holds_parameters(),
     }
-    remarks
-        .iter()
+}
+
+fn remarks(input: &Input, observations: &Input, readings: &[Reading]) -> Vec<String> {
+    (input.notes.iter().cloned())
+        .chain(reading::note_ignored(input, readings))
+        .chain(units::remarks(&input.content, &observations.content))
         .map(|remark| format!("{}: {remark}", input.path.display()))
         .collect()
 }

@@ -215,7 +215,7 @@ fn split_clock(text: &str) -> Option<(&str, i64)> {
     Some((&text[..start], milliseconds))
 }
 
-fn minutes_east(zone: &str) -> Option<i64> {
+pub(crate) fn minutes_east(zone: &str) -> Option<i64> {
     let offset = ["UTC", "GMT", "Z"]
         .iter()
         .find_map(|name| zone.strip_prefix(name))
@@ -228,11 +228,10 @@ fn minutes_east(zone: &str) -> Option<i64> {
     };
     let figures = offset[1..].replace(':', "");
     let number = i64::from(digits(&figures)?);
-    Some(
-        sign * if figures.len() <= 2 {
-            number * 60
-        } else {
-            number / 100 * 60 + number % 100
-        },
-    )
+    let (hours, minutes) = match offset[1..].split_once(':') {
+        Some((hours, minutes)) => (digits(hours)?.into(), digits(minutes)?.into()),
+        None if figures.len() <= 2 => (number, 0),
+        None => (number / 100, number % 100),
+    };
+    (hours < 24 && minutes < 60).then_some(sign * (hours * 60 + minutes))
 }

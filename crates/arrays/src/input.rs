@@ -8,7 +8,8 @@ use crate::calendar::Calendar;
 use crate::date::DateStyle;
 use crate::error::{Error, Result, bail, error};
 use crate::label::Label;
-use crate::{Role, Source, array, names, table};
+use crate::reading::is_same_file;
+use crate::{Precision, Role, Source, array, names, table};
 
 /// The most values that one file may give for one case: 2 GiB of them.
 const MAX_VALUES_PER_CASE: usize = 1 << 28;
@@ -37,9 +38,37 @@ pub(crate) struct Request<'a> {
     pub(crate) group_by: Option<&'a str>,
     /// The observations' calendar, for dates that are spelled out and so name none.
     pub(crate) calendar: Calendar,
+    /// For a forecast, the observations.
+    pub(crate) observations: Option<&'a Input>,
+    /// For the observations, the forecasts.
+    pub(crate) forecasts: &'a [Source],
 }
 
-impl Request<'_> {
+impl<'a> Request<'a> {
+    pub(crate) fn new(source: &'a Source, purpose: Purpose) -> Self {
+        Self {
+            source,
+            purpose,
+            group_by: None,
+            calendar: Calendar::default(),
+            observations: None,
+            forecasts: &[],
+        }
+    }
+
+    /// Whether a name in this file is where the observations were read from.
+    pub(crate) fn is_observed(&self, name: &str) -> bool {
+        self.observations.is_some_and(|observations| {
+            observations.content.used.iter().any(|used| used == name)
+                && is_same_file(&observations.path, &self.source.path)
+        })
+    }
+
+    /// The forecasts that share the observations' file.
+    pub(crate) fn companions(self) -> impl Iterator<Item = &'a Source> {
+        (self.forecasts.iter()).filter(move |other| is_same_file(&other.path, &self.source.path))
+    }
+
     pub(crate) fn date_style(&self) -> DateStyle {
         DateStyle {
             order: self.source.date_order,
@@ -56,6 +85,7 @@ impl Request<'_> {
 
 pub(crate) struct Input {
     pub(crate) path: PathBuf,
+    pub(crate) purpose: Purpose,
     pub(crate) cases: Cases,
     pub(crate) space: Space,
     /// Where the locations lie, unless a grid's own axes say so.
@@ -63,13 +93,35 @@ pub(crate) struct Input {
     pub(crate) fixed: Vec<Fixed>,
     /// Values per location: members, parameters, or 1.
     pub(crate) width: usize,
-    pub(crate) holds_parameters: bool,
-    pub(crate) units: Option<String>,
+    pub(crate) content: Content,
     pub(crate) notes: Vec<String>,
     pub(crate) values: Box<dyn Values>,
 }
 
+/// Where in its file an input's values are, and what they are.
+pub(crate) struct Content {
+    /// "column" or "variable".
+    pub(crate) kind: &'static str,
+    pub(crate) used: Vec<String>,
+    /// The others that could have been used.
+    pub(crate) unused: Vec<String>,
+    /// Empty, unless the values are a distribution's parameters.
+    pub(crate) parameters: Vec<String>,
+    /// The labels that the parameters were found under, if they lie along an axis.
+    pub(crate) entries: Vec<String>,
+    /// One for each parameter, or else one for all.
+    pub(crate) precisions: Vec<Precision>,
+    /// Of those that state any.
+    pub(crate) units: Vec<String>,
+    /// The CF standard name.
+    pub(crate) quantity: Option<String>,
+}
+
 impl Input {
+    pub(crate) fn holds_parameters(&self) -> bool {
+        !self.content.parameters.is_empty()
+    }
+
     pub(crate) fn open(request: Request) -> Result<Self> {
         Self::open_by_format(request).map_err(|error| error.in_file(&request.source.path))
     }
@@ -117,8 +169,20 @@ pub(crate) trait Values: Send + Sync {
     /// Writes what the file has for a case to `out[cells[location] * width + k]`.
     fn read(&self, case: usize, cells: &[usize], out: &mut [f64]) -> Result<()>;
 
+    /// A case's values as rows, if the file keeps it so, at no cost for the locations it lacks.
+    fn rows(&self, _case: usize) -> Option<Vec<Row<'_>>> {
+        None
+    }
+
     /// Where a value is, or would be, in the file's own terms.
     fn place(&self, case: usize, location: Option<usize>, k: usize) -> String;
+}
+
+/// Some of the values at one location, from the `start`-th on.
+pub(crate) struct Row<'a> {
+    pub(crate) location: usize,
+    pub(crate) start: usize,
+    pub(crate) values: &'a [f64],
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -142,6 +206,17 @@ pub(crate) struct Axis {
     pub(crate) labels: Option<Vec<Label>>,
     pub(crate) units: Option<String>,
     pub(crate) degrees: Option<Degrees>,
+    /// Where the file labels it in several ways: all of those, the most telling first.
+    pub(crate) labellings: Vec<Labelling>,
+}
+
+/// A variable that tells the entries of an axis apart.
+#[derive(Clone)]
+pub(crate) struct Labelling {
+    pub(crate) name: String,
+    pub(crate) labels: Vec<Label>,
+    /// Whether it only counts the entries, from 0 or 1.
+    pub(crate) is_index: bool,
 }
 
 impl Axis {
@@ -152,6 +227,7 @@ impl Axis {
             labels: None,
             units: None,
             degrees: None,
+            labellings: Vec::new(),
         }
     }
 
@@ -238,10 +314,20 @@ pub(crate) struct Cases {
     pub(crate) grouping: Option<CaseAxis>,
     /// Each case's lead time, even if only one is selected.
     pub(crate) lead: Option<CaseAxis>,
-    /// Whether attributes declare the first key to be when forecasts start.
-    pub(crate) is_start_time: bool,
+    /// What attributes declare the first key to be.
+    pub(crate) declared: Time,
     pub(crate) calendar: Calendar,
     pub(crate) row_numbers: Option<RowNumbers>,
+}
+
+/// What a time is the time of.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Time {
+    /// When a forecast starts.
+    Start,
+    /// When it verifies.
+    Valid,
+    Unmarked,
 }
 
 /// The index that pandas or R saved beside rows that have no other label.

@@ -1,14 +1,17 @@
 //! The names that people usually give to columns, dimensions and variables.
 
+use crate::duration::seconds_in;
 use crate::error::{Result, bail, listing};
 use crate::input::Purpose;
-use crate::source::{Role, Source};
+use crate::source::Role;
 
 /// Normalised names, separated by spaces, the most telling first.
 #[derive(Clone, Copy)]
-pub(crate) struct Usual(&'static str);
+pub(crate) struct Usual(pub(crate) &'static str);
 
-pub(crate) const VALID_TIME: Usual = Usual("validtime validdate targetdate targetenddate");
+pub(crate) const VALID_TIME: Usual = Usual(
+    "validtime validdate targetdate targetenddate validdatetime verificationtime verificationdate",
+);
 pub(crate) const START_TIME: Usual = Usual(
     "init inittime initdate start starttime startdate sdate reftime referencetime \
      forecastreferencetime issuetime issuedate",
@@ -29,8 +32,9 @@ pub(crate) const LONGITUDE: Usual = Usual("lon longitude long lons lng");
 pub(crate) const LATITUDE: Usual = Usual("lat latitude lats");
 pub(crate) const OBSERVED: Usual =
     Usual("obs observation observations observed truth actual verification");
-const FORECAST: Usual = Usual("forecast forecasts fcst fc prediction predicted pred ensemble ens");
-const VALUE: Usual = Usual("value values");
+pub(crate) const FORECAST: Usual =
+    Usual("forecast forecasts fcst fc prediction predicted pred ensemble ens yhat ypred");
+pub(crate) const VALUE: Usual = Usual("value values");
 /// Facts about a station, which are never the values.
 pub(crate) const METADATA: Usual = Usual("elevation altitude elev alt");
 /// Vertical coordinates.
@@ -39,9 +43,9 @@ pub(crate) const LEVEL: Usual = Usual(
 );
 /// A member that stands outside a numbered family.
 pub(crate) const CONTROL: Usual = Usual("control ctrl ctl cf hres");
-/// Stems of numbered columns that are not members.
-pub(crate) const NOT_MEMBERS: Usual =
-    Usual("q p quantile percentile perc pct lead step day h t lag obs station site");
+/// Quantities that go round a circle.
+pub(crate) const DIRECTION: Usual =
+    Usual("direction dir wd wdir winddir winddirection wavedir wavedirection mwd azimuth bearing");
 
 impl Usual {
     fn words(self) -> impl Iterator<Item = &'static str> {
@@ -107,16 +111,32 @@ pub(crate) fn normalise(name: &str) -> String {
         .collect()
 }
 
-/// The unit in brackets after a name, as in `lead (h)`.
+/// The unit in brackets after a name, as in `lead (h)` but not `draw[3]`.
 pub(crate) fn unit(name: &str) -> Option<&str> {
-    let (_, unit) = name.split_once(['(', '['])?;
-    Some(unit.trim_matches([')', ']', ' ']))
+    let unit = name.split_once(['(', '['])?.1.trim_matches([')', ']', ' ']);
+    unit.contains(|c: char| !c.is_numeric() && !",. ".contains(c))
+        .then_some(unit)
+}
+
+/// The parts of a name between its spaces and punctuation.
+pub(crate) fn words(name: &str) -> impl Iterator<Item = &str> {
+    name.split(|c: char| !c.is_alphanumeric())
+        .filter(|word| !word.is_empty())
+}
+
+/// The seconds in the unit that ends a name for lead times, as in `lead_hours` or `horizon_d`.
+pub(crate) fn lead_unit(name: &str) -> Option<f64> {
+    let name = normalise(name);
+    (LEAD.words().chain(["forecast", "fcst", "f"]))
+        .filter_map(|word| name.strip_prefix(word))
+        .filter(|unit| unit.len() > 2 || matches!(*unit, "h" | "hr" | "d"))
+        .find_map(seconds_in)
 }
 
 /// The names in one file, to look things up in.
 pub(crate) struct Names {
     /// What the names belong to: "column", "variable" or "dimension".
-    kind: &'static str,
+    pub(crate) kind: &'static str,
     written: Vec<String>,
     normalised: Vec<String>,
 }
@@ -139,6 +159,10 @@ impl Names {
     pub(crate) fn find(&self, name: &str) -> Result<Option<usize>> {
         if let Some(exact) = self.only(|index| self.written[index] == name)? {
             return Ok(Some(exact));
+        }
+        // Labels along an axis are numbers in any spelling.
+        if let Ok(number) = name.parse::<f64>() {
+            return self.only(|index| self.written[index].parse() == Ok(number));
         }
         // Punctuation tells q0.1 from q01, so it is ignored only in names without a decimal.
         let has_decimal = |name: &str| {
@@ -187,26 +211,6 @@ impl Names {
             }
         }
         Ok(None)
-    }
-
-    /// Finds where a forecast's parameter is.
-    pub(crate) fn parameter(&self, parameter: &str, source: &Source) -> Result<usize> {
-        if let Some(name) = source.columns.parameters.get(parameter) {
-            return self.require(name);
-        }
-        let synonyms = Usual(match parameter {
-            "mean" => "mu",
-            "sd" => "sigma std stdev stddev",
-            _ => "",
-        });
-        match self.find(parameter)?.or(self.usual(&[synonyms], |_| true)?) {
-            Some(index) => Ok(index),
-            None => bail!(
-                "there is no {} for the parameter {parameter:?}; set `columns.{parameter}` to one of {}",
-                self.kind,
-                listing(self.all())
-            ),
-        }
     }
 
     fn only(&self, matches: impl Fn(usize) -> bool) -> Result<Option<usize>> {

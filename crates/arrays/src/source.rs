@@ -5,6 +5,8 @@ use std::fmt::{self, Display};
 use std::path::PathBuf;
 use std::str::FromStr;
 
+use encoding_rs::Encoding;
+
 use crate::error::{Error, Result, error, listing};
 
 /// A file and how to read it. Every option may be left as [`Source::new`] sets it.
@@ -26,7 +28,13 @@ pub struct Source {
     pub columns: Columns,
     /// The parameters that a forecast gives for each location, in place of members.
     pub parameters: Vec<String>,
+    /// Further parameters, which are read if the file has them under their own names.
+    pub optional_parameters: Vec<String>,
+    /// Names that can stand in for one of `parameters` that the file lacks, each with that one.
+    /// [`Reading::parameters`](crate::Reading) says which were found.
+    pub alternatives: BTreeMap<String, String>,
     /// The text encoding, such as `windows-1252`. UTF-8 and UTF-16 are recognised.
+    /// In an array file, it is that of the labels.
     pub encoding: Option<String>,
     /// The character between fields. A space stands for any run of spaces.
     pub delimiter: Option<char>,
@@ -45,6 +53,21 @@ impl Source {
             path: path.into(),
             ..Self::default()
         }
+    }
+
+    pub(crate) fn text_encoding(&self) -> Result<Option<&'static Encoding>> {
+        let find = |name: &String| {
+            let labels = [
+                name.clone(),
+                name.replace('-', ""),
+                name.replace("-sig", ""),
+            ];
+            (labels.iter().find_map(|label| Encoding::for_label_no_replacement(label.as_bytes())))
+                .ok_or_else(|| {
+                    error!("the encoding {name:?} is unknown; use a name like \"windows-1252\" or \"shift_jis\"")
+                })
+        };
+        self.encoding.as_ref().map(find).transpose()
     }
 
     /// The name given for the values, under either of its two keys.

@@ -20,10 +20,14 @@ use terminal::{Terminal, say};
 impl Command {
     /// Does the command and reports any error. `Program` is the parser that completions describe.
     pub fn execute<Program: clap::CommandFactory>(self) -> ExitCode {
-        match self.action.perform::<Program>() {
+        match self
+            .action
+            .perform::<Program>()
+            .and_then(|()| terminal::check_output())
+        {
             Ok(()) => ExitCode::SUCCESS,
             Err(error) => {
-                terminal::report(&error);
+                terminal::remark("error", &error);
                 ExitCode::from(if matches!(error, Error::Input(_)) {
                     2
                 } else {
@@ -130,6 +134,9 @@ fn plans(configs: &[PathBuf], options: &Options) -> Result<Vec<Plan>> {
 }
 
 fn show(results: &Results, folder: Option<&Path>, options: &Options) {
+    for reading in results.readings().iter().filter(|_| !options.quiet) {
+        terminal::remark("read", reading);
+    }
     results.notes().iter().for_each(|note| terminal::note(note));
     if !options.quiet || folder.is_none() {
         say(results.summary_text());

@@ -41,16 +41,9 @@ struct Job {
 
 impl Submission {
     pub(crate) fn submit(self) -> Result<()> {
-        let ours = |option: &&String| {
-            ["--array", "-a", "--wrap"]
-                .iter()
-                .any(|flag| option.starts_with(flag))
-        };
-        if let Some(option) = self.sbatch.iter().find(ours) {
-            return Err(Error::Input(format!(
-                "the sbatch option {option} cannot be given: `submit` makes the array and its script"
-            )));
-        }
+        self.sbatch
+            .iter()
+            .try_for_each(|option| check_option(option))?;
         let (mut runner, plan) = (self.options.runner(), self.options.plan(&self.config)?);
         let count = self.shards as usize;
         if count > plan.pieces() {
@@ -214,11 +207,47 @@ impl Submission {
             .rfind(|id| id.parse::<u64>().is_ok());
         match id {
             Some(id) if output.status.success() => Ok(id.to_owned()),
+            None if output.status.success() => Err(Error::Failed(
+                "sbatch ended well but printed no job number, so a job may be queued without its \
+                 merge; look with squeue, and submit again once it has ended"
+                    .into(),
+            )),
             _ => Err(Error::Failed(format!(
                 "sbatch did not accept the job ({})",
                 output.status
             ))),
         }
+    }
+}
+
+/// Refuses an option that would replace the array or its script, or hide the job's number.
+fn check_option(option: &str) -> Result<()> {
+    const OURS: &str = "`submit` makes the array and its script";
+    const SILENT: &str = "the merge job waits on the job number that sbatch prints";
+    const REFUSED: [(&str, Option<char>, &str); 7] = [
+        ("array", Some('a'), OURS),
+        ("wrap", None, OURS),
+        ("quiet", Some('Q'), SILENT),
+        ("test-only", None, SILENT),
+        ("help", Some('h'), SILENT),
+        ("usage", None, SILENT),
+        ("version", Some('V'), SILENT),
+    ];
+    // sbatch takes any start of a long name, and short flags without a value in a bundle.
+    let long = option
+        .strip_prefix("--")
+        .and_then(|rest| rest.split('=').next());
+    let short = (option.strip_prefix('-'))
+        .and_then(|flags| flags.chars().find(|&flag| !"HOsvW".contains(flag)));
+    let is_meant = |(name, flag, _): &&(&str, Option<char>, &str)| match long {
+        Some(start) => !start.is_empty() && name.starts_with(start),
+        None => flag.is_some() && *flag == short,
+    };
+    match REFUSED.iter().find(is_meant) {
+        Some((.., why)) => Err(Error::Input(format!(
+            "the sbatch option {option} cannot be given: {why}"
+        ))),
+        None => Ok(()),
     }
 }
 

@@ -1,14 +1,18 @@
 //! Printing: results to standard output; progress, warnings and errors to standard error.
 
-use std::io::{Write, stderr, stdout};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::fmt::Display;
+use std::io::{self, ErrorKind, Write, stderr, stdout};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Duration;
 
 use experiments::{Error, Observer};
 use indicatif::{ProgressBar, ProgressStyle};
 
-/// Writes a line with control characters made harmless. A reader that has gone away is no error.
-fn write(mut stream: impl Write, text: &str) {
+/// Why standard output first failed. The command goes on, so that its files are still written.
+static LOST_OUTPUT: OnceLock<io::Error> = OnceLock::new();
+
+/// Writes a line with control characters made harmless.
+fn write(mut stream: impl Write, text: &str) -> io::Result<()> {
     let harmless = |c: char| {
         if c.is_control() && !"\n\t".contains(c) {
             char::REPLACEMENT_CHARACTER
@@ -16,7 +20,7 @@ fn write(mut stream: impl Write, text: &str) {
             c
         }
     };
-    let _ = writeln!(
+    writeln!(
         stream,
         "{}",
         text.strip_suffix('\n')
@@ -24,19 +28,35 @@ fn write(mut stream: impl Write, text: &str) {
             .chars()
             .map(harmless)
             .collect::<String>()
-    );
+    )?;
+    stream.flush()
 }
 
 pub(crate) fn say(text: impl AsRef<str>) {
-    write(stdout().lock(), text.as_ref());
+    // A reader that has gone away, as `head` does, is no error.
+    if let Err(error) = write(stdout().lock(), text.as_ref())
+        && error.kind() != ErrorKind::BrokenPipe
+    {
+        let _ = LOST_OUTPUT.set(error);
+    }
+}
+
+/// Fails if anything that was said did not arrive.
+pub(crate) fn check_output() -> Result<(), Error> {
+    LOST_OUTPUT.get().map_or(Ok(()), |error| {
+        Err(Error::Failed(format!(
+            "cannot write to standard output: {error}"
+        )))
+    })
+}
+
+/// A line on standard error, whose failure there is nowhere to report.
+pub(crate) fn remark(kind: &str, text: impl Display) {
+    let _ = write(stderr().lock(), &format!("{kind}: {text}"));
 }
 
 pub(crate) fn note(text: &str) {
-    write(stderr().lock(), &format!("note: {text}"));
-}
-
-pub(crate) fn report(error: &Error) {
-    write(stderr().lock(), &format!("error: {error}"));
+    remark("note", text);
 }
 
 /// A progress bar with the time left, which hides itself unless standard error is a terminal.

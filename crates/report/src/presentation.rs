@@ -37,6 +37,9 @@ pub struct Presentation {
     pub title: String,
     /// Facts about the design, each a name and a value.
     pub design: Vec<(String, String)>,
+    /// What was read from each file, as sentences.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub readings: Vec<String>,
     /// Warnings, omissions and undefined scores, as sentences.
     pub notes: Vec<String>,
     /// The resolved config, as TOML.

@@ -110,6 +110,26 @@ impl Domain {
         }
     }
 
+    /// Some of the sites, with their weights and coordinates.
+    pub fn sites_among(&self, sites: &[usize]) -> Result<Self> {
+        if self.is_regular() || sites.iter().any(|&site| site >= self.cells()) {
+            return Err(Error::Shape(
+                "these are not among the domain's sites".into(),
+            ));
+        }
+        let pick = |all: &[[f64; 2]]| sites.iter().map(|&site| all[site]).collect();
+        let geometry = match &self.geometry {
+            Geometry::Plane(all) => Geometry::Plane(pick(all)),
+            Geometry::Sphere(all) => Geometry::Sphere(pick(all)),
+            unplaced => unplaced.clone(),
+        };
+        Ok(Self {
+            geometry,
+            ..Self::sites(sites.len())?
+        }
+        .with_weights_of(self, sites))
+    }
+
     /// `[nx, ny]`; sites count along x.
     pub fn shape(&self) -> [usize; 2] {
         self.shape

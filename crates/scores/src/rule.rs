@@ -2,7 +2,7 @@
 
 use std::fmt::Debug;
 
-use crate::{Domain, Ensemble, Error, Field, Law, Patches, Result, ScoreMap};
+use crate::{Domain, Ensemble, Error, Field, Law, Patches, Properties, Result, ScoreMap};
 
 /// A scoring rule for fields. For a rule on single numbers, implement
 /// [`UnivariateRule`](crate::UnivariateRule) instead.
@@ -20,6 +20,11 @@ pub trait Rule: Debug + Send + Sync {
     /// Whether the true distribution has the best expected score.
     fn is_proper(&self) -> bool {
         true
+    }
+
+    /// What it declares of itself.
+    fn properties(&self) -> Properties {
+        Properties::default()
     }
 
     /// Whether each cell is scored on its own.

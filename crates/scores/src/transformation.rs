@@ -2,7 +2,7 @@
 
 use std::fmt::Debug;
 
-use crate::{Cost, Domain, Ensemble, Error, Law, Patches, Result};
+use crate::{Cost, Domain, Ensemble, Error, Law, Patches, Properties, Result};
 
 /// A function of a field, applied alike to every member and to the observation.
 pub trait Transformation: Debug + Send + Sync {
@@ -18,6 +18,11 @@ pub trait Transformation: Debug + Send + Sync {
     /// What is known in closed form of the transformed field.
     fn push_forward(&self, _law: &Law) -> Result<Law> {
         Err(Error::no_closed_form())
+    }
+
+    /// What it declares of itself.
+    fn properties(&self) -> Properties {
+        Properties::default()
     }
 
     /// Whether it is one function applied to each value, so that it commutes with cutting patches.

@@ -6,7 +6,8 @@ use distributions::Normal;
 
 use crate::law::OwnedMargin;
 use crate::{
-    Domain, Ensemble, Error, Field, Law, Margin, Prepared, Result, Rule, Sample, ScoreMap,
+    Domain, Ensemble, Error, Field, Law, Margin, Prepared, Properties, Result, Rule, Sample,
+    ScoreMap,
 };
 
 /// A scoring rule for a single number. On a field it is the mean over cells.
@@ -49,6 +50,11 @@ pub trait UnivariateRule: Clone + Debug + Send + Sync + 'static {
                 observed.values()[cell],
             )
         })
+    }
+
+    /// See [`Rule::properties`].
+    fn declared(&self) -> Properties {
+        Properties::default()
     }
 
     /// See [`Rule::is_empirical_kernel_score`].
@@ -179,5 +185,9 @@ impl<U: UnivariateRule> Rule for U {
             at(cell).ok_or_else(Error::no_closed_form)
         });
         map.ok()?.mean().ok()
+    }
+
+    fn properties(&self) -> Properties {
+        self.declared()
     }
 }

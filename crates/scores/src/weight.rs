@@ -8,7 +8,7 @@ use distributions::special::{normal_cdf, normal_pdf};
 
 use crate::error::{finite, positive};
 use crate::registry::{self, Arguments, Built, Entry, Parameter, key};
-use crate::{Error, Result};
+use crate::{Error, Properties, Result};
 
 /// A function w from outcomes to 0..=1. Of a field it is the product over cells.
 ///
@@ -151,6 +151,10 @@ impl Weight {
             Shape::Between { lower, upper } => Some((lower, upper)),
             Shape::Smooth { .. } => None,
         }
+    }
+
+    pub(crate) fn properties(self) -> Properties {
+        Properties::jumping_at(self.bounds().into_iter().flat_map(<[f64; 2]>::from))
     }
 
     /// E w(X) and 1 − E w(X), each accurate when it is tiny.

@@ -5,10 +5,10 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use scores::calibration::{PreRank, Rank, Reliability, SpreadError};
-use scores::{Domain, Ensemble, Field, Law, Margin, Patches, Score, Transformation};
+use scores::{Domain, Ensemble, Field, Law, Margin, Patches, Properties, Score, Transformation};
 use tables::Table;
 
-use super::{Abilities, Issued, misfit};
+use super::{Abilities, Issued, Jumps, misfit};
 use crate::Result;
 use crate::config::{Expanded, Node, check_unique, expand};
 use crate::score_set::{Method, automatic_name, patches, transformations};
@@ -31,7 +31,8 @@ pub(super) struct Diagnostic {
 enum Kind {
     Pit,
     Rank(Option<PreRank>),
-    Reliability(Reliability),
+    /// With its threshold.
+    Reliability(Reliability, f64),
     SpreadError(SpreadError),
 }
 
@@ -103,7 +104,7 @@ impl Diagnostic {
                 let threshold = node.require("threshold")?.finite()?;
                 let diagram = Reliability::new(threshold).map_err(|error| node.blame(error))?;
                 (
-                    Kind::Reliability(diagram),
+                    Kind::Reliability(diagram, threshold),
                     format!("Reliability of exceeding {threshold}"),
                 )
             }
@@ -155,6 +156,21 @@ impl Diagnostic {
         self.patches.into_iter().fold(score, Score::over)
     }
 
+    pub(super) fn properties(&self) -> Properties {
+        self.as_score().properties()
+    }
+
+    pub(super) fn jumps(&self) -> Jumps {
+        let (mut jumps, is_transformed) = (Jumps::from(self.properties()), !self.steps.is_empty());
+        match self.kind {
+            Kind::Pit | Kind::Rank(_) => (jumps.at_ties, jumps.at_bounds) = (true, true),
+            Kind::Reliability(_, threshold) => jumps.thresholds.push(threshold),
+            Kind::SpreadError(_) => return jumps,
+        }
+        jumps.are_inner |= is_transformed;
+        jumps
+    }
+
     pub(super) fn method(&self, forecast: &str, abilities: &Abilities) -> Result<Method> {
         let check_law = |law: &Law| {
             if self.patches.is_some() || matches!(self.kind, Kind::Rank(_)) {
@@ -187,7 +203,7 @@ impl Diagnostic {
     pub(super) fn totals(&self) -> usize {
         match self.kind {
             Kind::Pit | Kind::Rank(_) => self.bins,
-            Kind::Reliability(_) => 4 * self.bins,
+            Kind::Reliability(..) => 4 * self.bins,
             Kind::SpreadError(_) => 4 * SPREAD_BINS,
         }
     }
@@ -286,7 +302,7 @@ impl Diagnostic {
             Kind::Pit | Kind::Rank(_) => {
                 Rank::of(forecast, y).map(|rank| rank.add_to(totals, weight))
             }
-            Kind::Reliability(diagram) => {
+            Kind::Reliability(diagram, _) => {
                 diagram.add(totals.as_chunks_mut().0, forecast, y, weight)
             }
             Kind::SpreadError(diagram) => {
@@ -309,7 +325,7 @@ impl Diagnostic {
                     totals.iter().enumerate().map(bar).collect(),
                 )
             }
-            Kind::Reliability(_) => {
+            Kind::Reliability(..) => {
                 let point = |(index, &bin): (usize, &[f64; 4])| {
                     Reliability::point(bin).map(|[p, f]| (index, [p, f, bin[0]]))
                 };

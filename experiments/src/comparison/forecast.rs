@@ -1,7 +1,7 @@
 //! A forecast as a comparison sees it: its name, what it can give, and what it gives for a case.
 
 use report::record;
-use scores::{Ensemble, Law};
+use scores::{Ensemble, Field, Law, Properties};
 
 use crate::Result;
 use crate::config::{Node, check_unique, expand};
@@ -102,5 +102,58 @@ impl Issued {
 
     pub(crate) fn ensemble(&self) -> scores::Result<&Ensemble> {
         self.ensemble.as_ref().map_err(Clone::clone)
+    }
+}
+
+/// Where a score or a diagnostic jumps, so that the last bits of a stored number matter to it.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Jumps {
+    pub(crate) thresholds: Vec<f64>,
+    /// Whether the thresholds lie behind a transformation, so that any value could lead to one.
+    pub(crate) are_inner: bool,
+    /// At the ends of a distribution, and at its point masses.
+    pub(crate) at_bounds: bool,
+    /// Where the observation passes a member or a quantile.
+    pub(crate) at_ties: bool,
+}
+
+impl From<Properties> for Jumps {
+    fn from(properties: Properties) -> Self {
+        Self {
+            thresholds: properties.thresholds,
+            are_inner: properties.has_inner_thresholds,
+            at_bounds: properties.reads_density,
+            at_ties: false,
+        }
+    }
+}
+
+/// Gives the forecast and the observation with the values that stand for a place of a jump put
+/// exactly there; `None` if none has to move.
+pub(crate) type Settle<'a> = &'a dyn Fn(&Jumps) -> Option<(Issued, Field)>;
+
+/// One forecast of one case, with all that its scores may need.
+#[derive(Clone, Copy)]
+pub(crate) struct Trial<'a> {
+    pub(crate) issued: &'a Issued,
+    pub(crate) observed: &'a Field,
+    /// For a law that is the same in every case.
+    pub(crate) closed_forms: Option<&'a super::ClosedForms>,
+    /// For values that were rounded when they were stored.
+    pub(crate) settle: Option<Settle<'a>>,
+}
+
+impl<'a> Trial<'a> {
+    pub(crate) fn new(issued: &'a Issued, observed: &'a Field) -> Self {
+        Self {
+            issued,
+            observed,
+            closed_forms: None,
+            settle: None,
+        }
+    }
+
+    pub(super) fn settled(&self, jumps: &Jumps) -> Option<(Issued, Field)> {
+        self.settle?(jumps)
     }
 }

@@ -10,9 +10,9 @@ use std::fmt::Display;
 use std::ops::Range;
 
 use calibration::Diagnostic;
-pub(crate) use forecast::{Abilities, Issued, Named};
+pub(crate) use forecast::{Abilities, Issued, Jumps, Named, Trial};
 use report::{Presentation, record};
-use scores::{Domain, Field, Law, Prepared, Score, ScoreMap};
+use scores::{Domain, Law, Prepared, Score, ScoreMap};
 pub(crate) use series::{Series, shared_cases};
 use tables::Table;
 pub(crate) use treatment::{Reorder, TREATMENT_KEYS, Treatment};
@@ -36,6 +36,8 @@ pub(crate) struct Comparison {
     pub(crate) reference: usize,
     diagnostics: Vec<Diagnostic>,
     figures: Vec<report::Figure>,
+    /// Of each score, and then of each diagnostic.
+    pub(crate) jumps: Vec<Jumps>,
 }
 
 pub(crate) struct Contender {
@@ -114,7 +116,17 @@ impl Comparison {
         let curve_keys: std::collections::BTreeSet<_> =
             swept.iter().chain(expanded).cloned().collect();
         let figures = scores.figures(root, &Vec::from_iter(curve_keys))?;
+        let of_scores = (scores.scores.iter()).map(|named| {
+            named
+                .single()
+                .map(Score::properties)
+                .unwrap_or_default()
+                .into()
+        });
         Ok(Self {
+            jumps: of_scores
+                .chain(diagnostics.iter().map(Diagnostic::jumps))
+                .collect(),
             scores,
             forecasts: contenders,
             reference,
@@ -125,6 +137,15 @@ impl Comparison {
 
     pub(crate) fn name(&self, forecast: usize) -> &str {
         &self.forecasts[forecast].about.name
+    }
+
+    /// Whether some score or diagnostic tells locations by their numbers.
+    pub(crate) fn numbers_cells(&self) -> bool {
+        let scores = self.scores.scores.iter().filter_map(|named| named.single());
+        (scores
+            .map(Score::properties)
+            .chain(self.diagnostics.iter().map(Diagnostic::properties)))
+        .any(|properties| properties.numbers_cells)
     }
 
     /// The scores, other than sums, that a forecast gets by `method`.
@@ -184,36 +205,45 @@ impl Comparison {
     pub(crate) fn score(
         &self,
         forecast: usize,
-        issued: &Issued,
-        closed_forms: Option<&ClosedForms>,
-        observed: &Field,
+        trial: Trial,
         block: &mut Block,
     ) -> Vec<Option<ScoreMap>> {
-        let (indices, sampled): (Vec<_>, Vec<_>) =
-            self.scores_by(forecast, Method::Ensemble).unzip();
-        let sampled = match &issued.ensemble {
-            Ok(ensemble) => Score::map_all(sampled, ensemble, observed),
-            Err(error) => sampled.iter().map(|_| Err(error.clone())).collect(),
-        };
-        let exact = self
-            .scores_by(forecast, Method::Exact)
-            .map(|(index, score)| {
-                let map = match closed_forms.and_then(|forms| forms[index].as_ref()) {
-                    Some(form) => form
-                        .as_ref()
-                        .map_err(Clone::clone)
-                        .and_then(|form| form.map(observed)),
-                    None => issued
+        let (mut scored, mut together) = (Vec::new(), Vec::new());
+        for method in [Method::Ensemble, Method::Exact] {
+            for (index, score) in self.scores_by(forecast, method) {
+                let settled = trial.settled(&self.jumps[index]);
+                let (issued, observed) = settled
+                    .as_ref()
+                    .map_or((trial.issued, trial.observed), |(x, y)| (x, y));
+                let map = match (
+                    method,
+                    trial.closed_forms.and_then(|forms| forms[index].as_ref()),
+                ) {
+                    (Method::Ensemble, _) if settled.is_none() => {
+                        together.push((index, score));
+                        continue;
+                    }
+                    (Method::Ensemble, _) => issued.ensemble().and_then(|x| score.map(x, observed)),
+                    (_, Some(form)) => {
+                        (form.as_ref().map_err(Clone::clone)).and_then(|form| form.map(observed))
+                    }
+                    (_, None) => issued
                         .law()
                         .and_then(|law| score.prepare(law)?.map(observed)),
                 };
-                (index, map)
-            });
+                scored.push((index, map));
+            }
+        }
+        let (indices, sampled): (Vec<_>, Vec<_>) = together.into_iter().unzip();
+        let sampled = match &trial.issued.ensemble {
+            Ok(ensemble) => Score::map_all(sampled, ensemble, trial.observed),
+            Err(error) => sampled.iter().map(|_| Err(error.clone())).collect(),
+        };
         let (mut values, mut maps) = (
             vec![f64::NAN; self.scores.len()],
             vec![None; self.scores.len()],
         );
-        for (index, map) in indices.into_iter().zip(sampled).chain(exact) {
+        for (index, map) in indices.into_iter().zip(sampled).chain(scored) {
             match map.and_then(|map| Ok((map.mean()?, map))) {
                 Ok((value, map)) => (values[index], maps[index]) = (value, Some(map)),
                 Err(why) => block.count(
@@ -224,7 +254,7 @@ impl Comparison {
         }
         self.scores.add_up(&mut values);
         block.rows.extend(values);
-        self.diagnose(forecast, issued, observed, block);
+        self.diagnose(forecast, trial, block);
         maps
     }
 
@@ -245,10 +275,14 @@ impl Comparison {
         start..start + self.diagnostics[diagnostic].totals()
     }
 
-    fn diagnose(&self, forecast: usize, issued: &Issued, observed: &Field, block: &mut Block) {
+    fn diagnose(&self, forecast: usize, trial: Trial, block: &mut Block) {
         for (index, diagnostic) in self.diagnostics.iter().enumerate() {
             let method = self.forecasts[forecast].diagnostic_methods[index];
             let totals = &mut block.totals[self.totals_of(forecast, index)];
+            let settled = trial.settled(&self.jumps[self.scores.len() + index]);
+            let (issued, observed) = settled
+                .as_ref()
+                .map_or((trial.issued, trial.observed), |(x, y)| (x, y));
             if let Err(why) = diagnostic.add(totals, method, issued, observed) {
                 block.count(|| self.undefined(&diagnostic.about.name, forecast, &why), 1);
             }
@@ -279,8 +313,11 @@ impl Comparison {
 
     /// The cost of scoring alone. `fixed_law` tells whether a forecast's closed forms are reused.
     pub(crate) fn needs(&self, domain: &Domain, fixed_law: impl Fn(usize) -> bool) -> Needs {
+        let means = (self.scores.len() * self.forecasts.len()) as f64;
         let mut needs = Needs {
-            values_per_case: (self.scores.len() * self.forecasts.len()) as f64,
+            values_per_case: means,
+            // A mean and a power for each forecast, and a test for each pair.
+            table_rows: means * (2.0 + (self.forecasts.len() - 1) as f64 / 2.0),
             ..Needs::default()
         };
         for (index, forecast) in self.forecasts.iter().enumerate() {

@@ -5,9 +5,18 @@ use scores::registry::unknown;
 use super::node::{Item, Node};
 use crate::Result;
 
+/// The tree is walked by recursion. No real key has more than a dozen parts.
+const MAX_PARTS: usize = 64;
+
 impl Node {
     /// Puts `value` at `path`. A block of a list goes by its `name` or its number from 1.
     pub(super) fn set(&mut self, path: &str, value: &Self) -> Result<()> {
+        let parts = path.split('.').count();
+        if parts > MAX_PARTS {
+            return Err(value.key_fault(format!(
+                "this key has {parts} parts, but at most {MAX_PARTS} are allowed"
+            )));
+        }
         let (index, rest) = if self.is_list() {
             self.find_block(path, value)?
         } else {

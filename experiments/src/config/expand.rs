@@ -7,6 +7,10 @@ use crate::Result;
 use crate::family::LIST_FAMILIES;
 
 const MAX_ENTRIES: usize = 10_000;
+/// Of the forecasts, the scores or the diagnostics, over all their blocks.
+const MAX_OF_A_KIND: f64 = 20_000.0;
+/// Of settings × forecasts × scores and diagnostics.
+const MAX_RESULTS: f64 = 1e6;
 
 /// Keys whose values are never expanded.
 const VERBATIM: &[&str] = &[
@@ -46,20 +50,29 @@ pub(crate) fn combinations<'a>(owner: &Node, axes: &[&'a [Node]]) -> Result<Vec<
     Ok(axes.iter().fold(vec![Vec::new()], extend))
 }
 
-pub(crate) fn expand(block: &Node) -> Result<Vec<Expanded>> {
+/// The lists of a block, each with the way to it.
+type Axes<'a> = Vec<(Vec<usize>, &'a [Node])>;
+
+fn axes_of(block: &Node) -> Result<Axes<'_>> {
     let mut axes = Vec::new();
     for (index, entry) in block.entries()?.iter().enumerate() {
         find_axes(block, entry, &mut vec![index], &mut axes)?;
     }
+    Ok(axes)
+}
+
+pub(crate) fn expand(block: &Node) -> Result<Vec<Expanded>> {
+    let axes = axes_of(block)?;
+    // Each entry is made from the one before, so that the long lists are copied only once.
+    let mut node = block.clone();
     let entry = |choices: Vec<&Node>| {
-        let mut node = block.clone();
         for ((path, _), &choice) in axes.iter().zip(&choices) {
             *path
                 .iter()
                 .fold(&mut node, |node, &index| &mut node.children_mut()[index]) = choice.clone();
         }
         Expanded {
-            node,
+            node: node.clone(),
             choices: choices.into_iter().cloned().collect(),
         }
     };
@@ -70,11 +83,44 @@ pub(crate) fn expand(block: &Node) -> Result<Vec<Expanded>> {
         .collect())
 }
 
+/// Refuses, before anything is expanded, a config that would be too large in so many `settings`.
+/// A block with a fault of its own counts as one entry, and is refused when it is read.
+pub(super) fn check_size(root: &Node, settings: usize) -> Result<()> {
+    let size = |block: &Node| {
+        let lengths = axes_of(block)
+            .unwrap_or_default()
+            .into_iter()
+            .map(|axis| axis.1.len() as f64);
+        Some(lengths.product::<f64>())
+            .filter(|&size| size <= MAX_ENTRIES as f64)
+            .unwrap_or(1.0)
+    };
+    let count = |key: &str| {
+        let count: f64 = root.blocks(key).unwrap_or_default().iter().map(size).sum();
+        if count > MAX_OF_A_KIND {
+            return Err(root.at(key).fault(format!(
+                "the [[{key}]] blocks expand to {count} entries, but at most {MAX_OF_A_KIND} are allowed"
+            )));
+        }
+        Ok(count)
+    };
+    let forecasts = count("forecast")?.max(1.0);
+    let scores = count("score")? + count("calibration")?;
+    let results = settings as f64 * forecasts * scores;
+    if results > MAX_RESULTS {
+        return Err(root.get("sweep").unwrap_or(root.at("score")).fault(format!(
+            "{settings} settings × {forecasts} forecasts × {scores} scores and diagnostics make \
+             {results} results, but at most {MAX_RESULTS} are allowed; shorten a list, or split the study"
+        )));
+    }
+    Ok(())
+}
+
 fn find_axes<'a>(
     parent: &Node,
     node: &'a Node,
     path: &mut Vec<usize>,
-    axes: &mut Vec<(Vec<usize>, &'a [Node])>,
+    axes: &mut Axes<'a>,
 ) -> Result<()> {
     if VERBATIM.contains(&node.key.as_str()) {
         return Ok(());

@@ -127,7 +127,7 @@ impl Config {
     }
 
     /// Every combination of the swept values; without a sweep, the config itself.
-    pub(crate) fn settings(&self) -> Result<Vec<Setting>> {
+    pub(crate) fn settings(&self) -> Result<impl Iterator<Item = Result<Setting>>> {
         let mut axes = Vec::new();
         if let Some(sweep) = self.root.get("sweep") {
             if sweep.entries()?.is_empty() {
@@ -140,7 +140,10 @@ impl Config {
                 .iter()
                 .try_for_each(|entry| swept_keys(entry, entry.key.clone(), &mut axes))?;
         }
-        let setting = |choices: Vec<&Node>| {
+        let lists: Vec<_> = axes.iter().map(|axis| axis.1).collect();
+        let combinations = expand::combinations(self.root.at("sweep"), &lists)?;
+        let count = combinations.len();
+        let setting = move |choices: Vec<&Node>| {
             let values: Vec<_> = axes
                 .iter()
                 .map(|axis| axis.0.clone())
@@ -150,13 +153,10 @@ impl Config {
             values
                 .iter()
                 .try_for_each(|(key, value)| root.set(key, value))?;
+            expand::check_size(&root, count)?;
             Ok(Setting { root, values })
         };
-        let lists: Vec<_> = axes.iter().map(|axis| axis.1).collect();
-        expand::combinations(self.root.at("sweep"), &lists)?
-            .into_iter()
-            .map(setting)
-            .collect()
+        Ok(combinations.into_iter().map(setting))
     }
 }
 

@@ -2,28 +2,34 @@
 
 use std::ops::Range;
 
-use scores::{Domain, Ensemble, Field, Law};
+use scores::{Domain, Ensemble, Field, Law, ScoreMap};
 
 use super::DataStudy;
-use crate::comparison::{Issued, Reorder, Treatment};
+use crate::comparison::{Issued, Jumps, Reorder, Treatment, Trial};
 use crate::score_set::Method;
 use crate::stream::Purpose;
 use crate::study::{Block, Engine, Output};
 use crate::{Error, Result};
 
-pub(super) const EMPTY_CASES: &str = "In {} of the cases, missing values leave nothing to score.";
-
 /// What the forecasts of one case share.
 struct Occasion<'a> {
     case: usize,
     domain: &'a Domain,
+    /// Where the case's locations lie in the layout, if it does not have all of them.
+    cells: Option<&'a [usize]>,
     /// Per forecast, its members as read, if another is reordered like them.
     templates: &'a [Option<Vec<f64>>],
 }
 
+impl Occasion<'_> {
+    fn cell_of(&self, location: usize) -> usize {
+        self.cells.map_or(location, |cells| cells[location])
+    }
+}
+
 impl Engine for &DataStudy {
     fn compute(&self, cases: Range<usize>) -> Result<Block> {
-        let mut block = Block::with_totals(self.comparison.totals() + self.maps.totals());
+        let mut block = Block::with_totals(self.own_totals()[2].end);
         for case in cases {
             self.score_case(case, &mut block)?;
         }
@@ -36,11 +42,28 @@ impl Engine for &DataStudy {
 }
 
 impl DataStudy {
+    /// Where the maps, the screening and the number of cases scored lie in a block's totals.
+    pub(super) fn own_totals(&self) -> [Range<usize>; 3] {
+        let mut end = self.comparison.totals();
+        [self.maps.totals(), self.screening_totals(), 1].map(|length| {
+            end += length;
+            end - length..end
+        })
+    }
+
     fn score_case(&self, case: usize, block: &mut Block) -> Result<()> {
-        let (read, comparison) = (self.dataset.case(case)?, &self.comparison);
+        let comparison = &self.comparison;
+        let sparse = self.can_skip_sites.then(|| self.dataset.sparse_case(case));
+        let (read, cells) = match sparse.transpose()?.flatten() {
+            Some(sparse) => (sparse.case, Some(sparse.cells)),
+            None => (self.dataset.case(case)?, None),
+        };
         block.count(|| "Missing values left out {} locations, counted over all cases, for every forecast alike.".into(), read.omitted_locations);
         if read.is_empty() {
-            block.count(|| EMPTY_CASES.into(), 1);
+            block.count(
+                || "In {} of the cases, missing values leave nothing to score.".into(),
+                1,
+            );
             comparison.skip_case(block);
             return Ok(());
         }
@@ -55,7 +78,13 @@ impl DataStudy {
                 omitted,
             );
         }
-        let domain = self.domain_of(&read.observed).map_err(Error::input)?;
+        let domain = match &cells {
+            Some(cells) => {
+                (self.domain.sites_among(cells)).and_then(|some| present(&some, &read.observed))
+            }
+            None => present(&self.domain, &read.observed),
+        }
+        .map_err(Error::input)?;
         let observed = Field::new(&domain, read.observed).map_err(Error::input)?;
         let template = |(index, forecast): (usize, &arrays::Forecast)| match forecast {
             arrays::Forecast::Ensemble { values, .. } if self.is_template(index) => {
@@ -67,48 +96,65 @@ impl DataStudy {
         let occasion = Occasion {
             case,
             domain: &domain,
+            cells: cells.as_deref(),
             templates: &templates,
         };
 
         let mut maps = Vec::new();
         for (index, forecast) in read.forecasts.into_iter().enumerate() {
-            maps.push(comparison.score(
-                index,
-                &self.issue(index, forecast, &occasion)?,
-                None,
-                &observed,
-                block,
-            ));
+            maps.push(self.score_forecast(index, forecast, &observed, &occasion, block)?);
         }
+        let [own_maps, _, scored] = self.own_totals();
+        let cell_of = |location| occasion.cell_of(location);
         self.maps.add(
-            &mut block.totals[comparison.totals()..],
+            &mut block.totals[own_maps],
             &maps,
             comparison.reference,
+            cell_of,
         );
+        block.totals[scored.start] += 1.0;
         Ok(())
+    }
+
+    fn score_forecast(
+        &self,
+        index: usize,
+        read: arrays::Forecast,
+        observed: &Field,
+        occasion: &Occasion,
+        block: &mut Block,
+    ) -> Result<Vec<Option<ScoreMap>>> {
+        let [_, screening, _] = self.own_totals();
+        self.screen_values(&mut block.totals[screening.clone()], index, &read, observed);
+        // The values are copied only if some score needs them moved.
+        let rounding = self.forecasts[index].rounding.as_ref().filter(|rounding| {
+            (self.comparison.jumps.iter())
+                .any(|jumps| rounding.moves(jumps, &read, observed.values()))
+        });
+        let stored = rounding.map(|rounding| (rounding, read.clone()));
+        let settle = |jumps: &Jumps| {
+            let (rounding, read) = stored.as_ref()?;
+            let (forecast, y) = rounding.settle(jumps, read, observed.values())?;
+            Some((
+                self.issue(index, forecast, occasion).ok()?,
+                Field::new(occasion.domain, y).ok()?,
+            ))
+        };
+        let issued = self.issue(index, read, occasion)?;
+        if let Ok(law) = &issued.law {
+            self.screen_law(&mut block.totals[screening], index, law, observed);
+        }
+        let trial = Trial {
+            settle: Some(&settle),
+            ..Trial::new(&issued, observed)
+        };
+        Ok(self.comparison.score(index, trial, block))
     }
 
     fn is_template(&self, index: usize) -> bool {
         self.forecasts
             .iter()
             .any(|forecast| forecast.treatment.reorder == Some(Reorder::Like(index)))
-    }
-
-    /// The study's locations, less those without an observation.
-    fn domain_of(&self, observed: &[f64]) -> scores::Result<Domain> {
-        if self.domain.present().all(|cell| !observed[cell].is_nan()) {
-            return Ok(self.domain.clone());
-        }
-        let weight = |(cell, y): (usize, &f64)| {
-            if y.is_nan() {
-                0.0
-            } else {
-                self.domain.weight(cell)
-            }
-        };
-        self.domain
-            .clone()
-            .with_weights(observed.iter().enumerate().map(weight).collect())
     }
 
     fn issue(&self, index: usize, read: arrays::Forecast, occasion: &Occasion) -> Result<Issued> {
@@ -133,7 +179,7 @@ impl DataStudy {
                         Error::Input(format!(
                             "{}: case {case}{}: {why}",
                             forecast.path.display(),
-                            self.dataset.layout().describe(cell)
+                            self.dataset.layout().describe(occasion.cell_of(cell))
                         ))
                     })?;
                 let ensemble = match scored_as_ensemble || forecast.treatment.dresses() {
@@ -247,6 +293,16 @@ impl DataStudy {
         }
         Ok(template)
     }
+}
+
+/// The locations, less those without an observation.
+pub(super) fn present(all: &Domain, observed: &[f64]) -> scores::Result<Domain> {
+    if all.present().all(|cell| !observed[cell].is_nan()) {
+        return Ok(all.clone());
+    }
+    let weight = |(cell, y): (usize, &f64)| if y.is_nan() { 0.0 } else { all.weight(cell) };
+    all.clone()
+        .with_weights(observed.iter().enumerate().map(weight).collect())
 }
 
 /// Absent locations hold NaN, which has no rank.

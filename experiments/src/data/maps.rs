@@ -106,12 +106,13 @@ impl Maps {
         4 * self.forecasts * self.maps.iter().map(Map::tiles).sum::<usize>()
     }
 
-    /// Adds one case's `scored[forecast][score]`.
+    /// Adds one case's `scored[forecast][score]`, whose cells lie at `cell_of` them.
     pub(super) fn add(
         &self,
         totals: &mut [f64],
         scored: &[Vec<Option<ScoreMap>>],
         reference: usize,
+        cell_of: impl Fn(usize) -> usize,
     ) {
         let mut rest: &mut [Sums] = totals.as_chunks_mut().0;
         for map in &self.maps {
@@ -126,7 +127,7 @@ impl Maps {
                     let value = own.values()[cell];
                     let (difference, paired) =
                         base.map_or((0.0, 0.0), |base| (value - base.values()[cell], 1.0));
-                    tiles[map.tile_of(cell)]
+                    tiles[map.tile_of(cell_of(cell))]
                         .iter_mut()
                         .zip([value, 1.0, difference, paired])
                         .for_each(|(sum, term)| *sum += term);

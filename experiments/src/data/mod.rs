@@ -1,10 +1,14 @@
 //! `kind = "data"`: forecasts and observations from files.
 
+mod account;
 mod cases;
+mod levels;
 mod maps;
 mod parametric;
+mod screening;
 mod source;
 mod tabulate;
+mod ties;
 
 use std::path::{Path, PathBuf};
 
@@ -15,12 +19,14 @@ use report::{Presentation, StudyKind, record};
 use scores::Domain;
 use scores::significance::Horizon;
 use source::SOURCE_KEYS;
+use ties::Rounding;
 
 use crate::comparison::{
-    Abilities, COMPARISON_KEYS, Comparison, Named, Reorder, TREATMENT_KEYS, Treatment,
+    Abilities, COMPARISON_KEYS, Comparison, Jumps, Named, Reorder, TREATMENT_KEYS, Treatment,
 };
 use crate::config::{self, COMMON_KEYS, Node};
 use crate::resources::Needs;
+use crate::score_set::Method;
 use crate::stream::Seed;
 use crate::study::{Engine, Study};
 use crate::{Error, Result};
@@ -47,6 +53,8 @@ pub(crate) struct DataStudy {
     options: Options,
     maps: Maps,
     observations: String,
+    /// Whether a case scores the same without the stations that it lacks.
+    can_skip_sites: bool,
 }
 
 struct Forecast {
@@ -56,6 +64,11 @@ struct Forecast {
     treatment: Treatment,
     /// Of the file's ensemble, or of the one made from its distributions.
     members: Option<usize>,
+    rounding: Option<Rounding>,
+    /// Whether it is one value, and the config does not say that this is meant.
+    may_be_probability: bool,
+    is_discrete: bool,
+    categories: Option<usize>,
 }
 
 impl DataStudy {
@@ -131,7 +144,15 @@ impl DataStudy {
             .unwrap_or(180);
         let maps = Maps::new(&comparison, &domain, dataset.layout(), side);
         let observations = observations.at("path").spelling();
+        // Random numbers are drawn for every site, so leaving some out would change the draws.
+        let draws = |(index, forecast): (usize, &Forecast)| {
+            let makes_members = forecast.parametric.is_some() || forecast.treatment.dresses();
+            forecast.treatment.reorder.is_some()
+                || (makes_members && comparison.forecasts[index].uses(Method::Ensemble))
+                || (forecast.parametric.is_some() && forecast.treatment.dresses())
+        };
         Ok(Self {
+            can_skip_sites: !comparison.numbers_cells() && !forecasts.iter().enumerate().any(draws),
             seed,
             folder: folder.to_owned(),
             dataset,
@@ -217,6 +238,8 @@ impl Forecast {
     ) -> Result<Self> {
         let node = &named[index].node;
         let treatment = Treatment::read(node, named)?;
+        let (observed, own) = (&dataset.readings()[0], &dataset.readings()[1 + index]);
+        let parametric = parametric.map(|form| form.found_as(own));
         let template = match treatment.reorder {
             Some(Reorder::Like(other)) => Some(dataset.members(other).ok_or_else(|| {
                 node.at("reorder")
@@ -227,9 +250,9 @@ impl Forecast {
         let asked = node.optional("members", Node::count)?;
         let members = match &parametric {
             Some(form) if form.has_distributions() => asked.or(template),
-            _ if asked.is_some() => {
+            _ if asked.is_some() && asked != dataset.members(index) => {
                 return Err(node.at("members").key_fault(
-                    "`members` needs a `family`; name a file's member columns in `columns`",
+                    "`members` needs a `family`, or must be the file's own number; name a file's member columns in `columns`",
                 ));
             }
             _ => dataset.members(index),
@@ -278,6 +301,13 @@ impl Forecast {
             }
         })?;
         Ok(Self {
+            rounding: Rounding::new(observed.precisions[0], &own.precisions, parametric.as_ref()),
+            may_be_probability: dataset.members(index) == Some(1)
+                && asked.is_none()
+                && !treatment.dresses(),
+            is_discrete: parametric.as_ref().is_some_and(Parametric::is_discrete)
+                && !treatment.dresses(),
+            categories: parametric.as_ref().and_then(Parametric::categories),
             path,
             parametric,
             member_weights,
@@ -308,6 +338,20 @@ impl Study for DataStudy {
         needs.seconds_per_case += 2e-10 * case_bytes + 6e-8 * treated_values;
         needs.bytes_per_thread +=
             case_bytes + 40.0 * treated_values + 16.0 * cells * self.comparison.scores.len() as f64;
+        let has_jumps = self
+            .comparison
+            .jumps
+            .iter()
+            .any(|jumps| *jumps != Jumps::default());
+        if has_jumps
+            && self
+                .forecasts
+                .iter()
+                .any(|forecast| forecast.rounding.is_some())
+        {
+            // A forecast as it was read, and as one score sees it.
+            needs.bytes_per_thread += 2.0 * case_bytes / self.forecasts.len() as f64;
+        }
         needs.shared_bytes += 100.0 * self.maps.totals() as f64;
         needs
     }
@@ -358,6 +402,7 @@ impl Study for DataStudy {
                 .into_iter()
                 .map(|(name, value)| (name.to_owned(), value))
                 .collect(),
+            readings: self.readings(),
             notes: self.reading_notes(),
             group_by: self.options.group_by.clone(),
             map_axes: maps::axes(dataset.layout()),

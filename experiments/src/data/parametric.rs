@@ -3,11 +3,11 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use arrays::Source;
-use scores::distributions::{Distribution, Family, Normal, Parameter};
+use arrays::{Reading, Source};
+use scores::distributions::{Distribution, Family, Kind, Normal};
 use scores::{Domain, Law, Quantiles};
 
-use super::source;
+use super::{levels, source};
 use crate::Result;
 use crate::config::Node;
 use crate::family::{self, BOUND_KEYS, Bounds, Found, ListFamily};
@@ -31,8 +31,8 @@ enum Form {
         from_file: Vec<&'static str>,
         fixed: Vec<(&'static str, f64)>,
     },
-    /// The file gives one list after another.
-    Lists(&'static ListFamily),
+    /// The file gives one list of this length after another.
+    Lists(&'static ListFamily, usize),
     Quantiles(Vec<f64>),
 }
 
@@ -58,6 +58,7 @@ impl Parametric {
                 Quantiles::new(values.iter().map(|&level| (level, 0.0)))
                     .map_err(|error| levels.fault(error))?;
                 let source = listed_columns(node, folder, &["quantiles"], Some(values.len()))?;
+                levels::check(levels, &values, node.at("columns").at("quantiles"))?;
                 (Form::Quantiles(values), source)
             }
             (Some(_), Some(levels)) => {
@@ -68,9 +69,10 @@ impl Parametric {
                     &["parameters"],
                     "is not for a family of lists; name their columns",
                 )?;
+                let source = listed_columns(node, folder, family.keys, None)?;
                 (
-                    Form::Lists(family),
-                    listed_columns(node, folder, family.keys, None)?,
+                    Form::Lists(family, source.parameters.len() / family.keys.len()),
+                    source,
                 )
             }
             (Some(Found::Numbers(family)), None) => family_columns(node, folder, family)?,
@@ -82,6 +84,98 @@ impl Parametric {
                 bounds: Bounds::read(node)?,
             }),
         ))
+    }
+
+    /// Takes the parameters under the names by which the file turned out to give them.
+    pub(super) fn found_as(mut self, reading: &Reading) -> Self {
+        if let Form::Family {
+            family, from_file, ..
+        } = &mut self.form
+        {
+            let known = |name: &String| family.parameters.iter().find(|known| known.name == name);
+            *from_file = reading
+                .parameters
+                .iter()
+                .filter_map(known)
+                .map(|known| known.name)
+                .collect();
+        }
+        self
+    }
+
+    /// What the file's values are, in words.
+    pub(super) fn describe(&self) -> String {
+        match &self.form {
+            Form::Family {
+                family,
+                from_file,
+                fixed,
+            } => {
+                let fixed = fixed
+                    .iter()
+                    .map(|(name, value)| format!("{name} = {value}"));
+                let fixed = Vec::from_iter(fixed).join(" and ");
+                let with = if fixed.is_empty() { "" } else { ", with " };
+                format!(
+                    "{} of the family {}{with}{fixed}",
+                    from_file.join(", "),
+                    family.name
+                )
+            }
+            Form::Lists(family, _) => {
+                format!("{} of the family {}", family.keys.join(", "), family.name)
+            }
+            Form::Quantiles(levels) => {
+                format!(
+                    "quantiles at {}",
+                    Vec::from_iter(levels.iter().map(f64::to_string)).join(", ")
+                )
+            }
+        }
+    }
+
+    /// Whether the file's `index`-th parameter is a value that an observation can lie exactly at.
+    pub(super) fn is_edge(&self, index: usize) -> bool {
+        match &self.form {
+            Form::Family {
+                family, from_file, ..
+            } => is_edge(family, from_file[index]),
+            Form::Lists(..) => false,
+            Form::Quantiles(_) => true,
+        }
+    }
+
+    /// The ends and point masses that are the same in every case.
+    pub(super) fn fixed_edges(&self) -> Vec<f64> {
+        let mut edges: Vec<_> = self.bounds.ends().collect();
+        if let Form::Family { family, fixed, .. } = &self.form {
+            edges.extend(
+                fixed
+                    .iter()
+                    .filter(|(name, _)| is_edge(family, name))
+                    .map(|fixed| fixed.1),
+            );
+            edges.extend(
+                self.example()
+                    .into_iter()
+                    .flat_map(|law| <[f64; 2]>::from(law.support())),
+            );
+        }
+        edges.retain(|edge| edge.is_finite());
+        edges
+    }
+
+    /// The number of categories, if the family is one of categories.
+    pub(super) fn categories(&self) -> Option<usize> {
+        match self.form {
+            Form::Lists(_, length) if self.is_discrete() => Some(length),
+            _ => None,
+        }
+    }
+
+    pub(super) fn is_discrete(&self) -> bool {
+        self.example()
+            .is_some_and(|law| law.kind() == Kind::Discrete)
     }
 
     pub(super) fn has_distributions(&self) -> bool {
@@ -104,24 +198,24 @@ impl Parametric {
 
     /// Some member of the family, where a plain guess at the parameters gives one.
     fn example(&self) -> Option<Arc<dyn Distribution>> {
-        let Form::Family {
-            family, from_file, ..
-        } = &self.form
-        else {
-            return None;
-        };
-        let default = |name: &str| {
-            family
-                .parameters
-                .iter()
-                .find(|parameter| parameter.name == name)?
-                .default
-        };
-        let guess = |value: f64| {
-            from_file
-                .iter()
-                .map(|name| default(name).unwrap_or(value))
-                .collect::<Vec<_>>()
+        let guess = |value: f64| match &self.form {
+            Form::Family {
+                family, from_file, ..
+            } => {
+                let default = |name| {
+                    family
+                        .parameters
+                        .iter()
+                        .find(|known| known.name == name)?
+                        .default
+                };
+                from_file
+                    .iter()
+                    .map(|&name| default(name).unwrap_or(value))
+                    .collect()
+            }
+            Form::Lists(family, length) => vec![1.0 / *length as f64; length * family.keys.len()],
+            Form::Quantiles(_) => Vec::new(),
         };
         [1.0, 3.0, 0.5]
             .into_iter()
@@ -166,11 +260,9 @@ impl Parametric {
                 let read = from_file.iter().copied().zip(values.iter().copied());
                 family.build(&read.chain(fixed.iter().copied()).collect::<Vec<_>>())?
             }
-            Form::Lists(family) => (family.build)(
-                &values
-                    .chunks(values.len() / family.keys.len())
-                    .collect::<Vec<_>>(),
-            )?,
+            Form::Lists(family, length) => {
+                (family.build)(&values.chunks(*length).collect::<Vec<_>>())?
+            }
             Form::Quantiles(_) => {
                 return Err(scores::Error::Unsupported(
                     "quantiles are no distribution".into(),
@@ -179,6 +271,12 @@ impl Parametric {
         };
         Ok(self.bounds.apply(law)?)
     }
+}
+
+/// Whether a parameter is an end of its family's support. A `location` is where a mass can sit.
+fn is_edge(family: &Family, name: &str) -> bool {
+    let has_mass = family.parameters.iter().any(|other| other.name == "mass");
+    ["lower", "upper", "min", "max"].contains(&name) || (name == "location" && has_mass)
 }
 
 /// Reads `columns.KEY = [names]` for each of `keys`, all of one length.
@@ -218,38 +316,45 @@ fn family_columns(node: &Node, folder: &Path, family: &'static Family) -> Result
     let column = |name: &str| node.get("columns").and_then(|columns| columns.get(name));
     let given = |name: &str| constant(name).or(column(name)).is_some();
     // A default location or scale would pass silently for a column that was forgotten.
-    let needed = |parameter: &Parameter| {
-        let replaced = family
-            .parameters
-            .iter()
-            .any(|other| other.instead_of == Some(parameter.name) && given(other.name));
-        let extra = ["lower", "upper", "mass"].contains(&parameter.name)
-            || (parameter.name == "location" && names.contains(&"rate"));
-        parameter.instead_of.is_none() && !replaced && !(extra && parameter.default.is_some())
+    let is_optional = |name: &str| {
+        ["lower", "upper", "mass", "lmass", "umass"].contains(&name)
+            || (name == "location" && names.contains(&"rate"))
     };
     let (mut from_file, mut fixed) = (Vec::new(), Vec::new());
     for parameter in family.parameters {
-        match (constant(parameter.name), column(parameter.name)) {
-            (Some(value), Some(_)) => {
-                return Err(
-                    value.key_fault(format!("`{}` is also named in `columns`", parameter.name))
-                );
+        let name = parameter.name;
+        let is_replaced = || {
+            (family.parameters.iter())
+                .any(|other| other.instead_of == Some(name) && given(other.name))
+        };
+        match (constant(name), column(name), parameter.instead_of) {
+            (Some(value), Some(_), _) => {
+                return Err(value.key_fault(format!("`{name}` is also named in `columns`")));
             }
-            (Some(value), None) => fixed.push((parameter.name, value.number()?)),
-            (None, Some(name)) => {
+            (Some(value), None, _) => fixed.push((name, value.number()?)),
+            (None, Some(column), _) => {
                 source
                     .columns
                     .parameters
-                    .insert(parameter.name.to_owned(), name.string()?);
-                from_file.push(parameter.name);
+                    .insert(name.to_owned(), column.string()?);
+                from_file.push(name);
             }
-            (None, None) => from_file.extend(needed(parameter).then_some(parameter.name)),
+            (None, None, Some(first)) if !given(first) => {
+                source
+                    .alternatives
+                    .insert(name.to_owned(), first.to_owned());
+            }
+            (None, None, None) if is_optional(name) => {
+                source.optional_parameters.push(name.to_owned())
+            }
+            (None, None, None) if !is_replaced() => from_file.push(name),
+            (None, None, _) => {}
         }
     }
     if from_file.is_empty() {
-        return Err(node
-            .at("parameters")
-            .fault("at least one parameter must come from the file"));
+        return Err(node.at("parameters").fault(
+            "at least one parameter must come from the file; name an optional one in `columns`",
+        ));
     }
     source.parameters = from_file.iter().map(|&name| name.to_owned()).collect();
     Ok((

@@ -23,8 +23,6 @@ const INTERVALS: &[&str] = &[
     "skill_upper",
 ];
 
-/// How many dropped cases a note names.
-const EXAMPLES: usize = 3;
 /// How many labels are looked at to find the length of a run of cases.
 const RUN_SAMPLE: usize = 10_000;
 
@@ -35,14 +33,14 @@ impl DataStudy {
             self.horizon_of(0..self.dataset.case_count()),
         );
         let series = Series::new(comparison, &all.rows, |_| horizon);
-        if all.counts.iter().any(|(event, &count)| {
-            event == super::cases::EMPTY_CASES && count == self.dataset.case_count() as u64
-        }) {
+        let [maps, screening, scored] = self.own_totals().map(|range| &all.totals[range]);
+        if scored == [0.0] {
             return Err(Error::Input(format!(
                 "{}: missing values leave nothing to score in any case",
                 self.observations
             )));
         }
+        let notes = self.screening_notes(screening)?;
         let mut tables = vec![
             self.summary(&series),
             comparison.tests(&series),
@@ -67,11 +65,7 @@ impl DataStudy {
                 append_table(&mut tables, renamed.with_column("group", label_cell(label)));
             }
         }
-        tables.extend(self.maps.table(
-            &all.totals[comparison.totals()..],
-            comparison,
-            self.dataset.layout(),
-        ));
+        tables.extend(self.maps.table(maps, comparison, self.dataset.layout()));
         tables.extend(comparison.calibration_tables(all));
         tables.extend(
             keep_cases
@@ -79,7 +73,7 @@ impl DataStudy {
         );
         Ok(Output {
             tables,
-            notes: all.notes().collect(),
+            notes: notes.into_iter().chain(all.notes()).collect(),
             ..Output::default()
         })
     }
@@ -145,62 +139,6 @@ impl DataStudy {
                     1.0 - least
                 ]
             })
-    }
-
-    /// What is known before any case is read. Files go by their paths from the config, so that the
-    /// notes do not depend on where the study is run from.
-    pub(super) fn reading_notes(&self) -> Vec<String> {
-        let mut notes = self.dataset.notes().to_vec();
-        let dropped = self.dataset.dropped_cases();
-        if !dropped.is_empty() {
-            let examples = dropped
-                .iter()
-                .take(EXAMPLES)
-                .map(|case| format!("{} (not in {})", case.label, case.absent_from.display()));
-            let more = if dropped.len() > EXAMPLES {
-                ", …"
-            } else {
-                ""
-            };
-            notes.push(format!(
-                "{} of the cases are missing from some file and left out for every forecast: {}{more}.",
-                dropped.len(),
-                examples.collect::<Vec<_>>().join(", ")
-            ));
-        }
-        let as_quantiles = |index: &usize| {
-            self.forecasts[*index]
-                .parametric
-                .as_ref()
-                .is_some_and(|form| !form.has_distributions())
-        };
-        if self.forecasts.len() > 1
-            && self
-                .comparison
-                .scores
-                .scores
-                .iter()
-                .any(|score| score.rule().is_some_and(|rule| rule.starts_with("crps")))
-        {
-            notes.extend((0..self.forecasts.len()).filter(as_quantiles).map(|index| {
-                format!(
-                    "`{}` gives only quantiles, so its CRPS is an approximation that compares only with those of the same levels; \
-                     the interval and quantile scores are exact.",
-                    self.comparison.name(index)
-                )
-            }));
-        }
-        for path in self.dataset.paths() {
-            let short = path
-                .strip_prefix(&self.folder)
-                .unwrap_or(path)
-                .display()
-                .to_string();
-            notes
-                .iter_mut()
-                .for_each(|note| *note = note.replace(&path.display().to_string(), &short));
-        }
-        notes
     }
 }
 

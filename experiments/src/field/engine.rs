@@ -11,7 +11,7 @@ use tables::Table;
 
 use super::FieldStudy;
 use super::model::{Model, Redraw};
-use crate::comparison::{ClosedForms, Issued, Reorder, Series, Treatment};
+use crate::comparison::{ClosedForms, Issued, Reorder, Series, Treatment, Trial};
 use crate::manifest::SamplerRecord;
 use crate::score_set::Method;
 use crate::stream::Purpose;
@@ -302,13 +302,11 @@ impl Engine for Simulation<'_> {
                 let issued = forecast
                     .treatment
                     .issue(ensemble, realised.law.clone(), jitter);
-                comparison.score(
-                    index,
-                    &issued,
-                    realised.closed_forms.as_ref(),
-                    &observed,
-                    &mut block,
-                );
+                let trial = Trial {
+                    closed_forms: realised.closed_forms.as_ref(),
+                    ..Trial::new(&issued, &observed)
+                };
+                comparison.score(index, trial, &mut block);
                 if let Ok(ensemble) = issued.ensemble {
                     buffer = ensemble.into_values();
                 }

@@ -60,7 +60,7 @@ impl Design {
             _ => return Err(sides.must_be("two numbers of cells, such as [20, 20]")),
         };
         // Before anything of this size is made; the whole estimate follows in the plan.
-        check_memory(200.0 * grid[0] as f64 * grid[1] as f64).map_err(|why| sides.fault(why))?;
+        check_memory(200.0 * grid[0] as f64 * grid[1] as f64, 1).map_err(|why| sides.fault(why))?;
         let samplers = [
             ("auto", fields::Method::Auto),
             ("cholesky", fields::Method::Cholesky),

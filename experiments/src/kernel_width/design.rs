@@ -95,7 +95,7 @@ impl DataSet {
             node.require("perturbation")?.non_negative()?,
             node.require("starts")?.list()?,
         );
-        check_memory(300.0 * members as f64 * starts.len() as f64)
+        check_memory(300.0 * members as f64 * starts.len() as f64, 1)
             .map_err(|why| node.at("members").fault(why))?;
         let mut data_sets: Vec<Self> = Vec::new();
         for start in starts {

@@ -122,6 +122,7 @@ impl Study for KernelWidthStudy {
             shared_bytes: data_sets * (widths * (1e5 + 24.0 * members) + 300.0 * members),
             bytes_per_thread: 40.0 * observations,
             values_per_case: 12.0 * scores,
+            ..Needs::default()
         }
     }
 

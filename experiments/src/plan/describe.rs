@@ -29,6 +29,11 @@ impl Plan {
                 .iter()
                 .map(|(name, value)| vec![name.clone(), value.clone()]),
         );
+        section(
+            &mut text,
+            "Inputs",
+            about.readings.iter().map(|reading| vec![reading.clone()]),
+        );
         let forecast = |forecast: &report::Forecast| {
             let mark = if forecast.name == about.reference {
                 " (reference)"

@@ -13,7 +13,7 @@ use crate::config::{self, Node};
 use crate::data::DataStudy;
 use crate::field::FieldStudy;
 use crate::kernel_width::KernelWidthStudy;
-use crate::resources::check_memory;
+use crate::resources::{BYTES_PER_ROW, check_memory};
 use crate::study::Study;
 use crate::{Config, Result, VERSION, hash};
 
@@ -68,6 +68,7 @@ impl Plan {
         let kind = root.get("kind").ok_or_else(missing)?.choice(&kinds)?;
         let mut points = Vec::new();
         for setting in config.settings()? {
+            let setting = setting?;
             let (root, swept): (_, Vec<_>) = (
                 &setting.root,
                 setting.values.iter().map(|value| value.0.clone()).collect(),
@@ -166,13 +167,15 @@ impl Plan {
             let threads = threads.min(cases);
             working = working.max(needs.bytes(cases, threads, false));
             kept += needs.bytes(cases, threads, keep_cases) - needs.bytes(cases, threads, false);
+            kept += BYTES_PER_ROW * needs.table_rows;
         }
         working + kept
     }
 
     pub(crate) fn check_memory(&self, threads: usize, keep_cases: bool) -> Result<()> {
-        check_memory(self.peak_bytes(threads, keep_cases)).map_err(|why| {
-            let fewer_threads = if check_memory(self.peak_bytes(1, keep_cases)).is_ok() {
+        let fits = |threads| check_memory(self.peak_bytes(threads, keep_cases), threads);
+        fits(threads).map_err(|why| {
+            let fewer_threads = if fits(1).is_ok() {
                 "; fewer --threads would fit"
             } else {
                 ""
@@ -196,6 +199,7 @@ impl Plan {
             merge(&mut all.diagnostics, own.diagnostics, |diagnostic| {
                 &diagnostic.name
             });
+            merge(&mut all.readings, own.readings, |reading| reading);
             merge(&mut all.notes, own.notes, |note| note);
             for (figure, same) in all.figures.iter_mut().zip(own.figures) {
                 merge(&mut figure.scores, same.scores, |name| name);

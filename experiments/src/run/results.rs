@@ -68,6 +68,11 @@ impl Results {
         self.tables.iter().find(|table| table.name() == name)
     }
 
+    /// What was read from each file, as sentences.
+    pub fn readings(&self) -> &[String] {
+        &self.manifest.presentation.readings
+    }
+
     /// What was omitted or undefined, as sentences.
     pub fn notes(&self) -> &[String] {
         &self.manifest.presentation.notes

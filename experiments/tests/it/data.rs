@@ -152,7 +152,7 @@ fn distributions_per_row() {
             .to_string()
     };
     assert!(fault("{mean='a', sd='one'}").contains("x.csv: case 1: `sd` is -1"));
-    assert!(fault("{mean='a'}").contains("sd"));
+    assert!(fault("{sd='b'}").contains("`columns.mean`"));
 }
 
 #[test]

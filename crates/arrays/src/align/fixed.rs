@@ -5,7 +5,8 @@ use crate::Role;
 use crate::error::{Result, error};
 use crate::input::{Axis, Degrees, Fixed, Input, Space};
 use crate::label::Label;
-use crate::names::normalise;
+use crate::names::{LEVEL, normalise};
+use crate::units;
 
 pub(crate) fn check(inputs: &[Input], notes: &mut Vec<String>) -> Result<()> {
     let stated: Vec<_> = inputs.iter().map(statements).collect();
@@ -98,12 +99,14 @@ fn counterpart<'a>(own: &Fixed, others: &'a [Fixed]) -> Option<&'a Fixed> {
 }
 
 /// The kind of level that a name stands for.
-fn vertical(name: &str) -> &'static str {
+fn vertical(name: &str) -> String {
     match &*normalise(name) {
         "height" | "heightaboveground" => "height",
         "depth" => "depth",
-        _ => "level",
+        _ if LEVEL.contains(name) => "level",
+        other => other,
     }
+    .to_owned()
 }
 
 fn agree(a: &Fixed, b: &Fixed) -> bool {
@@ -119,13 +122,7 @@ fn agree(a: &Fixed, b: &Fixed) -> bool {
 
 /// Whether the numbers can be compared, as they can if one has no unit.
 fn same_units(a: &Fixed, b: &Fixed) -> bool {
-    let spelled = |fixed: &Fixed| {
-        Some(match &*fixed.units.as_ref()?.to_lowercase() {
-            "mb" | "mbar" | "millibar" | "millibars" => "hpa".to_owned(),
-            units => units.to_owned(),
-        })
-    };
-    spelled(a).zip(spelled(b)).is_none_or(|(a, b)| a == b)
+    (a.units.as_ref().zip(b.units.as_ref())).is_none_or(|(a, b)| units::are_same(a, b))
 }
 
 fn describe(fixed: &Fixed) -> String {

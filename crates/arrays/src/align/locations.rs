@@ -10,7 +10,7 @@ use crate::layout::{Grid, GridAxis, Layout, Sites};
 pub(crate) struct Locations {
     pub(crate) layout: Layout,
     /// None for a series, one for sites, and x and y for a grid.
-    axes: Vec<SharedAxis>,
+    pub(super) axes: Vec<SharedAxis>,
     /// Where the cells lie, if some input gives positions beside its axes.
     pub(super) atlas: Option<Atlas>,
 }

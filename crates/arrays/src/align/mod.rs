@@ -5,6 +5,7 @@ mod axis;
 mod cases;
 pub(crate) mod fixed;
 mod groups;
+pub(crate) mod labellings;
 pub(crate) mod leads;
 mod locations;
 mod placing;

@@ -3,16 +3,9 @@
 use std::collections::BTreeSet;
 
 use crate::error::{Result, bail, error};
-use crate::input::{Axis, CaseAxis, Cases, Input, Positions};
+use crate::input::{Axis, CaseAxis, Cases, Input, Positions, Time};
 use crate::label::Label;
 use crate::names::{START_TIME, VALID_TIME};
-
-#[derive(Clone, Copy, PartialEq)]
-enum Time {
-    Start,
-    Valid,
-    Unmarked,
-}
 
 /// Moves start times on to when they verify, unless the observations go by start time too.
 pub(crate) fn reconcile(inputs: &mut [Input], notes: &mut Vec<String>) -> Result<()> {
@@ -37,7 +30,19 @@ pub(crate) fn reconcile(inputs: &mut [Input], notes: &mut Vec<String>) -> Result
         verify(observations, notes)?;
     }
     for forecast in forecasts {
-        if forecast.cases.keys[0].axis.labels.is_none() || forecast.cases.lead.is_none() {
+        let key = &forecast.cases.keys[0].axis;
+        if key.labels.is_none() {
+            continue;
+        }
+        if forecast.cases.lead.is_none() {
+            if !by_start && time(&forecast.cases) == Time::Start {
+                notes.push(format!(
+                    "{}: {:?} is when the forecasts start, and without a lead time each is scored at \
+                     its start; if they verify later, add a `lead` with a unit, or a `valid_time`",
+                    forecast.path.display(),
+                    key.name
+                ));
+            }
             continue;
         }
         match keeps_start {
@@ -45,18 +50,30 @@ pub(crate) fn reconcile(inputs: &mut [Input], notes: &mut Vec<String>) -> Result
             false => verify(forecast, notes),
         }
         .map_err(|error| error.in_file(&forecast.path))?;
+        part_by_lead(&mut forecast.cases);
     }
     Ok(())
+}
+
+/// Lets the lead time tell apart forecasts of different starts that verify together.
+fn part_by_lead(cases: &mut Cases) {
+    if let ([key], None) = (&cases.keys[..], &cases.group) {
+        let times: BTreeSet<_> = (0..cases.count).map(|case| key.label(case)).collect();
+        cases.group = cases
+            .lead
+            .clone()
+            .filter(|lead| lead.axis.len > 1 && times.len() < cases.count);
+    }
 }
 
 fn time(cases: &Cases) -> Time {
     let name = &cases.keys[0].axis.name;
     if VALID_TIME.contains(name) {
         Time::Valid
-    } else if cases.is_start_time || START_TIME.contains(name) {
+    } else if START_TIME.contains(name) {
         Time::Start
     } else {
-        Time::Unmarked
+        cases.declared
     }
 }
 

@@ -1,22 +1,24 @@
 //! The weight of each location, and the mask.
 
-use super::Locations;
-use crate::calendar::Calendar;
+use super::{Locations, labellings};
 use crate::error::{Result, bail, error};
 use crate::input::{Input, Purpose, Request};
-use crate::{Options, Source, Weights};
+use crate::{Options, Reading, Source, Weights};
 
 pub(crate) struct Weighting {
     pub(crate) weights: Vec<f64>,
     pub(crate) unmasked: Vec<bool>,
+    pub(crate) weights_reading: Option<Reading>,
+    pub(crate) mask_reading: Option<Reading>,
 }
 
 impl Weighting {
     pub(crate) fn new(locations: &Locations, options: &Options) -> Result<Self> {
         let layout = &locations.layout;
+        let (mut weights_reading, mut mask_reading) = (None, None);
         let unmasked: Vec<_> = match &options.mask {
             Some(source) => {
-                let mask = read_map(source, Purpose::Mask, locations)?;
+                let mask = read_map(source, Purpose::Mask, locations, &mut mask_reading)?;
                 mask.iter()
                     .map(|&value| value != 0.0 && !value.is_nan())
                     .collect()
@@ -27,7 +29,7 @@ impl Weighting {
             Weights::Equal => vec![1.0; layout.location_count()],
             Weights::CosLatitude => cos_latitude(locations, &unmasked)?,
             Weights::File(source) => {
-                let weights = read_map(source, Purpose::Weights, locations)?;
+                let weights = read_map(source, Purpose::Weights, locations, &mut weights_reading)?;
                 let is_bad = |&cell: &usize| {
                     unmasked[cell] && !(0.0..f64::INFINITY).contains(&weights[cell])
                 };
@@ -58,7 +60,12 @@ impl Weighting {
                 "the mask and weights leave no location; a mask keeps the locations where it is not 0"
             );
         }
-        Ok(Self { weights, unmasked })
+        Ok(Self {
+            weights,
+            unmasked,
+            weights_reading,
+            mask_reading,
+        })
     }
 }
 
@@ -86,13 +93,17 @@ fn cos_latitude(locations: &Locations, unmasked: &[bool]) -> Result<Vec<f64>> {
 }
 
 /// One value per cell; NaN where the file has none.
-fn read_map(source: &Source, purpose: Purpose, locations: &Locations) -> Result<Vec<f64>> {
-    let map = Input::open(Request {
-        source,
-        purpose,
-        group_by: None,
-        calendar: Calendar::default(),
-    })?;
+fn read_map(
+    source: &Source,
+    purpose: Purpose,
+    locations: &Locations,
+    reading: &mut Option<Reading>,
+) -> Result<Vec<f64>> {
+    let mut map = Input::open(Request::new(source, purpose))?;
+    if let [sites] = &locations.axes[..] {
+        labellings::follow(&mut map, &sites.axis);
+    }
+    *reading = Some(Reading::new(&map));
     if map.cases.count > 1 {
         let name = &map.cases.keys[0].axis.name;
         let error =

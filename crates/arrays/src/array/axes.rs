@@ -1,12 +1,15 @@
-//! A variable's axes, once their roles are known, as cases and members.
+//! A variable's axes, once their roles are known, as labels and members.
+
+use std::collections::BTreeSet;
 
 use super::catalogue::{Catalogue, Variable};
+use super::choice::Choice;
 use super::roles::{self, Assigned};
-use crate::Role;
-use crate::error::{Result, bail, error, listing};
-use crate::input::{Axis, CaseAxis, Cases, Degrees, Positions, Purpose, Request, check_case_size};
+use crate::error::{Result, bail, error};
+use crate::input::{Axis, Degrees, Labelling, Purpose, Request, check_case_size};
 use crate::label::Label;
-use crate::names::{self, VALID_TIME};
+use crate::names::{self, Names};
+use crate::{Role, numbered, parameters};
 
 const MAX_CASES: usize = 100_000_000;
 
@@ -17,7 +20,7 @@ pub(super) struct Span {
     pub(super) start: usize,
     pub(super) len: usize,
     /// How many cases pass before the position on this axis advances.
-    case_stride: usize,
+    pub(super) case_stride: usize,
 }
 
 impl Span {
@@ -44,7 +47,18 @@ pub(super) struct Axes<'a> {
     variable: &'a Variable,
     pub(super) assigned: Vec<Assigned<'a>>,
     pub(super) spans: Vec<Span>,
-    case_count: usize,
+    pub(super) case_count: usize,
+}
+
+/// What is read along the axis of members or parameters.
+#[derive(Default)]
+pub(super) struct Entries {
+    pub(super) positions: Vec<usize>,
+    /// The parameters, under the names that they were found by.
+    pub(super) parameters: Vec<String>,
+    /// The labels at `positions`, if parameters were found by those.
+    pub(super) labels: Vec<String>,
+    pub(super) note: Option<String>,
 }
 
 impl<'a> Axes<'a> {
@@ -84,7 +98,7 @@ impl<'a> Axes<'a> {
         })
     }
 
-    /// The spans of a variable that must have the same dimensions, in any order if they are named.
+    /// The spans of a variable that must have the same dimensions: any of them, in any order, if they are named.
     pub(super) fn spans_of(&self, other: &Variable) -> Result<Vec<Span>> {
         let own = &self.variable.dimensions;
         if other.dimensions == *own {
@@ -98,17 +112,9 @@ impl<'a> Axes<'a> {
                 .clone(),
             )
         };
-        let has_all = own.len() == other.dimensions.len()
-            && own.iter().all(|own| other.dimensions.contains(own));
-        (other
-            .dimensions
-            .iter()
-            .map(span)
-            .collect::<Option<_>>()
-            .filter(|_| has_all))
-        .ok_or_else(|| {
+        (other.dimensions.iter().map(span).collect::<Option<_>>()).ok_or_else(|| {
             error!(
-                "its dimensions are not those of {}; give every parameter the same",
+                "its dimensions are not among those of {}; give every parameter the same",
                 self.variable.describe()
             )
         })
@@ -121,22 +127,34 @@ impl<'a> Axes<'a> {
             .collect()
     }
 
+    /// The variables that may describe the values: all but those that only others name as coordinates.
+    pub(super) fn companions(&self) -> impl Iterator<Item = &'a Variable> + Clone + use<'a> {
+        let (all, own) = (
+            &self.catalogue.variables,
+            &self.variable.meaning.coordinates,
+        );
+        let name = &self.variable.name;
+        all.iter().filter(move |variable| {
+            let is_claimed = || all.iter().any(|other| other.meaning.coordinates.contains(&variable.name));
+            let is_dimension = matches!(&variable.dimensions[..], [only] if only.name.as_ref() == Some(&variable.name));
+            variable.name != *name && (own.is_empty() || is_dimension || own.contains(&variable.name) || !is_claimed())
+        })
+    }
+
     /// The variables that have one value for all that is read, as xarray's `sel` leaves them.
     pub(super) fn scalars(&self) -> impl Iterator<Item = &'a Variable> {
-        let has_names = self
-            .variable
-            .dimensions
-            .iter()
-            .all(|own| own.name.is_some());
-        (self.catalogue.variables.iter())
-            .filter(move |variable| has_names && variable.dimensions.is_empty())
+        let has_names = (self.variable.dimensions.iter()).all(|own| own.name.is_some());
+        (self.companions()).filter(move |variable| has_names && variable.dimensions.is_empty())
     }
 
     /// The most telling scalar that plays a role.
     pub(super) fn scalar(&self, role: Role) -> Option<&'a Variable> {
         let named =
             |usual: &names::Usual| self.scalars().find(|scalar| usual.contains(&scalar.name));
-        let declared = || self.scalars().find(|scalar| scalar.role == Some(role));
+        let declared = || {
+            self.scalars()
+                .find(|scalar| scalar.meaning.role == Some(role))
+        };
         names::for_role(role)
             .iter()
             .find_map(named)
@@ -147,8 +165,8 @@ impl<'a> Axes<'a> {
         self.assigned.iter().position(|axis| axis.role == role)
     }
 
-    /// The positions to read along the axis of members or parameters, in each of `variables`.
-    pub(super) fn entries(&self, variables: usize, request: Request) -> Result<Vec<usize>> {
+    /// What to read along the axis of members or parameters, in each of the chosen variables.
+    pub(super) fn entries(&self, choice: &Choice, request: Request) -> Result<Entries> {
         let source = request.source;
         let axis = self
             .with_role(Role::Member)
@@ -156,40 +174,34 @@ impl<'a> Axes<'a> {
         let (role, len) = axis.map_or((Role::Other, 1), |axis| {
             (self.spans[axis].role, self.spans[axis].len)
         });
-        let wanted = source.parameters.len();
+        let (wanted, variables) = (source.parameters.len(), choice.variables.len());
         let name = axis
             .map(|axis| self.assigned[axis].name())
             .unwrap_or_default();
+        let all = Entries {
+            positions: (0..len).collect(),
+            parameters: match &choice.parameters[..] {
+                [] => source.parameters.clone(),
+                found => found.to_vec(),
+            },
+            ..Entries::default()
+        };
         match (role, axis) {
             (Role::Parameter, Some(axis)) if wanted > 0 && variables == 1 => {
-                let Some(labels) = self.axis(axis, request)?.labels else {
-                    if len != wanted {
-                        bail!(
-                            "{name:?} has length {len}, but the forecast has {wanted} parameters"
-                        );
-                    }
-                    return Ok((0..len).collect());
-                };
-                let find = |parameter: &String| {
-                    let label = source
-                        .columns
-                        .parameters
-                        .get(parameter)
-                        .unwrap_or(parameter);
-                    labels
-                        .iter()
-                        .position(|own| own.answers_to(label, request.date_style()))
-                        .ok_or_else(|| {
-                            error!(
-                                "{name:?} has no {label:?}; set `columns.{parameter}` to one of {}",
-                                listing(&labels)
-                            )
-                        })
-                };
-                source.parameters.iter().map(find).collect()
+                match self.axis(axis, request)?.labels {
+                    Some(labels) => parameters_along(&name, &labels, request),
+                    None if len == wanted => Ok(all),
+                    None => bail!(
+                        "{name:?} has length {len}, but the forecast has {wanted} parameters; \
+                         label it, or name each parameter that it holds in `columns`"
+                    ),
+                }
             }
-            (Role::Member, _) if wanted == 0 && request.purpose == Purpose::Forecast => {
-                Ok((0..len).collect())
+            (Role::Member, Some(axis)) if wanted == 0 && request.purpose == Purpose::Forecast => {
+                // Members are taken in order, so their labels need not be readable.
+                let labels = self.axis(axis, request).ok().and_then(|axis| axis.labels);
+                let note = numbered::note_on_members(&name, &labels.unwrap_or_default());
+                Ok(Entries { note, ..all })
             }
             _ if len > 1 => bail!(
                 "{name:?} gives {len} values for each location, where one is expected; \
@@ -199,124 +211,73 @@ impl<'a> Axes<'a> {
                 "one array cannot hold {wanted} parameters without a \"parameter\" axis; add one to `axes`, \
                  or save a variable for each"
             ),
-            _ => Ok(vec![0]),
+            _ => Ok(all),
         }
     }
 
-    pub(super) fn cases(&self, request: Request) -> Result<Cases> {
-        let case_axis = |axis: usize| -> Result<_> {
-            let positions = Positions::Every(self.spans[axis].case_stride);
-            Ok(CaseAxis {
-                axis: self.axis(axis, request)?,
-                positions,
-            })
-        };
-        let case_axes = (0..self.spans.len()).filter(|&axis| self.spans[axis].role == Role::Case);
-        let mut keys = case_axes.map(case_axis).collect::<Result<Vec<_>>>()?;
-        if keys.len() <= 1
-            && request.source.columns.case.is_none()
-            && let Some(valid) = self.catalogue.names.usual(&[VALID_TIME], |_| true)?
-            && let Some(valid) =
-                self.along_cases(&self.catalogue.variables[valid], Role::Case, request)?
-        {
-            keys = vec![valid];
-        }
-        let of_scalar = |role| match self.scalar(role).filter(|_| !request.purpose.is_map()) {
-            Some(scalar) => self.along_cases(scalar, role, request),
-            None => Ok(None),
-        };
-        if keys.is_empty() {
-            keys.push(of_scalar(Role::Case)?.unwrap_or(CaseAxis::by_position(1)));
-        }
-        let time =
-            (self.catalogue.variables.iter()).find(|variable| variable.name == keys[0].axis.name);
-        let lead = self.with_role(Role::Group);
-        let group = lead
-            .filter(|&axis| self.assigned[axis].selected.is_none())
-            .map(case_axis)
-            .transpose()?;
-
-        let mut grouping = None;
-        if let Some(name) = request.group_by {
-            let is_named = |&axis: &usize| {
-                self.spans[axis].is_case() && self.assigned[axis].answers_to(name, self.catalogue)
-            };
-            if let Some(variable) = self.catalogue.find(name)? {
-                let is_lead = variable.likely_role() == Some(Role::Group)
-                    || lead.is_some_and(|axis| is_named(&axis));
-                let role = if is_lead && variable.role != Some(Role::Case) {
-                    Role::Group
-                } else {
-                    Role::Case
-                };
-                grouping = self.along_cases(variable, role, request)?;
-            }
-            if grouping.is_none() {
-                let axis = (0..self.spans.len())
-                    .find(is_named)
-                    .or(lead.filter(|_| request.groups_by_lead()));
-                grouping = axis.map(case_axis).transpose()?;
-            }
-        }
-        Ok(Cases {
-            count: self.case_count,
-            keys,
-            group,
-            grouping,
-            lead: match lead {
-                Some(axis) => Some(case_axis(axis)?),
-                None => of_scalar(Role::Group)?,
-            },
-            is_start_time: time.is_some_and(|time| time.is_start_time),
-            calendar: time.map_or(request.calendar, |time| time.calendar),
-            row_numbers: None,
-        })
+    /// The labels that a variable along an axis gives to the part that is read.
+    fn labels(&self, index: usize, variable: &Variable, request: Request) -> Result<Vec<Label>> {
+        let span = &self.spans[index];
+        let labels = variable
+            .labels()?
+            .into_iter()
+            .skip(span.start)
+            .take(span.len);
+        interpret(labels.collect(), span.role, variable, request)
     }
 
-    /// A variable's label for each case, if it varies along nothing but cases.
-    fn along_cases(
-        &self,
-        variable: &Variable,
-        role: Role,
-        request: Request,
-    ) -> Result<Option<CaseAxis>> {
-        let mut along = Vec::new();
-        for dimension in &variable.dimensions {
-            let fits = |axis: &usize| {
-                let span = &self.spans[*axis];
-                self.assigned[*axis].dimension == dimension && (span.is_case() || span.len == 1)
-            };
-            let fitting: Vec<_> = (0..self.spans.len()).filter(fits).collect();
-            match fitting[..] {
-                [axis] => along.push((dimension.len, &self.spans[axis])),
-                _ => return Ok(None),
+    /// Every way in which the file tells apart the stations, or dates its counted cases.
+    fn labellings(&self, index: usize, own: &Variable, request: Request) -> Result<Vec<Labelling>> {
+        let Assigned {
+            dimension, role, ..
+        } = self.assigned[index];
+        let identifies = |variable: &&Variable| match role {
+            Role::Site => variable.likely_role() == Some(role),
+            Role::Case => {
+                own.meaning.time.is_none()
+                    && variable.meaning.time.is_some()
+                    && !variable.is_start_time()
             }
-        }
-        let all = variable.labels()?;
-        let position = |case| {
-            along.iter().fold(0, |at, (len, span)| {
-                at * len + span.start + span.position(case)
-            })
+            _ => false,
         };
-        let positions: Vec<_> = (0..self.case_count).map(position).collect();
-        // Entries that `select` leaves out must not count as this file's labels.
-        let mut used = positions.clone();
-        used.sort_unstable();
-        used.dedup();
-        let labels = interpret(
-            used.iter().map(|&at| all[at].clone()).collect(),
-            role,
-            variable,
-            request,
-        )?;
-        let positions = positions
-            .iter()
-            .map(|at| used.partition_point(|other| other < at) as u32)
+        let mut others: Vec<_> = (self.companions().filter(identifies))
+            .filter(|variable| variable.runs_along(dimension) && variable.name != own.name)
             .collect();
-        Ok(Some(CaseAxis {
-            axis: Axis::labelled(&variable.name, labels),
-            positions: Positions::Listed(positions),
-        }))
+        if others.is_empty()
+            || dimension.name.is_none()
+            || !request.source.columns.named(role).is_empty()
+        {
+            return Ok(Vec::new());
+        }
+        others.insert(0, own);
+        others.sort_by_key(|variable| !variable.meaning.is_identifier);
+        let mut found = Vec::new();
+        for variable in others {
+            let is_own = variable.name == own.name;
+            let labels = match self.labels(index, variable, request) {
+                Err(_) if !is_own && !variable.meaning.is_identifier => continue,
+                labels => labels?,
+            };
+            let counts_from = |first: usize| {
+                let start = first + self.spans[index].start;
+                (start..)
+                    .zip(&labels)
+                    .all(|(number, label)| label.to_string() == number.to_string())
+            };
+            let is_index = !variable.meaning.is_identifier && (counts_from(0) || counts_from(1));
+            if role == Role::Case && is_own && !is_index {
+                return Ok(Vec::new());
+            }
+            if is_own || BTreeSet::from_iter(&labels).len() == labels.len() {
+                found.push(Labelling {
+                    name: variable.name.clone(),
+                    labels,
+                    is_index,
+                });
+            }
+        }
+        found.sort_by_key(|labelling| labelling.is_index);
+        Ok(found)
     }
 
     pub(super) fn axis(&self, index: usize, request: Request) -> Result<Axis> {
@@ -324,16 +285,8 @@ impl<'a> Axes<'a> {
         let Some(coordinate) = assigned.coordinate else {
             return Ok(Axis::unlabelled(&assigned.name(), span.len));
         };
-        let labels = coordinate
-            .labels()?
-            .into_iter()
-            .skip(span.start)
-            .take(span.len)
-            .collect();
-        let mut axis = Axis::labelled(
-            &coordinate.name,
-            interpret(labels, span.role, coordinate, request)?,
-        );
+        let mut axis = Axis::labelled(&coordinate.name, self.labels(index, coordinate, request)?);
+        axis.labellings = self.labellings(index, coordinate, request)?;
         axis.degrees = coordinate.degrees.or(Degrees::from_name(&assigned.name()));
         axis.units = coordinate
             .units
@@ -341,6 +294,25 @@ impl<'a> Axes<'a> {
             .filter(|_| span.role == Role::Group && coordinate.time_unit().is_none());
         Ok(axis)
     }
+}
+
+/// Finds parameters by the labels of their axis.
+fn parameters_along(name: &str, labels: &[Label], request: Request) -> Result<Entries> {
+    let names = Names::new("label", labels.iter().map(Label::to_string).collect());
+    let found = parameters::locate(request.source, &names, |_| true, |_| true);
+    let (parameters, positions): (_, Vec<_>) = found?.into_iter().unzip();
+    let label = |at: usize| names.all()[at].clone();
+    let ignored: Vec<_> = (0..labels.len())
+        .filter(|at| !positions.contains(at))
+        .map(label)
+        .collect();
+    Ok(Entries {
+        labels: positions.iter().copied().map(label).collect(),
+        note: (!ignored.is_empty())
+            .then(|| format!("{name:?} is ignored at {}", numbered::abridged(&ignored))),
+        positions,
+        parameters,
+    })
 }
 
 /// Reads a coordinate's labels as a table's would be read, so that the two match.

@@ -1,11 +1,14 @@
-//! The variables of an array file, whatever its format, and which of them hold the values.
+//! The variables of an array file, whatever its format.
+
+use std::sync::Arc;
 
 use super::stored::Stored;
+use super::text::Decoder;
 use crate::Role;
 use crate::calendar::Calendar;
 use crate::duration::seconds_in;
-use crate::error::{Error, Result, bail, listing};
-use crate::input::{Degrees, Purpose, Request};
+use crate::error::{Error, Result};
+use crate::input::{Degrees, Time};
 use crate::label::Label;
 use crate::names::{self, Names};
 
@@ -23,13 +26,27 @@ pub(super) struct Variable {
     /// Whether it holds numbers, and is not declared to be a coordinate or bounds.
     pub(super) is_data: bool,
     pub(super) units: Option<String>,
-    /// The role that its attributes declare, as a coordinate.
-    pub(super) role: Option<Role>,
-    /// Whether its attributes declare it to be when forecasts start.
-    pub(super) is_start_time: bool,
-    pub(super) calendar: Calendar,
     pub(super) degrees: Option<Degrees>,
+    pub(super) meaning: Meaning,
     pub(super) contents: Box<dyn Contents>,
+}
+
+/// What a variable's attributes declare.
+#[derive(Default)]
+pub(super) struct Meaning {
+    pub(super) standard_name: Option<String>,
+    /// The role of the axis that it is a coordinate of.
+    pub(super) role: Option<Role>,
+    /// Whether it is what identifies the stations.
+    pub(super) is_identifier: bool,
+    pub(super) is_level: bool,
+    /// `None` unless it holds dates.
+    pub(super) time: Option<Time>,
+    pub(super) calendar: Calendar,
+    /// The names of its auxiliary coordinates.
+    pub(super) coordinates: Vec<String>,
+    /// The dimension along which it lays stations end to end.
+    pub(super) ragged: Option<String>,
 }
 
 pub(super) trait Contents {
@@ -63,12 +80,12 @@ impl Variable {
 
     /// The seconds in its unit, if that is a fixed length of time.
     pub(super) fn time_unit(&self) -> Option<f64> {
-        seconds_in(self.units.as_deref()?)
+        (self.units.as_deref()).map_or_else(|| names::lead_unit(&self.name), seconds_in)
     }
 
     /// The role that its name suggests or its attributes declare.
     pub(super) fn likely_role(&self) -> Option<Role> {
-        names::usual_role(&self.name).or(self.role)
+        names::usual_role(&self.name).or(self.meaning.role)
     }
 
     /// Whether it has one entry for each entry of a dimension.
@@ -76,76 +93,43 @@ impl Variable {
         self.dimensions == std::slice::from_ref(dimension)
     }
 
-    fn has_members(&self) -> bool {
-        let mut names = self
-            .dimensions
-            .iter()
-            .filter_map(|dimension| dimension.name.as_deref());
-        names.any(|name| names::usual_role(name) == Some(Role::Member))
+    /// Whether it is when forecasts start, by its attributes or its name.
+    pub(super) fn is_start_time(&self) -> bool {
+        self.meaning.time == Some(Time::Start) || names::START_TIME.contains(&self.name)
     }
 }
 
 pub(super) struct Catalogue {
     pub(super) variables: Vec<Variable>,
     pub(super) names: Names,
+    /// The paths of the data in a NetCDF file's other groups.
+    pub(super) elsewhere: Vec<String>,
+    pub(super) text: Arc<Decoder>,
 }
 
 impl Catalogue {
-    pub(super) fn new(variables: Vec<Variable>) -> Self {
+    pub(super) fn new(variables: Vec<Variable>, text: Arc<Decoder>) -> Self {
         let names = Names::new(
             "variable",
             variables.iter().map(|v| v.name.clone()).collect(),
         );
-        Self { variables, names }
+        Self {
+            variables,
+            names,
+            elsewhere: Vec::new(),
+            text,
+        }
     }
 
     pub(super) fn find(&self, name: &str) -> Result<Option<&Variable>> {
         Ok(self.names.find(name)?.map(|index| &self.variables[index]))
     }
 
-    /// The variable with the values, or one for each parameter.
-    pub(super) fn choose(&self, request: Request) -> Result<Vec<&Variable>> {
-        let source = request.source;
-        let stacks_parameters = source
-            .axes
-            .iter()
-            .flatten()
-            .any(|&role| role == Role::Parameter);
-        let indices = match (source.value_name(), &self.variables[..]) {
-            (_, [only]) if only.name.is_empty() => vec![0],
-            (Some(name), _) => vec![self.names.require(name)?],
-            (None, _) if source.parameters.is_empty() || stacks_parameters => {
-                vec![self.likeliest(request.purpose)?]
-            }
-            (None, _) => {
-                let find = |parameter: &String| self.names.parameter(parameter, source);
-                source.parameters.iter().map(find).collect::<Result<_>>()?
-            }
-        };
-        Ok(indices
-            .into_iter()
-            .map(|index| &self.variables[index])
-            .collect())
-    }
-
-    fn likeliest(&self, purpose: Purpose) -> Result<usize> {
-        let is_data = |index: usize| self.variables[index].is_data;
-        if let Some(index) = self.names.usual(names::for_values(purpose), is_data)? {
-            return Ok(index);
-        }
-        let is_label = |name| names::usual_role(name).is_some() || names::METADATA.contains(name);
-        let candidates: Vec<_> = (0..self.variables.len())
-            .filter(|&index| is_data(index) && !is_label(&self.variables[index].name))
-            .collect();
-        let fitting: Vec<_> = (candidates.iter().copied())
-            .filter(|&index| self.variables[index].has_members() == (purpose == Purpose::Forecast))
-            .collect();
-        match (&candidates[..], &fitting[..]) {
-            ([only], _) | (_, [only]) => Ok(*only),
-            _ => bail!(
-                "set `variable` to the one that holds the values: {}",
-                listing(self.names.all())
-            ),
-        }
+    /// The variables that have one entry for each entry of a dimension.
+    pub(super) fn along<'a>(
+        &'a self,
+        dimension: &'a Dimension,
+    ) -> impl Iterator<Item = &'a Variable> + Clone {
+        (self.variables.iter()).filter(|variable| variable.runs_along(dimension))
     }
 }

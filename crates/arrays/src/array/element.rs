@@ -2,6 +2,8 @@
 
 use half::f16;
 
+use crate::Precision;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
     Float,
@@ -39,6 +41,27 @@ impl Element {
 
     pub(super) fn is_single(self) -> bool {
         self.kind == Kind::Float && self.size == 4
+    }
+
+    pub(super) fn is_whole(self) -> bool {
+        self.kind != Kind::Float
+    }
+
+    pub(super) fn precision(self) -> Precision {
+        match (self.kind, self.size) {
+            (Kind::Float, 2) => Precision::HALF,
+            (Kind::Float, 4) => Precision::SINGLE,
+            _ => Precision::default(),
+        }
+    }
+
+    /// A number as it is read back from a floating-point element.
+    pub(super) fn rounded(self, number: f64) -> f64 {
+        match (self.kind, self.size) {
+            (Kind::Float, 2) => f16::from_f64(number).to_f64(),
+            (Kind::Float, 4) => f64::from(number as f32),
+            _ => number,
+        }
     }
 
     pub(super) fn fits_single(self) -> bool {

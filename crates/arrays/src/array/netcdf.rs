@@ -2,20 +2,25 @@
 
 use std::fs::File;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
 use std::sync::Arc;
 
+use encoding_rs::Encoding;
 use hdf5_reader::Hdf5File;
+use netcdf_reader::classic::data::compute_record_stride;
 use netcdf_reader::{
-    DynStorage, FileStorage, NcFile, NcOpenOptions, NcSliceInfo, NcSliceInfoElem, NcType,
-    NcVariable,
+    DynStorage, FileStorage, NcFile, NcMetadataMode, NcOpenOptions, NcSliceInfo, NcSliceInfoElem,
+    NcType, NcVariable,
 };
 
 use super::catalogue::{Catalogue, Contents, Dimension, Variable};
-use super::cf;
 use super::element::{Element, Kind};
-use super::stored::{Blocks, Packing, Stored, check_plausible};
+use super::hdf5::{self, Storage, ZSTD_RATIO};
+use super::scope::Scope;
+use super::stored::{Blocks, DEFLATE_RATIO, Packing, Stored, check_plausible};
+use super::text::{self, Decoder};
+use super::{cf, time_units};
 use crate::Source;
-use crate::calendar::Calendar;
 use crate::error::{Error, Result, bail, error};
 use crate::input::check_case_size;
 use crate::label::Label;
@@ -25,105 +30,132 @@ const LOOKUP_COST: usize = 16_384;
 /// It also walks the whole index of chunks, at this cost for each.
 const COST_PER_CHUNK: usize = 20;
 
-pub(super) fn open(file: File, source: &Source) -> Result<Catalogue> {
-    let storage: DynStorage = Arc::new(FileStorage::from_file(file).map_err(Error::damaged)?);
-    // No chunk is read twice, so a cache would only take up memory.
-    let options = NcOpenOptions {
-        chunk_cache_bytes: 0,
-        ..NcOpenOptions::default()
-    };
-    let file = Arc::new(guarded(|| {
-        NcFile::from_storage_with_options(storage.clone(), options)
-    })?);
-    let root = guarded(|| file.root_group())?;
+/// An open file, which all its variables share.
+struct Opened {
+    path: PathBuf,
+    netcdf: NcFile,
+    storage: DynStorage,
+    text: Arc<Decoder>,
+    /// Whether attributes that are not UTF-8 were passed over.
+    is_lenient: bool,
+}
 
-    let mut found: Vec<_> = root
-        .variables
-        .iter()
-        .map(|variable| (variable.name.clone(), variable))
-        .collect();
-    if let Some((path, _)) = source.value_name().and_then(|name| name.rsplit_once('/')) {
-        let group = root
-            .group(path)
-            .ok_or_else(|| error!("there is no group {path:?}; check `variable`"))?;
-        found.retain(|(name, _)| {
-            group
-                .variables
-                .iter()
-                .all(|variable| variable.name != *name)
-        });
-        found.extend(
-            group
-                .variables
-                .iter()
-                .map(|variable| (format!("{path}/{}", variable.name), variable)),
-        );
-    }
-    let auxiliary: Vec<_> = (found.iter())
-        .flat_map(|(_, variable)| {
-            ["coordinates", "bounds", "climatology"].map(|name| cf::text(variable, name))
+impl Opened {
+    fn new(file: File, source: &Source) -> Result<Self> {
+        let storage: DynStorage = Arc::new(FileStorage::from_file(file).map_err(Error::damaged)?);
+        let open = |metadata_mode| {
+            let options = NcOpenOptions {
+                // No chunk is read twice, so a cache would only take up memory.
+                chunk_cache_bytes: 0,
+                filter_registry: Some(hdf5::filters()),
+                metadata_mode,
+                ..NcOpenOptions::default()
+            };
+            let file = guarded(|| NcFile::from_storage_with_options(storage.clone(), options))?;
+            guarded(|| file.root_group().map(drop)).map(|()| file)
+        };
+        let is_garbled =
+            || guarded(|| hdf5::has_only_garbled_text(&Hdf5File::from_storage(storage.clone())?));
+        let (netcdf, is_lenient) = match open(NcMetadataMode::Strict) {
+            Err(_) if is_garbled().unwrap_or(false) => (open(NcMetadataMode::Lossy)?, true),
+            strict => (strict?, false),
+        };
+        Ok(Self {
+            path: source.path.clone(),
+            netcdf,
+            storage,
+            text: Arc::new(Decoder::new(source)?),
+            is_lenient,
         })
-        .flatten()
-        .collect();
-    let describe = |(path, variable): (String, &NcVariable)| {
-        let is_auxiliary = variable.is_coordinate_variable()
-            || auxiliary
-                .iter()
-                .any(|names| names.split(' ').any(|name| name == variable.name));
-        let is_requested = source.value_name() == Some(&path);
-        let mut dimensions: Vec<_> = (variable.dimensions.iter())
+    }
+
+    fn hdf5<T>(&self, read: impl FnOnce(&Hdf5File) -> hdf5_reader::error::Result<T>) -> Option<T> {
+        self.netcdf.as_classic().is_none().then_some(())?;
+        guarded(|| read(&Hdf5File::from_storage(self.storage.clone())?)).ok()
+    }
+}
+
+pub(super) fn open(file: File, source: &Source) -> Result<Catalogue> {
+    let file = Arc::new(Opened::new(file, source)?);
+    let scope = Scope::new(guarded(|| file.netcdf.root_group())?, source.value_name())?;
+    let describe = |(path, variable): &(String, &NcVariable)| {
+        let mut header = (*variable).clone();
+        if file.is_lenient {
+            let recovered = file.hdf5(|file| hdf5::garbled_attributes(file, path));
+            header.attributes.extend(recovered.unwrap_or_default());
+        }
+        let mut dimensions: Vec<_> = (header.dimensions.iter())
             .map(|dimension| Dimension {
                 name: Some(dimension.name.clone()),
                 len: dimension.size as usize,
             })
             .collect();
-        if variable.dtype == NcType::Char {
+        if header.dtype == NcType::Char {
             dimensions.pop();
         }
+        let requested = source
+            .value_name()
+            .filter(|name| name.trim_start_matches('/') == path);
         Variable {
-            name: if is_requested {
-                path.clone()
-            } else {
-                variable.name.clone()
-            },
-            is_data: element(&variable.dtype).is_some() && !is_auxiliary && !dimensions.is_empty(),
+            name: requested.unwrap_or(&header.name).to_owned(),
+            is_data: element(&header.dtype).is_some() && scope.is_data(&header),
             dimensions,
-            units: cf::text(variable, "units"),
-            role: cf::role(variable),
-            is_start_time: cf::text(variable, "standard_name")
-                .is_some_and(|name| name == "forecast_reference_time"),
-            calendar: Calendar::from_cf(&cf::text(variable, "calendar").unwrap_or_default()),
-            degrees: cf::degrees(variable),
+            units: cf::text(&header, "units").filter(|units| !units.is_empty()),
+            degrees: cf::degrees(&header),
+            meaning: cf::meaning(&header),
             contents: Box::new(Array {
                 file: file.clone(),
-                storage: storage.clone(),
-                path,
-                header: variable.clone(),
+                path: path.clone(),
+                header,
             }),
         }
     };
-    Ok(Catalogue::new(found.into_iter().map(describe).collect()))
+    let mut catalogue = Catalogue::new(
+        scope.visible.iter().map(describe).collect(),
+        file.text.clone(),
+    );
+    let is_data = |(_, variable): &&(String, &NcVariable)| {
+        element(&variable.dtype).is_some() && scope.is_data(variable)
+    };
+    catalogue.elsewhere = scope
+        .hidden
+        .iter()
+        .filter(is_data)
+        .map(|(path, _)| path.clone())
+        .collect();
+    Ok(catalogue)
 }
 
 #[derive(Clone)]
 struct Array {
-    file: Arc<NcFile>,
-    storage: DynStorage,
+    file: Arc<Opened>,
     path: String,
     header: NcVariable,
 }
 
 impl Array {
-    fn shape(&self) -> Result<Vec<usize>> {
-        let shape: Vec<_> = self
-            .header
-            .shape()
-            .into_iter()
+    fn storage(&self) -> Storage {
+        (self.file.hdf5(|file| Storage::of(file, &self.path))).unwrap_or_default()
+    }
+
+    /// A filter that is not read is the better explanation of any failure.
+    fn explain(&self, error: Error) -> Error {
+        self.storage().refusal(&self.file.path).unwrap_or(error)
+    }
+
+    fn shape(&self, storage: &Storage) -> Result<Vec<usize>> {
+        let shape: Vec<_> = (self.header.shape().into_iter())
             .map(|len| len as usize)
             .collect();
-        check_plausible(&shape, self.storage.len())?;
+        let file_len = self.file.storage.len();
+        let ratio = if storage.has_zstd() {
+            ZSTD_RATIO
+        } else {
+            DEFLATE_RATIO
+        };
+        check_plausible(&shape, file_len, ratio).map_err(|error| self.explain(error))?;
         let count: usize = shape.iter().product();
-        if self.file.as_classic().is_some() && count as u64 > self.storage.len() {
+        if self.file.netcdf.as_classic().is_some() && count as u64 > file_len {
             return Err(Error::damaged(format!(
                 "the header claims a shape of {shape:?}"
             )));
@@ -131,14 +163,51 @@ impl Array {
         Ok(shape)
     }
 
-    fn chunk(&self) -> Option<Vec<usize>> {
-        if self.file.as_classic().is_some() {
-            return None;
+    /// The bytes of a variable of characters, which the decoder would only give as UTF-8.
+    fn characters(&self, shape: &[usize]) -> Result<Vec<u8>> {
+        let Some(classic) = self.file.netcdf.as_classic() else {
+            return guarded(|| self.file.netcdf.read_variable_raw_bytes(&self.path))
+                .map_err(|error| self.explain(error));
+        };
+        let (records, stride, each) = match shape {
+            [records, rest @ ..] if self.header.is_record_var => {
+                let stride = guarded(|| compute_record_stride(&classic.root_group().variables))?;
+                (*records as u64, stride, rest.iter().product())
+            }
+            _ => (1, 0, shape.iter().product()),
+        };
+        let mut bytes = Vec::new();
+        for record in 0..records {
+            let at = self
+                .header
+                .data_offset
+                .saturating_add(record.saturating_mul(stride));
+            bytes.extend_from_slice(&guarded(|| self.file.storage.read_range(at, each))?);
         }
-        let dataset =
-            guarded(|| Hdf5File::from_storage(self.storage.clone())?.dataset(&self.path)).ok()?;
-        let chunk = dataset.chunks()?.into_iter().take(self.header.ndim());
-        Some(chunk.map(|len| len.max(1) as usize).collect())
+        Ok(bytes)
+    }
+
+    fn texts(&self) -> Result<Vec<Label>> {
+        let shape = self.shape(&self.storage())?;
+        check_case_size(&shape)?;
+        if self.header.dtype == NcType::String {
+            let texts = guarded(|| self.file.netcdf.read_variable_as_strings(&self.path)).map_err(|_| {
+                error!("its strings are not UTF-8, or are damaged; save them in UTF-8, or as characters")
+            })?;
+            check_count(texts.len(), &shape)?;
+            return Ok(texts.iter().map(|text| text::label(text)).collect());
+        }
+        let bytes = self.characters(&shape)?;
+        check_count(bytes.len(), &shape)?;
+        let declared = cf::text(&self.header, "_Encoding")
+            .and_then(|name| Encoding::for_label(name.as_bytes()));
+        let (&length, outer) = shape.split_last().unwrap_or((&1, &[]));
+        let label = |at: usize| {
+            self.file
+                .text
+                .label(&bytes[at * length..][..length], declared)
+        };
+        Ok((0..outer.iter().product()).map(label).collect())
     }
 }
 
@@ -147,15 +216,18 @@ impl Contents for Array {
         let Some(element) = element(&self.header.dtype) else {
             bail!("it does not hold numbers; check `variable`");
         };
-        let shape = self.shape()?;
-        if self.file.as_classic().is_some() && !shape.contains(&0) {
+        let storage = self.storage();
+        let shape = self.shape(&storage)?;
+        let is_doubtful =
+            self.file.netcdf.as_classic().is_some() || storage.refusal(&self.file.path).is_some();
+        if is_doubtful && !shape.contains(&0) {
             // A truncated file should fail now, not after most of its cases have been scored.
             self.read(
                 &shape.iter().map(|len| len - 1).collect::<Vec<_>>(),
                 &vec![1; shape.len()],
             )?;
         }
-        let chunk = self.chunk().filter(|chunk| chunk.len() == shape.len());
+        let chunk = storage.chunk.filter(|chunk| chunk.len() == shape.len());
         let count_chunks = |chunk: &Vec<usize>| {
             shape
                 .iter()
@@ -178,25 +250,16 @@ impl Contents for Array {
     }
 
     fn labels(&self) -> Result<Vec<Label>> {
-        let mut shape = self.shape()?;
-        check_case_size(&shape)?;
         if matches!(self.header.dtype, NcType::Char | NcType::String) {
-            let texts = guarded(|| self.file.read_variable_as_strings(&self.path))?;
-            if self.header.dtype == NcType::Char {
-                shape.pop();
-            }
-            check_count(texts.len(), &shape)?;
-            return Ok(texts
-                .iter()
-                .map(|text| Label::Text(text.trim().into()))
-                .collect());
+            return self.texts();
         }
-        let labels = self.stored()?.labels()?;
+        let stored = self.stored()?;
+        check_case_size(&stored.shape)?;
+        let labels = stored.labels()?;
         match cf::text(&self.header, "units") {
-            Some(units) if units.contains(" since ") => {
+            Some(units) if time_units::split(&units).is_some() => {
                 let counts: Vec<_> = labels.iter().filter_map(Label::number).collect();
-                let calendar = cf::text(&self.header, "calendar").unwrap_or_default();
-                cf::dates(&counts, &units, &calendar)
+                time_units::dates(&counts, &units, &cf::calendar(&self.header))
             }
             _ => Ok(labels),
         }
@@ -213,7 +276,12 @@ impl Blocks for Array {
         let selection = NcSliceInfo {
             selections: start.iter().zip(count).map(range).collect(),
         };
-        let block = guarded(|| self.file.read_variable_slice_as_f64(&self.path, &selection))?;
+        let block = guarded(|| {
+            self.file
+                .netcdf
+                .read_variable_slice_as_f64(&self.path, &selection)
+        })
+        .map_err(|error| self.explain(error))?;
         let values = match block.is_standard_layout() {
             true => block.into_raw_vec_and_offset().0,
             false => block.iter().copied().collect(),
@@ -253,6 +321,6 @@ fn guarded<T, E: std::fmt::Display>(
     };
     bail!(
         "the file is truncated or damaged, or uses a NetCDF feature that is not supported ({cause}); \
-         copy it again, or save it with zlib compression or none"
+         copy it again, or save it with zlib or zstd compression or none"
     )
 }

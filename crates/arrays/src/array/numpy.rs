@@ -6,33 +6,37 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use zip::{CompressionMethod, ZipArchive};
 
-use super::catalogue::{Catalogue, Contents, Dimension, Variable};
-use super::cf;
+use super::catalogue::{Catalogue, Contents, Dimension, Meaning, Variable};
 use super::element::Element;
 use super::npy::{Header, Type};
 use super::raw::{Bytes, Raw};
-use super::stored::{Blocks, Packing, Stored, check_plausible};
-use crate::calendar::Calendar;
+use super::stored::{Blocks, DEFLATE_RATIO, Packing, Stored, check_plausible};
+use super::text::{self, Decoder};
+use super::time_units;
+use crate::Source;
 use crate::duration::seconds_in;
 use crate::error::{Error, Result, bail};
 use crate::input::Degrees;
 use crate::label::Label;
 
-pub(super) fn open_npy(mut file: File) -> Result<Catalogue> {
+pub(super) fn open_npy(mut file: File, source: &Source) -> Result<Catalogue> {
+    let text = Arc::new(Decoder::new(source)?);
     let header = Header::read(&mut file)?;
     let len = file.metadata().map_err(Error::damaged)?.len();
     let array = Array {
         header,
         len,
+        text: text.clone(),
         storage: Storage::Plain {
             file: Arc::new(file),
             start: 0,
         },
     };
-    Ok(Catalogue::new(vec![array.into_variable("")]))
+    Ok(Catalogue::new(vec![array.into_variable("")], text))
 }
 
-pub(super) fn open_npz(file: File) -> Result<Catalogue> {
+pub(super) fn open_npz(file: File, source: &Source) -> Result<Catalogue> {
+    let text = Arc::new(Decoder::new(source)?);
     let file_len = file.metadata().map_err(Error::damaged)?.len();
     let plain = Arc::new(file.try_clone().map_err(Error::damaged)?);
     let shared = Arc::new(Mutex::new(ZipArchive::new(file).map_err(Error::damaged)?));
@@ -65,6 +69,7 @@ pub(super) fn open_npz(file: File) -> Result<Catalogue> {
             Array {
                 header,
                 len: entry.size(),
+                text: text.clone(),
                 storage,
             }
             .into_variable(name),
@@ -75,7 +80,7 @@ pub(super) fn open_npz(file: File) -> Result<Catalogue> {
             "this is a zip archive or spreadsheet without NumPy arrays; unpack it, or save it as CSV"
         );
     }
-    Ok(Catalogue::new(variables))
+    Ok(Catalogue::new(variables, text))
 }
 
 struct Array {
@@ -83,6 +88,7 @@ struct Array {
     /// In bytes, with the header, once unpacked.
     len: u64,
     storage: Storage,
+    text: Arc<Decoder>,
 }
 
 enum Storage {
@@ -110,9 +116,7 @@ impl Array {
                 .collect(),
             is_data: matches!(element_type, Ok(Type::Number(_))) && !self.header.shape.is_empty(),
             units: matches!(element_type, Ok(Type::Duration(..))).then(|| "hours".into()),
-            role: None,
-            is_start_time: false,
-            calendar: Calendar::default(),
+            meaning: Meaning::default(),
             degrees: Degrees::from_name(name),
             contents: Box::new(self),
         }
@@ -142,7 +146,7 @@ impl Array {
                 index,
                 file_len,
             } => {
-                check_plausible(&shape, *file_len)?;
+                check_plausible(&shape, *file_len, DEFLATE_RATIO)?;
                 let (archive, index, len, shape) =
                     (archive.clone(), *index, self.len, shape.clone());
                 let unpack = move || {
@@ -195,7 +199,7 @@ impl Contents for Array {
             Type::Number(element) => self.open(element, None)?.labels(),
             Type::Date(element, unit) => {
                 let units = format!("{} since 1970-01-01", unit_name(unit));
-                cf::dates(&numbers(element, None)?, &units, "proleptic_gregorian")
+                time_units::dates(&numbers(element, None)?, &units, "proleptic_gregorian")
             }
             Type::Duration(element, unit) => {
                 let Some(seconds) = seconds_in(unit_name(unit)) else {
@@ -205,12 +209,13 @@ impl Contents for Array {
                 Ok(numbers(element, None)?.into_iter().map(hours).collect())
             }
             Type::Text(element, characters) => {
-                let label = |codes: &[f64]| {
-                    let text: String = codes
-                        .iter()
-                        .filter_map(|&code| char::from_u32(code as u32))
-                        .collect();
-                    Label::Text(text.trim_end_matches('\0').trim().into())
+                let label = |codes: &[f64]| match element.size {
+                    1 => self
+                        .text
+                        .label(&Vec::from_iter(codes.iter().map(|&code| code as u8)), None),
+                    _ => text::label(&String::from_iter(
+                        codes.iter().filter_map(|&code| char::from_u32(code as u32)),
+                    )),
                 };
                 Ok(numbers(element, Some(characters))?
                     .chunks(characters)

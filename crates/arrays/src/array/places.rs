@@ -165,7 +165,7 @@ impl Axes<'_> {
                 .find(is_given)
                 .or(scalar.likely_role())
             {
-                _ if LEVEL.contains(&scalar.name) => Some((scalar, Role::Other, 0)),
+                _ if is_level(scalar) => Some((scalar, Role::Other, 0)),
                 Some(role @ (Role::Site | Role::X | Role::Y)) if !has_axis(role) => {
                     Some((scalar, role, 0))
                 }
@@ -173,7 +173,7 @@ impl Axes<'_> {
             }
         });
         let levels = (self.assigned.iter().zip(&self.spans)).filter_map(|(axis, span)| {
-            let level = axis.coordinate.filter(|own| LEVEL.contains(&own.name))?;
+            let level = axis.coordinate.filter(|own| is_level(own))?;
             (span.len == 1).then_some((level, Role::Other, span.start))
         });
         let mut fixed = Vec::new();
@@ -196,4 +196,8 @@ impl Axes<'_> {
         }
         Ok(fixed)
     }
+}
+
+fn is_level(coordinate: &Variable) -> bool {
+    coordinate.meaning.is_level || LEVEL.contains(&coordinate.name)
 }

@@ -70,6 +70,16 @@ pub(super) fn assign<'a>(
         note: None,
     };
     let mut axes: Vec<_> = variable.dimensions.iter().map(unassigned).collect();
+    let mut ragged = catalogue
+        .variables
+        .iter()
+        .filter_map(|other| other.meaning.ragged.as_ref());
+    if let Some(name) = ragged.find(|&name| axes.iter().any(|axis| axis.name() == *name)) {
+        bail!(
+            "{name:?} lays the stations' series end to end (a CF ragged array), which is not read; \
+             save it with a dimension each for station and time, or as a table"
+        );
+    }
     match &source.axes {
         Some(roles) => assign_given(&mut axes, roles, catalogue, source)?,
         None if axes.iter().all(|axis| axis.dimension.name.is_some()) => {
@@ -153,15 +163,11 @@ fn assign_given(
 fn assign_by_name(axes: &mut [Assigned], catalogue: &Catalogue, request: Request) -> Result<()> {
     for axis in axes.iter_mut() {
         let name = axis.name();
-        let along = || {
-            catalogue
-                .variables
-                .iter()
-                .filter(|variable| variable.runs_along(axis.dimension))
-        };
+        let along = || catalogue.along(axis.dimension);
         let declared = along()
             .find(|variable| variable.name == name)
-            .and_then(|variable| variable.role);
+            .and_then(|variable| variable.meaning.role);
+        let is_identified = along().any(|variable| variable.meaning.is_identifier);
         // CF station files give the dimension any name, and put the stations' positions along it.
         let has_positions = along()
             .filter(|variable| variable.degrees.is_some())
@@ -170,7 +176,8 @@ fn assign_by_name(axes: &mut [Assigned], catalogue: &Catalogue, request: Request
         let is_grouped = request
             .group_by
             .is_some_and(|group| axis.answers_to(group, catalogue));
-        axis.role = (names::usual_role(&name).or(declared))
+        axis.role = (is_identified.then_some(Role::Site))
+            .or(names::usual_role(&name).or(declared))
             .or(has_positions.then_some(Role::Site))
             .or(is_grouped.then_some(Role::Group))
             .unwrap_or(Role::Other);
@@ -198,7 +205,7 @@ fn assign_by_name(axes: &mut [Assigned], catalogue: &Catalogue, request: Request
 
 /// The variable that labels an axis.
 fn coordinate<'a>(
-    axis: &Assigned,
+    axis: &Assigned<'a>,
     catalogue: &'a Catalogue,
     values: &Variable,
     source: &Source,
@@ -219,14 +226,9 @@ fn coordinate<'a>(
     };
     let is_along = |index: usize| catalogue.variables[index].runs_along(axis.dimension);
     if let Some(name) = &axis.dimension.name {
-        let along = || {
-            catalogue
-                .variables
-                .iter()
-                .filter(|variable| variable.runs_along(axis.dimension))
-        };
+        let along = || catalogue.along(axis.dimension);
         let own = along().find(|variable| variable.name == *name);
-        let declared = along().find(|variable| variable.role == Some(axis.role));
+        let declared = along().find(|variable| variable.meaning.role == Some(axis.role));
         return Ok(own
             .or(declared)
             .or(usual(names::for_role(axis.role), &is_along)?));

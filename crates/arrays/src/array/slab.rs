@@ -8,9 +8,9 @@ use super::catalogue::Variable;
 use super::raw::Raw;
 use super::reorder::{offsets, reorder};
 use super::stored::{Blocks, Stored, strides};
-use crate::Role;
 use crate::error::Result;
 use crate::input::Values;
+use crate::{Precision, Role};
 
 /// A case of this many values is read in parts, so that its copy in the file's order stays small.
 const SPLIT_FROM: usize = 1 << 18;
@@ -47,8 +47,11 @@ impl Slab {
         }
         let strides = strides(&spans.iter().map(Span::len_per_case).collect::<Vec<_>>());
         let along = |role| {
-            let axis = spans.iter().position(|span| span.role == role)?;
-            Some((spans[axis].len, strides[axis]))
+            let own = spans.iter().position(|span| span.role == role);
+            Some((
+                axes.spans[axes.with_role(role)?].len,
+                own.map_or(0, |axis| strides[axis]),
+            ))
         };
         let (lens, steps): (Vec<_>, Vec<_>) = [Role::Site, Role::X, Role::Y]
             .into_iter()
@@ -65,6 +68,10 @@ impl Slab {
             spans,
             by_case: OnceLock::new(),
         })
+    }
+
+    pub(super) fn precision(&self) -> Precision {
+        self.stored.precision()
     }
 
     /// Whether reading case after case from the file itself takes time in proportion.

@@ -1,11 +1,12 @@
 //! An array on disk, from which rectangular blocks can be read.
 
 use super::element::Element;
+use crate::Precision;
 use crate::error::{Result, bail};
 use crate::label::Label;
 
 /// Deflate packs at most 1,032 bytes into one; the rest allows for chunks never written.
-const MAX_VALUES_PER_BYTE: u64 = 2048;
+pub(super) const DEFLATE_RATIO: u64 = 2048;
 
 pub(super) trait Blocks: Send + Sync {
     /// The values in a block, in C order.
@@ -32,29 +33,22 @@ impl Stored {
         let mut values = self.blocks.read(&vec![0; self.shape.len()], &self.shape)?;
         self.packing.unpack(&mut values);
         // A single-precision 0.1 means 0.1, not 0.100000001.
-        let as_meant = |value: f64| match self.element.is_single() {
-            true => (value as f32).to_string().parse().unwrap_or(value),
-            false => value,
-        };
+        let precision = self.precision();
         Ok(values
             .into_iter()
-            .map(|value| Label::Number(as_meant(value) + 0.0))
+            .map(|value| Label::Number(precision.decimal(value) + 0.0))
             .collect())
+    }
+
+    pub(super) fn precision(&self) -> Precision {
+        let (own, is_whole) = (self.element.precision(), self.element.is_whole());
+        (self.packing.scale_and_offset).map_or(own, |packing| own.packed(packing, is_whole))
     }
 
     /// Takes further stored numbers to mean "missing".
     pub(super) fn mark_missing(&mut self, markers: impl IntoIterator<Item = f64>) {
-        let is_single = self.element.is_single();
-        let as_stored = |marker: f64| {
-            if is_single {
-                f64::from(marker as f32)
-            } else {
-                marker
-            }
-        };
-        self.packing
-            .missing
-            .extend(markers.into_iter().filter(|m| !m.is_nan()).map(as_stored));
+        let markers = markers.into_iter().filter(|marker| !marker.is_nan());
+        (self.packing.missing).extend(markers.map(|marker| self.element.rounded(marker)));
     }
 }
 
@@ -63,6 +57,8 @@ impl Stored {
 pub(super) struct Packing {
     missing: Vec<f64>,
     pub(super) valid_range: Option<[f64; 2]>,
+    /// A valid range that applies after scaling.
+    pub(super) unpacked_range: Option<[f64; 2]>,
     /// Added to negative numbers, where a signed type holds unsigned ones.
     pub(super) unsigned_shift: Option<f64>,
     pub(super) scale_and_offset: Option<[f64; 2]>,
@@ -72,6 +68,15 @@ impl Packing {
     pub(super) fn unpack(&self, values: &mut [f64]) {
         fn apply(values: &mut [f64], change: impl Fn(f64) -> f64) {
             values.iter_mut().for_each(|value| *value = change(*value));
+        }
+        fn keep_within(values: &mut [f64], low: f64, high: f64) {
+            apply(values, |value| {
+                if value < low || value > high {
+                    f64::NAN
+                } else {
+                    value
+                }
+            });
         }
         for &marker in &self.missing {
             apply(
@@ -86,26 +91,25 @@ impl Packing {
             );
         }
         if let Some([low, high]) = self.valid_range {
-            apply(values, |value| {
-                if value < low || value > high {
-                    f64::NAN
-                } else {
-                    value
-                }
-            });
+            keep_within(values, low, high);
         }
         if let Some([scale, offset]) = self.scale_and_offset {
             apply(values, |value| value * scale + offset);
+            if let Some([low, high]) = self.unpacked_range {
+                // Packing moves a value at the end of the range by up to half a step.
+                let slack = scale.abs() / 2.0;
+                keep_within(values, low - slack, high + slack);
+            }
         }
     }
 }
 
 /// Refuses a shape that the file's bytes could not hold, however well compressed.
-pub(super) fn check_plausible(shape: &[usize], file_len: u64) -> Result<()> {
+pub(super) fn check_plausible(shape: &[usize], file_len: u64, values_per_byte: u64) -> Result<()> {
     let count = shape
         .iter()
         .try_fold(1_u64, |count, &len| count.checked_mul(len.max(1) as u64));
-    if count.is_none_or(|count| count / MAX_VALUES_PER_BYTE > file_len) {
+    if count.is_none_or(|count| count / values_per_byte > file_len) {
         bail!(
             "the header claims a shape of {shape:?}, far more than {file_len} bytes can hold; \
              the file is damaged or was never filled, so save it again"

@@ -1,11 +1,13 @@
 //! Deciding which columns of a table identify its rows.
 
-use super::header::Header;
+use std::collections::HashSet;
+
+use super::header::{Header, Kind};
 use super::number::looks_like_value;
 use crate::date::{self, Spelling};
 use crate::error::{Result, bail};
 use crate::input::{Purpose, Request};
-use crate::names::{self, LATITUDE, LONGITUDE, normalise};
+use crate::names::{self, LATITUDE, LONGITUDE, START_TIME, normalise};
 use crate::{Role, Selector};
 
 /// Column numbers, by what they hold.
@@ -24,6 +26,11 @@ pub(super) struct Plan {
     pub(super) x: Option<usize>,
     pub(super) y: Option<usize>,
     pub(super) values: Vec<usize>,
+    /// What each of `values` is, if they are a distribution's parameters.
+    pub(super) parameters: Vec<String>,
+    /// The columns that could have been among `values`.
+    pub(super) unused: Vec<usize>,
+    pub(super) notes: Vec<String>,
     pub(super) filters: Vec<(usize, String)>,
     /// The index of pandas or R's row names, where nothing else identifies a row.
     pub(super) row_numbers: Option<usize>,
@@ -58,8 +65,12 @@ impl Plan {
             values: chooser.given_values()?,
             ..Self::default()
         };
+        chooser.take_parameters(&mut plan)?;
         plan.case = chooser.case()?;
         plan.group = chooser.role(Role::Group)?;
+        if plan.group.is_none() && !request.purpose.is_map() {
+            plan.group = chooser.unusual_lead(&plan.case)?;
+        }
         plan.lead = plan.group;
         plan.site = chooser.role(Role::Site)?;
         plan.x = chooser.role(Role::X)?;
@@ -99,6 +110,7 @@ impl Plan {
         if plan.values.is_empty() {
             plan.values = chooser.usual_values(&plan)?;
         }
+        chooser.account_for_rest(&mut plan);
         Ok(plan)
     }
 
@@ -138,6 +150,32 @@ impl<'a> Chooser<'a> {
                 .usual(names::for_role(role), |column| !self.taken[column])?,
         };
         Ok(found.map(|column| self.take(column)))
+    }
+
+    /// Beside a start time, finds a lead time that is named with its unit, and refuses further
+    /// dates, which could be when the forecasts verify.
+    fn unusual_lead(&mut self, case: &[Vec<usize>]) -> Result<Option<usize>> {
+        let Some(start) = case
+            .first()
+            .map(|key| self.name(key[0]))
+            .filter(|name| START_TIME.contains(name))
+        else {
+            return Ok(None);
+        };
+        let lead = self
+            .free()
+            .find(|&column| names::lead_unit(self.name(column)).is_some());
+        let dates = self
+            .free()
+            .find(|&column| self.header.kinds[column] == Kind::Dates);
+        if let (None, Some(dates), None) = (lead, dates, &self.request.source.columns.case) {
+            bail!(
+                "{start:?} is when the forecasts start, and {:?} could be when they verify; set \
+                 `columns.case` to the time of the observations",
+                self.name(dates)
+            );
+        }
+        Ok(lead.map(|column| self.take(column)))
     }
 
     /// Unless it has an "x" to go with, a column "y" is more likely to be the observation.
@@ -224,15 +262,14 @@ impl<'a> Chooser<'a> {
         if self.name(0).is_empty() && is_text(0) {
             return Ok(Some(self.take(0)));
         }
-        let families = self.families();
+        let in_family: HashSet<_> = self.families().into_iter().flatten().collect();
         let named: Vec<_> = self
             .free()
             .filter(|&column| !is_row_name(self.name(column)))
             .collect();
         let is_label = |&column: &usize| {
             let is_serial = column == named[0] && example(column).parse::<u64>().is_ok();
-            let is_value = is_value_name(self.name(column))
-                || families.iter().any(|family| family.contains(&column));
+            let is_value = is_value_name(self.name(column)) || in_family.contains(&column);
             !is_value && self.taken.len() > 1 && (is_text(column) || is_serial)
         };
         match named.iter().copied().find(is_label) {

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use super::number;
 use super::records::Records;
 use crate::Source;
-use crate::date::Spelling;
+use crate::date::{self, Spelling};
 use crate::error::{Result, bail};
 use crate::input::Purpose;
 use crate::names::{self, Names, normalise};
@@ -16,6 +16,48 @@ pub(super) struct Header {
     pub(super) names: Names,
     /// A typical field of each column, which hints at what it holds.
     pub(super) example: Vec<String>,
+    /// What each column holds in the first rows.
+    pub(super) kinds: Vec<Kind>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kind {
+    /// Nothing but missing values so far.
+    Blank,
+    WholeNumbers,
+    Fractions,
+    Dates,
+    Text,
+}
+
+impl Kind {
+    fn of<'a>(fields: impl Iterator<Item = &'a str>, source: &Source) -> Self {
+        let is_given = |field: &&str| {
+            !number::is_missing(field) && !source.missing_values.iter().any(|mark| mark == field)
+        };
+        let fields: Vec<_> = fields.filter(is_given).collect();
+        let is_date =
+            |field: &str| Spelling::parse(field).is_some() || date::quarter(field).is_some();
+        let numbers: Vec<_> = fields
+            .iter()
+            .filter_map(|field| number::is_whole(field))
+            .collect();
+        match fields.first() {
+            None => Self::Blank,
+            Some(first) if is_date(first) => Self::Dates,
+            _ if 2 * numbers.len() < fields.len() => Self::Text,
+            _ if numbers.contains(&false) => Self::Fractions,
+            _ => Self::WholeNumbers,
+        }
+    }
+
+    pub(super) fn is_numeric(self) -> bool {
+        matches!(self, Self::WholeNumbers | Self::Fractions)
+    }
+
+    pub(super) fn may_be_numeric(self) -> bool {
+        self.is_numeric() || self == Self::Blank
+    }
 }
 
 struct Line {
@@ -77,7 +119,14 @@ pub(super) fn find(sample: &[u8], source: &Source) -> Result<Header> {
     let example = (0..names.len())
         .map(|column| typical(&rows, column))
         .collect();
+    // Wide tables have thousands of columns, so a few rows must do.
+    let sampled = &rows[..rows.len().min(20_000 / names.len() + 3)];
+    let kind = |column: usize| {
+        let fields = sampled.iter().filter_map(|row| row.fields.get(column));
+        Kind::of(fields.map(String::as_str), source)
+    };
     Ok(Header {
+        kinds: (0..names.len()).map(kind).collect(),
         delimiter,
         row,
         names: Names::new("column", names),
@@ -185,6 +234,7 @@ fn known_names(source: &Source) -> impl Fn(&str) -> bool {
                 .parameters
                 .values()
                 .chain(&source.parameters)
+                .chain(source.alternatives.keys())
                 .chain(source.select.keys()),
         )
         .map(String::as_str)

@@ -88,9 +88,9 @@ impl<'a> KeyColumn<'a> {
         &self.texts
     }
 
-    /// The seconds in the unit that the header names, as in `lead (h)`.
+    /// The seconds in the unit that the header names, as in `lead (h)` or `lead_hours`.
     pub(super) fn time_unit(&self) -> Option<f64> {
-        seconds_in(names::unit(self.name)?)
+        names::unit(self.name).map_or_else(|| names::lead_unit(self.name), seconds_in)
     }
 
     fn blame(&self, error: Error, row: u64) -> Error {
@@ -145,7 +145,7 @@ impl<'a> KeyColumn<'a> {
 
     fn coordinates(&self, numbers: &mut Numbers) -> Result<Vec<Label>> {
         let read = |(text, &row): (&String, &u64)| match numbers.parse(text.as_bytes(), row) {
-            Ok(value) if !value.is_nan() => Ok(Label::Number(value + 0.0)),
+            Ok(value) if value.is_finite() => Ok(Label::Number(value + 0.0)),
             _ => Err(self.blame(
                 error!("{} is not a coordinate; give a number", quoted(text)),
                 row,

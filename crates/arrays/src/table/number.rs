@@ -14,7 +14,14 @@ pub(super) fn looks_like_value(text: &str) -> bool {
     !text.is_empty() && (is_missing(text) || text.replace(',', ".").parse::<f64>().is_ok())
 }
 
-fn is_missing(text: &str) -> bool {
+/// Whether a text is a number in some spelling and, if so, whether it is whole.
+pub(super) fn is_whole(text: &str) -> Option<bool> {
+    let source = Source::default();
+    let value = Numbers::new(&source).parse_with_care(text, 0)?;
+    (!value.is_nan()).then_some(value.fract() == 0.0)
+}
+
+pub(super) fn is_missing(text: &str) -> bool {
     MISSING
         .iter()
         .any(|marker| marker.eq_ignore_ascii_case(text))
@@ -32,6 +39,8 @@ struct Evidence {
 /// Reads one file's numbers, and checks at the end that its decimal mark was beyond doubt.
 pub(super) struct Numbers<'a> {
     decimal: Option<Decimal>,
+    /// As a distribution's bounds are.
+    may_be_infinite: bool,
     markers: &'a [String],
     marker_values: Vec<f64>,
     point: Evidence,
@@ -44,6 +53,7 @@ impl<'a> Numbers<'a> {
         let markers = &source.missing_values;
         Self {
             decimal: source.decimal,
+            may_be_infinite: !source.parameters.is_empty(),
             markers,
             marker_values: markers
                 .iter()
@@ -55,7 +65,7 @@ impl<'a> Numbers<'a> {
         }
     }
 
-    /// A finite number, or NaN for a missing one.
+    /// A number, or NaN for a missing one.
     pub(super) fn parse(&mut self, field: &[u8], row: u64) -> Result<f64> {
         let text = str::from_utf8(field).unwrap_or("\u{fffd}");
         if self.markers.iter().any(|marker| marker == text) {
@@ -71,7 +81,7 @@ impl<'a> Numbers<'a> {
         if self.marker_values.contains(&value) {
             return Ok(f64::NAN);
         }
-        if value.is_infinite() {
+        if value.is_infinite() && !self.may_be_infinite {
             bail!(
                 "{} is infinite; correct it, or mark it as missing with NA",
                 quoted(text)

@@ -1,7 +1,7 @@
 //! A table's values, kept row by row so that stations may come and go at no cost.
 
 use crate::error::{Result, error};
-use crate::input::Values;
+use crate::input::{Row, Values};
 
 /// What each row has, in the file's order. A list that is empty is 0 for every row.
 #[derive(Default)]
@@ -97,6 +97,18 @@ impl Values for Rows {
             out[cells[location] * self.width() + member..][..values.len()].copy_from_slice(values);
         }
         Ok(())
+    }
+
+    fn rows(&self, case: usize) -> Option<Vec<Row<'_>>> {
+        let row = |&row: &u32| {
+            let (location, start) = self.slot(row);
+            Row {
+                location,
+                start,
+                values: self.of_row(row),
+            }
+        };
+        Some(self.of_case(case).iter().map(row).collect())
     }
 
     fn place(&self, case: usize, location: Option<usize>, k: usize) -> String {

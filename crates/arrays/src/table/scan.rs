@@ -10,12 +10,12 @@ use super::keys::{Key, KeyColumn};
 use super::number::Numbers;
 use super::records::Records;
 use super::rows::Rows;
-use crate::Role;
 use crate::error::{Result, bail, error, listing};
 use crate::input::{
-    CaseAxis, Cases, Degrees, Input, Points, Positions, Purpose, Request, RowNumbers, Space,
-    check_case_size,
+    CaseAxis, Cases, Content, Degrees, Input, Points, Positions, Purpose, Request, RowNumbers,
+    Space, Time, check_case_size,
 };
+use crate::{Precision, Role, names, numbered};
 
 /// A key column and its code in each row.
 struct Coded<'a> {
@@ -171,6 +171,9 @@ impl<'a> Scan<'a> {
                     settle(&mut self.points[code as usize], [number(x)?, number(y)?]);
             }
         }
+        (self.rows.values.try_reserve(self.plan.values.len())).map_err(|_| {
+            error!("the table does not fit in memory; save it as NetCDF").at(format!("row {row}"))
+        })?;
         for &column in &self.plan.values {
             self.rows.values.push(number(column)?);
         }
@@ -231,7 +234,10 @@ impl<'a> Scan<'a> {
                 .collect()
         };
 
+        let mut notes = self.plan.notes.clone();
         if let Some(Key { axis, positions }) = take(Role::Member).pop() {
+            let labels = axis.labels.as_deref().unwrap_or_default();
+            notes.extend(numbered::note_on_members(&axis.name, labels));
             self.rows.member_names = (0..axis.len)
                 .map(|member| axis.label(member).to_string())
                 .collect();
@@ -255,7 +261,8 @@ impl<'a> Scan<'a> {
         self.rows
             .index(&case_of_row, cases.count, may_repeat, &key_names)?;
 
-        let mut notes = Vec::from_iter(self.numbers.finish(self.header.delimiter)?);
+        let content = self.content();
+        notes.extend(self.numbers.finish(self.header.delimiter)?);
         notes.extend(self.filters.iter().filter_map(Filter::note));
         if self.has_moving_sites {
             notes.push("some stations have several positions; the one with the smallest x, then y, is used".into());
@@ -267,11 +274,34 @@ impl<'a> Scan<'a> {
             points: (!points.is_empty()).then(|| Points::new(points, degrees)),
             fixed: self.filters.iter().filter_map(Filter::level).collect(),
             width: self.rows.width(),
-            holds_parameters: !source.parameters.is_empty(),
-            units: None,
+            purpose,
+            content,
             notes,
             values: Box::new(self.rows),
         })
+    }
+
+    fn content(&self) -> Content {
+        let (all, used) = (self.header.names.all(), &self.rows.value_names);
+        Content {
+            kind: self.header.names.kind,
+            used: used.clone(),
+            unused: self
+                .plan
+                .unused
+                .iter()
+                .map(|&column| all[column].clone())
+                .collect(),
+            parameters: self.plan.parameters.clone(),
+            entries: Vec::new(),
+            precisions: vec![Precision::default(); self.plan.parameters.len().max(1)],
+            units: used
+                .iter()
+                .filter_map(|name| names::unit(name))
+                .map(String::from)
+                .collect(),
+            quantity: None,
+        }
     }
 
     fn space(&mut self, site: Option<Key>, grid: [Option<Key>; 2]) -> Result<Space> {
@@ -371,7 +401,7 @@ impl<'a> Scan<'a> {
                 group,
                 grouping,
                 lead,
-                is_start_time: false,
+                declared: Time::Unmarked,
                 calendar: self.request.calendar,
                 row_numbers: self.row_numbers.take(),
             },

@@ -3,12 +3,12 @@
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use encoding_rs::{UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 
 use crate::Source;
-use crate::error::{Error, Result, bail, error};
+use crate::error::{Error, Result, bail};
 
 const MAX_LINE_BYTES: usize = 64 << 20;
 const SAMPLE_LINES: usize = 200;
@@ -22,8 +22,8 @@ pub(super) fn open(file: File, source: &Source) -> Result<(Vec<u8>, impl Read + 
     if start.starts_with(&[0x1f, 0x8b]) {
         (start, bytes) = peek(Box::new(MultiGzDecoder::new(bytes)))?;
     }
-    let encoding = match (&source.encoding, &start[..]) {
-        (Some(name), _) => Some(encoding_named(name)?),
+    let encoding = match (source.text_encoding()?, &start[..]) {
+        (Some(stated), _) => Some(stated),
         (None, [1..=255, 0, 1..=255, 0]) => Some(UTF_16LE),
         (None, [0, 1..=255, 0, 1..=255]) => Some(UTF_16BE),
         _ => None,
@@ -65,22 +65,6 @@ fn peek(mut reader: Box<dyn Read>) -> Result<(Vec<u8>, Box<dyn Read>)> {
         .read_to_end(&mut start)
         .map_err(Error::damaged)?;
     Ok((start.clone(), Box::new(Cursor::new(start).chain(reader))))
-}
-
-fn encoding_named(name: &str) -> Result<&'static Encoding> {
-    let labels = [
-        name.to_owned(),
-        name.replace('-', ""),
-        name.replace("-sig", ""),
-    ];
-    (labels
-        .iter()
-        .find_map(|label| Encoding::for_label_no_replacement(label.as_bytes())))
-    .ok_or_else(|| {
-        error!(
-            "the encoding {name:?} is unknown; use a name like \"windows-1252\" or \"shift_jis\""
-        )
-    })
 }
 
 /// Ends every line, the last too, with one line feed, so that rows are counted as an editor does.

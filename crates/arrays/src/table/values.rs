@@ -1,13 +1,16 @@
 //! Deciding which columns of a table hold the values.
 
-use std::collections::BTreeMap;
+use std::collections::HashSet;
 
 use super::columns::{Chooser, Plan, is_row_name};
+use super::header::Kind;
 use super::number::looks_like_value;
-use crate::Members;
-use crate::error::{Result, bail, listing};
-use crate::input::Purpose;
-use crate::names::{self, CONTROL, METADATA, NOT_MEMBERS, OBSERVED, normalise};
+use crate::error::{Error, Result, bail, error, listing};
+use crate::input::{Purpose, Space};
+use crate::names::{self, FORECAST, METADATA, OBSERVED, START_TIME, VALUE, normalise};
+use crate::numbered::{self, Family, abridged};
+use crate::parameters::{self, Located};
+use crate::{Members, Role, Source};
 
 impl Chooser<'_> {
     pub(super) fn given_values(&mut self) -> Result<Vec<usize>> {
@@ -18,14 +21,7 @@ impl Chooser<'_> {
             {
                 bail!("only an ensemble forecast can have `columns.members`")
             }
-            _ if !source.parameters.is_empty() => {
-                let find = |parameter: &String| names.parameter(parameter, source);
-                return source
-                    .parameters
-                    .iter()
-                    .map(|parameter| Ok(self.take(find(parameter)?)))
-                    .collect();
-            }
+            _ if !source.parameters.is_empty() => return Ok(Vec::new()),
             (Some(_), Some(_)) => {
                 bail!("give either `columns.members` or the one column of values, not both")
             }
@@ -70,86 +66,192 @@ impl Chooser<'_> {
             .collect())
     }
 
+    /// Takes a forecast's parameters. Observations in the same file leave those columns alone.
+    pub(super) fn take_parameters(&mut self, plan: &mut Plan) -> Result<()> {
+        let source = self.request.source;
+        for forecast in self.request.companions() {
+            // Its own turn says what is wrong with the forecast.
+            for (_, column) in self.parameters(forecast).unwrap_or_default() {
+                self.take(column);
+            }
+        }
+        if source.parameters.is_empty() {
+            return Ok(());
+        }
+        (plan.parameters, plan.values) = self.parameters(source)?.into_iter().unzip();
+        plan.values
+            .iter()
+            .for_each(|&column| self.taken[column] = true);
+        for name in &source.optional_parameters {
+            let is_key =
+                |&column: &usize| !self.taken[column] && self.header.kinds[column].is_numeric();
+            plan.notes.extend(self.header.names.find(name)?.filter(is_key).map(|column| {
+                format!(
+                    "{0:?} is read as the station; set `columns.{name}` to {0:?} if it is the parameter",
+                    self.name(column)
+                )
+            }));
+        }
+        Ok(())
+    }
+
+    fn parameters(&self, source: &Source) -> Result<Vec<Located>> {
+        let (names, kinds) = (&self.header.names, &self.header.kinds);
+        let is_site = |column: usize| names::usual_role(self.name(column)) == Some(Role::Site);
+        let expects_sites = (self.request.observations)
+            .is_none_or(|observations| matches!(observations.space, Space::Sites(_)));
+        let needs_site = expects_sites
+            && source.columns.site.is_none()
+            && (0..kinds.len()).filter(|&column| is_site(column)).count() == 1;
+        let is_free = |column: usize| !self.taken[column] && kinds[column].is_numeric();
+        parameters::locate(source, names, is_free, |column| {
+            is_free(column)
+                && !(is_site(column) && needs_site && kinds[column] == Kind::WholeNumbers)
+        })
+    }
+
+    /// Whether a column could hold values, for all that its name and its first rows tell.
+    fn is_candidate(&self, column: usize) -> bool {
+        let (name, example) = (self.name(column), &self.header.example[column]);
+        let is_other = is_row_name(name)
+            || METADATA.contains(name)
+            || names::usual_role(name).is_some_and(|_| normalise(name) != "y");
+        let is_observed = self.request.purpose != Purpose::Observations
+            && (OBSERVED.contains(name) || self.request.is_observed(name));
+        let is_text = example.starts_with(char::is_alphabetic) && !looks_like_value(example);
+        !is_other && !is_observed && !is_text && self.header.kinds[column] != Kind::Dates
+    }
+
     pub(super) fn usual_values(&self, plan: &Plan) -> Result<Vec<usize>> {
         let purpose = self.request.purpose;
         let is_wide = purpose == Purpose::Forecast && plan.member.is_none();
-        let families = self.families();
-        let mut in_family = vec![false; self.taken.len()];
-        families
-            .iter()
-            .flatten()
-            .for_each(|&column| in_family[column] = true);
-        let is_candidate = |&column: &usize| {
-            let (name, example) = (self.name(column), &self.header.example[column]);
-            let is_other = is_row_name(name)
-                || METADATA.contains(name)
-                || names::usual_role(name).is_some_and(|_| normalise(name) != "y");
-            let is_observed = purpose != Purpose::Observations && OBSERVED.contains(name);
-            let is_text = example.starts_with(char::is_alphabetic) && !looks_like_value(example);
-            !is_other && !is_observed && !is_text
-        };
-        let candidates: Vec<_> = self.free().filter(is_candidate).collect();
-        let loners: Vec<_> = candidates
-            .iter()
-            .copied()
-            .filter(|&column| !in_family[column])
+        let mut families = self.families();
+        families.retain(|family| {
+            family
+                .iter()
+                .any(|&column| self.header.kinds[column].may_be_numeric())
+        });
+        let in_family: HashSet<_> = families.iter().flatten().collect();
+        let mut candidates: Vec<_> = self
+            .free()
+            .filter(|&column| self.is_candidate(column))
             .collect();
-        let usual = self
-            .header
-            .names
-            .usual(names::for_values(purpose), |column| !self.taken[column])?;
-        let has_control = loners
-            .iter()
-            .any(|&column| CONTROL.contains(self.name(column)));
+        if candidates.is_empty() {
+            // A file may be scored against itself.
+            let is_observed = |name| self.request.is_observed(name) && !OBSERVED.contains(name);
+            candidates.extend(self.free().filter(|&column| is_observed(self.name(column))));
+        }
+        let mut loners = candidates.clone();
+        loners.retain(|column| !in_family.contains(column));
+        let usual = (self.header.names).usual(names::for_values(purpose), |column| {
+            !self.taken[column]
+                && (purpose != Purpose::Forecast
+                    || candidates.contains(&column)
+                    || FORECAST.contains(self.name(column)))
+        })?;
+        // Beside a `member` column, a `value` is as likely as any.
+        let is_forecast = |&&column: &&usize| {
+            FORECAST.contains(self.name(column)) || (!is_wide && VALUE.contains(self.name(column)))
+        };
+        let has_rivals =
+            purpose == Purpose::Forecast && loners.iter().filter(is_forecast).count() > 1;
 
         match (&families[..], usual, &loners[..]) {
-            ([family], ..)
-                if is_wide && !has_control && !NOT_MEMBERS.contains(stem(self.name(family[0]))) =>
-            {
+            ([family], ..) if is_wide => {
                 self.check_distinct(family)?;
-                Ok(family.clone())
+                match self.doubt(family, &loners) {
+                    Some(doubt) => Err(self.unclear_forecast(&format!(": {doubt}"), &candidates)),
+                    None => Ok(family.clone()),
+                }
             }
             (families, Some(column), _) | (families, None, &[column])
-                if !is_wide || families.is_empty() =>
+                if !has_rivals && (!is_wide || families.is_empty()) =>
             {
                 Ok(vec![column])
             }
-            _ => {
-                let names = listing(candidates.iter().map(|&column| self.name(column)));
-                if candidates.is_empty() {
-                    bail!(
-                        "no column is left for the values among {}; set `columns.value`",
-                        listing(self.header.names.all())
-                    );
-                } else if is_wide {
-                    bail!(
-                        "it is not clear which columns hold the forecast; set `columns.members` to those of \
-                         [{names}] that are members, or say which distribution they describe"
-                    );
-                }
-                bail!(
-                    "it is not clear which column holds the values; set `columns.value` to one of {names}"
-                )
-            }
+            _ if candidates.is_empty() => bail!(
+                "no column is left for the values among {}; set `columns.value`",
+                listing(self.header.names.all())
+            ),
+            _ if is_wide => Err(self.unclear_forecast("", &candidates)),
+            _ => bail!(
+                "it is not clear which column holds the values; set `columns.value` to one of {}",
+                listing(candidates.iter().map(|&column| self.name(column)))
+            ),
         }
+    }
+
+    /// Why numbered columns may not be the ensemble, or not all of it.
+    fn doubt(&self, columns: &[usize], loners: &[usize]) -> Option<String> {
+        let family = Family::new(&Vec::from_iter(
+            columns.iter().map(|&column| self.name(column)),
+        ));
+        let own = abridged(&self.names_of(columns));
+        if let Some(doubt) = family.doubt() {
+            return Some(format!("{own} {doubt}"));
+        }
+        let mut others = loners.iter().map(|&column| self.name(column));
+        if let Some(control) = others.clone().find(|name| family.could_lead(name)) {
+            return Some(format!("{control:?} could be a member beside {own}"));
+        }
+        let is_rival = |name: &&str| FORECAST.contains(name) || VALUE.contains(name);
+        let rival = others.find(is_rival).filter(|_| !family.is_certain())?;
+        Some(format!("it could be {rival:?}, or an ensemble of {own}"))
+    }
+
+    fn unclear_forecast(&self, why: &str, candidates: &[usize]) -> Error {
+        error!(
+            "it is not clear which columns hold the forecast{why}; set `columns.members` to those of \
+             [{}] that are members, `variable` to the one that is the forecast, `quantile_levels` and \
+             `columns.quantiles` for quantiles, or `family` for the distribution they describe",
+            abridged(&self.names_of(candidates))
+        )
+    }
+
+    /// Records the columns that are left over, but could have changed the scores.
+    pub(super) fn account_for_rest(&self, plan: &mut Plan) {
+        let used: HashSet<_> = plan.values.iter().collect();
+        let rest: Vec<_> = self
+            .free()
+            .filter(|column| !used.contains(column))
+            .collect();
+        let could_be_used = |&column: &usize| {
+            let name = self.name(column);
+            let is_label = names::usual_role(name).is_some_and(|role| {
+                !matches!(role, Role::Member | Role::Parameter | Role::Group)
+                    && normalise(name) != "y"
+            });
+            match (self.request.purpose, self.header.kinds[column]) {
+                (Purpose::Forecast, Kind::Dates) => {
+                    plan.case
+                        .first()
+                        .is_some_and(|key| !names::VALID_TIME.contains(self.name(key[0])))
+                        && !START_TIME.contains(name)
+                }
+                (Purpose::Forecast, kind) if kind.may_be_numeric() => {
+                    !(is_label
+                        || is_row_name(name)
+                        || METADATA.contains(name)
+                        || OBSERVED.contains(name))
+                }
+                (Purpose::Observations, kind) => kind.may_be_numeric() && OBSERVED.contains(name),
+                _ => false,
+            }
+        };
+        plan.unused = rest.into_iter().filter(could_be_used).collect();
+    }
+
+    fn names_of(&self, columns: &[usize]) -> Vec<String> {
+        columns
+            .iter()
+            .map(|&column| self.name(column).to_owned())
+            .collect()
     }
 
     /// The sets of free columns that differ only in a number at the end.
     pub(super) fn families(&self) -> Vec<Vec<usize>> {
-        let mut by_stem = BTreeMap::<_, Vec<_>>::new();
-        for column in self.free() {
-            let name = self.name(column);
-            if stem(name).len() < without_unit(name).len() && !is_row_name(name) {
-                by_stem
-                    .entry(normalise(stem(name)))
-                    .or_default()
-                    .push(column);
-            }
-        }
-        by_stem
-            .into_values()
-            .filter(|family| family.len() > 1)
-            .collect()
+        let named = self.free().map(|column| (column, self.name(column)));
+        numbered::families(named.filter(|(_, name)| !is_row_name(name)))
     }
 
     fn check_distinct(&self, columns: &[usize]) -> Result<()> {
@@ -159,21 +261,6 @@ impl Chooser<'_> {
             Some(pair) => bail!("two columns are named {:?}; rename or remove one", pair[0]),
             None => Ok(()),
         }
-    }
-}
-
-fn without_unit(name: &str) -> &str {
-    name.split_once(" (").map_or(name, |(name, _)| name)
-}
-
-/// A name without the number that ends it, as in `m1`, `q0.25` or `draw[3]`.
-fn stem(name: &str) -> &str {
-    let name = without_unit(name);
-    let stem = name.trim_end_matches(|c: char| c.is_ascii_digit() || ".[]".contains(c));
-    if name[stem.len()..].contains(|c: char| c.is_ascii_digit()) {
-        stem
-    } else {
-        name
     }
 }
 

@@ -3,6 +3,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use tables::Table;
 use tempfile::TempDir;
 
 pub(crate) const STUDY: &str = r#"kind = "field"
@@ -54,6 +55,10 @@ impl Sandbox {
 
     pub(crate) fn read(&self, name: &str) -> String {
         fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub(crate) fn table(&self, name: &str) -> Table {
+        Table::from_csv("table", self.read(name).as_bytes()).unwrap()
     }
 
     /// The program with the arguments of a shell line.
@@ -123,6 +128,14 @@ pub(crate) fn expect(status: i32, command: &mut Command) -> Outcome {
 #[track_caller]
 pub(crate) fn assert_has(text: &str, part: &str) {
     assert!(text.contains(part), "no {part:?} in:\n{text}");
+}
+
+#[track_caller]
+pub(crate) fn assert_close(found: f64, expected: f64) {
+    assert!(
+        found == expected || (found - expected).abs() <= 1e-11 * expected.abs().max(0.01),
+        "{found} is not {expected}"
+    );
 }
 
 #[track_caller]

@@ -3,6 +3,9 @@
 mod check;
 mod commands;
 mod common;
+#[cfg(unix)]
+mod limits;
 mod long_runs;
+mod reading;
 #[cfg(unix)]
 mod slurm;

@@ -26,6 +26,15 @@ pub(crate) fn html(study: &Study, exhibits: &[Exhibit], omissions: &[String]) ->
     let presentation = study.presentation;
     let sections = [
         ("Design", design(study)),
+        (
+            "Inputs",
+            list(
+                presentation
+                    .readings
+                    .iter()
+                    .map(|reading| Html::text(reading)),
+            ),
+        ),
         ("Notes", notes(study, omissions)),
         ("Findings", findings(study)),
         ("Figures", exhibits.iter().enumerate().map(figure).collect()),

@@ -3,7 +3,7 @@ use std::sync::Arc;
 use super::estimator::{ESTIMATOR, Estimator};
 use crate::error::finite;
 use crate::registry::{Entry, RuleEntry, key};
-use crate::{Ensemble, Field, Gaussian, Margin, Result, ScoreMap, UnivariateRule};
+use crate::{Ensemble, Field, Gaussian, Margin, Properties, Result, ScoreMap, UnivariateRule};
 
 /// The Brier score of not exceeding a threshold t, (P(X ≤ t) − 1{y ≤ t})².
 #[derive(Clone, Copy, Debug)]
@@ -89,5 +89,9 @@ impl UnivariateRule for Brier {
 
     fn is_empirical_kernel(&self) -> bool {
         self.estimator == Estimator::Empirical
+    }
+
+    fn declared(&self) -> Properties {
+        Properties::jumping_at([self.threshold])
     }
 }

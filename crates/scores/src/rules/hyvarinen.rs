@@ -3,7 +3,7 @@ use std::sync::Arc;
 use distributions::Distribution;
 
 use crate::registry::{Entry, RuleEntry};
-use crate::{Error, Gaussian, Margin, Result, UnivariateRule};
+use crate::{Error, Gaussian, Margin, Properties, Result, UnivariateRule};
 
 /// The Hyvärinen score, 2 p″/p − (p′/p)² at y. It is proper among smooth densities on the whole line.
 #[derive(Clone, Copy, Debug, Default)]
@@ -40,5 +40,9 @@ impl UnivariateRule for Hyvarinen {
     fn expected_normal(&self, f: Gaussian, g: Gaussian) -> Option<f64> {
         let variance = f.sd * f.sd;
         Some((g.mean_square_from(f.mean) / variance - 2.0) / variance)
+    }
+
+    fn declared(&self) -> Properties {
+        Properties::of_density()
     }
 }

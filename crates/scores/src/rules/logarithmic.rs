@@ -5,7 +5,7 @@ use distributions::{Distribution, Normal};
 
 use crate::density::log_density;
 use crate::registry::{Entry, RuleEntry};
-use crate::{Gaussian, Margin, Result, UnivariateRule};
+use crate::{Gaussian, Margin, Properties, Result, UnivariateRule};
 
 /// The logarithmic score, −ln p(y); infinite where the forecast rules y out.
 #[derive(Clone, Copy, Debug, Default)]
@@ -63,5 +63,9 @@ impl UnivariateRule for LogScore {
                 0.5 * (libm::log(TAU * variance) + g.mean_square_from(f.mean) / variance),
             ),
         )
+    }
+
+    fn declared(&self) -> Properties {
+        Properties::of_density()
     }
 }

@@ -4,7 +4,7 @@ use distributions::Distribution;
 
 use crate::density::{density_power, expected_density_power};
 use crate::registry::{Entry, RuleEntry};
-use crate::{Gaussian, Margin, Result, UnivariateRule};
+use crate::{Gaussian, Margin, Properties, Result, UnivariateRule};
 
 /// The naive linear score, −p(y). Improper: it rewards piling all mass on the mode.
 #[derive(Clone, Copy, Debug, Default)]
@@ -34,5 +34,9 @@ impl UnivariateRule for NaiveLinear {
 
     fn expected_normal(&self, f: Gaussian, g: Gaussian) -> Option<f64> {
         Some(-expected_density_power(f, g, 1.0))
+    }
+
+    fn declared(&self) -> Properties {
+        Properties::of_density()
     }
 }

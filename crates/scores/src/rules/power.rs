@@ -7,7 +7,7 @@ use crate::density::{
 };
 use crate::error::above_one;
 use crate::registry::{Entry, Parameter, RuleEntry, key};
-use crate::{Gaussian, Margin, Result, UnivariateRule};
+use crate::{Gaussian, Margin, Properties, Result, UnivariateRule};
 
 /// The power score, (α − 1) ∫p^α − α p(y)^(α − 1).
 #[derive(Clone, Copy, Debug)]
@@ -76,5 +76,9 @@ impl UnivariateRule for Power {
             (alpha - 1.0) * normal_power_integral(f, alpha)
                 - alpha * expected_density_power(f, g, alpha - 1.0),
         )
+    }
+
+    fn declared(&self) -> Properties {
+        Properties::of_density()
     }
 }

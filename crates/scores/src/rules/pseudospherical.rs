@@ -8,7 +8,7 @@ use crate::density::{
 };
 use crate::error::above_one;
 use crate::registry::{Entry, RuleEntry};
-use crate::{Gaussian, Margin, Result, UnivariateRule};
+use crate::{Gaussian, Margin, Properties, Result, UnivariateRule};
 
 /// The pseudospherical score, −(p(y) / ‖p‖_α)^(α − 1).
 #[derive(Clone, Copy, Debug)]
@@ -75,5 +75,9 @@ impl UnivariateRule for Pseudospherical {
             -expected_density_power(f, g, self.alpha - 1.0)
                 / self.divisor(normal_power_integral(f, self.alpha)),
         )
+    }
+
+    fn declared(&self) -> Properties {
+        Properties::of_density()
     }
 }

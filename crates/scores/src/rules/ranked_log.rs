@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use super::ranked_probability::{THRESHOLDS, check_thresholds};
 use crate::registry::{Entry, RuleEntry};
-use crate::{Margin, Result, UnivariateRule};
+use crate::{Margin, Properties, Result, UnivariateRule};
 
 /// The ranked logarithmic score: over the thresholds, the sum of −ln P(X falls on y's side).
 /// With one threshold it is the log score of an event.
@@ -50,5 +50,9 @@ impl UnivariateRule for RankedLog {
             .zip(forecast)
             .map(|(&threshold, sides)| sides[usize::from(y > threshold)])
             .sum())
+    }
+
+    fn declared(&self) -> Properties {
+        Properties::jumping_at(self.thresholds.iter().copied())
     }
 }

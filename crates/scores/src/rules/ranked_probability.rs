@@ -4,7 +4,7 @@ use super::Brier;
 use super::estimator::{ESTIMATOR, Estimator};
 use crate::error::{at_least_one, require};
 use crate::registry::{Entry, Parameter, RuleEntry, list_key};
-use crate::{Gaussian, Margin, Result, UnivariateRule};
+use crate::{Gaussian, Margin, Properties, Result, UnivariateRule};
 
 /// The ranked probability score: the sum of the Brier scores at the edges between categories.
 #[derive(Clone, Debug)]
@@ -100,5 +100,9 @@ impl UnivariateRule for RankedProbability {
 
     fn is_empirical_kernel(&self) -> bool {
         self.edges[0].is_empirical_kernel()
+    }
+
+    fn declared(&self) -> Properties {
+        (self.edges.iter().map(Brier::declared)).fold(Properties::default(), Properties::and)
     }
 }

@@ -7,7 +7,9 @@ use distributions::{Kind, Truncated};
 use crate::error::finite;
 use crate::registry::{self, Entry, RuleEntry, key};
 use crate::weight::{WEIGHT, no_weight};
-use crate::{Cost, Domain, Ensemble, Error, Field, Law, Prepared, Result, Rule, ScoreMap, Weight};
+use crate::{
+    Cost, Domain, Ensemble, Error, Field, Law, Prepared, Properties, Result, Rule, ScoreMap, Weight,
+};
 
 /// The outcome-weighted form of a rule S: w(y) S(F_w, y).
 ///
@@ -211,6 +213,10 @@ impl Rule for OutcomeWeighted {
     fn cost(&self, domain: &Domain, members: Option<usize>) -> Cost {
         reweighting_cost(&*self.rule, domain, members, 1.0)
     }
+
+    fn properties(&self) -> Properties {
+        self.rule.properties().and(self.weight.properties())
+    }
 }
 
 impl VerticallyRescaled {
@@ -267,5 +273,9 @@ impl Rule for VerticallyRescaled {
 
     fn cost(&self, domain: &Domain, members: Option<usize>) -> Cost {
         reweighting_cost(&*self.rule, domain, members, 2.0)
+    }
+
+    fn properties(&self) -> Properties {
+        self.rule.properties().and(self.weight.properties())
     }
 }

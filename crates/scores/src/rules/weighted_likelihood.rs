@@ -5,7 +5,7 @@ use distributions::Distribution;
 use crate::density::log_density;
 use crate::registry::{Entry, RuleEntry};
 use crate::weight::{WEIGHT, no_weight};
-use crate::{Margin, Result, UnivariateRule, Weight};
+use crate::{Margin, Properties, Result, UnivariateRule, Weight};
 
 /// Logarithmic scores that attend to weighted outcomes, with W = E w(X).
 #[derive(Clone, Copy, Debug)]
@@ -89,5 +89,9 @@ impl UnivariateRule for WeightedLikelihood {
             false if w > 0.0 => Ok(within + w * inside),
             _ => Ok(within),
         }
+    }
+
+    fn declared(&self) -> Properties {
+        Properties::of_density().and(self.weight.properties())
     }
 }

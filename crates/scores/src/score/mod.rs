@@ -6,7 +6,9 @@ mod exact;
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use crate::{Cost, Domain, Ensemble, Error, Field, Law, Patches, Result, Rule, Transformation};
+use crate::{
+    Cost, Domain, Ensemble, Error, Field, Law, Patches, Properties, Result, Rule, Transformation,
+};
 
 type Steps = [Arc<dyn Transformation>];
 
@@ -59,6 +61,22 @@ impl Score {
     /// Whether the true distribution has the best expected score.
     pub fn is_proper(&self) -> bool {
         self.rule.is_proper()
+    }
+
+    /// What its rule and transformations declare, together.
+    pub fn properties(&self) -> Properties {
+        let mut parts =
+            (self.steps.iter().map(|step| step.properties())).chain([self.rule.properties()]);
+        let first = parts.next().unwrap_or_default();
+        parts.fold(first, |mut all, later| {
+            all.has_inner_thresholds |= !later.thresholds.is_empty();
+            all.and(later)
+        })
+    }
+
+    /// The rule, without the transformations and patches.
+    pub fn rule(&self) -> &dyn Rule {
+        &*self.rule
     }
 
     /// The locations of [`map`](Self::map), or why the score does not fit `domain`.

@@ -5,7 +5,7 @@ use super::mean::patch_means;
 use crate::error::finite;
 use crate::law::OwnedMargin;
 use crate::registry::{Entry, Parameter, TransformEntry, key};
-use crate::{Domain, Ensemble, Law, Patches, Result, Transformation};
+use crate::{Domain, Ensemble, Law, Patches, Properties, Result, Transformation};
 
 /// 1{x ≥ threshold} at each cell. As a chaining function it turns the CRPS into a Brier score.
 #[derive(Clone, Copy, Debug)]
@@ -83,6 +83,10 @@ impl Transformation for Indicator {
             Ok(OwnedMargin::of(distributions::Binomial::new(1.0, p)?))
         })
     }
+
+    fn properties(&self) -> Properties {
+        Properties::jumping_at([self.threshold])
+    }
 }
 
 impl Transformation for ExceedanceFraction {
@@ -108,5 +112,9 @@ impl Transformation for ExceedanceFraction {
 
     fn push_forward(&self, law: &Law) -> Result<Law> {
         Mean.push_forward(&self.0.probabilities(law, |p| Ok(OwnedMargin::Mean(p)))?)
+    }
+
+    fn properties(&self) -> Properties {
+        self.0.properties()
     }
 }

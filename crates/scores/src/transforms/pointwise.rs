@@ -3,7 +3,7 @@ use std::sync::Arc;
 
 use crate::error::finite;
 use crate::registry::{Entry, TransformEntry, key};
-use crate::{Cost, Domain, Ensemble, Error, Law, Result, Transformation};
+use crate::{Cost, Domain, Ensemble, Error, Law, Properties, Result, Transformation};
 
 /// A function applied to every value. A score is undefined where the function is not finite.
 #[derive(Clone)]
@@ -11,6 +11,8 @@ pub struct Pointwise {
     title: String,
     function: Arc<dyn Fn(f64) -> f64 + Send + Sync>,
     increasing: bool,
+    /// Where the function stops being defined, if that is known.
+    least: Option<f64>,
 }
 
 pub(super) const LOG: TransformEntry = Entry::new(
@@ -31,6 +33,7 @@ impl Pointwise {
             title: title.to_owned(),
             function: Arc::new(function),
             increasing: false,
+            least: None,
         }
     }
 
@@ -43,6 +46,7 @@ impl Pointwise {
         };
         Ok(Self {
             increasing: true,
+            least: Some(0.0 - offset),
             ..Self::new(&title, move |x| libm::log(x + offset))
         })
     }
@@ -51,6 +55,7 @@ impl Pointwise {
     pub fn sqrt() -> Self {
         Self {
             increasing: true,
+            least: Some(0.0),
             ..Self::new("√x", f64::sqrt)
         }
     }
@@ -91,6 +96,10 @@ impl Transformation for Pointwise {
     fn cost(&self, input: &Domain, members: usize) -> Cost {
         let values = input.cells() as f64 * members as f64;
         Cost::new(5.0 * values, 8.0 * values)
+    }
+
+    fn properties(&self) -> Properties {
+        Properties::jumping_at(self.least)
     }
 }
 

@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use crate::error::{at_least_one, finite, require};
 use crate::registry::{Entry, SpecError, TransformEntry, key, list_key};
-use crate::{Domain, Ensemble, Error, Law, Result, Transformation};
+use crate::{Domain, Ensemble, Error, Law, Properties, Result, Transformation};
 
 /// Some of the values, or one linear combination of all.
 #[derive(Clone, Debug)]
@@ -133,6 +133,13 @@ impl Transformation for Projection {
             Onto::Cells(cells) => Ok(law.select(output, cells)),
             Onto::Direction(_) if output.is_vacant() => Law::from_means(&output, |_| Ok(0.0)),
             Onto::Direction(coefficients) => law.combine(terms(coefficients).collect()),
+        }
+    }
+
+    fn properties(&self) -> Properties {
+        Properties {
+            numbers_cells: true,
+            ..Properties::default()
         }
     }
 }

@@ -9,7 +9,9 @@ use pairs::{Pairs, cell_pairs};
 use super::estimator::{ESTIMATOR, Estimator};
 use crate::error::positive;
 use crate::registry::{Entry, RuleEntry, key};
-use crate::{Cost, Domain, Ensemble, Field, Law, Prepared, Result, Rule, Sample, ScoreMap};
+use crate::{
+    Cost, Domain, Ensemble, Field, Law, Prepared, Properties, Result, Rule, Sample, ScoreMap,
+};
 
 /// The variogram score: over ordered pairs of cells, Σ w_ij (E|X_i − X_j|^p − |y_i − y_j|^p)².
 ///
@@ -209,6 +211,13 @@ impl Rule for Variogram {
                 8.0 * (domain.cells() * members) as f64,
             ),
             None => Cost::new(pairs * (power + 0.3), 12.0 * pairs),
+        }
+    }
+
+    fn properties(&self) -> Properties {
+        Properties {
+            numbers_cells: self.weights.is_matrix(),
+            ..Properties::default()
         }
     }
 }

@@ -78,6 +78,10 @@ impl PairWeights {
         registry::build("kind of weights", ENTRIES, spec)
     }
 
+    pub(super) fn is_matrix(&self) -> bool {
+        matches!(self.0, Scheme::Matrix(_))
+    }
+
     pub(super) fn title(&self) -> String {
         match self.0 {
             Scheme::InverseDistance { angle, ratio, .. } if ratio != 1.0 => {

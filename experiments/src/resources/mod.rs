@@ -1,11 +1,11 @@
-//! Time and memory: what a study needs, and what the machine has.
+//! Time and memory: what a study needs, and whether it fits.
 
-use std::sync::LazyLock;
-
-use sysinfo::{MemoryRefreshKind, RefreshKind, System};
+mod memory;
 
 /// The program itself, its fonts and a figure being drawn.
 const BASE_BYTES: f64 = 40e6;
+/// A row of a table of results: its cells, its text and the report's index of it.
+pub(crate) const BYTES_PER_ROW: f64 = 1000.0;
 
 /// A rough forecast of a study's needs.
 #[derive(Clone, Copy, Debug, Default)]
@@ -18,6 +18,8 @@ pub(crate) struct Needs {
     pub(crate) bytes_per_thread: f64,
     /// The scores kept per case.
     pub(crate) values_per_case: f64,
+    /// The rows of results, which are kept until every setting is done.
+    pub(crate) table_rows: f64,
 }
 
 impl Needs {
@@ -32,29 +34,20 @@ impl Needs {
     }
 }
 
-static MEMORY: LazyLock<f64> = LazyLock::new(|| {
-    let system = System::new_with_specifics(
-        RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram()),
-    );
-    let limit = system
-        .cgroup_limits()
-        .map_or(u64::MAX, |limits| limits.total_memory);
-    match system.total_memory().min(limit) {
-        0 => 1e12,
-        bytes => bytes as f64,
+/// Says why `bytes` on `threads` threads do not fit in what this process may use, if they do not.
+pub(crate) fn check_memory(bytes: f64, threads: usize) -> Result<(), String> {
+    for limit in memory::LIMITS.iter() {
+        let needed = limit.kind.charge(bytes, threads);
+        if needed > limit.bytes {
+            return Err(format!(
+                "the study needs about {} of memory, but {} {}",
+                spell_bytes(needed),
+                limit.kind.allows(),
+                spell_bytes(limit.bytes)
+            ));
+        }
     }
-});
-
-/// Says why `bytes` do not fit in this machine, if they do not.
-pub(crate) fn check_memory(bytes: f64) -> Result<(), String> {
-    if bytes <= *MEMORY {
-        return Ok(());
-    }
-    Err(format!(
-        "the study needs about {} of memory, but this machine has {}",
-        spell_bytes(bytes),
-        spell_bytes(*MEMORY)
-    ))
+    Ok(())
 }
 
 pub(crate) fn spell_bytes(bytes: f64) -> String {

@@ -1,0 +1,110 @@
+//! The account of a file: what was read from it, and what was not.
+
+use std::path::{Path, PathBuf};
+
+use crate::Precision;
+use crate::error::quoted;
+use crate::input::{Content, Input, Space};
+use crate::label::Label;
+use crate::numbered::abridged;
+
+/// What was read from one source.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Reading {
+    /// The file.
+    pub path: PathBuf,
+    /// The file's names for what holds the values: its columns or variables.
+    pub names: Vec<String>,
+    /// A forecast's parameters, in the order of [`Forecast::Parameters`](crate::Forecast).
+    pub parameters: Vec<String>,
+    /// How the values are stored: one for each parameter, or else one for all.
+    pub precisions: Vec<Precision>,
+    /// The names in words, such as `columns "m1" to "m51"`.
+    pub origin: String,
+    /// The cases, their time and the locations in words.
+    pub extent: String,
+}
+
+impl Reading {
+    pub(crate) fn new(input: &Input) -> Self {
+        let content = &input.content;
+        Self {
+            path: input.path.clone(),
+            names: content.used.clone(),
+            parameters: content.parameters.clone(),
+            precisions: content.precisions.clone(),
+            origin: match (&content.used[..], &content.entries[..]) {
+                ([], _) => "the array".into(),
+                (used, []) => named(content, used),
+                (used, entries) => format!("{} at {}", named(content, used), abridged(entries)),
+            },
+            extent: match input.purpose.is_map() {
+                true => locations(&input.space),
+                false => extent(input),
+            },
+        }
+    }
+}
+
+fn named(content: &Content, names: &[String]) -> String {
+    let plural = if names.len() == 1 { "" } else { "s" };
+    format!("{}{plural} {}", content.kind, abridged(names))
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+fn locations(space: &Space) -> String {
+    let sides: Vec<_> = (space.axes())
+        .map(|axis| format!("{} {}", axis.len, quoted(&axis.name)))
+        .collect();
+    match space {
+        Space::Series => "one location".into(),
+        Space::Sites(axis) if axis.labels.is_some() => {
+            format!("{} in {}", counted(axis.len, "site"), quoted(&axis.name))
+        }
+        Space::Sites(axis) => counted(axis.len, "site"),
+        Space::Grid(_) => format!("a grid of {}", sides.join(" × ")),
+    }
+}
+
+fn extent(Input { cases, space, .. }: &Input) -> String {
+    let keys = cases.keys.iter().map(|key| &key.axis);
+    let key_names: Vec<_> = keys.clone().map(|axis| quoted(&axis.name)).collect();
+    let (key_names, first) = (key_names.join(" and "), &cases.keys[0].axis);
+    let mut matching = match first.labels.as_deref() {
+        None => "taken in order".to_owned(),
+        Some([Label::Date(_), ..]) => {
+            format!("each at the time {key_names}{}", cases.calendar.remark())
+        }
+        Some(_) => format!("matched by {key_names}"),
+    };
+    matching.extend((cases.group.iter()).map(|group| format!(", by {}", quoted(&group.axis.name))));
+    format!(
+        "{} at {}, {matching}",
+        counted(cases.count, "case"),
+        locations(space)
+    )
+}
+
+/// Whether two paths lead to one file.
+pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
+    a == b
+        || a.canonicalize()
+            .is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
+}
+
+/// Names the numbers in a file that no source reads.
+pub(crate) fn note_ignored(input: &Input, readings: &[Reading]) -> Option<String> {
+    let sharing: Vec<_> = (readings.iter())
+        .filter(|other| is_same_file(&other.path, &input.path))
+        .flat_map(|other| &other.names)
+        .collect();
+    let sharing = std::collections::HashSet::<_>::from_iter(sharing);
+    let mut ignored = input.content.unused.clone();
+    ignored.retain(|name| !sharing.contains(name));
+    let verb = if ignored.len() == 1 { "is" } else { "are" };
+    (!ignored.is_empty()).then(|| format!("the {} {verb} ignored", named(&input.content, &ignored)))
+}

@@ -1,0 +1,91 @@
+//! What files say their values are, and where that should worry a user.
+
+use crate::input::Content;
+use crate::names::{self, DIRECTION};
+
+/// The remarks on a file's values, set against the observations'.
+pub(crate) fn remarks(own: &Content, observed: &Content) -> Vec<String> {
+    let mut remarks = Vec::new();
+    let differs = |a: &String, b: &String| spelled(a) != spelled(b);
+    // A distribution's parameters need not all have the units of its values.
+    let is_fine = |expected: &String| {
+        !own.parameters.is_empty() && own.units.iter().any(|units| !differs(units, expected))
+    };
+    match (&own.units[..], observed.units.first()) {
+        (_, Some(expected)) if is_fine(expected) => {}
+        (all, Some(expected)) => {
+            remarks.extend(all.iter().find(|units| differs(units, expected)).map(|units| {
+                format!("its units are {units:?}, the observations' {expected:?}; nothing is converted")
+            }));
+        }
+        ([first, rest @ ..], None) if own.parameters.is_empty() => {
+            remarks.extend(
+                rest.iter()
+                    .find(|units| differs(units, first))
+                    .map(|units| {
+                        format!(
+                            "its members are in both {first:?} and {units:?}; nothing is converted"
+                        )
+                    }),
+            );
+        }
+        _ => {}
+    }
+    if let (Some(quantity), Some(expected)) = (&own.quantity, &observed.quantity)
+        && quantity != expected
+    {
+        remarks.push(format!(
+            "its standard name is {quantity:?}, the observations' {expected:?}"
+        ));
+    }
+    if holds_directions(own) {
+        remarks.push(
+            "its values seem to be directions, but are scored as numbers on a line, where 359° \
+             is far from 1°; score the two components of a vector instead"
+                .into(),
+        );
+    }
+    remarks
+}
+
+fn holds_directions(content: &Content) -> bool {
+    let is_named = |name: &String| {
+        let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
+        DIRECTION.contains(stem) || names::words(stem).any(|word| DIRECTION.contains(word))
+    };
+    content
+        .quantity
+        .iter()
+        .chain(content.used.first())
+        .any(is_named)
+        || content
+            .units
+            .iter()
+            .any(|units| matches!(&*spelled(units), "degree" | "radian"))
+}
+
+/// One spelling for the usual spellings of a unit.
+fn spelled(units: &str) -> String {
+    let plain = units.to_lowercase().replace(['_', ' ', '*', '^', '.'], "");
+    match &*plain
+        .replace("degrees", "deg")
+        .replace("degree", "deg")
+        .replace('°', "deg")
+    {
+        "deg" | "degtrue" | "degt" => "degree",
+        "rad" | "radians" => "radian",
+        "degc" | "c" | "celsius" | "degcelsius" | "℃" => "celsius",
+        "degk" | "k" | "degkelvin" => "kelvin",
+        "degf" | "f" => "fahrenheit",
+        "m/s" => "ms-1",
+        "mb" | "mbar" | "millibar" | "millibars" => "hpa",
+        "%" => "percent",
+        other => other,
+    }
+    .to_owned()
+}
+
+/// Whether two texts spell one unit.
+pub(crate) fn are_same(a: &str, b: &str) -> bool {
+    spelled(a) == spelled(b)
+}
