@@ -20,6 +20,7 @@ pub(crate) enum Purpose {
     Picture,
     Bootstrap,
     Orbits,
+    Resampling,
 }
 
 impl Purpose {
@@ -35,6 +36,7 @@ impl Purpose {
             Self::Picture => "picture",
             Self::Bootstrap => "bootstrap",
             Self::Orbits => "orbits",
+            Self::Resampling => "resampling",
         }
     }
 }

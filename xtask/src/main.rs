@@ -3,6 +3,7 @@
 mod bench;
 mod dist;
 mod example_data;
+mod levels;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
@@ -28,6 +29,8 @@ enum Task {
     Dist,
     /// Write the simulated files that configs/example-data.toml scores
     ExampleData,
+    /// Simulate the levels of the tests and the coverage of the intervals, for docs/results.md
+    Levels,
 }
 
 fn main() -> ExitCode {
@@ -36,6 +39,7 @@ fn main() -> ExitCode {
         Task::Bench(options) => bench::measure(&options),
         Task::Dist => dist::build(),
         Task::ExampleData => example_data::write(),
+        Task::Levels => levels::print(),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

@@ -12,6 +12,8 @@ pub struct Case {
     pub omitted_locations: usize,
     /// For each forecast, the members dropped because they were missing somewhere.
     pub omitted_members: Vec<usize>,
+    /// For each forecast, how many of those members have a value at some other location.
+    pub incomplete_members: Vec<usize>,
 }
 
 /// A case on only those locations at which some file has a row for it.
@@ -127,6 +129,16 @@ impl Case {
             .zip(&members)
             .map(|(field, kept)| field.width - kept.len())
             .collect();
+        let incomplete = |(field, complete): (&Field, &Vec<usize>)| {
+            let has_value = |member: &usize| {
+                (0..kept.len()).any(|cell| kept[cell] && !field.at(cell)[*member].is_nan())
+            };
+            (0..field.width)
+                .filter(|member| complete.binary_search(member).is_err())
+                .filter(has_value)
+                .count()
+        };
+        let incomplete_members = forecasts.iter().zip(&members).map(incomplete).collect();
         if members.iter().any(Vec::is_empty) {
             kept.fill(false);
         }
@@ -142,6 +154,7 @@ impl Case {
             forecasts,
             omitted_locations,
             omitted_members,
+            incomplete_members,
         }
     }
 }

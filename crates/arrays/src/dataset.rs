@@ -9,7 +9,7 @@ use crate::align::{
 use crate::case::{Case, Field, SparseCase};
 use crate::error::{Error, Result, bail, error};
 use crate::input::{Input, Purpose, Request, check_case_size};
-use crate::{Layout, Missing, Options, Reading, Source, Weights, reading, units};
+use crate::{Clock, Layout, Missing, Options, Reading, Source, Timing, Weights, reading, units};
 
 /// Observations and forecasts with their cases and locations matched.
 ///
@@ -118,6 +118,19 @@ impl Dataset {
     /// If there is no such case.
     pub fn case_label(&self, index: usize) -> String {
         self.cases.label(index)
+    }
+
+    /// The keys that put the cases in order of time.
+    pub fn clock(&self) -> &Clock {
+        &self.cases.clock
+    }
+
+    /// Where a case lies by that clock.
+    ///
+    /// # Panics
+    /// If there is no such case.
+    pub fn timing(&self, index: usize) -> Timing {
+        self.cases.timing(index)
     }
 
     /// The groups' labels in natural order; empty without `group_by`.

@@ -240,6 +240,13 @@ impl Axis {
         }
     }
 
+    pub(crate) fn holds_dates(&self) -> bool {
+        matches!(
+            self.labels.as_deref(),
+            Some([Label::Date(_) | Label::Quarter(..), ..])
+        )
+    }
+
     /// The label at a position or, for want of one, the position counted from 1.
     pub(crate) fn label(&self, position: usize) -> Label {
         match &self.labels {
@@ -342,6 +349,13 @@ pub(crate) struct RowNumbers {
 pub(crate) struct CaseAxis {
     pub(crate) axis: Axis,
     pub(crate) positions: Positions,
+}
+
+/// Which of a file's keys says when its cases start or verify.
+pub(crate) fn time_key(keys: &[CaseAxis]) -> usize {
+    keys.iter()
+        .position(|key| key.axis.holds_dates())
+        .unwrap_or(0)
 }
 
 #[derive(Clone)]

@@ -108,3 +108,17 @@ pub struct GridAxis {
     /// Whether the coordinates are degrees east.
     pub is_longitude: bool,
 }
+
+impl GridAxis {
+    /// If these are evenly spaced longitudes that close the circle, the first cell at or east of 0°.
+    pub fn prime_meridian(&self) -> Option<usize> {
+        let (east, step) = (&self.coordinates, 360.0 / self.coordinates.len() as f64);
+        // Coordinates stored in single precision, or with few digits, are a little uneven.
+        let slack = 0.05 * step;
+        let is_even = (east.iter().enumerate())
+            .all(|(cell, at)| (at - east[0] - cell as f64 * step).abs() < slack);
+        let from_meridian = |&cell: &usize| (east[cell] + slack).rem_euclid(360.0);
+        (self.is_longitude && east.len() > 2 && is_even)
+            .then(|| (0..east.len()).min_by(|a, b| from_meridian(a).total_cmp(&from_meridian(b))))?
+    }
+}

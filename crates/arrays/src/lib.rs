@@ -38,6 +38,7 @@ mod source;
 mod table;
 mod units;
 
+pub use align::{Clock, Timing};
 pub use case::{Case, Forecast, SparseCase};
 pub use dataset::{Dataset, DroppedCase};
 pub use error::{Error, Result};

@@ -78,6 +78,11 @@ impl Panel {
         }
     }
 
+    /// What is drawn, in order.
+    pub fn marks(&self) -> &[Mark] {
+        &self.marks
+    }
+
     /// Adds a mark on top of the others.
     pub fn add(&mut self, mark: Mark) {
         self.marks.push(mark);

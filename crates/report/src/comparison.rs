@@ -4,9 +4,6 @@ use tables::Row;
 
 use crate::rows::Index;
 
-/// Standard errors on each side of a 95 % interval.
-const Z_95: f64 = 1.959_964;
-
 pub(crate) struct Comparison<'a> {
     summary: Index<'a, 2>,
     tests: Index<'a, 3>,
@@ -36,10 +33,47 @@ pub(crate) enum Verdict {
     Better,
     NotSignificant,
     Identical,
+    NotComparable,
     Undefined,
 }
 
+/// The columns that hold a measure. Nothing that is shown is computed from others.
+pub(crate) struct Columns {
+    pub(crate) value: &'static str,
+    pub(crate) error: &'static str,
+    lower: &'static str,
+    upper: &'static str,
+    pub(crate) expected: &'static str,
+}
+
 impl Measure {
+    pub(crate) fn columns(self) -> Columns {
+        let [value, error, lower, upper, expected] = match self {
+            Self::Mean => ["mean", "mcse", "lower", "upper", "expected"],
+            Self::Relative => [
+                "relative",
+                "relative_mcse",
+                "relative_lower",
+                "relative_upper",
+                "expected_relative",
+            ],
+            Self::Difference => [
+                "difference",
+                "difference_mcse",
+                "difference_lower",
+                "difference_upper",
+                "expected_difference",
+            ],
+        };
+        Columns {
+            value,
+            error,
+            lower,
+            upper,
+            expected,
+        }
+    }
+
     /// The value at which a forecast equals the reference.
     pub(crate) fn parity(self) -> Option<f64> {
         match self {
@@ -65,6 +99,7 @@ impl Verdict {
             Self::Better => "better",
             Self::NotSignificant => "not significant",
             Self::Identical => "identical",
+            Self::NotComparable => "not comparable",
             Self::Undefined => "undefined",
         }
     }
@@ -83,11 +118,6 @@ impl<'a> Comparison<'a> {
         self.summary.first([score, forecast])?.number(column)
     }
 
-    fn reference_mean(&self, score: &str) -> Option<f64> {
-        self.number(score, &self.reference, "mean")
-            .filter(|mean| mean.is_finite())
-    }
-
     /// Whether `score` can be shown on this scale. One that is absent here rules nothing out.
     pub(crate) fn supports(&self, score: &str, measure: Measure) -> bool {
         let Some(reference) = self.summary.first([score, &self.reference]) else {
@@ -96,59 +126,44 @@ impl<'a> Comparison<'a> {
         match measure {
             Measure::Mean => true,
             Measure::Relative => reference.number("relative").is_some(),
-            Measure::Difference => self.reference_mean(score).is_some(),
+            Measure::Difference => reference.number("mean").is_some_and(f64::is_finite),
         }
     }
 
-    /// Puts any mean of `score` on the scale of `measure`.
-    pub(crate) fn rescale(&self, score: &str, mean: f64, measure: Measure) -> f64 {
-        let reference = self.reference_mean(score).unwrap_or(f64::NAN);
-        match measure {
-            Measure::Mean => mean,
-            Measure::Relative => mean / reference,
-            Measure::Difference => mean - reference,
-        }
-    }
-
-    /// The interval is the bootstrap's if there is one, and from the standard error otherwise.
     pub(crate) fn estimate(&self, score: &str, forecast: &str, measure: Measure) -> Estimate {
-        let number = |column| self.number(score, forecast, column);
-        let (lower, upper) = match measure {
-            Measure::Mean => ("lower", "upper"),
-            Measure::Relative => ("relative_lower", "relative_upper"),
-            Measure::Difference => ("difference_lower", "difference_upper"),
-        };
-        let value = self.rescale(score, number("mean").unwrap_or(f64::NAN), measure);
-        let reach = Z_95
-            * self
-                .standard_error(score, forecast, measure)
-                .unwrap_or(f64::NAN);
+        let Columns {
+            value,
+            lower,
+            upper,
+            ..
+        } = measure.columns();
+        let [value, lower, upper] = [value, lower, upper]
+            .map(|column| self.number(score, forecast, column).unwrap_or(f64::NAN));
         Estimate {
             value,
-            lower: number(lower).unwrap_or(value - reach),
-            upper: number(upper).unwrap_or(value + reach),
+            lower,
+            upper,
         }
     }
 
-    pub(crate) fn standard_error(
-        &self,
-        score: &str,
-        forecast: &str,
-        measure: Measure,
-    ) -> Option<f64> {
-        match measure {
-            Measure::Mean => self.number(score, forecast, "mcse"),
-            Measure::Relative => self.number(score, forecast, "relative_mcse"),
-            Measure::Difference if self.verdict(score, forecast) == Some(Verdict::Identical) => {
-                Some(0.0)
-            }
-            // The test's statistic is the paired difference over its standard error.
-            Measure::Difference => {
-                let (test, _) = self.test(score, forecast)?;
-                Some((test.number("difference")? / test.number("statistic")?).abs())
-                    .filter(|error| error.is_finite())
-            }
+    /// The estimate as a line runs through it. A line has no room for a flag, so it leaves out what
+    /// cannot be compared.
+    pub(crate) fn on_line(&self, score: &str, forecast: &str, measure: Measure) -> Estimate {
+        if measure != Measure::Mean && self.verdict(score, forecast) == Some(Verdict::NotComparable)
+        {
+            return Estimate {
+                value: f64::NAN,
+                lower: f64::NAN,
+                upper: f64::NAN,
+            };
         }
+        self.estimate(score, forecast, measure)
+    }
+
+    /// What is to be said beside the verdict, if anything.
+    pub(crate) fn caveat(&self, score: &str, forecast: &str) -> Option<String> {
+        Some(self.test(score, forecast)?.0.text("caveat").into_owned())
+            .filter(|caveat| !caveat.is_empty())
     }
 
     pub(crate) fn verdict(&self, score: &str, forecast: &str) -> Option<Verdict> {
@@ -158,6 +173,7 @@ impl<'a> Comparison<'a> {
             ("first better", false) | ("second better", true) => Verdict::Worse,
             ("not significant", _) => Verdict::NotSignificant,
             ("identical", _) => Verdict::Identical,
+            ("not comparable", _) => Verdict::NotComparable,
             _ => Verdict::Undefined,
         })
     }

@@ -18,12 +18,16 @@
 mod comparison;
 mod error;
 mod file_names;
+mod migrate;
 mod page;
 mod plots;
+mod power;
 mod presentation;
 mod rows;
 mod schema;
 mod sheets;
+#[cfg(test)]
+mod shipped;
 mod study;
 mod terminal;
 mod wording;
@@ -49,7 +53,8 @@ pub fn render(
     tables: &[Table],
 ) -> Result<Vec<(String, Vec<u8>)>, Error> {
     tables.iter().try_for_each(schema::check)?;
-    let study = Study::new(presentation, tables);
+    let tables = migrate::complete(presentation, tables);
+    let study = Study::new(presentation, &tables);
     let gallery = plots::gallery(&study);
     let mut files = Vec::new();
     let mut exhibits = Vec::new();
@@ -78,5 +83,8 @@ pub fn render(
 
 /// The summary table, aligned for a terminal of 100 columns and free of control characters.
 pub fn summary_text(presentation: &Presentation, tables: &[Table]) -> String {
-    terminal::summary(&Study::new(presentation, tables))
+    terminal::summary(&Study::new(
+        presentation,
+        &migrate::complete(presentation, tables),
+    ))
 }

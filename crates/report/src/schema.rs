@@ -5,13 +5,18 @@ use tables::Table;
 /// The numeric columns of `summary` and `groups`, in every kind of study.
 const SUMMARY_NUMBERS: &str = "mean mcse relative relative_mcse n infinite undefined rmse \
     expected lower upper relative_lower relative_upper difference difference_lower \
-    difference_upper skill skill_lower skill_upper bias share_at_edge";
+    difference_upper skill skill_lower skill_upper bias share_at_edge difference_mcse \
+    expected_relative expected_difference";
 const TEST_NUMBERS: &str = "difference statistic p_value p_adjusted";
 
 /// Each table with its required columns and its numeric columns.
 const TABLES: [(&str, &str, &str); 16] = [
     ("summary", "score mean", SUMMARY_NUMBERS),
-    ("repetitions", "score forecast mean", "mean relative"),
+    (
+        "repetitions",
+        "score forecast mean",
+        "mean relative difference",
+    ),
     ("tests", "score forecast_1 forecast_2 verdict", TEST_NUMBERS),
     ("groups", "score forecast group mean", SUMMARY_NUMBERS),
     (
@@ -22,7 +27,8 @@ const TABLES: [(&str, &str, &str); 16] = [
     (
         "power",
         "score forecast effect power",
-        "effect power cases_needed cases_needed_lower cases_needed_upper",
+        "effect power cases_needed cases_needed_lower cases_needed_upper resampled_size \
+         resampled_power resampled_wrong_way resampled_cases_needed",
     ),
     ("samples", "role name x y value", "x y value"),
     ("maps", "score forecast x y mean", "x y mean difference"),

@@ -1,8 +1,12 @@
 //! Tables rounded and headed for people, whether in a terminal or on a page.
 
+use std::collections::HashMap;
+
 use tables::{Row, round_by_error, round_to_digits};
 
 use crate::comparison::{Measure, Verdict, best_measure};
+use crate::power::Power;
+use crate::rows::distinct;
 use crate::study::{Item, Setting, Study};
 use crate::wording::percent;
 
@@ -10,12 +14,29 @@ use crate::wording::percent;
 #[derive(Default)]
 pub(crate) struct Sheet {
     pub(crate) columns: Vec<Column>,
+    /// Per row, the number of its caveat from 1.
+    marks: Vec<Option<usize>>,
+    caveats: Vec<String>,
 }
 
 pub(crate) struct Column {
     pub(crate) heading: String,
     pub(crate) cells: Vec<String>,
-    pub(crate) is_numeric: bool,
+    pub(crate) content: Content,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Content {
+    /// May be cut short to fit.
+    Text,
+    Numbers,
+    Verdicts,
+}
+
+impl Column {
+    pub(crate) fn is_numeric(&self) -> bool {
+        self.content == Content::Numbers
+    }
 }
 
 impl Sheet {
@@ -29,7 +50,11 @@ impl Sheet {
         rows: &[T],
         cell: impl Fn(T) -> String,
     ) -> Self {
-        self.with(heading, rows.iter().copied().map(cell).collect(), false)
+        self.with(
+            heading,
+            rows.iter().copied().map(cell).collect(),
+            Content::Text,
+        )
     }
 
     pub(crate) fn numeric<T: Copy>(
@@ -43,16 +68,51 @@ impl Sheet {
             rows.iter()
                 .map(|&row| cell(row).unwrap_or_default())
                 .collect(),
-            true,
+            Content::Numbers,
         )
     }
 
-    fn with(mut self, heading: &str, cells: Vec<String>, is_numeric: bool) -> Self {
+    /// A column of verdicts, each with the number of its caveat if it has one.
+    fn verdicts<T: Copy>(
+        mut self,
+        heading: &str,
+        rows: &[T],
+        cell: impl Fn(T) -> (String, Option<String>),
+    ) -> Self {
+        let (mut cells, caveats): (Vec<_>, Vec<_>) = rows.iter().copied().map(cell).unzip();
+        self.caveats = distinct(caveats.iter().flatten().cloned());
+        let numbers: HashMap<_, _> = self.caveats.iter().zip(1..).collect();
+        self.marks = caveats
+            .iter()
+            .map(|caveat| numbers.get(caveat.as_ref()?).copied())
+            .collect();
+        for (cell, mark) in cells.iter_mut().zip(&self.marks) {
+            cell.extend(mark.map(|number| format!(" [{number}]")));
+        }
+        self.with(heading, cells, Content::Verdicts)
+    }
+
+    /// The caveats of the first `rows`, each after its number.
+    pub(crate) fn footnotes(&self, rows: usize) -> impl Iterator<Item = String> {
+        let count = self
+            .marks
+            .iter()
+            .take(rows)
+            .flatten()
+            .max()
+            .copied()
+            .unwrap_or(0);
+        (1..=count)
+            .zip(&self.caveats)
+            .map(|(number, caveat)| format!("[{number}] {caveat}"))
+    }
+
+    fn with(mut self, heading: &str, cells: Vec<String>, content: Content) -> Self {
         if cells.iter().any(|cell| !cell.is_empty()) {
             self.columns.push(Column {
                 heading: heading.to_owned(),
                 cells,
-                is_numeric,
+                content,
             });
         }
         self
@@ -74,12 +134,12 @@ pub(crate) fn summary(study: &Study, setting: &Setting, naming: Naming) -> Sheet
 fn score_summary(study: &Study, setting: &Setting, naming: Naming) -> Sheet {
     let (rows, comparison) = (setting.rows("summary"), &setting.comparison);
     // The value on the scale of `measure` and its standard error, if the score is shown on it.
-    let compared = |row: Row, measure| {
+    let compared = |row: Row, measure: Measure| {
         let (score, forecast) = (row.text("score"), row.text("forecast"));
         let is_shown = best_measure(&score, study.forecasts.len(), &[comparison]) == measure;
-        let value = comparison.rescale(&score, row.number("mean")?, measure);
+        let value = row.number(measure.columns().value)?;
         (is_shown && forecast != study.reference.name)
-            .then(|| (value, comparison.standard_error(&score, &forecast, measure)))
+            .then(|| (value, row.number(measure.columns().error)))
     };
     let on_scale =
         |row, measure| compared(row, measure).map(|(value, error)| round_by_error(value, error));
@@ -89,8 +149,12 @@ fn score_summary(study: &Study, setting: &Setting, naming: Naming) -> Sheet {
             .1
     };
     let verdict = |row: Row| {
-        let verdict = comparison.verdict(&row.text("score"), &row.text("forecast"));
-        verdict.map(Verdict::words).unwrap_or_default().to_owned()
+        let (score, forecast) = (row.text("score"), row.text("forecast"));
+        let words = comparison.verdict(&score, &forecast).map(Verdict::words);
+        (
+            words.unwrap_or_default().to_owned(),
+            comparison.caveat(&score, &forecast),
+        )
     };
     Sheet::default()
         .text("Score", rows, |row| naming(study.score(&row.text("score"))))
@@ -111,7 +175,7 @@ fn score_summary(study: &Study, setting: &Setting, naming: Naming) -> Sheet {
         .numeric("Relative", rows, |row| on_scale(row, Measure::Relative))
         .numeric("Difference", rows, |row| on_scale(row, Measure::Difference))
         .numeric("s.e.", rows, |row| error(row).map(standard_error))
-        .text(
+        .verdicts(
             &format!("vs {}", naming(study.reference.clone())),
             rows,
             verdict,
@@ -171,7 +235,10 @@ pub(crate) fn tests(study: &Study, rows: &[Row]) -> Sheet {
         .numeric("Statistic", rows, |row| digits(row, "statistic", 3))
         .numeric("p", rows, |row| p_value(row, "p_value"))
         .numeric("Adjusted p", rows, |row| p_value(row, "p_adjusted"))
-        .text("Verdict", rows, |row| row.text("verdict").into())
+        .verdicts("Verdict", rows, |row| {
+            let caveat = Some(row.text("caveat").into_owned()).filter(|caveat| !caveat.is_empty());
+            (row.text("verdict").into(), caveat)
+        })
 }
 
 pub(crate) fn power(study: &Study, rows: &[Row]) -> Sheet {
@@ -193,6 +260,24 @@ pub(crate) fn power(study: &Study, rows: &[Row]) -> Sheet {
             count(row, "cases_needed").or(Some(row.text("answer").into()))
         })
         .numeric("Interval", rows, interval)
+        .numeric("Resampled: cases", rows, |row| count(row, "resampled_size"))
+        .numeric("power", rows, |row| {
+            row.number("resampled_power").map(percent)
+        })
+        .numeric("wrong way", rows, |row| {
+            row.number("resampled_wrong_way").map(percent)
+        })
+        .numeric("cases needed", rows, |row| {
+            count(row, "resampled_cases_needed")
+        })
+        .text("Tail", rows, |row| {
+            if Power::of(row).is_heavy_tailed {
+                "too heavy to say"
+            } else {
+                ""
+            }
+            .into()
+        })
 }
 
 pub(crate) fn groups(study: &Study, rows: &[Row]) -> Sheet {

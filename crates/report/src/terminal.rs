@@ -1,6 +1,6 @@
 //! The summary as aligned text.
 
-use crate::sheets::{self, Column, Sheet};
+use crate::sheets::{self, Column, Content, Sheet};
 use crate::study::Study;
 use crate::wording::counted;
 
@@ -24,7 +24,8 @@ pub(crate) fn summary(study: &Study) -> String {
             let heading = heading
                 .map(|label| shortened(label, WIDTH) + "\n")
                 .unwrap_or_default();
-            blocks.push(heading + &aligned(&sheet, shown));
+            let footnotes: String = sheet.footnotes(shown).map(|note| wrapped(&note)).collect();
+            blocks.push(heading + &aligned(&sheet, shown) + &footnotes);
         }
     }
     if left_out > 0 {
@@ -45,6 +46,25 @@ pub(crate) fn summary(study: &Study) -> String {
     blocks.join("\n")
 }
 
+/// In lines that fit, the later ones indented.
+fn wrapped(text: &str) -> String {
+    const INDENT: &str = "    ";
+    let mut lines: Vec<String> = Vec::new();
+    for word in text
+        .split(' ')
+        .map(|word| shortened(word, WIDTH - INDENT.len()))
+    {
+        match lines.last_mut() {
+            Some(line) if line.chars().count() + word.chars().count() < WIDTH => {
+                *line += &format!(" {word}")
+            }
+            Some(_) => lines.push(format!("{INDENT}{word}")),
+            None => lines.push(word),
+        }
+    }
+    lines.join("\n") + "\n"
+}
+
 fn aligned(sheet: &Sheet, rows: usize) -> String {
     let widths = widths(&sheet.columns);
     let line = |cell: &dyn Fn(usize, &Column) -> String| {
@@ -56,7 +76,7 @@ fn aligned(sheet: &Sheet, rows: usize) -> String {
                 .enumerate()
                 .map(|(index, (column, &width))| {
                     let text = shortened(&cell(index, column), width);
-                    if column.is_numeric {
+                    if column.is_numeric() {
                         format!("{text:>width$}")
                     } else {
                         format!("{text:width$}")
@@ -79,7 +99,7 @@ fn aligned(sheet: &Sheet, rows: usize) -> String {
     text
 }
 
-/// The widest text gives way until the table fits; numbers are never cut.
+/// The widest text gives way until the table fits; numbers and verdicts are never cut.
 fn widths(columns: &[Column]) -> Vec<usize> {
     let natural = |column: &Column| {
         let lengths = column
@@ -91,12 +111,14 @@ fn widths(columns: &[Column]) -> Vec<usize> {
     };
     let natural: Vec<usize> = columns.iter().map(natural).collect();
     let capped = |cap: usize| -> Vec<usize> {
-        let width = |(column, &width): (&Column, &usize)| {
-            if column.is_numeric {
-                width
-            } else {
-                width.min(cap)
-            }
+        let width = |(column, &width): (&Column, &usize)| match column.content {
+            Content::Text => width.min(cap),
+            Content::Numbers => width,
+            Content::Verdicts => column
+                .cells
+                .iter()
+                .map(String::len)
+                .fold(width.min(cap), usize::max),
         };
         columns.iter().zip(&natural).map(width).collect()
     };

@@ -17,12 +17,21 @@ pub struct Domain {
     geometry: Geometry,
 }
 
+/// An axis whose last cell lies beside its first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Wrap {
+    pub(crate) axis: usize,
+    /// The cell at which the first patch starts.
+    pub(crate) start: usize,
+}
+
 #[derive(Clone, Debug, PartialEq)]
 enum Geometry {
     /// Cell `i` along an axis lies at `origin + i * step` of the grid that it was derived from.
     Grid {
         origin: [f64; 2],
         step: [f64; 2],
+        wrap: Option<Wrap>,
     },
     Sites,
     Plane(Arc<[[f64; 2]]>),
@@ -41,12 +50,59 @@ impl Domain {
         let geometry = Geometry::Grid {
             origin: [0.0; 2],
             step: [1.0; 2],
+            wrap: None,
         };
         Ok(Self {
             shape,
             weights: None,
             geometry,
         })
+    }
+
+    /// Closes a grid's `axis` (0 for x, 1 for y) to a circle, as of longitude: patches, lags and
+    /// distances go round it. Patches are placed from the cell `start` on, and a
+    /// [`position`](Self::position) may then lie up to a turn further than the cell.
+    pub fn wrapping(self, axis: usize, start: usize) -> Result<Self> {
+        match (&self.geometry, self.shape.get(axis)) {
+            (Geometry::Grid { .. }, Some(&length)) if start < length => {
+                Ok(self.with_wrap(Some(Wrap { axis, start })))
+            }
+            _ => Err(Error::Shape(format!(
+                "there is no grid with a cell {start} along axis {axis} to wrap at"
+            ))),
+        }
+    }
+
+    pub(crate) fn with_wrap(mut self, new: Option<Wrap>) -> Self {
+        if let Geometry::Grid { wrap, .. } = &mut self.geometry {
+            *wrap = new;
+        }
+        self
+    }
+
+    pub(crate) fn wrap(&self) -> Option<Wrap> {
+        match self.geometry {
+            Geometry::Grid { wrap, .. } => wrap,
+            _ => None,
+        }
+    }
+
+    pub(crate) fn wraps(&self, axis: usize) -> bool {
+        self.wrap().is_some_and(|wrap| wrap.axis == axis)
+    }
+
+    /// A lag by the shorter way round. Half a turn takes the sign of the other component, so that
+    /// it does not depend on where the circle was cut.
+    pub(crate) fn shortest(&self, mut lag: [f64; 2]) -> [f64; 2] {
+        if let Some(Wrap { axis, .. }) = self.wrap() {
+            let (step, turn) = (lag[axis], self.shape[axis] as f64);
+            if 2.0 * step.abs() > turn {
+                lag[axis] -= turn.copysign(step);
+            } else if 2.0 * step.abs() == turn {
+                lag[axis] = step.copysign(lag[1 - axis]);
+            }
+        }
+        lag
     }
 
     /// Sites without coordinates, or the components of a vector.
@@ -155,7 +211,7 @@ impl Domain {
     pub fn position(&self, cell: usize) -> Option<[f64; 2]> {
         let index = [cell / self.shape[1], cell % self.shape[1]];
         match self.geometry {
-            Geometry::Grid { origin, step } => {
+            Geometry::Grid { origin, step, .. } => {
                 Some([0, 1].map(|axis| origin[axis] + index[axis] as f64 * step[axis]))
             }
             Geometry::Features => None,
@@ -246,9 +302,10 @@ impl Domain {
     /// An unweighted grid whose cell `i` lies at `offset + i * stride` of this one.
     pub(crate) fn subgrid(&self, shape: [usize; 2], offset: [f64; 2], stride: [usize; 2]) -> Self {
         let geometry = match self.geometry {
-            Geometry::Grid { origin, step } => Geometry::Grid {
+            Geometry::Grid { origin, step, .. } => Geometry::Grid {
                 origin: [0, 1].map(|axis| origin[axis] + offset[axis] * step[axis]),
                 step: [0, 1].map(|axis| step[axis] * stride[axis] as f64),
+                wrap: None,
             },
             _ => Geometry::Features,
         };

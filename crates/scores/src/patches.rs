@@ -1,11 +1,15 @@
 //! Rectangular patches that slide over a grid.
 
+use std::borrow::Cow;
 use std::fmt;
 
+use crate::domain::Wrap;
 use crate::error::at_least_one;
 use crate::{Domain, Ensemble, Result};
 
 /// Every placement of a rectangle that fits in the grid, `stride` cells apart.
+///
+/// Along an axis that [wraps](Domain::wrapping), the placements go all the way round.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Patches {
     size: [usize; 2],
@@ -16,6 +20,12 @@ pub struct Patches {
 pub(crate) struct Patch {
     pub(crate) domain: Domain,
     pub(crate) cells: Vec<usize>,
+}
+
+impl Patch {
+    pub(crate) fn of(&self, fields: &Ensemble) -> Ensemble {
+        fields.select(self.domain.clone(), &self.cells)
+    }
 }
 
 impl Patches {
@@ -42,10 +52,31 @@ impl Patches {
 
     /// Each patch of `fields` that has a cell present.
     pub fn split(self, fields: &Ensemble) -> Result<impl Iterator<Item = Ensemble>> {
+        let fields = match self.unroll(fields.domain())? {
+            Some(flat) => Cow::Owned(flat.of(fields)),
+            None => Cow::Borrowed(fields),
+        };
         let present: Vec<_> = self.centres(fields.domain())?.present().collect();
-        Ok(present.into_iter().map(move |index| {
-            let patch = self.cut(fields.domain(), index);
-            fields.select(patch.domain, &patch.cells)
+        Ok(present
+            .into_iter()
+            .map(move |index| self.cut(fields.domain(), index).of(&fields)))
+    }
+
+    /// A wrapping `grid` laid out flat, with as many of its cells repeated as the last patch needs.
+    pub(crate) fn unroll(self, grid: &Domain) -> Result<Option<Patch>> {
+        let Some(Wrap { axis, start }) = grid.wrap() else {
+            return Ok(None);
+        };
+        grid.check_fits("the patch", self.size)?;
+        let ([nx, ny], mut shape, mut first) = (grid.shape(), grid.shape(), [0; 2]);
+        shape[axis] = (shape[axis] - 1) / self.stride[axis] * self.stride[axis] + self.size[axis];
+        first[axis] = start;
+        let row = |x| (0..shape[1]).map(move |y| (first[0] + x) % nx * ny + (first[1] + y) % ny);
+        let cells: Vec<_> = (0..shape[0]).flat_map(row).collect();
+        let domain = grid.subgrid(shape, first.map(|cell| cell as f64), [1, 1]);
+        Ok(Some(Patch {
+            domain: domain.with_weights_of(grid, &cells),
+            cells,
         }))
     }
 

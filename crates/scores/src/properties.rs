@@ -1,5 +1,7 @@
 //! What rules and transformations declare of themselves, for those who feed and compare them.
 
+use crate::Weight;
+
 /// The facts about a score that its values do not show. The default declares nothing.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -12,6 +14,22 @@ pub struct Properties {
     pub reads_density: bool,
     /// Whether it tells locations by their numbers, so that absent ones cannot be left out.
     pub numbers_cells: bool,
+    /// Whether a perfect forecast does not score 0, so that a ratio of scores depends on the units.
+    pub lacks_natural_zero: bool,
+    /// Whether its estimator takes the members as independent draws, to remove the effect of their number.
+    pub is_fair: bool,
+    /// Whether its estimator is the empirical one, and could be the fair one.
+    pub has_fair_form: bool,
+    /// Whether it depends on how the members are joined from one location to the next.
+    pub joins_cells: bool,
+    /// Whether it integrates over all levels, so that it is another score on each set of quantiles.
+    pub reads_all_quantiles: bool,
+    /// Whether it is proper only among smooth densities on the whole line.
+    pub needs_smooth_densities: bool,
+    /// Whether it is proper only if the truth is normal.
+    pub needs_normal_truth: bool,
+    /// It ignores the forecast's density at an observation to which one of these gives no weight.
+    pub(crate) weights: Vec<Weight>,
 }
 
 impl Properties {
@@ -25,6 +43,7 @@ impl Properties {
     pub(crate) fn of_density() -> Self {
         Self {
             reads_density: true,
+            lacks_natural_zero: true,
             ..Self::default()
         }
     }
@@ -32,11 +51,20 @@ impl Properties {
     /// Those of a score that is made of both.
     pub fn and(mut self, other: Self) -> Self {
         self.thresholds.extend(other.thresholds);
+        self.weights.extend(other.weights);
         Self {
             thresholds: self.thresholds,
+            weights: self.weights,
             has_inner_thresholds: self.has_inner_thresholds || other.has_inner_thresholds,
             reads_density: self.reads_density || other.reads_density,
             numbers_cells: self.numbers_cells || other.numbers_cells,
+            lacks_natural_zero: self.lacks_natural_zero || other.lacks_natural_zero,
+            is_fair: self.is_fair || other.is_fair,
+            has_fair_form: self.has_fair_form || other.has_fair_form,
+            joins_cells: self.joins_cells || other.joins_cells,
+            reads_all_quantiles: self.reads_all_quantiles || other.reads_all_quantiles,
+            needs_smooth_densities: self.needs_smooth_densities || other.needs_smooth_densities,
+            needs_normal_truth: self.needs_normal_truth || other.needs_normal_truth,
         }
     }
 }

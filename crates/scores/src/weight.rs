@@ -154,7 +154,10 @@ impl Weight {
     }
 
     pub(crate) fn properties(self) -> Properties {
-        Properties::jumping_at(self.bounds().into_iter().flat_map(<[f64; 2]>::from))
+        Properties {
+            weights: vec![self],
+            ..Properties::jumping_at(self.bounds().into_iter().flat_map(<[f64; 2]>::from))
+        }
     }
 
     /// E w(X) and 1 − E w(X), each accurate when it is tiny.

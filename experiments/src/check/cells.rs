@@ -176,7 +176,9 @@ impl Comparer<'_> {
             (_, "relative" | "skill") => row.number("relative_mcse"),
             (_, "ratio") => row.number("ratio_se"),
             (_, "effect") => row.number("effect_mcse"),
-            (_, "difference") => Some((row.number("difference")? / row.number("statistic")?).abs()),
+            (_, "difference") => row
+                .number("difference_mcse")
+                .or_else(|| Some((row.number("difference")? / row.number("statistic")?).abs())),
             (_, "statistic") => Some(1.0),
             _ => None,
         }
@@ -199,7 +201,16 @@ impl Comparer<'_> {
 }
 
 fn in_score_units(column: &str) -> bool {
-    ["mean", "mcse", "value", "expected", "lower", "upper"].contains(&column)
+    [
+        "mean",
+        "mcse",
+        "value",
+        "expected",
+        "expected_difference",
+        "lower",
+        "upper",
+    ]
+    .contains(&column)
         || column.starts_with("difference")
 }
 

@@ -1,6 +1,7 @@
 //! Comparing a rerun with the stored results.
 
 mod cells;
+mod corrections;
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -75,7 +76,9 @@ impl Runner {
             tolerance,
             additions_allowed: stored.version != VERSION,
         };
+        let mut changed_tables = Vec::new();
         for table in results.tables() {
+            let known = findings.differences.len();
             let (stem, listed) = (
                 table.name(),
                 stored.tables().any(|stem| stem == table.name()),
@@ -91,7 +94,13 @@ impl Runner {
                     &mut findings,
                 );
             }
+            changed_tables.extend((findings.differences.len() > known).then_some(stem));
         }
+        findings.remarks.extend(corrections::pointer(
+            &stored,
+            &results.manifest,
+            &changed_tables,
+        ));
         Ok(findings)
     }
 

@@ -1,7 +1,8 @@
 //! A forecast as a comparison sees it: its name, what it can give, and what it gives for a case.
 
 use report::record;
-use scores::{Ensemble, Field, Law, Properties};
+use scores::distributions::Kind;
+use scores::{Ensemble, Field, Law, Properties, Score};
 
 use crate::Result;
 use crate::config::{Node, check_unique, expand};
@@ -53,9 +54,48 @@ pub(crate) struct Abilities {
     /// A law of the same kind as each case's.
     pub(crate) law: Option<Law>,
     pub(crate) members: Option<usize>,
+    pub(crate) traits: Traits,
+}
+
+/// What a forecast declares of itself, from which it follows what it can be compared with.
+#[derive(Clone, Default)]
+pub(crate) struct Traits {
+    pub(crate) members: Members,
+    /// If it gives nothing but quantiles.
+    pub(crate) quantile_levels: Option<Vec<f64>>,
+    /// Whether a case's law may have ends or masses that the stand-in lacks.
+    pub(crate) has_varying_edges: bool,
+}
+
+/// How an ensemble's members relate to the distribution behind them.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Members {
+    #[default]
+    Draws,
+    /// Independent at each location, but joined between locations by their ranks.
+    Reordered,
+    Quantiles,
 }
 
 impl Abilities {
+    pub(super) fn may_have_masses(&self) -> bool {
+        let has_masses = |law: &Law| {
+            let cell = law.domain().present().next().unwrap_or(0);
+            law.with_margin(cell, |margin| Ok(margin.distribution()?.kind()))
+                .is_ok_and(|kind| kind != Kind::Continuous)
+        };
+        self.traits.has_varying_edges || self.law.as_ref().is_some_and(has_masses)
+    }
+
+    /// Whether its distributions lie outside those among which `score` is proper.
+    pub(super) fn is_outside(&self, score: &Score) -> bool {
+        (self.traits.has_varying_edges && score.properties().needs_smooth_densities)
+            || self
+                .law
+                .as_ref()
+                .is_some_and(|law| !score.is_proper_among(law))
+    }
+
     /// The method asked for, or by default exact where that works; else why none does.
     pub(super) fn method(
         &self,

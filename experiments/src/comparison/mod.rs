@@ -1,20 +1,26 @@
 //! Comparing forecasts by scores: all that field and data studies share.
 
 mod calibration;
+mod caveats;
 mod forecast;
+mod power;
 mod series;
 mod tabulate;
+mod tallies;
+mod tests_table;
 mod treatment;
 
 use std::fmt::Display;
 use std::ops::Range;
 
 use calibration::Diagnostic;
-pub(crate) use forecast::{Abilities, Issued, Jumps, Named, Trial};
+pub(crate) use forecast::{Abilities, Issued, Jumps, Members, Named, Traits, Trial};
 use report::{Presentation, record};
-use scores::{Domain, Law, Prepared, Score, ScoreMap};
-pub(crate) use series::{Series, shared_cases};
+use scores::{Domain, Law, Prepared, Properties, Score, ScoreMap};
+pub(crate) use series::{Paired, Series};
 use tables::Table;
+pub(crate) use tabulate::{INTERVAL_COLUMNS, SUMMARY_COLUMNS, Standing};
+pub(crate) use tests_table::TEST_COLUMNS;
 pub(crate) use treatment::{Reorder, TREATMENT_KEYS, Treatment};
 
 use crate::Result;
@@ -38,6 +44,14 @@ pub(crate) struct Comparison {
     figures: Vec<report::Figure>,
     /// Of each score, and then of each diagnostic.
     pub(crate) jumps: Vec<Jumps>,
+    /// Per score; a sum declares nothing of its own.
+    properties: Vec<Properties>,
+    /// Per score, whether it is shown as a ratio.
+    has_ratio: Vec<bool>,
+    /// Per score, whether it is proper under the truth, if that is known.
+    suits_truth: Option<Vec<bool>>,
+    /// Whether some forecast may give a probability where another gives a density.
+    may_mix_units: bool,
 }
 
 pub(crate) struct Contender {
@@ -46,6 +60,9 @@ pub(crate) struct Contender {
     /// Per score; `None` for a sum.
     methods: Vec<Option<Method>>,
     diagnostic_methods: Vec<Method>,
+    traits: Traits,
+    /// Per score, whether it lies outside the forecasts among which that is proper.
+    is_outside: Vec<bool>,
 }
 
 impl Contender {
@@ -55,10 +72,12 @@ impl Contender {
 }
 
 impl Comparison {
+    /// A simulation knows the `truth`.
     pub(crate) fn read(
         root: &Node,
         domain: &Domain,
         forecasts: Vec<(report::Forecast, Abilities)>,
+        truth: Option<&Law>,
         swept: &[String],
     ) -> Result<Self> {
         let scores = ScoreSet::read(root)?;
@@ -70,6 +89,10 @@ impl Comparison {
                 .map_err(|error| misfit(&named.node, error))?;
         }
         let diagnostics = Diagnostic::read_all(root, domain, &forecasts)?;
+        let may_mix_units = forecasts
+            .iter()
+            .any(|(_, abilities)| abilities.may_have_masses());
+        let singles = || scores.scores.iter().map(|named| named.single());
         let mut contenders = Vec::new();
         for (about, abilities) in forecasts {
             let mut methods = Vec::new();
@@ -96,7 +119,11 @@ impl Comparison {
                 .iter()
                 .map(|d| d.method(&about.name, &abilities))
                 .collect::<Result<_>>()?;
+            let is_outside =
+                |score: Option<&Score>| score.is_some_and(|score| abilities.is_outside(score));
             contenders.push(Contender {
+                is_outside: singles().map(is_outside).collect(),
+                traits: abilities.traits,
                 about,
                 members: abilities.members,
                 methods,
@@ -116,17 +143,37 @@ impl Comparison {
         let curve_keys: std::collections::BTreeSet<_> =
             swept.iter().chain(expanded).cloned().collect();
         let figures = scores.figures(root, &Vec::from_iter(curve_keys))?;
-        let of_scores = (scores.scores.iter()).map(|named| {
-            named
-                .single()
-                .map(Score::properties)
-                .unwrap_or_default()
-                .into()
-        });
+        let declared = |score: Option<&Score>| {
+            let mut properties = score.map(Score::properties).unwrap_or_default();
+            properties.joins_cells &= domain.present().nth(1).is_some();
+            properties
+        };
+        let properties: Vec<_> = singles().map(declared).collect();
+        // A simulation's units are its own, so its ratios are as the papers give them.
+        let has_ratio = |score: usize| {
+            let has_zero = || {
+                scores
+                    .singles_in(score)
+                    .iter()
+                    .all(|&term| !properties[term].lacks_natural_zero)
+            };
+            Ok(scores.scores[score]
+                .node
+                .optional("ratio", Node::flag)?
+                .unwrap_or_else(|| truth.is_some() || has_zero()))
+        };
         Ok(Self {
-            jumps: of_scores
+            has_ratio: (0..scores.len()).map(has_ratio).collect::<Result<_>>()?,
+            suits_truth: truth.map(|truth| {
+                singles()
+                    .map(|score| score.is_none_or(|score| score.is_proper_under(truth)))
+                    .collect()
+            }),
+            may_mix_units,
+            jumps: (properties.iter().cloned().map(Jumps::from))
                 .chain(diagnostics.iter().map(Diagnostic::jumps))
                 .collect(),
+            properties,
             scores,
             forecasts: contenders,
             reference,
@@ -141,9 +188,10 @@ impl Comparison {
 
     /// Whether some score or diagnostic tells locations by their numbers.
     pub(crate) fn numbers_cells(&self) -> bool {
-        let scores = self.scores.scores.iter().filter_map(|named| named.single());
-        (scores
-            .map(Score::properties)
+        (self
+            .properties
+            .iter()
+            .cloned()
             .chain(self.diagnostics.iter().map(Diagnostic::properties)))
         .any(|properties| properties.numbers_cells)
     }
@@ -191,7 +239,7 @@ impl Comparison {
     }
 
     /// The length of the totals that the diagnostics take, at the start of a block's.
-    pub(crate) fn totals(&self) -> usize {
+    fn diagnostic_totals(&self) -> usize {
         self.forecasts.len()
             * self
                 .diagnostics
@@ -231,6 +279,13 @@ impl Comparison {
                         .law()
                         .and_then(|law| score.prepare(law)?.map(observed)),
                 };
+                if let (true, Ok(_), Ok(law)) = (
+                    self.may_mix_units && self.properties[index].reads_density,
+                    &map,
+                    &issued.law,
+                ) {
+                    self.tally_masses((index, score), forecast, law, observed, block);
+                }
                 scored.push((index, map));
             }
         }
@@ -378,6 +433,15 @@ impl Comparison {
         (0..self.scores.len()).map(describe).collect()
     }
 
+    /// Whether nothing in this study takes a single score outside what it is proper for.
+    fn is_proper_here(&self, score: usize) -> bool {
+        self.suits_truth.as_ref().is_none_or(|suits| suits[score])
+            && self
+                .forecasts
+                .iter()
+                .all(|forecast| !forecast.is_outside[score])
+    }
+
     pub(crate) fn presentation(&self) -> Presentation {
         record!(Presentation {
             reference: self.name(self.reference).to_owned(),
@@ -386,7 +450,7 @@ impl Comparison {
                 .iter()
                 .map(|forecast| forecast.about.clone())
                 .collect(),
-            scores: self.scores.presentation(),
+            scores: self.scores.presentation(|score| self.is_proper_here(score)),
             figures: self.figures.clone(),
             diagnostics: self
                 .diagnostics

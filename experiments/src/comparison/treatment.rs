@@ -6,7 +6,7 @@ use rand_chacha::ChaCha8Rng;
 use scores::distributions::mixture::{NormalMixture, silverman_width};
 use scores::{Domain, Ensemble, Error, Law};
 
-use super::{Issued, Named};
+use super::{Issued, Members, Named};
 use crate::Result;
 use crate::config::Node;
 
@@ -72,6 +72,14 @@ impl Treatment {
 
     pub(crate) fn dresses(self) -> bool {
         self.dress.is_some()
+    }
+
+    /// What becomes of members that were `given`.
+    pub(crate) fn members(self, given: Members) -> Members {
+        match (given, self.reorder) {
+            (Members::Draws, Some(_)) => Members::Reordered,
+            _ => given,
+        }
     }
 
     /// A law of the kind that dressing gives, or else `undressed`.

@@ -73,29 +73,10 @@ impl DataStudy {
                 examples.collect::<Vec<_>>().join(", ")
             ));
         }
-        let as_quantiles = |index: &usize| {
-            self.forecasts[*index]
-                .parametric
-                .as_ref()
-                .is_some_and(|form| !form.has_distributions())
-        };
-        if self.forecasts.len() > 1
-            && self
-                .comparison
-                .scores
-                .scores
-                .iter()
-                .any(|score| score.rule().is_some_and(|rule| rule.starts_with("crps")))
-        {
-            notes.extend((0..self.forecasts.len()).filter(as_quantiles).map(|index| {
-                format!(
-                    "`{}` gives only quantiles, so its CRPS is an approximation that compares only with those of the same levels; \
-                     the interval and quantile scores are exact.",
-                    self.comparison.name(index)
-                )
-            }));
+        if self.forecasts.len() > 1 {
+            notes.extend(self.dependence.note(&self.dataset));
         }
-
+        notes.extend(self.comparison.approximations());
         for path in self.dataset.paths() {
             let (long, short) = (path.display().to_string(), self.short(path));
             notes

@@ -68,6 +68,7 @@ impl DataStudy {
             return Ok(());
         }
         for (forecast, &omitted) in read.omitted_members.iter().enumerate() {
+            comparison.tally_members(forecast, omitted, read.incomplete_members[forecast], block);
             let name = comparison.name(forecast);
             block.count(
                 || {
@@ -248,7 +249,10 @@ impl DataStudy {
         let mut rearranged = Ok(());
         if let Some(reorder) = reorder {
             let past = (reorder == Reorder::Schaake)
-                .then(|| self.past_observations(occasion.case, kept.len()))
+                .then(|| {
+                    self.history
+                        .template(&self.dataset, occasion.case, kept.len())
+                })
                 .transpose()?;
             let template = if let Reorder::Like(other) = reorder {
                 &occasion.templates[other]
@@ -270,28 +274,6 @@ impl DataStudy {
             }),
             None => ensemble,
         })
-    }
-
-    /// The observations of the `members` cases before `case`, going round from the first to the
-    /// last. One that is missing takes the mean of the others at its location.
-    fn past_observations(&self, case: usize, members: usize) -> Result<Vec<f64>> {
-        let cases = self.dataset.case_count();
-        let past = (1..=members)
-            .map(|back| Ok(self.dataset.case((case + cases - back) % cases)?.observed));
-        let past = past.collect::<Result<Vec<_>>>()?;
-        let mut template = Vec::new();
-        for cell in 0..self.domain.cells() {
-            let known = || past.iter().map(|field| field[cell]).filter(|y| !y.is_nan());
-            let mean = known().sum::<f64>() / known().count().max(1) as f64;
-            template.extend(past.iter().map(|field| {
-                if field[cell].is_nan() {
-                    mean
-                } else {
-                    field[cell]
-                }
-            }));
-        }
-        Ok(template)
     }
 }
 

@@ -47,11 +47,12 @@ impl Map {
             self.domain.position(last)?,
         );
         let along = |axis: usize, coordinates: &[f64]| {
-            let position = first[axis].midpoint(last[axis]);
-            let (below, above) = (
-                coordinates[position as usize],
-                coordinates[position.ceil() as usize],
-            );
+            // Patches that go round the globe may lie a turn further on.
+            let position = first[axis].midpoint(last[axis]) % coordinates.len() as f64;
+            let below = coordinates[position as usize];
+            let above = coordinates
+                .get(position.ceil() as usize)
+                .map_or(coordinates[0] + 360.0, |at| *at);
             below + position.fract() * (above - below)
         };
         match layout {

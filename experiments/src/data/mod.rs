@@ -2,6 +2,9 @@
 
 mod account;
 mod cases;
+mod dependence;
+mod forecast;
+mod history;
 mod levels;
 mod maps;
 mod parametric;
@@ -13,16 +16,17 @@ mod ties;
 use std::path::{Path, PathBuf};
 
 use arrays::{Dataset, Layout, Missing, Options, Weights};
+use dependence::Dependence;
+use forecast::Forecast;
+use history::History;
 use maps::Maps;
 use parametric::{PARAMETRIC_KEYS, Parametric};
 use report::{Presentation, StudyKind, record};
 use scores::Domain;
-use scores::significance::Horizon;
 use source::SOURCE_KEYS;
-use ties::Rounding;
 
 use crate::comparison::{
-    Abilities, COMPARISON_KEYS, Comparison, Jumps, Named, Reorder, TREATMENT_KEYS, Treatment,
+    Abilities, COMPARISON_KEYS, Comparison, Jumps, Named, Reorder, TREATMENT_KEYS,
 };
 use crate::config::{self, COMMON_KEYS, Node};
 use crate::resources::Needs;
@@ -38,6 +42,8 @@ const DATA_KEYS: &[&str] = &[
     "weights",
     "mask",
     "horizon",
+    "variance",
+    "wrap",
     "map_side",
 ];
 
@@ -49,7 +55,10 @@ pub(crate) struct DataStudy {
     domain: Domain,
     forecasts: Vec<Forecast>,
     comparison: Comparison,
-    horizon: Horizon,
+    dependence: Dependence,
+    /// Empty, unless a forecast is put in the order of other observations.
+    history: History,
+    wraps: bool,
     options: Options,
     maps: Maps,
     observations: String,
@@ -57,41 +66,18 @@ pub(crate) struct DataStudy {
     can_skip_sites: bool,
 }
 
-struct Forecast {
-    path: PathBuf,
-    parametric: Option<Parametric>,
-    member_weights: Option<Vec<f64>>,
-    treatment: Treatment,
-    /// Of the file's ensemble, or of the one made from its distributions.
-    members: Option<usize>,
-    rounding: Option<Rounding>,
-    /// Whether it is one value, and the config does not say that this is meant.
-    may_be_probability: bool,
-    is_discrete: bool,
-    categories: Option<usize>,
-}
-
 impl DataStudy {
     pub(crate) fn read(root: &Node, folder: &Path, swept: &[String]) -> Result<Self> {
         root.table(&[COMMON_KEYS, DATA_KEYS, COMPARISON_KEYS])?;
         let (seed, options) = (config::seed(root)?, options(root, folder)?);
-        let horizon = |node: &Node| match node.text() {
-            Ok(_) => node.choice(&[
-                ("auto", Horizon::Automatic),
-                ("automatic", Horizon::Automatic),
-            ]),
-            Err(_) => node.count().map(Horizon::Fixed),
-        };
-        let horizon = root
-            .optional("horizon", horizon)?
-            .unwrap_or(Horizon::Automatic);
+        let dependence = Dependence::read(root)?;
         let observations = root.require("observations")?;
         let named = Named::read_all(
             root,
             &[
                 SOURCE_KEYS,
                 PARAMETRIC_KEYS,
-                &["members", "member_weights"],
+                &["members", "member_weights", "members_are"],
                 TREATMENT_KEYS,
             ],
         )?;
@@ -108,17 +94,23 @@ impl DataStudy {
             &sources,
             &options,
         )?;
-        if matches!(horizon, Horizon::Fixed(horizon) if horizon > 1 && horizon >= dataset.case_count())
-        {
-            return Err(root.at("horizon").must_be(&format!(
-                "below the number of cases, {}",
-                dataset.case_count()
-            )));
-        }
-        let domain = domain(&dataset).map_err(Error::input)?;
+        dependence.check(root, &dataset)?;
+        let wrap = wrap(root, dataset.layout())?;
+        let domain = domain(&dataset, wrap).map_err(Error::input)?;
+        let mut history = None;
         let (mut forecasts, mut contenders) = (Vec::new(), Vec::new());
         for (index, (parametric, source)) in parametric.into_iter().zip(sources).enumerate() {
             let forecast = Forecast::read(index, &named, source.path, parametric, &dataset)?;
+            if forecast.treatment.reorder == Some(Reorder::Schaake) {
+                let dates = history
+                    .get_or_insert_with(|| History::new(&dataset))
+                    .dates();
+                if let Some(own) = forecast.members.filter(|&own| own >= dates) {
+                    return Err(named[index].node.at("reorder").fault(format!(
+                        "{own} members need as many other dates, but there are {dates} in all"
+                    )));
+                }
+            }
             let law = forecast
                 .parametric
                 .as_ref()
@@ -134,11 +126,12 @@ impl DataStudy {
                 Abilities {
                     law: forecast.treatment.stand_in(&domain, law),
                     members: forecast.members,
+                    traits: forecast.traits(&named[index].node)?,
                 },
             ));
             forecasts.push(forecast);
         }
-        let comparison = Comparison::read(root, &domain, contenders, swept)?;
+        let comparison = Comparison::read(root, &domain, contenders, None, swept)?;
         let side = root
             .optional("map_side", |node| node.count_in(0, 100_000))?
             .unwrap_or(180);
@@ -159,7 +152,9 @@ impl DataStudy {
             domain,
             forecasts,
             comparison,
-            horizon,
+            dependence,
+            history: history.unwrap_or_default(),
+            wraps: wrap.is_some(),
             options,
             maps,
             observations,
@@ -189,7 +184,23 @@ fn options(root: &Node, folder: &Path) -> Result<Options> {
     Ok(options)
 }
 
-fn domain(dataset: &Dataset) -> scores::Result<Domain> {
+/// The axis of longitude and its first cell from 0°, if the grid is to go round.
+fn wrap(root: &Node, layout: &Layout) -> Result<Option<(usize, usize)>> {
+    let closed = match layout {
+        Layout::Grid(grid) => (0..)
+            .zip([&grid.x, &grid.y])
+            .find_map(|(index, axis)| Some((index, axis.prime_meridian()?))),
+        _ => None,
+    };
+    match root.optional("wrap", Node::flag)? {
+        Some(true) if closed.is_none() => Err(root
+            .at("wrap")
+            .fault("only a grid of evenly spaced longitudes that close the circle can wrap")),
+        asked => Ok(closed.filter(|_| asked != Some(false))),
+    }
+}
+
+fn domain(dataset: &Dataset, wrap: Option<(usize, usize)>) -> scores::Result<Domain> {
     let domain = match dataset.layout() {
         Layout::Grid(grid) => Domain::grid(grid.nx(), grid.ny()),
         Layout::Sites(sites) => match &sites.coordinates {
@@ -199,7 +210,11 @@ fn domain(dataset: &Dataset) -> scores::Result<Domain> {
         },
         Layout::Series => Ok(Domain::scalar()),
     };
-    domain?.with_weights(dataset.weights().to_vec())
+    let domain = domain?.with_weights(dataset.weights().to_vec())?;
+    match wrap {
+        Some((axis, start)) => domain.wrapping(axis, start),
+        None => Ok(domain),
+    }
 }
 
 fn describe(node: &Node, members: Option<usize>) -> String {
@@ -226,95 +241,6 @@ fn describe(node: &Node, members: Option<usize>) -> String {
         .chain(details)
         .collect::<Vec<_>>()
         .join(", ")
-}
-
-impl Forecast {
-    fn read(
-        index: usize,
-        named: &[Named],
-        path: PathBuf,
-        parametric: Option<Parametric>,
-        dataset: &Dataset,
-    ) -> Result<Self> {
-        let node = &named[index].node;
-        let treatment = Treatment::read(node, named)?;
-        let (observed, own) = (&dataset.readings()[0], &dataset.readings()[1 + index]);
-        let parametric = parametric.map(|form| form.found_as(own));
-        let template = match treatment.reorder {
-            Some(Reorder::Like(other)) => Some(dataset.members(other).ok_or_else(|| {
-                node.at("reorder")
-                    .fault("the template must be an ensemble from a file")
-            })?),
-            _ => None,
-        };
-        let asked = node.optional("members", Node::count)?;
-        let members = match &parametric {
-            Some(form) if form.has_distributions() => asked.or(template),
-            _ if asked.is_some() && asked != dataset.members(index) => {
-                return Err(node.at("members").key_fault(
-                    "`members` needs a `family`, or must be the file's own number; name a file's member columns in `columns`",
-                ));
-            }
-            _ => dataset.members(index),
-        };
-        let reorder = node.at("reorder");
-        match (members, template) {
-            (None, _) => {
-                if let Some(idle) = [TREATMENT_KEYS, &["member_weights"]]
-                    .concat()
-                    .iter()
-                    .find_map(|key| node.get(key))
-                {
-                    return Err(idle.key_fault(format!(
-                        "`{}` needs members; a `family` gets them from `members`",
-                        idle.key
-                    )));
-                }
-            }
-            (Some(own), Some(other)) if own != other => {
-                return Err(reorder.fault(format!(
-                    "the forecast has {own} members, but its template has {other}"
-                )));
-            }
-            (Some(own), _)
-                if treatment.reorder == Some(Reorder::Schaake) && own >= dataset.case_count() =>
-            {
-                return Err(reorder.fault(format!(
-                    "{own} members need as many other cases, but there are {} in all",
-                    dataset.case_count()
-                )));
-            }
-            _ => {}
-        }
-        let member_weights = node.optional("member_weights", |list| {
-            match list.each(Node::non_negative)? {
-                weights
-                    if Some(weights.len()) == members
-                        && weights.iter().sum::<f64>().is_normal() =>
-                {
-                    Ok(weights)
-                }
-                _ => Err(list.must_be(&format!(
-                    "a list of {} weights, one per member, not all 0",
-                    members.unwrap_or(0)
-                ))),
-            }
-        })?;
-        Ok(Self {
-            rounding: Rounding::new(observed.precisions[0], &own.precisions, parametric.as_ref()),
-            may_be_probability: dataset.members(index) == Some(1)
-                && asked.is_none()
-                && !treatment.dresses(),
-            is_discrete: parametric.as_ref().is_some_and(Parametric::is_discrete)
-                && !treatment.dresses(),
-            categories: parametric.as_ref().and_then(Parametric::categories),
-            path,
-            parametric,
-            member_weights,
-            treatment,
-            members,
-        })
-    }
 }
 
 impl Study for DataStudy {
@@ -378,9 +304,10 @@ impl Study for DataStudy {
             0 => String::new(),
             count => format!(", {count} left out"),
         };
-        let horizon = match self.horizon {
-            Horizon::Fixed(horizon) => format!("horizon {horizon}"),
-            _ => "horizon chosen from the data".to_owned(),
+        let wrapped = if self.wraps {
+            ", wrapped round the globe"
+        } else {
+            ""
         };
         let facts = [
             ("Observations", self.observations.clone()),
@@ -393,8 +320,11 @@ impl Study for DataStudy {
                     dataset.case_label(last)
                 ),
             ),
-            ("Locations", format!("{locations}{weighting}{masked}")),
-            ("Autocorrelation", horizon),
+            (
+                "Locations",
+                format!("{locations}{wrapped}{weighting}{masked}"),
+            ),
+            ("Autocorrelation", self.dependence.describe(dataset)),
         ];
         record!(Presentation {
             kind: StudyKind::Data,

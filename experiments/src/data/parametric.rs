@@ -9,6 +9,7 @@ use scores::{Domain, Law, Quantiles};
 
 use super::{levels, source};
 use crate::Result;
+use crate::comparison::{Members, Traits};
 use crate::config::Node;
 use crate::family::{self, BOUND_KEYS, Bounds, Found, ListFamily};
 
@@ -19,6 +20,9 @@ pub(super) const PARAMETRIC_KEYS: &[&str] = &[
     "truncate",
     "censor",
 ];
+
+/// The parameters that put ends or masses on a family which has none by default.
+const OPTIONAL_EDGES: [&str; 5] = ["lower", "upper", "mass", "lmass", "umass"];
 
 pub(super) struct Parametric {
     form: Form,
@@ -178,6 +182,27 @@ impl Parametric {
             .is_some_and(|law| law.kind() == Kind::Discrete)
     }
 
+    pub(super) fn traits(&self) -> Traits {
+        let mut traits = Traits {
+            members: Members::Quantiles,
+            ..Traits::default()
+        };
+        match &self.form {
+            Form::Family { from_file, .. } => {
+                traits.has_varying_edges =
+                    from_file.iter().any(|name| OPTIONAL_EDGES.contains(name))
+            }
+            Form::Quantiles(levels) => {
+                traits
+                    .quantile_levels
+                    .insert(levels.clone())
+                    .sort_by(f64::total_cmp);
+            }
+            Form::Lists(..) => {}
+        }
+        traits
+    }
+
     pub(super) fn has_distributions(&self) -> bool {
         !matches!(self.form, Form::Quantiles(_))
     }
@@ -317,8 +342,7 @@ fn family_columns(node: &Node, folder: &Path, family: &'static Family) -> Result
     let given = |name: &str| constant(name).or(column(name)).is_some();
     // A default location or scale would pass silently for a column that was forgotten.
     let is_optional = |name: &str| {
-        ["lower", "upper", "mass", "lmass", "umass"].contains(&name)
-            || (name == "location" && names.contains(&"rate"))
+        OPTIONAL_EDGES.contains(&name) || (name == "location" && names.contains(&"rate"))
     };
     let (mut from_file, mut fixed) = (Vec::new(), Vec::new());
     for parameter in family.parameters {

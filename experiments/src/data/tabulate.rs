@@ -1,38 +1,27 @@
 //! The tables and notes of a data study.
 
-use scores::significance::{self, Horizon, block_bootstrap};
+use scores::significance::{Horizon, block_bootstrap};
 use tables::{Cell, Table};
 
 use super::DataStudy;
-use crate::comparison::{Series, shared_cases};
+use super::dependence::Variance;
+use crate::comparison::{
+    INTERVAL_COLUMNS, Paired, SUMMARY_COLUMNS, Series, Standing, TEST_COLUMNS,
+};
 use crate::run::append_table;
 use crate::stream::Purpose;
 use crate::study::{Block, Output, row};
 use crate::{Error, Result};
 
-const INTERVALS: &[&str] = &[
-    "lower",
-    "upper",
-    "relative_lower",
-    "relative_upper",
-    "difference",
-    "difference_lower",
-    "difference_upper",
-    "skill",
-    "skill_lower",
-    "skill_upper",
-];
-
-/// How many labels are looked at to find the length of a run of cases.
-const RUN_SAMPLE: usize = 10_000;
+const SKILL_COLUMNS: &[&str] = &["skill", "skill_lower", "skill_upper"];
 
 impl DataStudy {
     pub(super) fn tabulate(&self, all: &Block, keep_cases: bool) -> Result<Output> {
-        let (comparison, horizon) = (
-            &self.comparison,
-            self.horizon_of(0..self.dataset.case_count()),
-        );
-        let series = Series::new(comparison, &all.rows, |_| horizon);
+        let (comparison, dataset) = (&self.comparison, &self.dataset);
+        let whole = Series::new(comparison, &all.rows, |_| Horizon::INDEPENDENT);
+        let series = self
+            .dependence
+            .select(dataset, &whole, (0..dataset.case_count()).collect());
         let [maps, screening, scored] = self.own_totals().map(|range| &all.totals[range]);
         if scored == [0.0] {
             return Err(Error::Input(format!(
@@ -43,8 +32,8 @@ impl DataStudy {
         let notes = self.screening_notes(screening)?;
         let mut tables = vec![
             self.summary(&series),
-            comparison.tests(&series),
-            comparison.power(&series),
+            comparison.tests(&series, &all.totals),
+            comparison.power(&series, &all.totals, self.seed, None),
         ];
 
         let mut groups = vec![Vec::new(); self.dataset.group_labels().len()];
@@ -54,15 +43,20 @@ impl DataStudy {
             }
         }
         for (label, cases) in self.dataset.group_labels().iter().zip(groups) {
-            let horizon = self.horizon_of(cases.iter().copied());
-            let series = series.only(cases, horizon);
-            for (stem, table) in [
-                ("groups", self.summary(&series)),
-                ("group_tests", comparison.tests(&series)),
+            let series = self.dependence.select(dataset, &whole, cases);
+            let summary_columns = [SUMMARY_COLUMNS, INTERVAL_COLUMNS, SKILL_COLUMNS].concat();
+            for (stem, before_group, table) in [
+                ("groups", &summary_columns[..], self.summary(&series)),
+                (
+                    "group_tests",
+                    TEST_COLUMNS,
+                    comparison.tests(&series, &all.totals),
+                ),
             ] {
-                let mut renamed = Table::new(stem, table.columns());
-                renamed.append(table);
-                append_table(&mut tables, renamed.with_column("group", label_cell(label)));
+                // Columns are only ever added at the end, so the later ones follow `group`.
+                let mut renamed = Table::new(stem, &[before_group, &["group"]].concat());
+                renamed.append(table.with_column("group", label_cell(label)));
+                append_table(&mut tables, renamed);
             }
         }
         tables.extend(self.maps.table(maps, comparison, self.dataset.layout()));
@@ -78,67 +72,39 @@ impl DataStudy {
         })
     }
 
-    /// A label such as "2024-01-05, 48" is a date and a lead time. Cases of one date come in a run.
-    fn horizon_of(&self, cases: impl Iterator<Item = usize>) -> Horizon {
-        if self.horizon != Horizon::Automatic {
-            return self.horizon;
-        }
-        let labels: Vec<_> = cases
-            .take(RUN_SAMPLE)
-            .map(|case| self.dataset.case_label(case))
-            .collect();
-        let runs = labels
-            .chunk_by(|a, b| a.split(',').next() == b.split(',').next())
-            .count();
-        Horizon::AutomaticInRuns((labels.len() as f64 / runs as f64).round() as usize)
+    fn summary(&self, series: &Series) -> Table {
+        let columns = [INTERVAL_COLUMNS, SKILL_COLUMNS, &["difference_mcse"]].concat();
+        self.comparison.summary(series, &columns, |standing| {
+            let intervals = match self.dependence.variance {
+                Variance::Cosine => standing.intervals(),
+                Variance::Bartlett => self.bootstrap(standing),
+            };
+            let [least, most] = intervals[1].unwrap_or([f64::NAN; 2]);
+            let skill = standing.ratio.map(|ratio| 1.0 - ratio.value);
+            let last = row![skill, 1.0 - most, 1.0 - least, standing.difference_error()];
+            [standing.interval_cells(intervals), last].concat()
+        })
     }
 
-    fn summary(&self, series: &Series) -> Table {
-        self.comparison
-            .summary(series, INTERVALS, |score, forecast| {
-                let horizon = series.horizon(forecast, self.comparison.reference);
-                let values = series.of(score, forecast);
-                let (own, reference) =
-                    shared_cases(&values, &series.of(score, self.comparison.reference));
-                let bootstrap = |own: &[f64], reference: &[f64]| {
-                    let mut rng =
-                        self.seed
-                            .stream(Purpose::Bootstrap, self.comparison.name(forecast), 0);
-                    block_bootstrap(own, reference, horizon, &mut rng)
-                };
-                let (defined, paired) = (
-                    shared_cases(&values, &values).0,
-                    bootstrap(&own, &reference),
-                );
-                let alone = if defined.len() == own.len() && paired.is_some() {
-                    paired
-                } else {
-                    bootstrap(&defined, &defined)
-                };
-                let ends = |interval: Option<[f64; 2]>| interval.unwrap_or([f64::NAN; 2]);
-                let ([lower, upper], [least, most]) = (
-                    ends(alone.map(|own| own.mean)),
-                    ends(paired.and_then(|pair| pair.ratio)),
-                );
-                let mean = |values: &[f64]| {
-                    significance::mean(values, horizon).map_or(f64::NAN, |mean| mean.value)
-                };
-                let [below, above] = ends(paired.map(|pair| pair.difference));
-                let skill =
-                    significance::ratio(&own, &reference, horizon).map(|ratio| 1.0 - ratio.value);
-                row![
-                    lower,
-                    upper,
-                    least,
-                    most,
-                    mean(&own) - mean(&reference),
-                    below,
-                    above,
-                    skill,
-                    1.0 - most,
-                    1.0 - least
-                ]
-            })
+    /// The percentile intervals of the mean, the ratio and the difference.
+    fn bootstrap(&self, standing: &Standing) -> [Option<[f64; 2]>; 3] {
+        let bootstrap = |pair: &Paired| {
+            let mut rng = self.seed.stream(
+                Purpose::Bootstrap,
+                self.comparison.name(standing.forecast),
+                0,
+            );
+            block_bootstrap(&pair.cases[0], &pair.cases[1], pair.horizon, &mut rng)
+        };
+        let paired = bootstrap(&standing.paired);
+        let alone = paired
+            .filter(|_| standing.alone.len() == standing.paired.len())
+            .or_else(|| bootstrap(&standing.alone));
+        [
+            alone.map(|own| own.mean),
+            standing.ratio.and(paired).and_then(|pair| pair.ratio),
+            paired.map(|pair| pair.difference),
+        ]
     }
 }
 

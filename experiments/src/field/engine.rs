@@ -11,7 +11,7 @@ use tables::Table;
 
 use super::FieldStudy;
 use super::model::{Model, Redraw};
-use crate::comparison::{ClosedForms, Issued, Reorder, Series, Treatment, Trial};
+use crate::comparison::{ClosedForms, INTERVAL_COLUMNS, Issued, Reorder, Series, Treatment, Trial};
 use crate::manifest::SamplerRecord;
 use crate::score_set::Method;
 use crate::stream::Purpose;
@@ -331,13 +331,32 @@ impl Engine for Simulation<'_> {
             Series::new(comparison, &all.rows, horizon),
             self.expected_scores(),
         );
+        let against_reference = [
+            "difference_mcse",
+            "expected_relative",
+            "expected_difference",
+        ];
+        let columns = [&["expected"], INTERVAL_COLUMNS, &against_reference].concat();
         let mut tables = vec![
-            comparison.summary(&series, &["expected"], |score, forecast| {
-                row![expected[forecast][score]]
+            comparison.summary(&series, &columns, |standing| {
+                let expected = expected[standing.forecast][standing.score];
+                let [relative, difference] = standing.comparer()(expected);
+                let last = row![standing.difference_error(), relative, difference];
+                [
+                    row![expected],
+                    standing.interval_cells(standing.intervals()),
+                    last,
+                ]
+                .concat()
             }),
             comparison.repetitions(&series, design.observations),
-            comparison.tests(&series),
-            comparison.power(&series),
+            comparison.tests(&series, &all.totals),
+            comparison.power(
+                &series,
+                &all.totals,
+                self.study.seed,
+                Some(design.observations).filter(|_| design.repetitions > 1),
+            ),
             self.pictures()?,
         ];
         tables.extend(comparison.calibration_tables(all));

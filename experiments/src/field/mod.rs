@@ -10,7 +10,8 @@ use scores::Domain;
 
 use crate::Result;
 use crate::comparison::{
-    Abilities, COMPARISON_KEYS, Comparison, Named, Reorder, TREATMENT_KEYS, Treatment,
+    Abilities, COMPARISON_KEYS, Comparison, Members, Named, Reorder, TREATMENT_KEYS, Traits,
+    Treatment,
 };
 use crate::config::{self, COMMON_KEYS, Node};
 use crate::resources::{Needs, check_memory};
@@ -115,6 +116,10 @@ impl FieldStudy {
             let abilities = Abilities {
                 law: forecast.treatment.stand_in(&domain, Some(law)),
                 members: Some(forecast.members),
+                traits: Traits {
+                    members: forecast.treatment.members(Members::Draws),
+                    ..Traits::default()
+                },
             };
             let changes: Vec<_> = changes(node, truth_node).collect();
             let description = if changes.is_empty() {
@@ -133,7 +138,10 @@ impl FieldStudy {
             ));
             forecasts.push(forecast);
         }
-        let comparison = Comparison::read(root, &domain, contenders, swept)?;
+        let true_law = truth
+            .law(&domain, None, true)
+            .map_err(|error| truth_node.fault(error))?;
+        let comparison = Comparison::read(root, &domain, contenders, Some(&true_law), swept)?;
         Ok(Self {
             seed: config::seed(root)?,
             design,

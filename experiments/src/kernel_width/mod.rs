@@ -162,7 +162,7 @@ impl Study for KernelWidthStudy {
                 .into_iter()
                 .map(|(name, value)| (name.to_owned(), value))
                 .collect(),
-            scores: self.scores.presentation(),
+            scores: self.scores.presentation(|_| true),
             true_width: Some(design.true_width),
             pairs: self.pairs.clone(),
             ..Presentation::default()

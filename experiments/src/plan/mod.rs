@@ -204,6 +204,12 @@ impl Plan {
             for (figure, same) in all.figures.iter_mut().zip(own.figures) {
                 merge(&mut figure.scores, same.scores, |name| name);
             }
+            for score in &mut all.scores {
+                score.proper &= own
+                    .scores
+                    .iter()
+                    .all(|same| same.name != score.name || same.proper);
+            }
             // A title that holds a swept value would be wrong for the other settings.
             let differs = |score: &&mut report::Score| {
                 own.scores

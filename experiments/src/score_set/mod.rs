@@ -3,6 +3,8 @@
 mod figures;
 mod keys;
 
+use std::collections::BTreeSet;
+
 pub(crate) use keys::{automatic_name, patches, transformations};
 use report::record;
 use scores::Score;
@@ -57,7 +59,7 @@ impl NamedScore {
     }
 
     /// The name of the rule; `None` for a sum.
-    pub(crate) fn rule(&self) -> Option<&str> {
+    fn rule(&self) -> Option<&str> {
         self.node.get("rule")?.kind().ok()?.text().ok()
     }
 
@@ -73,7 +75,7 @@ impl ScoreSet {
     pub(crate) fn read(root: &Node) -> Result<Self> {
         let mut scores: Vec<NamedScore> = Vec::new();
         for (block, node) in root.required_blocks("score")?.iter().enumerate() {
-            for entry in expand(node.table(&[&["name", "label", "sum"], SINGLE_KEYS])?)? {
+            for entry in expand(node.table(&[&["name", "label", "sum", "ratio"], SINGLE_KEYS])?)? {
                 let score = read_score(entry, block)?;
                 check_unique(
                     "score",
@@ -150,6 +152,22 @@ impl ScoreSet {
         }
     }
 
+    /// The scores, other than sums, that a score is made of.
+    pub(crate) fn singles_in(&self, score: usize) -> Vec<usize> {
+        let (mut seen, mut waiting) = (BTreeSet::from([score]), vec![score]);
+        while let Some(next) = waiting.pop() {
+            waiting.extend(
+                self.terms(next)
+                    .iter()
+                    .map(|term| term.0)
+                    .filter(|&term| seen.insert(term)),
+            );
+        }
+        seen.into_iter()
+            .filter(|&index| self.scores[index].single().is_some())
+            .collect()
+    }
+
     /// Sets the entry of each sum from the entries and weights of its terms.
     pub(crate) fn fill_sums<T: Copy>(
         &self,
@@ -188,11 +206,14 @@ impl ScoreSet {
         }
     }
 
-    pub(crate) fn presentation(&self) -> Vec<report::Score> {
-        let mut proper: Vec<_> = self
-            .scores
-            .iter()
-            .map(|score| score.single().is_none_or(Score::is_proper))
+    pub(crate) fn presentation(
+        &self,
+        is_proper_here: impl Fn(usize) -> bool,
+    ) -> Vec<report::Score> {
+        let mut proper: Vec<_> = (self.scores.iter().enumerate())
+            .map(|(index, score)| {
+                score.single().is_none_or(Score::is_proper) && is_proper_here(index)
+            })
             .collect();
         self.fill_sums(&mut proper, |terms| {
             terms.filter(|term| !term.0).count() == 0

@@ -1,6 +1,7 @@
 //! Which cases the inputs share, and in what order.
 
 use super::axis::{Owned, SharedAxis};
+use super::{Clock, Timing};
 use crate::error::{Result, bail, error, listing};
 use crate::input::{Axis, CaseAxis, Input};
 use crate::label::Label;
@@ -14,6 +15,7 @@ pub(crate) struct CaseIndex {
     /// For each input, its own number for each case.
     in_inputs: Vec<Vec<u32>>,
     pub(crate) dropped: Vec<DroppedCase>,
+    pub(crate) clock: Clock,
 }
 
 /// An input's cases as sorted `(key, own number)` pairs.
@@ -60,8 +62,10 @@ impl CaseIndex {
             .iter()
             .map(|input| key_cases(input, &shared))
             .collect::<Result<Vec<_>>>()?;
+        let axes: Vec<_> = shared.into_iter().map(|shared| shared.axis).collect();
         let mut index = Self {
-            axes: shared.into_iter().map(|shared| shared.axis).collect(),
+            clock: Clock::new(&axes, inputs[0].cases.keys.len()),
+            axes,
             keys: Vec::new(),
             in_inputs: vec![Vec::new(); inputs.len()],
             dropped: Vec::new(),
@@ -136,13 +140,26 @@ impl CaseIndex {
         self.decode(self.keys[case])
     }
 
-    fn decode(&self, mut key: u64) -> Vec<Label> {
-        let mut labels = Vec::new();
-        for axis in self.axes.iter().rev() {
-            labels.insert(0, axis.label((key % axis.len as u64) as usize));
+    pub(crate) fn timing(&self, case: usize) -> Timing {
+        self.clock
+            .timing(&self.axes, &self.positions(self.keys[case]))
+    }
+
+    fn positions(&self, mut key: u64) -> Vec<usize> {
+        let mut positions = vec![0; self.axes.len()];
+        for (position, axis) in positions.iter_mut().zip(&self.axes).rev() {
+            *position = (key % axis.len as u64) as usize;
             key /= axis.len as u64;
         }
-        labels
+        positions
+    }
+
+    fn decode(&self, key: u64) -> Vec<Label> {
+        self.axes
+            .iter()
+            .zip(self.positions(key))
+            .map(|(axis, position)| axis.label(position))
+            .collect()
     }
 
     fn describe(&self, key: u64) -> String {

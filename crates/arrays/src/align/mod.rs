@@ -3,6 +3,7 @@
 mod atlas;
 mod axis;
 mod cases;
+mod clock;
 pub(crate) mod fixed;
 mod groups;
 pub(crate) mod labellings;
@@ -14,6 +15,7 @@ pub(crate) mod times;
 mod weights;
 
 pub(crate) use cases::CaseIndex;
+pub use clock::{Clock, Timing};
 pub(crate) use groups::Groups;
 pub(crate) use locations::Locations;
 pub(crate) use weights::Weighting;

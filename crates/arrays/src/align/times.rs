@@ -3,20 +3,20 @@
 use std::collections::BTreeSet;
 
 use crate::error::{Result, bail, error};
-use crate::input::{Axis, CaseAxis, Cases, Input, Positions, Time};
+use crate::input::{Axis, CaseAxis, Cases, Input, Positions, Time, time_key};
 use crate::label::Label;
 use crate::names::{START_TIME, VALID_TIME};
 
 /// Moves start times on to when they verify, unless the observations go by start time too.
 pub(crate) fn reconcile(inputs: &mut [Input], notes: &mut Vec<String>) -> Result<()> {
-    if inputs[0].cases.keys[0].axis.labels.is_none() {
+    if timed(&inputs[0].cases).axis.labels.is_none() {
         return Ok(());
     }
     let observed = &inputs[0].cases;
     let by_start = match observed.lead {
         Some(_) => time(observed) != Time::Valid && has_later_lead(observed),
         // Analyses often declare a reference time, so without a lead only the name tells.
-        None => START_TIME.contains(&observed.keys[0].axis.name),
+        None => START_TIME.contains(&timed(observed).axis.name),
     };
     let can_verify = |Input { cases, .. }: &Input| match time(cases) {
         Time::Start => valid_times(cases).is_some(),
@@ -30,7 +30,7 @@ pub(crate) fn reconcile(inputs: &mut [Input], notes: &mut Vec<String>) -> Result
         verify(observations, notes)?;
     }
     for forecast in forecasts {
-        let key = &forecast.cases.keys[0].axis;
+        let key = &timed(&forecast.cases).axis;
         if key.labels.is_none() {
             continue;
         }
@@ -66,8 +66,12 @@ fn part_by_lead(cases: &mut Cases) {
     }
 }
 
+fn timed(cases: &Cases) -> &CaseAxis {
+    &cases.keys[time_key(&cases.keys)]
+}
+
 fn time(cases: &Cases) -> Time {
-    let name = &cases.keys[0].axis.name;
+    let name = &timed(cases).axis.name;
     if VALID_TIME.contains(name) {
         Time::Valid
     } else if START_TIME.contains(name) {
@@ -85,12 +89,12 @@ fn has_later_lead(cases: &Cases) -> bool {
     (cases.lead.iter()).any(|lead| !(0..lead.axis.len).all(|at| is_zero(lead.axis.label(at))))
 }
 
-/// Makes the first key the time of the observation.
+/// Makes the cases go by the time of the observation.
 fn verify(Input { path, cases, .. }: &mut Input, notes: &mut Vec<String>) -> Result<()> {
     let Some(lead) = cases.lead.as_ref().filter(|_| has_later_lead(cases)) else {
         return Ok(());
     };
-    let (key, lead, path) = (&cases.keys[0].axis, &lead.axis.name, path.display());
+    let (key, lead, path) = (&timed(cases).axis, &lead.axis.name, path.display());
     let name = &key.name;
     match time(cases) {
         Time::Start => {
@@ -102,7 +106,8 @@ fn verify(Input { path, cases, .. }: &mut Input, notes: &mut Vec<String>) -> Res
                 )
             })?;
             notes.push(format!("{path}: {name:?} is when the forecasts start, so they verify at {name:?} + {lead:?}"));
-            cases.keys[0] = valid;
+            let position = time_key(&cases.keys);
+cases.keys[position] = valid;
         }
         Time::Unmarked if matches!(key.label(0), Label::Date(_)) => notes.push(format!(
             "{path}: {name:?} is taken as the time of the observation, whatever the {lead:?}; if it is \
@@ -115,7 +120,7 @@ fn verify(Input { path, cases, .. }: &mut Input, notes: &mut Vec<String>) -> Res
 
 /// Start plus lead for each case, if they are dates and durations.
 fn valid_times(cases: &Cases) -> Option<CaseAxis> {
-    let (key, lead) = (&cases.keys[0], cases.lead.as_ref()?);
+    let (key, lead) = (timed(cases), cases.lead.as_ref()?);
     let sum = |case| match (key.label(case), lead.label(case)) {
         (Label::Date(start), Label::Duration(lead)) => cases.calendar.add(start, lead.milliseconds),
         _ => None,
@@ -136,7 +141,7 @@ fn valid_times(cases: &Cases) -> Option<CaseAxis> {
 /// Refuses a forecast that cannot be matched with observations that go by start time.
 fn check_same_start(forecast: &Cases, observations: &Input) -> Result<()> {
     let (observed, path) = (&observations.cases, observations.path.display());
-    let (name, observed_name) = (&forecast.keys[0].axis.name, &observed.keys[0].axis.name);
+    let (name, observed_name) = (&timed(forecast).axis.name, &timed(observed).axis.name);
     if time(forecast) == Time::Valid {
         bail!(
             "{name:?} is when the forecasts verify, but {observed_name:?} in {path} may be when \

@@ -4,7 +4,7 @@ use super::axes::{Axes, interpret};
 use super::catalogue::Variable;
 use crate::Role;
 use crate::error::Result;
-use crate::input::{Axis, CaseAxis, Cases, Positions, Purpose, Request, Time};
+use crate::input::{Axis, CaseAxis, Cases, Positions, Purpose, Request, Time, time_key};
 use crate::names::{self, VALID_TIME};
 
 impl<'a> Axes<'a> {
@@ -27,7 +27,7 @@ impl<'a> Axes<'a> {
         if keys.is_empty() {
             keys.push(CaseAxis::by_position(1));
         }
-        let time = self.named(&keys[0]);
+        let time = self.named(&keys[time_key(&keys)]);
         let is_start = time.is_some_and(Variable::is_start_time);
         let declared = match time.and_then(|time| time.meaning.standard_name.as_deref()) {
             _ if is_start => Time::Start,

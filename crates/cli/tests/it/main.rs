@@ -9,3 +9,4 @@ mod long_runs;
 mod reading;
 #[cfg(unix)]
 mod slurm;
+mod verdicts;

@@ -2,7 +2,7 @@
 
 use super::markup::{Html, element};
 use crate::comparison::Verdict;
-use crate::rows::{Index, grouped};
+use crate::rows::{Index, distinct, grouped};
 use crate::study::{Item, Setting, Study, labels};
 use crate::wording::listed;
 
@@ -15,6 +15,9 @@ pub(super) fn introduction(study: &Study) -> Html {
     element("p class=aside", &text)
 }
 
+/// A score's verdicts, the pairs that it separates out of how many, and its caveats.
+type Outcome = (Vec<Option<Verdict>>, usize, usize, Vec<String>);
+
 /// One entry for each set of scores that reach the same verdicts.
 pub(super) fn sentences(study: &Study, setting: &Setting) -> Vec<Html> {
     let forecasts = study.contenders();
@@ -26,15 +29,19 @@ pub(super) fn sentences(study: &Study, setting: &Setting) -> Vec<Html> {
         let separated = pairs
             .iter()
             .filter(|pair| pair.text("verdict").ends_with(" better"));
-        (verdicts, separated.count(), pairs.len())
+        let caveats = forecasts
+            .iter()
+            .filter_map(|forecast| setting.comparison.caveat(&score.name, &forecast.name));
+        (verdicts, separated.count(), pairs.len(), distinct(caveats))
     };
-    let entry = |((verdicts, separated, pairs), scores): ((Vec<_>, usize, usize), Vec<&Item>)| {
+    let entry = |((verdicts, separated, pairs, caveats), scores): (Outcome, Vec<&Item>)| {
         let mut text = String::new();
         for verdict in [
             Verdict::Worse,
             Verdict::Better,
             Verdict::NotSignificant,
             Verdict::Identical,
+            Verdict::NotComparable,
             Verdict::Undefined,
         ] {
             let judged = forecasts
@@ -55,7 +62,12 @@ pub(super) fn sentences(study: &Study, setting: &Setting) -> Vec<Html> {
             text += &format!("Separates {share} {pairs} pairs of forecasts.");
         }
         (!text.is_empty()).then(|| {
-            element("b class=lead", &listed(&labels(scores))) + Html::text(text.trim_end())
+            element("b class=lead", &listed(&labels(scores)))
+                + Html::text(text.trim_end())
+                + caveats
+                    .iter()
+                    .map(|caveat| element("p class=warning", caveat))
+                    .collect()
         })
     };
     grouped(&study.scores, outcome)
@@ -77,6 +89,7 @@ fn sentence(verdict: Verdict, forecasts: &[String], out_of: usize, reference: &s
         Verdict::NotSignificant if is_all => format!("Cannot tell any forecast from {reference}. "),
         Verdict::NotSignificant => format!("Cannot tell {subject} from {reference}. "),
         Verdict::Identical => format!("Gives {subject} the same scores as {reference}. "),
+        Verdict::NotComparable => format!("Cannot compare {subject} with {reference}. "),
         Verdict::Undefined => format!("Has no defined test for {subject}. "),
     }
 }

@@ -93,7 +93,7 @@ pub(super) fn table(sheet: &Sheet) -> Html {
     };
     let headings = sheet.columns.iter().map(|column| {
         element(
-            if column.is_numeric {
+            if column.is_numeric() {
                 "th class=n"
             } else {
                 "th"
@@ -110,7 +110,7 @@ pub(super) fn table(sheet: &Sheet) -> Html {
                 &column.cells[row]
             };
             element(
-                if column.is_numeric {
+                if column.is_numeric() {
                     "td class=n"
                 } else {
                     "td"
@@ -127,7 +127,10 @@ pub(super) fn table(sheet: &Sheet) -> Html {
         .map(row)
         .collect::<Html>()
         .inside("tbody");
-    let table = (head + body).inside("table").inside("div class=scroll");
+    let footnotes = sheet
+        .footnotes(MOST_ROWS)
+        .map(|note| element("p class=warning", &note));
+    let table = (head + body).inside("table").inside("div class=scroll") + footnotes.collect();
     match sheet.height().saturating_sub(MOST_ROWS) {
         0 => table,
         more => {

@@ -1,6 +1,8 @@
 //! Which score finds each kind of error soonest.
 
 use super::markup::{self, Html, element};
+use crate::comparison::{Comparison, Verdict};
+use crate::power::Power;
 use crate::rows::{Index, grouped};
 use crate::sheets::Sheet;
 use crate::study::{Item, Setting, Study, labels};
@@ -12,7 +14,8 @@ pub(super) fn introduction(study: &Study) -> Html {
     let text = format!(
         "Scores are ranked by how many of the forecasts they find worse than {0}, then by the cases \
          that they need for 80 % power on the hardest of those. A score that prefers one of the \
-         forecasts to {0} is not ranked.",
+         forecasts to {0} is not ranked. A question mark stands where the differences are too \
+         heavy-tailed to say, and a star where a verdict has a caveat.",
         study.reference.label
     );
     element("p class=aside", &text)
@@ -25,11 +28,23 @@ struct Record<'a> {
     detections: Vec<f64>,
     /// The forecasts that it finds better.
     preferred: Vec<&'a Item>,
+    is_heavy_tailed: bool,
+    has_caveat: bool,
+    /// Whether it can compare none of the forecasts with the reference.
+    is_void: bool,
 }
 
 impl Record<'_> {
     fn is_ranked(&self) -> bool {
         self.preferred.is_empty() && !self.detections.is_empty()
+    }
+
+    fn label(&self) -> String {
+        format!(
+            "{}{}",
+            self.score.label,
+            if self.has_caveat { " *" } else { "" }
+        )
     }
 
     fn hardest(&self) -> f64 {
@@ -48,7 +63,7 @@ pub(super) fn table(study: &Study, setting: &Setting) -> Html {
         let records = study
             .scores
             .iter()
-            .map(|score| record(score, &forecasts, &power));
+            .map(|score| record(score, &forecasts, &power, &setting.comparison));
         (element("h3", &heading) + ranked(study, records.collect(), forecasts.len()))
             .inside("section")
     };
@@ -72,15 +87,29 @@ fn kind_of_error(study: &Study, forecast: &Item) -> Option<String> {
     Some(listed(&listed_forecast.differs_in)).filter(|keys| !keys.is_empty())
 }
 
-fn record<'a>(score: &'a Item, forecasts: &[&'a Item], power: &Index<2>) -> Record<'a> {
+fn record<'a>(
+    score: &'a Item,
+    forecasts: &[&'a Item],
+    power: &Index<2>,
+    comparison: &Comparison,
+) -> Record<'a> {
+    let is_void = |forecast: &&Item| {
+        comparison.verdict(&score.name, &forecast.name) == Some(Verdict::NotComparable)
+    };
     let mut record = Record {
         score,
         detections: Vec::new(),
         preferred: Vec::new(),
+        is_heavy_tailed: false,
+        has_caveat: forecasts
+            .iter()
+            .any(|forecast| comparison.caveat(&score.name, &forecast.name).is_some()),
+        is_void: forecasts.iter().all(is_void),
     };
     for &forecast in forecasts {
-        let row = power.first([&score.name, &forecast.name]);
-        match row.and_then(|row| row.number("effect").zip(row.number("cases_needed"))) {
+        let row = power.first([&score.name, &forecast.name]).map(Power::of);
+        record.is_heavy_tailed |= row.as_ref().is_some_and(|row| row.is_heavy_tailed);
+        match row.and_then(|row| row.effect.zip(row.cases_needed)) {
             Some((effect, cases)) if effect > 0.0 => record.detections.push(cases),
             Some((effect, _)) if effect < 0.0 => record.preferred.push(forecast),
             _ => {}
@@ -101,10 +130,13 @@ fn ranked(study: &Study, records: Vec<Record>, forecasts: usize) -> Html {
         (forecasts > 1).then(|| format!("{} of {forecasts}", record.detections.len()))
     };
     let sheet = Sheet::default()
-        .text("Score", &ranked, |record| record.score.label.clone())
+        .text("Score", &ranked, Record::label)
         .numeric("Finds", &ranked, finds)
         .numeric("Cases", &ranked, |record| {
-            Some(round_to_digits(record.hardest(), 7))
+            Some(
+                round_to_digits(record.hardest(), 7)
+                    + if record.is_heavy_tailed { "?" } else { "" },
+            )
         });
 
     let mut html = markup::table(&sheet);
@@ -112,7 +144,7 @@ fn ranked(study: &Study, records: Vec<Record>, forecasts: usize) -> Html {
     for (preferred, records) in grouped(misled, |record| {
         listed(&labels(record.preferred.iter().copied()))
     }) {
-        let scores = listed(&labels(records.iter().map(|record| record.score)));
+        let scores = listed(&Vec::from_iter(records.iter().map(|record| record.label())));
         // On real data the reference is no truth, so to beat it is no fault.
         let tag = if study.is_data() {
             "p class=aside"
@@ -128,13 +160,16 @@ fn ranked(study: &Study, records: Vec<Record>, forecasts: usize) -> Html {
                 ),
             );
     }
-    let blind = records
-        .iter()
-        .filter(|record| record.preferred.is_empty() && record.detections.is_empty());
-    let blind = listed(&labels(blind.map(|record| record.score)));
-    if blind.is_empty() {
-        html
-    } else {
-        html + element("p class=aside", &format!("No clear effect: {blind}."))
+    for (is_void, heading) in [(false, "No clear effect"), (true, "Not comparable")] {
+        let idle = (records.iter())
+            .filter(|record| record.preferred.is_empty() && record.detections.is_empty());
+        let idle: Vec<_> = idle
+            .filter(|record| record.is_void == is_void)
+            .map(Record::label)
+            .collect();
+        if !idle.is_empty() {
+            html = html + element("p class=aside", &format!("{heading}: {}.", listed(&idle)));
+        }
     }
+    html
 }

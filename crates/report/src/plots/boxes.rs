@@ -7,13 +7,17 @@ use crate::comparison::{Comparison, Measure, Verdict, best_measure};
 use crate::rows::{Index, numbers};
 use crate::study::{Item, Study, labels};
 
+const CAVEAT: &str = "*";
+
 /// The flags above the boxes, with what they mean.
-const FLAGS: [(&str, &str); 5] = [
+const FLAGS: [(&str, &str); 7] = [
     ("ns", "not significantly different"),
     ("=", "identical scores"),
     ("∞", "infinite mean"),
     ("−∞", "infinitely negative mean"),
     ("n/a", "undefined mean"),
+    ("nc", "not comparable"),
+    (CAVEAT, "see the caveat in tests.csv"),
 ];
 
 /// Longer names would take more room under each row than its panels do: a legend gives them once.
@@ -45,12 +49,11 @@ pub(super) fn plot(study: &Study, scores: &[Item]) -> Option<Plot> {
         for (position, forecast) in study.forecasts.iter().enumerate() {
             let (x, colour) = (position as f64, forecast.style.colour);
             let (score, forecast) = (&*score.name, &*forecast.name);
-            let rescale = |mean| comparison.rescale(score, mean, measure);
+
             panel.add(if has_boxes {
-                let means = numbers(repetitions.all([score, forecast]), "mean");
                 Mark::Box {
                     x,
-                    values: means.into_iter().map(rescale).collect(),
+                    values: numbers(repetitions.all([score, forecast]), measure.columns().value),
                     colour,
                 }
             } else {
@@ -62,15 +65,20 @@ pub(super) fn plot(study: &Study, scores: &[Item]) -> Option<Plot> {
                 }
             });
             // A paired interval leaves out the noise of the reference's mean, which this mark has.
-            if let Some(expected) = comparison.number(score, forecast, "expected")
+            if let Some(expected) = comparison.number(score, forecast, measure.columns().expected)
                 && (has_boxes || measure == Measure::Mean)
             {
-                panel.add(Mark::Target(x, rescale(expected)));
+                panel.add(Mark::Target(x, expected));
                 keys.push(Key::Target);
             }
-            if let Some(flag) = flag(comparison, score, forecast) {
-                panel.add(Mark::Flag(x, flag.into()));
-                keys.push(Key::Flag(flag.into()));
+            let caveat = comparison.caveat(score, forecast).map(|_| CAVEAT);
+            let flags: Vec<_> = flag(comparison, score, forecast)
+                .into_iter()
+                .chain(caveat)
+                .collect();
+            if !flags.is_empty() {
+                panel.add(Mark::Flag(x, flags.concat()));
+                keys.extend(flags.into_iter().map(|flag| Key::Flag(flag.into())));
             }
         }
         panels.push(panel);
@@ -128,6 +136,7 @@ fn flag(comparison: &Comparison, score: &str, forecast: &str) -> Option<&'static
         Some(_) => match comparison.verdict(score, forecast)? {
             Verdict::NotSignificant => Some("ns"),
             Verdict::Identical => Some("="),
+            Verdict::NotComparable => Some("nc"),
             _ => None,
         },
     }

@@ -183,7 +183,7 @@ fn draw(study: &Study, name: &str, scores: &[Item], key: &str, tracks: &[Track])
             let estimates = |score: &Item| {
                 let at = |stop: &Stop| {
                     stop.comparison
-                        .estimate(&score.name, stop.forecast, *measure)
+                        .on_line(&score.name, stop.forecast, *measure)
                 };
                 stops.iter().map(at).collect()
             };
@@ -210,6 +210,13 @@ fn draw(study: &Study, name: &str, scores: &[Item], key: &str, tracks: &[Track])
     if tracks.iter().flat_map(|track| &track.stops).any(has_gap) {
         caption += " Some means are infinite, and are not drawn.";
     }
+    let forecasts = distinct(
+        tracks
+            .iter()
+            .flat_map(|track| &track.stops)
+            .map(|stop| stop.forecast),
+    );
+    caption += lines::caveats(scores, &forecasts, &comparisons);
     let mut plot = Plot::new(name, &caption, panels)?;
     plot.chart.panel_size = lines::panel_size(plot.chart.panels.len());
     plot.chart.legend = lines::legend(scores);

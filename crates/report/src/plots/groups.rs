@@ -5,17 +5,18 @@ use figures::Sharing;
 use super::Plot;
 use super::lines::{self, Abscissa};
 use crate::comparison::{Comparison, Measure};
-use crate::rows::by_column;
+use crate::rows::{Index, by_column};
 use crate::study::{Item, Setting, Study};
 
 pub(super) fn plot(study: &Study, setting: &Setting) -> Option<Plot> {
+    let tests = Index::new(setting.rows("group_tests"), ["group"]);
     let (names, groups): (Vec<String>, Vec<Comparison>) =
         by_column(setting.rows("groups"), "group")
             .into_iter()
             .map(|(name, rows)| {
                 (
-                    name.into_owned(),
-                    Comparison::new(&rows, &[], &study.reference.name),
+                    name.to_string(),
+                    Comparison::new(&rows, tests.all([&name]), &study.reference.name),
                 )
             })
             .unzip();
@@ -28,7 +29,7 @@ pub(super) fn plot(study: &Study, setting: &Setting) -> Option<Plot> {
         let estimates = |forecast: &Item| {
             groups
                 .iter()
-                .map(|group| group.estimate(&score.name, &forecast.name, measure))
+                .map(|group| group.on_line(&score.name, &forecast.name, measure))
                 .collect()
         };
         let curves: Vec<_> = forecasts
@@ -53,6 +54,12 @@ pub(super) fn plot(study: &Study, setting: &Setting) -> Option<Plot> {
         let reference = &study.reference.label;
         caption += &format!(" Beside each are the paired differences from {reference}.");
     }
+    let forecasts: Vec<_> = study
+        .forecasts
+        .iter()
+        .map(|forecast| &*forecast.name)
+        .collect();
+    caption += lines::caveats(&study.scores, &forecasts, &Vec::from_iter(&groups));
     let mut plot = Plot::new("groups", &caption, panels)?;
     plot.chart.panel_size = if is_compared {
         (350.0, 200.0)

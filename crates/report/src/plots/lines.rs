@@ -2,7 +2,7 @@
 
 use figures::{Axis, Key, Mark, Panel};
 
-use crate::comparison::{Estimate, Measure};
+use crate::comparison::{Comparison, Estimate, Measure};
 use crate::rows::{distinct, levels, range};
 use crate::study::{Item, Study};
 
@@ -106,6 +106,26 @@ pub(super) fn panel(
     }
     strokes.into_iter().for_each(|stroke| panel.add(stroke));
     panel
+}
+
+/// The end of a caption, if any of these scores and forecasts has a caveat.
+pub(super) fn caveats(
+    scores: &[Item],
+    forecasts: &[&str],
+    comparisons: &[&Comparison],
+) -> &'static str {
+    let has_caveat = |at: &&Comparison| {
+        (scores.iter()).any(|score| {
+            forecasts
+                .iter()
+                .any(|forecast| at.caveat(&score.name, forecast).is_some())
+        })
+    };
+    if comparisons.iter().any(has_caveat) {
+        " Some of these comparisons have a caveat, which the tests give. Those that are void are not drawn."
+    } else {
+        ""
+    }
 }
 
 pub(super) fn legend<'a>(items: impl IntoIterator<Item = &'a Item>) -> Vec<(Key, String)> {

@@ -28,7 +28,7 @@ pub(super) fn plot(study: &Study, scores: &[Item]) -> Option<Plot> {
             let of = |score: &Item| {
                 setting
                     .comparison
-                    .estimate(&score.name, &forecast.name, measure)
+                    .on_line(&score.name, &forecast.name, measure)
             };
             scores.iter().map(of).collect()
         };
@@ -38,6 +38,13 @@ pub(super) fn plot(study: &Study, scores: &[Item]) -> Option<Plot> {
             .collect();
         lines::panel(study, &setting.label, &x, measure, &profiles)
     };
+    let names: Vec<_> = forecasts.iter().map(|forecast| &*forecast.name).collect();
+    let comparisons: Vec<_> = study
+        .settings
+        .iter()
+        .map(|setting| &setting.comparison)
+        .collect();
+    let caption = caption + lines::caveats(scores, &names, &comparisons);
     let mut plot = Plot::new("", &caption, study.settings.iter().map(panel).collect())?;
     let (width, height) = lines::panel_size(plot.chart.panels.len());
     plot.chart.panel_size = ((20.0 * scores.len() as f64).clamp(width, 840.0), height);

@@ -92,6 +92,6 @@ impl UnivariateRule for Brier {
     }
 
     fn declared(&self) -> Properties {
-        Properties::jumping_at([self.threshold])
+        Properties::jumping_at([self.threshold]).and(self.estimator.properties())
     }
 }

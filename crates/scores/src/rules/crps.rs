@@ -7,7 +7,9 @@ use distributions::{Distribution, Normal};
 use super::estimator::{ANY_ESTIMATOR, Estimator, combine};
 use super::quantile::pinball;
 use crate::registry::{Entry, RuleEntry};
-use crate::{Ensemble, Field, Gaussian, Margin, Quantiles, Result, ScoreMap, UnivariateRule};
+use crate::{
+    Ensemble, Field, Gaussian, Margin, Properties, Quantiles, Result, ScoreMap, UnivariateRule,
+};
 
 /// The continuous ranked probability score, E|X − y| − ½ E|X − X′|.
 ///
@@ -104,5 +106,12 @@ impl UnivariateRule for Crps {
 
     fn is_empirical_kernel(&self) -> bool {
         self.estimator == Estimator::Empirical
+    }
+
+    fn declared(&self) -> Properties {
+        Properties {
+            reads_all_quantiles: true,
+            ..self.estimator.properties()
+        }
     }
 }

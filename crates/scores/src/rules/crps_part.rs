@@ -3,7 +3,7 @@ use std::sync::Arc;
 use super::Crps;
 use super::crps::Whole;
 use crate::registry::{Entry, RuleEntry};
-use crate::{Margin, Result, UnivariateRule};
+use crate::{Margin, Properties, Result, UnivariateRule};
 
 /// One of three parts that add up to the CRPS. None is proper alone.
 ///
@@ -73,6 +73,13 @@ impl UnivariateRule for CrpsPart {
             Self::Overprediction if y < *median => rest(),
             Self::Underprediction if y > *median => rest(),
             _ => Ok(0.0),
+        }
+    }
+
+    fn declared(&self) -> Properties {
+        Properties {
+            reads_all_quantiles: true,
+            ..Properties::default()
         }
     }
 }

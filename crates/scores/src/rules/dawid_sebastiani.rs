@@ -1,7 +1,9 @@
 use std::sync::Arc;
 
 use crate::registry::{Entry, RuleEntry};
-use crate::{Ensemble, Error, Field, Gaussian, Margin, Point, Result, ScoreMap, UnivariateRule};
+use crate::{
+    Ensemble, Error, Field, Gaussian, Margin, Point, Properties, Result, ScoreMap, UnivariateRule,
+};
 
 /// ln v + (E X − y)² / v, where v is the variance. Undefined for a forecast without spread.
 #[derive(Clone, Copy, Debug, Default)]
@@ -63,5 +65,12 @@ impl UnivariateRule for DawidSebastiani {
 
     fn expected_normal(&self, f: Gaussian, g: Gaussian) -> Option<f64> {
         Some(2.0 * libm::log(f.sd) + g.mean_square_from(f.mean) / (f.sd * f.sd))
+    }
+
+    fn declared(&self) -> Properties {
+        Properties {
+            lacks_natural_zero: true,
+            ..Properties::default()
+        }
     }
 }

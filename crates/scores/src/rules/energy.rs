@@ -5,7 +5,7 @@ use super::estimator::{ANY_ESTIMATOR, Estimator, combine};
 use super::kernel::{pair_cost, radial_score};
 use crate::error::require;
 use crate::registry::{Entry, RuleEntry, key};
-use crate::{Cost, Domain, Ensemble, Field, Patches, Result, Rule, ScoreMap};
+use crate::{Cost, Domain, Ensemble, Field, Patches, Properties, Result, Rule, ScoreMap};
 
 /// The energy score, E‖X − y‖^β − ½ E‖X − X′‖^β, with β = 1 unless set.
 ///
@@ -170,5 +170,9 @@ impl Rule for Energy {
         } else {
             pair_cost(self.estimator, domain, members)
         }
+    }
+
+    fn properties(&self) -> Properties {
+        self.estimator.properties()
     }
 }

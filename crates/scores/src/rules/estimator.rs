@@ -3,7 +3,7 @@
 use kernels::Distances;
 
 use crate::registry::{Arguments, Built, Parameter, key};
-use crate::{Error, Result, Sample};
+use crate::{Error, Properties, Result, Sample};
 
 /// How E g(X, X′) is estimated from M members.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -43,6 +43,14 @@ impl Estimator {
             Self::Empirical => title.to_owned(),
             Self::Fair => format!("{title} (fair)"),
             Self::TwoSample => format!("{title} (two-sample)"),
+        }
+    }
+
+    pub(super) fn properties(self) -> Properties {
+        Properties {
+            is_fair: self != Self::Empirical,
+            has_fair_form: self == Self::Empirical,
+            ..Properties::default()
         }
     }
 

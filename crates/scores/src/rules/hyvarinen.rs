@@ -43,6 +43,9 @@ impl UnivariateRule for Hyvarinen {
     }
 
     fn declared(&self) -> Properties {
-        Properties::of_density()
+        Properties {
+            needs_smooth_densities: true,
+            ..Properties::of_density()
+        }
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use super::estimator::{ANY_ESTIMATOR, Estimator};
 use crate::error::positive;
 use crate::registry::{Arguments, Built, Entry, Parameter, RuleEntry, key};
-use crate::{Cost, Domain, Ensemble, Field, Result, Rule, ScoreMap};
+use crate::{Cost, Domain, Ensemble, Field, Properties, Result, Rule, ScoreMap};
 
 type Closure = Arc<dyn Fn(&[f64], &[f64]) -> f64 + Send + Sync>;
 
@@ -201,6 +201,10 @@ impl Rule for KernelScore {
 
     fn cost(&self, domain: &Domain, members: Option<usize>) -> Cost {
         pair_cost(self.estimator, domain, members)
+    }
+
+    fn properties(&self) -> Properties {
+        self.estimator.properties()
     }
 }
 

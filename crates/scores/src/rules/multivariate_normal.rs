@@ -6,7 +6,9 @@ use nalgebra::{DMatrix, DVector};
 use super::power::ALPHA;
 use crate::error::above_one;
 use crate::registry::{Entry, RuleEntry};
-use crate::{Cost, Domain, Ensemble, Error, Field, Law, Prepared, Result, Rule, ScoreMap};
+use crate::{
+    Cost, Domain, Ensemble, Error, Field, Law, Prepared, Properties, Result, Rule, ScoreMap,
+};
 
 /// Beyond this ratio of a cell's variance to its variance given the others, few digits are right.
 const MAX_INFLATION: f64 = 1e9;
@@ -273,5 +275,13 @@ impl Rule for MultivariateNormal {
             200.0 + 0.25 * cells * cells * (1.0 + fitting),
             24.0 * cells * cells,
         )
+    }
+
+    fn properties(&self) -> Properties {
+        Properties {
+            lacks_natural_zero: true,
+            needs_normal_truth: matches!(self.0, Kind::Quadratic | Kind::Pseudospherical(_)),
+            ..Properties::default()
+        }
     }
 }

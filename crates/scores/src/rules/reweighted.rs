@@ -276,6 +276,9 @@ impl Rule for VerticallyRescaled {
     }
 
     fn properties(&self) -> Properties {
-        self.rule.properties().and(self.weight.properties())
+        Properties {
+            has_fair_form: false,
+            ..self.rule.properties().and(self.weight.properties())
+        }
     }
 }

@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use super::estimator::{ESTIMATOR, Estimator};
 use crate::registry::{Entry, RuleEntry};
-use crate::{Gaussian, Margin, Point, Result, UnivariateRule};
+use crate::{Gaussian, Margin, Point, Properties, Result, UnivariateRule};
 
 /// The squared error of the mean, (E X − y)². Its mean over cases is the MSE.
 #[derive(Clone, Copy, Debug, Default)]
@@ -56,5 +56,9 @@ impl UnivariateRule for SquaredError {
 
     fn is_empirical_kernel(&self) -> bool {
         self.estimator == Estimator::Empirical
+    }
+
+    fn declared(&self) -> Properties {
+        self.estimator.properties()
     }
 }

@@ -21,6 +21,9 @@ impl Score {
     pub fn map(&self, ensemble: &Ensemble, observed: &Field) -> Result<ScoreMap> {
         ensemble.domain().check_same(observed.domain())?;
         require_locations(observed.domain())?;
+        if let Some(flat) = self.unroll(observed.domain())? {
+            return self.map(&flat.of(ensemble), &Field(flat.of(&observed.0)));
+        }
         let (pointwise, steps) = self.split_steps();
         let (mut ensemble, mut observed) = (
             apply(pointwise, ensemble)?,
@@ -50,13 +53,8 @@ impl Score {
         }
         ScoreMap::from_cells(&live_centres(steps, patches, observed.domain())?, |index| {
             let patch = patches.cut(observed.domain(), index);
-            let observed = Field(observed.0.select(patch.domain.clone(), &patch.cells));
-            self.score_whole(
-                steps,
-                &ensemble.select(patch.domain, &patch.cells),
-                &observed,
-            )?
-            .mean()
+            self.score_whole(steps, &patch.of(&ensemble), &Field(patch.of(&observed.0)))?
+                .mean()
         })
     }
 
@@ -106,9 +104,9 @@ impl Score {
 
     /// The identity of the rule and the patches, if the rule sees the patches untransformed.
     fn shareable(&self, domain: &Domain) -> Option<(String, Patches)> {
-        let patches = self
-            .patches
-            .filter(|_| self.steps.is_empty() && !self.rule.is_cellwise())?;
+        let patches = self.patches.filter(|_| {
+            self.steps.is_empty() && !self.rule.is_cellwise() && domain.wrap().is_none()
+        })?;
         (!patches.centres(domain).ok()?.is_vacant()).then(|| (format!("{:?}", self.rule), patches))
     }
 

@@ -7,24 +7,32 @@ impl Score {
     /// Says why there is no closed form for `law`, without computing it.
     pub fn check_law(&self, law: &Law) -> Result<()> {
         self.scored_domain(law.domain())?;
-        let transformed = match self.patches {
-            None => push_forward(&self.steps, law),
-            Some(patches) => {
-                let first = live_centres(&self.steps, patches, law.domain())?
-                    .present()
-                    .next();
-                patch_law(&self.steps, patches, law, first.unwrap_or(0))
-            }
-        };
-        match transformed {
+        match self.transformed(law) {
             Err(Error::Undefined(_)) => Ok(()),
             transformed => self.rule.check_law(&transformed?),
         }
     }
 
+    /// What the rule sees of the first patch of `law`.
+    pub(super) fn transformed(&self, law: &Law) -> Result<Law> {
+        let Some(patches) = self.patches else {
+            return push_forward(&self.steps, law);
+        };
+        let first = live_centres(&self.steps, patches, law.domain())?
+            .present()
+            .next();
+        patch_law(&self.steps, patches, law, first.unwrap_or(0))
+    }
+
     /// The closed form for `law`, with all that does not depend on the observation computed.
     pub fn prepare(&self, law: &Law) -> Result<Prepared> {
         require_locations(law.domain())?;
+        if let Some(flat) = self.unroll(law.domain())? {
+            let unrolled = self.prepare(&law.select(flat.domain.clone(), &flat.cells))?;
+            return Ok(Prepared::new(law.domain(), move |y| {
+                unrolled.map(&Field(flat.of(&y.0)))
+            }));
+        }
         let steps = self.steps.clone();
         let Some(patches) = self.patches else {
             if steps.is_empty() {
@@ -72,6 +80,10 @@ impl Score {
     /// and that mean has a closed form too.
     pub fn expected(&self, forecast: &Law, truth: &Law) -> Option<f64> {
         forecast.domain().check_same(truth.domain()).ok()?;
+        if let Some(flat) = self.unroll(truth.domain()).ok()? {
+            let unrolled = |law: &Law| law.select(flat.domain.clone(), &flat.cells);
+            return self.expected(&unrolled(forecast), &unrolled(truth));
+        }
         let steps = &self.steps;
         let expected = |forecast: Law, truth: Law| {
             self.rule
@@ -96,7 +108,7 @@ impl Score {
     }
 }
 
-fn push_forward(steps: &Steps, law: &Law) -> Result<Law> {
+pub(super) fn push_forward(steps: &Steps, law: &Law) -> Result<Law> {
     steps
         .iter()
         .try_fold(law.clone(), |law, step| step.push_forward(&law))

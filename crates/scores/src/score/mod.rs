@@ -2,10 +2,12 @@
 
 mod ensemble;
 mod exact;
+mod suitability;
 
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use crate::patches::Patch;
 use crate::{
     Cost, Domain, Ensemble, Error, Field, Law, Patches, Properties, Result, Rule, Transformation,
 };
@@ -67,7 +69,8 @@ impl Score {
     pub fn properties(&self) -> Properties {
         let mut parts =
             (self.steps.iter().map(|step| step.properties())).chain([self.rule.properties()]);
-        let first = parts.next().unwrap_or_default();
+        let mut first = parts.next().unwrap_or_default();
+        first.joins_cells = !self.rule.is_cellwise() || !self.split_steps().1.is_empty();
         parts.fold(first, |mut all, later| {
             all.has_inner_thresholds |= !later.thresholds.is_empty();
             all.and(later)
@@ -83,7 +86,10 @@ impl Score {
     pub fn map_domain(&self, domain: &Domain) -> Result<Domain> {
         let scored = self.scored_domain(domain)?;
         match self.patches {
-            Some(patches) => patches.centres(domain),
+            Some(patches) => match patches.unroll(domain)? {
+                Some(flat) => patches.centres(&flat.domain),
+                None => patches.centres(domain),
+            },
             None if self.rule.is_cellwise() => Ok(scored),
             None => Ok(Domain::scalar()),
         }
@@ -116,6 +122,12 @@ impl Score {
         cost.nanoseconds += rule.nanoseconds * shared * count as f64;
         cost.bytes += rule.bytes * if members.is_some() { 1.0 } else { count as f64 };
         Ok(cost)
+    }
+
+    /// The plain grid that holds every patch, if the patches go round a wrapping one.
+    fn unroll(&self, domain: &Domain) -> Result<Option<Patch>> {
+        self.patches
+            .map_or(Ok(None), |patches| patches.unroll(domain))
     }
 
     fn first_patch(&self, domain: &Domain) -> Result<Domain> {

@@ -4,7 +4,8 @@ use rand::{Rng, RngExt};
 
 use super::LEVEL;
 use super::diebold_mariano::differences;
-use super::means::{Horizon, average, standardised};
+use super::long_run::Horizon;
+use super::means::{average, standardised};
 use crate::Sample;
 
 const REPLICATES: usize = 2000;

@@ -3,7 +3,8 @@
 use distributions::special::normal_cdf;
 use distributions::{Distribution, Student};
 
-use super::means::{Horizon, average, standard_error};
+use super::long_run::{Horizon, LongRun};
+use super::means::average;
 
 /// Two routes to the same number differ by less than this, relative to the scores.
 const ROUNDING: f64 = 1e-12;
@@ -28,12 +29,16 @@ pub struct Test {
     pub difference: f64,
     /// The difference over its standard error; infinite if the difference is constant.
     pub statistic: f64,
-    /// Two-sided, from Student's t with n − 1 degrees of freedom.
+    /// Two-sided, from Student's t.
     pub p_value: f64,
     /// Two-sided, from the normal distribution.
     pub p_normal: f64,
-    /// The horizon used.
+    /// The horizon used; for [`Horizon::Cosine`], the cases to each degree of freedom.
     pub horizon: usize,
+    /// Of `difference`.
+    pub standard_error: f64,
+    /// Of Student's t.
+    pub degrees_of_freedom: usize,
 }
 
 /// Tests whether two forecasts have the same mean score on the same cases.
@@ -62,16 +67,17 @@ pub fn diebold_mariano(first: &[f64], second: &[f64], horizon: Horizon) -> Compa
         return Comparison::Identical;
     }
     let differences = differences(first, second);
-    let student = Student::new(horizon.degrees_of_freedom(first.len()) as f64, 0.0, 1.0);
-    let (Some((error, horizon)), Ok(student)) = (standard_error(&differences, horizon), student)
-    else {
+    let Some(run) = LongRun::of(&differences, horizon) else {
+        return Comparison::Undefined;
+    };
+    let Ok(student) = Student::new(run.freedom as f64, 0.0, 1.0) else {
         return Comparison::Undefined;
     };
     let difference = average(&differences);
     let statistic = if difference == 0.0 {
         0.0
     } else {
-        difference / error
+        difference / run.standard_error
     };
     let tail = if statistic.is_finite() {
         student.survival(statistic.abs())
@@ -84,7 +90,9 @@ pub fn diebold_mariano(first: &[f64], second: &[f64], horizon: Horizon) -> Compa
         statistic,
         p_value: 2.0 * tail,
         p_normal,
-        horizon,
+        horizon: run.horizon,
+        standard_error: run.standard_error,
+        degrees_of_freedom: run.freedom,
     })
 }
 

@@ -1,59 +1,9 @@
-//! Means and ratios of means, with standard errors that allow for autocorrelation.
+//! Means, differences and ratios of means, with standard errors and intervals.
 
-/// How far the dependence between cases reaches.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Horizon {
-    /// Cases this many apart or more are uncorrelated; 1 means independent cases.
-    Fixed(usize),
-    /// Andrews' (1991) bandwidth for Bartlett weights, from the lag-one autocorrelation.
-    Automatic,
-    /// The same for cases that come in runs of this many, such as the lead times of one date: the
-    /// bandwidth is found for the runs' means, and covers whole runs.
-    AutomaticInRuns(usize),
-    /// Runs of this many cases are independent of each other, whatever holds within them.
-    IndependentRuns(usize),
-}
+use super::diebold_mariano::{Comparison, diebold_mariano, differences};
+use super::long_run::{Horizon, LongRun, critical_value};
 
-impl Horizon {
-    /// Independent cases.
-    pub const INDEPENDENT: Self = Self::Fixed(1);
-
-    /// How many of `cases` values are free to vary about their mean.
-    pub(super) fn degrees_of_freedom(self, cases: usize) -> usize {
-        match self {
-            Self::IndependentRuns(run) => cases.div_ceil(run.max(1)).saturating_sub(1),
-            _ => cases.saturating_sub(1),
-        }
-    }
-
-    /// The horizon for a series with mean 0: at least 1, and below its length where that allows.
-    pub(super) fn of(self, centred: &[f64]) -> usize {
-        let n = centred.len();
-        match self {
-            Self::Fixed(horizon) | Self::IndependentRuns(horizon) => {
-                horizon.min(n.saturating_sub(1)).max(1)
-            }
-            Self::AutomaticInRuns(0 | 1) => Self::Automatic.of(centred),
-            Self::AutomaticInRuns(run) => {
-                let means: Vec<_> = centred.chunks(run).map(average).collect();
-                // Bartlett weights fall within a run too, so reach one run further.
-                ((Self::Automatic.of(&means) + 1).saturating_mul(run))
-                    .min(n / 2)
-                    .max(1)
-            }
-            Self::Automatic => {
-                let rho = autocovariance(centred, 1) / autocovariance(centred, 0);
-                let alpha = (2.0 * rho / (1.0 - rho * rho)).powi(2);
-                ((1.1447 * libm::cbrt(alpha * n as f64)).ceil() as usize)
-                    .min(n / 2)
-                    .max(1)
-            }
-        }
-    }
-}
-
-/// A value and its standard error.
+/// A value with its uncertainty.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Estimate {
@@ -61,31 +11,112 @@ pub struct Estimate {
     pub value: f64,
     /// `None` for one case or an infinite value.
     pub standard_error: Option<f64>,
+    /// The 95 % interval, as `[lower, upper]`. That of a difference holds 0, and that of a ratio 1,
+    /// exactly when [`diebold_mariano`] does not reject.
+    pub interval: Option<[f64; 2]>,
+}
+
+impl Estimate {
+    /// `spread` is the standard error and its degrees of freedom.
+    fn symmetric(value: f64, spread: Option<(f64, usize)>) -> Option<Self> {
+        let reach = spread.map(|(error, freedom)| error * critical_value(freedom as f64));
+        (!value.is_nan()).then(|| Self {
+            value,
+            standard_error: spread.map(|spread| spread.0),
+            interval: reach.map(|reach| [value - reach, value + reach]),
+        })
+    }
 }
 
 /// The mean of `scores`; `None` if there are none, or infinities of both signs.
 pub fn mean(scores: &[f64], horizon: Horizon) -> Option<Estimate> {
-    let value = average(scores);
-    (!value.is_nan()).then(|| Estimate {
-        value,
-        standard_error: standard_error(scores, horizon).map(|se| se.0),
-    })
+    let spread = LongRun::of(scores, horizon).map(|run| (run.standard_error, run.freedom));
+    Estimate::symmetric(average(scores), spread)
 }
 
-/// The mean of `scores` over that of `reference`, with a paired standard error by the delta
-/// method; `None` unless the reference's mean is positive and finite.
+/// The mean of `scores` minus that of `reference`: 0 if they are identical, and `None` if it has
+/// no value.
+pub fn difference(scores: &[f64], reference: &[f64], horizon: Horizon) -> Option<Estimate> {
+    match diebold_mariano(scores, reference, horizon) {
+        Comparison::Tested(test) => Estimate::symmetric(
+            test.difference,
+            Some((test.standard_error, test.degrees_of_freedom)),
+        ),
+        Comparison::Identical if average(scores).is_finite() => {
+            Estimate::symmetric(0.0, Some((0.0, 1)))
+        }
+        _ => Estimate::symmetric(average(scores) - average(reference), None),
+    }
+}
+
+/// The mean of `scores` over that of `reference`; `None` unless that is positive and finite.
+///
+/// The paired standard error is by the delta method. The interval is Fieller's, which has no ends
+/// while the reference's mean may be 0.
 pub fn ratio(scores: &[f64], reference: &[f64], horizon: Horizon) -> Option<Estimate> {
     let base = Some(average(reference)).filter(|base| *base > 0.0 && base.is_finite())?;
     let value = Some(average(scores) / base).filter(|value| !value.is_nan())?;
-    let residuals: Vec<_> = scores
-        .iter()
-        .zip(reference)
+    let residuals: Vec<_> = (scores.iter().zip(reference))
         .map(|(a, b)| (a - value * b) / base)
         .collect();
+    let interval = match diebold_mariano(scores, reference, Horizon::INDEPENDENT) {
+        Comparison::Identical => Some([value.min(1.0), value.max(1.0)]),
+        _ => fieller(&differences(scores, reference), reference, base, horizon),
+    };
     Some(Estimate {
         value,
-        standard_error: standard_error(&residuals, horizon).map(|se| se.0),
+        standard_error: LongRun::of(&residuals, horizon).map(|run| run.standard_error),
+        interval,
     })
+}
+
+/// The ratios 1 + θ for which the test, with the differences' own form of variance, accepts that
+/// `differences` − θ `reference` has mean 0. At θ = 0 that is the test itself.
+fn fieller(
+    differences: &[f64],
+    reference: &[f64],
+    base: f64,
+    horizon: Horizon,
+) -> Option<[f64; 2]> {
+    let run = LongRun::of(differences, horizon)?;
+    let (own, other) = (run.standard_error, run.standard_error_of(reference));
+    let correlation = if own > 0.0 && other > 0.0 {
+        let both: Vec<_> = (differences.iter().zip(reference))
+            .map(|(d, b)| d / own + b / other)
+            .collect();
+        (run.standard_error_of(&both).powi(2) / 2.0 - 1.0).clamp(-1.0, 1.0)
+    } else {
+        0.0
+    };
+    let gain = average(differences) / base;
+    let [own, other] = [own, other].map(|error| run.critical_value() * error / base);
+    let (steepness, middle) = (1.0 - other * other, gain - correlation * own * other);
+    // The discriminant as a sum of squares, in which nothing cancels.
+    let reach = ((gain * other - correlation * own).powi(2)
+        + own * own * (1.0 - correlation * correlation) * steepness)
+        .sqrt();
+    (steepness > 0.0 && reach.is_finite())
+        .then(|| [-reach, reach].map(|end| 1.0 + (middle + end) / steepness))
+}
+
+/// One value for each cluster, in the order of the clusters' numbers, to stand in for `scores` where
+/// cases depend on each other within a cluster in any way.
+///
+/// Their mean is that of `scores`, and its variance is the cluster-robust one. For clusters of one
+/// size they are the clusters' means.
+pub fn by_cluster(scores: &[f64], clusters: &[usize]) -> Vec<f64> {
+    let mean = Some(average(scores))
+        .filter(|mean| mean.is_finite())
+        .unwrap_or(0.0);
+    let mut sums = vec![None; clusters.iter().max().map_or(0, |last| last + 1)];
+    for (score, &cluster) in scores.iter().zip(clusters) {
+        *sums[cluster].get_or_insert(0.0) += score - mean;
+    }
+    let size = scores.len() as f64 / sums.iter().flatten().count() as f64;
+    sums.into_iter()
+        .flatten()
+        .map(|sum| mean + sum / size)
+        .collect()
 }
 
 /// Two passes, the second of which removes the rounding of the first.
@@ -107,41 +138,4 @@ pub(super) fn standardised(values: &[f64]) -> (Vec<f64>, f64) {
         .map(|x| (x - mean).abs())
         .fold(f64::MIN_POSITIVE, f64::max);
     (values.iter().map(|x| (x - mean) / unit).collect(), unit)
-}
-
-fn autocovariance(centred: &[f64], lag: usize) -> f64 {
-    centred
-        .iter()
-        .zip(centred.iter().skip(lag))
-        .map(|(a, b)| a * b)
-        .sum::<f64>()
-        / centred.len() as f64
-}
-
-/// The standard error of the mean and the horizon h used: the long-run variance has Bartlett
-/// weights 1 − lag / h and the correction of Harvey, Leybourne and Newbold. At h = 1 it is sd / √n.
-pub(super) fn standard_error(values: &[f64], horizon: Horizon) -> Option<(f64, usize)> {
-    if horizon.degrees_of_freedom(values.len()) == 0 || !average(values).is_finite() {
-        return None;
-    }
-    let (centred, unit) = standardised(values);
-    if let Horizon::IndependentRuns(run) = horizon {
-        let squares: f64 = centred
-            .chunks(run.max(1))
-            .map(|run| run.iter().sum::<f64>().powi(2))
-            .sum();
-        let freedom = horizon.degrees_of_freedom(values.len()) as f64;
-        return Some((
-            unit * (squares * (freedom + 1.0) / freedom).sqrt() / values.len() as f64,
-            run,
-        ));
-    }
-    let horizon = horizon.of(&centred);
-    let (n, h) = (values.len() as f64, horizon as f64);
-    let lagged: f64 = (1..horizon)
-        .map(|lag| (1.0 - lag as f64 / h) * autocovariance(&centred, lag))
-        .sum();
-    let variance = (autocovariance(&centred, 0) + 2.0 * lagged).max(0.0);
-    let error = unit * (variance / (n + 1.0 - 2.0 * h + h * (h - 1.0) / n)).sqrt();
-    error.is_finite().then_some((error, horizon))
 }

@@ -3,16 +3,21 @@
 //! Cases are paired: two series passed together hold the scores of the same cases, in order.
 
 mod bootstrap;
+mod cosine;
 mod diebold_mariano;
 mod holm;
+mod long_run;
 mod means;
 mod power;
+mod resampling;
 
 pub use bootstrap::{Intervals, block_bootstrap};
 pub use diebold_mariano::{Comparison, Test, diebold_mariano};
 pub use holm::holm;
-pub use means::{Estimate, Horizon, mean, ratio};
+pub use long_run::Horizon;
+pub use means::{Estimate, by_cluster, difference, mean, ratio};
 pub use power::{CasesNeeded, Effect};
+pub use resampling::{Rejections, Resampler};
 
 /// The size of every test, and one minus the coverage of every interval.
 pub const LEVEL: f64 = 0.05;

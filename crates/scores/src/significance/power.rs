@@ -1,13 +1,18 @@
 //! How many cases a score needs to tell two forecasts apart.
 
 use distributions::special::{normal_cdf, normal_quantile};
-use distributions::{Distribution, Student};
 
-use super::LEVEL;
 use super::diebold_mariano::{Comparison, diebold_mariano, differences};
-use super::means::{Horizon, standardised};
+use super::long_run::{Horizon, critical_value};
+use super::means::standardised;
+use super::{LEVEL, cosine};
 
-const TARGET_POWER: f64 = 0.8;
+pub(super) const TARGET_POWER: f64 = 0.8;
+
+/// A tail is too heavy beyond this kurtosis, which squared normal errors (15) do not reach, ...
+const HEAVY_KURTOSIS: f64 = 30.0;
+/// ... unless there are so many cases that the variance is known to this share even so.
+const SETTLED_VARIANCE: f64 = 0.1;
 
 /// The standardised paired difference of two forecasts: its mean over its long-run sd.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -17,7 +22,12 @@ pub struct Effect {
     pub size: f64,
     /// The standard error of `size`, allowing for skewed and heavy-tailed differences.
     pub standard_error: f64,
-    cases: usize,
+    /// Whether a few cases make up so much of the variance that another sample would give quite
+    /// another effect, and no power or number of cases is to be trusted.
+    pub is_heavy_tailed: bool,
+    /// The degrees of freedom of `standard_error`.
+    freedom: usize,
+    horizon: Horizon,
 }
 
 /// The number of cases at which the two-sided test at 5 % has 80 % power.
@@ -38,13 +48,21 @@ impl Effect {
         let Comparison::Tested(test) = diebold_mariano(scores, reference, horizon) else {
             return None;
         };
-        let (cases, n) = (scores.len(), scores.len() as f64);
+        let n = scores.len() as f64;
+        // The degrees of freedom of the test, and those that its variance is worth.
+        let (freedom, worth) = match horizon {
+            Horizon::Cosine => (test.degrees_of_freedom, test.degrees_of_freedom as f64),
+            Horizon::Classical(_) => (scores.len() - 1, n / (2 * test.horizon - 1) as f64),
+            _ => (scores.len() - 1, n),
+        };
         let size = test.statistic / n.sqrt();
         if size.is_infinite() {
             return Some(Self {
                 size,
                 standard_error: 0.0,
-                cases,
+                is_heavy_tailed: false,
+                freedom,
+                horizon,
             });
         }
         let centred = standardised(&differences(scores, reference)).0;
@@ -54,46 +72,71 @@ impl Effect {
             moment(4) / moment(2).powi(2),
         );
         // The delta method for a mean over a standard deviation.
-        let variance = 1.0 - size * skewness + size * size * (kurtosis - 1.0) / 4.0;
+        let variance = 1.0 - size * skewness
+            + size * size * (kurtosis - 1.0) / 4.0
+            + size * size * (n / worth - 1.0) / 2.0;
         Some(Self {
             size,
             standard_error: (variance.max(0.0) / n).sqrt(),
-            cases,
+            is_heavy_tailed: kurtosis > HEAVY_KURTOSIS
+                && ((kurtosis - 1.0) / n).sqrt() > SETTLED_VARIANCE,
+            freedom,
+            horizon,
         })
     }
 
     /// The chance that the test, unadjusted, rejects with this many `cases`.
     pub fn power(self, cases: usize) -> f64 {
-        power(self.size, cases as f64)
+        self.power_at(self.size, cases as f64)
     }
 
     /// The cases needed for 80 % power.
     pub fn cases_needed(self) -> CasesNeeded {
-        let margin = critical_value(self.cases as f64) * self.standard_error;
+        let margin = critical_value(self.freedom as f64) * self.standard_error;
         let (least, most) = (self.size.abs() - margin, self.size.abs() + margin);
         CasesNeeded {
-            lower: cases_for(most),
-            estimate: (least > 0.0).then(|| cases_for(self.size.abs())),
-            upper: (least > 0.0).then(|| cases_for(least)),
+            lower: self.cases_for(most),
+            estimate: (least > 0.0).then(|| self.cases_for(self.size.abs())),
+            upper: (least > 0.0).then(|| self.cases_for(least)),
         }
     }
-}
 
-fn critical_value(cases: f64) -> f64 {
-    Student::new(cases - 1.0, 0.0, 1.0)
-        .map_or(f64::INFINITY, |student| student.upper_quantile(LEVEL / 2.0))
+    fn power_at(self, size: f64, cases: f64) -> f64 {
+        let freedom = match self.horizon {
+            Horizon::Cosine => cosine::most_terms(cases) as f64,
+            _ => cases - 1.0,
+        };
+        power(size, cases, freedom)
+    }
+
+    /// The least number of cases with the target power.
+    fn cases_for(self, size: f64) -> f64 {
+        // The normal approximation is too small: with n − 1 degrees of freedom, by a few cases.
+        let normal =
+            ((normal_quantile(1.0 - LEVEL / 2.0) + normal_quantile(TARGET_POWER)) / size).powi(2);
+        let start = normal.floor().max(2.0);
+        let suffices = |cases| self.power_at(size, cases) >= TARGET_POWER;
+        if start > 1e15 || (start > 1e6 && self.horizon != Horizon::Cosine) {
+            return start + 2.0;
+        }
+        let (mut too_few, mut step) = (start - 1.0, 1.0);
+        while step < start + 64.0 && !suffices(too_few + step) {
+            (too_few, step) = (too_few + step, 2.0 * step);
+        }
+        while step > 1.0 {
+            step /= 2.0;
+            too_few += if suffices(too_few + step) { 0.0 } else { step };
+        }
+        too_few + 1.0
+    }
 }
 
 /// P(|T| > critical) for a non-central t, by averaging the normal tails over the sample sd.
-fn power(size: f64, cases: f64) -> f64 {
+fn power(size: f64, cases: f64, df: f64) -> f64 {
     if cases < 2.0 {
         return 0.0;
     }
-    let (shift, critical, df) = (
-        size.abs() * cases.sqrt(),
-        critical_value(cases),
-        cases - 1.0,
-    );
+    let (shift, critical) = (size.abs() * cases.sqrt(), critical_value(df));
     let tails = |threshold: f64, spread: f64| {
         normal_cdf((shift - threshold) / spread) + normal_cdf((-shift - threshold) / spread)
     };
@@ -110,19 +153,4 @@ fn power(size: f64, cases: f64) -> f64 {
     let reach = 9.0 / df.sqrt();
     let weighted = |sd: f64| density(sd) * tails(critical * sd, 1.0);
     distributions::quadrature::integrate(weighted, (1.0 - reach).max(0.0), 1.0 + reach).min(1.0)
-}
-
-/// The least number of cases with the target power.
-fn cases_for(size: f64) -> f64 {
-    // The normal approximation is a little too small, by at most a few cases.
-    let normal =
-        ((normal_quantile(1.0 - LEVEL / 2.0) + normal_quantile(TARGET_POWER)) / size).powi(2);
-    let start = normal.floor().max(2.0);
-    if start > 1e6 {
-        return start + 2.0;
-    }
-    (0..10)
-        .map(|extra| start + f64::from(extra))
-        .find(|&cases| power(size, cases) >= TARGET_POWER)
-        .unwrap_or(start)
 }

@@ -16,6 +16,21 @@ impl Lag {
 
     /// The first cell, its partner and the length of each row of pairs.
     fn rows(self, grid: &Domain) -> impl Iterator<Item = (usize, usize, usize)> {
+        // The pairs that cross the seam of a wrapping grid lie a turn the other way in the array.
+        let across = grid
+            .wrap()
+            .filter(|wrap| self.0[wrap.axis] != 0)
+            .map(|wrap| {
+                let mut lag = self.0;
+                lag[wrap.axis] -= lag[wrap.axis].signum() * grid.shape()[wrap.axis] as isize;
+                Self(lag)
+            });
+        std::iter::once(self)
+            .chain(across)
+            .flat_map(|lag| lag.rows_within(grid))
+    }
+
+    fn rows_within(self, grid: &Domain) -> impl Iterator<Item = (usize, usize, usize)> {
         let ([nx, ny], [dx, dy]) = (grid.shape(), self.0);
         let start = |step: isize| step.max(0) as usize;
         (0..nx - dx.unsigned_abs()).map(move |x| {

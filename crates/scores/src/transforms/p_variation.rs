@@ -28,11 +28,18 @@ impl PVariation {
     }
 }
 
+/// The squares of four cells along each axis.
+fn squares_in(grid: &Domain) -> [usize; 2] {
+    [0, 1].map(|axis| grid.shape()[axis] - usize::from(!grid.wraps(axis)))
+}
+
 /// The cells (x, y), (x, y+1), (x+1, y) and (x+1, y+1) of an output cell.
 fn corners(grid: &Domain, square: usize) -> [usize; 4] {
-    let ny = grid.shape()[1];
-    let first = square + square / (ny - 1);
-    [first, first + 1, first + ny, first + ny + 1]
+    let ([nx, ny], columns) = (grid.shape(), squares_in(grid)[1]);
+    let (x, y) = (square / columns, square % columns);
+    let next = |at: usize, length: usize| if at + 1 < length { at + 1 } else { 0 };
+    let (right, up) = (next(x, nx), next(y, ny));
+    [x * ny + y, x * ny + up, right * ny + y, right * ny + up]
 }
 
 impl Transformation for PVariation {
@@ -42,7 +49,9 @@ impl Transformation for PVariation {
 
     fn output(&self, input: &Domain) -> Result<Domain> {
         input.check_fits("the p-variation", [2, 2])?;
-        let squares = input.subgrid(input.shape().map(|side| side - 1), [0.5, 0.5], [1, 1]);
+        let squares = input
+            .subgrid(squares_in(input), [0.5, 0.5], [1, 1])
+            .with_wrap(input.wrap());
         let Some(weights) = input.weights() else {
             return Ok(squares);
         };

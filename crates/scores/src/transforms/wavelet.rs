@@ -181,6 +181,10 @@ impl WaveletSpectrum {
     fn transform(self, fields: &Ensemble, mut visit: impl FnMut(usize, usize, &[f64])) {
         let ([nx, ny], members) = (fields.domain().shape(), fields.members());
         let (along_x, along_y) = ([nx, ny * members], [ny, members]);
+        let [on_x, on_y] = [0, 1].map(|axis| match fields.domain().wraps(axis) {
+            true => self.with_boundary(Boundary::Periodic),
+            false => self,
+        });
         let [smooth, detail] = self.wavelet.filters();
         // No coefficient depends on a member's offset, and without it a flat field gives exactly 0.
         let offsets = fields.cell(0).iter().cycle();
@@ -193,15 +197,15 @@ impl WaveletSpectrum {
         let (mut half, mut band) = (current.clone(), current.clone());
         for level in 0..self.levels(fields.domain()) {
             let gap = 1 << level;
-            self.filter(&current, along_x, &detail, gap, &mut half);
+            on_x.filter(&current, along_x, &detail, gap, &mut half);
             for (direction, taps) in [(0, &smooth), (2, &detail)] {
-                self.filter(&half, along_y, taps, gap, &mut band);
+                on_y.filter(&half, along_y, taps, gap, &mut band);
                 visit(level, direction, &band);
             }
-            self.filter(&current, along_x, &smooth, gap, &mut half);
-            self.filter(&half, along_y, &detail, gap, &mut band);
+            on_x.filter(&current, along_x, &smooth, gap, &mut half);
+            on_y.filter(&half, along_y, &detail, gap, &mut band);
             visit(level, 1, &band);
-            self.filter(&half, along_y, &smooth, gap, &mut current);
+            on_y.filter(&half, along_y, &smooth, gap, &mut current);
         }
     }
 

@@ -10,3 +10,4 @@ mod reference;
 mod registry;
 mod significance;
 mod transforms;
+mod wrapping;

@@ -1,5 +1,5 @@
 use scores::significance::{
-    self, Comparison, Effect, Horizon, Test, block_bootstrap, diebold_mariano, holm,
+    self, Comparison, Effect, Horizon, Resampler, Test, block_bootstrap, diebold_mariano, holm,
 };
 
 use crate::common::{assert_close, mean, normals, rng};
@@ -170,4 +170,57 @@ fn bootstrap_intervals_cover_an_autocorrelated_mean() {
     };
     // Resampling single cases would cover 74 % of the time.
     assert!((0.87..0.99).contains(&mean((0..200).map(covers))));
+}
+
+#[test]
+fn the_classical_test_falls_back_where_its_variance_is_negative() {
+    let alternating = test(&[3.0, -1.0].repeat(4), Horizon::Classical(2));
+    assert_close(alternating.statistic, 3.24037034920393, 1e-13);
+}
+
+#[test]
+fn the_ends_of_a_ratios_interval_are_where_the_test_starts_to_reject() {
+    let reference: Vec<_> = normals(&mut rng(1), 40).iter().map(|x| 2.0 + x).collect();
+    let noise = normals(&mut rng(2), 40);
+    let scores: Vec<_> = reference
+        .iter()
+        .zip(noise)
+        .map(|(b, x)| 1.3 * b + x)
+        .collect();
+    let ratio = significance::ratio(&scores, &reference, Horizon::INDEPENDENT).unwrap();
+    for end in ratio.interval.unwrap() {
+        let residuals: Vec<_> = scores
+            .iter()
+            .zip(&reference)
+            .map(|(a, b)| a - end * b)
+            .collect();
+        assert_close(test(&residuals, Horizon::INDEPENDENT).p_value, 0.05, 1e-10);
+    }
+}
+
+#[test]
+fn the_cases_needed_give_the_power_when_simulated() {
+    // Skewed differences, and normal ones for the cosine test.
+    let skewed = |seed, n| Vec::from_iter(normals(&mut rng(seed), n).iter().map(|z| 1.3 - z * z));
+    let shifted = |seed, n| Vec::from_iter(normals(&mut rng(seed), n).iter().map(|z| 0.3 + z));
+    let zeros = vec![0.0; 200_000];
+    let resampled = Resampler::new(&skewed(0, zeros.len()), &zeros, rng(0))
+        .unwrap()
+        .cases_needed(170)
+        .unwrap();
+    let power = |draw: &dyn Fn(u64) -> Vec<f64>, horizon| {
+        mean((1..=3000).map(|seed| f64::from(test(&draw(seed), horizon).p_value < 0.05)))
+    };
+    let found = power(
+        &|seed| skewed(seed, resampled as usize),
+        Horizon::INDEPENDENT,
+    );
+    assert!((found - 0.8).abs() < 0.03, "{found} at {resampled}");
+    let effect = Effect::new(&shifted(0, zeros.len()), &zeros, Horizon::Cosine).unwrap();
+    let (promised, found) = (
+        effect.power(120),
+        power(&|seed| shifted(seed, 120), Horizon::Cosine),
+    );
+    // The effect is known to 5 %, and terms are halved in one sample of ten.
+    assert!((found - promised).abs() < 0.1, "{found}, not {promised}");
 }

@@ -8,7 +8,7 @@ use crate::common::{Sandbox, assert_close, assert_has};
 
 /// Computed by R's scoringRules.
 const REFERENCE: &str = include_str!("../../../../distributions/tests/families.csv");
-/// The optional and alternative parameters, computed by `fixtures/generate.py` with SciPy.
+/// The optional and alternative parameters, computed by `fixtures/write_netcdf4.py` with SciPy.
 const OPTIONAL: &str = include_str!("../../fixtures/parameters.csv");
 
 /// A family, its parameters, the observation, the CRPS and the log score.

@@ -5,8 +5,10 @@ use std::f64::consts::LN_2;
 use super::netcdf::Nc;
 use super::{Files, crps};
 
+type Store = fn(f64) -> f64;
+
 /// The ways to store tenths, with what each stores for one tenth and what it then reads as.
-const STORAGE: [(&str, &str, f64, fn(f64) -> f64); 4] = [
+const STORAGE: [(&str, &str, f64, Store); 4] = [
     ("f4", "", 0.1, |tenths| f64::from((tenths / 10.0) as f32)),
     ("i2", "scale_factor=f8:0.1", 1.0, |tenths| tenths * 0.1),
     ("i2", "scale_factor=f4:0.1", 1.0, |tenths| {

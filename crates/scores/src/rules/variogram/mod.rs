@@ -217,7 +217,7 @@ impl Rule for Variogram {
     fn properties(&self) -> Properties {
         Properties {
             numbers_cells: self.weights.is_matrix(),
-            ..Properties::default()
+            ..self.estimator.properties()
         }
     }
 }

@@ -207,10 +207,17 @@ impl<'a> Pairs<'a> {
     /// One run per lag and row.
     fn lags(&self, mut visit: impl FnMut(PairRun)) {
         let [nx, ny] = self.domain.shape();
-        let reach = |side: usize| (side - 1).min(self.max_distance as usize) as isize;
-        for dx in 0..=reach(nx) {
-            for dy in (-reach(ny)..=reach(ny)).filter(|&dy| dx > 0 || dy > 0) {
+        // A long lag along an axis that wraps is a short one the other way round.
+        let reach = |axis: usize, side: usize| match self.domain.wraps(axis) {
+            true => side as isize - 1,
+            false => (side - 1).min(self.max_distance as usize) as isize,
+        };
+        for dx in 0..=reach(0, nx) {
+            for dy in (-reach(1, ny)..=reach(1, ny)).filter(|&dy| dx > 0 || dy > 0) {
                 let weight = self.weight_at([dx as f64, dy as f64]);
+                if weight == 0.0 {
+                    continue;
+                }
                 let (start, len) = ((-dy).max(0) as usize, ny - dy.unsigned_abs());
                 for x in 0..nx - dx as usize {
                     let first = x * ny + start;
@@ -253,7 +260,8 @@ impl<'a> Pairs<'a> {
         }
     }
 
-    fn weight_at(&self, [dx, dy]: [f64; 2]) -> f64 {
+    fn weight_at(&self, separation: [f64; 2]) -> f64 {
+        let [dx, dy] = self.domain.shortest(separation);
         let length = |[a, b]: [f64; 2]| (a * a + b * b).sqrt();
         match self.scheme {
             _ if length([dx, dy]) > self.max_distance => 0.0,

@@ -1,0 +1,74 @@
+//! Whether a score means what it should for the laws at hand.
+
+use distributions::{Distribution, Kind};
+
+use super::{Score, apply_to_field};
+use crate::{Field, Law, Margin, Result};
+
+/// The quantiles at which a density is examined.
+const PROBES: u32 = 400;
+
+impl Score {
+    /// Whether it is proper among forecasts like `law`, whose first location stands for all.
+    pub fn is_proper_among(&self, law: &Law) -> bool {
+        let properties = self.properties();
+        let is_smooth = || {
+            let seen = self.transformed(law)?;
+            let cell = seen.domain().present().next().unwrap_or(0);
+            seen.with_margin(cell, |margin| Ok(is_smooth(&**margin.distribution()?)))
+        };
+        // A weight cuts the density off.
+        !properties.needs_smooth_densities
+            || (properties.weights.is_empty() && is_smooth().unwrap_or(true))
+    }
+
+    /// Whether it is proper for observations from `truth`.
+    pub fn is_proper_under(&self, truth: &Law) -> bool {
+        !self.properties().needs_normal_truth
+            || self
+                .transformed(truth)
+                .is_ok_and(|seen| seen.joint().is_ok())
+    }
+
+    /// For a rule that reads densities, the locations at which it reads a probability of `law`,
+    /// and those at which it reads a density. The two have different units.
+    pub fn masses_and_densities(&self, law: &Law, observed: &Field) -> Result<[usize; 2]> {
+        let (steps, weights) = (self.split_steps().0, self.rule.properties().weights);
+        let (law, observed) = (
+            super::exact::push_forward(steps, law)?,
+            apply_to_field(steps, observed)?,
+        );
+        let mut counts = [0; 2];
+        for cell in law.domain().present() {
+            let y = observed.values()[cell];
+            if weights.iter().all(|weight| weight.at(y) > 0.0) {
+                let by_mass = |margin: Margin| Ok(is_mass_at(&**margin.distribution()?, y));
+                counts[usize::from(!law.with_margin(cell, by_mass)?)] += 1;
+            }
+        }
+        Ok(counts)
+    }
+}
+
+/// Goes by the kind and the ends too, since a mass may be too small to be a number.
+fn is_mass_at(law: &dyn Distribution, y: f64) -> bool {
+    match law.kind() {
+        Kind::Continuous => false,
+        Kind::Discrete => true,
+        Kind::Mixed => law.mass(y) > 0.0 || <[f64; 2]>::from(law.support()).contains(&y),
+    }
+}
+
+/// Whether the density covers the line and has no kink, which would break E p″/p = 0.
+fn is_smooth(law: &dyn Distribution) -> bool {
+    if law.kind() != Kind::Continuous || law.support() != (f64::NEG_INFINITY, f64::INFINITY) {
+        return false;
+    }
+    let points =
+        (0..PROBES).map(|index| law.quantile((f64::from(index) + 0.5) / f64::from(PROBES)));
+    let (information, curvature) = (points.filter_map(|x| law.log_density_derivatives(x)))
+        .fold((0.0, 0.0), |sums, (slope, curvature)| {
+            (sums.0 + slope * slope, sums.1 + curvature)
+        });
+    information + curvature <= 0.5 * information
+}

@@ -1,0 +1,53 @@
+//! Telling when a baseline differs because a later release corrected its numbers.
+
+use report::StudyKind;
+use serde_json::Value;
+
+use crate::manifest::Manifest;
+
+/// The first version with the numbers of today.
+const CORRECTED_IN: [u64; 3] = [0, 1, 1];
+
+/// What corrections can change in a field study. In a data study, they can change any table.
+const FIELD_TABLES: [&str; 3] = ["tests", "power", "repetitions"];
+
+/// The way to the list of corrections, if nothing but the version can explain the `changed` tables.
+pub(super) fn pointer(old: &Manifest, new: &Manifest, changed: &[&str]) -> Option<String> {
+    let version: Vec<u64> = old
+        .version
+        .split('.')
+        .map_while(|part| part.parse().ok())
+        .collect();
+    let may_be_corrected = |table: &&str| match new.presentation.kind {
+        StudyKind::Data => true,
+        StudyKind::Field => FIELD_TABLES.contains(table),
+        _ => false,
+    };
+    let is_cause = version[..] < CORRECTED_IN[..]
+        && (!changed.is_empty() && changed.iter().all(may_be_corrected))
+        && old.inputs == new.inputs
+        && without_upgrade_keys(&old.config) == without_upgrade_keys(&new.config);
+    is_cause.then(|| {
+        format!(
+            "results of this kind were corrected after version {}; docs/upgrading.md lists them, and how to get the old numbers",
+            old.version
+        )
+    })
+}
+
+/// A config less the keys that bring old numbers back, of which a user may have set only some.
+fn without_upgrade_keys(config: &Value) -> Value {
+    let mut config = config.clone();
+    if let Some(root) = config.as_object_mut() {
+        root.retain(|key, _| key != "variance" && key != "wrap");
+    }
+    let blocks = config.get_mut("score").and_then(Value::as_array_mut);
+    for block in blocks
+        .into_iter()
+        .flatten()
+        .filter_map(Value::as_object_mut)
+    {
+        block.remove("ratio");
+    }
+    config
+}

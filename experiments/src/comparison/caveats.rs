@@ -1,0 +1,240 @@
+//! What casts doubt on a comparison of two forecasts, or voids it, and the remedy.
+
+use scores::significance::{Comparison as Outcome, Horizon, LEVEL};
+
+use super::{Comparison, Members, Paired, Series};
+
+/// Below this many dates for each step of a stated horizon, the classical test is too ready to reject.
+const DATES_PER_HORIZON: usize = 15;
+
+#[derive(Clone, Default)]
+pub(crate) struct Caveats {
+    sentences: Vec<String>,
+    /// Whether a verdict would mean nothing.
+    pub(super) is_void: bool,
+}
+
+impl Caveats {
+    fn add(&mut self, is_void: bool, sentence: String) {
+        self.is_void |= is_void;
+        if !self.sentences.contains(&sentence) {
+            self.sentences.push(sentence);
+        }
+    }
+
+    pub(super) fn text(&self) -> String {
+        self.sentences.join(" ")
+    }
+}
+
+impl Comparison {
+    /// All that is to be said of two forecasts under a score. `totals` are those of all cases.
+    pub(super) fn caveats(
+        &self,
+        series: &Series,
+        totals: &[f64],
+        score: usize,
+        pair: [usize; 2],
+        paired: &Paired,
+    ) -> Caveats {
+        let mut caveats = Caveats::default();
+        for term in self.scores.singles_in(score) {
+            self.check_propriety(term, pair, &mut caveats);
+            self.check_members(totals, term, pair, &mut caveats);
+            self.check_forms(totals, term, pair, &mut caveats);
+        }
+        self.check_undefined(series, score, pair, paired, &mut caveats);
+        check_cases(paired, &mut caveats);
+        caveats
+    }
+
+    /// Notes on means that are not what their score's name suggests.
+    pub(crate) fn approximations(&self) -> impl Iterator<Item = String> {
+        let integrates = self
+            .properties
+            .iter()
+            .any(|properties| properties.reads_all_quantiles);
+        (self.forecasts.iter())
+            .filter(move |forecast| integrates && forecast.traits.quantile_levels.is_some())
+            .map(|forecast| format!("`{}` gives only quantiles, so its CRPS is an approximation; the interval and quantile scores are exact.", forecast.about.name))
+    }
+
+    fn check_propriety(&self, score: usize, pair: [usize; 2], caveats: &mut Caveats) {
+        let named = &self.scores.scores[score];
+        if !named.single().is_none_or(scores::Score::is_proper) {
+            caveats.add(false, "The rule is improper, so it can prefer a wrong forecast to the truth; rank by a proper one.".into());
+        }
+        if pair
+            .iter()
+            .any(|&forecast| self.forecasts[forecast].is_outside[score])
+        {
+            caveats.add(true, "The rule is proper only among smooth densities on the whole line, which these forecasts are not; use the log score or the CRPS.".into());
+        }
+        let of_normals = |doubt| {
+            format!(
+                "The rule is proper only for a normal truth, {doubt}; use `multivariate-dawid-sebastiani` or `energy`."
+            )
+        };
+        match &self.suits_truth {
+            Some(suits) if !suits[score] => {
+                caveats.add(true, of_normals("and what it scores here is not normal"))
+            }
+            None if self.properties[score].needs_normal_truth => {
+                caveats.add(false, of_normals("which data need not have"))
+            }
+            _ => {}
+        }
+    }
+
+    fn check_members(&self, totals: &[f64], score: usize, pair: [usize; 2], caveats: &mut Caveats) {
+        let (properties, names) = (
+            &self.properties[score],
+            pair.map(|forecast| self.name(forecast)),
+        );
+        let sizes = pair.map(|forecast| self.size(totals, score, forecast));
+        if properties.is_fair {
+            for (forecast, _) in pair
+                .into_iter()
+                .zip(sizes)
+                .filter(|(_, size)| size.is_some())
+            {
+                let what = match self.forecasts[forecast].traits.members {
+                    Members::Quantiles => "quantiles",
+                    Members::Reordered if properties.joins_cells => "reordered",
+                    _ => continue,
+                };
+                caveats.add(true, format!(
+                    "The members of `{}` are {what}, not independent draws, so this estimator flatters them; use `estimator = \"empirical\"` with ensembles of one size.",
+                    self.name(forecast)
+                ));
+            }
+            return;
+        }
+        // One member is a point forecast, which is meant to be judged as it stands.
+        let counts = sizes.map(|size| size.map(|size| size.kept));
+        let whole = |forecast: usize| self.forecasts[forecast].members != Some(1);
+        if counts[0] == counts[1] || !pair.into_iter().all(whole) {
+            return;
+        }
+        let fair = if properties.has_fair_form {
+            "set `estimator = \"fair\"`, or "
+        } else {
+            ""
+        };
+        let lost = sizes.map(|size| size.map_or(0.0, |size| size.lost_share));
+        if lost[0] != lost[1] {
+            let loser = usize::from(lost[1] > lost[0]);
+            return caveats.add(lost[loser] > 0.5, format!(
+                "`{}` loses {:.0} % of its members to gaps at single locations, and fewer members score worse; {fair}fill the gaps, or `mask` those locations.",
+                names[loser],
+                (100.0 * lost[loser]).max(1.0)
+            ));
+        }
+        let shown = |count: f64| (100.0 * count).round() / 100.0;
+        match (counts, names) {
+            ([Some(a), Some(b)], [first, second]) => caveats.add(false, format!(
+                "`{first}` has {} members and `{second}` {}, and fewer members score worse; {fair}give both as many.",
+                shown(a),
+                shown(b)
+            )),
+            ([Some(count), None], [sampled, exact]) | ([None, Some(count)], [exact, sampled]) if properties.has_fair_form => {
+                caveats.add(false, format!(
+                    "`{sampled}` pays for having {} members, and `{exact}` is scored exactly; to judge the distribution behind the members, set `estimator = \"fair\"`.",
+                    shown(count)
+                ));
+            }
+            _ => {}
+        }
+    }
+
+    /// Whether the score is the same function of both forecasts.
+    fn check_forms(&self, totals: &[f64], score: usize, pair: [usize; 2], caveats: &mut Caveats) {
+        let [first, second] = pair.map(|forecast| self.name(forecast));
+        let levels = pair.map(|forecast| &self.forecasts[forecast].traits.quantile_levels);
+        if self.properties[score].reads_all_quantiles && levels[0] != levels[1] {
+            caveats.add(true, format!(
+                "The CRPS of a set of quantiles is another score, and `{first}` and `{second}` do not give the same set; use the `quantile` or `interval` score, or the same levels."
+            ));
+        }
+        // An undefined case lowers one count, but only a change of units trades one for the other.
+        let [a, b] = pair.map(|forecast| self.masses_and_densities(totals, score, forecast));
+        if (a[0] - b[0]) * (a[1] - b[1]) < 0.0 {
+            let (by_mass, by_density) = if a[0] > b[0] {
+                (first, second)
+            } else {
+                (second, first)
+            };
+            caveats.add(true, format!(
+                "At some observations `{by_mass}` gives a probability and `{by_density}` a density, which depends on the units; use the CRPS, or give both a mass at the same points."
+            ));
+        }
+    }
+
+    /// Cases that only one forecast fails on are left out, which rewards the failure.
+    fn check_undefined(
+        &self,
+        series: &Series,
+        score: usize,
+        pair: [usize; 2],
+        paired: &Paired,
+        caveats: &mut Caveats,
+    ) {
+        let values = pair.map(|forecast| series.of(score, forecast));
+        let defined = values
+            .each_ref()
+            .map(|values| values.iter().filter(|value| !value.is_nan()).count());
+        if defined == [paired.len(); 2] {
+            return;
+        }
+        let finite = values
+            .iter()
+            .flatten()
+            .copied()
+            .filter(|value| value.is_finite());
+        let worst = finite.fold(f64::NAN, f64::max);
+        let charged = [0, 1].map(|side| {
+            let charge = |(own, other): (&f64, &f64)| {
+                if own.is_nan() && !other.is_nan() {
+                    worst
+                } else {
+                    *own
+                }
+            };
+            Vec::from_iter(values[side].iter().zip(&values[1 - side]).map(charge))
+        });
+        let leaning = |outcome| match outcome {
+            Outcome::Tested(test) if test.p_value < LEVEL => Some(test.difference < 0.0),
+            _ => None,
+        };
+        let is_void = match paired.test() {
+            Outcome::Identical => true,
+            tested @ Outcome::Tested(_) => {
+                leaning(tested) != leaning(series.pair(pair, &charged[0], &charged[1]).test())
+            }
+            _ => false,
+        };
+        for side in (0..2).filter(|side| defined[1 - side] > paired.len()) {
+            caveats.add(is_void, format!(
+                "`{}` has no score in {} of the cases that `{}` has one in, and leaving them out flatters it; use a score that is always defined, such as a threshold-weighted one.",
+                self.name(pair[side]),
+                defined[1 - side] - paired.len(),
+                self.name(pair[1 - side])
+            ));
+        }
+    }
+}
+
+fn check_cases(paired: &Paired, caveats: &mut Caveats) {
+    if paired.has_constant_difference() {
+        caveats.add(false, "The difference is the same in every case, so the test takes it as certain; if rare events could change it, add cases until some occur.".into());
+    }
+    match (paired.horizon, paired.dates()) {
+        (_, 1) if paired.len() > 1 => {
+            caveats.add(false, "The cases share one date, so nothing shows how scores vary between dates; add dates, or leave the date out of `columns.case`.".into());
+        }
+        (Horizon::Classical(horizon @ 3..), dates) if dates < DATES_PER_HORIZON.saturating_mul(horizon) => caveats.add(false, format!(
+            "With fewer than {DATES_PER_HORIZON} dates for each of the {horizon} steps of `horizon`, the test rejects too often; add dates, or leave `horizon` out."
+        )),
+        _ => {}
+    }
+}

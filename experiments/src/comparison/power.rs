@@ -1,0 +1,106 @@
+//! `power.csv`: the cases that each score needs to tell each forecast from the reference.
+
+use rayon::prelude::*;
+use scores::significance::{Comparison as Outcome, Effect, Resampler};
+use tables::{Cell, Table};
+
+use super::tests_table::NOT_COMPARABLE;
+use super::{Comparison, Paired, Series};
+use crate::stream::{Purpose, Seed};
+use crate::study::row;
+
+const COLUMNS: &[&str] = &[
+    "score",
+    "forecast",
+    "effect",
+    "power",
+    "cases_needed",
+    "cases_needed_lower",
+    "cases_needed_upper",
+    "answer",
+    "effect_mcse",
+    "heavy_tailed",
+    "resampled_size",
+    "resampled_power",
+    "resampled_wrong_way",
+    "resampled_cases_needed",
+];
+
+impl Comparison {
+    /// The resampled power is for `size` cases, or else for as many as there are.
+    pub(crate) fn power(
+        &self,
+        series: &Series,
+        totals: &[f64],
+        seed: Seed,
+        size: Option<usize>,
+    ) -> Table {
+        let row = |(score, forecast): (usize, usize)| {
+            let paired = series.paired(score, forecast, self.reference);
+            let is_void = self
+                .caveats(series, totals, score, [forecast, self.reference], &paired)
+                .is_void;
+            let without = |effect: Option<f64>, answer: &str| {
+                let none = None::<f64>;
+                row![effect, effect, none, none, none, answer]
+            };
+            let cells = match paired.effect() {
+                _ if is_void => without(None, NOT_COMPARABLE),
+                Some(effect) => {
+                    let rng = seed.stream(Purpose::Resampling, self.name(forecast), 0);
+                    let resampled = resampled(&paired, effect, size.unwrap_or(paired.len()), rng);
+                    [by_formula(&paired, effect), resampled.unwrap_or_default()].concat()
+                }
+                None if paired.test() == Outcome::Identical => without(Some(0.0), "identical"),
+                None => without(None, "undefined"),
+            };
+            let mut row = [self.key(score, forecast), cells].concat();
+            row.resize(COLUMNS.len(), Cell::default());
+            row
+        };
+        let cells: Vec<_> = self
+            .cells()
+            .filter(|cell| cell.1 != self.reference)
+            .collect();
+        let mut table = Table::new("power", COLUMNS);
+        let rows: Vec<_> = cells.into_par_iter().map(row).collect();
+        rows.into_iter().for_each(|row| table.push(row));
+        table
+    }
+}
+
+/// In cases, though the `effect` is that of a date.
+fn by_formula(paired: &Paired, effect: Effect) -> Vec<Cell> {
+    let (needed, per_date) = (
+        effect.cases_needed(),
+        paired.len() as f64 / paired.dates() as f64,
+    );
+    let cases = |dates: f64| (dates * per_date).ceil();
+    let (estimate, lower) = (needed.estimate.map(cases), cases(needed.lower));
+    row![
+        effect.size / per_date.sqrt(),
+        effect.power(paired.dates()),
+        estimate,
+        lower,
+        needed.upper.map(cases),
+        estimate.map_or(format!("more than {}", lower - 1.0), |cases| cases
+            .to_string()),
+        effect.standard_error / per_date.sqrt(),
+        effect.is_heavy_tailed
+    ]
+}
+
+/// Only independent cases can be drawn one by one.
+fn resampled(
+    paired: &Paired,
+    effect: Effect,
+    size: usize,
+    rng: rand_chacha::ChaCha8Rng,
+) -> Option<Vec<Cell>> {
+    let [own, reference] = Some(&paired.cases).filter(|_| paired.is_independent())?;
+    let mut resampler = Resampler::new(own, reference, rng)?;
+    let rejections = resampler.rejections(size as u64);
+    let needed =
+        (effect.cases_needed().estimate).and_then(|guess| resampler.cases_needed(guess as u64));
+    Some(row![size, rejections.power, rejections.wrong_way, needed])
+}

@@ -1,0 +1,88 @@
+//! What the cases show of each forecast, for the caveats: sums that follow the diagnostics' totals.
+
+use scores::{Field, Law, Score};
+
+use super::Comparison;
+use crate::score_set::Method;
+use crate::study::Block;
+
+/// Per forecast: its cases, its members omitted, and how many of those were only incomplete.
+const MEMBER_TALLIES: usize = 3;
+
+/// The size of an ensemble as it was scored.
+#[derive(Clone, Copy)]
+pub(super) struct Size {
+    /// On average over the cases.
+    pub(super) kept: f64,
+    /// Of the members that had any value.
+    pub(super) lost_share: f64,
+}
+
+impl Comparison {
+    /// The length of the totals that a comparison takes, at the start of a block's.
+    pub(crate) fn totals(&self) -> usize {
+        self.tallies_of(self.forecasts.len())
+    }
+
+    fn tallies_of(&self, forecast: usize) -> usize {
+        self.diagnostic_totals() + forecast * (MEMBER_TALLIES + 2 * self.scores.len())
+    }
+
+    /// Records one case of a forecast whose file may lack members.
+    pub(crate) fn tally_members(
+        &self,
+        forecast: usize,
+        omitted: usize,
+        incomplete: usize,
+        block: &mut Block,
+    ) {
+        let sums = block.totals[self.tallies_of(forecast)..].iter_mut();
+        sums.zip([1, omitted, incomplete])
+            .for_each(|(sum, count)| *sum += count as f64);
+    }
+
+    /// `None` if the score takes the forecast as a distribution.
+    pub(super) fn size(&self, totals: &[f64], score: usize, forecast: usize) -> Option<Size> {
+        let contender = &self.forecasts[forecast];
+        let members = contender
+            .members
+            .filter(|_| contender.methods[score] == Some(Method::Ensemble))?;
+        let [cases, omitted, incomplete] =
+            [0, 1, 2].map(|at| totals[self.tallies_of(forecast) + at]);
+        let (kept, lost) = (
+            members as f64 - omitted / cases.max(1.0),
+            incomplete / cases.max(1.0),
+        );
+        Some(Size {
+            kept,
+            lost_share: lost / (kept + lost),
+        })
+    }
+
+    /// Records where one case was scored by a probability, and where by a density.
+    pub(super) fn tally_masses(
+        &self,
+        (index, score): (usize, &Score),
+        forecast: usize,
+        law: &Law,
+        observed: &Field,
+        block: &mut Block,
+    ) {
+        let counts = score
+            .masses_and_densities(law, observed)
+            .unwrap_or_default();
+        let sums =
+            block.totals[self.tallies_of(forecast) + MEMBER_TALLIES + 2 * index..].iter_mut();
+        sums.zip(counts)
+            .for_each(|(sum, count)| *sum += count as f64);
+    }
+
+    pub(super) fn masses_and_densities(
+        &self,
+        totals: &[f64],
+        score: usize,
+        forecast: usize,
+    ) -> [f64; 2] {
+        [0, 1].map(|at| totals[self.tallies_of(forecast) + MEMBER_TALLIES + 2 * score + at])
+    }
+}

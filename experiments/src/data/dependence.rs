@@ -1,0 +1,141 @@
+//! How the cases of a data study depend on each other, and so how variances are found.
+
+use arrays::Dataset;
+use scores::significance::Horizon;
+
+use crate::Result;
+use crate::comparison::Series;
+use crate::config::Node;
+
+/// How many cases are looked at to find the length of a run.
+const RUN_SAMPLE: usize = 10_000;
+
+/// Below this many dates the cosine test has one or two degrees of freedom.
+const FEW_DATES: usize = 21;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Variance {
+    /// Over dates: by cosines, or by the classical test if a horizon is stated.
+    #[default]
+    Cosine,
+    /// Over the cases as they come, with Bartlett weights and bootstrap intervals.
+    Bartlett,
+}
+
+pub(super) struct Dependence {
+    pub(super) variance: Variance,
+    horizon: Option<usize>,
+}
+
+impl Dependence {
+    pub(super) fn read(root: &Node) -> Result<Self> {
+        let horizon = |node: &Node| match node.text() {
+            Ok(_) => node.choice(&[("auto", None), ("automatic", None)]),
+            Err(_) => node.count().map(Some),
+        };
+        let variances = [
+            ("cosine", Variance::Cosine),
+            ("bartlett", Variance::Bartlett),
+        ];
+        Ok(Self {
+            variance: root
+                .optional("variance", |node| node.choice(&variances))?
+                .unwrap_or_default(),
+            horizon: root.optional("horizon", horizon)?.flatten(),
+        })
+    }
+
+    pub(super) fn check(&self, root: &Node, dataset: &Dataset) -> Result<()> {
+        match (self.horizon, dataset.case_count()) {
+            (Some(horizon @ 2..), cases) if horizon >= cases => Err(root
+                .at("horizon")
+                .must_be(&format!("below the number of cases, {cases}"))),
+            _ => Ok(()),
+        }
+    }
+
+    /// Of dates, or under Bartlett weights of these `cases`.
+    fn horizon(&self, dataset: &Dataset, cases: &[usize]) -> Horizon {
+        match (self.variance, self.horizon) {
+            (_, Some(1)) => Horizon::INDEPENDENT,
+            (Variance::Cosine, Some(horizon)) => Horizon::Classical(horizon),
+            (Variance::Cosine, None) if dataset.clock().is_ordered => Horizon::Cosine,
+            (Variance::Cosine, None) => Horizon::INDEPENDENT,
+            (Variance::Bartlett, Some(horizon)) => Horizon::Fixed(horizon),
+            (Variance::Bartlett, None) => {
+                let keys: Vec<_> = cases
+                    .iter()
+                    .take(RUN_SAMPLE)
+                    .map(|&case| dataset.timing(case).first_key)
+                    .collect();
+                let runs = keys.chunk_by(u64::eq).count();
+                Horizon::AutomaticInRuns((keys.len() as f64 / runs as f64).round() as usize)
+            }
+        }
+    }
+
+    /// Some `cases` of `all`, with their dependence.
+    pub(super) fn select<'a>(
+        &self,
+        dataset: &Dataset,
+        all: &Series<'a>,
+        cases: Vec<usize>,
+    ) -> Series<'a> {
+        let dates: Vec<_> = cases
+            .iter()
+            .map(|&case| dataset.timing(case).date)
+            .collect();
+        let ranks =
+            (self.variance == Variance::Cosine && !dates.is_sorted_by(u64::lt)).then(|| {
+                let distinct = distinct(dates.clone());
+                dates
+                    .iter()
+                    .map(|date| distinct.partition_point(|other| other < date))
+                    .collect()
+            });
+        let horizon = self.horizon(dataset, &cases);
+        all.only(cases, horizon, ranks)
+    }
+
+    /// For the facts of the design.
+    pub(super) fn describe(&self, dataset: &Dataset) -> String {
+        let (clock, dates) = (dataset.clock(), count_dates(dataset));
+        let reach = match self.horizon {
+            Some(horizon) => format!("horizon {horizon}"),
+            None if self.variance == Variance::Bartlett => "horizon chosen from the data".into(),
+            None if clock.is_ordered => "found from the data".into(),
+            None => "none, for want of an order".into(),
+        };
+        let keys = clock.keys.join(" and ");
+        match self.variance {
+            Variance::Bartlett => format!("{reach}, with Bartlett weights"),
+            Variance::Cosine if dates < dataset.case_count() => {
+                format!("{reach}, over {dates} clusters by {keys}")
+            }
+            Variance::Cosine => reach,
+        }
+    }
+
+    /// A warning that a test will find little.
+    pub(super) fn note(&self, dataset: &Dataset) -> Option<String> {
+        let dates = count_dates(dataset);
+        (self.horizon(dataset, &[]) == Horizon::Cosine && (2..FEW_DATES).contains(&dates)).then(|| {
+            format!("With {dates} dates, a test that allows for autocorrelation finds only large differences. If the dates are independent, set `horizon = 1`.")
+        })
+    }
+}
+
+fn distinct(mut dates: Vec<u64>) -> Vec<u64> {
+    dates.sort_unstable();
+    dates.dedup();
+    dates
+}
+
+fn count_dates(dataset: &Dataset) -> usize {
+    distinct(
+        (0..dataset.case_count())
+            .map(|case| dataset.timing(case).date)
+            .collect(),
+    )
+    .len()
+}
