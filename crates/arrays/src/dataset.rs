@@ -8,8 +8,11 @@ use crate::align::{
 };
 use crate::case::{Case, Field, SparseCase};
 use crate::error::{Error, Result, bail, error};
-use crate::input::{Input, Purpose, Request, check_case_size};
-use crate::{Clock, Layout, Missing, Options, Reading, Source, Timing, Weights, reading, units};
+use crate::input::{Input, Request, check_case_size};
+use crate::source::Purpose;
+use crate::{
+    Clock, Layout, Missing, Options, Reading, Source, Timing, Weights, reading, roles, units,
+};
 
 /// Observations and forecasts with their cases and locations matched.
 ///
@@ -47,13 +50,13 @@ impl Dataset {
     /// If a file is unreadable or ambiguous, or the files do not fit together.
     pub fn open(observations: &Source, forecasts: &[Source], options: &Options) -> Result<Self> {
         let group_by = options.group_by.as_deref();
-        let mut inputs = vec![Input::open(Request {
+        let mut inputs = vec![roles::open(Request {
             group_by,
             forecasts,
             ..Request::new(observations, Purpose::Observations)
         })?];
         for forecast in forecasts {
-            let input = Input::open(Request {
+            let input = roles::open(Request {
                 group_by,
                 calendar: inputs[0].cases.calendar,
                 observations: Some(&inputs[0]),

@@ -12,6 +12,7 @@ pub struct Error {
     path: Option<PathBuf>,
     place: Option<String>,
     message: String,
+    is_unreadable: bool,
 }
 
 impl Error {
@@ -20,11 +21,29 @@ impl Error {
         self.path.as_deref()
     }
 
+    /// The place in that file, such as a row and a column.
+    pub fn place(&self) -> Option<&str> {
+        self.place.as_deref()
+    }
+
+    /// Whether the file is absent or damaged, so that no setting can help.
+    pub fn is_unreadable(&self) -> bool {
+        self.is_unreadable
+    }
+
+    pub(crate) fn in_the_bytes(self) -> Self {
+        Self {
+            is_unreadable: true,
+            ..self
+        }
+    }
+
     pub(crate) fn new(message: impl Into<String>) -> Self {
         Self {
             path: None,
             place: None,
             message: message.into(),
+            is_unreadable: false,
         }
     }
 
@@ -44,6 +63,7 @@ impl Error {
         Self::new(format!(
             "the file is truncated or damaged ({cause}); copy or save it again"
         ))
+        .in_the_bytes()
     }
 }
 

@@ -1,34 +1,18 @@
 //! One source as a reader hands it over: labelled axes, and values that can be read by case.
 
-use std::fs::File;
-use std::io::{Read, Seek};
 use std::path::PathBuf;
 
-use crate::calendar::Calendar;
-use crate::date::DateStyle;
-use crate::error::{Error, Result, bail, error};
-use crate::label::Label;
-use crate::reading::is_same_file;
-use crate::{Precision, Role, Source, array, names, table};
+use crate::error::{Error, Result};
+use crate::labels::calendar::Calendar;
+use crate::labels::date::DateStyle;
+use crate::labels::label::Label;
+use crate::labels::names;
+use crate::source::Purpose;
+use crate::store::is_same_file;
+use crate::{Precision, Role, Source};
 
 /// The most values that one file may give for one case: 2 GiB of them.
 const MAX_VALUES_PER_CASE: usize = 1 << 28;
-
-/// What a source is read for.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Purpose {
-    Observations,
-    Forecast,
-    Weights,
-    Mask,
-}
-
-impl Purpose {
-    /// Whether there is one value per location, whatever the case.
-    pub(crate) fn is_map(self) -> bool {
-        matches!(self, Self::Weights | Self::Mask)
-    }
-}
 
 /// What a reader is asked for.
 #[derive(Clone, Copy)]
@@ -120,34 +104,6 @@ pub(crate) struct Content {
 impl Input {
     pub(crate) fn holds_parameters(&self) -> bool {
         !self.content.parameters.is_empty()
-    }
-
-    pub(crate) fn open(request: Request) -> Result<Self> {
-        Self::open_by_format(request).map_err(|error| error.in_file(&request.source.path))
-    }
-
-    fn open_by_format(request: Request) -> Result<Self> {
-        if request.purpose != Purpose::Forecast && !request.source.parameters.is_empty() {
-            bail!("only a forecast can have parameters");
-        }
-        let unreadable = |cause| error!("cannot read the file ({cause}); check the path");
-        let mut file = File::open(&request.source.path).map_err(unreadable)?;
-        let mut magic = Vec::new();
-        file.by_ref()
-            .take(8)
-            .read_to_end(&mut magic)
-            .map_err(unreadable)?;
-        file.rewind().map_err(unreadable)?;
-        match magic[..] {
-            [] => bail!("the file is empty"),
-            [0x93, b'N', b'U', b'M', ..] => array::read_npy(file, request),
-            [b'P', b'K', 3 | 5, ..] => array::read_npz(file, request),
-            [b'C', b'D', b'F', 1 | 2 | 5, ..] | [0x89, b'H', b'D', b'F', ..] => {
-                array::read_netcdf(file, request)
-            }
-            [b'G', b'R', b'I', b'B', ..] => bail!("this is a GRIB file; convert it to NetCDF"),
-            _ => table::read(file, request),
-        }
     }
 }
 

@@ -14,28 +14,23 @@
 //! # Ok::<(), arrays::Error>(())
 //! ```
 //!
-//! Inside, `table` (CSV) and `array` (NetCDF, NumPy) each turn one source into an `Input`, and
-//! `align` matches inputs without knowing their format.
+//! Inside, each layer knows only those before it: `store` finds the bytes, `formats` decodes them,
+//! `roles` makes an `Input` of one source, and `align` matches inputs without knowing their format.
 
 mod align;
-mod array;
-mod calendar;
 mod case;
 mod dataset;
-mod date;
-mod duration;
 mod error;
+mod formats;
 mod input;
-mod label;
+mod labels;
 mod layout;
-mod names;
-mod numbered;
 mod options;
-mod parameters;
 mod precision;
 mod reading;
+mod roles;
 mod source;
-mod table;
+mod store;
 mod units;
 
 pub use align::{Clock, Timing};

@@ -1,12 +1,13 @@
 //! The account of a file: what was read from it, and what was not.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use crate::Precision;
 use crate::error::quoted;
 use crate::input::{Content, Input, Space};
-use crate::label::Label;
-use crate::numbered::abridged;
+use crate::labels::label::Label;
+use crate::roles::numbered::abridged;
+use crate::store::is_same_file;
 
 /// What was read from one source.
 #[derive(Clone, Debug, PartialEq)]
@@ -87,13 +88,6 @@ fn extent(Input { cases, space, .. }: &Input) -> String {
         counted(cases.count, "case"),
         locations(space)
     )
-}
-
-/// Whether two paths lead to one file.
-pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
-    a == b
-        || a.canonicalize()
-            .is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
 }
 
 /// Names the numbers in a file that no source reads.

@@ -209,3 +209,19 @@ keywords! {
         YearFirst = "ymd",
     }
 }
+
+/// What a source is read for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    Observations,
+    Forecast,
+    Weights,
+    Mask,
+}
+
+impl Purpose {
+    /// Whether there is one value per location, whatever the case.
+    pub(crate) fn is_map(self) -> bool {
+        matches!(self, Self::Weights | Self::Mask)
+    }
+}

@@ -1,7 +1,7 @@
 //! What files say their values are, and where that should worry a user.
 
 use crate::input::Content;
-use crate::names::{self, DIRECTION};
+use crate::labels::names::{self, DIRECTION};
 
 /// The remarks on a file's values, set against the observations'.
 pub(crate) fn remarks(own: &Content, observed: &Content) -> Vec<String> {

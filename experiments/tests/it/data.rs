@@ -38,11 +38,11 @@ fn the_reference_study_from_arrays_and_from_tables() {
     ];
     for overrides in [&[][..], &from_csv] {
         let results = try_compute(
-            Config::load(in_crate("tests/data/ensemble/study.toml")).unwrap(),
+            Config::load(in_crate("../fixtures/ensemble/study.toml")).unwrap(),
             overrides,
         )
         .unwrap();
-        let expected = read_table("tests/data/ensemble/expected.csv");
+        let expected = read_table("../fixtures/ensemble/expected.csv");
         assert_eq!(
             results.table("cases").unwrap().rows().len(),
             expected.rows().len()

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use crate::error::{Result, error, listing};
 use crate::input::{Axis, Degrees};
-use crate::label::Label;
+use crate::labels::label::Label;
 
 /// An input's axis, with the file to blame.
 pub(super) type Owned<'a> = (&'a Path, &'a Axis);

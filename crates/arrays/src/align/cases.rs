@@ -4,7 +4,7 @@ use super::axis::{Owned, SharedAxis};
 use super::{Clock, Timing};
 use crate::error::{Result, bail, error, listing};
 use crate::input::{Axis, CaseAxis, Input};
-use crate::label::Label;
+use crate::labels::label::Label;
 use crate::{DroppedCase, Missing};
 
 /// The shared cases. A case's key is its positions on the shared axes, as the digits of one

@@ -2,10 +2,10 @@
 //! by their order.
 
 use crate::Role;
-use crate::date::{SEASONS, month_number};
 use crate::input::Axis;
-use crate::label::Label;
-use crate::names::{self, VALID_TIME};
+use crate::labels::date::{SEASONS, month_number};
+use crate::labels::label::Label;
+use crate::labels::names::{self, VALID_TIME};
 
 /// Keys that spell a time together, the most significant first.
 const DATE_PARTS: [&str; 6] = ["year", "quarter", "season", "month", "week", "day"];

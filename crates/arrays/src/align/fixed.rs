@@ -1,12 +1,11 @@
 //! Whether files that each hold one station, position or level hold the same one.
 
 use super::atlas::{DEGREE_TOLERANCE, degrees_apart};
-use crate::Role;
 use crate::error::{Result, error};
 use crate::input::{Axis, Degrees, Fixed, Input, Space};
-use crate::label::Label;
-use crate::names::{LEVEL, normalise};
-use crate::units;
+use crate::labels::label::Label;
+use crate::labels::names::{LEVEL, normalise};
+use crate::{Role, units};
 
 pub(crate) fn check(inputs: &[Input], notes: &mut Vec<String>) -> Result<()> {
     let stated: Vec<_> = inputs.iter().map(statements).collect();

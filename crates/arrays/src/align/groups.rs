@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 
 use super::CaseIndex;
-use crate::date::{MONTHS, SEASONS};
 use crate::error::{Result, bail};
 use crate::input::Input;
-use crate::label::Label;
+use crate::labels::date::{MONTHS, SEASONS};
+use crate::labels::label::Label;
 
 #[derive(Default)]
 pub(crate) struct Groups {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::error::{Result, error, listing};
 use crate::input::{Axis, Input, Labelling, Space};
-use crate::label::Label;
+use crate::labels::label::Label;
 
 /// Labels the sites and the cases of every input by what identifies them across the files.
 pub(crate) fn choose(inputs: &mut [Input], notes: &mut Vec<String>) -> Result<()> {

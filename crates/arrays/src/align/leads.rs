@@ -1,8 +1,8 @@
 //! Lead times that are bare numbers in one file, and durations in another.
 
-use crate::duration::Duration;
 use crate::error::{Result, error};
 use crate::input::{Axis, Input};
+use crate::labels::duration::Duration;
 
 /// Takes bare numbers to count in the unit of the files that have one.
 pub(crate) fn share_unit(inputs: &mut [Input], notes: &mut Vec<String>) -> Result<()> {

@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result, error, listing};
 use crate::input::{Axis, Input, RowNumbers};
-use crate::label::Label;
+use crate::labels::label::Label;
 
 /// Matches rows by their numbers where those are the same ones in another order, and refuses
 /// numbers that cast any other doubt on matching by position.

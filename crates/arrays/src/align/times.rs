@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use crate::error::{Result, bail, error};
 use crate::input::{Axis, CaseAxis, Cases, Input, Positions, Time, time_key};
-use crate::label::Label;
-use crate::names::{START_TIME, VALID_TIME};
+use crate::labels::label::Label;
+use crate::labels::names::{START_TIME, VALID_TIME};
 
 /// Moves start times on to when they verify, unless the observations go by start time too.
 pub(crate) fn reconcile(inputs: &mut [Input], notes: &mut Vec<String>) -> Result<()> {

@@ -2,8 +2,9 @@
 
 use super::{Locations, labellings};
 use crate::error::{Result, bail, error};
-use crate::input::{Input, Purpose, Request};
-use crate::{Options, Reading, Source, Weights};
+use crate::input::Request;
+use crate::source::Purpose;
+use crate::{Options, Reading, Source, Weights, roles};
 
 pub(crate) struct Weighting {
     pub(crate) weights: Vec<f64>,
@@ -99,7 +100,7 @@ fn read_map(
     locations: &Locations,
     reading: &mut Option<Reading>,
 ) -> Result<Vec<f64>> {
-    let mut map = Input::open(Request::new(source, purpose))?;
+    let mut map = roles::open(Request::new(source, purpose))?;
     if let [sites] = &locations.axes[..] {
         labellings::follow(&mut map, &sites.axis);
     }

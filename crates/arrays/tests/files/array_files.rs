@@ -30,18 +30,15 @@ fn assert_spells_positions(observations: &Source, forecast: &Source) {
 
 #[test]
 fn the_reference_ensemble_is_the_same_from_numpy_and_csv() {
-    let observed = with_axes(fixture("reference/observations.npy"), "case x y");
-    let forecast = with_axes(fixture("reference/forecast.npy"), "case member x y");
+    let observed = with_axes(reference("observations.npy"), "case x y");
+    let forecast = with_axes(reference("forecast.npy"), "case member x y");
     let from_csv = lines(open(
-        &fixture("reference/observations.csv"),
-        &fixture("reference/forecast.csv"),
+        &reference("observations.csv"),
+        &reference("forecast.csv"),
     ));
     assert!(from_csv[0].starts_with("1: [1.69, 1.79, 1.31,"));
     assert_eq!(lines(open(&observed, &forecast)), from_csv);
-    assert_eq!(
-        lines(open(&observed, &fixture("reference/forecast.csv"))),
-        from_csv
-    );
+    assert_eq!(lines(open(&observed, &reference("forecast.csv"))), from_csv);
 }
 
 #[test]

@@ -55,10 +55,7 @@ fn random_damage_never_causes_a_panic() {
     );
     let tables = [
         (stations.clone(), stations),
-        (
-            fixture("reference/observations.csv"),
-            fixture("reference/forecast.csv"),
-        ),
+        (reference("observations.csv"), reference("forecast.csv")),
     ];
     let scratch = folder.file("").path;
     for (observed, forecast) in arrays().into_iter().chain(tables) {

@@ -2,6 +2,7 @@
 
 mod array_files;
 mod damage;
+mod layers;
 mod matching;
 mod missing;
 mod places;

@@ -8,7 +8,7 @@ use crate::support::*;
 #[test]
 fn shuffling_rows_changes_nothing() {
     let (folder, mut rng) = (Folder::new(), rand_chacha::ChaCha8Rng::seed_from_u64(1));
-    let files = ["reference/observations.csv", "reference/forecast.csv"].map(fixture);
+    let files = ["observations.csv", "forecast.csv"].map(reference);
     let shuffled = files.each_ref().map(|source| {
         let text = std::fs::read_to_string(&source.path).unwrap();
         let mut rows: Vec<_> = text.lines().collect();
@@ -17,7 +17,7 @@ fn shuffling_rows_changes_nothing() {
     });
     let expected = lines(open(&files[0], &files[1]));
     assert_eq!(lines(open(&shuffled[0], &shuffled[1])), expected);
-    let array = with_axes(fixture("reference/forecast.npy"), "case member x y");
+    let array = with_axes(reference("forecast.npy"), "case member x y");
     assert_eq!(lines(open(&shuffled[0], &array)), expected);
 }
 

@@ -4,6 +4,10 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use arrays::{Case, Dataset, Forecast, Missing, Options, Result, Selector, Source};
 use tempfile::TempDir;
 
+pub(crate) fn reference(name: &str) -> Source {
+    fixture(&format!("../../../../fixtures/ensemble/{name}"))
+}
+
 pub(crate) fn fixture(name: &str) -> Source {
     Source::new(
         Path::new(env!("CARGO_MANIFEST_DIR"))

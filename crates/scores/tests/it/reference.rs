@@ -55,9 +55,11 @@ fn the_reference_ensemble() {
     ));
 
     let domain = Domain::grid(6, 7).unwrap();
-    let forecasts = last_column(include_str!("../data/forecast.csv"));
-    let observations = last_column(include_str!("../data/observations.csv"));
-    let rows: Vec<Vec<_>> = include_str!("../data/expected.csv")
+    let forecasts = last_column(include_str!("../../../../fixtures/ensemble/forecast.csv"));
+    let observations = last_column(include_str!(
+        "../../../../fixtures/ensemble/observations.csv"
+    ));
+    let rows: Vec<Vec<_>> = include_str!("../../../../fixtures/ensemble/expected.csv")
         .lines()
         .skip(1)
         .map(|l| l.split(',').collect())

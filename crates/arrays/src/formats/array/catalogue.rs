@@ -1,0 +1,135 @@
+//! The variables of an array file, whatever its format.
+
+use std::sync::Arc;
+
+use super::stored::Stored;
+use super::text::Decoder;
+use crate::Role;
+use crate::error::{Error, Result};
+use crate::input::{Degrees, Time};
+use crate::labels::calendar::Calendar;
+use crate::labels::duration::seconds_in;
+use crate::labels::label::Label;
+use crate::labels::names::{self, Names};
+
+#[derive(Clone, PartialEq)]
+pub(crate) struct Dimension {
+    /// NumPy arrays have none.
+    pub(crate) name: Option<String>,
+    pub(crate) len: usize,
+}
+
+pub(crate) struct Variable {
+    /// Empty for the one array of an `.npy` file.
+    pub(crate) name: String,
+    pub(crate) dimensions: Vec<Dimension>,
+    /// Whether it holds numbers, and is not declared to be a coordinate or bounds.
+    pub(crate) is_data: bool,
+    pub(crate) units: Option<String>,
+    pub(crate) degrees: Option<Degrees>,
+    pub(crate) meaning: Meaning,
+    pub(crate) contents: Box<dyn Contents>,
+}
+
+/// What a variable's attributes declare.
+#[derive(Default)]
+pub(crate) struct Meaning {
+    pub(crate) standard_name: Option<String>,
+    /// The role of the axis that it is a coordinate of.
+    pub(crate) role: Option<Role>,
+    /// Whether it is what identifies the stations.
+    pub(crate) is_identifier: bool,
+    pub(crate) is_level: bool,
+    /// `None` unless it holds dates.
+    pub(crate) time: Option<Time>,
+    pub(crate) calendar: Calendar,
+    /// The names of its auxiliary coordinates.
+    pub(crate) coordinates: Vec<String>,
+    /// The dimension along which it lays stations end to end.
+    pub(crate) ragged: Option<String>,
+}
+
+pub(crate) trait Contents {
+    /// The values, left on disk.
+    fn stored(&self) -> Result<Stored>;
+
+    /// The values of a coordinate, in C order.
+    fn labels(&self) -> Result<Vec<Label>>;
+}
+
+impl Variable {
+    pub(crate) fn describe(&self) -> String {
+        if self.name.is_empty() {
+            "the array".into()
+        } else {
+            format!("variable {:?}", self.name)
+        }
+    }
+
+    pub(crate) fn blame(&self, error: Error) -> Error {
+        if self.name.is_empty() {
+            error
+        } else {
+            error.at(self.describe())
+        }
+    }
+
+    pub(crate) fn labels(&self) -> Result<Vec<Label>> {
+        self.contents.labels().map_err(|error| self.blame(error))
+    }
+
+    /// The seconds in its unit, if that is a fixed length of time.
+    pub(crate) fn time_unit(&self) -> Option<f64> {
+        (self.units.as_deref()).map_or_else(|| names::lead_unit(&self.name), seconds_in)
+    }
+
+    /// The role that its name suggests or its attributes declare.
+    pub(crate) fn likely_role(&self) -> Option<Role> {
+        names::usual_role(&self.name).or(self.meaning.role)
+    }
+
+    /// Whether it has one entry for each entry of a dimension.
+    pub(crate) fn runs_along(&self, dimension: &Dimension) -> bool {
+        self.dimensions == std::slice::from_ref(dimension)
+    }
+
+    /// Whether it is when forecasts start, by its attributes or its name.
+    pub(crate) fn is_start_time(&self) -> bool {
+        self.meaning.time == Some(Time::Start) || names::START_TIME.contains(&self.name)
+    }
+}
+
+pub(crate) struct Catalogue {
+    pub(crate) variables: Vec<Variable>,
+    pub(crate) names: Names,
+    /// The paths of the data in a NetCDF file's other groups.
+    pub(crate) elsewhere: Vec<String>,
+    pub(crate) text: Arc<Decoder>,
+}
+
+impl Catalogue {
+    pub(crate) fn new(variables: Vec<Variable>, text: Arc<Decoder>) -> Self {
+        let names = Names::new(
+            "variable",
+            variables.iter().map(|v| v.name.clone()).collect(),
+        );
+        Self {
+            variables,
+            names,
+            elsewhere: Vec::new(),
+            text,
+        }
+    }
+
+    pub(crate) fn find(&self, name: &str) -> Result<Option<&Variable>> {
+        Ok(self.names.find(name)?.map(|index| &self.variables[index]))
+    }
+
+    /// The variables that have one entry for each entry of a dimension.
+    pub(crate) fn along<'a>(
+        &'a self,
+        dimension: &'a Dimension,
+    ) -> impl Iterator<Item = &'a Variable> + Clone {
+        (self.variables.iter()).filter(|variable| variable.runs_along(dimension))
+    }
+}

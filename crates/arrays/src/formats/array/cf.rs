@@ -1,0 +1,153 @@
+//! What a variable's attributes mean under the CF conventions.
+
+use netcdf_reader::{NcAttrValue, NcType, NcVariable};
+
+use super::catalogue::Meaning;
+use super::stored::Stored;
+use super::time_units;
+use crate::Role;
+use crate::error::{Result, error};
+use crate::input::{Degrees, Time};
+use crate::labels::calendar::Calendar;
+
+pub(crate) fn text(variable: &NcVariable, attribute: &str) -> Option<String> {
+    let text = variable.attribute(attribute)?.value.as_string()?;
+    Some(text.trim_matches(['\0', ' ']).to_owned())
+}
+
+fn numbers(variable: &NcVariable, name: &str) -> Result<Vec<f64>> {
+    let Some(attribute) = variable.attribute(name) else {
+        return Ok(Vec::new());
+    };
+    let spelled = || Some(vec![text(variable, name)?.parse().ok()?]);
+    (attribute.value.as_f64_vec().or_else(spelled))
+        .ok_or_else(|| error!("the attribute {name} is not a number; correct or remove it"))
+}
+
+/// An attribute that takes one of some words, whose case does not matter.
+fn word(variable: &NcVariable, attribute: &str) -> String {
+    text(variable, attribute).unwrap_or_default().to_lowercase()
+}
+
+/// The names in an attribute that lists variables, each as it is written there.
+pub(crate) fn listed(variable: &NcVariable, attribute: &str) -> Vec<String> {
+    let names = text(variable, attribute).unwrap_or_default();
+    names.split_whitespace().map(String::from).collect()
+}
+
+pub(crate) fn degrees(variable: &NcVariable) -> Option<Degrees> {
+    let units = word(variable, "units").replace("degrees", "degree");
+    match (&*units, &*word(variable, "standard_name")) {
+        ("degree_east" | "degree_e" | "degreee", _) | (_, "longitude") => Some(Degrees::East),
+        ("degree_north" | "degree_n" | "degreen", _) | (_, "latitude") => Some(Degrees::North),
+        _ => Degrees::from_name(&variable.name),
+    }
+}
+
+/// The calendar's name. One that is defined month by month is not read under any name.
+pub(crate) fn calendar(variable: &NcVariable) -> String {
+    match variable.attribute("month_lengths") {
+        Some(_) => "defined by month_lengths".into(),
+        None => text(variable, "calendar").unwrap_or_default(),
+    }
+}
+
+pub(crate) fn meaning(variable: &NcVariable) -> Meaning {
+    let standard_name = word(variable, "standard_name");
+    let is_dates = time_units::split(&word(variable, "units")).is_some();
+    let time = match &*standard_name {
+        "forecast_reference_time" => Some(Time::Start),
+        _ => is_dates.then_some(Time::Unmarked),
+    };
+    let declared = |attribute| match &*word(variable, attribute) {
+        "timeseries_id" => Some(Role::Site),
+        "realization" => Some(Role::Member),
+        "forecast_period" => Some(Role::Group),
+        "t" | "time" | "forecast_reference_time" => Some(Role::Case),
+        "x" | "projection_x_coordinate" | "grid_longitude" => Some(Role::X),
+        "y" | "projection_y_coordinate" | "grid_latitude" => Some(Role::Y),
+        _ => None,
+    };
+    let on_globe = |degrees| {
+        if degrees == Degrees::East {
+            Role::X
+        } else {
+            Role::Y
+        }
+    };
+    let leaf = |path: &String| path.rsplit('/').next().unwrap_or_default().to_owned();
+    let indexed = variable
+        .attribute("instance_dimension")
+        .and(variable.dimensions.first());
+    Meaning {
+        role: (["cf_role", "standard_name", "axis"]
+            .into_iter()
+            .find_map(declared))
+        .or(is_dates.then_some(Role::Case))
+        .or(degrees(variable).map(on_globe)),
+        is_identifier: word(variable, "cf_role") == "timeseries_id",
+        is_level: word(variable, "axis") == "z" || variable.attribute("positive").is_some(),
+        time,
+        calendar: Calendar::from_cf(&calendar(variable)).unwrap_or_default(),
+        coordinates: listed(variable, "coordinates").iter().map(leaf).collect(),
+        ragged: text(variable, "sample_dimension").or(indexed.map(|sample| sample.name.clone())),
+        standard_name: Some(standard_name).filter(|name| !name.is_empty()),
+    }
+}
+
+/// Notes how a variable is packed, and which of its numbers mean "missing".
+pub(crate) fn read_packing(variable: &NcVariable, stored: &mut Stored) -> Result<()> {
+    let first = |name| -> Result<_> { Ok(numbers(variable, name)?.first().copied()) };
+    let is_unsigned = word(variable, "_Unsigned") == "true" && stored.element.is_whole();
+    // Read as unsigned, the default lies in the middle of the range.
+    let default = default_fill(&variable.dtype).filter(|_| !is_unsigned);
+    stored.mark_missing(first("_FillValue")?.or(default));
+    stored.mark_missing(numbers(variable, "missing_value")?);
+
+    let (scale, offset) = (first("scale_factor")?, first("add_offset")?);
+    let is_packed = scale.or(offset).is_some();
+    let (element, packing) = (stored.element, &mut stored.packing);
+    packing.scale_and_offset = is_packed.then(|| [scale.unwrap_or(1.0), offset.unwrap_or(0.0)]);
+    packing.unsigned_shift = is_unsigned.then(|| 256_f64.powi(element.size as i32));
+
+    for (name, index, side) in [
+        ("valid_min", 0, 0),
+        ("valid_max", 0, 1),
+        ("valid_range", 0, 0),
+        ("valid_range", 1, 1),
+    ] {
+        let Some(&bound) = numbers(variable, name)?.get(index) else {
+            continue;
+        };
+        // The range is of stored numbers. Some archives give it unpacked, as its type betrays.
+        let is_float = (variable.attribute(name)).is_some_and(|range| {
+            matches!(
+                range.value,
+                NcAttrValue::Floats(_) | NcAttrValue::Doubles(_)
+            )
+        });
+        let (range, bound) = match packing.unsigned_shift {
+            _ if is_packed && is_float && element.is_whole() => {
+                (&mut packing.unpacked_range, bound)
+            }
+            Some(shift) if bound < 0.0 => (&mut packing.valid_range, bound + shift),
+            _ => (&mut packing.valid_range, element.rounded(bound)),
+        };
+        range.get_or_insert([f64::NEG_INFINITY, f64::INFINITY])[side] = bound;
+    }
+    Ok(())
+}
+
+/// What the NetCDF library leaves where nothing was written. Bytes have no spare value.
+fn default_fill(element: &NcType) -> Option<f64> {
+    match element {
+        NcType::Short => Some(-32_767.0),
+        NcType::UShort => Some(65_535.0),
+        NcType::Int => Some(-2_147_483_647.0),
+        NcType::UInt => Some(4_294_967_295.0),
+        NcType::Int64 => Some(i64::MIN as f64),
+        NcType::UInt64 => Some(u64::MAX as f64),
+        NcType::Float | NcType::Double => Some(9.969_209_968_386_869e36),
+        _ => None,
+    }
+}

@@ -1,0 +1,128 @@
+//! Which variables of a NetCDF file can be seen from one of its groups.
+
+use std::collections::HashSet;
+
+use netcdf_reader::{NcGroup, NcVariable};
+
+use super::cf;
+use crate::error::{Result, error, listing};
+
+/// Variables, each with its path from the root.
+pub(crate) struct Scope<'a> {
+    /// The group's own, those of the groups around it that it does not hide, and those that the
+    /// requested variable names by their paths.
+    pub(crate) visible: Vec<(String, &'a NcVariable)>,
+    pub(crate) hidden: Vec<(String, &'a NcVariable)>,
+    /// The names that some attribute declares to be coordinates or bounds.
+    auxiliary: HashSet<String>,
+}
+
+impl<'a> Scope<'a> {
+    pub(crate) fn new(root: &'a NcGroup, requested: Option<&str>) -> Result<Self> {
+        let requested = requested.unwrap_or_default().trim_start_matches('/');
+        let home = group_of(requested);
+        let (mut all, mut groups) = (Vec::new(), Vec::new());
+        let mut waiting = vec![(String::new(), root)];
+        while let Some((path, group)) = waiting.pop() {
+            let own = |name: &str| format!("{path}/{name}").trim_start_matches('/').to_owned();
+            all.extend(
+                group
+                    .variables
+                    .iter()
+                    .map(|variable| (own(&variable.name), variable)),
+            );
+            waiting.extend(
+                group
+                    .groups
+                    .iter()
+                    .rev()
+                    .map(|inner| (own(group_name(inner)), inner)),
+            );
+            groups.push(path);
+        }
+        if !groups.iter().any(|group| group == home) {
+            return Err(error!(
+                "there is no group {home:?}; check `variable`. The groups are {}",
+                listing(&groups[1..])
+            ));
+        }
+
+        let target = all
+            .iter()
+            .find(|(path, _)| path == requested)
+            .map(|found| found.1);
+        let references = target.map(|variable| cf::listed(variable, "coordinates"));
+        let referenced: Vec<_> = (references.iter().flatten())
+            .filter(|reference| reference.contains('/'))
+            .map(|reference| resolve(home, reference))
+            .collect();
+        // A dimension of the root is the same in every branch, if just one has its coordinate.
+        let has_one_coordinate = |name: &&String| {
+            all.iter()
+                .filter(|(_, own)| own.is_coordinate_variable_for(name))
+                .count()
+                == 1
+        };
+        let lateral: Vec<_> = (root.dimensions.iter().map(|dimension| &dimension.name))
+            .filter(has_one_coordinate)
+            .cloned()
+            .collect();
+        // CF looks for a name from the variable's own group outwards, and then among the others.
+        let distance = |path: &str, variable: &NcVariable| match group_of(path) {
+            _ if referenced.iter().any(|reference| reference == path) => Some(0),
+            group if group.is_empty() || format!("{home}/").starts_with(&format!("{group}/")) => {
+                Some(1 + home.len() - group.len())
+            }
+            _ => (variable.is_coordinate_variable() && lateral.contains(&variable.name))
+                .then_some(usize::MAX),
+        };
+        let auxiliary = (all.iter())
+            .flat_map(|(_, variable)| {
+                ["coordinates", "bounds", "climatology"].map(|name| cf::listed(variable, name))
+            })
+            .flatten()
+            .map(|reference| reference.rsplit('/').next().unwrap_or_default().to_owned())
+            .collect();
+        all.sort_by_cached_key(|(path, variable)| {
+            distance(path, variable).map_or((1, 0), |steps| (0, steps))
+        });
+        let mut seen = HashSet::new();
+        let (visible, hidden) = (all.into_iter()).partition(|(path, variable)| {
+            distance(path, variable).is_some() && seen.insert(&variable.name)
+        });
+        Ok(Self {
+            visible,
+            hidden,
+            auxiliary,
+        })
+    }
+
+    /// Whether a variable has dimensions, and is not declared to be a coordinate or bounds.
+    pub(crate) fn is_data(&self, variable: &NcVariable) -> bool {
+        !variable.is_coordinate_variable()
+            && !self.auxiliary.contains(&variable.name)
+            && variable.ndim() > 0
+    }
+}
+
+fn group_of(path: &str) -> &str {
+    path.rsplit_once('/').map_or("", |(group, _)| group)
+}
+
+fn group_name(group: &NcGroup) -> &str {
+    group.name.rsplit('/').next().unwrap_or_default()
+}
+
+/// The path from the root of a reference such as `/a/time` or `../time`, made in the group `home`.
+fn resolve(home: &str, reference: &str) -> String {
+    let start = if reference.starts_with('/') { "" } else { home };
+    let mut parts = Vec::new();
+    for part in start.split('/').chain(reference.split('/')) {
+        match part {
+            "" | "." => {}
+            ".." => drop(parts.pop()),
+            name => parts.push(name),
+        }
+    }
+    parts.join("/")
+}

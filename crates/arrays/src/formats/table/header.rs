@@ -1,0 +1,252 @@
+//! Finding the delimiter and the header among a file's first lines.
+
+use std::cmp::Reverse;
+
+use super::number;
+use super::records::Records;
+use crate::Source;
+use crate::error::{Result, bail};
+use crate::labels::date::{self, Spelling};
+use crate::labels::names::{self, Names, normalise};
+use crate::source::Purpose;
+
+pub(crate) struct Header {
+    pub(crate) delimiter: u8,
+    pub(crate) row: u64,
+    pub(crate) names: Names,
+    /// A typical field of each column, which hints at what it holds.
+    pub(crate) example: Vec<String>,
+    /// What each column holds in the first rows.
+    pub(crate) kinds: Vec<Kind>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Kind {
+    /// Nothing but missing values so far.
+    Blank,
+    WholeNumbers,
+    Fractions,
+    Dates,
+    Text,
+}
+
+impl Kind {
+    fn of<'a>(fields: impl Iterator<Item = &'a str>, source: &Source) -> Self {
+        let is_given = |field: &&str| {
+            !number::is_missing(field) && !source.missing_values.iter().any(|mark| mark == field)
+        };
+        let fields: Vec<_> = fields.filter(is_given).collect();
+        let is_date =
+            |field: &str| Spelling::parse(field).is_some() || date::quarter(field).is_some();
+        let numbers: Vec<_> = fields
+            .iter()
+            .filter_map(|field| number::is_whole(field))
+            .collect();
+        match fields.first() {
+            None => Self::Blank,
+            Some(first) if is_date(first) => Self::Dates,
+            _ if 2 * numbers.len() < fields.len() => Self::Text,
+            _ if numbers.contains(&false) => Self::Fractions,
+            _ => Self::WholeNumbers,
+        }
+    }
+
+    pub(crate) fn is_numeric(self) -> bool {
+        matches!(self, Self::WholeNumbers | Self::Fractions)
+    }
+
+    pub(crate) fn may_be_numeric(self) -> bool {
+        self.is_numeric() || self == Self::Blank
+    }
+}
+
+struct Line {
+    row: u64,
+    /// Without the empty ones at the end.
+    fields: Vec<String>,
+    is_comment: bool,
+}
+
+/// A line that could be the header, if fields are split in one way.
+struct Candidate {
+    delimiter: u8,
+    lines: Vec<Line>,
+    header: usize,
+    known_names: usize,
+}
+
+pub(crate) fn find(sample: &[u8], source: &Source) -> Result<Header> {
+    let candidate = |delimiter, min_width| Candidate::find(sample, delimiter, min_width, source);
+    let found = match source.delimiter {
+        Some(delimiter) if delimiter.is_ascii() => candidate(delimiter as u8, 1),
+        Some(delimiter) => bail!("the delimiter {delimiter:?} is not an ASCII character"),
+        None => (b",;\t|"
+            .iter()
+            .filter_map(|&delimiter| candidate(delimiter, 2)))
+        .min_by_key(|found| Reverse((found.known_names, found.lines[found.header].fields.len())))
+        .or_else(|| candidate(b' ', 2))
+        // In a single column, a comma can only be a decimal mark.
+        .or_else(|| candidate(b'\t', 1)),
+    };
+    let Some(Candidate {
+        delimiter,
+        lines,
+        header,
+        ..
+    }) = found.filter(|found| !found.is_last_resort())
+    else {
+        bail!(
+            "found no header; name the columns in a row above the values, as in \"date,obs,m1,m2\""
+        );
+    };
+    let (row, mut names) = (lines[header].row, lines[header].fields.clone());
+    let rows: Vec<_> = lines[header + 1..]
+        .iter()
+        .filter(|line| !line.is_comment)
+        .collect();
+    let Some(first) = rows.first() else {
+        bail!("there are no rows of values below the header");
+    };
+    // R's `write.table` quotes its row names, and gives them no header.
+    let first_text = sample
+        .split(|&byte| byte == b'\n')
+        .nth((first.row as usize).saturating_sub(1));
+    if first.fields.len() == names.len() + 1
+        && first_text.is_some_and(|text| text.starts_with(b"\""))
+    {
+        names.insert(0, String::new());
+    }
+    let example = (0..names.len())
+        .map(|column| typical(&rows, column))
+        .collect();
+    // Wide tables have thousands of columns, so a few rows must do.
+    let sampled = &rows[..rows.len().min(20_000 / names.len() + 3)];
+    let kind = |column: usize| {
+        let fields = sampled.iter().filter_map(|row| row.fields.get(column));
+        Kind::of(fields.map(String::as_str), source)
+    };
+    Ok(Header {
+        kinds: (0..names.len()).map(kind).collect(),
+        delimiter,
+        row,
+        names: Names::new("column", names),
+        example,
+    })
+}
+
+/// A column's first field that is like most in being a number or not, so that one typing
+/// error does not change what the column is taken for.
+fn typical(rows: &[&Line], column: usize) -> String {
+    let fields = rows
+        .iter()
+        .filter_map(|row| row.fields.get(column))
+        .filter(|field| !field.is_empty());
+    let (numbers, texts): (Vec<_>, Vec<_>) = fields
+        .take(9)
+        .partition(|field| number::looks_like_value(field));
+    let majority = if numbers.len() >= texts.len() {
+        numbers
+    } else {
+        texts
+    };
+    majority
+        .first()
+        .map_or_else(String::new, |&field| field.clone())
+}
+
+/// The header that pandas gives columns without names: `,0,1,2`.
+fn is_unnamed_frame(fields: &[String]) -> bool {
+    let counts = |(number, field): (usize, &String)| *field == number.to_string();
+    fields.len() > 1 && fields[0].is_empty() && fields[1..].iter().enumerate().all(counts)
+}
+
+impl Candidate {
+    /// Whether every line passed for a title, so that only the last was left for the header.
+    fn is_last_resort(&self) -> bool {
+        self.known_names == 0 && self.header > 0 && self.header + 1 == self.lines.len()
+    }
+
+    /// Takes the line with the most known names, the later of equals, above the first values.
+    fn find(sample: &[u8], delimiter: u8, min_width: usize, source: &Source) -> Option<Self> {
+        let lines = split(sample, delimiter);
+        let mut widths: Vec<_> = lines
+            .iter()
+            .filter(|line| !line.is_comment)
+            .map(|line| line.fields.len())
+            .collect();
+        widths.sort_unstable();
+        let width = *widths
+            .get(widths.len() / 2)
+            .filter(|&&width| width >= min_width)?;
+
+        let known = known_names(source);
+        let mut best: Option<(usize, usize)> = None;
+        for (index, line) in lines.iter().enumerate() {
+            let fields = &line.fields;
+            if fields.len() < min_width.max(width - 1) {
+                continue;
+            }
+            let known_names = fields.iter().take(100).filter(|field| known(field)).count();
+            let has_date = fields
+                .iter()
+                .take(100)
+                .any(|field| Spelling::parse(field).is_some());
+            let has_number = fields.iter().any(|field| number::looks_like_value(field));
+            if has_number && best.is_some_and(|(most, _)| known_names <= most) {
+                break;
+            }
+            let is_names =
+                !has_date && (!has_number || known_names > 0 || is_unnamed_frame(fields));
+            if is_names && best.is_none_or(|(most, _)| known_names >= most) {
+                best = Some((known_names, index));
+            }
+        }
+        best.map(|(known_names, header)| Self {
+            delimiter,
+            lines,
+            header,
+            known_names,
+        })
+    }
+}
+
+fn split(sample: &[u8], delimiter: u8) -> Vec<Line> {
+    let mut records = Records::new(sample, delimiter);
+    let mut lines = Vec::new();
+    while records.advance().unwrap_or(false) {
+        let field = |column| String::from_utf8_lossy(records.field(column)).into_owned();
+        let fields = (0..records.filled_len()).map(field).collect();
+        lines.push(Line {
+            row: records.row(),
+            fields,
+            is_comment: records.is_comment(),
+        });
+    }
+    lines
+}
+
+/// Recognises the usual names, and those that the user gave.
+fn known_names(source: &Source) -> impl Fn(&str) -> bool {
+    let columns = &source.columns;
+    let given: Vec<_> = (names::ROLES.iter().flat_map(|&role| columns.named(role)))
+        .chain(
+            columns
+                .parameters
+                .values()
+                .chain(&source.parameters)
+                .chain(source.alternatives.keys())
+                .chain(source.select.keys()),
+        )
+        .map(String::as_str)
+        .chain(source.value_name())
+        .map(normalise)
+        .collect();
+    move |name| {
+        let mut for_values = [Purpose::Observations, Purpose::Forecast]
+            .into_iter()
+            .flat_map(names::for_values);
+        names::usual_role(name).is_some()
+            || for_values.any(|usual| usual.contains(name))
+            || given.contains(&normalise(name))
+    }
+}

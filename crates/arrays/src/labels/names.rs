@@ -1,0 +1,232 @@
+//! The names that people usually give to columns, dimensions and variables.
+
+use super::duration::seconds_in;
+use crate::error::{Result, bail, listing};
+use crate::source::{Purpose, Role};
+
+/// Normalised names, separated by spaces, the most telling first.
+#[derive(Clone, Copy)]
+pub(crate) struct Usual(pub(crate) &'static str);
+
+pub(crate) const VALID_TIME: Usual = Usual(
+    "validtime validdate targetdate targetenddate validdatetime verificationtime verificationdate",
+);
+pub(crate) const START_TIME: Usual = Usual(
+    "init inittime initdate start starttime startdate sdate reftime referencetime \
+     forecastreferencetime issuetime issuedate",
+);
+const CASE: Usual = Usual(
+    "case caseid datetime timestamp date dates time times quarter period year month week day",
+);
+pub(crate) const LEAD: Usual = Usual(
+    "lead leadtime step horizon forecastperiod forecastmonth forecasthour predictiontimedelta",
+);
+const MEMBER: Usual = Usual(
+    "member members number realization realisation ensemble ens ensemblemember memberid sample \
+     sampleid draw",
+);
+const SITE: Usual =
+    Usual("site sites siteid stationid station stations stid stationname sitename location");
+pub(crate) const LONGITUDE: Usual = Usual("lon longitude long lons lng");
+pub(crate) const LATITUDE: Usual = Usual("lat latitude lats");
+pub(crate) const OBSERVED: Usual =
+    Usual("obs observation observations observed truth actual verification");
+pub(crate) const FORECAST: Usual =
+    Usual("forecast forecasts fcst fc prediction predicted pred ensemble ens yhat ypred");
+pub(crate) const VALUE: Usual = Usual("value values");
+/// Facts about a station, which are never the values.
+pub(crate) const METADATA: Usual = Usual("elevation altitude elev alt");
+/// Vertical coordinates.
+pub(crate) const LEVEL: Usual = Usual(
+    "level lev plev pressure pressurelevel isobaricinhpa modellevel height heightaboveground depth",
+);
+/// A member that stands outside a numbered family.
+pub(crate) const CONTROL: Usual = Usual("control ctrl ctl cf hres");
+/// Quantities that go round a circle.
+pub(crate) const DIRECTION: Usual =
+    Usual("direction dir wd wdir winddir winddirection wavedir wavedirection mwd azimuth bearing");
+
+impl Usual {
+    fn words(self) -> impl Iterator<Item = &'static str> {
+        self.0.split_whitespace()
+    }
+
+    pub(crate) fn contains(self, name: &str) -> bool {
+        let name = normalise(name);
+        self.words().any(|word| word == name)
+    }
+}
+
+/// The usual names for a role, the most telling first.
+pub(crate) fn for_role(role: Role) -> &'static [Usual] {
+    match role {
+        Role::Case => &[VALID_TIME, CASE, START_TIME],
+        Role::Group => &[LEAD],
+        Role::Member => &[MEMBER],
+        Role::Parameter => &[Usual("parameter quantile")],
+        Role::Site => &[SITE],
+        Role::X => &[Usual("x rlon easting"), LONGITUDE],
+        Role::Y => &[Usual("y rlat northing"), LATITUDE],
+        Role::Other => &[],
+    }
+}
+
+/// The usual names for the values themselves.
+pub(crate) fn for_values(purpose: Purpose) -> &'static [Usual] {
+    match purpose {
+        Purpose::Observations => &[OBSERVED, VALUE],
+        Purpose::Forecast => &[FORECAST, VALUE],
+        Purpose::Weights => &[Usual("weight weights area"), VALUE],
+        Purpose::Mask => &[Usual("mask"), VALUE],
+    }
+}
+
+/// The roles that a name can suggest.
+pub(crate) const ROLES: [Role; 7] = [
+    Role::Case,
+    Role::Group,
+    Role::Member,
+    Role::Parameter,
+    Role::Site,
+    Role::X,
+    Role::Y,
+];
+
+pub(crate) fn usual_role(name: &str) -> Option<Role> {
+    ROLES
+        .into_iter()
+        .find(|&role| for_role(role).iter().any(|usual| usual.contains(name)))
+}
+
+/// Drops case, spaces, punctuation and a unit in brackets.
+pub(crate) fn normalise(name: &str) -> String {
+    let stem = match name.split_once(['(', '[', '（']) {
+        Some((stem, unit)) if !stem.is_empty() && !unit.starts_with(char::is_numeric) => stem,
+        _ => name,
+    };
+    stem.chars()
+        .filter(|c| c.is_alphanumeric())
+        .flat_map(char::to_lowercase)
+        .collect()
+}
+
+/// The unit in brackets after a name, as in `lead (h)` but not `draw[3]`.
+pub(crate) fn unit(name: &str) -> Option<&str> {
+    let unit = name
+        .split_once(['(', '[', '（'])?
+        .1
+        .trim_matches([')', ']', '）', ' ']);
+    unit.contains(|c: char| !c.is_numeric() && !",. ".contains(c))
+        .then_some(unit)
+}
+
+/// The parts of a name between its spaces and punctuation.
+pub(crate) fn words(name: &str) -> impl Iterator<Item = &str> {
+    name.split(|c: char| !c.is_alphanumeric())
+        .filter(|word| !word.is_empty())
+}
+
+/// The seconds in the unit that ends a name for lead times, as in `lead_hours` or `horizon_d`.
+pub(crate) fn lead_unit(name: &str) -> Option<f64> {
+    let name = normalise(name);
+    (LEAD.words().chain(["forecast", "fcst", "f"]))
+        .filter_map(|word| name.strip_prefix(word))
+        .filter(|unit| unit.len() > 2 || matches!(*unit, "h" | "hr" | "d"))
+        .find_map(seconds_in)
+}
+
+/// The names in one file, to look things up in.
+pub(crate) struct Names {
+    /// What the names belong to: "column", "variable" or "dimension".
+    pub(crate) kind: &'static str,
+    written: Vec<String>,
+    normalised: Vec<String>,
+}
+
+impl Names {
+    pub(crate) fn new(kind: &'static str, written: Vec<String>) -> Self {
+        let normalised = written.iter().map(|name| normalise(name)).collect();
+        Self {
+            kind,
+            written,
+            normalised,
+        }
+    }
+
+    pub(crate) fn all(&self) -> &[String] {
+        &self.written
+    }
+
+    /// Finds a name as written or, failing that, whatever its case and spacing.
+    pub(crate) fn find(&self, name: &str) -> Result<Option<usize>> {
+        if let Some(exact) = self.only(|index| self.written[index] == name)? {
+            return Ok(Some(exact));
+        }
+        // Labels along an axis are numbers in any spelling.
+        if let Ok(number) = name.parse::<f64>() {
+            return self.only(|index| self.written[index].parse() == Ok(number));
+        }
+        // Punctuation tells q0.1 from q01, so it is ignored only in names without a decimal.
+        let has_decimal = |name: &str| {
+            name.as_bytes()
+                .windows(2)
+                .any(|pair| pair[0].is_ascii_digit() && pair[1] == b'.')
+        };
+        let wanted = normalise(name);
+        self.only(|index| {
+            let written = &self.written[index];
+            self.normalised[index] == wanted && has_decimal(written) == has_decimal(name)
+        })
+    }
+
+    /// Finds a name that the user gave.
+    pub(crate) fn require(&self, name: &str) -> Result<usize> {
+        match self.find(name)? {
+            Some(index) => Ok(index),
+            None => {
+                let is_garbled = self.written.iter().any(|name| name.contains('\u{fffd}'));
+                let hint = if is_garbled {
+                    " (not UTF-8: set `encoding`)"
+                } else {
+                    ""
+                };
+                bail!(
+                    "there is no {} {name:?}; the file has {}{hint}",
+                    self.kind,
+                    listing(self.all())
+                )
+            }
+        }
+    }
+
+    /// Finds the most telling usual name among those allowed.
+    pub(crate) fn usual(
+        &self,
+        lists: &[Usual],
+        allowed: impl Fn(usize) -> bool,
+    ) -> Result<Option<usize>> {
+        for word in lists.iter().flat_map(|list| list.words()) {
+            if let Some(found) =
+                self.only(|index| self.normalised[index] == word && allowed(index))?
+            {
+                return Ok(Some(found));
+            }
+        }
+        Ok(None)
+    }
+
+    fn only(&self, matches: impl Fn(usize) -> bool) -> Result<Option<usize>> {
+        let mut found = (0..self.written.len()).filter(|&index| matches(index));
+        match (found.next(), found.next()) {
+            (Some(first), Some(second)) => bail!(
+                "{}s {} and {} are named alike ({:?}, {:?}); rename one",
+                self.kind,
+                first + 1,
+                second + 1,
+                self.written[first],
+                self.written[second]
+            ),
+            (first, _) => Ok(first),
+        }
+    }
+}

@@ -1,0 +1,363 @@
+//! Deciding what each axis of a variable runs over, and which entry of it is selected.
+
+use crate::error::{Result, bail, listing};
+use crate::formats::array::catalogue::{Catalogue, Dimension, Variable};
+use crate::input::Request;
+use crate::labels::label::Label;
+use crate::labels::names::{self, LATITUDE, LONGITUDE, normalise};
+use crate::source::Purpose;
+use crate::{Role, Selector, Source};
+
+/// An axis of the variable that holds the values.
+pub(super) struct Assigned<'a> {
+    pub(super) dimension: &'a Dimension,
+    pub(super) role: Role,
+    /// The variable with its labels.
+    pub(super) coordinate: Option<&'a Variable>,
+    pub(super) selected: Option<usize>,
+    /// What the user should know about the selection.
+    pub(super) note: Option<String>,
+}
+
+impl Assigned<'_> {
+    /// A NumPy axis goes by its role.
+    pub(super) fn name(&self) -> String {
+        self.dimension
+            .name
+            .clone()
+            .unwrap_or_else(|| self.role.to_string())
+    }
+
+    pub(super) fn len(&self) -> usize {
+        if self.selected.is_some() {
+            1
+        } else {
+            self.dimension.len
+        }
+    }
+
+    /// Whether a name is this axis's own, or that of a variable along it.
+    pub(super) fn answers_to(&self, name: &str, catalogue: &Catalogue) -> bool {
+        let is_named = |own: &str| normalise(own) == normalise(name);
+        is_named(&self.name())
+            || self
+                .variable_along(name, catalogue)
+                .is_some_and(|variable| {
+                    // Without dimension names, an equal length proves nothing.
+                    self.dimension.name.is_some()
+                        || names::usual_role(&variable.name) == Some(self.role)
+                })
+    }
+
+    fn variable_along<'c>(&self, name: &str, catalogue: &'c Catalogue) -> Option<&'c Variable> {
+        catalogue
+            .find(name)
+            .ok()?
+            .filter(|variable| variable.runs_along(self.dimension))
+    }
+}
+
+pub(super) fn assign<'a>(
+    catalogue: &'a Catalogue,
+    variable: &'a Variable,
+    request: Request,
+) -> Result<Vec<Assigned<'a>>> {
+    let source = request.source;
+    let unassigned = |dimension| Assigned {
+        dimension,
+        role: Role::Other,
+        coordinate: None,
+        selected: None,
+        note: None,
+    };
+    let mut axes: Vec<_> = variable.dimensions.iter().map(unassigned).collect();
+    let mut ragged = catalogue
+        .variables
+        .iter()
+        .filter_map(|other| other.meaning.ragged.as_ref());
+    if let Some(name) = ragged.find(|&name| axes.iter().any(|axis| axis.name() == *name)) {
+        bail!(
+            "{name:?} lays the stations' series end to end (a CF ragged array), which is not read; \
+             save it with a dimension each for station and time, or as a table"
+        );
+    }
+    match &source.axes {
+        Some(roles) => assign_given(&mut axes, roles, catalogue, source)?,
+        None if axes.iter().all(|axis| axis.dimension.name.is_some()) => {
+            assign_by_name(&mut axes, catalogue, request)?;
+        }
+        None => match &mut axes[..] {
+            [only] => {
+                only.role = if request.purpose.is_map() {
+                    Role::Site
+                } else {
+                    Role::Case
+                }
+            }
+            _ => bail!(
+                "the array has shape {:?} and no names; give each axis its role, as in `axes = [{}]`",
+                axes.iter().map(Assigned::len).collect::<Vec<_>>(),
+                listing(example_roles(axes.len(), request.purpose))
+            ),
+        },
+    }
+    for axis in &mut axes {
+        axis.coordinate = coordinate(axis, catalogue, variable, source)?;
+    }
+    for (name, selector) in &source.select {
+        select(&mut axes, name, selector, catalogue, request)?;
+    }
+    check_roles(&mut axes)?;
+    Ok(axes)
+}
+
+fn example_roles(count: usize, purpose: Purpose) -> Vec<Role> {
+    let mut roles = match purpose {
+        Purpose::Forecast => vec![Role::Case, Role::Member],
+        Purpose::Observations => vec![Role::Case],
+        Purpose::Weights | Purpose::Mask => vec![],
+    };
+    roles.extend(if count == roles.len() + 1 {
+        &[Role::Site][..]
+    } else {
+        &[Role::X, Role::Y]
+    });
+    roles.resize(count, Role::Other);
+    roles
+}
+
+fn assign_given(
+    axes: &mut [Assigned],
+    roles: &[Role],
+    catalogue: &Catalogue,
+    source: &Source,
+) -> Result<()> {
+    let needs_role = |axis: &Assigned| {
+        let is_selected = source
+            .select
+            .keys()
+            .any(|name| axis.dimension.name.is_some() && axis.answers_to(name, catalogue));
+        axis.len() > 1 && !is_selected
+    };
+    let lists_all = roles.len() == axes.len();
+    if !lists_all && roles.len() != axes.iter().filter(|axis| needs_role(axis)).count() {
+        let describe = |axis: &Assigned| match &axis.dimension.name {
+            Some(name) => format!("{name} = {}", axis.len()),
+            None => axis.len().to_string(),
+        };
+        let shape = axes.iter().map(describe).collect::<Vec<_>>().join(", ");
+        bail!(
+            "`axes` lists {} roles, but the shape is ({shape}); give one role for each axis",
+            roles.len()
+        );
+    }
+    for (axis, &role) in axes
+        .iter_mut()
+        .filter(|axis| lists_all || needs_role(axis))
+        .zip(roles)
+    {
+        axis.role = role;
+    }
+    Ok(())
+}
+
+fn assign_by_name(axes: &mut [Assigned], catalogue: &Catalogue, request: Request) -> Result<()> {
+    for axis in axes.iter_mut() {
+        let name = axis.name();
+        let along = || catalogue.along(axis.dimension);
+        let declared = along()
+            .find(|variable| variable.name == name)
+            .and_then(|variable| variable.meaning.role);
+        let is_identified = along().any(|variable| variable.meaning.is_identifier);
+        // CF station files give the dimension any name, and put the stations' positions along it.
+        let has_positions = along()
+            .filter(|variable| variable.degrees.is_some())
+            .count()
+            >= 2;
+        let is_grouped = request
+            .group_by
+            .is_some_and(|group| axis.answers_to(group, catalogue));
+        axis.role = (is_identified.then_some(Role::Site))
+            .or(names::usual_role(&name).or(declared))
+            .or(has_positions.then_some(Role::Site))
+            .or(is_grouped.then_some(Role::Group))
+            .unwrap_or(Role::Other);
+    }
+    let columns = &request.source.columns;
+    for role in names::ROLES {
+        if matches!(role, Role::X | Role::Y) && axes.iter().any(|axis| axis.role == Role::Site) {
+            continue;
+        }
+        for name in columns.named(role) {
+            let Some(named) = axes
+                .iter()
+                .position(|axis| axis.answers_to(name, catalogue))
+            else {
+                let dimensions = listing(axes.iter().map(Assigned::name));
+                bail!(
+                    "`columns.{role}` names {name:?}, which is not one of the dimensions {dimensions} or along one"
+                );
+            };
+            axes[named].role = role;
+        }
+    }
+    Ok(())
+}
+
+/// The variable that labels an axis.
+fn coordinate<'a>(
+    axis: &Assigned<'a>,
+    catalogue: &'a Catalogue,
+    values: &Variable,
+    source: &Source,
+) -> Result<Option<&'a Variable>> {
+    let given = source.columns.named(axis.role);
+    let mut named = given
+        .iter()
+        .filter_map(|name| axis.variable_along(name, catalogue));
+    if let Some(variable) = named.next() {
+        return Ok(Some(variable));
+    }
+    let is_other = |index: usize| catalogue.variables[index].name != values.name;
+    let usual = |lists, allowed: &dyn Fn(usize) -> bool| -> Result<_> {
+        let found = catalogue
+            .names
+            .usual(lists, |index| is_other(index) && allowed(index))?;
+        Ok(found.map(|index| &catalogue.variables[index]))
+    };
+    let is_along = |index: usize| catalogue.variables[index].runs_along(axis.dimension);
+    if let Some(name) = &axis.dimension.name {
+        let along = || catalogue.along(axis.dimension);
+        let own = along().find(|variable| variable.name == *name);
+        let declared = along().find(|variable| variable.meaning.role == Some(axis.role));
+        return Ok(own
+            .or(declared)
+            .or(usual(names::for_role(axis.role), &is_along)?));
+    }
+
+    let is_vector = |index: usize| catalogue.variables[index].dimensions.len() == 1;
+    let found = match given.first() {
+        Some(name) => Some(&catalogue.variables[catalogue.names.require(name)?]),
+        None => usual(names::for_role(axis.role), &is_vector)?,
+    };
+    match found {
+        Some(variable)
+            if given.is_empty()
+                && [LONGITUDE, LATITUDE]
+                    .iter()
+                    .any(|usual| usual.contains(&variable.name)) =>
+        {
+            bail!(
+                "nothing says which axis {:?} belongs to; say so, as in `columns = {{ x = \"lon\", y = \"lat\" }}`",
+                variable.name
+            )
+        }
+        Some(variable) if !variable.runs_along(axis.dimension) => bail!(
+            "{:?} does not have the {} labels that the {} axis needs; check `axes` and `columns`",
+            variable.name,
+            axis.dimension.len,
+            axis.role
+        ),
+        _ => Ok(found),
+    }
+}
+
+fn select(
+    axes: &mut [Assigned],
+    name: &str,
+    selector: &Selector,
+    catalogue: &Catalogue,
+    request: Request,
+) -> Result<()> {
+    let names = listing(axes.iter().map(Assigned::name));
+    let found = (axes
+        .iter()
+        .position(|axis| axis.answers_to(name, catalogue)))
+    .or_else(|| axes.iter().position(|axis| axis.role.to_string() == name));
+    let Some(found) = found else {
+        bail!("`select` names {name:?}, but the axes are {names}");
+    };
+    let axis = &mut axes[found];
+    let len = axis.dimension.len;
+    axis.selected = Some(match selector {
+        Selector::Index(index) if (1..=len).contains(index) => index - 1,
+        Selector::Index(index) => {
+            bail!("{name:?} has no index {index}; select one from 1 to {len}")
+        }
+        Selector::Label(wanted) => {
+            let Some(coordinate) = axis.variable_along(name, catalogue).or(axis.coordinate) else {
+                bail!(
+                    "{name:?} has no labels to find {wanted:?} among; select an index from 1 to {len}"
+                );
+            };
+            let (mut labels, unit) = (coordinate.labels()?, coordinate.time_unit());
+            if axis.role == Role::Group || unit.is_some() {
+                labels = labels
+                    .into_iter()
+                    .map(|label| label.into_lead(unit))
+                    .collect();
+            }
+            let exact = Label::name(wanted);
+            let has_exact = labels.contains(&exact);
+            let mut matching = (0..len).filter(|&at| match has_exact {
+                true => labels[at] == exact,
+                false => labels[at].answers_to(wanted, request.date_style()),
+            });
+            let first = matching.next();
+            if matching.next().is_some() {
+                bail!("{name:?} has {wanted:?} more than once; select an index from 1 to {len}");
+            }
+            let Some(first) = first else {
+                let hint = match (labels[0].duration(), &coordinate.units) {
+                    (Some(_), _) => ", or the same time in another unit, as in \"48h\"".into(),
+                    (None, Some(units)) => format!(" (in {units})"),
+                    (None, None) => String::new(),
+                };
+                bail!(
+                    "{name:?} has no {wanted:?}; select one of {}{hint}",
+                    listing(&labels)
+                );
+            };
+            axis.note = labels[first].note_on_unit(name, wanted);
+            first
+        }
+    });
+    Ok(())
+}
+
+fn check_roles(axes: &mut [Assigned]) -> Result<()> {
+    // A length-1 axis gives way to a longer one that claims the same role.
+    for index in 0..axes.len() {
+        let role = axes[index].role;
+        if axes[index].len() == 1
+            && axes
+                .iter()
+                .any(|other| other.role == role && other.len() > 1)
+        {
+            axes[index].role = Role::Other;
+        }
+    }
+    for (index, axis) in axes.iter().enumerate() {
+        let (name, role) = (axis.name(), axis.role);
+        if role == Role::Other && axis.len() > 1 {
+            bail!(
+                "the dimension {name:?} (length {}) has no role; give it one in `axes`, or choose one entry with `select`",
+                axis.len()
+            );
+        }
+        let clashes = |other: &&Assigned| match (role, other.role) {
+            (Role::Site, Role::X | Role::Y) | (Role::Member, Role::Parameter) => true,
+            (Role::Case | Role::Other, _) => false,
+            (role, other_role) => role == other_role,
+        };
+        let others = axes[..index].iter().chain(&axes[index + 1..]);
+        if let Some(other) = others.clone().find(clashes) {
+            bail!(
+                "{name:?} as {role} and {:?} as {} cannot go together; check `axes`, or `select` from one",
+                other.name(),
+                other.role
+            );
+        }
+    }
+    Ok(())
+}

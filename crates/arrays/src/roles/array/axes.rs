@@ -1,0 +1,352 @@
+//! A variable's axes, once their roles are known, as labels and members.
+
+use std::collections::BTreeSet;
+
+use super::assignment::{self, Assigned};
+use super::choice::Choice;
+use crate::Role;
+use crate::error::{Result, bail, error};
+use crate::formats::array::catalogue::{Catalogue, Variable};
+use crate::input::{Axis, Degrees, Labelling, Request, check_case_size};
+use crate::labels::label::Label;
+use crate::labels::names::{self, Names};
+use crate::roles::{numbered, parameters};
+use crate::source::Purpose;
+
+const MAX_CASES: usize = 100_000_000;
+
+/// The part of an axis that is read.
+#[derive(Clone)]
+pub(super) struct Span {
+    pub(super) role: Role,
+    pub(super) start: usize,
+    pub(super) len: usize,
+    /// How many cases pass before the position on this axis advances.
+    pub(super) case_stride: usize,
+}
+
+impl Span {
+    pub(super) fn is_case(&self) -> bool {
+        matches!(self.role, Role::Case | Role::Group)
+    }
+
+    pub(super) fn len_per_case(&self) -> usize {
+        if self.is_case() { 1 } else { self.len }
+    }
+
+    /// Where a case starts within the span.
+    pub(super) fn position(&self, case: usize) -> usize {
+        if self.is_case() {
+            case / self.case_stride % self.len
+        } else {
+            0
+        }
+    }
+}
+
+pub(super) struct Axes<'a> {
+    pub(super) catalogue: &'a Catalogue,
+    variable: &'a Variable,
+    pub(super) assigned: Vec<Assigned<'a>>,
+    pub(super) spans: Vec<Span>,
+    pub(super) case_count: usize,
+}
+
+/// What is read along the axis of members or parameters.
+#[derive(Default)]
+pub(super) struct Entries {
+    pub(super) positions: Vec<usize>,
+    /// The parameters, under the names that they were found by.
+    pub(super) parameters: Vec<String>,
+    /// The labels at `positions`, if parameters were found by those.
+    pub(super) labels: Vec<String>,
+    pub(super) note: Option<String>,
+}
+
+impl<'a> Axes<'a> {
+    pub(super) fn resolve(
+        catalogue: &'a Catalogue,
+        variable: &'a Variable,
+        request: Request,
+    ) -> Result<Self> {
+        // Opening checks the shape against the file's size.
+        let shape = variable.contents.stored()?.shape;
+        if shape.is_empty() || shape.contains(&0) {
+            bail!("the shape is {shape:?}, so there are no cases to score");
+        }
+        let assigned = assignment::assign(catalogue, variable, request)?;
+        let (mut spans, mut case_count) = (Vec::new(), 1);
+        for axis in assigned.iter().rev() {
+            let start = axis.selected.unwrap_or(0);
+            let span = Span {
+                role: axis.role,
+                start,
+                len: axis.len(),
+                case_stride: case_count,
+            };
+            case_count *= span.len / span.len_per_case();
+            spans.insert(0, span);
+        }
+        if case_count > MAX_CASES {
+            bail!("there are {case_count} cases, more than the limit of {MAX_CASES}; check `axes`");
+        }
+        check_case_size(&spans.iter().map(Span::len_per_case).collect::<Vec<_>>())?;
+        Ok(Self {
+            catalogue,
+            variable,
+            assigned,
+            spans,
+            case_count,
+        })
+    }
+
+    /// The spans of a variable that must have the same dimensions: any of them, in any order, if they are named.
+    pub(super) fn spans_of(&self, other: &Variable) -> Result<Vec<Span>> {
+        let own = &self.variable.dimensions;
+        if other.dimensions == *own {
+            return Ok(self.spans.clone());
+        }
+        let span = |dimension| {
+            Some(
+                self.spans[own
+                    .iter()
+                    .position(|own| own == dimension && own.name.is_some())?]
+                .clone(),
+            )
+        };
+        (other.dimensions.iter().map(span).collect::<Option<_>>()).ok_or_else(|| {
+            error!(
+                "its dimensions are not among those of {}; give every parameter the same",
+                self.variable.describe()
+            )
+        })
+    }
+
+    pub(super) fn notes(&self) -> Vec<String> {
+        self.assigned
+            .iter()
+            .filter_map(|axis| axis.note.clone())
+            .collect()
+    }
+
+    /// The variables that may describe the values: all but those that only others name as coordinates.
+    pub(super) fn companions(&self) -> impl Iterator<Item = &'a Variable> + Clone + use<'a> {
+        let (all, own) = (
+            &self.catalogue.variables,
+            &self.variable.meaning.coordinates,
+        );
+        let name = &self.variable.name;
+        all.iter().filter(move |variable| {
+            let is_claimed = || all.iter().any(|other| other.meaning.coordinates.contains(&variable.name));
+            let is_dimension = matches!(&variable.dimensions[..], [only] if only.name.as_ref() == Some(&variable.name));
+            variable.name != *name && (own.is_empty() || is_dimension || own.contains(&variable.name) || !is_claimed())
+        })
+    }
+
+    /// The variables that have one value for all that is read, as xarray's `sel` leaves them.
+    pub(super) fn scalars(&self) -> impl Iterator<Item = &'a Variable> {
+        let has_names = (self.variable.dimensions.iter()).all(|own| own.name.is_some());
+        (self.companions()).filter(move |variable| has_names && variable.dimensions.is_empty())
+    }
+
+    /// The most telling scalar that plays a role.
+    pub(super) fn scalar(&self, role: Role) -> Option<&'a Variable> {
+        let named =
+            |usual: &names::Usual| self.scalars().find(|scalar| usual.contains(&scalar.name));
+        let declared = || {
+            self.scalars()
+                .find(|scalar| scalar.meaning.role == Some(role))
+        };
+        names::for_role(role)
+            .iter()
+            .find_map(named)
+            .or_else(declared)
+    }
+
+    pub(super) fn with_role(&self, role: Role) -> Option<usize> {
+        self.assigned.iter().position(|axis| axis.role == role)
+    }
+
+    /// What to read along the axis of members or parameters, in each of the chosen variables.
+    pub(super) fn entries(&self, choice: &Choice, request: Request) -> Result<Entries> {
+        let source = request.source;
+        let axis = self
+            .with_role(Role::Member)
+            .or(self.with_role(Role::Parameter));
+        let (role, len) = axis.map_or((Role::Other, 1), |axis| {
+            (self.spans[axis].role, self.spans[axis].len)
+        });
+        let (wanted, variables) = (source.parameters.len(), choice.variables.len());
+        let name = axis
+            .map(|axis| self.assigned[axis].name())
+            .unwrap_or_default();
+        let all = Entries {
+            positions: (0..len).collect(),
+            parameters: match &choice.parameters[..] {
+                [] => source.parameters.clone(),
+                found => found.to_vec(),
+            },
+            ..Entries::default()
+        };
+        match (role, axis) {
+            (Role::Parameter, Some(axis)) if wanted > 0 && variables == 1 => {
+                match self.axis(axis, request)?.labels {
+                    Some(labels) => parameters_along(&name, &labels, request),
+                    None if len == wanted => Ok(all),
+                    None => bail!(
+                        "{name:?} has length {len}, but the forecast has {wanted} parameters; \
+                         label it, or name each parameter that it holds in `columns`"
+                    ),
+                }
+            }
+            (Role::Member, Some(axis)) if wanted == 0 && request.purpose == Purpose::Forecast => {
+                // Members are taken in order, so their labels need not be readable.
+                let labels = self.axis(axis, request).ok().and_then(|axis| axis.labels);
+                let note = numbered::note_on_members(&name, &labels.unwrap_or_default());
+                Ok(Entries { note, ..all })
+            }
+            _ if len > 1 => bail!(
+                "{name:?} gives {len} values for each location, where one is expected; \
+                 check `variable` and `axes`, or choose one with `select`"
+            ),
+            _ if wanted > variables => bail!(
+                "one array cannot hold {wanted} parameters without a \"parameter\" axis; add one to `axes`, \
+                 or save a variable for each"
+            ),
+            _ => Ok(all),
+        }
+    }
+
+    /// The labels that a variable along an axis gives to the part that is read.
+    fn labels(&self, index: usize, variable: &Variable, request: Request) -> Result<Vec<Label>> {
+        let span = &self.spans[index];
+        let labels = variable
+            .labels()?
+            .into_iter()
+            .skip(span.start)
+            .take(span.len);
+        interpret(labels.collect(), span.role, variable, request)
+    }
+
+    /// Every way in which the file tells apart the stations, or dates its counted cases.
+    fn labellings(&self, index: usize, own: &Variable, request: Request) -> Result<Vec<Labelling>> {
+        let Assigned {
+            dimension, role, ..
+        } = self.assigned[index];
+        let identifies = |variable: &&Variable| match role {
+            Role::Site => variable.likely_role() == Some(role),
+            Role::Case => {
+                own.meaning.time.is_none()
+                    && variable.meaning.time.is_some()
+                    && !variable.is_start_time()
+            }
+            _ => false,
+        };
+        let mut others: Vec<_> = (self.companions().filter(identifies))
+            .filter(|variable| variable.runs_along(dimension) && variable.name != own.name)
+            .collect();
+        if others.is_empty()
+            || dimension.name.is_none()
+            || !request.source.columns.named(role).is_empty()
+        {
+            return Ok(Vec::new());
+        }
+        others.insert(0, own);
+        others.sort_by_key(|variable| !variable.meaning.is_identifier);
+        let mut found = Vec::new();
+        for variable in others {
+            let is_own = variable.name == own.name;
+            let labels = match self.labels(index, variable, request) {
+                Err(_) if !is_own && !variable.meaning.is_identifier => continue,
+                labels => labels?,
+            };
+            let counts_from = |first: usize| {
+                let start = first + self.spans[index].start;
+                (start..)
+                    .zip(&labels)
+                    .all(|(number, label)| label.to_string() == number.to_string())
+            };
+            let is_index = !variable.meaning.is_identifier && (counts_from(0) || counts_from(1));
+            if role == Role::Case && is_own && !is_index {
+                return Ok(Vec::new());
+            }
+            if is_own || BTreeSet::from_iter(&labels).len() == labels.len() {
+                found.push(Labelling {
+                    name: variable.name.clone(),
+                    labels,
+                    is_index,
+                });
+            }
+        }
+        found.sort_by_key(|labelling| labelling.is_index);
+        Ok(found)
+    }
+
+    pub(super) fn axis(&self, index: usize, request: Request) -> Result<Axis> {
+        let (assigned, span) = (&self.assigned[index], &self.spans[index]);
+        let Some(coordinate) = assigned.coordinate else {
+            return Ok(Axis::unlabelled(&assigned.name(), span.len));
+        };
+        let mut axis = Axis::labelled(&coordinate.name, self.labels(index, coordinate, request)?);
+        axis.labellings = self.labellings(index, coordinate, request)?;
+        axis.degrees = coordinate.degrees.or(Degrees::from_name(&assigned.name()));
+        axis.units = coordinate
+            .units
+            .clone()
+            .filter(|_| span.role == Role::Group && coordinate.time_unit().is_none());
+        Ok(axis)
+    }
+}
+
+/// Finds parameters by the labels of their axis.
+fn parameters_along(name: &str, labels: &[Label], request: Request) -> Result<Entries> {
+    let names = Names::new("label", labels.iter().map(Label::to_string).collect());
+    let found = parameters::locate(request.source, &names, |_| true, |_| true);
+    let (parameters, positions): (_, Vec<_>) = found?.into_iter().unzip();
+    let label = |at: usize| names.all()[at].clone();
+    let ignored: Vec<_> = (0..labels.len())
+        .filter(|at| !positions.contains(at))
+        .map(label)
+        .collect();
+    Ok(Entries {
+        labels: positions.iter().copied().map(label).collect(),
+        note: (!ignored.is_empty())
+            .then(|| format!("{name:?} is ignored at {}", numbered::abridged(&ignored))),
+        positions,
+        parameters,
+    })
+}
+
+/// Reads a coordinate's labels as a table's would be read, so that the two match.
+pub(super) fn interpret(
+    labels: Vec<Label>,
+    role: Role,
+    coordinate: &Variable,
+    request: Request,
+) -> Result<Vec<Label>> {
+    let place = |index: usize| format!("{}, position {}", coordinate.describe(), index + 1);
+    let needs_numbers = matches!(role, Role::X | Role::Y);
+    let is_bad = |label: &Label| {
+        label
+            .number()
+            .map_or(needs_numbers, |number| !number.is_finite())
+    };
+    if let Some(index) = labels.iter().position(is_bad) {
+        return Err(
+            error!("{} cannot label the {role} axis; correct it", labels[index]).at(place(index)),
+        );
+    }
+    let texts = labels.iter().map(Label::to_string);
+    match role {
+        Role::Site => Ok(texts.map(|text| Label::name(&text)).collect()),
+        Role::Case | Role::Group if !matches!(labels.first(), Some(Label::Date(_))) => {
+            let (texts, style) = (texts.collect::<Vec<_>>(), request.date_style());
+            match role {
+                Role::Group => Label::leads(&texts, coordinate.time_unit(), style),
+                _ => Label::cases(&texts, style),
+            }
+            .map_err(|(index, error)| error.at(place(index)))
+        }
+        _ => Ok(labels),
+    }
+}

@@ -1,0 +1,199 @@
+//! Reading one case of a variable into cell-major order.
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use super::axes::{Axes, Span};
+use crate::error::Result;
+use crate::formats::array::catalogue::Variable;
+use crate::formats::array::raw::Raw;
+use crate::formats::array::reorder::{offsets, reorder};
+use crate::formats::array::stored::{Blocks, Stored, strides};
+use crate::input::Values;
+use crate::{Precision, Role};
+
+/// A case of this many values is read in parts, so that its copy in the file's order stays small.
+const SPLIT_FROM: usize = 1 << 18;
+const PARTS: usize = 6;
+
+pub(super) struct Slab {
+    description: String,
+    stored: Stored,
+    /// In the order of storage.
+    spans: Vec<Span>,
+    /// Where each location, and each member or parameter, is in one case's block.
+    locations: Vec<u32>,
+    entries: Vec<usize>,
+    /// Made on first use, if the file's own order would be slow.
+    by_case: OnceLock<Result<Raw>>,
+}
+
+impl Slab {
+    pub(super) fn new(
+        variable: &Variable,
+        axes: &Axes,
+        entries: &[usize],
+        missing: &[String],
+    ) -> Result<Self> {
+        let mut stored = variable.contents.stored()?;
+        stored.mark_missing(
+            missing
+                .iter()
+                .filter_map(|marker| marker.trim().parse().ok()),
+        );
+        let mut spans = axes.spans_of(variable)?;
+        if stored.is_reversed {
+            spans.reverse();
+        }
+        let strides = strides(&spans.iter().map(Span::len_per_case).collect::<Vec<_>>());
+        let along = |role| {
+            let own = spans.iter().position(|span| span.role == role);
+            Some((
+                axes.spans[axes.with_role(role)?].len,
+                own.map_or(0, |axis| strides[axis]),
+            ))
+        };
+        let (lens, steps): (Vec<_>, Vec<_>) = [Role::Site, Role::X, Role::Y]
+            .into_iter()
+            .filter_map(along)
+            .unzip();
+        let (_, entry_stride) = along(Role::Member)
+            .or(along(Role::Parameter))
+            .unwrap_or_default();
+        Ok(Self {
+            description: variable.describe(),
+            stored,
+            locations: offsets(&lens, &steps),
+            entries: entries.iter().map(|entry| entry * entry_stride).collect(),
+            spans,
+            by_case: OnceLock::new(),
+        })
+    }
+
+    pub(super) fn precision(&self) -> Precision {
+        self.stored.precision()
+    }
+
+    /// Whether reading case after case from the file itself takes time in proportion.
+    fn is_stored_by_case(&self) -> bool {
+        let varying = self
+            .spans
+            .iter()
+            .zip(&self.stored.chunk)
+            .filter(|(span, _)| span.len > 1);
+        let mut after_cases = varying
+            .clone()
+            .skip_while(|(span, chunk)| span.is_case() && **chunk == 1);
+        let size: usize = self.spans.iter().map(Span::len_per_case).product();
+        let is_one_case = varying.clone().all(|(span, _)| !span.is_case());
+        is_one_case
+            || (after_cases.all(|(span, _)| !span.is_case()) && size >= self.stored.worthwhile_read)
+    }
+
+    /// The slowest axis that varies within a case, and how much of it to read at a time.
+    fn split(&self) -> Option<(usize, usize)> {
+        let size: usize = self.spans.iter().map(Span::len_per_case).product();
+        let axis = self.spans.iter().position(|span| span.len_per_case() > 1)?;
+        let step = self.spans[axis]
+            .len
+            .div_ceil(PARTS)
+            .next_multiple_of(self.stored.chunk[axis].max(1));
+        (size >= SPLIT_FROM).then_some((axis, step))
+    }
+
+    /// Puts one case in `out`, `width` values to a cell, a part at a time if it is large.
+    fn read(&self, case: usize, cells: &[usize], width: usize, out: &mut [f64]) -> Result<()> {
+        let counts: Vec<_> = self.spans.iter().map(Span::len_per_case).collect();
+        let (len, step, stride, splits_entries) = match self.split() {
+            Some((axis, step)) => {
+                let splits_entries =
+                    matches!(self.spans[axis].role, Role::Member | Role::Parameter);
+                (counts[axis], step, strides(&counts)[axis], splits_entries)
+            }
+            None => (1, 1, 0, false),
+        };
+        for from in (0..len).step_by(step) {
+            let block = self.block(case, from..len.min(from + step))?;
+            let held = from * stride..from * stride + block.len();
+            let entries = self.entries.iter().copied().enumerate();
+            let entries: Vec<_> = entries
+                .filter(|(_, entry)| !splits_entries || held.contains(entry))
+                .collect();
+            for (&cell, &location) in cells.iter().zip(&self.locations) {
+                if splits_entries || held.contains(&(location as usize)) {
+                    for &(k, entry) in &entries {
+                        out[cell * width + k] = block[location as usize + entry - held.start];
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// One case's values in the order of storage; only `part` of the axis that is split.
+    fn block(&self, case: usize, part: Range<usize>) -> Result<Vec<f64>> {
+        let each =
+            |get: &dyn Fn(&Span) -> usize| -> Vec<_> { self.spans.iter().map(get).collect() };
+        let (mut start, mut count) = (each(&|span| span.position(case)), each(&Span::len_per_case));
+        if let Some((axis, _)) = self.split() {
+            (start[axis], count[axis]) = (part.start, part.len());
+        }
+        let mut values = if self.is_stored_by_case() {
+            start
+                .iter_mut()
+                .zip(&self.spans)
+                .for_each(|(start, span)| *start += span.start);
+            self.stored.blocks.read(&start, &count)?
+        } else {
+            let mut order: Vec<_> = (0..self.spans.len()).collect();
+            order.sort_by_key(|&axis| !self.spans[axis].is_case());
+            let copy = || {
+                reorder(
+                    &self.stored,
+                    &each(&|span| span.start),
+                    &each(&|span| span.len),
+                    &order,
+                )
+            };
+            let copy = self
+                .by_case
+                .get_or_init(copy)
+                .as_ref()
+                .map_err(Clone::clone)?;
+            let (start, count): (Vec<_>, Vec<_>) =
+                order.iter().map(|&axis| (start[axis], count[axis])).unzip();
+            copy.read(&start, &count)?
+        };
+        self.stored.packing.unpack(&mut values);
+        Ok(values)
+    }
+}
+
+/// The variables of one source: one for an ensemble, or one for each parameter.
+pub(super) struct Slabs(pub(super) Vec<Slab>);
+
+impl Values for Slabs {
+    fn read(&self, case: usize, cells: &[usize], out: &mut [f64]) -> Result<()> {
+        for (index, slab) in self.0.iter().enumerate() {
+            let own = slab.entries.len();
+            slab.read(case, cells, self.0.len() * own, &mut out[index * own..])
+                .map_err(|error| error.at(&slab.description))?;
+        }
+        Ok(())
+    }
+
+    fn place(&self, _case: usize, _location: Option<usize>, k: usize) -> String {
+        match &self.0[..] {
+            [slab] if slab.entries.len() > 1 => {
+                let has_members = slab.spans.iter().any(|span| span.role == Role::Member);
+                let entry = if has_members {
+                    Role::Member
+                } else {
+                    Role::Parameter
+                };
+                format!("{}, {entry} {}", slab.description, k + 1)
+            }
+            slabs => slabs[k].description.clone(),
+        }
+    }
+}

@@ -1,0 +1,209 @@
+//! A variable's cases: what identifies them, when they verify, and how they are grouped.
+
+use super::axes::{Axes, interpret};
+use crate::Role;
+use crate::error::Result;
+use crate::formats::array::catalogue::Variable;
+use crate::input::{Axis, CaseAxis, Cases, Positions, Request, Time, time_key};
+use crate::labels::names::{self, VALID_TIME};
+use crate::source::Purpose;
+
+impl<'a> Axes<'a> {
+    pub(super) fn cases(&self, request: Request) -> Result<Cases> {
+        let case_axes = (0..self.spans.len()).filter(|&axis| self.spans[axis].role == Role::Case);
+        let mut keys =
+            (case_axes.map(|axis| self.case_axis(axis, request))).collect::<Result<Vec<_>>>()?;
+        if let (true, Some(scalar)) = (
+            keys.is_empty() && !request.purpose.is_map(),
+            self.scalar(Role::Case),
+        ) {
+            keys.extend(self.along_cases(scalar, Role::Case, request)?);
+        }
+        if keys.len() <= 1
+            && request.source.columns.case.is_none()
+            && let Some(valid) = self.valid_time(keys.first(), request)?
+        {
+            keys = vec![valid];
+        }
+        if keys.is_empty() {
+            keys.push(CaseAxis::by_position(1));
+        }
+        let time = self.named(&keys[time_key(&keys)]);
+        let is_start = time.is_some_and(Variable::is_start_time);
+        let declared = match time.and_then(|time| time.meaning.standard_name.as_deref()) {
+            _ if is_start => Time::Start,
+            Some("time")
+                if self
+                    .companions()
+                    .any(|other| other.meaning.time.is_some() && other.is_start_time()) =>
+            {
+                Time::Valid
+            }
+            _ => Time::Unmarked,
+        };
+        let group = (self.with_role(Role::Group))
+            .filter(|&axis| self.assigned[axis].selected.is_none())
+            .map(|axis| self.case_axis(axis, request));
+        Ok(Cases {
+            count: self.case_count,
+            group: group.transpose()?,
+            grouping: self.grouping(request)?,
+            lead: self.lead(is_start, request)?,
+            declared,
+            calendar: time.map_or(request.calendar, |time| time.meaning.calendar),
+            row_numbers: None,
+            keys,
+        })
+    }
+
+    fn named(&self, key: &CaseAxis) -> Option<&'a Variable> {
+        (self.catalogue.variables.iter()).find(|variable| variable.name == key.axis.name)
+    }
+
+    fn case_axis(&self, axis: usize, request: Request) -> Result<CaseAxis> {
+        Ok(CaseAxis {
+            axis: self.axis(axis, request)?,
+            positions: Positions::Every(self.spans[axis].case_stride),
+        })
+    }
+
+    /// When each case verifies, if a variable says so: by its name or, beside a start time, by
+    /// being the file's time.
+    fn valid_time(&self, key: Option<&CaseAxis>, request: Request) -> Result<Option<CaseAxis>> {
+        let has_start = key
+            .and_then(|key| self.named(key))
+            .is_some_and(Variable::is_start_time);
+        let is_time = |variable: &&Variable| {
+            let is_declared = variable.meaning.standard_name.as_deref() == Some("time");
+            has_start
+                && variable.meaning.time == Some(Time::Unmarked)
+                && !variable.is_start_time()
+                && (is_declared || variable.name == "time")
+        };
+        let named = self
+            .companions()
+            .filter(|variable| VALID_TIME.contains(&variable.name));
+        // One time for several cases is that of something else, such as the file's making.
+        let declared = (self.companions().filter(is_time))
+            .filter(|variable| self.case_count == 1 || !variable.dimensions.is_empty());
+        self.first_along_cases(named.chain(declared), Role::Case, request)
+    }
+
+    /// Each case's lead time: an axis whatever its role, a scalar, or a variable along the cases.
+    fn lead(&self, has_start: bool, request: Request) -> Result<Option<CaseAxis>> {
+        if let Some(axis) = self.with_role(Role::Group) {
+            return self.case_axis(axis, request).map(Some);
+        }
+        if request.purpose.is_map() {
+            return Ok(None);
+        }
+        if let Some(scalar) = self.scalar(Role::Group) {
+            return self.along_cases(scalar, Role::Group, request);
+        }
+        // Observations made by a model often record a lead, which matters only beside its start.
+        if !has_start && request.purpose != Purpose::Forecast {
+            return Ok(None);
+        }
+        let spare = || (0..self.spans.len()).filter(|&axis| self.spans[axis].role == Role::Other);
+        let is_lead = |variable: &&Variable| {
+            let is_spare_axis = || spare().any(|axis| self.assigned[axis].name() == variable.name);
+            variable.likely_role() == Some(Role::Group)
+                || (has_start && names::lead_unit(&variable.name).is_some())
+                || (has_start && variable.time_unit().is_some() && is_spare_axis())
+        };
+        match self.first_along_cases(self.companions().filter(is_lead), Role::Group, request) {
+            Ok(None) => {}
+            // Without a start, a lead only adds a note, so one that is unreadable does no harm.
+            Err(_) if !has_start => return Ok(None),
+            found => return found,
+        }
+        let is_named = |&axis: &usize| names::LEAD.contains(&self.assigned[axis].name());
+        spare()
+            .find(is_named)
+            .map(|axis| self.case_axis(axis, request))
+            .transpose()
+    }
+
+    /// What `group_by` names, if this file has it.
+    fn grouping(&self, request: Request) -> Result<Option<CaseAxis>> {
+        let Some(name) = request.group_by else {
+            return Ok(None);
+        };
+        let lead = self.with_role(Role::Group);
+        let is_named = |&axis: &usize| {
+            self.spans[axis].is_case() && self.assigned[axis].answers_to(name, self.catalogue)
+        };
+        if let Some(variable) = self.catalogue.find(name)? {
+            let is_lead = variable.likely_role() == Some(Role::Group)
+                || lead.is_some_and(|axis| is_named(&axis));
+            let role = if is_lead && variable.meaning.role != Some(Role::Case) {
+                Role::Group
+            } else {
+                Role::Case
+            };
+            if let Some(grouping) = self.along_cases(variable, role, request)? {
+                return Ok(Some(grouping));
+            }
+        }
+        let axis = (0..self.spans.len())
+            .find(is_named)
+            .or(lead.filter(|_| request.groups_by_lead()));
+        axis.map(|axis| self.case_axis(axis, request)).transpose()
+    }
+
+    fn first_along_cases(
+        &self,
+        mut variables: impl Iterator<Item = &'a Variable>,
+        role: Role,
+        request: Request,
+    ) -> Result<Option<CaseAxis>> {
+        (variables.find_map(|variable| self.along_cases(variable, role, request).transpose()))
+            .transpose()
+    }
+
+    /// A variable's label for each case, if it varies along nothing but cases.
+    fn along_cases(
+        &self,
+        variable: &Variable,
+        role: Role,
+        request: Request,
+    ) -> Result<Option<CaseAxis>> {
+        let mut along = Vec::new();
+        for dimension in &variable.dimensions {
+            let fits = |axis: &usize| {
+                let span = &self.spans[*axis];
+                self.assigned[*axis].dimension == dimension && (span.is_case() || span.len == 1)
+            };
+            let fitting: Vec<_> = (0..self.spans.len()).filter(fits).collect();
+            match fitting[..] {
+                [axis] => along.push((dimension.len, &self.spans[axis])),
+                _ => return Ok(None),
+            }
+        }
+        let all = variable.labels()?;
+        let position = |case| {
+            along.iter().fold(0, |at, (len, span)| {
+                at * len + span.start + span.position(case)
+            })
+        };
+        let positions: Vec<_> = (0..self.case_count).map(position).collect();
+        // Entries that `select` leaves out must not count as this file's labels.
+        let mut used = positions.clone();
+        used.sort_unstable();
+        used.dedup();
+        let labels = interpret(
+            used.iter().map(|&at| all[at].clone()).collect(),
+            role,
+            variable,
+            request,
+        )?;
+        let positions = positions
+            .iter()
+            .map(|at| used.partition_point(|other| other < at) as u32)
+            .collect();
+        Ok(Some(CaseAxis {
+            axis: Axis::labelled(&variable.name, labels),
+            positions: Positions::Listed(positions),
+        }))
+    }
+}

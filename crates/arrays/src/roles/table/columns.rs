@@ -1,0 +1,297 @@
+//! Deciding which columns of a table identify its rows.
+
+use std::collections::HashSet;
+
+use crate::error::{Result, bail};
+use crate::formats::table::header::{Header, Kind};
+use crate::formats::table::number::looks_like_value;
+use crate::input::Request;
+use crate::labels::date::{self, Spelling};
+use crate::labels::names::{self, LATITUDE, LONGITUDE, START_TIME, normalise};
+use crate::source::Purpose;
+use crate::{Role, Selector};
+
+/// Column numbers, by what they hold.
+#[derive(Default)]
+pub(super) struct Plan {
+    /// Each key of a case is one column, or several that spell a date together.
+    pub(super) case: Vec<Vec<usize>>,
+    pub(super) group: Option<usize>,
+    /// The group's column, even if `select` keeps one value of it.
+    pub(super) lead: Option<usize>,
+    /// What `group_by` names.
+    pub(super) grouping: Option<usize>,
+    pub(super) member: Option<usize>,
+    pub(super) site: Option<usize>,
+    /// A grid's axes or, with `site`, the stations' coordinates.
+    pub(super) x: Option<usize>,
+    pub(super) y: Option<usize>,
+    pub(super) values: Vec<usize>,
+    /// What each of `values` is, if they are a distribution's parameters.
+    pub(super) parameters: Vec<String>,
+    /// The columns that could have been among `values`.
+    pub(super) unused: Vec<usize>,
+    pub(super) notes: Vec<String>,
+    pub(super) filters: Vec<(usize, String)>,
+    /// The index of pandas or R's row names, where nothing else identifies a row.
+    pub(super) row_numbers: Option<usize>,
+}
+
+/// The columns, and which of them have been given a job.
+pub(super) struct Chooser<'a> {
+    pub(super) header: &'a Header,
+    pub(super) request: Request<'a>,
+    pub(super) taken: Vec<bool>,
+}
+
+impl Plan {
+    pub(super) fn new(header: &Header, request: Request) -> Result<Self> {
+        let source = request.source;
+        if source.axes.is_some() {
+            bail!("`axes` is for arrays, and this file is text; name its columns with `columns`");
+        }
+        let mut chooser = Chooser {
+            header,
+            request,
+            taken: vec![false; header.names.all().len()],
+        };
+        // What the user names is taken first, so that no usual name can claim it.
+        for name in names::ROLES
+            .iter()
+            .flat_map(|&role| source.columns.named(role))
+        {
+            chooser.take_named(name)?;
+        }
+        let mut plan = Self {
+            values: chooser.given_values()?,
+            ..Self::default()
+        };
+        chooser.take_parameters(&mut plan)?;
+        plan.case = chooser.case()?;
+        plan.group = chooser.role(Role::Group)?;
+        if plan.group.is_none() && !request.purpose.is_map() {
+            plan.group = chooser.unusual_lead(&plan.case)?;
+        }
+        plan.lead = plan.group;
+        plan.site = chooser.role(Role::Site)?;
+        plan.x = chooser.role(Role::X)?;
+        plan.y = chooser.second_coordinate(plan.x)?;
+        if source.columns.members.is_none() && source.parameters.is_empty() {
+            plan.member = chooser.role(Role::Member)?;
+        }
+        if let Some(name) = request.group_by {
+            plan.grouping = header
+                .names
+                .find(name)?
+                .or(plan.group.filter(|_| request.groups_by_lead()));
+            plan.grouping
+                .inspect(|&column| chooser.taken[column] = true);
+        }
+        for (name, selector) in &source.select {
+            let Selector::Label(wanted) = selector else {
+                bail!(
+                    "`select` picks a table's rows by value, not by index; give a value of {name:?}"
+                );
+            };
+            let column = chooser.take_named(name)?;
+            plan.group.take_if(|&mut group| group == column);
+            plan.filters.push((column, wanted.clone()));
+        }
+        if request.purpose.is_map() {
+            (plan.case, plan.group) = (Vec::new(), None);
+        } else if plan.case.is_empty() && source.columns.case.is_none() {
+            plan.case
+                .extend(chooser.unnamed_case()?.map(|column| vec![column]));
+            if plan.is_positional() && plan.filters.is_empty() {
+                plan.row_numbers = chooser
+                    .free()
+                    .find(|&column| is_row_name(chooser.name(column)));
+            }
+        }
+        if plan.values.is_empty() {
+            plan.values = chooser.usual_values(&plan)?;
+        }
+        chooser.account_for_rest(&mut plan);
+        Ok(plan)
+    }
+
+    /// Whether nothing but its position identifies a row.
+    pub(super) fn is_positional(&self) -> bool {
+        self.case.is_empty()
+            && [self.group, self.member, self.site, self.x, self.y]
+                .iter()
+                .all(Option::is_none)
+    }
+}
+
+impl<'a> Chooser<'a> {
+    pub(super) fn name(&self, column: usize) -> &'a str {
+        &self.header.names.all()[column]
+    }
+
+    pub(super) fn free(&self) -> impl Iterator<Item = usize> {
+        (0..self.taken.len()).filter(|&column| !self.taken[column])
+    }
+
+    pub(super) fn take(&mut self, column: usize) -> usize {
+        self.taken[column] = true;
+        column
+    }
+
+    pub(super) fn take_named(&mut self, name: &str) -> Result<usize> {
+        Ok(self.take(self.header.names.require(name)?))
+    }
+
+    fn role(&mut self, role: Role) -> Result<Option<usize>> {
+        let found = match self.request.source.columns.named(role) {
+            [name, ..] => Some(self.header.names.require(name)?),
+            [] => self
+                .header
+                .names
+                .usual(names::for_role(role), |column| !self.taken[column])?,
+        };
+        Ok(found.map(|column| self.take(column)))
+    }
+
+    /// Beside a start time, finds a lead time that is named with its unit, and refuses further
+    /// dates, which could be when the forecasts verify.
+    fn unusual_lead(&mut self, case: &[Vec<usize>]) -> Result<Option<usize>> {
+        let Some(start) = case
+            .first()
+            .map(|key| self.name(key[0]))
+            .filter(|name| START_TIME.contains(name))
+        else {
+            return Ok(None);
+        };
+        let lead = self
+            .free()
+            .find(|&column| names::lead_unit(self.name(column)).is_some());
+        let dates = self
+            .free()
+            .find(|&column| self.header.kinds[column] == Kind::Dates);
+        if let (None, Some(dates), None) = (lead, dates, &self.request.source.columns.case) {
+            bail!(
+                "{start:?} is when the forecasts start, and {:?} could be when they verify; set \
+                 `columns.case` to the time of the observations",
+                self.name(dates)
+            );
+        }
+        Ok(lead.map(|column| self.take(column)))
+    }
+
+    /// Unless it has an "x" to go with, a column "y" is more likely to be the observation.
+    fn second_coordinate(&mut self, x: Option<usize>) -> Result<Option<usize>> {
+        let is_planar = x.is_some_and(|x| !LONGITUDE.contains(self.name(x)));
+        if is_planar || self.request.source.columns.y.is_some() {
+            return self.role(Role::Y);
+        }
+        let latitude = self
+            .header
+            .names
+            .usual(&[LATITUDE], |column| !self.taken[column])?;
+        Ok(latitude.map(|column| self.take(column)))
+    }
+
+    fn case(&mut self) -> Result<Vec<Vec<usize>>> {
+        let names = &self.header.names;
+        let given = self.request.source.columns.case.as_ref();
+        let mut columns = match given {
+            Some(given) => given
+                .iter()
+                .map(|name| names.require(name))
+                .collect::<Result<_>>()?,
+            None => Vec::from_iter(self.role(Role::Case)?),
+        };
+        let Some(&first) = columns.first() else {
+            return Ok(Vec::new());
+        };
+
+        let example = |column: usize| self.header.example[column].as_str();
+        let is_clock = |text: &str| {
+            text.parse::<u8>().is_ok() || Spelling::parse(&format!("2000-01-01 {text}")).is_some()
+        };
+        let followers: &[&[&str]] = match normalise(self.name(first)).as_str() {
+            "year" => &[&["month"], &["day"], &["hour", "time"]],
+            "date" if Spelling::parse(&format!("{} 00:00", example(first))).is_some() => {
+                &[&["time", "hour"]]
+            }
+            _ => &[],
+        };
+        let mut date = vec![columns.remove(0)];
+        for alternatives in followers {
+            let is_next = |&column: &usize| {
+                let name = normalise(self.name(column));
+                let is_available = if given.is_some() {
+                    columns.contains(&column)
+                } else {
+                    !self.taken[column]
+                };
+                is_available
+                    && alternatives.contains(&&*name)
+                    && (name == "month" || is_clock(example(column)))
+            };
+            let Some(next) = (0..self.taken.len()).find(is_next) else {
+                break;
+            };
+            columns.retain(|&column| column != next);
+            self.taken[next] = true;
+            date.push(next);
+        }
+        Ok([date]
+            .into_iter()
+            .chain(columns.into_iter().map(|column| vec![column]))
+            .collect())
+    }
+
+    /// Finds the cases' labels under an unusual name, so that rows are never taken by position
+    /// while something in them may say otherwise.
+    fn unnamed_case(&mut self) -> Result<Option<usize>> {
+        let example = |column: usize| self.header.example[column].as_str();
+        let is_date = |&column: &usize| {
+            let text = example(column);
+            Spelling::parse(text).is_some() || date::quarter(text).is_some()
+        };
+        let is_text = |column: usize| {
+            let text = example(column);
+            !text.is_empty()
+                && !looks_like_value(text)
+                && !self.request.source.missing_values.iter().any(|m| m == text)
+        };
+        if let [only] = self.free().filter(is_date).collect::<Vec<_>>()[..] {
+            return Ok(Some(self.take(only)));
+        }
+        if self.name(0).is_empty() && is_text(0) {
+            return Ok(Some(self.take(0)));
+        }
+        let in_family: HashSet<_> = self.families().into_iter().flatten().collect();
+        let named: Vec<_> = self
+            .free()
+            .filter(|&column| !is_row_name(self.name(column)))
+            .collect();
+        let is_label = |&column: &usize| {
+            let is_serial = column == named[0] && example(column).parse::<u64>().is_ok();
+            let is_value = is_value_name(self.name(column)) || in_family.contains(&column);
+            !is_value && self.taken.len() > 1 && (is_text(column) || is_serial)
+        };
+        match named.iter().copied().find(is_label) {
+            Some(column) => bail!(
+                "no column has a usual name for the cases, such as \"date\"; set `columns.case` to {:?} \
+                 or whichever identifies them, or to [] to take the rows by position",
+                self.name(column)
+            ),
+            None => Ok(None),
+        }
+    }
+}
+
+/// The names under which R and pandas save row numbers.
+pub(super) fn is_row_name(name: &str) -> bool {
+    matches!(&*normalise(name), "" | "unnamed0" | "rownames") || name == "...1"
+}
+
+fn is_value_name(name: &str) -> bool {
+    let lists = [Purpose::Observations, Purpose::Forecast]
+        .into_iter()
+        .flat_map(names::for_values);
+    matches!(&*normalise(name), "y" | "0") || lists.into_iter().any(|usual| usual.contains(name))
+}

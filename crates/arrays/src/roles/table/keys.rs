@@ -1,0 +1,189 @@
+//! Columns that identify rows: each distinct text is kept once, and read as a label at the end.
+
+use std::collections::{BTreeMap, HashMap};
+use std::io::Read;
+
+use crate::Role;
+use crate::error::{Error, Result, error, quoted};
+use crate::formats::table::header::Header;
+use crate::formats::table::number::Numbers;
+use crate::formats::table::records::Records;
+use crate::input::Axis;
+use crate::labels::date::{DateStyle, month_number};
+use crate::labels::duration::seconds_in;
+use crate::labels::label::Label;
+use crate::labels::names;
+
+pub(super) struct KeyColumn<'a> {
+    pub(super) name: &'a str,
+    /// One, or several that spell a date together.
+    columns: Vec<usize>,
+    codes: HashMap<Box<[u8]>, u32>,
+    /// By code, in order of first appearance.
+    texts: Vec<String>,
+    first_rows: Vec<u64>,
+    previous: u32,
+    joined: Vec<u8>,
+}
+
+/// A key column's distinct labels, and the position of each code among them.
+pub(super) struct Key {
+    pub(super) axis: Axis,
+    pub(super) positions: Vec<u32>,
+}
+
+impl<'a> KeyColumn<'a> {
+    pub(super) fn new(header: &'a Header, columns: &[usize]) -> Self {
+        Self {
+            name: &header.names.all()[columns[0]],
+            columns: columns.to_vec(),
+            codes: HashMap::new(),
+            texts: Vec::new(),
+            first_rows: Vec::new(),
+            previous: 0,
+            joined: Vec::new(),
+        }
+    }
+
+    /// The code of this record's text, counted from 0 in order of first appearance.
+    pub(super) fn code(&mut self, records: &Records<impl Read>) -> Result<u32> {
+        let field = match self.columns[..] {
+            [column] => records.field(column),
+            _ => {
+                self.joined.clear();
+                for &column in &self.columns {
+                    self.joined.extend(records.field(column));
+                    self.joined.push(b'\t');
+                }
+                &self.joined
+            }
+        };
+        // In sorted files a key mostly repeats or moves on to the next, which saves hashing it.
+        let is_at = |code: &u32| {
+            self.texts
+                .get(*code as usize)
+                .is_some_and(|text| text.as_bytes() == field)
+        };
+        let known = [self.previous, self.previous + 1].into_iter().find(is_at);
+        self.previous = match known.or_else(|| self.codes.get(field).copied()) {
+            Some(code) => code,
+            None => {
+                let text = str::from_utf8(field).map_err(|_| {
+                    let text = quoted(String::from_utf8_lossy(field));
+                    let error = error!(
+                        "{text} is not UTF-8; set `encoding`, for example to \"windows-1252\""
+                    );
+                    self.blame(error, records.row())
+                })?;
+                let code = self.texts.len() as u32;
+                self.codes.insert(field.into(), code);
+                self.texts.push(text.to_owned());
+                self.first_rows.push(records.row());
+                code
+            }
+        };
+        Ok(self.previous)
+    }
+
+    pub(super) fn texts(&self) -> &[String] {
+        &self.texts
+    }
+
+    /// The seconds in the unit that the header names, as in `lead (h)` or `lead_hours`.
+    pub(super) fn time_unit(&self) -> Option<f64> {
+        names::unit(self.name).map_or_else(|| names::lead_unit(self.name), seconds_in)
+    }
+
+    fn blame(&self, error: Error, row: u64) -> Error {
+        error.at(format!("row {row}, column {:?}", self.name))
+    }
+
+    pub(super) fn finish(
+        mut self,
+        role: Role,
+        style: DateStyle,
+        numbers: &mut Numbers,
+    ) -> Result<Key> {
+        self.codes = HashMap::new();
+        if let Some(code) = self.texts.iter().position(|text| text.is_empty()) {
+            return Err(self.blame(
+                error!("the {role} is empty; fill it in, or remove the row"),
+                self.first_rows[code],
+            ));
+        }
+        if self.columns.len() > 1 {
+            let starts_with_year = self.name.eq_ignore_ascii_case("year");
+            self.texts
+                .iter_mut()
+                .for_each(|text| *text = join_date(text, starts_with_year));
+        }
+        let labels = match role {
+            Role::Site | Role::Member => self.texts.iter().map(|text| Label::name(text)).collect(),
+            Role::X | Role::Y => self.coordinates(numbers)?,
+            Role::Group => Label::leads(&self.texts, self.time_unit(), style)
+                .map_err(|(code, error)| self.blame(error, self.first_rows[code]))?,
+            _ => Label::cases(&self.texts, style)
+                .map_err(|(code, error)| self.blame(error, self.first_rows[code]))?,
+        };
+
+        let mut distinct = Vec::new();
+        let mut seen = BTreeMap::new();
+        for label in &labels {
+            seen.entry(label).or_insert_with(|| {
+                distinct.push(label);
+                0
+            });
+        }
+        if has_no_order_of_its_own(&distinct, role) {
+            distinct.sort();
+        }
+        seen.extend(distinct.iter().copied().zip(0..));
+        Ok(Key {
+            positions: labels.iter().map(|label| seen[label]).collect(),
+            axis: Axis::labelled(self.name, distinct.into_iter().cloned().collect()),
+        })
+    }
+
+    fn coordinates(&self, numbers: &mut Numbers) -> Result<Vec<Label>> {
+        let read = |(text, &row): (&String, &u64)| match numbers.parse(text.as_bytes(), row) {
+            Ok(value) if value.is_finite() => Ok(Label::Number(value + 0.0)),
+            _ => Err(self.blame(
+                error!("{} is not a coordinate; give a number", quoted(text)),
+                row,
+            )),
+        };
+        self.texts.iter().zip(&self.first_rows).map(read).collect()
+    }
+}
+
+/// An array without labels is taken to follow a table's order of first appearance, unless the
+/// labels are themselves positions, or coordinates that are out of order.
+fn has_no_order_of_its_own(labels: &[&Label], role: Role) -> bool {
+    let is_position = |label: &&Label| {
+        label
+            .to_string()
+            .parse()
+            .is_ok_and(|n: usize| n <= labels.len())
+    };
+    role == Role::Member
+        || labels.iter().all(is_position)
+        || (matches!(role, Role::X | Role::Y) && !labels.iter().rev().is_sorted())
+}
+
+/// Spells one date from a year, month, day and hour, or from a date and a time of day.
+fn join_date(fields: &str, starts_with_year: bool) -> String {
+    let mut fields = fields
+        .split_terminator('\t')
+        .map(|field| field.strip_suffix(".0").unwrap_or(field));
+    let mut date = fields.next().unwrap_or_default().to_owned();
+    if starts_with_year {
+        let month = fields.next().unwrap_or_default();
+        let month = month_number(month).map_or(month.to_owned(), |number| number.to_string());
+        date = format!("{date}-{month}-{}", fields.next().unwrap_or("1"));
+    }
+    match fields.next() {
+        Some(clock) if clock.contains(':') => format!("{date} {clock}"),
+        Some(hour) => format!("{date} {hour}:00"),
+        None => date,
+    }
+}
