@@ -40,7 +40,7 @@ pub use check::{Findings, TOLERANCE};
 pub use config::Config;
 pub use error::{Error, Result};
 pub use plan::Plan;
-pub use run::{Observer, Results, Runner, Shard, plot};
+pub use run::{Observer, Results, Runner, Shard, plot, plot_pdf};
 
 /// The version of the product, which results and checkpoints record.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -84,6 +84,14 @@ impl Manifest {
         Ok((serde_json::to_string_pretty(self).map_err(Error::failed)? + "\n").into_bytes())
     }
 
+    pub(crate) fn has_pdf(&self) -> bool {
+        self.files.iter().any(|file| {
+            Path::new(file)
+                .extension()
+                .is_some_and(|extension| extension == "pdf")
+        })
+    }
+
     /// The stems of the tables.
     pub(crate) fn tables(&self) -> impl Iterator<Item = &str> {
         self.files

@@ -68,11 +68,16 @@ pub(crate) enum Action {
         options: Options,
     },
     /// Redraw the figures and report of a result folder from its tables
-    #[command(after_help = "Example:\n  scorelab plot results/anisotropy")]
+    #[command(
+        after_help = "Examples:\n  scorelab plot results/anisotropy\n  scorelab plot results/anisotropy --format pdf"
+    )]
     Plot {
         /// A result folder
         #[arg(value_name = "DIR")]
         folder: PathBuf,
+        /// A format to write; SVG and PNG always are
+        #[arg(long, value_enum, value_delimiter = ',')]
+        format: Vec<Format>,
         /// Print only warnings and errors
         #[arg(long, short)]
         quiet: bool,
@@ -120,6 +125,13 @@ pub(crate) enum Action {
         /// The shell
         shell: clap_complete::Shell,
     },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Format {
+    Svg,
+    Png,
+    Pdf,
 }
 
 // The flags of every command that takes a config.

@@ -12,7 +12,7 @@ mod terminal;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use arguments::{Action, Options};
+use arguments::{Action, Format, Options};
 pub use arguments::{Command, EXAMPLES};
 use experiments::{Error, Plan, Result, Results, Runner, Shard};
 use terminal::{Terminal, say};
@@ -55,8 +55,17 @@ impl Action {
             Self::Plan { config, options } => {
                 options.runner().describe(&options.plan(&config)?).map(say)
             }
-            Self::Plot { folder, quiet } => {
-                experiments::plot(&folder, &Terminal::new(quiet))?;
+            Self::Plot {
+                folder,
+                format,
+                quiet,
+            } => {
+                let plot = if format.contains(&Format::Pdf) {
+                    experiments::plot_pdf
+                } else {
+                    experiments::plot
+                };
+                plot(&folder, &Terminal::new(quiet))?;
                 if !quiet {
                     say(format!("Redrew {}", folder.join("report.html").display()));
                 }

@@ -1,5 +1,8 @@
 //! What can go wrong in building a distribution, and the checks that find it.
 
+use crate::check::Invalid;
+pub(crate) use crate::check::{finite, non_negative, positive, require};
+
 /// Why a distribution could not be built.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -56,53 +59,42 @@ pub enum Error {
     },
 }
 
-/// Passes `value` through if it is `valid`.
-pub(crate) fn require(
-    name: &'static str,
-    value: f64,
-    valid: bool,
-    allowed: &'static str,
-) -> Result<f64, Error> {
-    if valid {
-        Ok(value)
-    } else {
-        Err(Error::InvalidParameter {
-            name,
-            value,
-            allowed,
-        })
+impl Error {
+    /// The parameter at fault, where one can be singled out.
+    pub fn parameter(&self) -> Option<&str> {
+        match self {
+            Self::InvalidParameter { name, .. }
+            | Self::RepeatedParameter { name }
+            | Self::ConflictingParameters { first: name, .. } => Some(name),
+            Self::UnknownParameter { name, .. } => Some(name),
+            _ => None,
+        }
     }
 }
 
-pub(crate) fn finite(name: &'static str, value: f64) -> Result<f64, Error> {
-    require(name, value, value.is_finite(), "finite")
-}
-
-pub(crate) fn positive(name: &'static str, value: f64) -> Result<f64, Error> {
-    require(
-        name,
-        value,
-        value.is_finite() && value > 0.0,
-        "positive and finite",
-    )
-}
-
-pub(crate) fn non_negative(name: &'static str, value: f64) -> Result<f64, Error> {
-    require(
-        name,
-        value,
-        value.is_finite() && value >= 0.0,
-        "finite and at least 0",
-    )
+impl From<Invalid> for Error {
+    fn from(
+        Invalid {
+            name,
+            value,
+            allowed,
+        }: Invalid,
+    ) -> Self {
+        Self::InvalidParameter {
+            name,
+            value,
+            allowed,
+        }
+    }
 }
 
 /// Checks the bounds `lower < upper`, either of which may be infinite.
-pub(crate) fn bounds(lower: f64, upper: f64) -> Result<(), Error> {
+pub(crate) fn bounds(lower: f64, upper: f64) -> Result<(), Invalid> {
     require("lower", lower, lower < f64::INFINITY, "finite or -inf")?;
     require("upper", upper, upper > lower, "above `lower`").map(drop)
 }
 
-pub(crate) fn proper_fraction(name: &'static str, value: f64) -> Result<f64, Error> {
+pub(crate) fn proper_fraction(name: &'static str, value: f64) -> Result<f64, Invalid> {
     require(
         name,
         value,

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::check::Invalid;
 use crate::error::require;
 use crate::{Distribution, Error};
 
@@ -130,14 +131,14 @@ impl Arguments<'_> {
         &self,
         name: &'static str,
         alias: &'static str,
-        check: fn(&'static str, f64) -> Result<f64, Error>,
+        check: fn(&'static str, f64) -> Result<f64, Invalid>,
     ) -> Result<f64, Error> {
         let used = if self.optional(alias).is_some() {
             alias
         } else {
             name
         };
-        check(used, self.get(used)?)
+        Ok(check(used, self.get(used)?)?)
     }
 
     /// One over a positive parameter.
@@ -150,6 +151,7 @@ impl Arguments<'_> {
             "positive and finite",
         )
         .map(f64::recip)
+        .map_err(Error::from)
     }
 
     /// The value given, or else the default.

@@ -12,6 +12,8 @@
 //! # Ok::<(), distributions::Error>(())
 //! ```
 
+#[doc(hidden)]
+pub mod check;
 mod continuous;
 mod discrete;
 mod distribution;

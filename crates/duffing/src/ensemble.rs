@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use rand::Rng;
 
+use crate::Error;
 use crate::draws::standard_normal;
-use crate::error::{Error, finite, require};
 use crate::{Dressed, Map};
+use distributions::check::{at_least_one, finite, non_negative};
 
 /// The final x of many orbits from nearby starts. Clones share the members.
 #[derive(Clone, Debug, PartialEq)]
@@ -30,9 +31,8 @@ impl Ensemble {
         rng: &mut R,
     ) -> Result<Self, Error> {
         let start = [finite("start", start[0])?, finite("start", start[1])?];
-        let valid = perturbation >= 0.0 && perturbation.is_finite();
-        require(valid, "perturbation", perturbation, "finite and at least 0")?;
-        require(members > 0, "members", members as f64, "at least 1")?;
+        non_negative("perturbation", perturbation)?;
+        at_least_one("members", members)?;
 
         let member = |_| {
             let perturbed = start.map(|value| value + perturbation * standard_normal(rng));

@@ -1,5 +1,7 @@
 //! What can go wrong in making an ensemble.
 
+use distributions::check::Invalid;
+
 /// Why a map or an ensemble could not be made.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -27,23 +29,28 @@ pub enum Error {
     Dressing(#[from] distributions::Error),
 }
 
-pub(crate) fn require(
-    valid: bool,
-    name: &'static str,
-    value: f64,
-    allowed: &'static str,
-) -> Result<f64, Error> {
-    if valid {
-        Ok(value)
-    } else {
-        Err(Error::InvalidParameter {
-            name,
-            value,
-            allowed,
-        })
+impl Error {
+    /// The parameter at fault, where one can be singled out.
+    pub fn parameter(&self) -> Option<&str> {
+        match self {
+            Self::InvalidParameter { name, .. } => Some(name),
+            _ => None,
+        }
     }
 }
 
-pub(crate) fn finite(name: &'static str, value: f64) -> Result<f64, Error> {
-    require(value.is_finite(), name, value, "finite")
+impl From<Invalid> for Error {
+    fn from(
+        Invalid {
+            name,
+            value,
+            allowed,
+        }: Invalid,
+    ) -> Self {
+        Self::InvalidParameter {
+            name,
+            value,
+            allowed,
+        }
+    }
 }

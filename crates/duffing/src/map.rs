@@ -1,6 +1,7 @@
 //! The Duffing map.
 
-use crate::error::{Error, finite};
+use crate::Error;
+use distributions::check::finite;
 
 /// The map (x, y) ↦ (y, -b x + a y - y³), which is chaotic at a = 2.75, b = 0.2.
 #[derive(Clone, Copy, Debug, PartialEq)]

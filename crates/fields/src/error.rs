@@ -1,5 +1,7 @@
 //! What can go wrong in describing a field.
 
+use distributions::check::Invalid;
+
 use crate::Grid;
 
 /// Why a grid, a correlation or a field cannot be built.
@@ -68,29 +70,28 @@ pub enum Error {
     },
 }
 
-/// Passes `value` on if it is `valid`.
-pub(crate) fn require(
-    valid: bool,
-    name: &'static str,
-    value: f64,
-    allowed: &'static str,
-) -> Result<f64, Error> {
-    if valid {
-        Ok(value)
-    } else {
-        Err(Error::InvalidParameter {
-            name,
-            value,
-            allowed,
-        })
+impl Error {
+    /// The parameter at fault, where one can be singled out.
+    pub fn parameter(&self) -> Option<&str> {
+        match self {
+            Self::InvalidParameter { name, .. } => Some(name),
+            _ => None,
+        }
     }
 }
 
-pub(crate) fn positive(name: &'static str, value: f64) -> Result<f64, Error> {
-    require(
-        value > 0.0 && value.is_finite(),
-        name,
-        value,
-        "positive and finite",
-    )
+impl From<Invalid> for Error {
+    fn from(
+        Invalid {
+            name,
+            value,
+            allowed,
+        }: Invalid,
+    ) -> Self {
+        Self::InvalidParameter {
+            name,
+            value,
+            allowed,
+        }
+    }
 }

@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use crate::error::{Error, require};
+use crate::Error;
+use distributions::check::{at_least_one, require};
 
 /// `nx` by `ny` cells at unit spacing. Cell `(x, y)` has index `x * ny + y`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -17,13 +18,13 @@ impl Grid {
     /// # Errors
     /// If a side is 0, or there are 2³² cells or more.
     pub fn new(nx: usize, ny: usize) -> Result<Self, Error> {
-        require(nx > 0, "nx", nx as f64, "at least 1")?;
-        require(ny > 0, "ny", ny as f64, "at least 1")?;
+        at_least_one("nx", nx)?;
+        at_least_one("ny", ny)?;
         let cells = nx as f64 * ny as f64;
         require(
-            cells <= f64::from(u32::MAX),
             "nx * ny",
             cells,
+            cells <= f64::from(u32::MAX),
             "less than 2^32",
         )?;
         Ok(Self { nx, ny })

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use rand::distr::Open01;
 use rand::{Rng, RngExt};
 
+use crate::Error;
 use crate::Grid;
-use crate::error::{Error, require};
+use distributions::check::{non_negative, require};
 
 /// One field e(s), uniform on ±amplitude and independent between cells, drawn once and then applied
 /// to every member of every ensemble.
@@ -33,8 +34,7 @@ impl Noise {
         grid: Grid,
         rng: &mut R,
     ) -> Result<Self, Error> {
-        let valid = amplitude >= 0.0 && amplitude.is_finite();
-        require(valid, "amplitude", amplitude, "finite and at least 0")?;
+        non_negative("amplitude", amplitude)?;
         Ok(Self::draw(Kind::Additive, amplitude, grid, rng))
     }
 
@@ -48,9 +48,9 @@ impl Noise {
         rng: &mut R,
     ) -> Result<Self, Error> {
         require(
-            (0.0..=1.0).contains(&amplitude),
             "amplitude",
             amplitude,
+            (0.0..=1.0).contains(&amplitude),
             "between 0 and 1",
         )?;
         Ok(Self::draw(Kind::Multiplicative, amplitude, grid, rng))

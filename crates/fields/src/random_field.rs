@@ -7,7 +7,7 @@ use distributions::{Distribution, Student};
 use rand::{Rng, RngExt};
 use rand_distr::ChiSquared;
 
-use crate::error::Error;
+use crate::Error;
 use crate::{Copula, Noise, Sampler, fill_standard_normal};
 
 /// With fewer degrees of freedom, χ² draws underflow.

@@ -2,7 +2,8 @@
 
 use rand::Rng;
 
-use crate::error::{Error, require};
+use crate::Error;
+use distributions::check::{at_least_one, require};
 
 /// Permutes each cell's members in `values` into the rank order that they have in `template`.
 ///
@@ -27,7 +28,7 @@ pub fn reorder_like<R: Rng + ?Sized>(
     members: usize,
     rng: &mut R,
 ) -> Result<(), Error> {
-    require(members > 0, "members", members as f64, "at least 1")?;
+    at_least_one("members", members)?;
     if values.len() != template.len() || !values.len().is_multiple_of(members) {
         return Err(Error::ShapeMismatch {
             values: values.len(),
@@ -37,9 +38,9 @@ pub fn reorder_like<R: Rng + ?Sized>(
     }
     for (name, array) in [("values", &*values), ("template", template)] {
         require(
-            !array.iter().any(|value| value.is_nan()),
             name,
             f64::NAN,
+            !array.iter().any(|value| value.is_nan()),
             "a number",
         )?;
     }

@@ -1,5 +1,8 @@
 //! Colours that readers with colour-vision deficiencies can tell apart.
 
+use crate::Axis;
+use crate::scale::widened;
+
 /// A colour with an opacity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Colour {
@@ -18,7 +21,12 @@ const VIRIDIS: [u32; 9] = [
 const BLUE_TO_RED: [u32; 9] = [
     0x2166AC, 0x4393C3, 0x92C5DE, 0xD1E5F0, 0xF7F7F7, 0xFDDBC7, 0xF4A582, 0xD6604D, 0xB2182B,
 ];
-
+const GREENS: [u32; 9] = [
+    0x004529, 0x006837, 0x238443, 0x41AB5D, 0x78C679, 0xADDD8E, 0xD9F0A3, 0xF7FCB9, 0xFFFFE5,
+];
+const PURPLES: [u32; 9] = [
+    0x49006A, 0x7A0177, 0xAE017E, 0xDD3497, 0xF768A1, 0xFA9FB5, 0xFCC5C0, 0xFDE0DD, 0xFFF7F3,
+];
 const PURPLE_TO_GREEN: [u32; 9] = [
     0x762A83, 0x9970AB, 0xC2A5CF, 0xE7D4E8, 0xF7F7F7, 0xD9F0D3, 0xA6DBA0, 0x5AAE61, 0x1B7837,
 ];
@@ -28,6 +36,8 @@ impl Colour {
     pub const INK: Self = Self::hex(0x222222);
     /// A neutral grey, for a baseline among coloured series.
     pub const GREY: Self = Self::hex(0x808080);
+    /// A light grey, for a cell without a value.
+    pub const PALE: Self = Self::hex(0xE6E6E6);
     pub(crate) const WHITE: Self = Self::hex(0xFFFFFF);
 
     pub(crate) const fn hex(code: u32) -> Self {
@@ -73,7 +83,9 @@ impl Colour {
 /// A map from numbers to colours. Values beyond its ends take the ends' colours.
 #[derive(Clone, Copy, Debug)]
 pub struct ColourScale {
-    pub(crate) range: (f64, f64),
+    /// In logarithms if `is_log`.
+    range: (f64, f64),
+    is_log: bool,
     stops: [u32; 9],
 }
 
@@ -81,34 +93,56 @@ impl ColourScale {
     /// Few enough steps that a figure's colours fit the palette of an 8-bit PNG.
     pub(crate) const STEPS: usize = 96;
 
+    fn new(low: f64, high: f64, stops: [u32; 9]) -> Self {
+        Self {
+            range: widened((low, high)),
+            is_log: false,
+            stops,
+        }
+    }
+
     /// From dark purple at `low` to yellow at `high`.
     pub fn sequential(low: f64, high: f64) -> Self {
-        Self {
-            range: crate::scale::widened((low, high)),
-            stops: VIRIDIS,
-        }
+        Self::new(low, high, VIRIDIS)
     }
 
     /// From blue at `low` through white to red at `high`.
     pub fn diverging(low: f64, high: f64) -> Self {
+        Self::new(low, high, BLUE_TO_RED)
+    }
+
+    /// For counts of which fewer are better: from dark green at `low` to pale at `high`, in logarithms.
+    pub fn log_greens(low: f64, high: f64) -> Self {
         Self {
-            range: crate::scale::widened((low, high)),
-            stops: BLUE_TO_RED,
+            is_log: true,
+            ..Self::new(low.log10(), high.log10(), GREENS)
+        }
+    }
+
+    /// The same from dark purple, for counts of a second kind beside those.
+    pub fn log_purples(low: f64, high: f64) -> Self {
+        Self {
+            stops: PURPLES,
+            ..Self::log_greens(low, high)
+        }
+    }
+
+    pub(crate) fn axis(&self) -> Axis {
+        match (self.range, self.is_log) {
+            ((low, high), true) => Axis::log("").between(10_f64.powf(low), 10_f64.powf(high)),
+            ((low, high), false) => Axis::linear("").between(low, high),
         }
     }
 
     /// From purple at `low` through white to green at `high`: for merit, so that it is not
     /// mistaken for a difference on the [`diverging`](Self::diverging) scale.
     pub fn merit(low: f64, high: f64) -> Self {
-        Self {
-            stops: PURPLE_TO_GREEN,
-            ..Self::diverging(low, high)
-        }
+        Self::new(low, high, PURPLE_TO_GREEN)
     }
 
     /// The colour of `value`.
     pub fn colour(&self, value: f64) -> Colour {
-        let (low, high) = self.range;
+        let ((low, high), value) = (self.range, if self.is_log { value.log10() } else { value });
         self.at_share((value - low) / (high - low))
     }
 

@@ -2,19 +2,26 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
+use plotters::prelude::{ChartBuilder, PathElement, ShapeStyle};
+use plotters_backend::text_anchor::{HPos, VPos};
+
+use crate::backend::{Page, spot, units};
 use crate::font::Font;
 use crate::painter::Painter;
+use crate::ruler::Ruler;
 use crate::scale::Scale;
-use crate::scene::{Anchor, Rect, Stroke, Text};
+use crate::scene::{Anchor, Rect, Shape, Text};
 use crate::ticks::{Direction, Tick, ticks};
-use crate::{Colour, Panel, Scene};
+use crate::{Colour, Panel};
 
-pub(crate) const BORDER: Stroke = Stroke::solid(Colour::hex(0x555555), 0.8);
-const GRID: Stroke = Stroke::solid(Colour::hex(0xEBEBEB), 0.8);
-pub(crate) const TICK_LENGTH: f64 = 4.0;
-/// From the frame to the labels of its ticks.
+const GRID: Colour = Colour::hex(0xEBEBEB);
+/// From the frame to the labels of its ticks, which plotters makes twice the length of a tick.
 const TICK_ROOM: f64 = 7.0;
 const GAP: f64 = 6.0;
+
+pub(crate) fn border() -> ShapeStyle {
+    Colour::hex(0x555555).pen(0.8)
+}
 
 /// The parts of a y axis that a panel may leave to its neighbour on the left.
 #[derive(Clone, Copy)]
@@ -117,84 +124,112 @@ impl<'a> Frame<'a> {
     }
 
     /// `margin` is the room left of `area`; y labels go to its far side so that a column's align.
-    pub(crate) fn draw(&self, scene: &mut Scene, area: Rect, parts: YParts, margin: f64) {
-        let y_runs_down = self.panel.y.has_categories();
-        if !y_runs_down {
-            for y in self.y_ticks.iter().map(|tick| self.height_of(tick, area)) {
-                scene.line((area.left, y), (area.right, y), GRID);
-            }
-        }
+    pub(crate) fn draw(&self, page: &Page, area: Rect, parts: YParts, margin: f64) -> Option<()> {
+        let (left, below) = (
+            margin.max(TICK_ROOM),
+            self.room_below().max(TICK_ROOM + GAP) - GAP / 2.0,
+        );
+        // The last unit of an area is inside it.
+        let size = (
+            units(left + area.width()) + 1,
+            units(area.height() + below) + 1,
+        );
+        let whole = page
+            .root
+            .clone()
+            .shrink(spot((area.left - left, area.top)), size);
+        let (x, y) = self.rulers(parts);
+        let y_runs_down = y.is_reversed;
+        let mut builder = ChartBuilder::on(&whole);
+        builder
+            .y_label_area_size(units(left))
+            .x_label_area_size(units(below));
         let mut painter = Painter {
-            scene,
+            page,
             area,
-            x: self.x,
-            y: self.y,
-            y_runs_down,
+            chart: builder.build_cartesian_2d(x, y).ok()?,
         };
+
+        // The grid lies under the marks, and the axes over them.
+        if !y_runs_down {
+            painter
+                .chart
+                .configure_mesh()
+                .disable_axes()
+                .disable_x_mesh()
+                .bold_line_style(GRID.pen(0.8))
+                .draw()
+                .ok()?;
+        }
         for mark in &self.panel.marks {
             painter.draw(mark);
         }
-        scene.rect(area, None, Some(BORDER));
-        scene.paragraph(
+        let lettering = |font: Font| font.style(Colour::INK, HPos::Center, VPos::Center);
+        (painter.chart.configure_mesh().disable_mesh())
+            .axis_style(border())
+            .set_all_tick_mark_size(units(TICK_ROOM / 2.0))
+            .label_style(lettering(Font::TICK))
+            .axis_desc_style(lettering(Font::LABEL))
+            .x_desc(self.x_label.join("\n"))
+            .y_desc(if parts.label {
+                self.y_label.join("\n")
+            } else {
+                String::new()
+            })
+            .draw()
+            .ok()?;
+        let other_sides = [
+            (area.left, area.top),
+            (area.right, area.top),
+            (area.right, area.bottom),
+        ];
+        page.root
+            .draw(&PathElement::new(other_sides.map(spot), border()))
+            .ok()?;
+        page.paragraph(
             &self.title,
             (area.centre().0, area.top - self.room_above()),
             Font::TITLE,
         );
-        self.draw_x_axis(scene, area);
-        self.draw_y_axis(scene, area, parts, margin);
+        for tick in self.x_ticks.iter().filter(|_| self.upright.is_none()) {
+            page.scene.borrow_mut().shapes.push(Shape::Text(Text {
+                content: tick.label.clone(),
+                at: (
+                    area.left + tick.share * area.width() + 1.0,
+                    area.bottom + TICK_ROOM + 3.0,
+                ),
+                font: Font::TICK,
+                anchor: Anchor::End,
+                degrees: 45.0,
+                colour: Colour::INK,
+            }));
+        }
+        Some(())
     }
 
-    fn height_of(&self, tick: &Tick, area: Rect) -> f64 {
-        let from_top = if self.panel.y.has_categories() {
-            tick.share
-        } else {
-            1.0 - tick.share
+    /// With the labels that plotters is to draw: none that is slanted, or left to a neighbour.
+    fn rulers(&self, parts: YParts) -> (Ruler, Ruler) {
+        let ruler = |scale, ticks: &[Tick], is_reversed| Ruler {
+            scale,
+            ticks: ticks.to_vec(),
+            is_reversed,
         };
-        area.top + from_top * area.height()
-    }
-
-    fn draw_x_axis(&self, scene: &mut Scene, area: Rect) {
-        let top = area.bottom + TICK_ROOM;
-        for (index, tick) in self.x_ticks.iter().enumerate() {
-            let x = area.left + tick.share * area.width();
-            scene.line((x, area.bottom), (x, area.bottom + TICK_LENGTH), BORDER);
-            if let Some(labels) = &self.upright {
-                scene.paragraph(&labels[index], (x, top), Font::TICK);
-            } else {
-                let name = Text::centred(&tick.label, (x + 1.0, top + 3.0), Font::TICK);
-                scene.text(Text {
-                    anchor: Anchor::End,
-                    degrees: 45.0,
-                    ..name
-                });
-            }
-        }
-        let below_ticks = (
-            area.centre().0,
-            area.bottom + self.x_tick_room() + GAP / 2.0,
+        let (mut x, mut y) = (
+            ruler(self.x, &self.x_ticks, false),
+            ruler(self.y, &self.y_ticks, self.panel.y.has_categories()),
         );
-        scene.paragraph(&self.x_label, below_ticks, Font::LABEL);
-    }
-
-    fn draw_y_axis(&self, scene: &mut Scene, area: Rect, parts: YParts, margin: f64) {
-        for tick in &self.y_ticks {
-            let y = self.height_of(tick, area);
-            scene.line((area.left - TICK_LENGTH, y), (area.left, y), BORDER);
-            if parts.numbers {
-                let number = Text::centred(&tick.label, (area.left - TICK_ROOM, y), Font::TICK);
-                scene.text(Text {
-                    anchor: Anchor::End,
-                    ..number
-                });
-            }
+        for (index, tick) in x.ticks.iter_mut().enumerate() {
+            tick.label = self
+                .upright
+                .as_ref()
+                .map(|labels| labels[index].join("\n"))
+                .unwrap_or_default();
         }
-        for (index, line) in self.y_label.iter().enumerate().filter(|_| parts.label) {
-            let x = area.left - margin + (index as f64 + 0.5) * Font::LABEL.line_height();
-            scene.text(Text {
-                degrees: 90.0,
-                ..Text::centred(line, (x, area.centre().1), Font::LABEL)
-            });
-        }
+        y.ticks
+            .iter_mut()
+            .filter(|_| !parts.numbers)
+            .for_each(|tick| tick.label.clear());
+        (x, y)
     }
 }
 

@@ -1,5 +1,6 @@
 //! Arranging the panels of a chart on the page.
 
+use crate::backend::Page;
 use crate::font::Font;
 use crate::frame::{Frame, YParts};
 use crate::scale::{Scale, extent};
@@ -18,10 +19,7 @@ const FLAG_ROOM: f64 = 0.07;
 
 pub(crate) fn draw(chart: &Chart) -> Scene {
     let grid = Grid::new(chart);
-    let mut scene = Scene {
-        description: chart.description.clone(),
-        shapes: Vec::new(),
-    };
+    let page = Page::new(&chart.description);
     let (columns, width) = grid.columns();
     let centre = columns
         .first()
@@ -29,7 +27,7 @@ pub(crate) fn draw(chart: &Chart) -> Scene {
     let text_width = width.max(LEAST_TEXT_WIDTH);
 
     let heading = Font::HEADING.wrap(&chart.title, text_width, 3);
-    let mut top = scene.paragraph(&heading, (centre, 0.0), Font::HEADING);
+    let mut top = page.paragraph(&heading, (centre, 0.0), Font::HEADING);
     if !heading.is_empty() {
         top += GUTTER;
     }
@@ -37,15 +35,15 @@ pub(crate) fn draw(chart: &Chart) -> Scene {
         top = (top + largest(row.iter().map(Frame::room_above))).round();
         for (index, (frame, column)) in row.iter().zip(&columns).enumerate() {
             let area = Rect::new((column.left, top), grid.size.0, grid.size.1);
-            frame.draw(&mut scene, area, grid.y_parts(index), column.margin);
+            frame.draw(&page, area, grid.y_parts(index), column.margin);
         }
         top += grid.size.1 + largest(row.iter().map(Frame::room_below)) + GUTTER;
     }
     if let Some((scale, label)) = &chart.colour_bar {
-        top += legend::draw_colour_bar(&mut scene, scale, label, (centre, top)) + GUTTER;
+        top += legend::draw_colour_bar(&page, scale, label, (centre, top)) + GUTTER;
     }
-    legend::draw_keys(&mut scene, &chart.legend, (centre, top), text_width);
-    scene
+    legend::draw_keys(&page, &chart.legend, (centre, top), text_width);
+    page.finish()
 }
 
 struct Grid<'a> {

@@ -1,12 +1,15 @@
 //! Legends and colour bars.
 
+use plotters::prelude::{PathElement, Rectangle};
+use plotters_backend::text_anchor::{HPos, VPos};
+
+use crate::backend::{Dashed, Page, spot};
 use crate::font::Font;
-use crate::frame::{BORDER, TICK_LENGTH};
-use crate::painter::{self, GUIDE, SHADE};
+use crate::frame::{Frame, YParts, border};
+use crate::painter::{LINE_WIDTH, SHADE, SYMBOL_RADIUS, guide, note, symbol, target};
 use crate::scale::Scale;
-use crate::scene::{Anchor, Image, Point, Rect, Shape, Text};
-use crate::ticks::{Direction, ticks};
-use crate::{Axis, Colour, ColourScale, Scene, Style, Symbol};
+use crate::scene::{Point, Rect};
+use crate::{Axis, Colour, ColourScale, Mark, Panel, Style, Symbol};
 
 const KEY_WIDTH: f64 = 24.0;
 const KEY_GAP: f64 = 6.0;
@@ -34,12 +37,7 @@ pub enum Key {
 }
 
 /// Draws the entries in the fewest rows that fit `width`, hanging from `top`.
-pub(crate) fn draw_keys(
-    scene: &mut Scene,
-    entries: &[(Key, String)],
-    (centre, top): Point,
-    width: f64,
-) {
+pub(crate) fn draw_keys(page: &Page, entries: &[(Key, String)], (centre, top): Point, width: f64) {
     let indent = KEY_WIDTH + KEY_GAP;
     let labels: Vec<String> = entries
         .iter()
@@ -55,72 +53,78 @@ pub(crate) fn draw_keys(
     for (entries, labels) in entries.chunks(rows).zip(labels.chunks(rows)) {
         for (row, ((key, _), label)) in entries.iter().zip(labels).enumerate() {
             let y = top + (row as f64 + 0.5) * ROW_HEIGHT;
-            draw_key(scene, key, (left + KEY_WIDTH / 2.0, y));
-            scene.text(Text {
-                anchor: Anchor::Start,
-                ..Text::centred(label, (left + indent, y), Font::TICK)
-            });
+            draw_key(page, key, (left + KEY_WIDTH / 2.0, y));
+            let _ = page.root.draw_text(
+                label,
+                &Font::TICK.style(Colour::INK, HPos::Left, VPos::Center),
+                spot((left + indent, y)),
+            );
         }
         left += column_width(labels);
     }
 }
 
-fn draw_key(scene: &mut Scene, key: &Key, at: Point) {
-    let ends = [
-        (at.0 - KEY_WIDTH / 2.0, at.1),
-        (at.0 + KEY_WIDTH / 2.0, at.1),
-    ];
-    let swatch = Rect::new((at.0 - 8.0, at.1 - 5.0), 16.0, 10.0);
+fn draw_key(Page { root, .. }: &Page, key: &Key, (x, y): Point) -> Option<()> {
+    let (at, ends) = (
+        spot((x, y)),
+        [-0.5, 0.5].map(|side| spot((x + side * KEY_WIDTH, y))),
+    );
+    let swatch = |style| {
+        root.draw(&Rectangle::new(
+            [(x - 8.0, y - 5.0), (x + 8.0, y + 5.0)].map(spot),
+            style,
+        ))
+        .ok()
+    };
     match key {
-        Key::Line(style) => painter::series(scene, &ends, &[at], *style),
-        Key::Bar(colour) => scene.rect(swatch, Some(*colour), None),
-        Key::Dot(colour) => scene.symbol(Symbol::Circle, at, 4.0, *colour, None),
-        Key::Target => painter::target(scene, at),
-        Key::Flag(text) => scene.text(Text::centred(
-            &Font::NOTE.shorten(text, KEY_WIDTH + KEY_GAP),
-            at,
-            Font::NOTE,
-        )),
-        Key::Guide => scene.line(ends[0], ends[1], GUIDE),
-        Key::Shade => scene.rect(swatch, Some(SHADE), Some(BORDER)),
+        Key::Line(style) => {
+            let line = PathElement::new(ends, style.colour.pen(LINE_WIDTH));
+            if style.dashed {
+                root.draw(&Dashed(line))
+            } else {
+                root.draw(&line)
+            }
+            .ok()?;
+            symbol(root, style.symbol?, at, SYMBOL_RADIUS, style.colour, None)
+        }
+        Key::Bar(colour) => swatch(colour.fill()),
+        Key::Dot(colour) => symbol(root, Symbol::Circle, at, 4.0, *colour, None),
+        Key::Target => target(root, at),
+        Key::Flag(text) => root
+            .draw(&note(text, at, KEY_WIDTH + KEY_GAP, Colour::INK))
+            .ok(),
+        Key::Guide => root.draw(&guide(ends)).ok(),
+        Key::Shade => swatch(SHADE.fill()).and(swatch(border())),
     }
 }
 
 /// Draws a horizontal bar that hangs from `top`, and returns its height with its labels.
 pub(crate) fn draw_colour_bar(
-    scene: &mut Scene,
+    page: &Page,
     colours: &ColourScale,
     label: &str,
     (centre, top): Point,
 ) -> f64 {
     let area = Rect::new(((centre - 150.0).round(), top.round()), 300.0, 11.0);
+    let mut bar = Panel::new("", colours.axis(), Axis::bare());
     let steps = ColourScale::STEPS;
-    let cells = (0..=steps)
-        .map(|step| colours.at_share(step as f64 / steps as f64).rgb)
-        .collect();
-    scene.shapes.push(Shape::Image(Image {
-        area,
+    let cells = (0..=steps).map(|step| Some(colours.at_share(step as f64 / steps as f64)));
+    bar.add(Mark::Raster {
         columns: steps + 1,
-        rows: 1,
-        cells,
-    }));
-    scene.rect(area, None, Some(BORDER));
-    let scale = Scale::linear(colours.range);
-    for tick in ticks(
-        &Axis::linear(""),
-        scale,
-        area.width(),
-        Direction::Horizontal,
-    ) {
-        let x = area.left + tick.share * area.width();
-        scene.line((x, area.bottom), (x, area.bottom + TICK_LENGTH), BORDER);
-        scene.text(Text::centred(
-            &tick.label,
-            (x, area.bottom + 13.0),
-            Font::TICK,
-        ));
-    }
+        cells: cells.collect(),
+    });
+    let [x, y] = [&bar.x, &bar.y].map(|axis| Scale::covering(axis, &[], 0.0));
+    let parts = YParts {
+        numbers: false,
+        label: false,
+    };
+    Frame::new(&bar, x, y, (area.width(), area.height())).draw(page, area, parts, 0.0);
     let label_top = area.bottom + 23.0;
-    let lines = Font::LABEL.wrap(label, 440.0, 3);
-    label_top + scene.paragraph(&lines, (centre, label_top), Font::LABEL) - top
+    label_top
+        + page.paragraph(
+            &Font::LABEL.wrap(label, 440.0, 4),
+            (centre, label_top),
+            Font::LABEL,
+        )
+        - top
 }

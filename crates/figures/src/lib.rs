@@ -1,7 +1,7 @@
-//! Journal figures as SVG and PNG, from plain data.
+//! Journal figures as SVG, PNG and PDF, from plain data.
 //!
-//! A [`Chart`] is a grid of [`Panel`]s, each with two [`Axis`] and some [`Mark`]s. It is laid out
-//! once, as a [`Scene`] of shapes, from which both formats are written, so they look alike.
+//! A [`Chart`] is a grid of [`Panel`]s, each with two [`Axis`] and some [`Mark`]s. plotters draws
+//! it once, on a [`Scene`] of shapes, from which every format is written, so they look alike.
 //! Any data can be drawn: what an axis cannot show, such as an infinity, is left out.
 //!
 //! ```
@@ -17,6 +17,7 @@
 //! The DejaVu Sans font is built in, under the licence in `LICENSE-DejaVu`.
 
 mod axis;
+mod backend;
 mod chart;
 mod colour;
 mod font;
@@ -25,8 +26,11 @@ mod indexed_png;
 mod layout;
 mod legend;
 mod mark;
+mod outline;
 mod painter;
+mod pdf;
 mod raster;
+mod ruler;
 mod scale;
 mod scene;
 mod style;

@@ -1,150 +1,216 @@
-//! From marks to shapes.
+//! From marks to the series and elements of plotters.
 
 use std::collections::BTreeSet;
 
+use plotters::coord::CoordTranslate;
+use plotters::prelude::{
+    Cartesian2d, ChartContext, Circle, DrawingArea, EmptyElement, ErrorBar, LineSeries,
+    PathElement, Polygon, Ranged, Rectangle, ShapeStyle, Text,
+};
+use plotters_backend::text_anchor::{HPos, VPos};
+
+use crate::backend::{Dashed, Page, pixels, spot, units};
 use crate::font::Font;
-use crate::scale::Scale;
-use crate::scene::{Image, Point, Rect, Shape, Stroke, Text};
+use crate::ruler::Ruler;
+use crate::scene::{Image, Point, Rect, Shape};
 use crate::{Colour, Mark, Scene, Style, Symbol};
 
-pub(crate) const GUIDE: Stroke = Stroke {
-    colour: Colour::hex(0x666666),
-    width: 1.0,
-    dashed: true,
-};
 pub(crate) const SHADE: Colour = Colour::hex(0xE9E9E9);
+pub(crate) const LINE_WIDTH: f64 = 1.6;
+pub(crate) const SYMBOL_RADIUS: f64 = 2.9;
 const HOLE: Colour = Colour::hex(0xC4C4C4);
 /// On a longer line the symbols would run together.
 const MOST_SYMBOLS: usize = 40;
 
-/// Draws the marks of one panel.
+/// Draws the marks of one panel. Each method returns `None`, having drawn what it could, if a
+/// coordinate cannot be shown.
 pub(crate) struct Painter<'a> {
-    pub(crate) scene: &'a mut Scene,
+    pub(crate) page: &'a Page,
     pub(crate) area: Rect,
-    pub(crate) x: Scale,
-    pub(crate) y: Scale,
-    pub(crate) y_runs_down: bool,
+    pub(crate) chart: ChartContext<'a, Scene, Cartesian2d<Ruler, Ruler>>,
 }
 
 impl Painter<'_> {
-    /// Returns `None`, having drawn what it could, if a coordinate cannot be shown.
     pub(crate) fn draw(&mut self, mark: &Mark) -> Option<()> {
-        let Rect {
-            left,
-            top,
-            right,
-            bottom,
-        } = self.area;
+        let plot = &self.chart.plotting_area().clone();
+        let (across, up) = (plot.as_coord_spec().x_spec(), plot.as_coord_spec().y_spec());
+        let [(left, right), (bottom, top)] =
+            [across, up].map(|axis| (axis.range().start, axis.range().end));
+        let x = |x: f64| across.shows(x).then_some(x);
+        let y = |y: f64| up.shows(y).then_some(y);
+        let place = |at: Point| x(at.0).zip(y(at.1));
         match mark {
-            Mark::Line(points, style) => self.line(points, *style),
-            Mark::Band(triples, colour) => self.band(triples, *colour),
-            Mark::Box { x, values, colour } => self.box_and_whiskers(*x, values, *colour)?,
-            Mark::Interval { at, ends, colour } => self.interval(*at, *ends, *colour)?,
+            Mark::Line(points, style) => {
+                let mut stretches = points.split(|&at| place(at).is_none());
+                stretches.try_for_each(|stretch| self.line(stretch, points.len(), *style))
+            }
+            Mark::Band(triples, colour) => {
+                let mut stretches =
+                    triples.split(|&[at, low, high]| place((at, low)).and(y(high)).is_none());
+                stretches.try_for_each(|stretch| self.band(stretch, *colour))
+            }
+            Mark::Box {
+                x: at,
+                values,
+                colour,
+            } => self.box_and_whiskers(x(*at)?, values, *colour),
+            Mark::Interval { at, ends, colour } => {
+                let (at, pen) = (place(*at)?, colour.pen(LINE_WIDTH).filled());
+                match y(ends.0).zip(y(ends.1)) {
+                    Some((low, high)) => plot.draw(&ErrorBar::new_vertical(
+                        at.0,
+                        low,
+                        at.1,
+                        high,
+                        pen,
+                        units(8.0) as u32,
+                    )),
+                    None => plot.draw(&Circle::new(at, units(4.0), pen)),
+                }
+                .and(plot.draw(&Circle::new(at, units(4.0), Colour::WHITE.pen(0.6))))
+                .ok()
+            }
             Mark::Dot { at, radius, colour } => {
-                let edge = Stroke::solid(colour.mix(Colour::INK, 0.45), 0.5);
                 let radius = Some(radius.clamp(0.0, 12.0)).filter(|radius| *radius > 0.0)?;
-                self.scene.symbol(
+                symbol(
+                    plot,
                     Symbol::Circle,
-                    self.place(*at)?,
+                    place(*at)?,
                     radius,
                     *colour,
-                    Some(edge),
-                );
+                    Some(colour.mix(Colour::INK, 0.45).pen(0.5)),
+                )
             }
-            Mark::Target(x, y) => target(self.scene, self.place((*x, *y))?),
+            Mark::Target(x, y) => target(plot, place((*x, *y))?),
             Mark::Bar { x, height, colour } => {
-                let bar = Rect::spanning(self.place((x.0, 0.0))?, self.place((x.1, *height))?);
-                let gap = (bar.width() > 3.0).then_some(Stroke::solid(Colour::WHITE, 0.5));
-                self.scene.rect(bar, Some(*colour), gap);
+                let corners = [place((x.0, 0.0))?, place((x.1, *height))?];
+                plot.draw(&Rectangle::new(corners, colour.fill())).ok()?;
+                (self.extent(corners).0 > 3.0)
+                    .then(|| plot.draw(&Rectangle::new(corners, Colour::WHITE.pen(0.5))))?
+                    .ok()
             }
-            Mark::Tile { at, colour, text } => self.tile(*at, *colour, text)?,
-            Mark::Raster { columns, cells } => self.raster(*columns, cells)?,
-            Mark::Rug(xs, colour) => self.rug(xs, *colour),
-            Mark::Flag(x, text) => {
-                let text = Font::NOTE.shorten(text, 60.0);
-                self.scene.text(Text::centred(
-                    &text,
-                    (self.across(*x)?, top + 9.0),
-                    Font::NOTE,
-                ));
+            Mark::Tile { at, colour, text } => {
+                let corners = [
+                    place((at.0 - 0.5, at.1 - 0.5))?,
+                    place((at.0 + 0.5, at.1 + 0.5))?,
+                ];
+                let styles = [colour.fill(), Colour::WHITE.pen(1.0)];
+                self.chart
+                    .draw_series(styles.map(|style| Rectangle::new(corners, style)))
+                    .ok()?;
+                // A shortened number would mislead, so one without room is left out.
+                let (width, height) = self.extent(corners);
+                let fits = Font::NOTE.width(text) <= width - 2.0 && Font::NOTE.size <= height;
+                fits.then(|| plot.draw(&note(text, *at, width, colour.contrasting())))?
+                    .ok()
             }
-            Mark::Horizontal(y) => {
-                let y = self.up(*y)?;
-                self.scene.line((left, y), (right, y), GUIDE);
-            }
-            Mark::Vertical(x) => {
-                let x = self.across(*x)?;
-                self.scene.line((x, bottom), (x, top), GUIDE);
-            }
-            Mark::Diagonal => self.scene.line((left, bottom), (right, top), GUIDE),
-            Mark::Shade(corners) => {
-                let corners: Option<_> = corners.iter().map(|&corner| self.place(corner)).collect();
-                self.scene
+            Mark::Raster { columns, cells } => {
+                let rows = cells.len().checked_div(*columns).filter(|&rows| rows > 0)?;
+                let from_top = cells.chunks_exact(*columns).rev().flatten();
+                let cells = from_top.map(|cell| cell.unwrap_or(HOLE).rgb).collect();
+                self.page
+                    .scene
+                    .borrow_mut()
                     .shapes
-                    .push(Shape::Polygon(corners?, Some(SHADE), None));
+                    .push(Shape::Image(Image {
+                        area: self.area,
+                        columns: *columns,
+                        rows,
+                        cells,
+                    }));
+                Some(())
+            }
+            Mark::Rug(xs, colour) => {
+                // Thousands of ticks fall on the same half pixels: draw each of those once.
+                let half = units(0.5);
+                let places = xs
+                    .iter()
+                    .filter_map(|&at| Some(plot.map_coordinate(&(x(at)?, bottom)).0));
+                let halves: BTreeSet<_> = places
+                    .map(|at| (at + half / 2) / half * half + half / 2)
+                    .collect();
+                let foot = spot((0.0, self.area.bottom)).1;
+                let tick =
+                    |at| PathElement::new([(at, foot), (at, foot - units(7.0))], colour.pen(0.5));
+                halves
+                    .into_iter()
+                    .try_for_each(|at| self.page.root.draw(&tick(at)))
+                    .ok()
+            }
+            Mark::Flag(at, text) => plot
+                .draw(
+                    &(EmptyElement::at((x(*at)?, top))
+                        + note(text, (0, units(9.0)), 60.0, Colour::INK)),
+                )
+                .ok(),
+            Mark::Horizontal(at) => plot.draw(&guide([(left, y(*at)?), (right, *at)])).ok(),
+            Mark::Vertical(at) => plot.draw(&guide([(x(*at)?, bottom), (*at, top)])).ok(),
+            Mark::Diagonal => plot.draw(&guide([(left, bottom), (right, top)])).ok(),
+            Mark::Shade(corners) => {
+                let corners: Option<Vec<_>> = corners.iter().map(|&corner| place(corner)).collect();
+                plot.draw(&Polygon::new(corners?, SHADE.fill())).ok()
             }
         }
-        Some(())
     }
 
-    /// Values beyond an axis with limits are held at its ends.
-    fn across(&self, x: f64) -> Option<f64> {
-        Some(self.area.left + self.x.share(x)?.clamp(0.0, 1.0) * self.area.width())
+    /// The width and height between two points, in pixels.
+    fn extent(&self, corners: [Point; 2]) -> (f64, f64) {
+        let [from, to] = corners.map(|at| self.chart.backend_coord(&at));
+        (pixels(from.0.abs_diff(to.0)), pixels(from.1.abs_diff(to.1)))
     }
 
-    fn up(&self, y: f64) -> Option<f64> {
-        let distance = self.y.share(y)?.clamp(0.0, 1.0) * self.area.height();
-        Some(if self.y_runs_down {
-            self.area.top + distance
-        } else {
-            self.area.bottom - distance
+    /// An unbroken `stretch` of a line of `length` points.
+    fn line(&mut self, stretch: &[Point], length: usize, style: Style) -> Option<()> {
+        let pen = style.colour.pen(LINE_WIDTH);
+        match style.dashed {
+            true => self
+                .chart
+                .draw_series([Dashed(PathElement::new(stretch, pen))])
+                .ok()?,
+            false => self
+                .chart
+                .draw_series(LineSeries::new(stretch.iter().copied(), pen))
+                .ok()?,
+        };
+        let shape = match stretch.len() {
+            1 => style.symbol.or(Some(Symbol::Circle)),
+            _ => style.symbol.filter(|_| length <= MOST_SYMBOLS),
+        };
+        let mut symbols = stretch.iter().filter_map(|&at| Some((shape?, at)));
+        symbols.try_for_each(|(shape, at)| {
+            symbol(
+                self.chart.plotting_area(),
+                shape,
+                at,
+                SYMBOL_RADIUS,
+                style.colour,
+                None,
+            )
         })
     }
 
-    fn place(&self, (x, y): Point) -> Option<Point> {
-        Some((self.across(x)?, self.up(y)?))
-    }
-
-    fn line(&mut self, points: &[Point], style: Style) {
-        let placed: Vec<_> = points.iter().map(|&point| self.place(point)).collect();
-        for stretch in placed.split(Option::is_none) {
-            let stretch: Vec<Point> = stretch.iter().flatten().copied().collect();
-            let symbol = match stretch.len() {
-                1 => style.symbol.or(Some(Symbol::Circle)),
-                _ => style.symbol.filter(|_| points.len() <= MOST_SYMBOLS),
-            };
-            series(self.scene, &stretch, &stretch, Style { symbol, ..style });
+    fn band(&self, stretch: &[[f64; 3]], colour: Colour) -> Option<()> {
+        let lower = stretch.iter().map(|&[x, low, _]| (x, low));
+        let outline: Vec<_> = lower
+            .chain(stretch.iter().rev().map(|&[x, _, high]| (x, high)))
+            .collect();
+        let plot = self.chart.plotting_area();
+        match stretch.len() {
+            0 | 1 => plot
+                .draw(&PathElement::new(
+                    outline,
+                    colour.with_opacity(0.3).pen(5.0),
+                ))
+                .ok(),
+            _ => plot
+                .draw(&Polygon::new(outline, colour.with_opacity(0.16).fill()))
+                .ok(),
         }
     }
 
-    fn band(&mut self, triples: &[[f64; 3]], colour: Colour) {
-        let edges = |&[x, low, high]: &[f64; 3]| self.place((x, low)).zip(self.place((x, high)));
-        let placed: Vec<_> = triples.iter().map(edges).collect();
-        for stretch in placed.split(Option::is_none) {
-            let (lower, upper): (Vec<Point>, Vec<Point>) =
-                stretch.iter().flatten().copied().unzip();
-            match lower.len() {
-                0 => {}
-                1 => self.scene.line(
-                    lower[0],
-                    upper[0],
-                    Stroke::solid(colour.with_opacity(0.3), 5.0),
-                ),
-                _ => {
-                    let outline = lower.into_iter().chain(upper.into_iter().rev()).collect();
-                    self.scene.shapes.push(Shape::Polygon(
-                        outline,
-                        Some(colour.with_opacity(0.16)),
-                        None,
-                    ));
-                }
-            }
-        }
-    }
-
-    fn box_and_whiskers(&mut self, x: f64, values: &[f64], colour: Colour) -> Option<()> {
-        let centre = self.across(x)?;
-        let half = (0.66 * (self.across(x + 0.5)? - centre)).min(19.0);
+    /// plotters' own box has Tukey's fences, single precision and no fill.
+    fn box_and_whiskers(&self, x: f64, values: &[f64], colour: Colour) -> Option<()> {
+        values.iter().find(|value| value.is_finite())?;
         let mut sorted: Vec<f64> = values
             .iter()
             .copied()
@@ -152,131 +218,78 @@ impl Painter<'_> {
             .collect();
         sorted.sort_by(f64::total_cmp);
         // Infinite values keep their ranks, and their part of the box runs to the frame.
-        let edge = |value: f64| {
-            if value < 0.0 {
-                self.area.bottom
-            } else {
-                self.area.top
-            }
-        };
-        let height =
-            |level| quantile(&sorted, level).map(|y| self.up(y).unwrap_or_else(|| edge(y)));
-        let [low, lower, median, upper, high] = [
-            height(0.0)?,
-            height(0.25)?,
-            height(0.5)?,
-            height(0.75)?,
-            height(1.0)?,
-        ];
-        if !sorted.iter().any(|value| value.is_finite()) {
-            return None;
-        }
-        let edge = Stroke::solid(colour.mix(Colour::INK, 0.55), 1.0);
-        self.whisker(centre, (low, high), half / 2.0, edge);
-        let body = Rect::spanning((centre - half, lower), (centre + half, upper));
-        self.scene
-            .rect(body, Some(colour.mix(Colour::WHITE, 0.2)), Some(edge));
-        self.scene.line(
-            (body.left, median),
-            (body.right, median),
-            Stroke { width: 1.8, ..edge },
+        let median = (x, quantile(&sorted, 0.5)?);
+        let below = |y| self.chart.backend_coord(&(x, y)).1 - self.chart.backend_coord(&median).1;
+        let [low, lower, upper, high] =
+            [0.0, 0.25, 0.75, 1.0].map(|level| quantile(&sorted, level).map_or(0, below));
+        let half = units((0.66 * self.extent([median, (x + 0.5, median.1)]).0).min(19.0));
+        let (edge, body) = (
+            colour.mix(Colour::INK, 0.55),
+            [(-half, upper), (half, lower)],
         );
-        Some(())
-    }
-
-    fn interval(&mut self, at: Point, ends: (f64, f64), colour: Colour) -> Option<()> {
-        let at = self.place(at)?;
-        if let Some(ends) = self.up(ends.0).zip(self.up(ends.1)) {
-            self.whisker(at.0, ends, 4.5, Stroke::solid(colour, 1.6));
-        }
-        self.scene.symbol(
-            Symbol::Circle,
-            at,
-            4.0,
-            colour,
-            Some(Stroke::solid(Colour::WHITE, 0.6)),
-        );
-        Some(())
-    }
-
-    fn whisker(&mut self, x: f64, (low, high): (f64, f64), half_cap: f64, stroke: Stroke) {
-        self.scene.line((x, low), (x, high), stroke);
-        for y in [low, high] {
-            self.scene
-                .line((x - half_cap, y), (x + half_cap, y), stroke);
-        }
-    }
-
-    fn tile(&mut self, (x, y): Point, colour: Colour, text: &str) -> Option<()> {
-        let tile = Rect::spanning(
-            self.place((x - 0.5, y - 0.5))?,
-            self.place((x + 0.5, y + 0.5))?,
-        );
-        self.scene
-            .rect(tile, Some(colour), Some(Stroke::solid(Colour::WHITE, 1.0)));
-        // A shortened number would mislead, so one without room is left out.
-        if Font::NOTE.width(text) <= tile.width() - 2.0 && Font::NOTE.size <= tile.height() {
-            self.scene.text(Text {
-                colour: colour.contrasting(),
-                ..Text::centred(text, tile.centre(), Font::NOTE)
-            });
-        }
-        Some(())
-    }
-
-    fn raster(&mut self, columns: usize, cells: &[Option<Colour>]) -> Option<()> {
-        let rows = cells.len().checked_div(columns).filter(|&rows| rows > 0)?;
-        let from_top = cells.chunks_exact(columns).rev().flatten();
-        let cells = from_top.map(|cell| cell.unwrap_or(HOLE).rgb).collect();
-        self.scene.shapes.push(Shape::Image(Image {
-            area: self.area,
-            columns,
-            rows,
-            cells,
-        }));
-        Some(())
-    }
-
-    fn rug(&mut self, xs: &[f64], colour: Colour) {
-        // Thousands of ticks fall on the same half pixels: draw each of those once.
-        let half_pixels: BTreeSet<i64> = xs
-            .iter()
-            .filter_map(|&x| self.across(x))
-            .map(|x| (2.0 * x).round() as i64)
-            .collect();
-        for x in half_pixels.into_iter().map(|x| x as f64 / 2.0 + 0.25) {
-            let bottom = self.area.bottom;
-            self.scene
-                .line((x, bottom), (x, bottom - 7.0), Stroke::solid(colour, 0.5));
-        }
+        let bar = |y, half: i32, width| PathElement::new([(-half, y), (half, y)], edge.pen(width));
+        let whole = EmptyElement::at(median)
+            + PathElement::new([(0, low), (0, high)], edge.pen(1.0))
+            + bar(low, half / 2, 1.0)
+            + bar(high, half / 2, 1.0)
+            + Rectangle::new(body, colour.mix(Colour::WHITE, 0.2).fill())
+            + Rectangle::new(body, edge.pen(1.0))
+            + bar(0, half, 1.8);
+        self.chart.plotting_area().draw(&whole).ok()
     }
 }
 
-/// A line along `path` with symbols at `points`.
-pub(crate) fn series(scene: &mut Scene, path: &[Point], points: &[Point], style: Style) {
-    if path.len() > 1 {
-        let stroke = Stroke {
-            colour: style.colour,
-            width: 1.6,
-            dashed: style.dashed,
-        };
-        scene.shapes.push(Shape::Line(path.to_vec(), stroke));
-    }
-    if let Some(symbol) = style.symbol {
-        for &point in points {
-            scene.symbol(symbol, point, 2.9, style.colour, None);
-        }
-    }
+pub(crate) fn guide<C>(ends: [C; 2]) -> Dashed<C> {
+    Dashed(PathElement::new(ends, Colour::hex(0x666666).pen(1.0)))
 }
 
-pub(crate) fn target(scene: &mut Scene, at: Point) {
-    scene.symbol(
+/// A few characters, centred and at most `width` pixels wide.
+pub(crate) fn note<C>(text: &str, at: C, width: f64, colour: Colour) -> Text<'static, C, String> {
+    Text::new(
+        Font::NOTE.shorten(text, width),
+        at,
+        Font::NOTE.style(colour, HPos::Center, VPos::Center),
+    )
+}
+
+pub(crate) fn symbol<C: CoordTranslate<From: Copy + 'static>>(
+    area: &DrawingArea<Scene, C>,
+    shape: Symbol,
+    at: C::From,
+    radius: f64,
+    fill: Colour,
+    edge: Option<ShapeStyle>,
+) -> Option<()> {
+    let corners: Vec<_> = shape
+        .corners()
+        .iter()
+        .map(|&(x, y)| (units(radius * x), units(radius * y)))
+        .collect();
+    let Some(&first) = corners.first() else {
+        return std::iter::once(fill.fill())
+            .chain(edge)
+            .try_for_each(|style| area.draw(&Circle::new(at, units(radius), style)))
+            .ok();
+    };
+    area.draw(&(EmptyElement::at(at) + Polygon::new(&corners[..], fill.fill())))
+        .ok()?;
+    let outline =
+        |pen| EmptyElement::at(at) + PathElement::new([&corners[..], &[first]].concat(), pen);
+    edge.map_or(Ok(()), |pen| area.draw(&outline(pen))).ok()
+}
+
+pub(crate) fn target<C: CoordTranslate<From: Copy + 'static>>(
+    area: &DrawingArea<Scene, C>,
+    at: C::From,
+) -> Option<()> {
+    symbol(
+        area,
         Symbol::Diamond,
         at,
         2.8,
         Colour::WHITE,
-        Some(Stroke::solid(Colour::INK, 1.0)),
-    );
+        Some(Colour::INK.pen(1.0)),
+    )
 }
 
 /// Interpolates linearly between order statistics (R's type 7).

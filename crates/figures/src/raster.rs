@@ -1,11 +1,9 @@
 //! A scene as anti-aliased pixels.
 
-use tiny_skia::{
-    FillRule, LineJoin, Paint, Path, PathBuilder, Pixmap, PremultipliedColorU8, StrokeDash,
-    Transform,
-};
+use tiny_skia::{FillRule, LineJoin, Paint, Pixmap, PremultipliedColorU8, StrokeDash, Transform};
 
-use crate::scene::{Image, Point, Shape, Stroke, Text};
+use crate::outline::Outline;
+use crate::scene::{Image, Shape, Stroke};
 use crate::{Colour, Scene, indexed_png};
 
 /// A figure of the usual width then prints at about 300 dots per inch across a page.
@@ -43,24 +41,14 @@ struct Canvas {
 
 impl Canvas {
     fn draw(&mut self, shape: &Shape) {
-        match shape {
-            Shape::Line(points, stroke) => self.path(through(points).finish(), None, Some(*stroke)),
-            Shape::Polygon(points, fill, edge) => {
-                let mut outline = through(points);
-                outline.close();
-                self.path(outline.finish(), *fill, *edge);
-            }
-            Shape::Circle((x, y), radius, fill, edge) => {
-                let circle = PathBuilder::from_circle(*x as f32, *y as f32, *radius as f32);
-                self.path(circle, Some(*fill), *edge);
-            }
-            Shape::Text(text) => self.path(lettering(text), Some(text.colour), None),
-            Shape::Image(image) => self.image(image),
+        match (shape, shape.outline()) {
+            (Shape::Image(image), _) => self.image(image),
+            (_, Some(outline)) => self.path(outline),
+            _ => {}
         }
     }
 
-    fn path(&mut self, path: Option<Path>, fill: Option<Colour>, stroke: Option<Stroke>) {
-        let Some(path) = path else { return };
+    fn path(&mut self, Outline { path, fill, stroke }: Outline) {
         if let Some(colour) = fill {
             self.pixmap
                 .fill_path(&path, &paint(colour), FillRule::Winding, self.view, None);
@@ -126,68 +114,4 @@ fn paint(
     let mut paint = Paint::default();
     paint.set_color_rgba8(red, green, blue, alpha);
     paint
-}
-
-fn through(points: &[Point]) -> PathBuilder {
-    let mut path = PathBuilder::new();
-    for &(x, y) in points {
-        if path.is_empty() {
-            path.move_to(x as f32, y as f32);
-        } else {
-            path.line_to(x as f32, y as f32);
-        }
-    }
-    path
-}
-
-fn lettering(text: &Text) -> Option<Path> {
-    let unit = text.font.pixels_per_unit() as f32;
-    let mut pen = GlyphPen {
-        path: PathBuilder::new(),
-        offset: 0.0,
-    };
-    for (glyph, offset) in text.font.shape(&text.content).0 {
-        pen.offset = offset as f32 / unit;
-        text.font.face().outline_glyph(glyph, &mut pen);
-    }
-    let placement = Transform::from_translate(text.at.0 as f32, text.at.1 as f32)
-        .pre_rotate(-text.degrees as f32)
-        .pre_translate(text.reach().0 as f32, text.baseline() as f32)
-        .pre_scale(unit, -unit);
-    pen.path.finish()?.transform(placement)
-}
-
-/// Collects the outlines of a line of glyphs, in font units.
-struct GlyphPen {
-    path: PathBuilder,
-    offset: f32,
-}
-
-impl ttf_parser::OutlineBuilder for GlyphPen {
-    fn move_to(&mut self, x: f32, y: f32) {
-        self.path.move_to(x + self.offset, y);
-    }
-
-    fn line_to(&mut self, x: f32, y: f32) {
-        self.path.line_to(x + self.offset, y);
-    }
-
-    fn quad_to(&mut self, x1: f32, y1: f32, x: f32, y: f32) {
-        self.path.quad_to(x1 + self.offset, y1, x + self.offset, y);
-    }
-
-    fn curve_to(&mut self, x1: f32, y1: f32, x2: f32, y2: f32, x: f32, y: f32) {
-        self.path.cubic_to(
-            x1 + self.offset,
-            y1,
-            x2 + self.offset,
-            y2,
-            x + self.offset,
-            y,
-        );
-    }
-
-    fn close(&mut self) {
-        self.path.close();
-    }
 }

@@ -20,13 +20,6 @@ pub(crate) struct Scale {
 }
 
 impl Scale {
-    pub(crate) fn linear(range: Range) -> Self {
-        Self {
-            range: widened(range),
-            is_log: false,
-        }
-    }
-
     /// `headroom` is a further share of the range to leave free at the high end.
     pub(crate) fn covering(axis: &Axis, values: &[f64], headroom: f64) -> Self {
         let is_log = axis.kind == Kind::Log;

@@ -1,13 +1,13 @@
 //! Shapes at their places on the page, in pixels from the top left.
 
+use crate::Colour;
 use crate::font::Font;
-use crate::{Colour, Symbol};
 
 pub(crate) type Point = (f64, f64);
 
 const MARGIN: f64 = 12.0;
 
-/// A chart that has been laid out, ready to be written as SVG or PNG.
+/// A chart that has been laid out, ready to be written as SVG, PNG or PDF.
 #[derive(Clone, Debug)]
 pub struct Scene {
     pub(crate) description: String,
@@ -18,7 +18,7 @@ pub struct Scene {
 pub(crate) enum Shape {
     Line(Vec<Point>, Stroke),
     Polygon(Vec<Point>, Option<Colour>, Option<Stroke>),
-    Circle(Point, f64, Colour, Option<Stroke>),
+    Circle(Point, f64, Option<Colour>, Option<Stroke>),
     Text(Text),
     Image(Image),
 }
@@ -32,14 +32,6 @@ pub(crate) struct Stroke {
 
 impl Stroke {
     pub(crate) const DASHES: [f32; 2] = [5.0, 3.0];
-
-    pub(crate) const fn solid(colour: Colour, width: f64) -> Self {
-        Self {
-            colour,
-            width,
-            dashed: false,
-        }
-    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -115,18 +107,6 @@ pub(crate) struct Text {
 }
 
 impl Text {
-    pub(crate) fn centred(content: &str, at: Point, font: Font) -> Self {
-        let content = content.to_owned();
-        Self {
-            content,
-            at,
-            font,
-            anchor: Anchor::Middle,
-            degrees: 0.0,
-            colour: Colour::INK,
-        }
-    }
-
     /// How far the baseline is below `at`: half the height of a capital.
     pub(crate) fn baseline(&self) -> f64 {
         0.36 * self.font.size
@@ -165,44 +145,6 @@ pub(crate) struct Image {
 }
 
 impl Scene {
-    pub(crate) fn line(&mut self, from: Point, to: Point, stroke: Stroke) {
-        self.shapes.push(Shape::Line(vec![from, to], stroke));
-    }
-
-    pub(crate) fn rect(&mut self, area: Rect, fill: Option<Colour>, edge: Option<Stroke>) {
-        self.shapes.push(Shape::Polygon(area.corners(), fill, edge));
-    }
-
-    pub(crate) fn symbol(
-        &mut self,
-        symbol: Symbol,
-        at: Point,
-        radius: f64,
-        fill: Colour,
-        edge: Option<Stroke>,
-    ) {
-        let place = |&(x, y): &Point| (at.0 + radius * x, at.1 + radius * y);
-        self.shapes.push(match symbol.corners() {
-            [] => Shape::Circle(at, radius, fill, edge),
-            corners => Shape::Polygon(corners.iter().map(place).collect(), Some(fill), edge),
-        });
-    }
-
-    pub(crate) fn text(&mut self, text: Text) {
-        if !text.content.is_empty() {
-            self.shapes.push(Shape::Text(text));
-        }
-    }
-
-    /// Centred lines that hang from `top`. Returns their height.
-    pub(crate) fn paragraph(&mut self, lines: &[String], (x, top): Point, font: Font) -> f64 {
-        for (index, line) in lines.iter().enumerate() {
-            let y = top + (index as f64 + 0.5) * font.line_height();
-            self.text(Text::centred(line, (x, y), font));
-        }
-        lines.len() as f64 * font.line_height()
-    }
-
     /// The page is cut to fit around the shapes, so that nothing can be clipped.
     pub(crate) fn page(&self) -> Rect {
         let mut page = Rect::new((0.0, 0.0), 0.0, 0.0);

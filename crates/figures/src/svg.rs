@@ -67,7 +67,7 @@ fn element(shape: &Shape) -> String {
             let [x, y, radius] = [*x, *y, *radius].map(rounded);
             format!(
                 "<circle cx=\"{x}\" cy=\"{y}\" r=\"{radius}\"{}/>",
-                paint(Some(*fill), *edge)
+                paint(*fill, *edge)
             )
         }
         Shape::Text(text) => text_element(text),

@@ -11,6 +11,7 @@ const LONGEST_NAME_BESIDE: f64 = 460.0;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Tick {
+    pub(crate) value: f64,
     /// The position along the axis, from 0 to 1.
     pub(crate) share: f64,
     pub(crate) label: String,
@@ -27,6 +28,7 @@ pub(crate) fn ticks(axis: &Axis, scale: Scale, length: f64, direction: Direction
     let place = |labelled: Vec<(f64, String)>| -> Vec<Tick> {
         let tick = |(value, label)| {
             Some(Tick {
+                value,
                 share: scale.share(value)?,
                 label,
             })

@@ -81,6 +81,7 @@ fn awkward_numbers_give_finite_coordinates() {
                 "{a}, {b}"
             );
             assert!(b != 1.0 || scene.to_png().starts_with(b"\x89PNG"));
+            assert!(b != 1.0 || scene.to_pdf().starts_with(b"%PDF"));
         }
     }
 }

@@ -3,10 +3,12 @@
 use tables::Row;
 
 use crate::rows::Index;
+use crate::schema::{Cells as _, Column, Verdict};
 
 pub(crate) struct Comparison<'a> {
     summary: Index<'a, 2>,
     tests: Index<'a, 3>,
+    power: Index<'a, 2>,
     reference: String,
 }
 
@@ -16,6 +18,8 @@ pub(crate) enum Measure {
     Mean,
     Relative,
     Difference,
+    /// The mean difference over its standard deviation, which alone compares scores.
+    Effect,
 }
 
 /// A value with its 95 % interval; NaN stands for what is not available.
@@ -26,43 +30,45 @@ pub(crate) struct Estimate {
     pub(crate) upper: f64,
 }
 
-/// What the test says of a forecast, set against the reference.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Verdict {
-    Worse,
-    Better,
-    NotSignificant,
-    Identical,
-    NotComparable,
-    Undefined,
-}
-
 /// The columns that hold a measure. Nothing that is shown is computed from others.
 pub(crate) struct Columns {
-    pub(crate) value: &'static str,
-    pub(crate) error: &'static str,
-    lower: &'static str,
-    upper: &'static str,
-    pub(crate) expected: &'static str,
+    pub(crate) value: Column,
+    pub(crate) error: Column,
+    lower: Column,
+    upper: Column,
+    pub(crate) expected: Column,
 }
 
 impl Measure {
     pub(crate) fn columns(self) -> Columns {
         let [value, error, lower, upper, expected] = match self {
-            Self::Mean => ["mean", "mcse", "lower", "upper", "expected"],
+            Self::Mean => [
+                Column::Mean,
+                Column::Mcse,
+                Column::Lower,
+                Column::Upper,
+                Column::Expected,
+            ],
             Self::Relative => [
-                "relative",
-                "relative_mcse",
-                "relative_lower",
-                "relative_upper",
-                "expected_relative",
+                Column::Relative,
+                Column::RelativeMcse,
+                Column::RelativeLower,
+                Column::RelativeUpper,
+                Column::ExpectedRelative,
             ],
             Self::Difference => [
-                "difference",
-                "difference_mcse",
-                "difference_lower",
-                "difference_upper",
-                "expected_difference",
+                Column::Difference,
+                Column::DifferenceMcse,
+                Column::DifferenceLower,
+                Column::DifferenceUpper,
+                Column::ExpectedDifference,
+            ],
+            Self::Effect => [
+                Column::Effect,
+                Column::EffectMcse,
+                Column::EffectLower,
+                Column::EffectUpper,
+                Column::ExpectedDifference,
             ],
         };
         Columns {
@@ -79,7 +85,7 @@ impl Measure {
         match self {
             Self::Mean => None,
             Self::Relative => Some(1.0),
-            Self::Difference => Some(0.0),
+            Self::Difference | Self::Effect => Some(0.0),
         }
     }
 
@@ -88,34 +94,42 @@ impl Measure {
             Self::Mean => "Mean score".into(),
             Self::Relative => format!("Score relative to {reference}"),
             Self::Difference => format!("Score difference from {reference}"),
+            Self::Effect => format!("Standardised effect against {reference}"),
         }
     }
 }
 
 impl Verdict {
+    /// Of the first forecast.
     pub(crate) fn words(self) -> &'static str {
         match self {
-            Self::Worse => "worse",
-            Self::Better => "better",
-            Self::NotSignificant => "not significant",
-            Self::Identical => "identical",
-            Self::NotComparable => "not comparable",
-            Self::Undefined => "undefined",
+            Self::FirstBetter => "better",
+            Self::SecondBetter => "worse",
+            other => other.name(),
         }
     }
 }
 
 impl<'a> Comparison<'a> {
-    pub(crate) fn new(summary: &[Row<'a>], tests: &[Row<'a>], reference: &str) -> Self {
+    pub(crate) fn new(
+        summary: &[Row<'a>],
+        tests: &[Row<'a>],
+        power: &[Row<'a>],
+        reference: &str,
+    ) -> Self {
         Self {
-            summary: Index::new(summary, ["score", "forecast"]),
-            tests: Index::new(tests, ["score", "forecast_1", "forecast_2"]),
+            summary: Index::new(summary, [Column::Score, Column::Forecast]),
+            tests: Index::new(tests, [Column::Score, Column::Forecast1, Column::Forecast2]),
+            power: Index::new(power, [Column::Score, Column::Forecast]),
             reference: reference.to_owned(),
         }
     }
 
-    pub(crate) fn number(&self, score: &str, forecast: &str, column: &str) -> Option<f64> {
-        self.summary.first([score, forecast])?.number(column)
+    pub(crate) fn number(&self, score: &str, forecast: &str, column: Column) -> Option<f64> {
+        let mut rows = [&self.summary, &self.power]
+            .into_iter()
+            .filter_map(|table| table.first([score, forecast]));
+        rows.find_map(|row| row.value(column))
     }
 
     /// Whether `score` can be shown on this scale. One that is absent here rules nothing out.
@@ -125,8 +139,10 @@ impl<'a> Comparison<'a> {
         };
         match measure {
             Measure::Mean => true,
-            Measure::Relative => reference.number("relative").is_some(),
-            Measure::Difference => reference.number("mean").is_some_and(f64::is_finite),
+            Measure::Relative => reference.value(Column::Relative).is_some(),
+            Measure::Difference | Measure::Effect => {
+                reference.value(Column::Mean).is_some_and(f64::is_finite)
+            }
         }
     }
 
@@ -162,19 +178,22 @@ impl<'a> Comparison<'a> {
 
     /// What is to be said beside the verdict, if anything.
     pub(crate) fn caveat(&self, score: &str, forecast: &str) -> Option<String> {
-        Some(self.test(score, forecast)?.0.text("caveat").into_owned())
-            .filter(|caveat| !caveat.is_empty())
+        Some(
+            self.test(score, forecast)?
+                .0
+                .label(Column::Caveat)
+                .into_owned(),
+        )
+        .filter(|caveat| !caveat.is_empty())
     }
 
+    /// With `forecast` as the first, and the reference as the second.
     pub(crate) fn verdict(&self, score: &str, forecast: &str) -> Option<Verdict> {
         let (test, is_first) = self.test(score, forecast)?;
-        Some(match (&*test.text("verdict"), is_first) {
-            ("first better", true) | ("second better", false) => Verdict::Better,
-            ("first better", false) | ("second better", true) => Verdict::Worse,
-            ("not significant", _) => Verdict::NotSignificant,
-            ("identical", _) => Verdict::Identical,
-            ("not comparable", _) => Verdict::NotComparable,
-            _ => Verdict::Undefined,
+        Some(match (test.verdict()?, is_first) {
+            (Verdict::FirstBetter, false) => Verdict::SecondBetter,
+            (Verdict::SecondBetter, false) => Verdict::FirstBetter,
+            (verdict, _) => verdict,
         })
     }
 

@@ -24,7 +24,7 @@ mod plots;
 mod power;
 mod presentation;
 mod rows;
-mod schema;
+pub mod schema;
 mod sheets;
 #[cfg(test)]
 mod shipped;
@@ -76,9 +76,30 @@ pub fn render(
             caption: &plot.caption,
         });
     }
+    if let Some(up_to_main) = exhibits.get_mut(..=gallery.main) {
+        up_to_main.rotate_right(1);
+    }
     let html = page::html(&study, &exhibits, &gallery.omissions);
     files.push(("report.html".into(), html.into_bytes()));
     Ok(files)
+}
+
+/// The files `figures/NAME.pdf`, for the figures of [`render`].
+///
+/// # Errors
+///
+/// As for [`render`].
+pub fn render_pdf(
+    presentation: &Presentation,
+    tables: &[Table],
+) -> Result<Vec<(String, Vec<u8>)>, Error> {
+    tables.iter().try_for_each(schema::check)?;
+    let tables = migrate::complete(presentation, tables);
+    let plots = plots::gallery(&Study::new(presentation, &tables)).plots;
+    let named = plots.par_iter().zip(file_names::assign(&plots));
+    Ok(named
+        .map(|(plot, stem)| (format!("figures/{stem}.pdf"), plot.chart.draw().to_pdf()))
+        .collect())
 }
 
 /// The summary table, aligned for a terminal of 100 columns and free of control characters.

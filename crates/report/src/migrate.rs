@@ -5,41 +5,40 @@ use std::collections::HashMap;
 
 use tables::{Cell, Row, Table};
 
+use crate::Presentation;
 use crate::rows::plotted;
-use crate::{Presentation, StudyKind};
+use crate::schema::{Cells as _, Column, Stem, Verdict};
 
 /// Standard errors on each side of a 95 % interval.
 const Z_95: f64 = 1.959_964;
 
-/// Each table with the table of its summary, that of its tests, and the columns that it may lack.
-const NEEDS: [(&str, &str, &str, &str); 3] = [
-    ("summary", "summary", "tests", AGAINST_REFERENCE),
-    ("groups", "groups", "group_tests", AGAINST_REFERENCE),
-    ("repetitions", "summary", "tests", "relative difference"),
+/// The tables that are shown, each with those of its summary and its tests.
+const SHOWN: [[Stem; 3]; 3] = [
+    [Stem::Summary, Stem::Summary, Stem::Tests],
+    [Stem::Groups, Stem::Groups, Stem::GroupTests],
+    [Stem::Repetitions, Stem::Summary, Stem::Tests],
 ];
-const AGAINST_REFERENCE: &str = "lower upper relative_lower relative_upper difference difference_mcse \
-    difference_lower difference_upper expected_relative expected_difference";
 
 /// The tables with every column that is shown.
 pub(crate) fn complete<'a>(presentation: &Presentation, tables: &'a [Table]) -> Cow<'a, [Table]> {
     let mut completed = Cow::Borrowed(tables);
-    let find = |name: &str| tables.iter().position(|table| table.name() == name);
-    for (name, summary, tests, columns) in NEEDS {
-        let (Some(position), Some(summary)) = (find(name), find(summary)) else {
+    for stems in SHOWN {
+        let [Some(own), Some(summary), tests] = stems.map(|stem| {
+            tables
+                .iter()
+                .position(|table| Stem::of(table) == Some(stem))
+        }) else {
             continue;
         };
-        let table = &tables[position];
-        let lacks = |column: &&str| !table.columns().iter().any(|known| known == column);
-        // A data study has no expected scores, so `difference_mcse` is what tells a table's age.
-        let is_current = name != "repetitions" && !lacks(&"difference_mcse");
-        let missing: Vec<_> = columns.split_whitespace().filter(lacks).collect();
-        if !(is_current || missing.is_empty() || presentation.kind == StudyKind::KernelWidth) {
-            let sources = Sources::new(
-                presentation,
-                &tables[summary],
-                find(tests).map(|at| &tables[at]),
-            );
-            completed.to_mut()[position] = sources.extend(table, &missing);
+        let current = stems[0].table(presentation.kind);
+        let missing = current
+            .columns()
+            .iter()
+            .filter(|name| !tables[own].columns().contains(name));
+        let missing: Vec<_> = missing.filter_map(|name| Column::named(name)).collect();
+        if !missing.is_empty() {
+            let sources = Sources::new(presentation, &tables[summary], tests.map(|at| &tables[at]));
+            completed.to_mut()[own] = sources.extend(&tables[own], &missing);
         }
     }
     completed
@@ -54,7 +53,7 @@ struct Sources<'a> {
 
 impl<'a> Sources<'a> {
     fn new(presentation: &'a Presentation, summary: &'a Table, tests: Option<&'a Table>) -> Self {
-        let mut names = summary.rows().map(|row| row.text("forecast"));
+        let mut names = summary.rows().map(|row| row.label(Column::Forecast));
         let reference = names
             .clone()
             .find(|name| *name == presentation.reference)
@@ -67,11 +66,14 @@ impl<'a> Sources<'a> {
         for row in summary.rows() {
             sources
                 .rows
-                .insert(sources.key(row, &[&row.text("forecast")]), row);
+                .insert(sources.key(row, &[&row.label(Column::Forecast)]), row);
         }
         for row in tests.into_iter().flat_map(Table::rows) {
             sources.rows.insert(
-                sources.key(row, &[&row.text("forecast_1"), &row.text("forecast_2")]),
+                sources.key(
+                    row,
+                    &[&row.label(Column::Forecast1), &row.label(Column::Forecast2)],
+                ),
                 row,
             );
         }
@@ -84,64 +86,70 @@ impl<'a> Sources<'a> {
             .sweep
             .iter()
             .map(String::as_str)
-            .chain(["group", "score"]);
+            .chain([Column::Group, Column::Score].map(Column::name));
         columns
-            .map(|column| row.text(column).into())
+            .map(|name| row.text(name).into())
             .chain(forecasts.iter().map(|&name| name.into()))
             .collect()
     }
 
-    fn extend(&self, table: &Table, missing: &[&str]) -> Table {
+    fn extend(&self, table: &Table, missing: &[Column]) -> Table {
         let columns: Vec<_> = table
             .columns()
             .iter()
             .map(String::as_str)
-            .chain(missing.iter().copied())
+            .chain(missing.iter().map(|column| column.name()))
             .collect();
         let mut extended = Table::new(table.name(), &columns);
         for row in table.rows() {
             let derived = missing
                 .iter()
-                .map(|column| Cell::from(self.value(row, column)));
+                .map(|&column| Cell::from(self.derive(row, column)));
             extended.push(row.cells().iter().cloned().chain(derived).collect());
         }
         extended
     }
 
-    fn value(&self, row: Row, column: &str) -> f64 {
-        let (own, reference) = (&*row.text("forecast"), &*self.reference);
+    fn derive(&self, row: Row, column: Column) -> f64 {
+        let (own, reference) = (&*row.label(Column::Forecast), &*self.reference);
         let find = |forecasts: &[&str]| self.rows.get(&self.key(row, forecasts)).copied();
-        let base = find(&[reference]).map_or(f64::NAN, |row| plotted(row, "mean"));
+        let base = find(&[reference]).map_or(f64::NAN, |row| plotted(row, Column::Mean));
         let test = find(&[own, reference])
             .map(|test| (test, 1.0))
             .or_else(|| Some((find(&[reference, own])?, -1.0)));
-        let is_summary = row.number("repetition").is_none();
+        let is_summary = row.value(Column::Repetition).is_none();
         let difference = match test.filter(|_| is_summary) {
-            Some((test, sign)) => sign * plotted(test, "difference"),
-            None => plotted(row, "mean") - base,
+            Some((test, sign)) => sign * plotted(test, Column::Difference),
+            None => plotted(row, Column::Mean) - base,
         };
         // The test's statistic is the paired difference over its standard error.
         let error = match test {
-            Some((test, _)) if test.text("verdict") == "identical" => 0.0,
-            Some((test, _)) => (difference / plotted(test, "statistic")).abs(),
+            Some((test, _)) if test.verdict() == Some(Verdict::Identical) => 0.0,
+            Some((test, _)) => (difference / plotted(test, Column::Statistic)).abs(),
             None => f64::NAN,
         };
-        let reach = if column.ends_with("lower") {
+        let reach = if matches!(
+            column,
+            Column::Lower | Column::RelativeLower | Column::DifferenceLower
+        ) {
             -Z_95
         } else {
             Z_95
         };
         match column {
-            "lower" | "upper" => plotted(row, "mean") + reach * plotted(row, "mcse"),
-            "relative" => plotted(row, "mean") / base,
-            "relative_lower" | "relative_upper" => {
-                plotted(row, "relative") + reach * plotted(row, "relative_mcse")
+            Column::Lower | Column::Upper => {
+                plotted(row, Column::Mean) + reach * plotted(row, Column::Mcse)
             }
-            "difference" => difference,
-            "difference_mcse" => error,
-            "difference_lower" | "difference_upper" => difference + reach * error,
-            "expected_relative" => plotted(row, "expected") / base,
-            _ => plotted(row, "expected") - base,
+            Column::Relative => plotted(row, Column::Mean) / base,
+            Column::RelativeLower | Column::RelativeUpper => {
+                plotted(row, Column::Relative) + reach * plotted(row, Column::RelativeMcse)
+            }
+            Column::Difference => difference,
+            Column::DifferenceMcse => error,
+            Column::DifferenceLower | Column::DifferenceUpper => difference + reach * error,
+            Column::ExpectedRelative => plotted(row, Column::Expected) / base,
+            Column::ExpectedDifference => plotted(row, Column::Expected) - base,
+            _ => f64::NAN,
         }
     }
 }

@@ -2,22 +2,27 @@
 
 use tables::Row;
 
+use crate::schema::{Cells as _, Column};
+
 pub(crate) struct Power {
     pub(crate) effect: Option<f64>,
-    pub(crate) power: Option<f64>,
     pub(crate) cases_needed: Option<f64>,
     pub(crate) is_heavy_tailed: bool,
 }
 
 impl Power {
+    pub(crate) fn scores_better(&self) -> bool {
+        self.effect.is_some_and(|effect| effect < 0.0)
+    }
+
     pub(crate) fn of(row: Row) -> Self {
         Self {
-            effect: row.number("effect"),
-            power: row.number("resampled_power").or(row.number("power")),
+            effect: row.value(Column::Effect),
+
             cases_needed: row
-                .number("resampled_cases_needed")
-                .or(row.number("cases_needed")),
-            is_heavy_tailed: row.text("heavy_tailed") == "true",
+                .value(Column::ResampledCasesNeeded)
+                .or(row.value(Column::CasesNeeded)),
+            is_heavy_tailed: row.label(Column::HeavyTailed) == "true",
         }
     }
 }

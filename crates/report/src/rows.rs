@@ -6,6 +6,8 @@ use std::hash::Hash;
 
 use tables::Row;
 
+use crate::schema::{Cells as _, Column};
+
 /// Groups `items` by `key`, in order of first appearance.
 pub(crate) fn grouped<T, K: Clone + Eq + Hash>(
     items: impl IntoIterator<Item = T>,
@@ -31,20 +33,20 @@ pub(crate) fn distinct<T: Clone + Eq + Hash>(items: impl IntoIterator<Item = T>)
         .collect()
 }
 
-pub(crate) fn by_column<'a>(rows: &[Row<'a>], column: &str) -> Vec<(Cow<'a, str>, Vec<Row<'a>>)> {
-    grouped(rows.iter().copied(), |row| row.text(column))
+pub(crate) fn by_column<'a>(rows: &[Row<'a>], column: Column) -> Vec<(Cow<'a, str>, Vec<Row<'a>>)> {
+    grouped(rows.iter().copied(), |row| row.label(column))
 }
 
 /// The number in `column`, or NaN, which a figure leaves out.
-pub(crate) fn plotted(row: Row, column: &str) -> f64 {
-    row.number(column).unwrap_or(f64::NAN)
+pub(crate) fn plotted(row: Row, column: Column) -> f64 {
+    row.value(column).unwrap_or(f64::NAN)
 }
 
-pub(crate) fn numbers(rows: &[Row], column: &str) -> Vec<f64> {
-    rows.iter().filter_map(|row| row.number(column)).collect()
+pub(crate) fn numbers(rows: &[Row], column: Column) -> Vec<f64> {
+    rows.iter().filter_map(|row| row.value(column)).collect()
 }
 
-pub(crate) fn points(rows: &[Row], x: &str, y: &str) -> Vec<(f64, f64)> {
+pub(crate) fn points(rows: &[Row], x: Column, y: Column) -> Vec<(f64, f64)> {
     rows.iter()
         .map(|&row| (plotted(row, x), plotted(row, y)))
         .collect()
@@ -73,8 +75,8 @@ pub(crate) fn levels(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
 pub(crate) struct Index<'a, const N: usize>(HashMap<[String; N], Vec<Row<'a>>>);
 
 impl<'a, const N: usize> Index<'a, N> {
-    pub(crate) fn new(rows: &[Row<'a>], columns: [&str; N]) -> Self {
-        let key = |row: &Row| columns.map(|column| row.text(column).into_owned());
+    pub(crate) fn new(rows: &[Row<'a>], columns: [Column; N]) -> Self {
+        let key = |row: &Row| columns.map(|column| row.label(column).into_owned());
         Self(grouped(rows.iter().copied(), key).into_iter().collect())
     }
 

@@ -4,22 +4,23 @@ use std::collections::HashMap;
 
 use tables::{Row, round_by_error, round_to_digits};
 
-use crate::comparison::{Measure, Verdict, best_measure};
+use crate::comparison::{Measure, best_measure};
 use crate::power::Power;
 use crate::rows::distinct;
+use crate::schema::{Cells as _, Column, Stem, Verdict};
 use crate::study::{Item, Setting, Study};
 use crate::wording::percent;
 
 /// The columns of a table. Those that are blank throughout are left out.
 #[derive(Default)]
 pub(crate) struct Sheet {
-    pub(crate) columns: Vec<Column>,
+    pub(crate) columns: Vec<SheetColumn>,
     /// Per row, the number of its caveat from 1.
     marks: Vec<Option<usize>>,
     caveats: Vec<String>,
 }
 
-pub(crate) struct Column {
+pub(crate) struct SheetColumn {
     pub(crate) heading: String,
     pub(crate) cells: Vec<String>,
     pub(crate) content: Content,
@@ -33,7 +34,7 @@ pub(crate) enum Content {
     Verdicts,
 }
 
-impl Column {
+impl SheetColumn {
     pub(crate) fn is_numeric(&self) -> bool {
         self.content == Content::Numbers
     }
@@ -109,7 +110,7 @@ impl Sheet {
 
     fn with(mut self, heading: &str, cells: Vec<String>, content: Content) -> Self {
         if cells.iter().any(|cell| !cell.is_empty()) {
-            self.columns.push(Column {
+            self.columns.push(SheetColumn {
                 heading: heading.to_owned(),
                 cells,
                 content,
@@ -125,21 +126,21 @@ pub(crate) type Naming = fn(Item) -> String;
 /// The summary of one setting, in any kind of study.
 pub(crate) fn summary(study: &Study, setting: &Setting, naming: Naming) -> Sheet {
     if study.is_kernel_width() {
-        width_summary(study, setting.rows("summary"), naming)
+        width_summary(study, setting.rows(Stem::Summary), naming)
     } else {
         score_summary(study, setting, naming)
     }
 }
 
 fn score_summary(study: &Study, setting: &Setting, naming: Naming) -> Sheet {
-    let (rows, comparison) = (setting.rows("summary"), &setting.comparison);
+    let (rows, comparison) = (setting.rows(Stem::Summary), &setting.comparison);
     // The value on the scale of `measure` and its standard error, if the score is shown on it.
     let compared = |row: Row, measure: Measure| {
-        let (score, forecast) = (row.text("score"), row.text("forecast"));
+        let (score, forecast) = (row.label(Column::Score), row.label(Column::Forecast));
         let is_shown = best_measure(&score, study.forecasts.len(), &[comparison]) == measure;
-        let value = row.number(measure.columns().value)?;
+        let value = row.value(measure.columns().value)?;
         (is_shown && forecast != study.reference.name)
-            .then(|| (value, row.number(measure.columns().error)))
+            .then(|| (value, row.value(measure.columns().error)))
     };
     let on_scale =
         |row, measure| compared(row, measure).map(|(value, error)| round_by_error(value, error));
@@ -149,7 +150,7 @@ fn score_summary(study: &Study, setting: &Setting, naming: Naming) -> Sheet {
             .1
     };
     let verdict = |row: Row| {
-        let (score, forecast) = (row.text("score"), row.text("forecast"));
+        let (score, forecast) = (row.label(Column::Score), row.label(Column::Forecast));
         let words = comparison.verdict(&score, &forecast).map(Verdict::words);
         (
             words.unwrap_or_default().to_owned(),
@@ -157,21 +158,25 @@ fn score_summary(study: &Study, setting: &Setting, naming: Naming) -> Sheet {
         )
     };
     Sheet::default()
-        .text("Score", rows, |row| naming(study.score(&row.text("score"))))
+        .text("Score", rows, |row| {
+            naming(study.score(&row.label(Column::Score)))
+        })
         .text("Forecast", rows, |row| {
-            naming(study.forecast(&row.text("forecast")))
+            naming(study.forecast(&row.label(Column::Forecast)))
         })
         .numeric("Mean", rows, |row| {
             // The mean score of given data is exact, and users compare it with other programs'.
             let exact = row
-                .number("mean")
+                .value(Column::Mean)
                 .filter(|_| study.is_data())
                 .map(|mean| round_to_digits(mean, 7));
             exact
-                .or_else(|| with_error(row, "mean", "mcse"))
+                .or_else(|| with_error(row, Column::Mean, Column::Mcse))
                 .or(Some("undefined".into()))
         })
-        .numeric("s.e.", rows, |row| row.number("mcse").map(standard_error))
+        .numeric("s.e.", rows, |row| {
+            row.value(Column::Mcse).map(standard_error)
+        })
         .numeric("Relative", rows, |row| on_scale(row, Measure::Relative))
         .numeric("Difference", rows, |row| on_scale(row, Measure::Difference))
         .numeric("s.e.", rows, |row| error(row).map(standard_error))
@@ -184,41 +189,51 @@ fn score_summary(study: &Study, setting: &Setting, naming: Naming) -> Sheet {
 
 /// The summary with the columns that only a page has room for.
 pub(crate) fn full_summary(study: &Study, setting: &Setting) -> Sheet {
-    let rows = setting.rows("summary");
+    let rows = setting.rows(Stem::Summary);
     let sheet = summary(study, setting, |item| item.label);
     if study.is_kernel_width() {
         return sheet;
     }
     sheet
-        .numeric("Expected", rows, |row| with_error(row, "expected", "mcse"))
+        .numeric("Expected", rows, |row| {
+            with_error(row, Column::Expected, Column::Mcse)
+        })
         .numeric("Skill (95 %)", rows, |row| skill(study, row))
-        .numeric("RMSE", rows, |row| digits(row, "rmse", 4))
+        .numeric("RMSE", rows, |row| digits(row, Column::Rmse, 4))
         .numeric("Infinite", rows, |row| {
-            count(row, "infinite").filter(|count| count != "0")
+            count(row, Column::Infinite).filter(|count| count != "0")
         })
         .numeric("Undefined", rows, |row| {
-            count(row, "undefined").filter(|count| count != "0")
+            count(row, Column::Undefined).filter(|count| count != "0")
         })
-        .text("Method", rows, |row| row.text("method").into())
+        .text("Method", rows, |row| row.label(Column::Method).into())
 }
 
 fn width_summary(study: &Study, rows: &[Row], naming: Naming) -> Sheet {
     Sheet::default()
-        .text("Score", rows, |row| naming(study.score(&row.text("score"))))
-        .numeric("Mean width", rows, |row| with_error(row, "mean", "mcse"))
-        .numeric("s.e.", rows, |row| row.number("mcse").map(standard_error))
-        .numeric("Bias", rows, |row| with_error(row, "bias", "mcse"))
-        .numeric("RMSE", rows, |row| digits(row, "rmse", 3))
-        .numeric("At edge", rows, |row| {
-            row.number("share_at_edge").map(percent)
+        .text("Score", rows, |row| {
+            naming(study.score(&row.label(Column::Score)))
         })
-        .numeric("Trials", rows, |row| count(row, "n"))
+        .numeric("Mean width", rows, |row| {
+            with_error(row, Column::Mean, Column::Mcse)
+        })
+        .numeric("s.e.", rows, |row| {
+            row.value(Column::Mcse).map(standard_error)
+        })
+        .numeric("Bias", rows, |row| {
+            with_error(row, Column::Bias, Column::Mcse)
+        })
+        .numeric("RMSE", rows, |row| digits(row, Column::Rmse, 3))
+        .numeric("At edge", rows, |row| {
+            row.value(Column::ShareAtEdge).map(percent)
+        })
+        .numeric("Trials", rows, |row| count(row, Column::N))
 }
 
 pub(crate) fn tests(study: &Study, rows: &[Row]) -> Sheet {
-    let forecast = |row: Row, column| study.forecast(&row.text(column)).label;
+    let forecast = |row: Row, column| study.forecast(&row.label(column)).label;
     let p_value = |row: Row, column| {
-        row.number(column).map(|p| {
+        row.value(column).map(|p| {
             if p < 1e-4 {
                 "< 0.0001".into()
             } else {
@@ -227,48 +242,55 @@ pub(crate) fn tests(study: &Study, rows: &[Row]) -> Sheet {
         })
     };
     Sheet::default()
-        .text("Group", rows, |row| row.text("group").into())
-        .text("Score", rows, |row| study.score(&row.text("score")).label)
-        .text("First", rows, |row| forecast(row, "forecast_1"))
-        .text("Second", rows, |row| forecast(row, "forecast_2"))
-        .numeric("Difference", rows, |row| digits(row, "difference", 3))
-        .numeric("Statistic", rows, |row| digits(row, "statistic", 3))
-        .numeric("p", rows, |row| p_value(row, "p_value"))
-        .numeric("Adjusted p", rows, |row| p_value(row, "p_adjusted"))
+        .text("Group", rows, |row| row.label(Column::Group).into())
+        .text("Score", rows, |row| {
+            study.score(&row.label(Column::Score)).label
+        })
+        .text("First", rows, |row| forecast(row, Column::Forecast1))
+        .text("Second", rows, |row| forecast(row, Column::Forecast2))
+        .numeric("Difference", rows, |row| digits(row, Column::Difference, 3))
+        .numeric("Statistic", rows, |row| digits(row, Column::Statistic, 3))
+        .numeric("p", rows, |row| p_value(row, Column::PValue))
+        .numeric("Adjusted p", rows, |row| p_value(row, Column::PAdjusted))
         .verdicts("Verdict", rows, |row| {
-            let caveat = Some(row.text("caveat").into_owned()).filter(|caveat| !caveat.is_empty());
-            (row.text("verdict").into(), caveat)
+            let caveat =
+                Some(row.label(Column::Caveat).into_owned()).filter(|caveat| !caveat.is_empty());
+            (row.label(Column::Verdict).into(), caveat)
         })
 }
 
 pub(crate) fn power(study: &Study, rows: &[Row]) -> Sheet {
     let interval = |row| {
-        let lower = count(row, "cases_needed_lower")?;
+        let lower = count(row, Column::CasesNeededLower)?;
         Some(format!(
             "{lower} to {}",
-            count(row, "cases_needed_upper").unwrap_or("∞".into())
+            count(row, Column::CasesNeededUpper).unwrap_or("∞".into())
         ))
     };
     Sheet::default()
-        .text("Score", rows, |row| study.score(&row.text("score")).label)
-        .text("Forecast", rows, |row| {
-            study.forecast(&row.text("forecast")).label
+        .text("Score", rows, |row| {
+            study.score(&row.label(Column::Score)).label
         })
-        .numeric("Effect", rows, |row| digits(row, "effect", 3))
-        .numeric("Power", rows, |row| row.number("power").map(percent))
+        .text("Forecast", rows, |row| {
+            study.forecast(&row.label(Column::Forecast)).label
+        })
+        .numeric("Effect", rows, |row| digits(row, Column::Effect, 3))
+        .numeric("Power", rows, |row| row.value(Column::Power).map(percent))
         .numeric("Cases needed", rows, |row| {
-            count(row, "cases_needed").or(Some(row.text("answer").into()))
+            count(row, Column::CasesNeeded).or(Some(row.label(Column::Answer).into()))
         })
         .numeric("Interval", rows, interval)
-        .numeric("Resampled: cases", rows, |row| count(row, "resampled_size"))
+        .numeric("Resampled: cases", rows, |row| {
+            count(row, Column::ResampledSize)
+        })
         .numeric("power", rows, |row| {
-            row.number("resampled_power").map(percent)
+            row.value(Column::ResampledPower).map(percent)
         })
         .numeric("wrong way", rows, |row| {
-            row.number("resampled_wrong_way").map(percent)
+            row.value(Column::ResampledWrongWay).map(percent)
         })
         .numeric("cases needed", rows, |row| {
-            count(row, "resampled_cases_needed")
+            count(row, Column::ResampledCasesNeeded)
         })
         .text("Tail", rows, |row| {
             if Power::of(row).is_heavy_tailed {
@@ -282,39 +304,51 @@ pub(crate) fn power(study: &Study, rows: &[Row]) -> Sheet {
 
 pub(crate) fn groups(study: &Study, rows: &[Row]) -> Sheet {
     Sheet::default()
-        .text("Group", rows, |row| row.text("group").into())
-        .text("Score", rows, |row| study.score(&row.text("score")).label)
-        .text("Forecast", rows, |row| {
-            study.forecast(&row.text("forecast")).label
+        .text("Group", rows, |row| row.label(Column::Group).into())
+        .text("Score", rows, |row| {
+            study.score(&row.label(Column::Score)).label
         })
-        .numeric("Mean", rows, |row| with_error(row, "mean", "mcse"))
-        .numeric("s.e.", rows, |row| row.number("mcse").map(standard_error))
+        .text("Forecast", rows, |row| {
+            study.forecast(&row.label(Column::Forecast)).label
+        })
+        .numeric("Mean", rows, |row| {
+            with_error(row, Column::Mean, Column::Mcse)
+        })
+        .numeric("s.e.", rows, |row| {
+            row.value(Column::Mcse).map(standard_error)
+        })
         .numeric("Skill (95 %)", rows, |row| skill(study, row))
-        .numeric("Cases", rows, |row| count(row, "n"))
+        .numeric("Cases", rows, |row| count(row, Column::N))
 }
 
 pub(crate) fn comparisons(study: &Study, rows: &[Row]) -> Sheet {
     Sheet::default()
-        .text("First", rows, |row| study.score(&row.text("score_1")).label)
-        .text("Second", rows, |row| {
-            study.score(&row.text("score_2")).label
+        .text("First", rows, |row| {
+            study.score(&row.label(Column::Score1)).label
         })
-        .numeric("First wins", rows, |row| count(row, "wins_1"))
-        .numeric("Draws", rows, |row| count(row, "draws"))
-        .numeric("Second wins", rows, |row| count(row, "wins_2"))
+        .text("Second", rows, |row| {
+            study.score(&row.label(Column::Score2)).label
+        })
+        .numeric("First wins", rows, |row| count(row, Column::Wins1))
+        .numeric("Draws", rows, |row| count(row, Column::Draws))
+        .numeric("Second wins", rows, |row| count(row, Column::Wins2))
         .numeric("Ratio", rows, |row| {
-            row.number("ratio").map(|ratio| format!("{ratio:.3}"))
+            row.value(Column::Ratio).map(|ratio| format!("{ratio:.3}"))
         })
         .numeric("s.e.", rows, |row| {
-            row.number("ratio_se").map(|error| format!("{error:.3}"))
+            row.value(Column::RatioSe)
+                .map(|error| format!("{error:.3}"))
         })
 }
 
 fn skill(study: &Study, row: Row) -> Option<String> {
     let skill = row
-        .number("skill")
-        .filter(|_| row.text("forecast") != study.reference.name)?;
-    let Some((lower, upper)) = row.number("skill_lower").zip(row.number("skill_upper")) else {
+        .value(Column::Skill)
+        .filter(|_| row.label(Column::Forecast) != study.reference.name)?;
+    let Some((lower, upper)) = row
+        .value(Column::SkillLower)
+        .zip(row.value(Column::SkillUpper))
+    else {
         return Some(round_to_digits(skill, 3));
     };
     let [skill, lower, upper] =
@@ -327,14 +361,14 @@ fn standard_error(error: f64) -> String {
     round_by_error(error, Some(error))
 }
 
-fn with_error(row: Row, column: &str, error: &str) -> Option<String> {
-    Some(round_by_error(row.number(column)?, row.number(error)))
+fn with_error(row: Row, column: Column, error: Column) -> Option<String> {
+    Some(round_by_error(row.value(column)?, row.value(error)))
 }
 
-fn digits(row: Row, column: &str, digits: usize) -> Option<String> {
-    Some(round_to_digits(row.number(column)?, digits))
+fn digits(row: Row, column: Column, digits: usize) -> Option<String> {
+    Some(round_to_digits(row.value(column)?, digits))
 }
 
-fn count(row: Row, column: &str) -> Option<String> {
+fn count(row: Row, column: Column) -> Option<String> {
     digits(row, column, 7)
 }

@@ -27,10 +27,17 @@ fn shipped() -> Vec<(Presentation, Vec<Table>)> {
                     .unwrap(),
             ))
         };
-        let tables = ["summary", "tests", "repetitions", "groups", "group_tests"]
-            .iter()
-            .filter_map(read)
-            .collect();
+        let tables = [
+            "summary",
+            "tests",
+            "repetitions",
+            "groups",
+            "group_tests",
+            "power",
+        ]
+        .iter()
+        .filter_map(read)
+        .collect();
         if presentation.kind != StudyKind::KernelWidth {
             studies.push((presentation, tables));
         }
@@ -103,7 +110,11 @@ fn every_number_in_a_summary_is_its_cell_rounded() {
                     }
                     _ => continue,
                 };
-                for (text, row) in column.cells.iter().zip(setting.rows("summary")) {
+                for (text, row) in column
+                    .cells
+                    .iter()
+                    .zip(setting.rows(crate::schema::Stem::Summary))
+                {
                     let text = text.replace(',', "").replace('−', "-");
                     let Ok(shown) = text.parse::<f64>() else {
                         continue;

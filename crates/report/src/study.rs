@@ -7,7 +7,9 @@ use tables::{Row, Table};
 
 use crate::comparison::Comparison;
 use crate::rows::{distinct, grouped};
-use crate::{Presentation, StudyKind, schema};
+use crate::schema::{Cells as _, Column, Stem};
+use crate::wording::in_words;
+use crate::{Presentation, StudyKind};
 
 pub(crate) struct Study<'a> {
     pub(crate) presentation: &'a Presentation,
@@ -32,13 +34,15 @@ pub(crate) struct Setting<'a> {
     pub(crate) values: Vec<String>,
     /// Such as "design.members = 5"; empty without a sweep.
     pub(crate) label: String,
+    /// The same for figures: "Members = 5".
+    pub(crate) title: String,
     pub(crate) comparison: Comparison<'a>,
-    rows: HashMap<&'a str, Vec<Row<'a>>>,
+    rows: HashMap<Stem, Vec<Row<'a>>>,
 }
 
 impl<'a> Setting<'a> {
-    pub(crate) fn rows(&self, table: &str) -> &[Row<'a>] {
-        self.rows.get(table).map_or(&[], Vec::as_slice)
+    pub(crate) fn rows(&self, table: Stem) -> &[Row<'a>] {
+        self.rows.get(&table).map_or(&[], Vec::as_slice)
     }
 }
 
@@ -91,9 +95,12 @@ pub(crate) fn labels<'a>(items: impl IntoIterator<Item = &'a Item>) -> Vec<Strin
 }
 
 /// "key = value, key = value".
-pub(crate) fn setting_label<'a>(pairs: impl Iterator<Item = (&'a String, &'a String)>) -> String {
+pub(crate) fn setting_label<'a>(
+    pairs: impl Iterator<Item = (&'a String, &'a String)>,
+    spell: fn(&str) -> String,
+) -> String {
     pairs
-        .map(|(key, value)| format!("{key} = {value}"))
+        .map(|(key, value)| format!("{} = {value}", spell(key)))
         .collect::<Vec<_>>()
         .join(", ")
 }
@@ -119,7 +126,7 @@ fn scores(presentation: &Presentation, tables: &[Table]) -> Vec<Item> {
         .scores
         .iter()
         .map(|score| (&score.name, &score.label));
-    let mut scores = items(listed, tables, "score");
+    let mut scores = items(listed, tables, Column::Score);
     for (item, score) in scores.iter_mut().zip(&presentation.scores) {
         if !score.proper && !item.label.contains("improper") {
             item.label += " (improper)";
@@ -134,7 +141,7 @@ fn forecasts(presentation: &Presentation, tables: &[Table]) -> Vec<Item> {
         .forecasts
         .iter()
         .map(|forecast| (&forecast.name, &forecast.label));
-    let mut forecasts = items(listed, tables, "forecast");
+    let mut forecasts = items(listed, tables, Column::Forecast);
     if forecasts.len() > 1 {
         let reference = forecasts
             .iter()
@@ -152,7 +159,7 @@ fn forecasts(presentation: &Presentation, tables: &[Table]) -> Vec<Item> {
 fn items<'a>(
     listed: impl Iterator<Item = (&'a String, &'a String)>,
     tables: &[Table],
-    column: &str,
+    column: Column,
 ) -> Vec<Item> {
     let mut named: Vec<(String, String)> = listed
         .map(|(name, label)| {
@@ -164,9 +171,9 @@ fn items<'a>(
         .collect();
     let summary = tables
         .iter()
-        .filter(|table| table.name() == "summary")
+        .filter(|table| Stem::of(table) == Some(Stem::Summary))
         .flat_map(Table::rows);
-    for name in distinct(summary.map(|row| row.text(column))) {
+    for name in distinct(summary.map(|row| row.label(column))) {
         if !name.is_empty() && named.iter().all(|(known, _)| *known != name) {
             named.push((name.to_string(), name.to_string()));
         }
@@ -190,31 +197,39 @@ fn items<'a>(
 fn settings<'a>(sweep: &[String], tables: &'a [Table], reference: &str) -> Vec<Setting<'a>> {
     let values =
         |row: &Row| -> Vec<String> { sweep.iter().map(|key| row.text(key).into_owned()).collect() };
-    let mut known: Vec<&Table> = tables
+    let mut known: Vec<_> = tables
         .iter()
-        .filter(|table| schema::is_known(table))
+        .filter_map(|table| Some((Stem::of(table)?, table)))
         .collect();
+    known.retain(|(stem, _)| *stem != Stem::Cases);
     // The summary has every setting, so it fixes their order.
-    known.sort_by_key(|table| table.name() != "summary");
-    let parts = known.into_iter().flat_map(|table| {
+    known.sort_by_key(|(stem, _)| *stem != Stem::Summary);
+    let parts = known.into_iter().flat_map(|(stem, table)| {
         grouped(table.rows(), values)
             .into_iter()
-            .map(|(values, rows)| (values, table.name(), rows))
+            .map(move |(values, rows)| (values, stem, rows))
     });
-    let setting = |(values, parts): (Vec<String>, Vec<(_, &'a str, Vec<Row<'a>>)>)| {
+    let setting = |(values, parts): (Vec<String>, Vec<(_, Stem, Vec<Row<'a>>)>)| {
         let rows: HashMap<_, _> = parts
             .into_iter()
             .map(|(_, table, rows)| (table, rows))
             .collect();
-        let of = |table| rows.get(table).map_or(&[][..], Vec::as_slice);
+        let of = |table| rows.get(&table).map_or(&[][..], Vec::as_slice);
+        let given = || {
+            sweep
+                .iter()
+                .zip(&values)
+                .filter(|(_, value)| !value.is_empty())
+        };
         Setting {
-            label: setting_label(
-                sweep
-                    .iter()
-                    .zip(&values)
-                    .filter(|(_, value)| !value.is_empty()),
+            label: setting_label(given(), str::to_owned),
+            title: setting_label(given(), in_words),
+            comparison: Comparison::new(
+                of(Stem::Summary),
+                of(Stem::Tests),
+                of(Stem::Power),
+                reference,
             ),
-            comparison: Comparison::new(of("summary"), of("tests"), reference),
             values,
             rows,
         }

@@ -1,11 +1,12 @@
 //! The summary as aligned text.
 
-use crate::sheets::{self, Column, Content, Sheet};
+use tables::terminal::{GAP, align, shorten, width};
+
+use crate::sheets::{self, Content, Sheet, SheetColumn};
 use crate::study::Study;
 use crate::wording::counted;
 
 const WIDTH: usize = 100;
-const GAP: &str = "  ";
 const NARROWEST_TEXT: usize = 10;
 const MOST_ROWS: usize = 120;
 
@@ -22,7 +23,7 @@ pub(crate) fn summary(study: &Study) -> String {
         if shown > 0 {
             let heading = Some(&setting.label).filter(|label| !label.is_empty());
             let heading = heading
-                .map(|label| shortened(label, WIDTH) + "\n")
+                .map(|label| shorten(label, WIDTH) + "\n")
                 .unwrap_or_default();
             let footnotes: String = sheet.footnotes(shown).map(|note| wrapped(&note)).collect();
             blocks.push(heading + &aligned(&sheet, shown) + &footnotes);
@@ -41,7 +42,7 @@ pub(crate) fn summary(study: &Study) -> String {
         .filter(|score| !score.proper);
     let improper: Vec<&str> = improper.map(|score| score.name.as_str()).collect();
     if !improper.is_empty() {
-        blocks.push(shortened(&format!("Improper: {}", improper.join(", ")), WIDTH) + "\n");
+        blocks.push(shorten(&format!("Improper: {}", improper.join(", ")), WIDTH) + "\n");
     }
     blocks.join("\n")
 }
@@ -52,12 +53,10 @@ fn wrapped(text: &str) -> String {
     let mut lines: Vec<String> = Vec::new();
     for word in text
         .split(' ')
-        .map(|word| shortened(word, WIDTH - INDENT.len()))
+        .map(|word| shorten(word, WIDTH - INDENT.len()))
     {
         match lines.last_mut() {
-            Some(line) if line.chars().count() + word.chars().count() < WIDTH => {
-                *line += &format!(" {word}")
-            }
+            Some(line) if width(line) + width(&word) < WIDTH => *line += &format!(" {word}"),
             Some(_) => lines.push(format!("{INDENT}{word}")),
             None => lines.push(word),
         }
@@ -67,51 +66,39 @@ fn wrapped(text: &str) -> String {
 
 fn aligned(sheet: &Sheet, rows: usize) -> String {
     let widths = widths(&sheet.columns);
-    let line = |cell: &dyn Fn(usize, &Column) -> String| {
-        let padded =
-            sheet
-                .columns
-                .iter()
-                .zip(&widths)
-                .enumerate()
-                .map(|(index, (column, &width))| {
-                    let text = shortened(&cell(index, column), width);
-                    if column.is_numeric() {
-                        format!("{text:>width$}")
-                    } else {
-                        format!("{text:width$}")
-                    }
-                });
-        padded.collect::<Vec<_>>().join(GAP).trim_end().to_owned() + "\n"
+    let line = |cell: &dyn Fn(&SheetColumn, usize) -> String| {
+        let cells = sheet.columns.iter().zip(&widths);
+        cells
+            .map(|(column, &width)| shorten(&cell(column, width), width))
+            .collect()
     };
-    let mut text = line(&|_, column| column.heading.clone());
-    text += &line(&|index, _| "-".repeat(widths[index]));
+    let mut lines: Vec<Vec<_>> = vec![
+        line(&|column, _| column.heading.clone()),
+        line(&|_, width| "-".repeat(width)),
+    ];
     for row in 0..rows {
-        text += &line(&|index, column| {
-            let repeats = index == 0 && row > 0 && column.cells[row] == column.cells[row - 1];
-            if repeats {
-                String::new()
-            } else {
-                column.cells[row].clone()
-            }
-        });
+        let mut cells = line(&|column, _| column.cells[row].clone());
+        if row > 0 && sheet.columns[0].cells[row] == sheet.columns[0].cells[row - 1] {
+            cells[0].clear();
+        }
+        lines.push(cells);
     }
-    text
+    align(&lines, |column| sheet.columns[column].is_numeric()).join("\n") + "\n"
 }
 
 /// The widest text gives way until the table fits; numbers and verdicts are never cut.
-fn widths(columns: &[Column]) -> Vec<usize> {
-    let natural = |column: &Column| {
+fn widths(columns: &[SheetColumn]) -> Vec<usize> {
+    let natural = |column: &SheetColumn| {
         let lengths = column
             .cells
             .iter()
             .chain([&column.heading])
-            .map(|text| text.chars().count());
+            .map(|text| width(text));
         lengths.max().unwrap_or(0)
     };
     let natural: Vec<usize> = columns.iter().map(natural).collect();
     let capped = |cap: usize| -> Vec<usize> {
-        let width = |(column, &width): (&Column, &usize)| match column.content {
+        let width = |(column, &width): (&SheetColumn, &usize)| match column.content {
             Content::Text => width.min(cap),
             Content::Numbers => width,
             Content::Verdicts => column
@@ -130,27 +117,4 @@ fn widths(columns: &[Column]) -> Vec<usize> {
         .map(capped)
         .find(fits)
         .unwrap_or_else(|| capped(NARROWEST_TEXT))
-}
-
-/// At most `width` characters, none of which can command a terminal or reorder a line.
-fn shortened(text: &str, width: usize) -> String {
-    let is_harmful = |character: char| {
-        character.is_control()
-            || matches!(character, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
-    };
-    let mut characters: Vec<char> = text
-        .chars()
-        .map(|character| {
-            if is_harmful(character) {
-                '\u{FFFD}'
-            } else {
-                character
-            }
-        })
-        .collect();
-    if characters.len() > width {
-        let tail = characters.len() - width.saturating_sub(1) / 2;
-        characters.splice(width / 2..tail, ['…']);
-    }
-    characters.into_iter().collect()
 }

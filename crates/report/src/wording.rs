@@ -26,6 +26,25 @@ pub(crate) fn listed(items: &[impl AsRef<str>]) -> String {
     }
 }
 
+/// A config's key for an axis: "Members" for `design.members`, "Range of truth" for `truth.range`.
+pub(crate) fn in_words(key: &str) -> String {
+    let mut parts = key
+        .split('.')
+        .skip_while(|part| ["design", "forecast", "score"].contains(part) && key.contains('.'));
+    let owner = parts.next().unwrap_or_default();
+    let words = match Vec::from_iter(parts).join(" ").replace('_', " ") {
+        own if own.is_empty() => owner.replace('_', " "),
+        own => format!("{own} of {owner}"),
+    };
+    let mut letters = words.chars();
+    letters
+        .next()
+        .into_iter()
+        .flat_map(char::to_uppercase)
+        .chain(letters)
+        .collect()
+}
+
 /// "1 row", "2 rows".
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
@@ -64,6 +83,25 @@ mod tests {
     fn lists_stay_unambiguous() {
         assert_eq!(listed(&["a", "b", "c"]), "a, b and c");
         assert_eq!(listed(&["a, p = 1", "b"]), "a, p = 1; and b");
+    }
+
+    #[test]
+    fn keys_read_as_words() {
+        let keys = [
+            "design.true_width",
+            "truth.range",
+            "forecast.wide.noise.amplitude",
+            "angle",
+        ];
+        assert_eq!(
+            keys.map(in_words),
+            [
+                "True width",
+                "Range of truth",
+                "Noise amplitude of wide",
+                "Angle"
+            ]
+        );
     }
 
     #[test]

@@ -1,5 +1,8 @@
 //! What can go wrong in building or evaluating a score.
 
+pub(crate) use distributions::check::at_least_one;
+use distributions::check::{self, Invalid};
+
 /// A result with this crate's [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -35,6 +38,14 @@ pub enum Error {
 }
 
 impl Error {
+    /// The parameter at fault, where one can be singled out.
+    pub fn parameter(&self) -> Option<&str> {
+        match self {
+            Self::InvalidParameter { name, .. } => Some(name),
+            _ => None,
+        }
+    }
+
     pub(crate) fn undefined(reason: &str) -> Self {
         Self::Undefined(reason.to_owned())
     }
@@ -45,6 +56,22 @@ impl Error {
 
     pub(crate) fn no_closed_form() -> Self {
         Self::unsupported("it has no closed form for this forecast")
+    }
+}
+
+impl From<Invalid> for Error {
+    fn from(
+        Invalid {
+            name,
+            value,
+            allowed,
+        }: Invalid,
+    ) -> Self {
+        Self::InvalidParameter {
+            name,
+            value,
+            allowed,
+        }
     }
 }
 
@@ -61,15 +88,12 @@ pub(crate) fn require(
     holds: bool,
     allowed: &'static str,
 ) -> Result<f64> {
-    if holds && value.is_finite() {
-        Ok(value)
-    } else {
-        Err(Error::InvalidParameter {
-            name,
-            value,
-            allowed,
-        })
-    }
+    Ok(check::require(
+        name,
+        value,
+        holds && value.is_finite(),
+        allowed,
+    )?)
 }
 
 pub(crate) fn finite(name: &'static str, value: f64) -> Result<f64> {
@@ -91,10 +115,6 @@ pub(crate) fn probability(name: &'static str, value: f64) -> Result<f64> {
 
 pub(crate) fn above_one(name: &'static str, value: f64) -> Result<f64> {
     require(name, value, value > 1.0, "above 1")
-}
-
-pub(crate) fn at_least_one(name: &'static str, value: usize) -> Result<usize> {
-    require(name, value as f64, value >= 1, "at least 1").map(|_| value)
 }
 
 pub(crate) fn check_weights(name: &'static str, weights: &[f64]) -> Result<()> {

@@ -28,6 +28,8 @@ pub struct Properties {
     pub needs_smooth_densities: bool,
     /// Whether it is proper only if the truth is normal.
     pub needs_normal_truth: bool,
+    /// Whether it is a squared error, so that the root of its mean is in the units of the values.
+    pub is_squared_error: bool,
     /// It ignores the forecast's density at an observation to which one of these gives no weight.
     pub(crate) weights: Vec<Weight>,
 }
@@ -54,7 +56,6 @@ impl Properties {
         self.weights.extend(other.weights);
         Self {
             thresholds: self.thresholds,
-            weights: self.weights,
             has_inner_thresholds: self.has_inner_thresholds || other.has_inner_thresholds,
             reads_density: self.reads_density || other.reads_density,
             numbers_cells: self.numbers_cells || other.numbers_cells,
@@ -62,9 +63,12 @@ impl Properties {
             is_fair: self.is_fair || other.is_fair,
             has_fair_form: self.has_fair_form || other.has_fair_form,
             joins_cells: self.joins_cells || other.joins_cells,
+            is_squared_error: (self.is_squared_error || other.is_squared_error)
+                && self.weights.is_empty(),
             reads_all_quantiles: self.reads_all_quantiles || other.reads_all_quantiles,
             needs_smooth_densities: self.needs_smooth_densities || other.needs_smooth_densities,
             needs_normal_truth: self.needs_normal_truth || other.needs_normal_truth,
+            weights: self.weights,
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The interface of a scoring rule.
 
+use std::any::TypeId;
 use std::fmt::Debug;
 
 use crate::{Domain, Ensemble, Error, Field, Law, Patches, Properties, Result, ScoreMap};
@@ -8,8 +9,7 @@ use crate::{Domain, Ensemble, Error, Field, Law, Patches, Properties, Result, Sc
 /// [`UnivariateRule`](crate::UnivariateRule) instead.
 ///
 /// [`Score`](crate::Score) calls these methods, after checking that forecast and observation
-/// share a domain with a location present. Two rules with the same `Debug` text that implement
-/// [`score_patches`](Self::score_patches) are taken to be the same rule.
+/// share a domain with a location present.
 pub trait Rule: Debug + Send + Sync {
     /// A name for figures, with the parameters.
     fn title(&self) -> String;
@@ -54,6 +54,12 @@ pub trait Rule: Debug + Send + Sync {
         _observed: &Field,
         _patches: &[Patches],
     ) -> Option<Result<Vec<ScoreMap>>> {
+        None
+    }
+
+    /// The rule's type and the bits of its parameters. Rules with the same identity share one call
+    /// of [`score_patches`](Self::score_patches).
+    fn identity(&self) -> Option<(TypeId, Vec<u64>)> {
         None
     }
 

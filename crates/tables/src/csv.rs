@@ -26,27 +26,64 @@ impl Table {
     /// If the text is empty or damaged, or a row's length differs from the header's.
     pub fn from_csv(file_stem: &str, bytes: &[u8]) -> Result<Self, Error> {
         let text = decode(bytes).map_err(|error| Error::new(file_stem, None, error.to_string()))?;
-        let mut rest = text.trim_end_matches(['\r', '\n']);
-        if rest.is_empty() {
-            return Err(Error::new(file_stem, None, "the file is empty"));
-        }
-        let error_in = |row, problem| Error::new(file_stem, Some(row), problem);
-        let header = read_record(&mut rest).map_err(|problem| error_in(1, problem))?;
-        let mut table = Self::new(file_stem, &header);
-        while !rest.is_empty() {
-            let row = table.rows().len() + 2;
-            let fields = read_record(&mut rest).map_err(|problem| error_in(row, problem))?;
-            if fields.len() != header.len() {
-                let (found, expected) = (fields.len(), header.len());
-                let start = excerpt(&fields.join(","));
-                let cells = if found == 1 { "cell" } else { "cells" };
-                let problem =
-                    format!("{start:?} has {found} {cells}, but the header has {expected}");
-                return Err(error_in(row, problem));
+        let text = text.trim_end_matches(['\r', '\n']);
+        let mut reader = ::csv::ReaderBuilder::new()
+            .has_headers(false)
+            .flexible(true)
+            .from_reader(text.as_bytes());
+        let (mut record, mut table) = (::csv::StringRecord::new(), None::<Self>);
+        for row in 1.. {
+            let (start, fault) = (reader.position().byte() as usize, |problem| {
+                Error::new(file_stem, Some(row), problem)
+            });
+            if !reader
+                .read_record(&mut record)
+                .map_err(|error| fault(error.to_string()))?
+            {
+                break;
             }
-            table.push(fields.into_iter().map(Cell::read).collect());
+            // The parser takes all that follows an open quote as the last field.
+            let written = &text[start..reader.position().byte() as usize];
+            if let Some(last) = record.iter().next_back()
+                && written.matches('"').count() % 2 == 1
+                && written.ends_with(&format!("\"{}", last.replace('"', "\"\"")))
+            {
+                return Err(fault(format!(
+                    "the quote before {:?} is never closed",
+                    excerpt(last)
+                )));
+            }
+            let fields: Vec<_> = record
+                .iter()
+                .map(|field| {
+                    field
+                        .strip_prefix(GUARD)
+                        .filter(|rest| needs_guard(rest))
+                        .unwrap_or(field)
+                })
+                .collect();
+            match &mut table {
+                None => table = Some(Self::new(file_stem, &fields)),
+                Some(table) if fields.len() == table.columns().len() => table.push(
+                    fields
+                        .into_iter()
+                        .map(|field| Cell::read(field.to_owned()))
+                        .collect(),
+                ),
+                Some(table) => {
+                    let (start, found, expected) = (
+                        excerpt(&fields.join(",")),
+                        fields.len(),
+                        table.columns().len(),
+                    );
+                    let cells = if found == 1 { "cell" } else { "cells" };
+                    return Err(fault(format!(
+                        "{start:?} has {found} {cells}, but the header has {expected}"
+                    )));
+                }
+            }
         }
-        Ok(table)
+        table.ok_or_else(|| Error::new(file_stem, None, "the file is empty"))
     }
 }
 
@@ -76,49 +113,6 @@ fn needs_guard(field: &str) -> bool {
     let is_number = || field == "-inf" || field.parse().is_ok_and(f64::is_finite);
     field.starts_with([GUARD, '\t', '\r'])
         || field.trim_start().starts_with(['=', '+', '-', '@']) && !is_number()
-}
-
-/// Takes one record off the front of `rest`.
-fn read_record(rest: &mut &str) -> Result<Vec<String>, String> {
-    let mut fields = Vec::new();
-    loop {
-        let mut field = read_field(rest)?;
-        if field.strip_prefix(GUARD).is_some_and(needs_guard) {
-            field.remove(0);
-        }
-        fields.push(field);
-        if let Some(after) = rest.strip_prefix(',') {
-            *rest = after;
-        } else if let Some(after) = ["\r\n", "\n", "\r"]
-            .iter()
-            .find_map(|end| rest.strip_prefix(end))
-        {
-            *rest = after;
-            return Ok(fields);
-        } else if rest.is_empty() {
-            return Ok(fields);
-        } else {
-            return Err(format!("{:?} follows a closing quote", excerpt(rest)));
-        }
-    }
-}
-
-fn read_field(rest: &mut &str) -> Result<String, String> {
-    if !rest.starts_with('"') {
-        let (field, after) = rest.split_at(rest.find([',', '\r', '\n']).unwrap_or(rest.len()));
-        *rest = after;
-        return Ok(field.to_owned());
-    }
-    // A doubled quote closes one stretch of text and opens the next.
-    let mut stretches = Vec::new();
-    while let Some(opened) = rest.strip_prefix('"') {
-        let (stretch, after) = opened
-            .split_once('"')
-            .ok_or_else(|| format!("the quote before {:?} is never closed", excerpt(opened)))?;
-        stretches.push(stretch);
-        *rest = after;
-    }
-    Ok(stretches.join("\""))
 }
 
 fn excerpt(text: &str) -> String {

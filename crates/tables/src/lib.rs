@@ -21,6 +21,7 @@ mod encoding;
 mod error;
 mod rounding;
 mod table;
+pub mod terminal;
 
 pub use cell::Cell;
 pub use encoding::{DecodeError, decode};

@@ -123,17 +123,39 @@ impl Table {
     ///
     /// Names the row, column and value of the first cell that holds anything else.
     pub fn require_numbers(&self, columns: &[&str]) -> Result<(), Error> {
-        for position in columns.iter().filter_map(|column| self.position(column)) {
-            for (index, row) in self.rows().enumerate() {
-                let cell = &row.cells()[position];
-                if !cell.is_empty() && cell.number().is_none() {
-                    let column = &self.columns[position];
-                    let problem = format!("{:?} in column {column:?} is not a number", cell.text());
-                    return Err(Error::new(&self.name, Some(index + 2), problem));
-                }
-            }
-        }
-        Ok(())
+        let is_number = |cell: &Cell| cell.is_empty() || cell.number().is_some();
+        columns
+            .iter()
+            .try_for_each(|column| self.require_cells(column, "a number", is_number))
+    }
+
+    /// Checks that this column, where present, holds only these words.
+    ///
+    /// # Errors
+    ///
+    /// Names the row, column and value of the first cell that holds anything else.
+    pub fn require_one_of(&self, column: &str, words: &[&str]) -> Result<(), Error> {
+        self.require_cells(column, &format!("one of {words:?}"), |cell| {
+            words.contains(&&*cell.text())
+        })
+    }
+
+    fn require_cells(
+        &self,
+        column: &str,
+        what: &str,
+        holds: impl Fn(&Cell) -> bool,
+    ) -> Result<(), Error> {
+        let mut cells = (2..).zip(self.rows().filter_map(|row| row.cell(column)));
+        cells
+            .find(|(_, cell)| !holds(cell))
+            .map_or(Ok(()), |(row, cell)| {
+                Err(Error::new(
+                    &self.name,
+                    Some(row),
+                    format!("{:?} in column {column:?} is not {what}", cell.text()),
+                ))
+            })
     }
 
     fn position(&self, column: &str) -> Option<usize> {

@@ -1,31 +1,12 @@
 //! Comparing two versions of a table, cell by cell.
 
+use report::schema::{Cells, Column, Holds, Stem};
 use std::collections::{BTreeMap, VecDeque};
 
 use tables::{Row, Table, round_to_digits};
 
 use super::Findings;
 use crate::Results;
-
-/// The columns that say what a row is about, in whichever tables have them.
-const KEYS: &[&str] = &[
-    "score",
-    "score_1",
-    "score_2",
-    "diagnostic",
-    "role",
-    "name",
-    "forecast",
-    "forecast_1",
-    "forecast_2",
-    "dataset",
-    "repetition",
-    "case",
-    "member",
-    "group",
-    "bin",
-    "site",
-];
 
 /// The gap allowed near 0 in a number without a standard error.
 const FLOOR: f64 = 1e-12;
@@ -48,7 +29,7 @@ impl Comparer<'_> {
     }
 
     pub(super) fn compare(&self, old: &Table, new: &Table, findings: &mut Findings) {
-        let file = format!("{}.csv", new.name());
+        let (file, stem) = (format!("{}.csv", new.name()), Stem::of(new));
         let (shared, added): (Vec<_>, Vec<_>) = new
             .columns()
             .iter()
@@ -70,7 +51,7 @@ impl Comparer<'_> {
         let keys: Vec<_> = shared
             .iter()
             .copied()
-            .filter(|column| self.is_key(new.name(), column))
+            .filter(|column| self.is_key(stem, column))
             .collect();
         let mut stored: BTreeMap<String, VecDeque<Row>> = BTreeMap::new();
         old.rows().for_each(|row| {
@@ -88,7 +69,7 @@ impl Comparer<'_> {
                 continue;
             };
             for column in &shared {
-                let change = self.change(new.name(), column, before, row);
+                let change = self.change(stem, column, before, row);
                 findings
                     .differences
                     .extend(change.map(|change| format!("{file} [{key}] {column}: {change}")));
@@ -102,12 +83,10 @@ impl Comparer<'_> {
         }
     }
 
-    fn is_key(&self, table: &str, column: &str) -> bool {
-        let by_place = matches!(
-            (table, column),
-            ("curves", "width") | ("samples" | "maps", "x" | "y")
-        );
-        by_place || KEYS.contains(&column) || self.swept().iter().any(|key| key == column)
+    fn is_key(&self, stem: Option<Stem>, column: &str) -> bool {
+        stem.zip(Column::named(column))
+            .is_some_and(|(stem, column)| stem.has_key(column))
+            || self.swept().iter().any(|key| key == column)
     }
 
     fn swept(&self) -> &[String] {
@@ -115,7 +94,7 @@ impl Comparer<'_> {
     }
 
     /// How a cell differs, if it does.
-    fn change(&self, table: &str, column: &str, old: Row, new: Row) -> Option<String> {
+    fn change(&self, stem: Option<Stem>, column: &str, old: Row, new: Row) -> Option<String> {
         let (before, after) = (old.text(column), new.text(column));
         if before == after {
             return None;
@@ -131,15 +110,17 @@ impl Comparer<'_> {
         let (Some(a), Some(b)) = (old.number(column), new.number(column)) else {
             return Some(change);
         };
-        let error = self
-            .standard_error(table, column, new)
+        let column = Column::named(column);
+        let error = stem
+            .zip(column)
+            .and_then(|(stem, column)| self.standard_error(stem, column, new))
             .filter(|error| error.is_normal());
         // Scores may be tiny in their own units, so the floor shrinks with their standard error.
         let floor = FLOOR
             * self
                 .summary_of(new)
-                .and_then(|row| row.number("mcse"))
-                .filter(|_| in_score_units(column))
+                .and_then(|row| row.value(Column::Mcse))
+                .filter(|_| column.is_some_and(|column| column.holds() == Holds::Score))
                 .map_or(1.0, |e| e.min(1.0));
         if a == b
             || ((a - b).is_finite()
@@ -156,62 +137,53 @@ impl Comparer<'_> {
         })
     }
 
-    fn standard_error(&self, table: &str, column: &str, row: Row) -> Option<f64> {
-        match (table, column) {
-            ("repetitions", "mean" | "relative") => {
+    fn standard_error(&self, stem: Stem, column: Column, row: Row) -> Option<f64> {
+        match (stem, column) {
+            (Stem::Repetitions, Column::Mean | Column::Relative) => {
                 let summary = self.summary_of(row)?;
-                let repetitions = self.results.table(table)?.rows().len()
-                    / self.results.table("summary")?.rows().len();
-                let unit = if column == "mean" {
+                let repetitions = self.results.table(stem.name())?.rows().len()
+                    / self.results.table(Stem::Summary.name())?.rows().len();
+                let unit = if column == Column::Mean {
                     1.0
                 } else {
-                    summary.number("relative")? / summary.number("mean")?
+                    summary.value(Column::Relative)? / summary.value(Column::Mean)?
                 };
-                Some(unit * summary.number("mcse")? * (repetitions as f64).sqrt())
+                Some(unit * summary.value(Column::Mcse)? * (repetitions as f64).sqrt())
             }
-            ("cases", "value") => self
+            (Stem::Cases, Column::Value) => self
                 .summary_of(row)
-                .and_then(|row| Some(row.number("mcse")? * row.number("n")?.sqrt())),
-            (_, "mean" | "bias" | "lower" | "upper" | "expected") => row.number("mcse"),
-            (_, "relative" | "skill") => row.number("relative_mcse"),
-            (_, "ratio") => row.number("ratio_se"),
-            (_, "effect") => row.number("effect_mcse"),
-            (_, "difference") => row
-                .number("difference_mcse")
-                .or_else(|| Some((row.number("difference")? / row.number("statistic")?).abs())),
-            (_, "statistic") => Some(1.0),
+                .and_then(|row| Some(row.value(Column::Mcse)? * row.value(Column::N)?.sqrt())),
+            (_, Column::Mean | Column::Bias | Column::Lower | Column::Upper | Column::Expected) => {
+                row.value(Column::Mcse)
+            }
+            (_, Column::Relative | Column::Skill) => row.value(Column::RelativeMcse),
+            (_, Column::Ratio) => row.value(Column::RatioSe),
+            (_, Column::Effect) => row.value(Column::EffectMcse),
+            (_, Column::Difference) => row.value(Column::DifferenceMcse).or_else(|| {
+                Some((row.value(Column::Difference)? / row.value(Column::Statistic)?).abs())
+            }),
+            (_, Column::Statistic) => Some(1.0),
             _ => None,
         }
     }
 
     /// The rerun's summary of the score and forecast that `row` is about.
     fn summary_of(&self, row: Row) -> Option<Row<'_>> {
-        let forecast = if row.text("forecast").is_empty() {
-            row.text("forecast_1")
+        let forecast = if row.label(Column::Forecast).is_empty() {
+            row.label(Column::Forecast1)
         } else {
-            row.text("forecast")
+            row.label(Column::Forecast)
         };
         let same = |summary: &Row, key: &str| summary.text(key) == row.text(key);
-        self.results.table("summary")?.rows().find(|summary| {
-            same(summary, "score")
-                && summary.text("forecast") == forecast
-                && self.swept().iter().all(|key| same(summary, key))
-        })
+        self.results
+            .table(Stem::Summary.name())?
+            .rows()
+            .find(|summary| {
+                same(summary, Column::Score.name())
+                    && summary.label(Column::Forecast) == forecast
+                    && self.swept().iter().all(|key| same(summary, key))
+            })
     }
-}
-
-fn in_score_units(column: &str) -> bool {
-    [
-        "mean",
-        "mcse",
-        "value",
-        "expected",
-        "expected_difference",
-        "lower",
-        "upper",
-    ]
-    .contains(&column)
-        || column.starts_with("difference")
 }
 
 fn describe(row: Row, keys: &[&String]) -> String {

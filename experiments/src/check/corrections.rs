@@ -1,6 +1,7 @@
 //! Telling when a baseline differs because a later release corrected its numbers.
 
 use report::StudyKind;
+use report::schema::Stem;
 use serde_json::Value;
 
 use crate::manifest::Manifest;
@@ -9,16 +10,16 @@ use crate::manifest::Manifest;
 const CORRECTED_IN: [u64; 3] = [0, 1, 1];
 
 /// What corrections can change in a field study. In a data study, they can change any table.
-const FIELD_TABLES: [&str; 3] = ["tests", "power", "repetitions"];
+const FIELD_TABLES: [Stem; 3] = [Stem::Tests, Stem::Power, Stem::Repetitions];
 
 /// The way to the list of corrections, if nothing but the version can explain the `changed` tables.
-pub(super) fn pointer(old: &Manifest, new: &Manifest, changed: &[&str]) -> Option<String> {
+pub(super) fn pointer(old: &Manifest, new: &Manifest, changed: &[Stem]) -> Option<String> {
     let version: Vec<u64> = old
         .version
         .split('.')
         .map_while(|part| part.parse().ok())
         .collect();
-    let may_be_corrected = |table: &&str| match new.presentation.kind {
+    let may_be_corrected = |table: &Stem| match new.presentation.kind {
         StudyKind::Data => true,
         StudyKind::Field => FIELD_TABLES.contains(table),
         _ => false,

@@ -6,6 +6,7 @@ mod corrections;
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use report::schema::Stem;
 use serde_json::Value;
 
 use crate::manifest::{self, Manifest};
@@ -45,7 +46,7 @@ impl Runner {
             }
             Err(error) => return failing(error.to_string()),
         };
-        let keep_cases = self.keep_cases || stored.tables().any(|stem| stem == "cases");
+        let keep_cases = self.keep_cases || stored.tables().any(|stem| stem == Stem::Cases.name());
         let results = Self {
             keep_cases,
             ..self.clone()
@@ -94,7 +95,7 @@ impl Runner {
                     &mut findings,
                 );
             }
-            changed_tables.extend((findings.differences.len() > known).then_some(stem));
+            changed_tables.extend(Stem::of(table).filter(|_| findings.differences.len() > known));
         }
         findings.remarks.extend(corrections::pointer(
             &stored,

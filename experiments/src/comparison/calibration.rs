@@ -1,6 +1,8 @@
 //! The `[[calibration]]` blocks: rank and PIT histograms, reliability, and spread against error.
 
+use report::StudyKind;
 use report::record;
+use report::schema::Stem;
 use std::borrow::Cow;
 use std::sync::Arc;
 
@@ -312,26 +314,21 @@ impl Diagnostic {
     }
 
     pub(super) fn table(&self, forecast: &str, totals: &[f64]) -> Table {
-        let (stem, columns, points): (_, _, Vec<_>) = match self.kind {
+        let (stem, points): (_, Vec<_>) = match self.kind {
             Kind::Pit | Kind::Rank(_) => {
                 let (sum, edge) = (totals.iter().sum::<f64>(), |bin: usize| {
                     bin as f64 / self.bins as f64
                 });
                 let bar =
                     |(bin, weight): (usize, &f64)| (bin, [edge(bin), edge(bin + 1), weight / sum]);
-                (
-                    "ranks",
-                    ["lower", "upper", "frequency"],
-                    totals.iter().enumerate().map(bar).collect(),
-                )
+                (Stem::Ranks, totals.iter().enumerate().map(bar).collect())
             }
             Kind::Reliability(..) => {
                 let point = |(index, &bin): (usize, &[f64; 4])| {
                     Reliability::point(bin).map(|[p, f]| (index, [p, f, bin[0]]))
                 };
                 (
-                    "reliability",
-                    ["probability", "frequency", "count"],
+                    Stem::Reliability,
                     totals
                         .as_chunks()
                         .0
@@ -343,14 +340,10 @@ impl Diagnostic {
             }
             Kind::SpreadError(_) => {
                 let points = SpreadError::points(totals.as_chunks().0, self.bins);
-                (
-                    "spread",
-                    ["spread", "error", "count"],
-                    points.into_iter().enumerate().collect(),
-                )
+                (Stem::Spread, points.into_iter().enumerate().collect())
             }
         };
-        let mut table = Table::new(stem, &[["diagnostic", "forecast", "bin"], columns].concat());
+        let mut table = stem.table(StudyKind::default());
         for (bin, [a, b, c]) in points {
             table.push(row![self.about.name.as_str(), forecast, bin + 1, a, b, c]);
         }

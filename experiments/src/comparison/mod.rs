@@ -19,8 +19,7 @@ use report::{Presentation, record};
 use scores::{Domain, Law, Prepared, Properties, Score, ScoreMap};
 pub(crate) use series::{Paired, Series};
 use tables::Table;
-pub(crate) use tabulate::{INTERVAL_COLUMNS, SUMMARY_COLUMNS, Standing};
-pub(crate) use tests_table::TEST_COLUMNS;
+pub(crate) use tabulate::Standing;
 pub(crate) use treatment::{Reorder, TREATMENT_KEYS, Treatment};
 
 use crate::Result;

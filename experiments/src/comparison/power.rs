@@ -1,30 +1,14 @@
 //! `power.csv`: the cases that each score needs to tell each forecast from the reference.
 
 use rayon::prelude::*;
+use report::StudyKind;
+use report::schema::{Stem, Verdict};
 use scores::significance::{Comparison as Outcome, Effect, Resampler};
 use tables::{Cell, Table};
 
-use super::tests_table::NOT_COMPARABLE;
 use super::{Comparison, Paired, Series};
 use crate::stream::{Purpose, Seed};
 use crate::study::row;
-
-const COLUMNS: &[&str] = &[
-    "score",
-    "forecast",
-    "effect",
-    "power",
-    "cases_needed",
-    "cases_needed_lower",
-    "cases_needed_upper",
-    "answer",
-    "effect_mcse",
-    "heavy_tailed",
-    "resampled_size",
-    "resampled_power",
-    "resampled_wrong_way",
-    "resampled_cases_needed",
-];
 
 impl Comparison {
     /// The resampled power is for `size` cases, or else for as many as there are.
@@ -35,34 +19,48 @@ impl Comparison {
         seed: Seed,
         size: Option<usize>,
     ) -> Table {
+        let mut table = Stem::Power.table(StudyKind::default());
+        let width = table.columns().len();
         let row = |(score, forecast): (usize, usize)| {
             let paired = series.paired(score, forecast, self.reference);
             let is_void = self
                 .caveats(series, totals, score, [forecast, self.reference], &paired)
                 .is_void;
-            let without = |effect: Option<f64>, answer: &str| {
+            let without = |effect: Option<f64>, answer: Verdict| {
                 let none = None::<f64>;
-                row![effect, effect, none, none, none, answer]
+                row![effect, effect, none, none, none, answer.name()]
             };
             let cells = match paired.effect() {
-                _ if is_void => without(None, NOT_COMPARABLE),
+                _ if is_void => without(None, Verdict::NotComparable),
                 Some(effect) => {
                     let rng = seed.stream(Purpose::Resampling, self.name(forecast), 0);
                     let resampled = resampled(&paired, effect, size.unwrap_or(paired.len()), rng);
-                    [by_formula(&paired, effect), resampled.unwrap_or_default()].concat()
+                    let per_case = (paired.dates() as f64 / paired.len() as f64).sqrt();
+                    let interval = effect
+                        .interval()
+                        .map(|end| Cell::from(end * per_case))
+                        .into();
+                    [
+                        by_formula(&paired, effect),
+                        resampled.unwrap_or(vec![Cell::default(); 4]),
+                        interval,
+                    ]
+                    .concat()
                 }
-                None if paired.test() == Outcome::Identical => without(Some(0.0), "identical"),
-                None => without(None, "undefined"),
+                None if paired.test() == Outcome::Identical => {
+                    without(Some(0.0), Verdict::Identical)
+                }
+                None => without(None, Verdict::Undefined),
             };
             let mut row = [self.key(score, forecast), cells].concat();
-            row.resize(COLUMNS.len(), Cell::default());
+            row.resize(width, Cell::default());
             row
         };
         let cells: Vec<_> = self
             .cells()
             .filter(|cell| cell.1 != self.reference)
             .collect();
-        let mut table = Table::new("power", COLUMNS);
+
         let rows: Vec<_> = cells.into_par_iter().map(row).collect();
         rows.into_iter().for_each(|row| table.push(row));
         table

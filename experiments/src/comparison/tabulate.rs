@@ -1,34 +1,12 @@
 //! The tables of means that every comparison has.
 
+use report::StudyKind;
+use report::schema::Stem;
 use scores::significance::{self, Estimate, Horizon};
 use tables::{Cell, Table};
 
 use super::{Comparison, Paired, Series};
 use crate::study::row;
-
-pub(crate) const SUMMARY_COLUMNS: &[&str] = &[
-    "score",
-    "forecast",
-    "mean",
-    "mcse",
-    "relative",
-    "relative_mcse",
-    "method",
-    "n",
-    "infinite",
-    "undefined",
-    "rmse",
-];
-
-pub(crate) const INTERVAL_COLUMNS: &[&str] = &[
-    "lower",
-    "upper",
-    "relative_lower",
-    "relative_upper",
-    "difference",
-    "difference_lower",
-    "difference_upper",
-];
 
 /// How one forecast fares under one score, alone and against the reference.
 pub(crate) struct Standing {
@@ -48,7 +26,7 @@ impl Standing {
         [self.mean, self.ratio, self.difference].map(|estimate| estimate?.interval)
     }
 
-    /// The [`INTERVAL_COLUMNS`], with these `intervals`.
+    /// The columns from `lower` to `difference_upper`, with these `intervals`.
     pub(crate) fn interval_cells(&self, intervals: [Option<[f64; 2]>; 3]) -> Vec<Cell> {
         let [mean, ratio, difference] = intervals.map(|ends| ends.unwrap_or([f64::NAN; 2]));
         let value = self.difference.map(|difference| difference.value);
@@ -112,14 +90,14 @@ impl Comparison {
         }
     }
 
-    /// `extra` gives the cells of the `extra_columns`.
+    /// `extra` gives the cells after `rmse`.
     pub(crate) fn summary(
         &self,
         series: &Series,
-        extra_columns: &[&str],
+        kind: StudyKind,
         extra: impl Fn(&Standing) -> Vec<Cell>,
     ) -> Table {
-        let mut table = Table::new("summary", &[SUMMARY_COLUMNS, extra_columns].concat());
+        let mut table = Stem::Summary.table(kind);
         let methods: Vec<_> = (0..self.forecasts.len())
             .map(|forecast| self.method_names(forecast))
             .collect();
@@ -144,17 +122,7 @@ impl Comparison {
 
     /// The mean of each run of `size` cases, and how it compares with the reference's overall mean.
     pub(crate) fn repetitions(&self, series: &Series, size: usize) -> Table {
-        let mut table = Table::new(
-            "repetitions",
-            &[
-                "score",
-                "forecast",
-                "repetition",
-                "mean",
-                "relative",
-                "difference",
-            ],
-        );
+        let mut table = Stem::Repetitions.table(StudyKind::Field);
         for (score, forecast) in self.cells() {
             let (values, standing) = (
                 series.of(score, forecast),
@@ -179,8 +147,7 @@ impl Comparison {
 
     /// Every score of every case; `label` names the cases where they have names.
     pub(crate) fn cases(&self, series: &Series, label: Option<&dyn Fn(usize) -> String>) -> Table {
-        let columns = ["score", "forecast", "case", "value", "label"];
-        let mut table = Table::new("cases", &columns[..if label.is_some() { 5 } else { 4 }]);
+        let mut table = Stem::Cases.table(label.map_or(StudyKind::Field, |_| StudyKind::Data));
         for (score, forecast) in self.cells() {
             for (case, value) in series.of(score, forecast).into_iter().enumerate() {
                 let label = label.map(|label| Cell::from(label(case)));

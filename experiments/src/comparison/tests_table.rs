@@ -1,31 +1,16 @@
 //! `tests.csv`: a verdict on every pair of forecasts.
 
+use report::StudyKind;
+use report::schema::{Stem, Verdict};
 use scores::significance::{Comparison as Outcome, LEVEL, holm};
 use tables::Table;
 
 use super::{Comparison, Series};
 use crate::study::row;
 
-/// The columns that precede `group` in a table by groups.
-pub(crate) const TEST_COLUMNS: &[&str] = &[
-    "score",
-    "forecast_1",
-    "forecast_2",
-    "difference",
-    "statistic",
-    "p_value",
-    "p_adjusted",
-    "verdict",
-    "p_normal",
-    "horizon",
-    "n",
-];
-
-pub(super) const NOT_COMPARABLE: &str = "not comparable";
-
 impl Comparison {
     pub(crate) fn tests(&self, series: &Series, totals: &[f64]) -> Table {
-        let mut table = Table::new("tests", &[TEST_COLUMNS, &["df", "caveat"]].concat());
+        let mut table = Stem::Tests.table(StudyKind::default());
         let count = self.forecasts.len();
         for score in 0..self.scores.len() {
             let compare = |pair: [usize; 2]| {
@@ -54,15 +39,15 @@ impl Comparison {
                     Some(Outcome::Tested(test)) => {
                         let p_adjusted = adjusted.next().unwrap_or(1.0);
                         let verdict = match (p_adjusted < LEVEL, test.difference < 0.0) {
-                            (false, _) => "not significant",
-                            (true, true) => "first better",
-                            (true, false) => "second better",
+                            (false, _) => Verdict::NotSignificant,
+                            (true, true) => Verdict::FirstBetter,
+                            (true, false) => Verdict::SecondBetter,
                         };
                         row![
                             test.statistic,
                             test.p_value,
                             p_adjusted,
-                            verdict,
+                            verdict.name(),
                             test.p_normal,
                             test.horizon,
                             n,
@@ -70,10 +55,28 @@ impl Comparison {
                         ]
                     }
                     Some(Outcome::Identical) => {
-                        row![0.0, 1.0, 1.0, "identical", 1.0, none, n, none]
+                        row![0.0, 1.0, 1.0, Verdict::Identical.name(), 1.0, none, n, none]
                     }
-                    Some(_) => row![none, none, none, "undefined", none, none, n, none],
-                    None => row![none, none, none, NOT_COMPARABLE, none, none, n, none],
+                    Some(_) => row![
+                        none,
+                        none,
+                        none,
+                        Verdict::Undefined.name(),
+                        none,
+                        none,
+                        n,
+                        none
+                    ],
+                    None => row![
+                        none,
+                        none,
+                        none,
+                        Verdict::NotComparable.name(),
+                        none,
+                        none,
+                        n,
+                        none
+                    ],
                 };
                 table.push(
                     [

@@ -1,7 +1,8 @@
 //! Mean scores by location, which show where a forecast loses.
 
 use arrays::Layout;
-use report::{MapAxes, record};
+use report::schema::Stem;
+use report::{MapAxes, StudyKind, record};
 use scores::{Domain, ScoreMap};
 use tables::Table;
 
@@ -143,10 +144,7 @@ impl Maps {
         comparison: &Comparison,
         layout: &Layout,
     ) -> Option<Table> {
-        let mut table = Table::new(
-            "maps",
-            &["score", "forecast", "x", "y", "mean", "difference", "site"],
-        );
+        let mut table = Stem::Maps.table(StudyKind::Data);
         let mut sums = totals.as_chunks::<4>().0.iter();
         for (map, forecast) in self
             .maps

@@ -1,19 +1,17 @@
 //! The tables and notes of a data study.
 
+use report::StudyKind;
+use report::schema::{Column, Stem};
 use scores::significance::{Horizon, block_bootstrap};
 use tables::{Cell, Table};
 
 use super::DataStudy;
 use super::dependence::Variance;
-use crate::comparison::{
-    INTERVAL_COLUMNS, Paired, SUMMARY_COLUMNS, Series, Standing, TEST_COLUMNS,
-};
+use crate::comparison::{Paired, Series, Standing};
 use crate::run::append_table;
 use crate::stream::Purpose;
 use crate::study::{Block, Output, row};
 use crate::{Error, Result};
-
-const SKILL_COLUMNS: &[&str] = &["skill", "skill_lower", "skill_upper"];
 
 impl DataStudy {
     pub(super) fn tabulate(&self, all: &Block, keep_cases: bool) -> Result<Output> {
@@ -44,18 +42,12 @@ impl DataStudy {
         }
         for (label, cases) in self.dataset.group_labels().iter().zip(groups) {
             let series = self.dependence.select(dataset, &whole, cases);
-            let summary_columns = [SUMMARY_COLUMNS, INTERVAL_COLUMNS, SKILL_COLUMNS].concat();
-            for (stem, before_group, table) in [
-                ("groups", &summary_columns[..], self.summary(&series)),
-                (
-                    "group_tests",
-                    TEST_COLUMNS,
-                    comparison.tests(&series, &all.totals),
-                ),
+            for (stem, table) in [
+                (Stem::Groups, self.summary(&series)),
+                (Stem::GroupTests, comparison.tests(&series, &all.totals)),
             ] {
-                // Columns are only ever added at the end, so the later ones follow `group`.
-                let mut renamed = Table::new(stem, &[before_group, &["group"]].concat());
-                renamed.append(table.with_column("group", label_cell(label)));
+                let mut renamed = stem.table(StudyKind::Data);
+                renamed.append(table.with_column(Column::Group.name(), label_cell(label)));
                 append_table(&mut tables, renamed);
             }
         }
@@ -73,17 +65,17 @@ impl DataStudy {
     }
 
     fn summary(&self, series: &Series) -> Table {
-        let columns = [INTERVAL_COLUMNS, SKILL_COLUMNS, &["difference_mcse"]].concat();
-        self.comparison.summary(series, &columns, |standing| {
-            let intervals = match self.dependence.variance {
-                Variance::Cosine => standing.intervals(),
-                Variance::Bartlett => self.bootstrap(standing),
-            };
-            let [least, most] = intervals[1].unwrap_or([f64::NAN; 2]);
-            let skill = standing.ratio.map(|ratio| 1.0 - ratio.value);
-            let last = row![skill, 1.0 - most, 1.0 - least, standing.difference_error()];
-            [standing.interval_cells(intervals), last].concat()
-        })
+        self.comparison
+            .summary(series, StudyKind::Data, |standing| {
+                let intervals = match self.dependence.variance {
+                    Variance::Cosine => standing.intervals(),
+                    Variance::Bartlett => self.bootstrap(standing),
+                };
+                let [least, most] = intervals[1].unwrap_or([f64::NAN; 2]);
+                let skill = standing.ratio.map(|ratio| 1.0 - ratio.value);
+                let last = row![skill, 1.0 - most, 1.0 - least, standing.difference_error()];
+                [standing.interval_cells(intervals), last].concat()
+            })
     }
 
     /// The percentile intervals of the mean, the ratio and the difference.

@@ -1,5 +1,7 @@
 //! Drawing and scoring the cases of a field study.
 
+use report::StudyKind;
+use report::schema::Stem;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -11,7 +13,7 @@ use tables::Table;
 
 use super::FieldStudy;
 use super::model::{Model, Redraw};
-use crate::comparison::{ClosedForms, INTERVAL_COLUMNS, Issued, Reorder, Series, Treatment, Trial};
+use crate::comparison::{ClosedForms, Issued, Reorder, Series, Treatment, Trial};
 use crate::manifest::SamplerRecord;
 use crate::score_set::Method;
 use crate::stream::Purpose;
@@ -191,7 +193,7 @@ impl<'a> Simulation<'a> {
     /// One field of the truth and of each forecast, from the same normals so that they compare.
     fn pictures(&self) -> Result<Table> {
         let study = self.study;
-        let mut table = Table::new("samples", &["role", "name", "x", "y", "value"]);
+        let mut table = Stem::Samples.table(StudyKind::Field);
         let [nx, ny] = study.domain.shape();
         let mut add = |role: &str, name: &str, values: &[f64]| {
             let members = values.len() / (nx * ny);
@@ -331,14 +333,8 @@ impl Engine for Simulation<'_> {
             Series::new(comparison, &all.rows, horizon),
             self.expected_scores(),
         );
-        let against_reference = [
-            "difference_mcse",
-            "expected_relative",
-            "expected_difference",
-        ];
-        let columns = [&["expected"], INTERVAL_COLUMNS, &against_reference].concat();
         let mut tables = vec![
-            comparison.summary(&series, &columns, |standing| {
+            comparison.summary(&series, StudyKind::Field, |standing| {
                 let expected = expected[standing.forecast][standing.score];
                 let [relative, difference] = standing.comparer()(expected);
                 let last = row![standing.difference_error(), relative, difference];

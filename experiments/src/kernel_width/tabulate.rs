@@ -1,5 +1,7 @@
 //! The tables of a kernel-width study.
 
+use report::StudyKind;
+use report::schema::Stem;
 use std::cmp::Ordering;
 
 use scores::significance::{self, Horizon};
@@ -31,22 +33,8 @@ impl Estimation<'_> {
         };
         let widths: Vec<_> = (0..names.len()).map(|score| column(2 * score)).collect();
 
-        let mut summary = Table::new(
-            "summary",
-            &[
-                "score",
-                "mean",
-                "mcse",
-                "bias",
-                "rmse",
-                "share_at_edge",
-                "n",
-            ],
-        );
-        let mut estimates = Table::new(
-            "estimates",
-            &["score", "dataset", "repetition", "width", "at_edge"],
-        );
+        let mut summary = Stem::Summary.table(StudyKind::KernelWidth);
+        let mut estimates = Stem::Estimates.table(StudyKind::KernelWidth);
         let mut errors = Vec::new();
         for (score, (&name, widths)) in names.iter().zip(&widths).enumerate() {
             let (at_edge, (mean, error)) = (column(2 * score + 1), self.mean_and_error(widths));
@@ -114,12 +102,7 @@ impl Estimation<'_> {
             gap if gap.abs() <= DRAW_TOLERANCE * truth => Ordering::Equal,
             gap => gap.total_cmp(&0.0),
         };
-        let mut table = Table::new(
-            "comparisons",
-            &[
-                "score_1", "score_2", "wins_1", "draws", "wins_2", "ratio", "ratio_se",
-            ],
-        );
+        let mut table = Stem::Comparisons.table(StudyKind::KernelWidth);
         for (first, second) in
             (0..names.len()).flat_map(|a| (a + 1..names.len()).map(move |b| (a, b)))
         {
@@ -150,7 +133,7 @@ impl Estimation<'_> {
 
     fn curves(&self, totals: &[f64]) -> Table {
         let (study, widths) = (self.study, self.study.widths());
-        let mut table = Table::new("curves", &["score", "dataset", "width", "mean", "rmse"]);
+        let mut table = Stem::Curves.table(StudyKind::KernelWidth);
         for (index, score) in study.scores.scores.iter().enumerate() {
             for (point, total) in totals
                 .iter()
@@ -173,8 +156,8 @@ impl Estimation<'_> {
     }
 
     fn data_sets(&self) -> [Table; 2] {
-        let mut members = Table::new("members", &["dataset", "member", "value"]);
-        let mut densities = Table::new("densities", &["dataset", "x", "density"]);
+        let mut members = Stem::Members.table(StudyKind::KernelWidth);
+        let mut densities = Stem::Densities.table(StudyKind::KernelWidth);
         for (index, (data_set, truth)) in self.study.data_sets.iter().zip(&self.truths).enumerate()
         {
             let (values, margin) = (

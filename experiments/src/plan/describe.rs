@@ -150,22 +150,10 @@ fn measured_seconds(study: &dyn Study, budget: f64) -> Result<f64> {
 /// Appends aligned rows under a heading, unless there are none.
 pub(crate) fn section(text: &mut String, heading: &str, rows: impl Iterator<Item = Vec<String>>) {
     let rows: Vec<_> = rows.collect();
-    let width = |column: usize| {
-        rows.iter()
-            .map(|row| row[column].chars().count())
-            .max()
-            .unwrap_or(0)
-    };
     if !rows.is_empty() && !heading.is_empty() {
         let _ = writeln!(text, "\n{heading}");
     }
-    let widths: Vec<_> = (0..rows.first().map_or(0, Vec::len)).map(width).collect();
-    for row in &rows {
-        let line: String = row
-            .iter()
-            .zip(&widths)
-            .map(|(cell, width)| format!("  {cell:width$}"))
-            .collect();
-        let _ = writeln!(text, "{}", line.trim_end());
+    for line in tables::terminal::align(&rows, |_| false) {
+        let _ = writeln!(text, "  {line}");
     }
 }

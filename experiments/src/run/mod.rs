@@ -14,6 +14,7 @@ use checkpoint::Checkpoints;
 pub use results::Results;
 pub(crate) use results::append_table;
 pub use shard::Shard;
+use tables::Table;
 pub(crate) use workspace::list;
 use workspace::{Access, Workspace};
 
@@ -112,9 +113,11 @@ impl Runner {
             .tables()
             .iter()
             .map(|table| (format!("{}.csv", table.name()), table.to_csv().into_bytes()));
-        let files = tables
-            .chain(self.pool()?.install(|| results.render())?)
-            .collect();
+        let has_pdf = Manifest::load(&workspace.folder)?.is_some_and(|stored| stored.has_pdf());
+        let figures = self
+            .pool()?
+            .install(|| render(&results.manifest, results.tables(), has_pdf));
+        let files = tables.chain(figures.map_err(Error::failed)?).collect();
         publish::publish(&workspace, results.manifest.clone(), files, &[])?;
         // The results are in place, so checkpoints that cannot be deleted are no failure.
         let _ = checkpoints.discard_all();
@@ -141,6 +144,27 @@ impl std::fmt::Debug for Runner {
 
 /// Redraws the figures and the report of a result folder from its tables and manifest.
 pub fn plot(folder: &Path, observer: &dyn Observer) -> Result<()> {
+    redraw(folder, false, observer)
+}
+
+/// Redraws as [`plot`] does, and each figure as a PDF too. Later runs keep those up to date.
+pub fn plot_pdf(folder: &Path, observer: &dyn Observer) -> Result<()> {
+    redraw(folder, true, observer)
+}
+
+fn render(
+    manifest: &Manifest,
+    tables: &[Table],
+    with_pdf: bool,
+) -> Result<Vec<(String, Vec<u8>)>, report::Error> {
+    let mut files = report::render(&manifest.presentation, tables)?;
+    if with_pdf {
+        files.extend(report::render_pdf(&manifest.presentation, tables)?);
+    }
+    Ok(files)
+}
+
+fn redraw(folder: &Path, with_pdf: bool, observer: &dyn Observer) -> Result<()> {
     let load = || {
         Manifest::load(folder)?.ok_or_else(|| {
             Error::Input(format!(
@@ -157,7 +181,11 @@ pub fn plot(folder: &Path, observer: &dyn Observer) -> Result<()> {
         .tables()
         .map(|stem| manifest::read_table(folder, stem))
         .collect::<Result<Vec<_>>>()?;
-    let files = report::render(&manifest.presentation, &tables)
+    for table in &tables {
+        report::schema::check_complete(table, manifest.presentation.kind)
+            .map_err(|error| Error::unreadable(folder, error))?;
+    }
+    let files = render(&manifest, &tables, with_pdf || manifest.has_pdf())
         .map_err(|error| Error::unreadable(folder, error))?;
     let kept: Vec<_> = manifest
         .tables()

@@ -6,7 +6,7 @@ use crate::config::{Item, Node};
 use crate::manifest::{FORMAT, Manifest};
 use crate::plan::Point;
 use crate::study::Output;
-use crate::{Error, Plan, Result, VERSION};
+use crate::{Plan, Result, VERSION};
 
 /// The tables of a study, and what is needed to present them.
 #[derive(Clone, Debug)]
@@ -81,10 +81,6 @@ impl Results {
     /// The summary, aligned for a terminal.
     pub fn summary_text(&self) -> String {
         report::summary_text(&self.manifest.presentation, &self.tables)
-    }
-
-    pub(super) fn render(&self) -> Result<Vec<(String, Vec<u8>)>> {
-        report::render(&self.manifest.presentation, &self.tables).map_err(Error::failed)
     }
 }
 

@@ -58,16 +58,10 @@ impl NamedScore {
         }
     }
 
-    /// The name of the rule; `None` for a sum.
-    fn rule(&self) -> Option<&str> {
-        self.node.get("rule")?.kind().ok()?.text().ok()
-    }
-
     /// The root of the mean, for the rules whose mean is a mean squared error.
     pub(crate) fn rmse(&self, mean: Option<f64>) -> Option<f64> {
-        let rule = self.rule()?;
-        mean.filter(|_| rule.ends_with("squared-error"))
-            .map(f64::sqrt)
+        let is_squared_error = self.single()?.properties().is_squared_error;
+        mean.filter(|_| is_squared_error).map(f64::sqrt)
     }
 }
 

@@ -97,6 +97,43 @@ fn missing_and_extra_rows_files_and_baselines_fail() {
 }
 
 #[test]
+fn a_damaged_table_is_not_redrawn() {
+    let sandbox = baseline();
+    let tests = sandbox.read("results/s/tests.csv");
+    let verdict = sandbox
+        .table("results/s/tests.csv")
+        .rows()
+        .next()
+        .unwrap()
+        .text("verdict")
+        .into_owned();
+    for (damaged, complaint) in [
+        (
+            tests.replacen(&verdict, "first bettr", 1),
+            "tests.csv, row 2: \"first bettr\"",
+        ),
+        (
+            tests.replacen("p_adjusted", "adjusted", 1),
+            "no column \"p_adjusted\"",
+        ),
+    ] {
+        sandbox.write("results/s/tests.csv", damaged);
+        assert_has(&sandbox.exits(2, "plot results/s").err, complaint);
+    }
+}
+
+#[test]
+fn pdf_figures_are_kept_up_to_date_once_asked_for() {
+    let sandbox = baseline();
+    sandbox.exits(0, "plot results/s --format pdf");
+    let before = sandbox.files("results/s/figures");
+    assert!(before["crps.pdf"].starts_with(b"%PDF-1.5"));
+    sandbox.exits(0, "check");
+    sandbox.exits(0, "run s.toml --seed 5");
+    assert!(sandbox.files("results/s/figures")["crps.pdf"] != before["crps.pdf"]);
+}
+
+#[test]
 fn damaged_and_later_manifests_are_refused() {
     let sandbox = baseline();
     let manifest = sandbox.read("results/s/manifest.json");

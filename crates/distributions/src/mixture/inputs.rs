@@ -1,12 +1,13 @@
 //! Checks on the arrays that describe a mixture.
 
 use crate::Error;
+use crate::check::Invalid;
 use crate::error::{non_negative, positive, require};
 
 /// Within this bound no distance, square or cube overflows.
 const LIMIT: f64 = 1e100;
 
-pub(super) fn location(name: &'static str, value: f64) -> Result<f64, Error> {
+pub(super) fn location(name: &'static str, value: f64) -> Result<f64, Invalid> {
     require(
         name,
         value,
@@ -15,7 +16,7 @@ pub(super) fn location(name: &'static str, value: f64) -> Result<f64, Error> {
     )
 }
 
-pub(super) fn scale(name: &'static str, value: f64) -> Result<f64, Error> {
+pub(super) fn scale(name: &'static str, value: f64) -> Result<f64, Invalid> {
     positive(name, value)?;
     require(
         name,
@@ -25,7 +26,7 @@ pub(super) fn scale(name: &'static str, value: f64) -> Result<f64, Error> {
     )
 }
 
-pub(super) fn not_empty(name: &'static str, values: &[f64]) -> Result<(), Error> {
+pub(super) fn not_empty(name: &'static str, values: &[f64]) -> Result<(), Invalid> {
     require(name, 0.0, !values.is_empty(), "at least 1").map(drop)
 }
 

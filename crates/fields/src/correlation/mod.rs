@@ -2,7 +2,8 @@
 
 mod matern;
 
-use crate::error::{Error, positive, require};
+use crate::Error;
+use distributions::check::{finite, positive, require};
 
 /// The correlation of two cells as a function of their lag h.
 ///
@@ -36,7 +37,7 @@ impl Correlation {
     /// Unless `range` is positive and 0 < `smoothness` <= 2.
     pub fn power_exponential(range: f64, smoothness: f64) -> Result<Self, Error> {
         let valid = smoothness > 0.0 && smoothness <= 2.0;
-        require(valid, "smoothness", smoothness, "above 0 and at most 2")?;
+        require("smoothness", smoothness, valid, "above 0 and at most 2")?;
         Self::isotropic(Model::PowerExponential { smoothness }, range)
     }
 
@@ -49,7 +50,7 @@ impl Correlation {
     /// Unless `range` is positive and 0.01 <= `smoothness` <= 50.
     pub fn matern(range: f64, smoothness: f64) -> Result<Self, Error> {
         let valid = (0.01..=50.0).contains(&smoothness);
-        require(valid, "smoothness", smoothness, "between 0.01 and 50")?;
+        require("smoothness", smoothness, valid, "between 0.01 and 50")?;
         Self::isotropic(Model::Matern { smoothness }, range)
     }
 
@@ -75,7 +76,7 @@ impl Correlation {
     /// # Errors
     /// Unless the angle is finite and `ratio` is positive.
     pub fn with_anisotropy(self, angle_degrees: f64, ratio: f64) -> Result<Self, Error> {
-        require(angle_degrees.is_finite(), "angle", angle_degrees, "finite")?;
+        finite("angle", angle_degrees)?;
         positive("ratio", ratio)?;
         // A rotation alone changes no distance, so it should not change equality or a bit of a draw.
         let angle = if ratio == 1.0 { 0.0 } else { angle_degrees };
@@ -90,9 +91,9 @@ impl Correlation {
     /// Unless 0 <= `share` <= 1.
     pub fn with_nugget(self, share: f64) -> Result<Self, Error> {
         let nugget = require(
-            (0.0..=1.0).contains(&share),
             "nugget",
             share,
+            (0.0..=1.0).contains(&share),
             "between 0 and 1",
         )?;
         Ok(Self { nugget, ..self })

@@ -113,6 +113,26 @@ mod tests {
     use super::*;
 
     #[test]
+    fn the_factor_is_that_of_nalgebra() -> Result<(), Error> {
+        let (grid, model) = (
+            Grid::new(7, 6)?,
+            Correlation::matern(2.0, 1.5)?.with_anisotropy(30.0, 2.0)?,
+        );
+        let (cells, matrix) = (grid.cells(), correlation_matrix(grid, &model));
+        let dense = nalgebra::DMatrix::from_fn(cells, cells, |i, j| matrix(i.max(j), i.min(j)));
+        let expected = dense.cholesky().unwrap().l();
+        for (i, row) in factorise(cells, &matrix, 0.0).unwrap().iter().enumerate() {
+            assert!(
+                row.iter()
+                    .zip(&expected.row(i))
+                    .all(|(a, b)| (a - b).abs() < 1e-12),
+                "row {i}"
+            );
+        }
+        Ok(())
+    }
+
+    #[test]
     fn the_factor_reproduces_the_model_even_when_it_is_singular() -> Result<(), Error> {
         let grid = Grid::new(19, 14)?;
         for (range, smoothness) in [(3.0, 1.0), (3.0, 2.0), (5.0, 2.0), (1e6, 2.0)] {

@@ -1,8 +1,8 @@
 //! Sentences on which score separates which forecasts.
 
 use super::markup::{Html, element};
-use crate::comparison::Verdict;
 use crate::rows::{Index, distinct, grouped};
+use crate::schema::{Cells as _, Column, Stem, Verdict};
 use crate::study::{Item, Setting, Study, labels};
 use crate::wording::listed;
 
@@ -21,14 +21,17 @@ type Outcome = (Vec<Option<Verdict>>, usize, usize, Vec<String>);
 /// One entry for each set of scores that reach the same verdicts.
 pub(super) fn sentences(study: &Study, setting: &Setting) -> Vec<Html> {
     let forecasts = study.contenders();
-    let tests = Index::new(setting.rows("tests"), ["score"]);
+    let tests = Index::new(setting.rows(Stem::Tests), [Column::Score]);
     let outcome = |score: &&Item| {
         let verdict = |forecast: &&Item| setting.comparison.verdict(&score.name, &forecast.name);
         let verdicts: Vec<Option<Verdict>> = forecasts.iter().map(verdict).collect();
         let pairs = tests.all([&score.name]);
-        let separated = pairs
-            .iter()
-            .filter(|pair| pair.text("verdict").ends_with(" better"));
+        let separated = pairs.iter().filter(|pair| {
+            matches!(
+                pair.verdict(),
+                Some(Verdict::FirstBetter | Verdict::SecondBetter)
+            )
+        });
         let caveats = forecasts
             .iter()
             .filter_map(|forecast| setting.comparison.caveat(&score.name, &forecast.name));
@@ -36,14 +39,7 @@ pub(super) fn sentences(study: &Study, setting: &Setting) -> Vec<Html> {
     };
     let entry = |((verdicts, separated, pairs, caveats), scores): (Outcome, Vec<&Item>)| {
         let mut text = String::new();
-        for verdict in [
-            Verdict::Worse,
-            Verdict::Better,
-            Verdict::NotSignificant,
-            Verdict::Identical,
-            Verdict::NotComparable,
-            Verdict::Undefined,
-        ] {
+        for verdict in Verdict::ALL {
             let judged = forecasts
                 .iter()
                 .zip(&verdicts)
@@ -84,8 +80,8 @@ fn sentence(verdict: Verdict, forecasts: &[String], out_of: usize, reference: &s
         listed(forecasts)
     };
     match verdict {
-        Verdict::Worse => format!("Finds {subject} worse than {reference}. "),
-        Verdict::Better => format!("Prefers {subject} to {reference}. "),
+        Verdict::SecondBetter => format!("Finds {subject} worse than {reference}. "),
+        Verdict::FirstBetter => format!("Prefers {subject} to {reference}. "),
         Verdict::NotSignificant if is_all => format!("Cannot tell any forecast from {reference}. "),
         Verdict::NotSignificant => format!("Cannot tell {subject} from {reference}. "),
         Verdict::Identical => format!("Gives {subject} the same scores as {reference}. "),

@@ -7,6 +7,7 @@ mod width_findings;
 
 use markup::{Html, element, folded, introduced, list, table};
 
+use crate::schema::Stem;
 use crate::sheets::{self, Sheet};
 use crate::study::{Setting, Study};
 use crate::wording::counted;
@@ -22,9 +23,14 @@ pub(crate) struct Exhibit<'a> {
     pub(crate) caption: &'a str,
 }
 
+/// The first of the `exhibits` is the main figure.
 pub(crate) fn html(study: &Study, exhibits: &[Exhibit], omissions: &[String]) -> String {
     let presentation = study.presentation;
+    let mut figures = exhibits.iter().enumerate().map(figure);
+    let main_figure = figures.next().unwrap_or_default();
     let sections = [
+        ("Findings", findings(study) + main_figure),
+        ("Notes", notes(study, omissions)),
         ("Design", design(study)),
         (
             "Inputs",
@@ -35,9 +41,7 @@ pub(crate) fn html(study: &Study, exhibits: &[Exhibit], omissions: &[String]) ->
                     .map(|reading| Html::text(reading)),
             ),
         ),
-        ("Notes", notes(study, omissions)),
-        ("Findings", findings(study)),
-        ("Figures", exhibits.iter().enumerate().map(figure).collect()),
+        ("Figures", figures.collect()),
         (
             "Ranking",
             introduced(
@@ -161,20 +165,20 @@ fn tables(study: &Study, setting: &Setting) -> Html {
     let details = [
         (
             "Win ratios",
-            sheets::comparisons(study, setting.rows("comparisons")),
+            sheets::comparisons(study, setting.rows(Stem::Comparisons)),
         ),
         (
             "Tests of every pair",
-            sheets::tests(study, setting.rows("tests")),
+            sheets::tests(study, setting.rows(Stem::Tests)),
         ),
-        ("Power", sheets::power(study, setting.rows("power"))),
+        ("Power", sheets::power(study, setting.rows(Stem::Power))),
         (
             "Scores by group",
-            sheets::groups(study, setting.rows("groups")),
+            sheets::groups(study, setting.rows(Stem::Groups)),
         ),
         (
             "Tests by group",
-            sheets::tests(study, setting.rows("group_tests")),
+            sheets::tests(study, setting.rows(Stem::GroupTests)),
         ),
     ];
     folded(

@@ -1,9 +1,10 @@
 //! Which score finds each kind of error soonest.
 
 use super::markup::{self, Html, element};
-use crate::comparison::{Comparison, Verdict};
+use crate::comparison::Comparison;
 use crate::power::Power;
 use crate::rows::{Index, grouped};
+use crate::schema::{Column, Stem, Verdict};
 use crate::sheets::Sheet;
 use crate::study::{Item, Setting, Study, labels};
 use crate::wording::listed;
@@ -53,10 +54,10 @@ impl Record<'_> {
 }
 
 pub(super) fn table(study: &Study, setting: &Setting) -> Html {
-    if setting.rows("power").is_empty() {
+    if setting.rows(Stem::Power).is_empty() {
         return Html::default();
     }
-    let power = Index::new(setting.rows("power"), ["score", "forecast"]);
+    let power = Index::new(setting.rows(Stem::Power), [Column::Score, Column::Forecast]);
     let block = |(heading, forecasts): (Option<String>, Vec<&Item>)| {
         let names = listed(&labels(forecasts.iter().copied()));
         let heading = heading.map_or(names.clone(), |error| format!("Wrong {error}: {names}"));

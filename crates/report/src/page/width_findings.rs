@@ -3,6 +3,7 @@
 use tables::{Row, round_to_digits};
 
 use super::markup::{Html, element};
+use crate::schema::{Cells as _, Column, Stem};
 use crate::study::{Item, Setting, Study};
 use crate::wording::{listed, percent};
 
@@ -11,12 +12,12 @@ const DECISIVE: f64 = 2.0;
 
 /// One entry per score, the most accurate first.
 pub(super) fn sentences(study: &Study, setting: &Setting) -> Vec<Html> {
-    let rmse = |row: &Row| row.number("rmse").unwrap_or(f64::INFINITY);
-    let mut summary = setting.rows("summary").to_vec();
+    let rmse = |row: &Row| row.value(Column::Rmse).unwrap_or(f64::INFINITY);
+    let mut summary = setting.rows(Stem::Summary).to_vec();
     summary.sort_by(|a, b| rmse(a).total_cmp(&rmse(b)));
     let entry = |row: Row| {
-        let score = study.score(&row.text("score"));
-        let text = accuracy(row) + &contests(study, &score, setting.rows("comparisons"));
+        let score = study.score(&row.label(Column::Score));
+        let text = accuracy(row) + &contests(study, &score, setting.rows(Stem::Comparisons));
         element("b class=lead", &score.label) + Html::text(text.trim_end())
     };
     summary.into_iter().map(entry).collect()
@@ -30,11 +31,14 @@ pub(super) fn introduction() -> Html {
 
 fn accuracy(row: Row) -> String {
     let mut text = String::new();
-    if let Some((rmse, bias)) = row.number("rmse").zip(row.number("bias")) {
+    if let Some((rmse, bias)) = row.value(Column::Rmse).zip(row.value(Column::Bias)) {
         let (rmse, bias) = (round_to_digits(rmse, 3), round_to_digits(bias, 2));
         text += &format!("Estimates the width with an RMSE of {rmse} and a bias of {bias}. ");
     }
-    if let Some(share) = row.number("share_at_edge").filter(|&share| share >= 0.005) {
+    if let Some(share) = row
+        .value(Column::ShareAtEdge)
+        .filter(|&share| share >= 0.005)
+    {
         text += &format!(
             "{} of its estimates sit on the edge of the range searched. ",
             percent(share)
@@ -46,15 +50,15 @@ fn accuracy(row: Row) -> String {
 fn contests(study: &Study, score: &Item, comparisons: &[Row]) -> String {
     let (mut weaker, mut stronger, mut tied) = (Vec::new(), Vec::new(), Vec::new());
     for row in comparisons {
-        let (rival, sign) = match (row.text("score_1"), row.text("score_2")) {
+        let (rival, sign) = match (row.label(Column::Score1), row.label(Column::Score2)) {
             (first, second) if first == score.name => (second, 1.0),
             (first, second) if second == score.name => (first, -1.0),
             _ => continue,
         };
         let rival = study.score(&rival).label;
-        let lead = row.number("ratio").map(|ratio| sign * (ratio - 0.5));
-        match lead.zip(row.number("ratio_se")) {
-            _ if row.number("wins_1") == Some(0.0) && row.number("wins_2") == Some(0.0) => {
+        let lead = row.value(Column::Ratio).map(|ratio| sign * (ratio - 0.5));
+        match lead.zip(row.value(Column::RatioSe)) {
+            _ if row.value(Column::Wins1) == Some(0.0) && row.value(Column::Wins2) == Some(0.0) => {
                 tied.push(rival)
             }
             Some((lead, error)) if lead > DECISIVE * error => weaker.push(rival),

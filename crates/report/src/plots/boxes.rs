@@ -3,8 +3,9 @@
 use figures::{Axis, Key, Mark, Panel};
 
 use super::Plot;
-use crate::comparison::{Comparison, Measure, Verdict, best_measure};
+use crate::comparison::{Comparison, Measure, best_measure};
 use crate::rows::{Index, numbers};
+use crate::schema::{Column, Stem, Verdict};
 use crate::study::{Item, Study, labels};
 
 const CAVEAT: &str = "*";
@@ -29,8 +30,11 @@ pub(super) fn plot(study: &Study, scores: &[Item]) -> Option<Plot> {
         .first()
         .filter(|_| !study.forecasts.is_empty())?;
     let comparison = &setting.comparison;
-    let repetitions = Index::new(setting.rows("repetitions"), ["score", "forecast"]);
-    let has_boxes = setting.rows("repetitions").len() > setting.rows("summary").len();
+    let repetitions = Index::new(
+        setting.rows(Stem::Repetitions),
+        [Column::Score, Column::Forecast],
+    );
+    let has_boxes = setting.rows(Stem::Repetitions).len() > setting.rows(Stem::Summary).len();
 
     let (ticks, mut legend) = forecast_ticks(study);
 
@@ -129,7 +133,7 @@ fn forecast_ticks(study: &Study) -> (Vec<String>, Vec<(Key, String)>) {
 }
 
 fn flag(comparison: &Comparison, score: &str, forecast: &str) -> Option<&'static str> {
-    match comparison.number(score, forecast, "mean") {
+    match comparison.number(score, forecast, Column::Mean) {
         None => Some("n/a"),
         Some(f64::INFINITY) => Some("∞"),
         Some(f64::NEG_INFINITY) => Some("−∞"),

@@ -5,6 +5,7 @@ use tables::Row;
 
 use super::{Plot, lines};
 use crate::rows::{by_column, plotted, points, range};
+use crate::schema::{Column, Stem};
 use crate::study::{Item, Setting, Study};
 
 /// More lines in one panel would be a tangle, so each forecast then gets its own.
@@ -15,15 +16,15 @@ type Draw = fn(&str, &Forecasts) -> Option<Plot>;
 
 /// A figure per diagnostic.
 pub(super) fn plots(study: &Study, setting: &Setting) -> Vec<Plot> {
-    let kinds: [(&str, Draw); 3] = [
-        ("ranks", histograms),
-        ("reliability", reliability),
-        ("spread", spread),
+    let kinds: [(Stem, Draw); 3] = [
+        (Stem::Ranks, histograms),
+        (Stem::Reliability, reliability),
+        (Stem::Spread, spread),
     ];
     let mut plots = Vec::new();
     for (table, draw) in kinds {
-        for (name, rows) in by_column(setting.rows(table), "diagnostic") {
-            let forecasts: Vec<_> = by_column(&rows, "forecast")
+        for (name, rows) in by_column(setting.rows(table), Column::Diagnostic) {
+            let forecasts: Vec<_> = by_column(&rows, Column::Forecast)
                 .into_iter()
                 .map(|(name, rows)| (study.forecast(&name), rows))
                 .collect();
@@ -47,8 +48,8 @@ fn histograms(name: &str, forecasts: &Forecasts) -> Option<Plot> {
             Axis::linear("Density").starting_at_zero(),
         );
         for &row in rows {
-            let (lower, upper) = (plotted(row, "lower"), plotted(row, "upper"));
-            let height = plotted(row, "frequency") / (upper - lower);
+            let (lower, upper) = (plotted(row, Column::Lower), plotted(row, Column::Upper));
+            let height = plotted(row, Column::Frequency) / (upper - lower);
             panel.add(Mark::Bar {
                 x: (lower, upper),
                 height,
@@ -79,7 +80,7 @@ fn reliability(name: &str, forecasts: &Forecasts) -> Option<Plot> {
         name,
         caption,
         forecasts,
-        ["probability", "frequency"],
+        [Column::Probability, Column::Frequency],
         &axes,
     )
 }
@@ -87,20 +88,26 @@ fn reliability(name: &str, forecasts: &Forecasts) -> Option<Plot> {
 fn spread(name: &str, forecasts: &Forecasts) -> Option<Plot> {
     let pairs = forecasts
         .iter()
-        .flat_map(|(_, rows)| points(rows, "spread", "error"));
+        .flat_map(|(_, rows)| points(rows, Column::Spread, Column::Error));
     let (_, high) = range(pairs.flat_map(<[f64; 2]>::from))?;
     let axes = ["Forecast spread", "Error of the forecast mean"]
         .map(|label| Axis::linear(label).between(0.0, 1.08 * high));
     let caption = "Error against spread, in bins of similar spread. Above the diagonal a forecast is \
                    too confident, and below it too cautious.";
-    about_the_diagonal(name, caption, forecasts, ["spread", "error"], &axes)
+    about_the_diagonal(
+        name,
+        caption,
+        forecasts,
+        [Column::Spread, Column::Error],
+        &axes,
+    )
 }
 
 fn about_the_diagonal(
     name: &str,
     caption: &str,
     forecasts: &Forecasts,
-    [x, y]: [&str; 2],
+    [x, y]: [Column; 2],
     axes: &[Axis; 2],
 ) -> Option<Plot> {
     let is_overlaid = forecasts.len() <= MOST_LINES;

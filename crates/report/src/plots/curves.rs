@@ -5,10 +5,11 @@ use figures::Panel;
 use super::Plot;
 use super::lines::{self, Abscissa};
 use crate::Forecast;
-use crate::comparison::{Comparison, best_measure};
+use crate::comparison::{Comparison, Measure, best_measure};
 use crate::rows::{distinct, grouped};
+use crate::schema::{Column, Stem};
 use crate::study::{Item, Study, setting_label};
-use crate::wording::joined;
+use crate::wording::{in_words, joined};
 
 /// The comparisons that one panel's lines run through.
 struct Track<'a> {
@@ -23,7 +24,12 @@ struct Stop<'a> {
 }
 
 /// Curves against `against`, or else against the richest swept key or the first parameter.
-pub(super) fn plot(study: &Study, scores: &[Item], against: Option<&str>) -> Option<Plot> {
+pub(super) fn plot(
+    study: &Study,
+    scores: &[Item],
+    against: Option<&str>,
+    is_effect: bool,
+) -> Option<Plot> {
     let presentation = study.presentation;
     let parameters = presentation
         .forecasts
@@ -49,7 +55,7 @@ pub(super) fn plot(study: &Study, scores: &[Item], against: Option<&str>) -> Opt
             key,
         ),
     };
-    draw(study, "", scores, key, &tracks)
+    draw(study, "", scores, key, &tracks, is_effect)
 }
 
 /// A figure for each parameter over which a series of forecasts alone is expanded.
@@ -63,15 +69,11 @@ pub(super) fn of_each_series(study: &Study) -> Vec<Plot> {
     let plot = |(key, forecasts): (&str, Vec<&Forecast>)| {
         let mut tracks = along_parameter(study, &forecasts, key);
         tracks.retain(|track| track.stops.len() > 1);
-        draw(
-            study,
-            &format!("against-{}", last_part(key)),
-            &study.scores,
-            key,
-            &tracks,
-        )
+        let name = format!("against-{}", last_part(key));
+        [(format!("{name}-effect"), true), (name, false)]
+            .map(|(name, is_effect)| draw(study, &name, &study.scores, key, &tracks, is_effect))
     };
-    by_key.into_iter().filter_map(plot).collect()
+    by_key.into_iter().flat_map(plot).flatten().collect()
 }
 
 fn last_part(key: &str) -> &str {
@@ -107,6 +109,7 @@ fn along_sweep<'a>(study: &'a Study, position: usize) -> Vec<Track<'a>> {
             pairs
                 .filter(|(index, _)| *index != position)
                 .map(|(_, pair)| pair),
+            in_words,
         )
     });
     let mut tracks = Vec::new();
@@ -144,7 +147,7 @@ fn along_parameter<'a>(study: &'a Study, forecasts: &[&'a Forecast], key: &str) 
                 forecast: &forecast.name,
             });
             tracks.push(Track {
-                title: joined(&[title, &setting.label], ", "),
+                title: joined(&[title, &setting.title], ", "),
                 stops: stops.collect(),
             });
         }
@@ -163,15 +166,33 @@ fn series_title(forecast: &Forecast, key: &str) -> String {
     title
 }
 
-fn draw(study: &Study, name: &str, scores: &[Item], key: &str, tracks: &[Track]) -> Option<Plot> {
+/// The effect is drawn only where there are scores to compare.
+fn draw(
+    study: &Study,
+    name: &str,
+    scores: &[Item],
+    key: &str,
+    tracks: &[Track],
+    is_effect: bool,
+) -> Option<Plot> {
+    if is_effect
+        && (scores.len() < 2
+            || study
+                .settings
+                .iter()
+                .all(|setting| setting.rows(Stem::Power).is_empty()))
+    {
+        return None;
+    }
     // Ratios and differences cannot share an axis, so each gets its own panels.
     let comparisons: Vec<_> = study
         .settings
         .iter()
         .map(|setting| &setting.comparison)
         .collect();
-    let by_measure = grouped(scores, |score| {
-        best_measure(&score.name, study.forecasts.len(), &comparisons)
+    let by_measure = grouped(scores, |score| match is_effect {
+        true => Measure::Effect,
+        false => best_measure(&score.name, study.forecasts.len(), &comparisons),
     });
     let mut panels: Vec<Panel> = Vec::new();
     for (measure, scores) in &by_measure {
@@ -194,7 +215,14 @@ fn draw(study: &Study, name: &str, scores: &[Item], key: &str, tracks: &[Track])
             panels.push(lines::panel(study, title, &x, *measure, &curves));
         }
     }
-    let mut caption = format!("Scores against {key}, with 95 % bands; lower is better.");
+    let mut caption = match is_effect {
+        true => format!(
+            "The mean difference of each score over its standard deviation, against {key}, with 95 % bands. The higher a line, the fewer cases that score needs."
+        ),
+        false => format!(
+            "Scores against {key}, with 95 % bands; lower is better. A larger ratio need not be easier to detect."
+        ),
+    };
     if study.forecasts.len() > 1 {
         let reference = &study.reference.label;
         caption += &format!(
@@ -202,7 +230,10 @@ fn draw(study: &Study, name: &str, scores: &[Item], key: &str, tracks: &[Track])
         );
     }
     let has_gap = |stop: &Stop| {
-        let mean = |score: &Item| stop.comparison.number(&score.name, stop.forecast, "mean");
+        let mean = |score: &Item| {
+            stop.comparison
+                .number(&score.name, stop.forecast, Column::Mean)
+        };
         scores
             .iter()
             .any(|score| mean(score).is_some_and(f64::is_infinite))

@@ -4,6 +4,7 @@ use figures::{Axis, Colour, Key, Mark, Panel, Sharing, Style};
 
 use super::Plot;
 use crate::rows::{Index, by_column, numbers, points, range};
+use crate::schema::{Column, Stem};
 use crate::study::Setting;
 
 const BINS: usize = 40;
@@ -12,12 +13,12 @@ pub(super) fn plot(setting: &Setting) -> Option<Plot> {
     let blue = Style::nth(0).colour;
     let bars = blue.with_opacity(0.35);
     let line = Style::plain(Style::nth(3).colour);
-    let densities = Index::new(setting.rows("densities"), ["dataset"]);
+    let densities = Index::new(setting.rows(Stem::Densities), [Column::Dataset]);
 
     let mut panels = Vec::new();
-    for (name, rows) in by_column(setting.rows("members"), "dataset") {
-        let members = numbers(&rows, "value");
-        let density = points(densities.all([&name]), "x", "density");
+    for (name, rows) in by_column(setting.rows(Stem::Members), Column::Dataset) {
+        let members = numbers(&rows, Column::Value);
+        let density = points(densities.all([&name]), Column::X, Column::Density);
         let mut panel = Panel::new(
             &format!("Data set {name}"),
             Axis::linear("Value"),

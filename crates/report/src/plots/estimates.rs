@@ -6,18 +6,19 @@ use figures::{Axis, Colour, Key, Mark, Panel, Sharing, Style};
 
 use super::Plot;
 use crate::rows::{Index, grouped, numbers, range};
+use crate::schema::{Cells as _, Column, Stem};
 use crate::study::{Item, Setting, Study, labels};
 
 pub(super) fn boxes(study: &Study) -> Option<Plot> {
     let panel = |setting: &Setting| {
         let x = Axis::categories("", labels(&study.scores));
-        let mut panel = Panel::new(&setting.label, x, Axis::linear("Estimated width"));
+        let mut panel = Panel::new(&setting.title, x, Axis::linear("Estimated width"));
         if let Some(truth) = true_width(study, setting) {
             panel.add(Mark::Horizontal(truth));
         }
-        let estimates = Index::new(setting.rows("estimates"), ["score"]);
+        let estimates = Index::new(setting.rows(Stem::Estimates), [Column::Score]);
         for (x, score) in study.scores.iter().enumerate() {
-            let values = numbers(estimates.all([&score.name]), "width");
+            let values = numbers(estimates.all([&score.name]), Column::Width);
             panel.add(Mark::Box {
                 x: x as f64,
                 values,
@@ -29,7 +30,7 @@ pub(super) fn boxes(study: &Study) -> Option<Plot> {
     let settings = study
         .settings
         .iter()
-        .filter(|setting| !setting.rows("estimates").is_empty());
+        .filter(|setting| !setting.rows(Stem::Estimates).is_empty());
     let caption = "The width at which each score is lowest, over all data sets and repetitions. Boxes \
                    span the quartiles and whiskers the minimum and maximum.";
     let mut plot = Plot::new("estimates", caption, settings.map(panel).collect())?;
@@ -46,7 +47,7 @@ pub(super) fn boxes(study: &Study) -> Option<Plot> {
 /// The swept true width if there is one.
 pub(super) fn true_width(study: &Study, setting: &Setting) -> Option<f64> {
     let mut swept = study.presentation.sweep.iter().zip(&setting.values);
-    let swept = swept.find(|(key, _)| key.ends_with("true_width"));
+    let swept = swept.find(|(key, _)| *key == "design.true_width");
     swept
         .and_then(|(_, value)| value.parse().ok())
         .or(study.presentation.true_width)
@@ -138,16 +139,20 @@ fn pair(setting: &Setting, first: &Item, second: &Item, truth: f64) -> Option<Pl
 }
 
 fn paired_estimates(setting: &Setting, first: &Item, second: &Item) -> Vec<(f64, f64)> {
-    let rows = setting.rows("estimates");
-    let trials = Index::new(rows, ["score", "dataset", "repetition"]);
+    let rows = setting.rows(Stem::Estimates);
+    let trials = Index::new(rows, [Column::Score, Column::Dataset, Column::Repetition]);
     let pair = |row: &tables::Row| {
-        let other = trials.first([&second.name, &row.text("dataset"), &row.text("repetition")])?;
-        row.number("width")
-            .zip(other.number("width"))
+        let other = trials.first([
+            &second.name,
+            &row.label(Column::Dataset),
+            &row.label(Column::Repetition),
+        ])?;
+        row.value(Column::Width)
+            .zip(other.value(Column::Width))
             .filter(|(x, y)| x.is_finite() && y.is_finite())
     };
     rows.iter()
-        .filter(|row| row.text("score") == first.name)
+        .filter(|row| row.label(Column::Score) == first.name)
         .filter_map(pair)
         .collect()
 }

@@ -6,17 +6,18 @@ use super::Plot;
 use super::lines::{self, Abscissa};
 use crate::comparison::{Comparison, Measure};
 use crate::rows::{Index, by_column};
+use crate::schema::{Column, Stem};
 use crate::study::{Item, Setting, Study};
 
 pub(super) fn plot(study: &Study, setting: &Setting) -> Option<Plot> {
-    let tests = Index::new(setting.rows("group_tests"), ["group"]);
+    let tests = Index::new(setting.rows(Stem::GroupTests), [Column::Group]);
     let (names, groups): (Vec<String>, Vec<Comparison>) =
-        by_column(setting.rows("groups"), "group")
+        by_column(setting.rows(Stem::Groups), Column::Group)
             .into_iter()
             .map(|(name, rows)| {
                 (
                     name.to_string(),
-                    Comparison::new(&rows, tests.all([&name]), &study.reference.name),
+                    Comparison::new(&rows, tests.all([&name]), &[], &study.reference.name),
                 )
             })
             .unzip();

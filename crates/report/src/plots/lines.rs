@@ -5,6 +5,7 @@ use figures::{Axis, Key, Mark, Panel};
 use crate::comparison::{Comparison, Estimate, Measure};
 use crate::rows::{distinct, levels, range};
 use crate::study::{Item, Study};
+use crate::wording::in_words;
 
 /// On a linear axis, a ratio above this would flatten the lines of less sensitive scores.
 const STEEP_RATIO: f64 = 10.0;
@@ -18,7 +19,8 @@ pub(super) struct Abscissa {
 
 impl Abscissa {
     /// Numeric if every value is a number, and logarithmic if that spaces them more evenly.
-    pub(super) fn new(label: &str, values: &[String]) -> Self {
+    pub(super) fn new(key: &str, values: &[String]) -> Self {
+        let label = &in_words(key);
         let number = |value: &String| value.parse().ok().filter(|value: &f64| value.is_finite());
         let Some(positions) = values.iter().map(number).collect::<Option<Vec<f64>>>() else {
             return Self::named(label, values);

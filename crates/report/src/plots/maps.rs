@@ -7,6 +7,7 @@ use super::Plot;
 use super::grid::{self, Cells, Located};
 use crate::comparison::Measure;
 use crate::rows::{by_column, distinct, plotted};
+use crate::schema::{Cells as _, Column, Stem};
 use crate::study::{Item, Setting, Study};
 
 const MOST_SCORES: usize = 12;
@@ -15,7 +16,7 @@ const MOST_DOTS: usize = 4000;
 
 /// A figure per score.
 pub(super) fn plots(study: &Study, setting: &Setting) -> Vec<Plot> {
-    let by_score = by_column(setting.rows("maps"), "score")
+    let by_score = by_column(setting.rows(Stem::Maps), Column::Score)
         .into_iter()
         .take(MOST_SCORES);
     by_score
@@ -24,25 +25,25 @@ pub(super) fn plots(study: &Study, setting: &Setting) -> Vec<Plot> {
 }
 
 pub(super) fn omission(study: &Study) -> Option<String> {
-    let rows = study.settings.first()?.rows("maps");
-    let scores = distinct(rows.iter().map(|row| row.text("score"))).len();
+    let rows = study.settings.first()?.rows(Stem::Maps);
+    let scores = distinct(rows.iter().map(|row| row.label(Column::Score))).len();
     (scores > MOST_SCORES)
         .then(|| format!("Maps are drawn for the first {MOST_SCORES} of {scores} scores."))
 }
 
 fn plot(study: &Study, score: &Item, rows: &[Row]) -> Option<Plot> {
     let axes = &study.presentation.map_axes;
-    let named = |name: &str, column: &'static str| {
+    let named = |name: &str, column: Column| {
         (
             column,
-            Axis::linear(if name.is_empty() { column } else { name }),
+            Axis::linear(if name.is_empty() { column.name() } else { name }),
         )
     };
-    let (x, y) = (named(&axes.x, "x"), named(&axes.y, "y"));
+    let (x, y) = (named(&axes.x, Column::X), named(&axes.y, Column::Y));
     let (across, up) = if axes.x_vertical { (y, x) } else { (x, y) };
     let (measure, column) = match study.forecasts.len() {
-        0 | 1 => (Measure::Mean, "mean"),
-        _ => (Measure::Difference, "difference"),
+        0 | 1 => (Measure::Mean, Column::Mean),
+        _ => (Measure::Difference, Column::Difference),
     };
 
     let locate = |row| Located {
@@ -50,7 +51,7 @@ fn plot(study: &Study, score: &Item, rows: &[Row]) -> Option<Plot> {
         y: plotted(row, up.0),
         value: plotted(row, column),
     };
-    let fields: Vec<(Item, Vec<Located>)> = by_column(rows, "forecast")
+    let fields: Vec<(Item, Vec<Located>)> = by_column(rows, Column::Forecast)
         .into_iter()
         .filter(|(name, _)| measure == Measure::Mean || *name != study.reference.name)
         .map(|(name, rows)| {

@@ -59,6 +59,8 @@ impl Plot {
 
 pub(crate) struct Gallery {
     pub(crate) plots: Vec<Plot>,
+    /// Which of them answers the study's question.
+    pub(crate) main: usize,
     /// Sentences on what was not drawn.
     pub(crate) omissions: Vec<String>,
 }
@@ -66,12 +68,14 @@ pub(crate) struct Gallery {
 pub(crate) fn gallery(study: &Study) -> Gallery {
     let mut gallery = Gallery {
         plots: Vec::new(),
+        main: 0,
         omissions: Vec::new(),
     };
     if study.is_kernel_width() {
         gallery.add_per_setting(study, data_sets::plot);
         gallery.add_per_setting(study, |at| estimates::pairs(study, at));
         gallery.add_per_setting(study, |at| score_curves::plot(study, at));
+        gallery.main = gallery.plots.len();
         gallery.plots.extend(estimates::boxes(study));
         gallery.plots.extend(win_ratios::plot(study));
         return gallery;
@@ -92,7 +96,11 @@ pub(crate) fn gallery(study: &Study) -> Gallery {
         requested
     };
     for figure in figures {
-        gallery.plots.extend(scores_figure(study, figure));
+        gallery.plots.extend(
+            [false, true]
+                .into_iter()
+                .filter_map(|is_effect| scores_figure(study, figure, is_effect)),
+        );
     }
     gallery.plots.extend(curves::of_each_series(study));
     gallery.plots.extend(power::plot(study));
@@ -130,7 +138,7 @@ impl Gallery {
             .into_iter()
             .flat_map(|(_, alike)| alike)
         {
-            let label = &study.settings[index].label;
+            let label = &study.settings[index].title;
             if !label.is_empty() {
                 plot.name += &format!("-setting-{}", index + 1);
                 plot.chart.title = joined(&[&plot.chart.title, label], ", ");
@@ -140,18 +148,18 @@ impl Gallery {
     }
 }
 
-fn scores_figure(study: &Study, figure: &Figure) -> Option<Plot> {
+fn scores_figure(study: &Study, figure: &Figure, is_effect: bool) -> Option<Plot> {
     let scores: Vec<Item> = figure.scores.iter().map(|name| study.score(name)).collect();
+    let boxes = || (!is_effect).then(|| boxes::plot(study, &scores))?;
     let mut plot = match figure.kind {
-        FigureKind::Profile => profile::plot(study, &scores),
-        FigureKind::Box if study.settings.len() == 1 => boxes::plot(study, &scores),
+        FigureKind::Profile => profile::plot(study, &scores).filter(|_| !is_effect),
+        FigureKind::Box if study.settings.len() == 1 => boxes(),
         FigureKind::Box | FigureKind::Curve => {
-            curves::plot(study, &scores, figure.against.as_deref())
-                .or_else(|| boxes::plot(study, &scores))
+            curves::plot(study, &scores, figure.against.as_deref(), is_effect).or_else(boxes)
         }
     }?;
-    plot.name.clone_from(&figure.name);
-    plot.is_requested = true;
+    plot.name = format!("{}{}", figure.name, if is_effect { "-effect" } else { "" });
+    plot.is_requested = !is_effect;
     plot.chart.title = figure.title.clone().unwrap_or_default();
     plot.chart.sharing = match figure.axis {
         Axis::Auto => Sharing::Auto,

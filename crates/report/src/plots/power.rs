@@ -1,12 +1,13 @@
-//! A heat map of how readily each score tells each forecast from the reference.
+//! A heat map of the cases that each score needs to tell each forecast from the reference.
 
 use figures::{Axis, Colour, ColourScale, Mark, Panel};
 use tables::Row;
 
 use super::Plot;
-use crate::comparison::{Comparison, Verdict};
+use crate::comparison::Comparison;
 use crate::power::Power;
-use crate::rows::{Index, distinct};
+use crate::rows::Index;
+use crate::schema::{Cells as _, Column, Stem, Verdict};
 use crate::study::{Setting, Study, labels};
 use crate::wording::abbreviated;
 
@@ -18,15 +19,28 @@ const SIGNS: [(&str, &str); 3] = [
 
 pub(super) fn plot(study: &Study) -> Option<Plot> {
     let forecasts = study.contenders();
-    let colours = ColourScale::merit(-1.0, 1.0);
+    let rows = study
+        .settings
+        .iter()
+        .flat_map(|setting| setting.rows(Stem::Power));
+    let found: Vec<_> = rows
+        .map(|&row| Power::of(row))
+        .filter(|found| found.cases_needed.is_some())
+        .collect();
+    let most = found
+        .iter()
+        .filter_map(|found| found.cases_needed)
+        .fold(100.0, f64::max);
+    let colours =
+        [ColourScale::log_greens, ColourScale::log_purples].map(|scale| scale(2.0, most.min(1e7)));
     let panel = |setting: &Setting| {
         let x = Axis::categories("", labels(forecasts.iter().copied()));
         let mut panel = Panel::new(
-            &setting.label,
+            &setting.title,
             x,
             Axis::categories("", labels(&study.scores)),
         );
-        let power = Index::new(setting.rows("power"), ["score", "forecast"]);
+        let power = Index::new(setting.rows(Stem::Power), [Column::Score, Column::Forecast]);
         for (y, score) in study.scores.iter().enumerate() {
             for (x, forecast) in forecasts.iter().enumerate() {
                 if let Some(row) = power.first([&score.name, &forecast.name]) {
@@ -44,24 +58,12 @@ pub(super) fn plot(study: &Study) -> Option<Plot> {
     let settings = study
         .settings
         .iter()
-        .filter(|setting| !setting.rows("power").is_empty());
+        .filter(|setting| !setting.rows(Stem::Power).is_empty());
     let reference = &study.reference.label;
-    let rows = study
-        .settings
-        .iter()
-        .flat_map(|setting| setting.rows("power"));
-    let size =
-        match distinct(rows.filter_map(|row| row.number("resampled_size").map(|size| size as u64)))
-            [..]
-        {
-            [] => "at the size of this study".to_owned(),
-            [size] => format!("with {size} resampled cases"),
-            _ => "with the resampled cases of one repetition".to_owned(),
-        };
     let caption = format!(
-        "The power of the test against {reference} {size} (colour), and the cases needed for 80 % \
-         power (numbers; k is a thousand, M a million). In purple cells, with numbers in brackets, the \
-         forecast scores better than {reference}. Identical scores are marked =."
+        "The cases that each score needs to tell each forecast from {reference} with 80 % power (k is a \
+         thousand, M a million). In pink or purple cells, with numbers in brackets, the forecast scores better than \
+         {reference}. Grey cells show no clear effect, and = marks identical scores."
     );
     let mut plot = Plot::new("power", &caption, settings.map(panel).collect())?;
     let columns = forecasts.len() as f64;
@@ -70,9 +72,12 @@ pub(super) fn plot(study: &Study) -> Option<Plot> {
         _ => (48.0 * columns).max(150.0),
     };
     plot.chart.panel_size = (width, 24.0 * study.scores.len() as f64);
-    let mut label = format!(
-        "Power {size}; negative where the forecast scores better than {reference}. Numbers: cases needed for 80 % power"
-    );
+    let better = found.iter().filter(|found| found.scores_better()).count();
+    let mut label = "Cases needed for 80 % power".to_owned();
+    if better > 0 {
+        label +=
+            &format!("; green if worse than {reference}, pink or purple and in brackets if better");
+    }
     let texts = plot
         .chart
         .panels
@@ -88,14 +93,18 @@ pub(super) fn plot(study: &Study) -> Option<Plot> {
     {
         label += &format!("; {sign} {meaning}");
     }
-    plot.chart.colour_bar = Some((colours, label));
+    plot.chart.colour_bar = Some((colours[usize::from(2 * better > found.len())], label));
     Some(plot)
 }
 
-fn tile(row: Row, comparison: &Comparison, colours: &ColourScale) -> (Colour, String) {
-    let (found, score, forecast) = (Power::of(row), row.text("score"), row.text("forecast"));
-    let scores_better = found.effect.is_some_and(|effect| effect < 0.0);
-    let mut text = match (found.cases_needed, row.number("cases_needed_lower")) {
+fn tile(row: Row, comparison: &Comparison, colours: &[ColourScale; 2]) -> (Colour, String) {
+    let (found, score, forecast) = (
+        Power::of(row),
+        row.label(Column::Score),
+        row.label(Column::Forecast),
+    );
+    let scores_better = found.scores_better();
+    let mut text = match (found.cases_needed, row.value(Column::CasesNeededLower)) {
         (Some(cases), _) if scores_better => format!("({})", abbreviated(cases)),
         (Some(cases), _) => abbreviated(cases),
         (None, Some(least)) => format!("≥{}", abbreviated(least)),
@@ -108,9 +117,8 @@ fn tile(row: Row, comparison: &Comparison, colours: &ColourScale) -> (Colour, St
     };
     text.extend(found.is_heavy_tailed.then_some('?'));
     text.extend(comparison.caveat(&score, &forecast).map(|_| '*'));
-    let power = found.power.unwrap_or(0.0);
-    (
-        colours.colour(if scores_better { -power } else { power }),
-        text,
-    )
+    let colour = found
+        .cases_needed
+        .map(|cases| colours[usize::from(scores_better)].colour(cases));
+    (colour.unwrap_or(Colour::PALE), text)
 }

@@ -36,7 +36,7 @@ pub(super) fn plot(study: &Study, scores: &[Item]) -> Option<Plot> {
             .iter()
             .map(|&forecast| (forecast, estimates(forecast)))
             .collect();
-        lines::panel(study, &setting.label, &x, measure, &profiles)
+        lines::panel(study, &setting.title, &x, measure, &profiles)
     };
     let names: Vec<_> = forecasts.iter().map(|forecast| &*forecast.name).collect();
     let comparisons: Vec<_> = study

@@ -5,26 +5,32 @@ use figures::{Axis, ColourScale, Panel};
 use super::Plot;
 use super::grid::{self, Cells, Located};
 use crate::rows::{grouped, plotted};
+use crate::schema::{Cells as _, Column, Stem};
 use crate::study::{Setting, Study};
 
 pub(super) fn plot(study: &Study, setting: &Setting) -> Option<Plot> {
-    let rows = setting.rows("samples");
+    let rows = setting.rows(Stem::Samples);
     let column = |name| rows.iter().map(move |&row| plotted(row, name));
-    let cells = (Cells::of_grid(column("x"))?, Cells::of_grid(column("y"))?);
-    let (low, high) = grid::central_range(column("value"));
+    let cells = (
+        Cells::of_grid(column(Column::X))?,
+        Cells::of_grid(column(Column::Y))?,
+    );
+    let (low, high) = grid::central_range(column(Column::Value));
     let colours = ColourScale::sequential(low, high);
 
     let mut panels = Vec::new();
-    for ((role, name), rows) in grouped(rows, |row| (row.text("role"), row.text("name"))) {
+    for ((role, name), rows) in grouped(rows, |row| {
+        (row.label(Column::Role), row.label(Column::Name))
+    }) {
         let title = if role == "truth" {
             "Truth".into()
         } else {
             study.forecast(&name).label
         };
         let locate = |&row| Located {
-            x: plotted(row, "x"),
-            y: plotted(row, "y"),
-            value: plotted(row, "value"),
+            x: plotted(row, Column::X),
+            y: plotted(row, Column::Y),
+            value: plotted(row, Column::Value),
         };
         let field: Vec<Located> = rows.into_iter().map(locate).collect();
         let mut panel = Panel::new(&title, Axis::bare(), Axis::bare());

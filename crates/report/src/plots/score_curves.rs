@@ -5,17 +5,18 @@ use figures::{Axis, Colour, Key, Mark, Panel, Sharing, Style};
 use super::estimates::true_width;
 use super::{Plot, lines};
 use crate::rows::{by_column, distinct, points, range};
+use crate::schema::{Cells as _, Column, Stem};
 use crate::study::{Setting, Study};
 
 pub(super) fn plot(study: &Study, setting: &Setting) -> Option<Plot> {
-    let rows = setting.rows("curves");
-    let data_sets = distinct(rows.iter().map(|row| row.text("dataset")));
+    let rows = setting.rows(Stem::Curves);
+    let data_sets = distinct(rows.iter().map(|row| row.label(Column::Dataset)));
     // The levels of data sets differ far more than each curve does, and would flatten them all.
     let is_shifted = data_sets.len() > 1;
     let style = |index| Style::plain(Style::nth(index).colour);
 
     let mut panels = Vec::new();
-    for (score, rows) in by_column(rows, "score") {
+    for (score, rows) in by_column(rows, Column::Score) {
         let y = Axis::linear(if is_shifted {
             "Mean score above its minimum"
         } else {
@@ -26,8 +27,8 @@ pub(super) fn plot(study: &Study, setting: &Setting) -> Option<Plot> {
             panel.add(Mark::Vertical(truth));
         }
         let mut minima = Vec::new();
-        for (name, rows) in by_column(&rows, "dataset") {
-            let mut curve = points(&rows, "width", "mean");
+        for (name, rows) in by_column(&rows, Column::Dataset) {
+            let mut curve = points(&rows, Column::Width, Column::Mean);
             curve.sort_by(|a, b| a.0.total_cmp(&b.0));
             let Some((lowest, _)) = range(curve.iter().map(|&(_, mean)| mean)) else {
                 continue;

@@ -3,6 +3,7 @@
 use figures::{Axis, ColourScale, Mark, Panel};
 
 use super::Plot;
+use crate::schema::{Cells as _, Column, Stem};
 use crate::study::{Setting, Study, labels};
 
 pub(super) fn plot(study: &Study) -> Option<Plot> {
@@ -16,10 +17,13 @@ pub(super) fn plot(study: &Study) -> Option<Plot> {
     };
     let panel = |setting: &Setting| {
         let axis = Axis::categories("", labels(&study.scores));
-        let mut panel = Panel::new(&setting.label, axis.clone(), axis);
-        for row in setting.rows("comparisons") {
-            let [first, second] = ["score_1", "score_2"].map(|column| position(&row.text(column)));
-            if let (Some(first), Some(second), Some(ratio)) = (first, second, row.number("ratio")) {
+        let mut panel = Panel::new(&setting.title, axis.clone(), axis);
+        for row in setting.rows(Stem::Comparisons) {
+            let [first, second] =
+                [Column::Score1, Column::Score2].map(|column| position(&row.label(column)));
+            if let (Some(first), Some(second), Some(ratio)) =
+                (first, second, row.value(Column::Ratio))
+            {
                 for (at, ratio) in [((second, first), ratio), ((first, second), 1.0 - ratio)] {
                     panel.add(Mark::Tile {
                         at,
@@ -34,7 +38,7 @@ pub(super) fn plot(study: &Study) -> Option<Plot> {
     let settings = study
         .settings
         .iter()
-        .filter(|setting| !setting.rows("comparisons").is_empty());
+        .filter(|setting| !setting.rows(Stem::Comparisons).is_empty());
     let caption = "The share of trials in which the row's score estimates the width more closely than \
                    the column's, with a draw counting half. A green row is a good estimator.";
     let mut plot = Plot::new("win-ratios", caption, settings.map(panel).collect())?;

@@ -76,7 +76,7 @@ fn a_redraw_from_files_gives_the_same_bytes() {
 #[test]
 fn a_sweep_gives_curves_and_findings_per_setting() {
     let page = page(&studies::sweep(1, 2, &[2, 50]));
-    assert!(page.contains(">design.members</text>"));
+    assert!(page.contains(">Members</text>"));
     let (few, many) = page.split_once("<summary>design.members = 50").unwrap();
     assert!(few.contains("Cannot tell noisy-1 from ideal."));
     assert!(many.contains("Finds noisy-1 worse than ideal."));
@@ -92,7 +92,7 @@ fn a_curve_can_run_along_a_parameter() {
         against,
         ..Default::default()
     })];
-    assert!(String::from_utf8_lossy(&render(&study)[0].1).contains(">amplitude</text>"));
+    assert!(String::from_utf8_lossy(&render(&study)[0].1).contains(">Amplitude</text>"));
 }
 
 #[test]

@@ -1,3 +1,4 @@
+use std::any::TypeId;
 use std::borrow::Cow;
 use std::sync::Arc;
 
@@ -147,6 +148,13 @@ impl Rule for Energy {
                     kernels::energy_distances(members.view(), y.values()),
                     correction,
                 ),
+        ))
+    }
+
+    fn identity(&self) -> Option<(TypeId, Vec<u64>)> {
+        Some((
+            TypeId::of::<Self>(),
+            vec![self.exponent.to_bits(), self.estimator as u64],
         ))
     }
 

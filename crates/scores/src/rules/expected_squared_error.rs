@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use crate::registry::{Entry, RuleEntry};
-use crate::{Gaussian, Margin, Point, Result, UnivariateRule};
+use crate::{Gaussian, Margin, Point, Properties, Result, UnivariateRule};
 
 /// E(X − y)², the "MSE" of Maynard (2017); the root of its mean over cases is his RMSE.
 /// Improper: it rewards having no spread.
@@ -37,5 +37,12 @@ impl UnivariateRule for ExpectedSquaredError {
 
     fn expected_normal(&self, f: Gaussian, g: Gaussian) -> Option<f64> {
         Some(g.mean_square_from(f.mean) + f.sd * f.sd)
+    }
+
+    fn declared(&self) -> Properties {
+        Properties {
+            is_squared_error: true,
+            ..Properties::default()
+        }
     }
 }

@@ -59,6 +59,9 @@ impl UnivariateRule for SquaredError {
     }
 
     fn declared(&self) -> Properties {
-        self.estimator.properties()
+        Properties {
+            is_squared_error: true,
+            ..self.estimator.properties()
+        }
     }
 }

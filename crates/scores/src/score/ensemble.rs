@@ -1,5 +1,6 @@
 //! Scoring ensembles.
 
+use std::any::TypeId;
 use std::borrow::Cow;
 
 use super::{Score, Steps, apply, apply_to_field, live_centres, reduce, require_locations};
@@ -103,11 +104,11 @@ impl Score {
     }
 
     /// The identity of the rule and the patches, if the rule sees the patches untransformed.
-    fn shareable(&self, domain: &Domain) -> Option<(String, Patches)> {
+    fn shareable(&self, domain: &Domain) -> Option<((TypeId, Vec<u64>), Patches)> {
         let patches = self.patches.filter(|_| {
             self.steps.is_empty() && !self.rule.is_cellwise() && domain.wrap().is_none()
         })?;
-        (!patches.centres(domain).ok()?.is_vacant()).then(|| (format!("{:?}", self.rule), patches))
+        (!patches.centres(domain).ok()?.is_vacant()).then_some((self.rule.identity()?, patches))
     }
 
     fn score_whole(

@@ -90,9 +90,18 @@ impl Effect {
         self.power_at(self.size, cases as f64)
     }
 
+    /// The 95 % interval of [`size`](Self::size).
+    pub fn interval(self) -> [f64; 2] {
+        [self.size - self.margin(), self.size + self.margin()]
+    }
+
+    fn margin(self) -> f64 {
+        critical_value(self.freedom as f64) * self.standard_error
+    }
+
     /// The cases needed for 80 % power.
     pub fn cases_needed(self) -> CasesNeeded {
-        let margin = critical_value(self.freedom as f64) * self.standard_error;
+        let margin = self.margin();
         let (least, most) = (self.size.abs() - margin, self.size.abs() + margin);
         CasesNeeded {
             lower: self.cases_for(most),

@@ -1,24 +1,57 @@
 //! Transformations. "The patch" is the whole field for a score without patches.
 //!
 //! Statistics of a patch use the cells that are present, and averages follow the location weights.
-//! To add a transformation, write one file and one line in the list below.
+//! To add a transformation, write one file, and name it in the lists below.
 
+mod affine;
+mod chain;
+mod directed_variogram;
+mod exceedance;
+mod extreme;
+mod isotropy;
 mod lag;
+mod mean;
+mod moment;
+mod p_variation;
+mod pointwise;
+mod projection;
+mod wavelet;
+
+pub use affine::Affine;
+pub use chain::Chain;
+pub use directed_variogram::DirectedVariogram;
+pub use exceedance::{ExceedanceFraction, Indicator};
+pub use extreme::Extreme;
+pub use isotropy::{Axes, Isotropy};
+pub use mean::{Mean, Total};
+pub use moment::Moment;
+pub use p_variation::PVariation;
+pub use pointwise::Pointwise;
+pub use projection::Projection;
+pub use wavelet::{Boundary, Spectrum, Wavelet, WaveletSpectrum};
 
 use crate::registry::TransformEntry;
-use crate::rules::register;
 
-register! { TransformEntry:
-    mean::{Mean, Total} as MEAN, TOTAL;
-    extreme::{Extreme} as MINIMUM, MAXIMUM;
-    moment::{Moment} as VARIANCE, MOMENT;
-    exceedance::{ExceedanceFraction, Indicator} as FRACTION, INDICATOR;
-    p_variation::{PVariation} as ENTRY;
-    directed_variogram::{DirectedVariogram} as ENTRY;
-    isotropy::{Axes, Isotropy} as ENTRY;
-    wavelet::{Boundary, Spectrum, Wavelet, WaveletSpectrum} as ENTRY;
-    projection::{Projection} as ENTRY;
-    affine::{Affine} as ENTRY;
-    pointwise::{Pointwise} as LOG, SQRT;
-    chain::{Chain} as UPPER_TAIL, LOWER_TAIL, INTERVAL, GAUSSIAN_CDF;
-}
+/// In the order in which they are listed to users.
+pub(crate) const ENTRIES: &[TransformEntry] = &[
+    mean::MEAN,
+    mean::TOTAL,
+    extreme::MINIMUM,
+    extreme::MAXIMUM,
+    moment::VARIANCE,
+    moment::MOMENT,
+    exceedance::FRACTION,
+    exceedance::INDICATOR,
+    p_variation::ENTRY,
+    directed_variogram::ENTRY,
+    isotropy::ENTRY,
+    wavelet::ENTRY,
+    projection::ENTRY,
+    affine::ENTRY,
+    pointwise::LOG,
+    pointwise::SQRT,
+    chain::UPPER_TAIL,
+    chain::LOWER_TAIL,
+    chain::INTERVAL,
+    chain::GAUSSIAN_CDF,
+];

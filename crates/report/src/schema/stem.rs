@@ -1,0 +1,174 @@
+//! Every result table, and its columns in order.
+
+use tables::Table;
+
+use super::Column::{self, *};
+use super::Holds;
+use crate::StudyKind;
+
+macro_rules! stems {
+    ($($stem:ident $name:literal),+) => {
+        /// A table, by the stem of its file.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum Stem {
+            $(#[doc = concat!("`", $name, ".csv`")] $stem,)+
+        }
+
+        impl Stem {
+            /// The stem.
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$stem => $name,)+ }
+            }
+
+            /// `None` for a table of a later release.
+            pub fn of(table: &Table) -> Option<Self> {
+                match table.name() { $($name => Some(Self::$stem),)+ _ => None }
+            }
+        }
+    };
+}
+
+stems! {
+    Summary "summary", Repetitions "repetitions", Tests "tests", Groups "groups",
+    GroupTests "group_tests", Power "power", Cases "cases", Samples "samples", Maps "maps",
+    Ranks "ranks", Reliability "reliability", Spread "spread", Estimates "estimates",
+    Comparisons "comparisons", Curves "curves", Members "members", Densities "densities"
+}
+
+const MEANS: &[Column] = &[
+    Score,
+    Forecast,
+    Mean,
+    Mcse,
+    Relative,
+    RelativeMcse,
+    Method,
+    N,
+    Infinite,
+    Undefined,
+    Rmse,
+];
+const INTERVALS: &[Column] = &[
+    Lower,
+    Upper,
+    RelativeLower,
+    RelativeUpper,
+    Difference,
+    DifferenceLower,
+    DifferenceUpper,
+];
+const TESTS: &[Column] = &[
+    Score, Forecast1, Forecast2, Difference, Statistic, PValue, PAdjusted, Verdict, PNormal,
+    Horizon, N,
+];
+const POWER: &[Column] = &[
+    Score,
+    Forecast,
+    Effect,
+    Power,
+    CasesNeeded,
+    CasesNeededLower,
+    CasesNeededUpper,
+    Answer,
+    EffectMcse,
+];
+const RESAMPLED: &[Column] = &[
+    ResampledSize,
+    ResampledPower,
+    ResampledWrongWay,
+    ResampledCasesNeeded,
+];
+
+impl Stem {
+    /// The columns that every release has written.
+    pub(super) fn first_columns(self, kind: StudyKind) -> Vec<Column> {
+        match (self, kind) {
+            (Self::Summary, StudyKind::Field) => [MEANS, &[Expected]].concat(),
+            (Self::Summary, StudyKind::Data) => {
+                [MEANS, INTERVALS, &[Skill, SkillLower, SkillUpper]].concat()
+            }
+            (Self::Summary, StudyKind::KernelWidth) => {
+                vec![Score, Mean, Mcse, Bias, Rmse, ShareAtEdge, N]
+            }
+            (Self::Groups, _) => {
+                [MEANS, INTERVALS, &[Skill, SkillLower, SkillUpper, Group]].concat()
+            }
+            (Self::Tests, _) => TESTS.into(),
+            (Self::GroupTests, _) => [TESTS, &[Group]].concat(),
+            (Self::Power, _) => POWER.into(),
+            (Self::Repetitions, _) => vec![Score, Forecast, Repetition, Mean, Relative],
+            (Self::Cases, StudyKind::Data) => vec![Score, Forecast, Case, Value, Label],
+            (Self::Cases, _) => vec![Score, Forecast, Case, Value],
+            (Self::Samples, _) => vec![Role, Name, X, Y, Value],
+            (Self::Maps, _) => vec![Score, Forecast, X, Y, Mean, Difference, Site],
+            (Self::Ranks, _) => vec![Diagnostic, Forecast, Bin, Lower, Upper, Frequency],
+            (Self::Reliability, _) => {
+                vec![Diagnostic, Forecast, Bin, Probability, Frequency, Count]
+            }
+            (Self::Spread, _) => vec![Diagnostic, Forecast, Bin, Spread, Error, Count],
+            (Self::Estimates, _) => vec![Score, Dataset, Repetition, Width, AtEdge],
+            (Self::Comparisons, _) => vec![Score1, Score2, Wins1, Draws, Wins2, Ratio, RatioSe],
+            (Self::Curves, _) => vec![Score, Dataset, Width, Mean, Rmse],
+            (Self::Members, _) => vec![Dataset, Member, Value],
+            (Self::Densities, _) => vec![Dataset, X, Density],
+        }
+    }
+
+    /// Those that follow, and that a stored table may lack.
+    pub(crate) fn later_columns(self, kind: StudyKind) -> Vec<Column> {
+        match (self, kind) {
+            (Self::Summary, StudyKind::Field) => [
+                INTERVALS,
+                &[DifferenceMcse, ExpectedRelative, ExpectedDifference],
+            ]
+            .concat(),
+            (Self::Summary | Self::Groups, StudyKind::Data) => vec![DifferenceMcse],
+            (Self::Tests | Self::GroupTests, _) => vec![Df, Caveat],
+            (Self::Power, _) => [&[HeavyTailed], RESAMPLED, &[EffectLower, EffectUpper]].concat(),
+            (Self::Repetitions, _) => vec![Difference],
+            _ => Vec::new(),
+        }
+    }
+
+    /// The table without rows, as a study of this kind writes it.
+    pub fn table(self, kind: StudyKind) -> Table {
+        let columns = self
+            .first_columns(kind)
+            .into_iter()
+            .chain(self.later_columns(kind));
+        Table::new(self.name(), &Vec::from_iter(columns.map(Column::name)))
+    }
+
+    /// Whether `column` says what a row of this table is about.
+    pub fn has_key(self, column: Column) -> bool {
+        column.holds() == Holds::Key
+            || matches!(
+                (self, column),
+                (Self::Curves, Width) | (Self::Samples | Self::Maps, X | Y)
+            )
+    }
+
+    /// The columns without which nothing of it can be shown.
+    pub(super) fn essentials(self) -> &'static [Column] {
+        match self {
+            Self::Summary => &[Score, Mean],
+            Self::Repetitions => &[Score, Forecast, Mean],
+            Self::Tests => &[Score, Forecast1, Forecast2, Verdict],
+            Self::Groups => &[Score, Forecast, Group, Mean],
+            Self::GroupTests => &[Score, Forecast1, Forecast2, Group, Verdict],
+            Self::Power => &[Score, Forecast, Effect, Power],
+            Self::Cases => &[],
+            Self::Samples => &[Role, Name, X, Y, Value],
+            Self::Maps => &[Score, Forecast, X, Y, Mean],
+            Self::Ranks => &[Diagnostic, Forecast, Lower, Upper, Frequency],
+            Self::Reliability => &[Diagnostic, Forecast, Probability, Frequency],
+            Self::Spread => &[Diagnostic, Forecast, Spread, Error],
+            Self::Estimates => &[Score, Dataset, Repetition, Width],
+            Self::Comparisons => &[Score1, Score2, Ratio],
+            Self::Curves => &[Score, Dataset, Width, Mean],
+            Self::Members => &[Dataset, Value],
+            Self::Densities => &[Dataset, X, Density],
+        }
+    }
+}
