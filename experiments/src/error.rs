@@ -16,13 +16,12 @@ pub enum Error {
     /// The input is sound, but the work could not be done.
     #[error("{0}")]
     Failed(String),
+    /// The [`Observer`](crate::Observer) asked to stop. A run into a folder can be resumed.
+    #[error("the run was cancelled")]
+    Cancelled,
 }
 
 impl Error {
-    pub(crate) fn input(error: impl Display) -> Self {
-        Self::Input(error.to_string())
-    }
-
     pub(crate) fn failed(error: impl Display) -> Self {
         Self::Failed(error.to_string())
     }
@@ -31,21 +30,22 @@ impl Error {
         Self::Input(format!("cannot read {}: {error}", path.display()))
     }
 
-    pub(crate) fn unwritable(path: &Path, error: impl Display) -> Self {
-        Self::Failed(format!("cannot write {}: {error}", path.display()))
-    }
-
     /// Adds a last line.
     pub(crate) fn noting(self, note: &str) -> Self {
         match self {
             Self::Input(text) => Self::Input(format!("{text}\n{note}")),
             Self::Failed(text) => Self::Failed(format!("{text}\n{note}")),
+            Self::Cancelled => self,
         }
+    }
+
+    pub(crate) fn unwritable(path: &Path, error: impl Display) -> Self {
+        Self::Failed(format!("cannot write {}: {error}", path.display()))
     }
 }
 
 impl From<arrays::Error> for Error {
     fn from(error: arrays::Error) -> Self {
-        Self::input(error)
+        Self::Input(error.to_string())
     }
 }

@@ -7,8 +7,8 @@ use scores::distributions::{
     self, Categorical, Censored, Distribution, Family, Truncated, families,
 };
 
-use crate::Result;
 use crate::config::Node;
+use crate::fault::Result;
 
 pub(crate) const BOUND_KEYS: &[&str] = &["truncate", "censor"];
 
@@ -138,5 +138,5 @@ pub(crate) fn distribution(
     let bounds = Bounds::read(spec)?;
     built
         .and_then(|law| bounds.apply(law))
-        .map_err(|error| spec.blame(error))
+        .map_err(|error| spec.blame(error.parameter(), &error))
 }

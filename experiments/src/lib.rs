@@ -16,6 +16,8 @@
 //! assert!(biased.number("relative").unwrap() > 1.0);
 //! # Ok::<(), experiments::Error>(())
 //! ```
+//!
+//! To compare forecasts from a simulator of your own, or from arrays in memory, see [`source`].
 
 mod catalogue;
 mod check;
@@ -24,6 +26,7 @@ mod config;
 mod data;
 mod error;
 mod family;
+mod fault;
 mod field;
 mod hash;
 mod kernel_width;
@@ -32,13 +35,16 @@ mod plan;
 mod resources;
 mod run;
 mod score_set;
+pub mod source;
 mod stream;
 mod study;
+mod verification;
 
 pub use catalogue::catalogue;
 pub use check::{Findings, TOLERANCE};
 pub use config::Config;
 pub use error::{Error, Result};
+pub use fault::{Fault, FaultKind};
 pub use plan::Plan;
 pub use run::{Observer, Results, Runner, Shard, plot, plot_pdf};
 

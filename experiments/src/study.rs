@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use report::Presentation;
 use tables::Table;
 
-use crate::Result;
+use crate::fault::Result;
 use crate::resources::Needs;
 
 /// A validated study: cheap to hold, with nothing computed.
@@ -65,12 +65,15 @@ impl Block {
         }
     }
 
+    /// Where `next` has fewer totals, they are the last.
     pub(crate) fn join(&mut self, next: Self) {
         self.rows.extend(next.rows);
-        self.totals.resize(next.totals.len(), 0.0);
+        self.totals
+            .resize(next.totals.len().max(self.totals.len()), 0.0);
         self.totals
             .iter_mut()
-            .zip(next.totals)
+            .rev()
+            .zip(next.totals.into_iter().rev())
             .for_each(|(sum, term)| *sum += term);
         next.counts
             .into_iter()

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use experiments::{Config, Error, Plan, Result};
+use experiments::{Config, Error, FaultKind, Plan, Result};
 use toml::{Table, Value};
 
 use crate::arguments::Options;
@@ -47,7 +47,7 @@ pub(crate) struct Quick {
 
 const RULE_EXAMPLE: &str = "--rule '{ kind = \"brier\", threshold = 1 }'";
 const HINT: &str = "With `score`, the flags --obs-axes, --axes, --obs-variable, --variable, --members and --missing \
-                    set these keys, and --set sets any other, such as --set forecast.1.columns.case=day";
+                    set the keys of a config, and --set sets any other, such as --set forecast.1.columns.case=day";
 
 impl Quick {
     /// Prints the summary; writes a result folder only if `--out` or `--keep-cases` asks for files.
@@ -62,14 +62,10 @@ impl Quick {
             .and_then(Path::file_name)
             .map_or(Path::new("score.toml"), Path::new);
         let config = self.config(name, |file| Ok(file.to_owned()))?;
-        let plan = Plan::new(&config).map_err(|error| match error {
-            Error::Input(text) if !text.contains("-->") && text.contains('`') => {
-                Error::Input(format!("{text}\n{HINT}"))
-            }
-            Error::Input(text) if text.contains("-->") => {
-                Error::Input(format!("{text}\nThat is the config which the flags imply. A rule with parameters is a table: {RULE_EXAMPLE}"))
-            }
-            error => error,
+        let plan = Plan::try_new(&config).map_err(|fault| match fault.kind() {
+            FaultKind::Data => Error::Input(format!("{fault}\n{HINT}")),
+            FaultKind::Config => Error::Input(format!("{fault}\nThat is the config which the flags imply. A rule with parameters is a table: {RULE_EXAMPLE}")),
+            _ => fault.into(),
         })?;
         if let Some(path) = &self.save_config {
             let text = self.config(path, |file| relative_to(path, file))?.to_toml();

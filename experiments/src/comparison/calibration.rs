@@ -10,10 +10,10 @@ use scores::calibration::{PreRank, Rank, Reliability, SpreadError};
 use scores::{Domain, Ensemble, Field, Law, Margin, Patches, Properties, Score, Transformation};
 use tables::Table;
 
-use super::{Abilities, Issued, Jumps, misfit};
-use crate::Result;
-use crate::config::{Expanded, Node, check_unique, expand};
-use crate::score_set::{Method, automatic_name, patches, transformations};
+use super::{Abilities, Issued, Jumps};
+use crate::config::{Expanded, Node, Takes, check_unique, expand};
+use crate::fault::Result;
+use crate::score_set::{Method, automatic_name, check_fit, patches, transformations};
 use crate::study::row;
 
 /// Spreads from 2^-32 to 2^32.
@@ -39,35 +39,37 @@ enum Kind {
 }
 
 impl Diagnostic {
-    pub(super) fn read_all(
-        root: &Node,
-        domain: &Domain,
-        forecasts: &[(report::Forecast, Abilities)],
-    ) -> Result<Vec<Self>> {
-        let ranks = forecasts
+    pub(super) fn read_all(root: &Node) -> Result<Vec<Self>> {
+        let keys = [
+            (Takes::Steps, &["transform"][..]),
+            (
+                Takes::Value,
+                &["kind", "bins", "patch", "stride", "pre_rank", "threshold"],
+            ),
+        ];
+        let all = expand(root, "calibration", &keys)?
             .iter()
-            .filter_map(|forecast| forecast.1.members)
-            .min()
-            .map_or(10, |members| members + 1);
-        let mut diagnostics: Vec<Self> = Vec::new();
-        for block in root.blocks("calibration")? {
-            for entry in expand(block)? {
-                let diagnostic = Self::read(&entry, ranks)?;
-                let earlier = diagnostics
-                    .iter()
-                    .map(|diagnostic| diagnostic.about.name.as_str());
-                check_unique("calibration block", &diagnostic.about.name, block, earlier)?;
-                diagnostic
-                    .as_score()
-                    .map_domain(domain)
-                    .map_err(|error| misfit(&entry.node, error))?;
-                diagnostics.push(diagnostic);
-            }
-        }
-        Ok(diagnostics)
+            .map(Self::read)
+            .collect::<Result<Vec<_>>>()?;
+        check_unique(
+            "calibration block",
+            all.iter().map(|own| (&*own.about.name, &own.node)),
+        )?;
+        Ok(all)
     }
 
-    fn read(entry: &Expanded, ranks: usize) -> Result<Self> {
+    /// Checks it against the locations, and gives a histogram a bin for each of a few `ranks`.
+    pub(super) fn fit(&mut self, domain: &Domain, ranks: usize) -> Result<()> {
+        if matches!(self.kind, Kind::Rank(_))
+            && ranks <= MAX_DEFAULT_BINS
+            && self.node.get("bins").is_none()
+        {
+            self.bins = ranks;
+        }
+        check_fit(&self.node, &self.as_score(), domain)
+    }
+
+    fn read(entry: &Expanded) -> Result<Self> {
         let node = &entry.node;
         let kinds = [
             ("rank", &["pre_rank"][..]),
@@ -104,14 +106,17 @@ impl Diagnostic {
             "pit" => (Kind::Pit, "PIT histogram".into()),
             "reliability" => {
                 let threshold = node.require("threshold")?.finite()?;
-                let diagram = Reliability::new(threshold).map_err(|error| node.blame(error))?;
+                let diagram = Reliability::new(threshold)
+                    .map_err(|error| node.blame(error.parameter(), &error))?;
                 (
                     Kind::Reliability(diagram, threshold),
                     format!("Reliability of exceeding {threshold}"),
                 )
             }
             _ => (
-                Kind::SpreadError(SpreadError::new(1.0).map_err(|error| node.blame(error))?),
+                Kind::SpreadError(
+                    SpreadError::new(1.0).map_err(|error| node.blame(error.parameter(), &error))?,
+                ),
                 "Spread against error".into(),
             ),
         };
@@ -124,7 +129,6 @@ impl Diagnostic {
         );
         title.extend(patches.map(|patches| format!(", {patches}")));
         let default_bins = match kind {
-            Kind::Rank(_) if ranks <= MAX_DEFAULT_BINS => ranks,
             Kind::Rank(_) | Kind::Pit => 20,
             _ => 10,
         };
@@ -199,7 +203,9 @@ impl Diagnostic {
                 self.about.name
             ))
         };
-        abilities.method(None, check_law, |_| Ok(())).map_err(fault)
+        abilities
+            .method(None, false, check_law, |_| Ok(()))
+            .map_err(fault)
     }
 
     pub(super) fn totals(&self) -> usize {

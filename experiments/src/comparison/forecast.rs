@@ -2,54 +2,111 @@
 
 use report::record;
 use scores::distributions::Kind;
-use scores::{Ensemble, Field, Law, Properties, Score};
+use scores::{Domain, Ensemble, Field, Law, Properties, Score};
 
-use crate::Result;
-use crate::config::{Node, check_unique, expand};
+use super::{Reorder, TREATMENT_KEYS, Treatment};
+use crate::config::{BlockKeys, Expanded, Item, Node, Takes, expand_required};
+use crate::fault::Result;
 use crate::score_set::Method;
 
 /// An expanded `[[forecast]]` block.
 pub(crate) struct Named {
     pub(crate) about: report::Forecast,
     pub(crate) node: Node,
+    pub(crate) treatment: Treatment,
+    /// The `members` that it asks for.
+    pub(crate) members: Option<usize>,
 }
 
 impl Named {
-    /// The forecasts of a config, whose blocks may have the `allowed` keys.
-    pub(crate) fn read_all(root: &Node, allowed: &[&[&str]]) -> Result<Vec<Self>> {
-        let allowed = [&[&["name", "label"][..]], allowed].concat();
-        let mut forecasts: Vec<Self> = Vec::new();
-        for block in root.required_blocks("forecast")? {
-            let series = block.table(&allowed)?.require("name")?.string()?;
-            for entry in expand(block)? {
-                let name = entry.name()?.unwrap_or_default();
-                check_unique(
-                    "forecast",
-                    &name,
-                    block,
-                    forecasts
-                        .iter()
-                        .map(|forecast| forecast.about.name.as_str()),
-                )?;
-                let parameter = |choice: &Node| Some((choice.key.clone(), choice.finite().ok()?));
-                let about = record!(report::Forecast {
+    /// The forecasts of a config, whose blocks may have these `keys` beside `members` and treatments.
+    pub(crate) fn read_all(root: &Node, keys: &BlockKeys) -> Result<Vec<Self>> {
+        let keys = [
+            keys,
+            &[(Takes::Value, &["members"]), (Takes::Value, TREATMENT_KEYS)],
+        ]
+        .concat();
+        let entries = expand_required(root, "forecast", &keys)?;
+        let name = |entry: &Expanded| {
+            entry
+                .node
+                .require("name")
+                .and(entry.name())
+                .map(Option::unwrap_or_default)
+        };
+        let names = entries.iter().map(name).collect::<Result<Vec<_>>>()?;
+        let read = |(entry, name): (Expanded, &String)| {
+            let parameter = |choice: &Node| Some((choice.key.clone(), choice.finite().ok()?));
+            Ok(Self {
+                about: record!(report::Forecast {
+                    name: name.clone(),
                     label: entry.label()?.unwrap_or_else(|| name.clone()),
-                    name,
-                    series: series.clone(),
+                    series: entry.node.at("name").spelling(),
                     parameters: entry.choices.iter().filter_map(parameter).collect(),
-                    ..Default::default()
-                });
-                forecasts.push(Self {
-                    about,
-                    node: entry.node,
-                });
-            }
+                }),
+                treatment: Treatment::read(&entry.node, &names)?,
+                members: entry.node.optional("members", Node::count)?,
+                node: entry.node,
+            })
+        };
+        entries.into_iter().zip(&names).map(read).collect()
+    }
+
+    /// A forecast that has no block in the config `root`.
+    pub(crate) fn plain(name: &str, root: &Node) -> Self {
+        Self {
+            about: record!(report::Forecast {
+                name: name.into(),
+                label: name.into(),
+                series: name.into()
+            }),
+            node: root.with_item(Item::Table(Vec::new())),
+            treatment: Treatment::default(),
+            members: None,
         }
-        Ok(forecasts)
+    }
+
+    /// The size of its ensemble: the `own` of its source, or that made of its distributions.
+    /// `stored` gives the members that the source has for another forecast.
+    pub(crate) fn count_members(
+        &self,
+        own: Option<usize>,
+        has_distributions: bool,
+        stored: impl Fn(usize) -> Option<usize>,
+    ) -> Result<Option<usize>> {
+        let (node, reorder) = (&self.node, self.node.at("reorder"));
+        let template = match self.treatment.reorder {
+            Some(Reorder::Like(other)) => Some(
+                stored(other)
+                    .ok_or_else(|| reorder.fault("the template must be an ensemble from a file"))?,
+            ),
+            _ => None,
+        };
+        let members = match self.members {
+            asked if has_distributions => asked.or(template),
+            asked @ Some(_) if asked != own => {
+                return Err(node.at("members").key_fault("`members` needs a `family`, or must be the file's own number; name a file's member columns in `columns`"));
+            }
+            _ => own,
+        };
+        let idle = [TREATMENT_KEYS, &["member_weights", "members_are"]]
+            .concat()
+            .into_iter()
+            .find_map(|key| node.get(key));
+        match (members, template, idle) {
+            (None, _, Some(idle)) => Err(idle.key_fault(format!(
+                "`{}` needs members; a `family` gets them from `members`",
+                idle.key
+            ))),
+            (Some(own), Some(other), _) if own != other => Err(reorder.fault(format!(
+                "the forecast has {own} members, but its template has {other}"
+            ))),
+            _ => Ok(members),
+        }
     }
 }
 
-/// What a forecast can give, known before any case is computed.
+/// What a source can give of a forecast, known before any case is computed.
 pub(crate) struct Abilities {
     /// A law of the same kind as each case's.
     pub(crate) law: Option<Law>,
@@ -68,7 +125,8 @@ pub(crate) struct Traits {
 }
 
 /// How an ensemble's members relate to the distribution behind them.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
 pub(crate) enum Members {
     #[default]
     Draws,
@@ -78,6 +136,16 @@ pub(crate) enum Members {
 }
 
 impl Abilities {
+    /// Those of the forecast as it is scored.
+    pub(super) fn after(mut self, treatment: Treatment, domain: &Domain) -> Self {
+        self.law = treatment.stand_in(domain, self.law);
+        self.traits.has_varying_edges &= !treatment.dresses();
+        if self.traits.members == Members::Draws && treatment.reorder.is_some() {
+            self.traits.members = Members::Reordered;
+        }
+        self
+    }
+
     pub(super) fn may_have_masses(&self) -> bool {
         let has_masses = |law: &Law| {
             let cell = law.domain().present().next().unwrap_or(0);
@@ -100,6 +168,7 @@ impl Abilities {
     pub(super) fn method(
         &self,
         asked: Option<Method>,
+        reads_density: bool,
         check_law: impl Fn(&Law) -> scores::Result<()>,
         check_ensemble: impl Fn(usize) -> scores::Result<()>,
     ) -> Result<Method, String> {
@@ -112,11 +181,11 @@ impl Abilities {
         match (asked, exact, self.members) {
             (None | Some(Method::Exact), Ok(method), _) => Ok(method),
             (Some(Method::Exact), Err(why), _) => Err(format!("{why}, so `method` cannot be \"exact\"")),
-            (.., Some(members)) => check_ensemble(members).map(|()| Method::Ensemble).map_err(|why| match why.to_string() {
-                why if why.contains("density") && asked.is_none() => {
+            (.., Some(members)) => check_ensemble(members).map(|()| Method::Ensemble).map_err(|why| match why {
+                why if reads_density && asked.is_none() => {
                     format!("{why}. Give the forecast `dress = \"silverman\"` or `dress = {{ width = ... }}`")
                 }
-                why => why,
+                why => why.to_string(),
             }),
             (None, Err(why), None) => Err(format!("{why}. A `family` becomes an ensemble with `members` or `reorder`")),
             (.., None) => Err("it has no members. A `family` becomes an ensemble with `members` or `reorder`".into()),
@@ -168,32 +237,16 @@ impl From<Properties> for Jumps {
     }
 }
 
-/// Gives the forecast and the observation with the values that stand for a place of a jump put
-/// exactly there; `None` if none has to move.
-pub(crate) type Settle<'a> = &'a dyn Fn(&Jumps) -> Option<(Issued, Field)>;
+/// See [`Forecast::settle`](crate::source::Forecast).
+type Settle<'a> = &'a dyn Fn(&Jumps) -> Option<(Issued, Field)>;
 
 /// One forecast of one case, with all that its scores may need.
 #[derive(Clone, Copy)]
-pub(crate) struct Trial<'a> {
+pub(super) struct Trial<'a> {
     pub(crate) issued: &'a Issued,
     pub(crate) observed: &'a Field,
     /// For a law that is the same in every case.
     pub(crate) closed_forms: Option<&'a super::ClosedForms>,
     /// For values that were rounded when they were stored.
-    pub(crate) settle: Option<Settle<'a>>,
-}
-
-impl<'a> Trial<'a> {
-    pub(crate) fn new(issued: &'a Issued, observed: &'a Field) -> Self {
-        Self {
-            issued,
-            observed,
-            closed_forms: None,
-            settle: None,
-        }
-    }
-
-    pub(super) fn settled(&self, jumps: &Jumps) -> Option<(Issued, Field)> {
-        self.settle?(jumps)
-    }
+    pub(super) settle: Settle<'a>,
 }

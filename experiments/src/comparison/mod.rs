@@ -1,31 +1,40 @@
-//! Comparing forecasts by scores: all that field and data studies share.
+//! Comparing forecasts by scores: all that is the same whatever the source of the cases.
 
 mod calibration;
 mod caveats;
+mod engine;
 mod forecast;
+mod history;
 mod power;
+mod request;
+mod scoring;
 mod series;
 mod tabulate;
 mod tallies;
 mod tests_table;
 mod treatment;
 
-use std::fmt::Display;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use calibration::Diagnostic;
-pub(crate) use forecast::{Abilities, Issued, Jumps, Members, Named, Traits, Trial};
+pub(crate) use engine::Scored;
+use forecast::Trial;
+pub(crate) use forecast::{Abilities, Issued, Jumps, Members, Named, Traits};
+use history::History;
 use report::{Presentation, record};
-use scores::{Domain, Law, Prepared, Properties, Score, ScoreMap};
+pub(crate) use request::Request;
+use scores::{Domain, Law, Prepared, Properties, Score};
 pub(crate) use series::{Paired, Series};
 use tables::Table;
 pub(crate) use tabulate::Standing;
 pub(crate) use treatment::{Reorder, TREATMENT_KEYS, Treatment};
 
-use crate::Result;
 use crate::config::Node;
+use crate::fault::Result;
 use crate::resources::Needs;
-use crate::score_set::{Method, Recipe, ScoreSet};
+use crate::score_set::{Method, ScoreSet};
+use crate::stream::Seed;
 use crate::study::Block;
 
 /// The top-level keys that a comparison reads, beside scores and figures.
@@ -36,6 +45,7 @@ pub(crate) type ClosedForms = Vec<Option<scores::Result<Prepared>>>;
 
 /// Forecasts, scores and diagnostics, checked against each other.
 pub(crate) struct Comparison {
+    pub(crate) seed: Seed,
     pub(crate) scores: ScoreSet,
     pub(crate) forecasts: Vec<Contender>,
     pub(crate) reference: usize,
@@ -51,11 +61,15 @@ pub(crate) struct Comparison {
     suits_truth: Option<Vec<bool>>,
     /// Whether some forecast may give a probability where another gives a density.
     may_mix_units: bool,
+    /// Of the source, once a Schaake shuffle has needed it.
+    history: OnceLock<History>,
 }
 
 pub(crate) struct Contender {
     pub(crate) about: report::Forecast,
-    members: Option<usize>,
+    node: Node,
+    pub(crate) treatment: Treatment,
+    pub(crate) members: Option<usize>,
     /// Per score; `None` for a sum.
     methods: Vec<Option<Method>>,
     diagnostic_methods: Vec<Method>,
@@ -65,122 +79,21 @@ pub(crate) struct Contender {
 }
 
 impl Contender {
+    /// Whether dressing adds a draw from the kernel to each member.
+    pub(crate) fn jitters(&self) -> bool {
+        self.treatment.dresses() && self.uses(Method::Ensemble)
+    }
+
+    pub(crate) fn needs_members(&self) -> bool {
+        self.treatment.dresses() || self.uses(Method::Ensemble)
+    }
+
     pub(crate) fn uses(&self, method: Method) -> bool {
         self.methods.contains(&Some(method)) || self.diagnostic_methods.contains(&method)
     }
 }
 
 impl Comparison {
-    /// A simulation knows the `truth`.
-    pub(crate) fn read(
-        root: &Node,
-        domain: &Domain,
-        forecasts: Vec<(report::Forecast, Abilities)>,
-        truth: Option<&Law>,
-        swept: &[String],
-    ) -> Result<Self> {
-        let scores = ScoreSet::read(root)?;
-        for named in &scores.scores {
-            named
-                .single()
-                .map(|score| score.map_domain(domain))
-                .transpose()
-                .map_err(|error| misfit(&named.node, error))?;
-        }
-        let diagnostics = Diagnostic::read_all(root, domain, &forecasts)?;
-        let may_mix_units = forecasts
-            .iter()
-            .any(|(_, abilities)| abilities.may_have_masses());
-        let singles = || scores.scores.iter().map(|named| named.single());
-        let mut contenders = Vec::new();
-        for (about, abilities) in forecasts {
-            let mut methods = Vec::new();
-            for named in &scores.scores {
-                let Recipe::Single { score, method } = &named.recipe else {
-                    methods.push(None);
-                    continue;
-                };
-                let method = abilities.method(
-                    *method,
-                    |law| score.check_law(law),
-                    |m| score.check_ensemble(domain, m),
-                );
-                let place = named.node.get("method").unwrap_or(named.node.at("rule"));
-                let fault = |why| {
-                    place.fault(format!(
-                        "the score `{}` cannot score the forecast `{}`: {why}",
-                        named.name, about.name
-                    ))
-                };
-                methods.push(Some(method.map_err(fault)?));
-            }
-            let diagnostic_methods = diagnostics
-                .iter()
-                .map(|d| d.method(&about.name, &abilities))
-                .collect::<Result<_>>()?;
-            let is_outside =
-                |score: Option<&Score>| score.is_some_and(|score| abilities.is_outside(score));
-            contenders.push(Contender {
-                is_outside: singles().map(is_outside).collect(),
-                traits: abilities.traits,
-                about,
-                members: abilities.members,
-                methods,
-                diagnostic_methods,
-            });
-        }
-        let names = contenders
-            .iter()
-            .map(|forecast| forecast.about.name.as_str());
-        let reference = root
-            .optional("reference", |node| node.position("forecast", names))?
-            .unwrap_or(0);
-        let expanded = contenders
-            .iter()
-            .flat_map(|forecast| &forecast.about.parameters)
-            .map(|(key, _)| key);
-        let curve_keys: std::collections::BTreeSet<_> =
-            swept.iter().chain(expanded).cloned().collect();
-        let figures = scores.figures(root, &Vec::from_iter(curve_keys))?;
-        let declared = |score: Option<&Score>| {
-            let mut properties = score.map(Score::properties).unwrap_or_default();
-            properties.joins_cells &= domain.present().nth(1).is_some();
-            properties
-        };
-        let properties: Vec<_> = singles().map(declared).collect();
-        // A simulation's units are its own, so its ratios are as the papers give them.
-        let has_ratio = |score: usize| {
-            let has_zero = || {
-                scores
-                    .singles_in(score)
-                    .iter()
-                    .all(|&term| !properties[term].lacks_natural_zero)
-            };
-            Ok(scores.scores[score]
-                .node
-                .optional("ratio", Node::flag)?
-                .unwrap_or_else(|| truth.is_some() || has_zero()))
-        };
-        Ok(Self {
-            has_ratio: (0..scores.len()).map(has_ratio).collect::<Result<_>>()?,
-            suits_truth: truth.map(|truth| {
-                singles()
-                    .map(|score| score.is_none_or(|score| score.is_proper_under(truth)))
-                    .collect()
-            }),
-            may_mix_units,
-            jumps: (properties.iter().cloned().map(Jumps::from))
-                .chain(diagnostics.iter().map(Diagnostic::jumps))
-                .collect(),
-            properties,
-            scores,
-            forecasts: contenders,
-            reference,
-            diagnostics,
-            figures,
-        })
-    }
-
     pub(crate) fn name(&self, forecast: usize) -> &str {
         &self.forecasts[forecast].about.name
     }
@@ -247,79 +160,6 @@ impl Comparison {
                 .sum::<usize>()
     }
 
-    /// Adds one forecast of one case to `block`, and returns the map of each score that has a value.
-    /// A case's row is its forecasts in order, each with its scores in order.
-    pub(crate) fn score(
-        &self,
-        forecast: usize,
-        trial: Trial,
-        block: &mut Block,
-    ) -> Vec<Option<ScoreMap>> {
-        let (mut scored, mut together) = (Vec::new(), Vec::new());
-        for method in [Method::Ensemble, Method::Exact] {
-            for (index, score) in self.scores_by(forecast, method) {
-                let settled = trial.settled(&self.jumps[index]);
-                let (issued, observed) = settled
-                    .as_ref()
-                    .map_or((trial.issued, trial.observed), |(x, y)| (x, y));
-                let map = match (
-                    method,
-                    trial.closed_forms.and_then(|forms| forms[index].as_ref()),
-                ) {
-                    (Method::Ensemble, _) if settled.is_none() => {
-                        together.push((index, score));
-                        continue;
-                    }
-                    (Method::Ensemble, _) => issued.ensemble().and_then(|x| score.map(x, observed)),
-                    (_, Some(form)) => {
-                        (form.as_ref().map_err(Clone::clone)).and_then(|form| form.map(observed))
-                    }
-                    (_, None) => issued
-                        .law()
-                        .and_then(|law| score.prepare(law)?.map(observed)),
-                };
-                if let (true, Ok(_), Ok(law)) = (
-                    self.may_mix_units && self.properties[index].reads_density,
-                    &map,
-                    &issued.law,
-                ) {
-                    self.tally_masses((index, score), forecast, law, observed, block);
-                }
-                scored.push((index, map));
-            }
-        }
-        let (indices, sampled): (Vec<_>, Vec<_>) = together.into_iter().unzip();
-        let sampled = match &trial.issued.ensemble {
-            Ok(ensemble) => Score::map_all(sampled, ensemble, trial.observed),
-            Err(error) => sampled.iter().map(|_| Err(error.clone())).collect(),
-        };
-        let (mut values, mut maps) = (
-            vec![f64::NAN; self.scores.len()],
-            vec![None; self.scores.len()],
-        );
-        for (index, map) in indices.into_iter().zip(sampled).chain(scored) {
-            match map.and_then(|map| Ok((map.mean()?, map))) {
-                Ok((value, map)) => (values[index], maps[index]) = (value, Some(map)),
-                Err(why) => block.count(
-                    || self.undefined(&self.scores.scores[index].name, forecast, &why),
-                    1,
-                ),
-            }
-        }
-        self.scores.add_up(&mut values);
-        block.rows.extend(values);
-        self.diagnose(forecast, trial, block);
-        maps
-    }
-
-    /// Adds a case in which nothing can be scored.
-    pub(crate) fn skip_case(&self, block: &mut Block) {
-        block.rows.resize(
-            block.rows.len() + self.forecasts.len() * self.scores.len(),
-            f64::NAN,
-        );
-    }
-
     /// Where one diagnostic of one forecast lies in a block's totals.
     fn totals_of(&self, forecast: usize, diagnostic: usize) -> Range<usize> {
         let length = |diagnostics: &[Diagnostic]| -> usize {
@@ -327,27 +167,6 @@ impl Comparison {
         };
         let start = forecast * length(&self.diagnostics) + length(&self.diagnostics[..diagnostic]);
         start..start + self.diagnostics[diagnostic].totals()
-    }
-
-    fn diagnose(&self, forecast: usize, trial: Trial, block: &mut Block) {
-        for (index, diagnostic) in self.diagnostics.iter().enumerate() {
-            let method = self.forecasts[forecast].diagnostic_methods[index];
-            let totals = &mut block.totals[self.totals_of(forecast, index)];
-            let settled = trial.settled(&self.jumps[self.scores.len() + index]);
-            let (issued, observed) = settled
-                .as_ref()
-                .map_or((trial.issued, trial.observed), |(x, y)| (x, y));
-            if let Err(why) = diagnostic.add(totals, method, issued, observed) {
-                block.count(|| self.undefined(&diagnostic.about.name, forecast, &why), 1);
-            }
-        }
-    }
-
-    fn undefined(&self, what: &str, forecast: usize, why: &dyn Display) -> String {
-        format!(
-            "In {{}} of the cases, `{what}` is undefined for `{}`: {why}. They are left out of its mean and of its comparisons.",
-            self.name(forecast)
-        )
     }
 
     /// The tables of the diagnostics.
@@ -459,16 +278,4 @@ impl Comparison {
             ..Presentation::default()
         })
     }
-}
-
-/// Points at the patch or the transformation that does not fit the locations.
-fn misfit(block: &Node, error: scores::Error) -> crate::Error {
-    let message = error.to_string();
-    block
-        .at(if message.starts_with("the patch") {
-            "patch"
-        } else {
-            "transform"
-        })
-        .fault(message)
 }

@@ -7,18 +7,12 @@ use scores::significance::{Comparison as Outcome, Effect, Resampler};
 use tables::{Cell, Table};
 
 use super::{Comparison, Paired, Series};
-use crate::stream::{Purpose, Seed};
+use crate::stream::Purpose;
 use crate::study::row;
 
 impl Comparison {
     /// The resampled power is for `size` cases, or else for as many as there are.
-    pub(crate) fn power(
-        &self,
-        series: &Series,
-        totals: &[f64],
-        seed: Seed,
-        size: Option<usize>,
-    ) -> Table {
+    pub(crate) fn power(&self, series: &Series, totals: &[f64], size: Option<usize>) -> Table {
         let mut table = Stem::Power.table(StudyKind::default());
         let width = table.columns().len();
         let row = |(score, forecast): (usize, usize)| {
@@ -33,7 +27,9 @@ impl Comparison {
             let cells = match paired.effect() {
                 _ if is_void => without(None, Verdict::NotComparable),
                 Some(effect) => {
-                    let rng = seed.stream(Purpose::Resampling, self.name(forecast), 0);
+                    let rng = self
+                        .seed
+                        .stream(Purpose::Resampling, self.name(forecast), 0);
                     let resampled = resampled(&paired, effect, size.unwrap_or(paired.len()), rng);
                     let per_case = (paired.dates() as f64 / paired.len() as f64).sqrt();
                     let interval = effect

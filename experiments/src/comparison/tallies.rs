@@ -4,9 +4,10 @@ use scores::{Field, Law, Score};
 
 use super::Comparison;
 use crate::score_set::Method;
+use crate::source::Forecast;
 use crate::study::Block;
 
-/// Per forecast: its cases, its members omitted, and how many of those were only incomplete.
+/// Per forecast: its cases, the members that it had, and those dropped as incomplete.
 const MEMBER_TALLIES: usize = 3;
 
 /// The size of an ensemble as it was scored.
@@ -28,33 +29,23 @@ impl Comparison {
         self.diagnostic_totals() + forecast * (MEMBER_TALLIES + 2 * self.scores.len())
     }
 
-    /// Records one case of a forecast whose file may lack members.
-    pub(crate) fn tally_members(
-        &self,
-        forecast: usize,
-        omitted: usize,
-        incomplete: usize,
-        block: &mut Block,
-    ) {
+    /// Records one case of a forecast whose members may vary in number.
+    pub(super) fn tally_members(&self, forecast: usize, given: &Forecast, block: &mut Block) {
+        let kept = given
+            .stored_members()
+            .or(self.forecasts[forecast].members)
+            .unwrap_or(0);
         let sums = block.totals[self.tallies_of(forecast)..].iter_mut();
-        sums.zip([1, omitted, incomplete])
+        sums.zip([1, kept, given.incomplete])
             .for_each(|(sum, count)| *sum += count as f64);
     }
 
     /// `None` if the score takes the forecast as a distribution.
     pub(super) fn size(&self, totals: &[f64], score: usize, forecast: usize) -> Option<Size> {
-        let contender = &self.forecasts[forecast];
-        let members = contender
-            .members
-            .filter(|_| contender.methods[score] == Some(Method::Ensemble))?;
-        let [cases, omitted, incomplete] =
-            [0, 1, 2].map(|at| totals[self.tallies_of(forecast) + at]);
-        let (kept, lost) = (
-            members as f64 - omitted / cases.max(1.0),
-            incomplete / cases.max(1.0),
-        );
-        Some(Size {
-            kept,
+        let [cases, kept, lost] = [0, 1, 2].map(|at| totals[self.tallies_of(forecast) + at]);
+        let is_sampled = self.forecasts[forecast].methods[score] == Some(Method::Ensemble);
+        (is_sampled && cases > 0.0).then(|| Size {
+            kept: kept / cases,
             lost_share: lost / (kept + lost),
         })
     }

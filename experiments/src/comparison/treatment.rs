@@ -6,13 +6,13 @@ use rand_chacha::ChaCha8Rng;
 use scores::distributions::mixture::{NormalMixture, silverman_width};
 use scores::{Domain, Ensemble, Error, Law};
 
-use super::{Issued, Members, Named};
-use crate::Result;
+use super::Issued;
 use crate::config::Node;
+use crate::fault::Result;
 
 pub(crate) const TREATMENT_KEYS: &[&str] = &["dress", "reorder"];
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Treatment {
     dress: Option<Dress>,
     pub(crate) reorder: Option<Reorder>,
@@ -36,7 +36,7 @@ pub(crate) enum Reorder {
 }
 
 impl Treatment {
-    pub(crate) fn read(block: &Node, forecasts: &[Named]) -> Result<Self> {
+    pub(super) fn read(block: &Node, forecasts: &[String]) -> Result<Self> {
         let dress = |node: &Node| match node.is_table() {
             true => match node.table(&[&["width"]])?.require("width")? {
                 width if width.text().is_ok() => width.choice(&[("silverman", Dress::Silverman)]),
@@ -54,9 +54,7 @@ impl Treatment {
             match node.kind()?.choice(&kinds)? {
                 Some(reorder) => node.parameters(&[]).map(|_| reorder),
                 None => {
-                    let names = forecasts
-                        .iter()
-                        .map(|forecast| forecast.about.name.as_str());
+                    let names = forecasts.iter().map(String::as_str);
                     node.parameters(&["template"])?
                         .require("template")?
                         .position("forecast", names)
@@ -74,16 +72,8 @@ impl Treatment {
         self.dress.is_some()
     }
 
-    /// What becomes of members that were `given`.
-    pub(crate) fn members(self, given: Members) -> Members {
-        match (given, self.reorder) {
-            (Members::Draws, Some(_)) => Members::Reordered,
-            _ => given,
-        }
-    }
-
     /// A law of the kind that dressing gives, or else `undressed`.
-    pub(crate) fn stand_in(self, domain: &Domain, undressed: Option<Law>) -> Option<Law> {
+    pub(super) fn stand_in(self, domain: &Domain, undressed: Option<Law>) -> Option<Law> {
         match self.dress {
             Some(_) => Some(Law::stationary(
                 domain,
@@ -95,7 +85,7 @@ impl Treatment {
 
     /// The forecast as it is scored. Dressing replaces `law` by the mixtures; given a stream, it
     /// also adds a draw from the kernel to each member, for the scores without a closed form.
-    pub(crate) fn issue(
+    pub(super) fn issue(
         self,
         ensemble: scores::Result<Ensemble>,
         law: scores::Result<Law>,
@@ -129,7 +119,7 @@ impl Treatment {
     }
 
     /// Gives the members the rank order of `template`, or a random one without it.
-    pub(crate) fn rearrange(
+    pub(super) fn rearrange(
         values: &mut [f64],
         template: Option<&[f64]>,
         members: usize,

@@ -3,7 +3,7 @@
 use scores::registry::unknown;
 
 use super::node::{Item, Node};
-use crate::Result;
+use crate::fault::Result;
 
 /// The tree is walked by recursion. No real key has more than a dozen parts.
 const MAX_PARTS: usize = 64;

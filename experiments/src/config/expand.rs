@@ -3,29 +3,34 @@
 use scores::registry::{self, unknown};
 
 use super::node::{Item, Node};
-use crate::Result;
 use crate::family::LIST_FAMILIES;
+use crate::fault::Result;
 
 const MAX_ENTRIES: usize = 10_000;
 /// Of the forecasts, the scores or the diagnostics, over all their blocks.
 const MAX_OF_A_KIND: f64 = 20_000.0;
-/// Of settings × forecasts × scores and diagnostics.
-const MAX_RESULTS: f64 = 1e6;
 
-/// Keys whose values are never expanded.
-const VERBATIM: &[&str] = &[
-    "name",
-    "label",
-    "axes",
-    "columns",
-    "missing_values",
-    "member_weights",
-    "quantile_levels",
-];
+/// What a key of a block takes, which decides what a list under it means.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Takes {
+    /// One value, so that a list gives an entry for each.
+    Value,
+    /// Values to be applied in turn, each of which may have lists of its own.
+    Steps,
+    /// Lists, which are taken as written.
+    Lists,
+    /// Text with placeholders, which tells the entries apart.
+    Template,
+}
+
+/// The keys of a kind of block.
+pub(crate) type BlockKeys<'a> = [(Takes, &'a [&'a str])];
 
 /// One combination of a block's lists.
 pub(crate) struct Expanded {
     pub(crate) node: Node,
+    /// Which of the blocks it comes from.
+    pub(crate) block: usize,
     /// The values chosen, each under its own key.
     pub(crate) choices: Vec<Node>,
 }
@@ -53,113 +58,106 @@ pub(crate) fn combinations<'a>(owner: &Node, axes: &[&'a [Node]]) -> Result<Vec<
 /// The lists of a block, each with the way to it.
 type Axes<'a> = Vec<(Vec<usize>, &'a [Node])>;
 
-fn axes_of(block: &Node) -> Result<Axes<'_>> {
+/// The entries of all `[[kind]]` blocks, which may have a `name`, a `label` and the `keys`.
+pub(crate) fn expand(root: &Node, kind: &str, keys: &BlockKeys) -> Result<Vec<Expanded>> {
+    let keys = [&[(Takes::Template, &["name", "label"][..])], keys].concat();
+    let (mut entries, blocks) = (Vec::new(), root.blocks(kind)?);
+    let axes = blocks
+        .iter()
+        .map(|block| axes_of(block, &keys))
+        .collect::<Result<Vec<_>>>()?;
+    // A block that is too large by itself has a message of its own.
+    let size = |axes: &Axes| axes.iter().map(|axis| axis.1.len() as f64).product::<f64>();
+    let count: f64 = axes
+        .iter()
+        .map(size)
+        .filter(|&size| size <= MAX_ENTRIES as f64)
+        .sum();
+    if count > MAX_OF_A_KIND {
+        return Err(root.at(kind).fault(format!("the [[{kind}]] blocks expand to {count} entries, but at most {MAX_OF_A_KIND} are allowed")));
+    }
+    for (index, (block, axes)) in blocks.iter().zip(axes).enumerate() {
+        // Each entry is made from the one before, so that the long lists are copied only once.
+        let mut node = block.clone();
+        for choices in combinations(block, &Vec::from_iter(axes.iter().map(|axis| axis.1)))? {
+            for ((path, _), &choice) in axes.iter().zip(&choices) {
+                *path
+                    .iter()
+                    .fold(&mut node, |node, &index| &mut node.children_mut()[index]) =
+                    choice.clone();
+            }
+            entries.push(Expanded {
+                node: node.clone(),
+                block: index,
+                choices: choices.into_iter().cloned().collect(),
+            });
+        }
+    }
+    Ok(entries)
+}
+
+/// The same, where there must be one.
+pub(crate) fn expand_required(root: &Node, kind: &str, keys: &BlockKeys) -> Result<Vec<Expanded>> {
+    match expand(root, kind, keys)? {
+        entries if entries.is_empty() => {
+            Err(root.fault(format!("the config needs at least one [[{kind}]] block")))
+        }
+        entries => Ok(entries),
+    }
+}
+
+fn axes_of<'a>(block: &'a Node, keys: &BlockKeys) -> Result<Axes<'a>> {
+    block.table(&Vec::from_iter(keys.iter().map(|keys| keys.1)))?;
     let mut axes = Vec::new();
-    for (index, entry) in block.entries()?.iter().enumerate() {
-        find_axes(block, entry, &mut vec![index], &mut axes)?;
+    for (index, entry) in block.children().iter().enumerate() {
+        match keys
+            .iter()
+            .find(|keys| keys.1.contains(&&*entry.key))
+            .map(|keys| keys.0)
+        {
+            Some(Takes::Steps) => find_within(entry, &[index], &mut axes)?,
+            Some(Takes::Value) => find_axes(entry, false, &[index], &mut axes)?,
+            _ => {}
+        }
     }
     Ok(axes)
 }
 
-pub(crate) fn expand(block: &Node) -> Result<Vec<Expanded>> {
-    let axes = axes_of(block)?;
-    // Each entry is made from the one before, so that the long lists are copied only once.
-    let mut node = block.clone();
-    let entry = |choices: Vec<&Node>| {
-        for ((path, _), &choice) in axes.iter().zip(&choices) {
-            *path
-                .iter()
-                .fold(&mut node, |node, &index| &mut node.children_mut()[index]) = choice.clone();
-        }
-        Expanded {
-            node: node.clone(),
-            choices: choices.into_iter().cloned().collect(),
-        }
-    };
-    let values: Vec<_> = axes.iter().map(|axis| axis.1).collect();
-    Ok(combinations(block, &values)?
-        .into_iter()
-        .map(entry)
-        .collect())
-}
-
-/// Refuses, before anything is expanded, a config that would be too large in so many `settings`.
-/// A block with a fault of its own counts as one entry, and is refused when it is read.
-pub(super) fn check_size(root: &Node, settings: usize) -> Result<()> {
-    let size = |block: &Node| {
-        let lengths = axes_of(block)
-            .unwrap_or_default()
-            .into_iter()
-            .map(|axis| axis.1.len() as f64);
-        Some(lengths.product::<f64>())
-            .filter(|&size| size <= MAX_ENTRIES as f64)
-            .unwrap_or(1.0)
-    };
-    let count = |key: &str| {
-        let count: f64 = root.blocks(key).unwrap_or_default().iter().map(size).sum();
-        if count > MAX_OF_A_KIND {
-            return Err(root.at(key).fault(format!(
-                "the [[{key}]] blocks expand to {count} entries, but at most {MAX_OF_A_KIND} are allowed"
-            )));
-        }
-        Ok(count)
-    };
-    let forecasts = count("forecast")?.max(1.0);
-    let scores = count("score")? + count("calibration")?;
-    let results = settings as f64 * forecasts * scores;
-    if results > MAX_RESULTS {
-        return Err(root.get("sweep").unwrap_or(root.at("score")).fault(format!(
-            "{settings} settings × {forecasts} forecasts × {scores} scores and diagnostics make \
-             {results} results, but at most {MAX_RESULTS} are allowed; shorten a list, or split the study"
-        )));
-    }
-    Ok(())
-}
-
+/// Under a key that `takes_list`, only a list of lists expands.
 fn find_axes<'a>(
-    parent: &Node,
     node: &'a Node,
-    path: &mut Vec<usize>,
+    takes_list: bool,
+    path: &[usize],
     axes: &mut Axes<'a>,
 ) -> Result<()> {
-    if VERBATIM.contains(&node.key.as_str()) {
-        return Ok(());
+    if !node.is_list() {
+        return find_within(node, path, axes);
     }
-    // The list under `transform` is a sequence of steps.
-    if node.is_list() && node.key != "transform" {
-        let items = node.list()?;
-        if items[0].is_list() || !takes_list(parent, &node.key) {
-            axes.push((path.clone(), items));
-        }
-        return Ok(());
-    }
-    for (index, child) in node.children().iter().enumerate() {
-        path.push(index);
-        find_axes(node, child, path, axes)?;
-        path.pop();
-    }
+    let items = node.list()?;
+    axes.extend((items[0].is_list() || !takes_list).then(|| (path.to_vec(), items)));
     Ok(())
 }
 
-/// Whether the value of `key` is itself a list, so that only a list of lists expands.
-fn takes_list(parent: &Node, key: &str) -> bool {
-    let rules = registry::rules()
-        .iter()
-        .flat_map(|entry| entry.parameters());
-    let mut parameters = rules.chain(
-        registry::transformations()
-            .iter()
-            .flat_map(|entry| entry.parameters()),
-    );
-    match parent.get("kind").map(Node::spelling).as_deref() {
-        Some(kind)
-            if let Some(family) = LIST_FAMILIES.iter().find(|family| family.name == kind) =>
-        {
-            family.keys.contains(&key)
-        }
-        Some("matrix") => key == "values",
-        _ => parameters.any(|parameter| parameter.is_list && parameter.name == key),
+/// In a table, what a key takes is for its `kind` to say.
+fn find_within<'a>(node: &'a Node, path: &[usize], axes: &mut Axes<'a>) -> Result<()> {
+    let kinds = node
+        .optional("kind", |kind| kind.each(|one| Ok(one.spelling())))?
+        .unwrap_or_default();
+    for (index, child) in node.children().iter().enumerate() {
+        let takes_list = |kind: &String| {
+            registry::takes_list(kind, &child.key)
+                || LIST_FAMILIES
+                    .iter()
+                    .any(|family| family.name == kind && family.keys.contains(&&*child.key))
+        };
+        find_axes(
+            child,
+            kinds.iter().any(takes_list),
+            &[path, &[index]].concat(),
+            axes,
+        )?;
     }
+    Ok(())
 }
 
 impl Expanded {
@@ -229,17 +227,16 @@ fn leaves<'a>(node: &'a Node, path: &str, found: &mut Vec<(String, &'a Node)>) {
     }
 }
 
-/// Checks that no earlier `what` has this name.
+/// Checks that no two of a `what`, each a name and a block, share a name. It comes after the blocks
+/// are read, since a list under a mistyped key also gives several of one name.
 pub(crate) fn check_unique<'a>(
     what: &str,
-    name: &str,
-    block: &Node,
-    mut earlier: impl Iterator<Item = &'a str>,
+    mut named: impl Iterator<Item = (&'a str, &'a Node)>,
 ) -> Result<()> {
-    if earlier.any(|other| other == name) {
-        return Err(block.at("name").fault(format!(
+    let mut seen = std::collections::BTreeSet::new();
+    named.find(|(name, _)| !seen.insert(*name)).map_or(Ok(()), |(name, block)| {
+        Err(block.at("name").fault(format!(
             "there are two {what}s named `{name}`; give each its own `name`, with `{{key}}` for a key that lists values"
-        )));
-    }
-    Ok(())
+        )))
+    })
 }

@@ -1,5 +1,6 @@
 //! Configs: reading, overriding, and expanding into the settings of a sweep.
 
+mod de;
 mod edit;
 mod expand;
 mod node;
@@ -8,16 +9,18 @@ mod read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub(crate) use expand::{Expanded, check_unique, expand};
-use node::Origin;
-pub(crate) use node::{Item, Node};
+pub(crate) use expand::{BlockKeys, Expanded, Takes, check_unique, expand, expand_required};
+pub(crate) use node::{Item, Node, Origin};
 
+use crate::Error;
+use crate::fault::Result;
 use crate::stream::Seed;
-use crate::{Error, Result};
 
 /// The top-level keys of every kind of study.
 pub(crate) const COMMON_KEYS: &[&str] = &["kind", "title", "seed", "score", "figure", "sweep"];
 
+/// Of settings × forecasts × scores and diagnostics.
+const MAX_RESULTS: f64 = 1e6;
 const DEFAULT_SEED: u64 = 1;
 const MAX_BYTES: u64 = 64 << 20;
 
@@ -33,11 +36,27 @@ pub(crate) struct Setting {
     pub(crate) root: Node,
     /// Each swept key with its value.
     pub(crate) values: Vec<(String, Node)>,
+    /// How many combinations there are.
+    count: usize,
+}
+
+impl Setting {
+    /// Refuses a study with too many rows, before any is made.
+    pub(crate) fn check_size(&self, forecasts: usize, scores: usize) -> Result<()> {
+        let (root, settings) = (&self.root, self.count);
+        match settings as f64 * forecasts as f64 * scores as f64 {
+            results if results <= MAX_RESULTS => Ok(()),
+            results => Err(root.get("sweep").unwrap_or(root.at("score")).fault(format!(
+                "{settings} settings × {forecasts} forecasts × {scores} scores and diagnostics make \
+                 {results} results, but at most {MAX_RESULTS} are allowed; shorten a list, or split the study"
+            ))),
+        }
+    }
 }
 
 impl Config {
     /// Reads a file in UTF-8 or UTF-16.
-    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
         if path
             .metadata()
@@ -53,7 +72,7 @@ impl Config {
     }
 
     /// Reads `text` as if it were the file at `path`, which names the study and anchors its paths.
-    pub fn parse(path: impl AsRef<Path>, text: &str) -> Result<Self> {
+    pub fn parse(path: impl AsRef<Path>, text: &str) -> Result<Self, Error> {
         let path = path.as_ref().to_owned();
         // Old Macintosh files end their lines with a bare carriage return.
         let text = text.replace("\r\n", "\n").replace('\r', "\n");
@@ -69,7 +88,7 @@ impl Config {
 
     /// Applies `key=value`, such as `design.observations=50` or `forecast.biased.mean=0.5`.
     /// Setting a key that is swept takes it out of the sweep.
-    pub fn set(&mut self, assignment: &str) -> Result<()> {
+    pub fn set(&mut self, assignment: &str) -> Result<(), Error> {
         let Some((key, value)) = assignment
             .split_once('=')
             .filter(|(key, _)| !key.trim().is_empty())
@@ -100,10 +119,9 @@ impl Config {
     pub(crate) fn stem(&self) -> Result<String> {
         let stem = self.path.file_stem().unwrap_or_default().to_string_lossy();
         if stem.chars().all(|c| c == '.') {
-            return Err(Error::Input(format!(
-                "{}: this file name cannot name a result folder",
-                self.path.display()
-            )));
+            return Err(self
+                .root
+                .fault("this file name cannot name a result folder"));
         }
         Ok(stem.into_owned())
     }
@@ -153,8 +171,11 @@ impl Config {
             values
                 .iter()
                 .try_for_each(|(key, value)| root.set(key, value))?;
-            expand::check_size(&root, count)?;
-            Ok(Setting { root, values })
+            Ok(Setting {
+                root,
+                values,
+                count,
+            })
         };
         Ok(combinations.into_iter().map(setting))
     }

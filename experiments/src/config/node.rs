@@ -9,13 +9,13 @@ use scores::registry::Value;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use crate::{Error, Result};
+use crate::fault::{Fault, Result};
 
 /// A file or a command-line argument.
 #[derive(Debug)]
-pub(super) struct Origin {
-    pub(super) name: String,
-    pub(super) text: String,
+pub(crate) struct Origin {
+    pub(crate) name: String,
+    pub(crate) text: String,
 }
 
 #[derive(Clone, Debug)]
@@ -39,7 +39,8 @@ pub(crate) enum Item {
 }
 
 impl Origin {
-    pub(super) fn fault(&self, span: Range<usize>, message: impl Display) -> Error {
+    /// The message, with the line that it is about.
+    pub(crate) fn quote(&self, span: &Range<usize>, message: &str) -> String {
         let start = self.text.floor_char_boundary(span.start);
         // The first line of a long value is enough to find it.
         let line_end = self.text[start..]
@@ -53,18 +54,20 @@ impl Origin {
         let snippet = Snippet::source(&self.text)
             .path(&self.name)
             .annotation(AnnotationKind::Primary.span(span));
-        let text = Renderer::plain().render(&[Level::ERROR
-            .primary_title(message.to_string())
-            .element(snippet)]);
-        Error::input(text.strip_prefix("error: ").unwrap_or(&text))
+        Renderer::plain().render(&[Level::ERROR
+            .no_name()
+            .primary_title(message)
+            .element(snippet)])
     }
 }
 
 impl Node {
     pub(super) fn parse_document(origin: &Arc<Origin>) -> Result<Self> {
         let table = DeTable::parse(&origin.text).map_err(|error| {
-            origin.fault(
+            Fault::written(
+                origin,
                 error.span().unwrap_or(0..0),
+                None,
                 format!("invalid TOML: {}", error.message()),
             )
         })?;
@@ -82,11 +85,14 @@ impl Node {
         let text = &origin.text[offset..];
         match DeValue::parse(text) {
             Ok(value) => Self::convert(origin, "", 0..offset - 1, &value, offset),
-            Err(error) if text.is_empty() || text.starts_with(['[', '{', '"', '\'']) => Err(origin
-                .fault(
+            Err(error) if text.is_empty() || text.starts_with(['[', '{', '"', '\'']) => {
+                Err(Fault::written(
+                    origin,
                     offset..origin.text.len(),
+                    None,
                     format!("invalid value: {}", error.message()),
-                )),
+                ))
+            }
             Err(_) => Ok(Self {
                 key: String::new(),
                 item: Item::Text(text.to_owned()),
@@ -106,7 +112,14 @@ impl Node {
     ) -> Result<Self> {
         let shifted = |span: Range<usize>| span.start + offset..span.end + offset;
         let span = shifted(value.span());
-        let unreadable = |_| origin.fault(span.clone(), format!("`{key}` is too large a number"));
+        let unreadable = |_| {
+            Fault::written(
+                origin,
+                span.clone(),
+                Some(key),
+                format!("`{key}` is too large a number"),
+            )
+        };
         let item = match value.get_ref() {
             DeValue::String(text) => Item::Text(text.to_string()),
             DeValue::Datetime(date) => Item::Text(date.to_string()),
@@ -142,13 +155,18 @@ impl Node {
     }
 
     /// An error that points at this value.
-    pub(crate) fn fault(&self, message: impl Display) -> Error {
-        self.origin.fault(self.span.clone(), message)
+    pub(crate) fn fault(&self, message: impl Display) -> Fault {
+        Fault::written(&self.origin, self.span.clone(), Some(&self.key), message)
     }
 
     /// An error that points at this key.
-    pub(crate) fn key_fault(&self, message: impl Display) -> Error {
-        self.origin.fault(self.key_span.clone(), message)
+    pub(crate) fn key_fault(&self, message: impl Display) -> Fault {
+        Fault::written(
+            &self.origin,
+            self.key_span.clone(),
+            Some(&self.key),
+            message,
+        )
     }
 
     /// Another value, written at the same place.

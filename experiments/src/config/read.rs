@@ -5,14 +5,14 @@ use std::fmt::Display;
 use scores::registry::{SpecError, unknown};
 
 use super::node::{Item, Node};
-use crate::{Error, Result};
+use crate::fault::{Fault, Result};
 
 /// Far beyond any study that fits in memory, and small enough that products of two cannot overflow.
 const MAX_COUNT: usize = 2_000_000_000;
 
 impl Node {
     /// The error "`key` is value, but must be `allowed`".
-    pub(crate) fn must_be(&self, allowed: &str) -> Error {
+    pub(crate) fn must_be(&self, allowed: &str) -> Fault {
         let value = self.to_string();
         let shown = if value.len() <= 60 {
             &value
@@ -56,13 +56,16 @@ impl Node {
     }
 
     pub(crate) fn require(&self, key: &str) -> Result<&Self> {
+        self.get(key).ok_or_else(|| self.lacks(key))
+    }
+
+    pub(super) fn lacks(&self, key: &str) -> Fault {
         let owner = if self.key.contains(' ') {
             self.key.clone()
         } else {
             format!("`{}`", self.key)
         };
-        self.get(key)
-            .ok_or_else(|| self.fault(format!("{owner} needs `{key}`")))
+        self.fault(format!("{owner} needs `{key}`"))
     }
 
     /// Reads `key` if it is there.
@@ -79,11 +82,9 @@ impl Node {
         self.get(key).unwrap_or(self)
     }
 
-    /// An error about a parameter, at the key that its message names first.
-    pub(crate) fn blame(&self, error: impl Display) -> Error {
-        let message = error.to_string();
-        self.at(message.split('`').nth(1).unwrap_or_default())
-            .fault(&message)
+    /// An error about a `parameter`, at the key of that name.
+    pub(crate) fn blame(&self, parameter: Option<&str>, error: &impl Display) -> Fault {
+        self.at(parameter.unwrap_or_default()).fault(error)
     }
 
     /// Builds a rule or transformation from this description.
@@ -182,14 +183,6 @@ impl Node {
                 Err(node.must_be(&format!("written as [[{key}]] blocks")))
             }
             node => node.map_or(Ok(&[]), Self::list),
-        }
-    }
-
-    /// The `[[key]]` blocks, of which there must be one.
-    pub(crate) fn required_blocks(&self, key: &str) -> Result<&[Self]> {
-        match self.blocks(key)? {
-            [] => Err(self.fault(format!("the config needs at least one [[{key}]] block"))),
-            blocks => Ok(blocks),
         }
     }
 

@@ -4,12 +4,12 @@ use std::path::Path;
 
 use arrays::Reading;
 
-use super::DataStudy;
+use super::Files;
 
 /// How many dropped cases a note names.
 const EXAMPLES: usize = 3;
 
-impl DataStudy {
+impl Files {
     /// A file's path from the config, which does not depend on where the study is run from.
     pub(super) fn short(&self, path: &Path) -> String {
         path.strip_prefix(&self.folder)
@@ -26,7 +26,7 @@ impl DataStudy {
                 (None, Some(members @ 2..)) => format!("an ensemble of {members}"),
                 (None, _) => "one value".to_owned(),
             };
-            format!("{form}, for `{}`", self.comparison.name(index))
+            format!("{form}, for `{}`", forecast.name)
         });
         let roles = std::iter::once("the observations".to_owned()).chain(forecasts);
         let maps = [
@@ -73,10 +73,6 @@ impl DataStudy {
                 examples.collect::<Vec<_>>().join(", ")
             ));
         }
-        if self.forecasts.len() > 1 {
-            notes.extend(self.dependence.note(&self.dataset));
-        }
-        notes.extend(self.comparison.approximations());
         for path in self.dataset.paths() {
             let (long, short) = (path.display().to_string(), self.short(path));
             notes

@@ -1,22 +1,24 @@
-//! A `[[forecast]]` block of a data study, set against what its file turned out to hold.
+//! A `[[forecast]]` block of a data study, and what its file turned out to hold.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use arrays::Dataset;
+use arrays::{Dataset, Source};
+use scores::Domain;
 
 use super::parametric::Parametric;
 use super::ties::Rounding;
-use crate::Result;
-use crate::comparison::{Members, Named, Reorder, TREATMENT_KEYS, Traits, Treatment};
+use crate::comparison::{Abilities, Members, Named};
 use crate::config::Node;
+use crate::fault::Result;
 
+#[derive(Default)]
 pub(super) struct Forecast {
+    pub(super) name: String,
     pub(super) path: PathBuf,
     pub(super) parametric: Option<Parametric>,
     pub(super) member_weights: Option<Vec<f64>>,
-    pub(super) treatment: Treatment,
-    /// Of the file's ensemble, or of the one made from its distributions.
-    pub(super) members: Option<usize>,
+    members_are: Option<Members>,
+    // The rest is known once the file is open.
     pub(super) rounding: Option<Rounding>,
     /// Whether it is one value, and the config does not say that this is meant.
     pub(super) may_be_probability: bool,
@@ -25,105 +27,66 @@ pub(super) struct Forecast {
 }
 
 impl Forecast {
-    pub(super) fn read(
-        index: usize,
-        named: &[Named],
-        path: PathBuf,
-        parametric: Option<Parametric>,
-        dataset: &Dataset,
-    ) -> Result<Self> {
-        let node = &named[index].node;
-        let treatment = Treatment::read(node, named)?;
-        let (observed, own) = (&dataset.readings()[0], &dataset.readings()[1 + index]);
-        let parametric = parametric.map(|form| form.found_as(own));
-        let template = match treatment.reorder {
-            Some(Reorder::Like(other)) => Some(dataset.members(other).ok_or_else(|| {
-                node.at("reorder")
-                    .fault("the template must be an ensemble from a file")
-            })?),
-            _ => None,
-        };
-        let asked = node.optional("members", Node::count)?;
-        let members = match &parametric {
-            Some(form) if form.has_distributions() => asked.or(template),
-            _ if asked.is_some() && asked != dataset.members(index) => {
-                return Err(node.at("members").key_fault(
-                    "`members` needs a `family`, or must be the file's own number; name a file's member columns in `columns`",
-                ));
-            }
-            _ => dataset.members(index),
-        };
-        let reorder = node.at("reorder");
-        match (members, template) {
-            (None, _) => {
-                if let Some(idle) = [TREATMENT_KEYS, &["member_weights", "members_are"]]
-                    .concat()
-                    .iter()
-                    .find_map(|key| node.get(key))
-                {
-                    return Err(idle.key_fault(format!(
-                        "`{}` needs members; a `family` gets them from `members`",
-                        idle.key
-                    )));
-                }
-            }
-            (Some(own), Some(other)) if own != other => {
-                return Err(reorder.fault(format!(
-                    "the forecast has {own} members, but its template has {other}"
-                )));
-            }
-            _ => {}
-        }
-        let member_weights = node.optional("member_weights", |list| {
-            match list.each(Node::non_negative)? {
-                weights
-                    if Some(weights.len()) == members
-                        && weights.iter().sum::<f64>().is_normal() =>
-                {
-                    Ok(weights)
-                }
-                _ => Err(list.must_be(&format!(
-                    "a list of {} weights, one per member, not all 0",
-                    members.unwrap_or(0)
-                ))),
-            }
-        })?;
-        Ok(Self {
-            rounding: Rounding::new(observed.precisions[0], &own.precisions, parametric.as_ref()),
-            may_be_probability: dataset.members(index) == Some(1)
-                && asked.is_none()
-                && !treatment.dresses(),
-            is_discrete: parametric.as_ref().is_some_and(Parametric::is_discrete)
-                && !treatment.dresses(),
-            categories: parametric.as_ref().and_then(Parametric::categories),
-            path,
-            parametric,
-            member_weights,
-            treatment,
-            members,
-        })
-    }
-
-    /// What follows from its file, its treatment and its `members_are`.
-    pub(super) fn traits(&self, block: &Node) -> Result<Traits> {
-        let kinds = [
-            ("draws", Members::Draws),
-            ("quantiles", Members::Quantiles),
-            ("reordered", Members::Reordered),
-        ];
-        let mut traits = self
-            .parametric
-            .as_ref()
-            .map(Parametric::traits)
-            .unwrap_or_default();
-        let declared = block.optional("members_are", |node| match self.parametric {
+    pub(super) fn read(Named { about, node, .. }: &Named, folder: &Path) -> Result<(Source, Self)> {
+        let (source, parametric) = Parametric::read(node, folder)?;
+        let members_are = |node: &Node| match parametric {
             Some(_) => Err(node.key_fault(
                 "`members_are` describes a file's members; those of a `family` are its quantiles",
             )),
-            None => node.choice(&kinds),
-        })?;
-        traits.members = self.treatment.members(declared.unwrap_or(traits.members));
-        traits.has_varying_edges &= !self.treatment.dresses();
-        Ok(traits)
+            None => node.read(),
+        };
+        let forecast = Self {
+            name: about.name.clone(),
+            path: source.path.clone(),
+            member_weights: node
+                .optional("member_weights", |list| list.each(Node::non_negative))?,
+            members_are: node.optional("members_are", members_are)?,
+            parametric,
+            ..Self::default()
+        };
+        Ok((source, forecast))
+    }
+
+    /// Takes in what the `index`-th forecast's file holds.
+    pub(super) fn resolve(
+        &mut self,
+        named: &Named,
+        index: usize,
+        dataset: &Dataset,
+        domain: &Domain,
+    ) -> Result<Abilities> {
+        let (observed, own) = (&dataset.readings()[0], &dataset.readings()[1 + index]);
+        self.parametric = self.parametric.take().map(|form| form.found_as(own));
+        let (form, stored, is_dressed) = (
+            self.parametric.as_ref(),
+            dataset.members(index),
+            named.treatment.dresses(),
+        );
+        let members = named.count_members(
+            stored,
+            form.is_some_and(Parametric::has_distributions),
+            |other| dataset.members(other),
+        )?;
+        let fits = |weights: &Vec<f64>| {
+            Some(weights.len()) == members && weights.iter().sum::<f64>().is_normal()
+        };
+        if !self.member_weights.as_ref().is_none_or(fits) {
+            let allowed = format!(
+                "a list of {} weights, one per member, not all 0",
+                members.unwrap_or(0)
+            );
+            return Err(named.node.at("member_weights").must_be(&allowed));
+        }
+        self.rounding = Rounding::new(observed.precisions[0], &own.precisions, form);
+        self.may_be_probability = stored == Some(1) && named.members.is_none() && !is_dressed;
+        self.is_discrete = form.is_some_and(Parametric::is_discrete) && !is_dressed;
+        self.categories = form.and_then(Parametric::categories);
+        let mut traits = form.map(Parametric::traits).unwrap_or_default();
+        traits.members = self.members_are.unwrap_or(traits.members);
+        Ok(Abilities {
+            law: form.map(|form| form.stand_in(domain)).transpose()?,
+            members,
+            traits,
+        })
     }
 }

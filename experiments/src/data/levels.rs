@@ -1,7 +1,7 @@
 //! Whether the stated levels of quantiles agree with the levels that their names spell.
 
-use crate::Result;
 use crate::config::Node;
+use crate::fault::Result;
 
 /// The levels that a name could stand for, and how closely its digits give them.
 struct Spelled {

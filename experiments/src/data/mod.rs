@@ -2,38 +2,30 @@
 
 mod account;
 mod cases;
-mod dependence;
 mod forecast;
-mod history;
 mod levels;
 mod maps;
 mod parametric;
 mod screening;
 mod source;
-mod tabulate;
 mod ties;
 
 use std::path::{Path, PathBuf};
 
 use arrays::{Dataset, Layout, Missing, Options, Weights};
-use dependence::Dependence;
 use forecast::Forecast;
-use history::History;
 use maps::Maps;
-use parametric::{PARAMETRIC_KEYS, Parametric};
-use report::{Presentation, StudyKind, record};
+use report::{Presentation, record};
 use scores::Domain;
-use source::SOURCE_KEYS;
+use source::{SOURCE_KEYS, SOURCE_LISTS};
 
-use crate::comparison::{
-    Abilities, COMPARISON_KEYS, Comparison, Jumps, Named, Reorder, TREATMENT_KEYS,
-};
-use crate::config::{self, COMMON_KEYS, Node};
+use crate::comparison::{COMPARISON_KEYS, Contender, Jumps, Named, Request};
+use crate::config::{COMMON_KEYS, Node, Setting, Takes};
+use crate::family::BOUND_KEYS;
+use crate::fault::Result;
 use crate::resources::Needs;
-use crate::score_set::Method;
-use crate::stream::Seed;
 use crate::study::{Engine, Study};
-use crate::{Error, Result};
+use crate::verification::{DEPENDENCE_KEYS, Dependence, Verification};
 
 const DATA_KEYS: &[&str] = &[
     "observations",
@@ -41,123 +33,94 @@ const DATA_KEYS: &[&str] = &[
     "group_by",
     "weights",
     "mask",
-    "horizon",
-    "variance",
     "wrap",
     "map_side",
 ];
 
 pub(crate) struct DataStudy {
-    seed: Seed,
+    files: Files,
+    verification: Verification,
+    wraps: bool,
+    options: Options,
+    maps: Maps,
+    observations: String,
+}
+
+/// The matched files, with what their values mean.
+struct Files {
     folder: PathBuf,
     dataset: Dataset,
     /// With the location weights and the mask.
     domain: Domain,
     forecasts: Vec<Forecast>,
-    comparison: Comparison,
-    dependence: Dependence,
-    /// Empty, unless a forecast is put in the order of other observations.
-    history: History,
-    wraps: bool,
-    options: Options,
-    maps: Maps,
-    observations: String,
+    /// Of the scores and diagnostics.
+    jumps: Vec<Jumps>,
     /// Whether a case scores the same without the stations that it lacks.
     can_skip_sites: bool,
 }
 
 impl DataStudy {
-    pub(crate) fn read(root: &Node, folder: &Path, swept: &[String]) -> Result<Self> {
-        root.table(&[COMMON_KEYS, DATA_KEYS, COMPARISON_KEYS])?;
-        let (seed, options) = (config::seed(root)?, options(root, folder)?);
-        let dependence = Dependence::read(root)?;
-        let observations = root.require("observations")?;
-        let named = Named::read_all(
-            root,
-            &[
-                SOURCE_KEYS,
-                PARAMETRIC_KEYS,
-                &["members", "member_weights", "members_are"],
-                TREATMENT_KEYS,
-            ],
-        )?;
-        let sources = named
-            .iter()
-            .map(|forecast| Parametric::read(&forecast.node, folder))
-            .collect::<Result<Vec<_>>>()?;
-        let (sources, parametric): (Vec<_>, Vec<_>) = sources.into_iter().unzip();
-        // A misspelt rule should not wait for large files to be read.
-        crate::score_set::ScoreSet::read(root)?;
-
-        let dataset = Dataset::open(
-            &source::read_plain(observations, folder)?,
-            &sources,
-            &options,
-        )?;
-        dependence.check(root, &dataset)?;
-        let wrap = wrap(root, dataset.layout())?;
-        let domain = domain(&dataset, wrap).map_err(Error::input)?;
-        let mut history = None;
-        let (mut forecasts, mut contenders) = (Vec::new(), Vec::new());
-        for (index, (parametric, source)) in parametric.into_iter().zip(sources).enumerate() {
-            let forecast = Forecast::read(index, &named, source.path, parametric, &dataset)?;
-            if forecast.treatment.reorder == Some(Reorder::Schaake) {
-                let dates = history
-                    .get_or_insert_with(|| History::new(&dataset))
-                    .dates();
-                if let Some(own) = forecast.members.filter(|&own| own >= dates) {
-                    return Err(named[index].node.at("reorder").fault(format!(
-                        "{own} members need as many other dates, but there are {dates} in all"
-                    )));
-                }
-            }
-            let law = forecast
-                .parametric
-                .as_ref()
-                .map(|form| form.stand_in(&domain))
-                .transpose()
-                .map_err(Error::input)?;
-            let about = record!(report::Forecast {
-                description: describe(&named[index].node, forecast.members),
-                ..named[index].about.clone()
-            });
-            contenders.push((
-                about,
-                Abilities {
-                    law: forecast.treatment.stand_in(&domain, law),
-                    members: forecast.members,
-                    traits: forecast.traits(&named[index].node)?,
-                },
-            ));
-            forecasts.push(forecast);
-        }
-        let comparison = Comparison::read(root, &domain, contenders, None, swept)?;
+    /// Checks all that the config alone can show, and returns the step that opens the files.
+    pub(crate) fn read<'a>(
+        setting: &'a Setting,
+        folder: &'a Path,
+    ) -> Result<impl FnOnce() -> Result<Self> + 'a> {
+        let root =
+            setting
+                .root
+                .table(&[COMMON_KEYS, DATA_KEYS, DEPENDENCE_KEYS, COMPARISON_KEYS])?;
+        let (options, dependence) = (options(root, folder)?, Dependence::read(root)?);
+        let observed = source::read_plain(root.require("observations")?, folder)?;
+        let asks_wrap = root.optional("wrap", Node::flag)?;
         let side = root
             .optional("map_side", |node| node.count_in(0, 100_000))?
             .unwrap_or(180);
-        let maps = Maps::new(&comparison, &domain, dataset.layout(), side);
-        let observations = observations.at("path").spelling();
-        // Random numbers are drawn for every site, so leaving some out would change the draws.
-        let draws = |(index, forecast): (usize, &Forecast)| {
-            let makes_members = forecast.parametric.is_some() || forecast.treatment.dresses();
-            forecast.treatment.reorder.is_some()
-                || (makes_members && comparison.forecasts[index].uses(Method::Ensemble))
-                || (forecast.parametric.is_some() && forecast.treatment.dresses())
-        };
-        Ok(Self {
-            can_skip_sites: !comparison.numbers_cells() && !forecasts.iter().enumerate().any(draws),
-            seed,
-            folder: folder.to_owned(),
-            dataset,
-            domain,
-            forecasts,
-            comparison,
-            dependence,
-            history: history.unwrap_or_default(),
-            wraps: wrap.is_some(),
-            options,
-            maps,
-            observations,
+        let keys = [
+            (Takes::Value, SOURCE_KEYS),
+            (Takes::Lists, SOURCE_LISTS),
+            (Takes::Value, &["family", "parameters", "members_are"]),
+            (Takes::Value, BOUND_KEYS),
+            (Takes::Lists, &["quantile_levels", "member_weights"]),
+        ];
+        let mut named = Named::read_all(root, &keys)?;
+        let (sources, mut forecasts): (Vec<_>, Vec<_>) = named
+            .iter()
+            .map(|named| Forecast::read(named, folder))
+            .collect::<Result<_>>()?;
+        let request = Request::read(setting, &named)?;
+
+        Ok(move || {
+            let dataset = Dataset::open(&observed, &sources, &options)?;
+            let wrap = wrap(root, asks_wrap, dataset.layout())?;
+            let (domain, mut abilities) = (domain(&dataset, wrap)?, Vec::new());
+            for (index, (forecast, named)) in forecasts.iter_mut().zip(&mut named).enumerate() {
+                abilities.push(forecast.resolve(named, index, &dataset, &domain)?);
+                named.about.description = describe(&named.node, abilities[index].members);
+            }
+            let comparison = request.resolve(named, abilities, &domain, None)?;
+            // Random numbers are drawn for every site, so leaving some out would change the draws.
+            let draws = |(forecast, scored): (&Forecast, &Contender)| {
+                scored.treatment.reorder.is_some()
+                    || scored.jitters()
+                    || (forecast.parametric.is_some() && scored.needs_members())
+            };
+            let files = Files {
+                can_skip_sites: !comparison.numbers_cells()
+                    && !forecasts.iter().zip(&comparison.forecasts).any(draws),
+                jumps: comparison.jumps.clone(),
+                folder: folder.to_owned(),
+                dataset,
+                domain,
+                forecasts,
+            };
+            Ok(Self {
+                maps: Maps::new(&comparison, &files.domain, files.dataset.layout(), side),
+                verification: Verification::new(root, comparison, dependence, &files)?,
+                observations: root.at("observations").at("path").spelling(),
+                wraps: wrap.is_some(),
+                files,
+                options,
+            })
         })
     }
 }
@@ -185,14 +148,14 @@ fn options(root: &Node, folder: &Path) -> Result<Options> {
 }
 
 /// The axis of longitude and its first cell from 0°, if the grid is to go round.
-fn wrap(root: &Node, layout: &Layout) -> Result<Option<(usize, usize)>> {
+fn wrap(root: &Node, asked: Option<bool>, layout: &Layout) -> Result<Option<(usize, usize)>> {
     let closed = match layout {
         Layout::Grid(grid) => (0..)
             .zip([&grid.x, &grid.y])
             .find_map(|(index, axis)| Some((index, axis.prime_meridian()?))),
         _ => None,
     };
-    match root.optional("wrap", Node::flag)? {
+    match asked {
         Some(true) if closed.is_none() => Err(root
             .at("wrap")
             .fault("only a grid of evenly spaced longitudes that close the circle can wrap")),
@@ -245,45 +208,42 @@ fn describe(node: &Node, members: Option<usize>) -> String {
 
 impl Study for DataStudy {
     fn cases(&self) -> usize {
-        self.dataset.case_count()
+        self.files.dataset.case_count()
     }
 
     fn needs(&self) -> Needs {
-        let mut needs = self.comparison.needs(&self.domain, |_| false);
+        let (files, comparison) = (&self.files, &self.verification.comparison);
+        let mut needs = comparison.needs(&files.domain, |_| false);
         let (cells, case_bytes) = (
-            self.domain.cells() as f64,
-            self.dataset.bytes_per_case() as f64,
+            files.domain.cells() as f64,
+            files.dataset.bytes_per_case() as f64,
         );
-        let treated = self
-            .forecasts
-            .iter()
-            .filter(|forecast| forecast.parametric.is_some() || forecast.treatment.dresses());
+        let treated =
+            (files.forecasts.iter().zip(&comparison.forecasts)).filter(|(forecast, scored)| {
+                forecast.parametric.is_some() || scored.treatment.dresses()
+            });
         let treated_values: f64 = treated
-            .map(|forecast| cells * forecast.members.unwrap_or(2) as f64)
+            .map(|(_, scored)| cells * scored.members.unwrap_or(2) as f64)
             .sum();
         needs.seconds_per_case += 2e-10 * case_bytes + 6e-8 * treated_values;
         needs.bytes_per_thread +=
-            case_bytes + 40.0 * treated_values + 16.0 * cells * self.comparison.scores.len() as f64;
-        let has_jumps = self
-            .comparison
-            .jumps
-            .iter()
-            .any(|jumps| *jumps != Jumps::default());
+            case_bytes + 40.0 * treated_values + 16.0 * cells * comparison.scores.len() as f64;
+        let has_jumps = files.jumps.iter().any(|jumps| *jumps != Jumps::default());
         if has_jumps
-            && self
+            && files
                 .forecasts
                 .iter()
                 .any(|forecast| forecast.rounding.is_some())
         {
-            // A forecast as it was read, and as one score sees it.
-            needs.bytes_per_thread += 2.0 * case_bytes / self.forecasts.len() as f64;
+            // Each forecast as it was read, and one as a score sees it.
+            needs.bytes_per_thread += case_bytes * (1.0 + 1.0 / files.forecasts.len() as f64);
         }
         needs.shared_bytes += 100.0 * self.maps.totals() as f64;
         needs
     }
 
     fn presentation(&self) -> Presentation {
-        let (dataset, last) = (&self.dataset, self.cases() - 1);
+        let (dataset, last) = (&self.files.dataset, self.cases() - 1);
         let locations = match dataset.layout() {
             Layout::Grid(grid) => format!(
                 "a grid of {} {} × {} {}",
@@ -300,7 +260,7 @@ impl Study for DataStudy {
             Weights::CosLatitude => ", weighted by the cosine of latitude",
             _ => ", weighted",
         };
-        let masked = match self.domain.cells() - self.domain.present().count() {
+        let masked = match self.files.domain.cells() - self.files.domain.present().count() {
             0 => String::new(),
             count => format!(", {count} left out"),
         };
@@ -324,28 +284,30 @@ impl Study for DataStudy {
                 "Locations",
                 format!("{locations}{wrapped}{weighting}{masked}"),
             ),
-            ("Autocorrelation", self.dependence.describe(dataset)),
         ];
+        let about = self
+            .verification
+            .presentation(&self.files, &dataset.clock().keys.join(" and "));
         record!(Presentation {
-            kind: StudyKind::Data,
             design: facts
                 .into_iter()
                 .map(|(name, value)| (name.to_owned(), value))
+                .chain(about.design.clone())
                 .collect(),
-            readings: self.readings(),
-            notes: self.reading_notes(),
+            readings: self.files.readings(),
+            notes: [self.files.reading_notes(), about.notes.clone()].concat(),
             group_by: self.options.group_by.clone(),
             map_axes: maps::axes(dataset.layout()),
-            ..self.comparison.presentation()
+            ..about.clone()
         })
     }
 
     fn methods(&self) -> Vec<String> {
-        self.comparison.methods()
+        self.verification.comparison.methods()
     }
 
     fn inputs(&self) -> Vec<PathBuf> {
-        self.dataset.paths().map(Path::to_owned).collect()
+        self.files.dataset.paths().map(Path::to_owned).collect()
     }
 
     fn start(&self) -> Result<Box<dyn Engine + '_>> {

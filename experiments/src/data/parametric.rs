@@ -8,18 +8,10 @@ use scores::distributions::{Distribution, Family, Kind, Normal};
 use scores::{Domain, Law, Quantiles};
 
 use super::{levels, source};
-use crate::Result;
 use crate::comparison::{Members, Traits};
 use crate::config::Node;
 use crate::family::{self, BOUND_KEYS, Bounds, Found, ListFamily};
-
-pub(super) const PARAMETRIC_KEYS: &[&str] = &[
-    "family",
-    "parameters",
-    "quantile_levels",
-    "truncate",
-    "censor",
-];
+use crate::fault::Result;
 
 /// The parameters that put ends or masses on a family which has none by default.
 const OPTIONAL_EDGES: [&str; 5] = ["lower", "upper", "mass", "lmass", "umass"];

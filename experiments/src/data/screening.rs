@@ -2,8 +2,9 @@
 
 use scores::{Field, Law};
 
-use super::DataStudy;
-use crate::{Error, Result};
+use super::Files;
+use crate::fault::{Fault, Result};
+use crate::score_set::ScoreSet;
 
 /// Counts that are summed over the cases with a block's other totals.
 #[derive(Clone, Copy)]
@@ -23,7 +24,7 @@ const SIGNS: usize = 5;
 const AS_PROBABILITY: &str = "set `family = \"binomial\"`, `parameters = { size = 1 }` and \
     `columns.prob`, with probabilities from 0 to 1 and observations of 0 and 1";
 
-impl DataStudy {
+impl Files {
     /// The length of the totals that the screening takes.
     pub(super) fn screening_totals(&self) -> usize {
         SIGNS * self.forecasts.len()
@@ -85,8 +86,8 @@ impl DataStudy {
     ///
     /// # Errors
     /// If a probability was scored as a value by a rule for events.
-    pub(super) fn screening_notes(&self, totals: &[f64]) -> Result<Vec<String>> {
-        let mut scores = self.comparison.scores.scores.iter();
+    pub(super) fn screening_notes(&self, totals: &[f64], scores: &ScoreSet) -> Result<Vec<String>> {
+        let mut scores = scores.scores.iter();
         let of_events = scores.find(|named| {
             named
                 .single()
@@ -107,7 +108,7 @@ impl DataStudy {
                     || !has(Sign::NoShare) && !has(Sign::NoOutcome));
             match (of_events.filter(|_| forecast.may_be_probability), looks_like_probability) {
                 (Some(score), true) => {
-                    return Err(Error::Input(format!(
+                    return Err(Fault::data(format!(
                         "{subject} looks like a probability, but `{}` would compare it with the threshold as a \
                          value. If it is one, {AS_PROBABILITY}; if it is a value, set `members = 1`",
                         score.name
@@ -131,7 +132,7 @@ impl DataStudy {
                 notes.push(format!(
                     "In {} of the cases, an observation is not among the values of `{}`, which are {possible}{}.",
                     signs[Sign::Impossible as usize],
-                    self.comparison.name(index),
+                    forecast.name,
                     self.first_impossible(index).unwrap_or_default()
                 ));
             }

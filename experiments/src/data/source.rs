@@ -5,21 +5,20 @@ use std::str::FromStr;
 
 use arrays::{Members, Selector, Source};
 
-use crate::Result;
 use crate::config::Node;
+use crate::fault::Result;
 
 pub(super) const SOURCE_KEYS: &[&str] = &[
     "path",
     "variable",
-    "axes",
     "select",
-    "columns",
     "encoding",
     "delimiter",
     "decimal",
     "date_order",
-    "missing_values",
 ];
+/// The further keys of a source, which take lists.
+pub(super) const SOURCE_LISTS: &[&str] = &["axes", "columns", "missing_values"];
 
 const ROLES: &[&str] = &[
     "case", "group", "member", "members", "site", "x", "y", "value",
@@ -84,7 +83,7 @@ pub(super) fn read(node: &Node, folder: &Path, parameters: &[&str]) -> Result<So
 pub(super) fn read_plain(node: &Node, folder: &Path) -> Result<Source> {
     match node.text() {
         Ok(path) => Ok(Source::new(folder.join(path))),
-        Err(_) => read(node.table(&[SOURCE_KEYS])?, folder, &[]),
+        Err(_) => read(node.table(&[SOURCE_KEYS, SOURCE_LISTS])?, folder, &[]),
     }
 }
 

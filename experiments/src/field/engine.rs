@@ -1,24 +1,26 @@
-//! Drawing and scoring the cases of a field study.
+//! A simulation as a source of cases, and its tables.
 
 use report::StudyKind;
 use report::schema::Stem;
 use std::ops::Range;
-use std::sync::Arc;
+use std::rc::Rc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use fields::{Noise, RandomField, Sampler};
 use rayon::prelude::*;
 use scores::significance::Horizon;
-use scores::{Ensemble, Field, Law};
+use scores::{Field, Law};
 use tables::Table;
 
 use super::FieldStudy;
 use super::model::{Model, Redraw};
-use crate::comparison::{ClosedForms, Issued, Reorder, Series, Treatment, Trial};
+use crate::comparison::{ClosedForms, Issued, Series};
+use crate::fault::{Fault, Result};
 use crate::manifest::SamplerRecord;
 use crate::score_set::Method;
+use crate::source::{Case, Forecast, Source, Values};
 use crate::stream::Purpose;
 use crate::study::{Block, Engine, Output, row};
-use crate::{Error, Result};
 
 /// The largest side of the sample fields in the picture.
 const PICTURE_SIDE: usize = 64;
@@ -30,14 +32,17 @@ pub(super) struct Simulation<'a> {
     fields: Vec<RandomField>,
     /// Per forecast, with its first noise.
     first: Vec<Realised>,
+    /// The same for each thread, with the noise that it met last.
+    latest: Vec<Mutex<Vec<Realised>>>,
 }
 
 /// A forecast under one draw of its noise.
+#[derive(Clone)]
 struct Realised {
     draw: usize,
     law: scores::Result<Law>,
     /// `None` for a dressed forecast, whose law comes from each ensemble.
-    closed_forms: Option<ClosedForms>,
+    closed_forms: Option<Arc<ClosedForms>>,
 }
 
 impl<'a> Simulation<'a> {
@@ -65,12 +70,18 @@ impl<'a> Simulation<'a> {
             truth: field(&study.truth)?,
             fields,
             first: Vec::new(),
+            latest: Vec::new(),
         };
         simulation.first = in_order(
             (0..study.forecasts.len())
                 .into_par_iter()
                 .map(|forecast| simulation.realise(forecast, 0)),
         )?;
+        simulation
+            .latest
+            .resize_with(rayon::current_num_threads(), || {
+                Mutex::new(simulation.first.clone())
+            });
         Ok(simulation)
     }
 
@@ -89,7 +100,7 @@ impl<'a> Simulation<'a> {
     fn noise(&self, forecast: usize, case: usize) -> Result<Option<Noise>> {
         let study = self.study;
         let stream = || {
-            study.seed.stream(
+            study.comparison.seed.stream(
                 Purpose::Noise,
                 study.comparison.name(forecast),
                 self.noise_draw(forecast, case),
@@ -103,8 +114,11 @@ impl<'a> Simulation<'a> {
 
     fn realise(&self, index: usize, case: usize) -> Result<Realised> {
         let (study, forecast) = (self.study, &self.study.forecasts[index]);
-        let draw = self.noise_draw(index, case);
-        if forecast.treatment.dresses() || !study.comparison.forecasts[index].uses(Method::Exact) {
+        let (draw, scored) = (
+            self.noise_draw(index, case),
+            &study.comparison.forecasts[index],
+        );
+        if scored.treatment.dresses() || !scored.uses(Method::Exact) {
             return Ok(Realised {
                 draw,
                 law: Issued::unused(),
@@ -114,12 +128,12 @@ impl<'a> Simulation<'a> {
         let law = forecast.model.law(
             &study.domain,
             self.noise(index, case)?.as_ref(),
-            forecast.treatment.reorder.is_none(),
+            scored.treatment.reorder.is_none(),
         );
         let closed_forms = law
             .as_ref()
             .ok()
-            .map(|law| study.comparison.prepare(index, law))
+            .map(|law| study.comparison.prepare(index, law).map(Arc::new))
             .transpose()?;
         Ok(Realised {
             draw,
@@ -131,7 +145,7 @@ impl<'a> Simulation<'a> {
     fn noisy_field(&self, forecast: usize, case: usize) -> Result<RandomField> {
         let field = self.fields[forecast].clone();
         match self.noise(forecast, case)? {
-            Some(noise) => field.with_noise(noise).map_err(Error::failed),
+            Some(noise) => field.with_noise(noise).map_err(Fault::failure),
             None => Ok(field),
         }
     }
@@ -146,48 +160,19 @@ impl<'a> Simulation<'a> {
     ) -> Result<()> {
         let study = self.study;
         let mut rng = match study.design.common_random_numbers {
-            true => study.seed.stream(Purpose::CommonEnsemble, "", case),
-            false => study
+            true => study
+                .comparison
                 .seed
-                .stream(Purpose::Ensemble, study.comparison.name(forecast), case),
+                .stream(Purpose::CommonEnsemble, "", case),
+            false => study.comparison.seed.stream(
+                Purpose::Ensemble,
+                study.comparison.name(forecast),
+                case,
+            ),
         };
         self.noisy_field(forecast, case)?
             .sample(&mut rng, members, values);
         Ok(())
-    }
-
-    fn ensemble(
-        &self,
-        index: usize,
-        case: usize,
-        mut values: Vec<f64>,
-    ) -> Result<scores::Result<Ensemble>> {
-        let (study, members) = (self.study, self.study.forecasts[index].members);
-        let stream = |purpose| {
-            study
-                .seed
-                .stream(purpose, study.comparison.name(index), case)
-        };
-        self.draw(index, case, members, &mut values)?;
-        if let Some(reorder) = study.forecasts[index].treatment.reorder {
-            let mut template = Vec::new();
-            match reorder {
-                Reorder::Like(other) => self.draw(other, case, members, &mut template)?,
-                Reorder::Schaake => {
-                    self.truth
-                        .sample(&mut stream(Purpose::Climatology), members, &mut template)
-                }
-                Reorder::Random => {}
-            }
-            let template = (reorder != Reorder::Random).then_some(&template[..]);
-            if let Err(why) =
-                Treatment::rearrange(&mut values, template, members, stream(Purpose::Reordering))
-            {
-                return Ok(Err(why));
-            }
-        }
-        Ok(Ensemble::new(&study.domain, members, values)
-            .map_err(|_| scores::Error::Undefined("a member is too large a number".into())))
     }
 
     /// One field of the truth and of each forecast, from the same normals so that they compare.
@@ -209,15 +194,17 @@ impl<'a> Simulation<'a> {
                 ]);
             }
         };
-        let (mut values, stream) = (Vec::new(), || study.seed.stream(Purpose::Picture, "", 0));
+        let (mut values, stream) = (Vec::new(), || {
+            study.comparison.seed.stream(Purpose::Picture, "", 0)
+        });
         self.truth.sample(&mut stream(), 1, &mut values);
         add("truth", "truth", &values);
-        for (index, forecast) in study.forecasts.iter().enumerate() {
+        for (index, forecast) in study.comparison.forecasts.iter().enumerate() {
             if forecast.treatment.reorder.is_none() {
                 self.noisy_field(index, 0)?
                     .sample(&mut stream(), 1, &mut values);
                 add("forecast", study.comparison.name(index), &values);
-            } else if let Ok(ensemble) = self.ensemble(index, 0, Vec::new())? {
+            } else if let Ok(ensemble) = study.comparison.reordered(self, 0, index)? {
                 add("forecast", study.comparison.name(index), ensemble.values());
             }
         }
@@ -229,7 +216,7 @@ impl<'a> Simulation<'a> {
         let study = self.study;
         let truth = study.truth.law(&study.domain, None, true);
         let expected = |(index, realised): (usize, &Realised)| match (&realised.law, &truth) {
-            (Ok(law), Ok(truth)) if study.forecasts[index].has_fixed_law() => {
+            (Ok(law), Ok(truth)) if study.has_fixed_law(index) => {
                 study.comparison.expected(index, law, truth)
             }
             _ => vec![f64::NAN; study.comparison.scores.len()],
@@ -264,57 +251,76 @@ fn in_order<T: Send>(results: impl ParallelIterator<Item = Result<T>>) -> Result
     results.collect::<Vec<_>>().into_iter().collect()
 }
 
+impl Source for Simulation<'_> {
+    fn forecasts(&self) -> Vec<String> {
+        self.study
+            .comparison
+            .forecasts
+            .iter()
+            .map(|forecast| forecast.about.name.clone())
+            .collect()
+    }
+
+    fn cases(&self) -> usize {
+        self.study.design.observations * self.study.design.repetitions
+    }
+
+    fn case(&self, case: usize) -> Result<Case<'_>> {
+        let (study, mut values) = (self.study, Vec::new());
+        self.truth.sample(
+            &mut study.comparison.seed.stream(Purpose::Observation, "", case),
+            1,
+            &mut values,
+        );
+        let observed = Field::new(&study.domain, values).map_err(|error| {
+            study
+                .truth
+                .node
+                .fault(format!("the truth overflows in case {}: {error}", case + 1))
+        })?;
+        let thread = rayon::current_thread_index().unwrap_or(0) % self.latest.len();
+        let mut latest = self.latest[thread]
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner);
+        let forecast = |(index, realised): (usize, &mut Realised)| {
+            if realised.draw != self.noise_draw(index, case) {
+                *realised = self.realise(index, case)?;
+            }
+            let members = Values::Drawn(Rc::new(move |members, values| {
+                self.draw(index, case, members, values)
+            }));
+            Ok(Forecast {
+                closed_forms: realised.closed_forms.clone(),
+                ..Forecast::new(Some(members), realised.law.clone())
+            })
+        };
+        Ok(Case::new(
+            observed,
+            latest
+                .iter_mut()
+                .enumerate()
+                .map(forecast)
+                .collect::<Result<_>>()?,
+        ))
+    }
+
+    fn climatology(&self, case: usize, forecast: &str, members: usize) -> Option<Vec<f64>> {
+        let (study, mut values) = (self.study, Vec::new());
+        self.truth.sample(
+            &mut study
+                .comparison
+                .seed
+                .stream(Purpose::Climatology, forecast, case),
+            members,
+            &mut values,
+        );
+        Some(values)
+    }
+}
+
 impl Engine for Simulation<'_> {
     fn compute(&self, cases: Range<usize>) -> Result<Block> {
-        let (study, comparison) = (self.study, &self.study.comparison);
-        let mut block = Block::with_totals(comparison.totals());
-        let mut redrawn: Vec<Option<Realised>> = self.first.iter().map(|_| None).collect();
-        let mut buffer = Vec::new();
-        for case in cases {
-            let mut values = Vec::new();
-            self.truth.sample(
-                &mut study.seed.stream(Purpose::Observation, "", case),
-                1,
-                &mut values,
-            );
-            let observed = Field::new(&study.domain, values).map_err(|error| {
-                study
-                    .truth
-                    .node
-                    .fault(format!("the truth overflows in case {}: {error}", case + 1))
-            })?;
-            for (index, forecast) in study.forecasts.iter().enumerate() {
-                if redrawn[index].as_ref().unwrap_or(&self.first[index]).draw
-                    != self.noise_draw(index, case)
-                {
-                    redrawn[index] = Some(self.realise(index, case)?);
-                }
-                let realised = redrawn[index].as_ref().unwrap_or(&self.first[index]);
-                let ensemble = match study.draws_ensembles(index) {
-                    true => self.ensemble(index, case, std::mem::take(&mut buffer))?,
-                    false => Issued::unused(),
-                };
-                let jitters = forecast.treatment.dresses()
-                    && comparison.forecasts[index].uses(Method::Ensemble);
-                let jitter = jitters.then(|| {
-                    study
-                        .seed
-                        .stream(Purpose::Dressing, comparison.name(index), case)
-                });
-                let issued = forecast
-                    .treatment
-                    .issue(ensemble, realised.law.clone(), jitter);
-                let trial = Trial {
-                    closed_forms: realised.closed_forms.as_ref(),
-                    ..Trial::new(&issued, &observed)
-                };
-                comparison.score(index, trial, &mut block);
-                if let Ok(ensemble) = issued.ensemble {
-                    buffer = ensemble.into_values();
-                }
-            }
-        }
-        Ok(block)
+        self.study.comparison.compute(self, cases, 0, None)
     }
 
     fn finish(&self, all: &Block, keep_cases: bool) -> Result<Output> {
@@ -350,7 +356,6 @@ impl Engine for Simulation<'_> {
             comparison.power(
                 &series,
                 &all.totals,
-                self.study.seed,
                 Some(design.observations).filter(|_| design.repetitions > 1),
             ),
             self.pictures()?,

@@ -8,19 +8,15 @@ use model::{MODEL_KEYS, Model, NoiseModel, Redraw};
 use report::{Presentation, StudyKind, record};
 use scores::Domain;
 
-use crate::Result;
 use crate::comparison::{
-    Abilities, COMPARISON_KEYS, Comparison, Members, Named, Reorder, TREATMENT_KEYS, Traits,
-    Treatment,
+    Abilities, COMPARISON_KEYS, Comparison, Contender, Named, Reorder, Request, Traits,
 };
-use crate::config::{self, COMMON_KEYS, Node};
+use crate::config::{COMMON_KEYS, Node, Setting, Takes};
+use crate::fault::Result;
 use crate::resources::{Needs, check_memory};
-use crate::score_set::Method;
-use crate::stream::Seed;
 use crate::study::{Engine, Study};
 
 pub(crate) struct FieldStudy {
-    seed: Seed,
     design: Design,
     domain: Domain,
     truth: Model,
@@ -40,8 +36,6 @@ struct Design {
 struct Forecast {
     model: Model,
     noise: Option<NoiseModel>,
-    treatment: Treatment,
-    members: usize,
 }
 
 impl Design {
@@ -82,15 +76,9 @@ impl Design {
     }
 }
 
-impl Forecast {
-    /// Whether one law holds for every case.
-    fn has_fixed_law(&self) -> bool {
-        !self.treatment.dresses() && self.noise.is_none_or(|noise| noise.redraw == Redraw::Never)
-    }
-}
-
 impl FieldStudy {
-    pub(crate) fn read(root: &Node, swept: &[String]) -> Result<Self> {
+    pub(crate) fn read(setting: &Setting) -> Result<Self> {
+        let root = &setting.root;
         root.table(&[COMMON_KEYS, &["design", "truth"], COMPARISON_KEYS])?;
         let design = Design::read(root.require("design")?)?;
         let domain = Domain::grid(design.grid.nx(), design.grid.ny())
@@ -98,52 +86,49 @@ impl FieldStudy {
         let truth_node = root.require("truth")?.table(&[MODEL_KEYS])?;
         let truth = Model::read(truth_node, truth_node)?;
 
-        let named = Named::read_all(root, &[MODEL_KEYS, &["noise", "members"], TREATMENT_KEYS])?;
-        let (mut forecasts, mut contenders) = (Vec::new(), Vec::new());
-        for Named { about, node } in &named {
-            let forecast = Forecast {
+        let mut named = Named::read_all(
+            root,
+            &[(Takes::Value, MODEL_KEYS), (Takes::Value, &["noise"])],
+        )?;
+        let read = |Named { node, .. }: &Named| {
+            Ok(Forecast {
                 model: Model::read(node, truth_node)?,
                 noise: node.optional("noise", NoiseModel::read)?,
-                treatment: Treatment::read(node, &named)?,
-                members: node
-                    .optional("members", Node::count)?
-                    .unwrap_or(design.members),
-            };
+            })
+        };
+        let forecasts = named.iter().map(read).collect::<Result<Vec<_>>>()?;
+        let (request, mut abilities) = (Request::read(setting, &named)?, Vec::new());
+        for (
+            Named {
+                about,
+                node,
+                treatment,
+                members,
+            },
+            forecast,
+        ) in named.iter_mut().zip(&forecasts)
+        {
             let law = forecast
                 .model
-                .law(&domain, None, forecast.treatment.reorder.is_none())
-                .map_err(|error| node.fault(error))?;
-            let abilities = Abilities {
-                law: forecast.treatment.stand_in(&domain, Some(law)),
-                members: Some(forecast.members),
-                traits: Traits {
-                    members: forecast.treatment.members(Members::Draws),
-                    ..Traits::default()
-                },
-            };
+                .law(&domain, None, treatment.reorder.is_none());
+            abilities.push(Abilities {
+                law: Some(law.map_err(|error| node.fault(error))?),
+                members: members.or(Some(design.members)),
+                traits: Traits::default(),
+            });
             let changes: Vec<_> = changes(node, truth_node).collect();
-            let description = if changes.is_empty() {
+            about.description = if changes.is_empty() {
                 "the truth".into()
             } else {
                 describe(changes.iter().copied())
             };
-            let differs_in = changes.iter().map(|change| change.key.clone()).collect();
-            contenders.push((
-                record!(report::Forecast {
-                    description,
-                    differs_in,
-                    ..about.clone()
-                }),
-                abilities,
-            ));
-            forecasts.push(forecast);
+            about.differs_in = changes.iter().map(|change| change.key.clone()).collect();
         }
         let true_law = truth
             .law(&domain, None, true)
             .map_err(|error| truth_node.fault(error))?;
-        let comparison = Comparison::read(root, &domain, contenders, Some(&true_law), swept)?;
+        let comparison = request.resolve(named, abilities, &domain, Some(&true_law))?;
         Ok(Self {
-            seed: config::seed(root)?,
             design,
             domain,
             truth,
@@ -152,9 +137,12 @@ impl FieldStudy {
         })
     }
 
-    fn draws_ensembles(&self, forecast: usize) -> bool {
-        self.forecasts[forecast].treatment.dresses()
-            || self.comparison.forecasts[forecast].uses(Method::Ensemble)
+    /// Whether one law holds for every case.
+    fn has_fixed_law(&self, forecast: usize) -> bool {
+        !self.comparison.forecasts[forecast].treatment.dresses()
+            && self.forecasts[forecast]
+                .noise
+                .is_none_or(|noise| noise.redraw == Redraw::Never)
     }
 
     /// The truth, then each forecast whose correlation no earlier field has.
@@ -195,9 +183,9 @@ impl Study for FieldStudy {
     }
 
     fn needs(&self) -> Needs {
-        let mut needs = self.comparison.needs(&self.domain, |forecast| {
-            self.forecasts[forecast].has_fixed_law()
-        });
+        let mut needs = self
+            .comparison
+            .needs(&self.domain, |forecast| self.has_fixed_law(forecast));
         let (cells, cost) = (self.domain.cells() as f64, |members| {
             Sampler::cost(self.design.grid, self.design.sampler, members)
         });
@@ -206,13 +194,10 @@ impl Study for FieldStudy {
         needs.shared_bytes += samplers * cost(1).bytes + 60.0 * cells * self.forecasts.len() as f64;
         needs.seconds_per_case += cost(1).seconds_per_call;
         let mut sampling_bytes = cost(1).bytes_per_call;
-        for (_, forecast) in self
-            .forecasts
-            .iter()
-            .enumerate()
-            .filter(|(index, _)| self.draws_ensembles(*index))
-        {
-            let (values, treatment) = (cells * forecast.members as f64, forecast.treatment);
+        let forecasts = self.forecasts.iter().zip(&self.comparison.forecasts);
+        for (forecast, scored) in forecasts.filter(|(_, scored)| scored.needs_members()) {
+            let members = scored.members.unwrap_or(1);
+            let (values, treatment) = (cells * members as f64, scored.treatment);
             let draws = if matches!(treatment.reorder, None | Some(Reorder::Random)) {
                 1.0
             } else {
@@ -225,9 +210,9 @@ impl Study for FieldStudy {
             ];
             let slow_steps = slow_steps.iter().filter(|&&step| step).count() as f64;
             needs.seconds_per_case +=
-                draws * cost(forecast.members).seconds_per_call + 60e-9 * slow_steps * values;
+                draws * cost(members).seconds_per_call + 60e-9 * slow_steps * values;
             sampling_bytes = sampling_bytes
-                .max(draws * cost(forecast.members).bytes_per_call + 32.0 * slow_steps * values);
+                .max(draws * cost(members).bytes_per_call + 32.0 * slow_steps * values);
         }
         needs.bytes_per_thread += sampling_bytes;
         needs
@@ -249,7 +234,12 @@ impl Study for FieldStudy {
             ),
             ("Truth", describe(self.truth.node.children().iter())),
         ];
-        if (0..self.forecasts.len()).any(|forecast| self.draws_ensembles(forecast)) {
+        if self
+            .comparison
+            .forecasts
+            .iter()
+            .any(Contender::needs_members)
+        {
             let common = if self.design.common_random_numbers {
                 ", from common random numbers"
             } else {

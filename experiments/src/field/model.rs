@@ -8,7 +8,8 @@ use scores::distributions::{Affine, Distribution, Normal};
 use scores::{Domain, Law};
 
 use crate::config::Node;
-use crate::{Result, family};
+use crate::family;
+use crate::fault::Result;
 
 pub(super) const MODEL_KEYS: &[&str] = &[
     "mean",
@@ -38,7 +39,8 @@ pub(super) struct NoiseModel {
     pub(super) redraw: Redraw,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
 pub(super) enum Redraw {
     Never,
     Repetition,
@@ -82,7 +84,7 @@ impl Model {
     pub(super) fn field(&self, sampler: Arc<Sampler>) -> Result<RandomField> {
         RandomField::new(sampler, self.margin.clone())
             .with_copula(self.copula)
-            .map_err(|error| self.node.at("copula").blame(error))
+            .map_err(|error| self.node.at("copula").blame(error.parameter(), &error))
     }
 
     /// The law with `noise` applied; with `joint`, its dependence too where that is Gaussian.
@@ -138,7 +140,7 @@ impl Model {
 
 fn correlation(own: &Node, node: &Node) -> Result<Correlation> {
     let number = |key: &str, default: f64| {
-        Ok::<_, crate::Error>(node.optional(key, Node::number)?.unwrap_or(default))
+        Ok::<_, crate::Fault>(node.optional(key, Node::number)?.unwrap_or(default))
     };
     let (range, smoothness) = (node.require("range")?.number()?, number("smoothness", 1.0)?);
     let names = ["power-exponential", "matern", "spherical"];
@@ -162,7 +164,7 @@ fn correlation(own: &Node, node: &Node) -> Result<Correlation> {
     );
     model
         .and_then(|model| model.with_anisotropy(angle, ratio)?.with_nugget(nugget))
-        .map_err(|error| node.blame(error))
+        .map_err(|error| node.blame(error.parameter(), &error))
 }
 
 /// `mean` and `sd` give the normal margin, or fill in what a `marginal` leaves out.
@@ -174,7 +176,7 @@ fn margin(own: &Node, node: &Node) -> Result<Arc<dyn Distribution>> {
     let Some(spec) = node.get("marginal") else {
         return Ok(Arc::new(
             Normal::new(mean.unwrap_or(0.0), sd.unwrap_or(1.0))
-                .map_err(|error| node.blame(error))?,
+                .map_err(|error| node.blame(error.parameter(), &error))?,
         ));
     };
     let mut unused = vec!["mean", "sd"];
@@ -209,11 +211,6 @@ impl NoiseModel {
         let amplitude = spec
             .parameters(&["amplitude", "redraw"])?
             .require("amplitude")?;
-        let redraws = [
-            ("never", Redraw::Never),
-            ("repetition", Redraw::Repetition),
-            ("case", Redraw::Case),
-        ];
         Ok(Self {
             draw: if multiplies {
                 Noise::multiplicative
@@ -226,12 +223,12 @@ impl NoiseModel {
                 false => amplitude.non_negative()?,
             },
             redraw: spec
-                .optional("redraw", |node| node.choice(&redraws))?
+                .optional("redraw", Node::read)?
                 .unwrap_or(Redraw::Never),
         })
     }
 
     pub(super) fn draw(self, grid: Grid, mut rng: ChaCha8Rng) -> Result<Noise> {
-        (self.draw)(self.amplitude, grid, &mut rng).map_err(crate::Error::input)
+        (self.draw)(self.amplitude, grid, &mut rng).map_err(crate::Fault::data)
     }
 }

@@ -3,8 +3,8 @@
 use duffing::{Ensemble, Map};
 use scores::estimation::Search;
 
-use crate::Result;
 use crate::config::Node;
+use crate::fault::Result;
 use crate::resources::check_memory;
 use crate::stream::{Purpose, Seed};
 
@@ -86,7 +86,7 @@ impl DataSet {
     pub(super) fn read_all(node: &Node, seed: Seed) -> Result<Vec<Self>> {
         node.table(&[&["a", "b", "members", "steps", "perturbation", "starts"]])?;
         let map = Map::new(node.require("a")?.finite()?, node.require("b")?.finite()?)
-            .map_err(|error| node.blame(error))?;
+            .map_err(|error| node.blame(error.parameter(), &error))?;
         let (members, steps) = (
             node.require("members")?.count()?,
             node.require("steps")?.count_in(0, 1_000_000)?,

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use scores::{Field, Prepared};
 
 use super::KernelWidthStudy;
-use crate::Result;
+use crate::fault::Result;
 use crate::stream::Purpose;
 use crate::study::{Block, Engine, Output};
 
@@ -122,8 +122,8 @@ impl KernelWidthStudy {
         Ok(means)
     }
 
-    fn unscorable(&self, why: scores::Error) -> crate::Error {
-        crate::Error::Input(format!(
+    fn unscorable(&self, why: scores::Error) -> crate::Fault {
+        crate::Fault::data(format!(
             "a score is undefined, so no width can be estimated: {why}"
         ))
     }

@@ -10,8 +10,8 @@ use design::{DataSet, Design};
 use report::{Presentation, StudyKind, record};
 use scores::{Domain, Law};
 
-use crate::Result;
-use crate::config::{self, COMMON_KEYS, Node};
+use crate::config::{self, COMMON_KEYS, Node, Setting};
+use crate::fault::Result;
 use crate::resources::Needs;
 use crate::score_set::{Method, Recipe, ScoreSet};
 use crate::stream::Seed;
@@ -30,13 +30,15 @@ pub(crate) struct KernelWidthStudy {
 }
 
 impl KernelWidthStudy {
-    pub(crate) fn read(root: &Node) -> Result<Self> {
+    pub(crate) fn read(setting: &Setting) -> Result<Self> {
+        let root = &setting.root;
         root.table(&[COMMON_KEYS, &["design", "duffing", "search"]])?;
         let (seed, design, scores) = (
             config::seed(root)?,
             Design::read(root)?,
             ScoreSet::read(root)?,
         );
+        setting.check_size(1, scores.len())?;
         let mut pairs = Vec::new();
         for block in root.blocks("figure")? {
             let names = block.table(&[&["scores"]])?.require("scores")?;
@@ -66,7 +68,7 @@ impl KernelWidthStudy {
     }
 
     fn check_scores(&self) -> Result<()> {
-        let pair = Domain::sites(2).map_err(crate::Error::failed)?;
+        let pair = Domain::sites(2).map_err(crate::Fault::failure)?;
         let law = self
             .law(&pair, 0, self.design.true_width)
             .map_err(|error| self.duffing.fault(error))?;

@@ -3,19 +3,22 @@
 mod describe;
 
 use std::collections::BTreeMap;
+use std::hash::{BuildHasher, RandomState};
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 pub(crate) use describe::section;
 use report::{Presentation, record};
 
-use crate::config::{self, Node};
+use crate::config::{self, Node, Setting};
 use crate::data::DataStudy;
 use crate::field::FieldStudy;
 use crate::kernel_width::KernelWidthStudy;
 use crate::resources::{BYTES_PER_ROW, check_memory};
+use crate::source::Source;
+use crate::source::study::OwnStudy;
 use crate::study::Study;
-use crate::{Config, Result, VERSION, hash};
+use crate::{Config, Fault, Result, VERSION, hash};
 
 /// A config that has been checked and expanded, with nothing computed.
 pub struct Plan {
@@ -24,6 +27,8 @@ pub struct Plan {
     title: String,
     pub(crate) points: Vec<Point>,
     input_hashes: OnceLock<Result<BTreeMap<String, String>>>,
+    /// In place of the hashes, for a source that has none.
+    nonce: Option<u64>,
 }
 
 /// One setting of the swept keys.
@@ -32,11 +37,19 @@ pub(crate) struct Point {
     pub(crate) study: Box<dyn Study>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
 enum Kind {
     Field,
     KernelWidth,
     Data,
+}
+
+/// The rest of the way to a study, which may open files.
+type Opening<'a> = Box<dyn FnOnce() -> Result<Box<dyn Study>, Fault> + 'a>;
+
+fn ready<'a>(study: impl Study + 'static) -> Opening<'a> {
+    Box::new(|| Ok(Box::new(study)))
 }
 
 impl Point {
@@ -55,41 +68,71 @@ fn spell_setting(values: &[(String, Node)]) -> String {
 }
 
 impl Plan {
-    /// Checks every key and value, and for a data study the files' labels and shapes.
+    /// Checks every key and value, and then for a data study the files' labels and shapes.
     pub fn new(config: &Config) -> Result<Self> {
+        Ok(Self::try_new(config)?)
+    }
+
+    /// As [`new`](Self::new), with an error that a program can take apart.
+    pub fn try_new(config: &Config) -> Result<Self, Fault> {
         let root = config.root();
-        let kinds = [
-            ("field", Kind::Field),
-            ("kernel-width", Kind::KernelWidth),
-            ("data", Kind::Data),
-        ];
         let missing =
             || root.fault("the config needs `kind`: \"field\", \"kernel-width\" or \"data\"");
-        let kind = root.get("kind").ok_or_else(missing)?.choice(&kinds)?;
+        let kind = root.get("kind").ok_or_else(missing)?.read()?;
+        Self::of_settings(config, |setting, folder| {
+            Ok(match kind {
+                Kind::Field => ready(FieldStudy::read(setting)?),
+                Kind::KernelWidth => ready(KernelWidthStudy::read(setting)?),
+                Kind::Data => {
+                    let open = DataStudy::read(setting, folder)?;
+                    Box::new(|| Ok(Box::new(open()?)))
+                }
+            })
+        })
+    }
+
+    /// The scores of `config` on the cases of `source`, with the tables of a data study.
+    ///
+    /// The config has no `kind`. Without `[[forecast]]` blocks it compares all of the source's
+    /// forecasts; a block takes the one named by its `source`, or else its `name`, and may have
+    /// `members`, `dress` and `reorder`. Nothing tells whether the source has changed, so one plan
+    /// never resumes from the checkpoints of another.
+    pub fn over(config: &Config, source: impl Source + 'static) -> Result<Self, Fault> {
+        let source: Arc<dyn Source> = Arc::new(source);
+        let plan = Self::of_settings(config, |setting, _| {
+            Ok(ready(OwnStudy::read(setting, source.clone())?))
+        })?;
+        Ok(Self {
+            nonce: Some(RandomState::new().hash_one(())),
+            ..plan
+        })
+    }
+
+    /// Reads every setting before any opens a file.
+    fn of_settings(
+        config: &Config,
+        read: impl for<'a> Fn(&'a Setting, &'a Path) -> Result<Opening<'a>, Fault>,
+    ) -> Result<Self, Fault> {
+        let (root, settings) = (
+            config.root(),
+            config.settings()?.collect::<Result<Vec<_>, _>>()?,
+        );
+        let at = |setting: &Setting, fault: Fault| match &setting.values[..] {
+            [] => fault,
+            values => fault.noting(format!("in the sweep at {}", spell_setting(values))),
+        };
+        let openings = settings
+            .iter()
+            .map(|setting| read(setting, config.folder()).map_err(|fault| at(setting, fault)));
         let mut points = Vec::new();
-        for setting in config.settings()? {
-            let setting = setting?;
-            let (root, swept): (_, Vec<_>) = (
-                &setting.root,
-                setting.values.iter().map(|value| value.0.clone()).collect(),
-            );
-            let read = || -> Result<Box<dyn Study>> {
-                Ok(match kind {
-                    Kind::Field => Box::new(FieldStudy::read(root, &swept)?),
-                    Kind::KernelWidth => Box::new(KernelWidthStudy::read(root)?),
-                    Kind::Data => Box::new(DataStudy::read(root, config.folder(), &swept)?),
-                })
-            };
-            let study = read().map_err(|error| match swept.is_empty() {
-                true => error,
-                false => error.noting(&format!(
-                    "in the sweep at {}",
-                    spell_setting(&setting.values)
-                )),
-            })?;
+        for (open, setting) in openings
+            .collect::<Result<Vec<_>, _>>()?
+            .into_iter()
+            .zip(&settings)
+        {
             points.push(Point {
-                values: setting.values,
-                study,
+                values: setting.values.clone(),
+                study: open().map_err(|fault| at(setting, fault))?,
             });
         }
         let name = config.stem()?;
@@ -102,6 +145,7 @@ impl Plan {
             title,
             points,
             input_hashes: OnceLock::new(),
+            nonce: None,
         })
     }
 
@@ -156,7 +200,13 @@ impl Plan {
     /// Identifies all that the scores depend on.
     pub(crate) fn fingerprint(&self) -> Result<String> {
         Ok(hash::of_text(
-            &serde_json::json!([VERSION, self.config_hash(), self.input_hashes()?]).to_string(),
+            &serde_json::json!([
+                VERSION,
+                self.config_hash(),
+                self.input_hashes()?,
+                self.nonce
+            ])
+            .to_string(),
         ))
     }
 
@@ -184,12 +234,14 @@ impl Plan {
                 .root()
                 .at("design")
                 .fault(format!("{why}{fewer_threads}"))
+                .into()
         })
     }
 
     /// The presentation of the first setting, with the forecasts, scores and notes of all.
     pub(crate) fn presentation(&self) -> Presentation {
         let mut all = self.points[0].study.presentation();
+        let mut varies = vec![false; all.design.len()];
         for own in self.points[1..]
             .iter()
             .map(|point| point.study.presentation())
@@ -220,13 +272,18 @@ impl Plan {
                 .iter_mut()
                 .filter(differs)
                 .for_each(|score| score.label.clone_from(&score.name));
-            for fact in all
-                .design
+            varies
                 .iter_mut()
-                .filter(|fact| !own.design.contains(fact) && !fact.1.ends_with(VARIES))
-            {
-                fact.1.push_str(VARIES);
-            }
+                .zip(&all.design)
+                .for_each(|(varies, fact)| *varies |= !own.design.contains(fact));
+        }
+        for (fact, _) in all
+            .design
+            .iter_mut()
+            .zip(varies)
+            .filter(|(_, varies)| *varies)
+        {
+            fact.1.push_str(" (at the first setting)");
         }
         all.sweep = self.points[0]
             .values
@@ -253,8 +310,6 @@ impl Plan {
         })
     }
 }
-
-const VARIES: &str = " (at the first setting)";
 
 /// Appends the `new` items whose key is not there yet.
 fn merge<T>(items: &mut Vec<T>, new: impl IntoIterator<Item = T>, key: impl Fn(&T) -> &String) {

@@ -31,6 +31,10 @@ pub trait Observer: Send + Sync {
     fn finish(&self) {}
     /// Something that the user should know.
     fn warn(&self, _message: &str) {}
+    /// Asked before each block of cases. If so, the run ends with [`Error::Cancelled`].
+    fn is_cancelled(&self) -> bool {
+        false
+    }
 }
 
 struct Silent;

@@ -8,7 +8,7 @@ use std::sync::{Mutex, PoisonError};
 use super::checkpoint::Checkpoints;
 use super::{Results, Runner};
 use crate::study::{Block, Engine, blocks};
-use crate::{Plan, Result};
+use crate::{Error, Plan, Result};
 
 /// One block of one setting.
 #[derive(Clone, Debug)]
@@ -87,6 +87,9 @@ impl Runner {
         engine: &dyn Engine,
         checkpoints: Option<&Checkpoints>,
     ) -> Result<Block> {
+        if self.observer.is_cancelled() {
+            return Err(Error::Cancelled);
+        }
         let block = match checkpoints.and_then(|stored| stored.load(piece.number)) {
             Some(block) => block,
             None => {

@@ -2,11 +2,29 @@
 
 use report::{Axis, FigureKind, record};
 use scores::registry::unknown;
+use serde::Deserialize;
+use serde::de::IgnoredAny;
 use wildmatch::WildMatch;
 
 use super::{NamedScore, ScoreSet};
-use crate::Result;
 use crate::config::{Node, check_unique};
+use crate::fault::Result;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct FigureBlock {
+    name: String,
+    title: Option<String>,
+    label: Option<String>,
+    kind: Option<FigureKind>,
+    #[serde(default)]
+    axis: Axis,
+    // These two name other parts of the config, and are looked up where they stand.
+    #[serde(rename = "scores")]
+    _scores: IgnoredAny,
+    #[serde(rename = "against")]
+    _against: Option<IgnoredAny>,
+}
 
 impl ScoreSet {
     /// The scores that a list of names and patterns picks, in the order of the list.
@@ -48,26 +66,7 @@ impl ScoreSet {
     ) -> Result<Vec<report::Figure>> {
         let mut figures: Vec<report::Figure> = Vec::new();
         for block in root.blocks("figure")? {
-            block.table(&[&[
-                "name", "title", "label", "scores", "kind", "axis", "against",
-            ]])?;
-            let name = block.require("name")?.string()?;
-            check_unique(
-                "figure",
-                &name,
-                block,
-                figures.iter().map(|figure| figure.name.as_str()),
-            )?;
-            let kinds = [
-                ("box", FigureKind::Box),
-                ("profile", FigureKind::Profile),
-                ("curve", FigureKind::Curve),
-            ];
-            let axes = [
-                ("auto", Axis::Auto),
-                ("shared", Axis::Shared),
-                ("free", Axis::Free),
-            ];
+            let own: FigureBlock = block.read()?;
             let key = |node: &Node| {
                 node.position(
                     "swept or expanded key",
@@ -82,27 +81,28 @@ impl ScoreSet {
             } else {
                 FigureKind::Box
             };
-            let kind = block
-                .optional("kind", |node| node.choice(&kinds))?
-                .unwrap_or(implied);
+            let kind = own.kind.unwrap_or(implied);
             if kind == FigureKind::Curve && curve_keys.is_empty() {
                 return Err(block
                     .at("kind")
                     .fault("a curve needs a [sweep], or a forecast that lists values of a key"));
             }
             figures.push(record!(report::Figure {
-                name,
-                title: block
-                    .optional("title", Node::string)?
-                    .or(block.optional("label", Node::string)?),
+                name: own.name,
+                title: own.title.or(own.label),
                 scores: self.matching(block.require("scores")?)?,
                 kind,
-                axis: block
-                    .optional("axis", |node| node.choice(&axes))?
-                    .unwrap_or_default(),
+                axis: own.axis,
                 against,
             }));
         }
+        check_unique(
+            "figure",
+            figures
+                .iter()
+                .map(|figure| &*figure.name)
+                .zip(root.blocks("figure")?),
+        )?;
         if figures.is_empty() {
             figures.extend(
                 self.scores

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use scores::{Patches, Transformation, registry};
+use scores::rules::SquaredError;
+use scores::{Compose, Domain, Patches, Score, Transformation, registry};
 
-use crate::Result;
 use crate::config::{Item, Node};
+use crate::fault::Result;
 
 /// The `transform` of a block.
 pub(crate) fn transformations(block: &Node) -> Result<Vec<Arc<dyn Transformation>>> {
@@ -35,9 +36,25 @@ pub(crate) fn patches(block: &Node) -> Result<Option<Patches>> {
             Patches::rectangle(x, y)
                 .and_then(|patches| patches.with_stride(dx, dy))
                 .map(Some)
-                .map_err(|e| block.blame(e))
+                .map_err(|e| block.blame(e.parameter(), &e))
         }
     }
+}
+
+/// Points at the patch or the transformation of a block's `score` that does not fit the locations.
+pub(crate) fn check_fit(block: &Node, score: &Score, domain: &Domain) -> Result<()> {
+    let Err(error) = score.map_domain(domain) else {
+        return Ok(());
+    };
+    let fits = patches(block)?.is_none_or(|patches| {
+        SquaredError::default()
+            .over(patches)
+            .map_domain(domain)
+            .is_ok()
+    });
+    Err(block
+        .at(if fits { "transform" } else { "patch" })
+        .fault(error))
 }
 
 /// A name such as `variogram_p0.5` or `crps_mean_patch3`, from the values of `keys`.

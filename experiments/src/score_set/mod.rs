@@ -5,25 +5,21 @@ mod keys;
 
 use std::collections::BTreeSet;
 
-pub(crate) use keys::{automatic_name, patches, transformations};
+pub(crate) use keys::{automatic_name, check_fit, patches, transformations};
 use report::record;
 use scores::Score;
 use scores::registry::{self, unknown};
 
-use crate::Result;
-use crate::config::{Expanded, Node, check_unique, expand};
+use crate::config::{Expanded, Node, Takes, check_unique, expand_required};
+use crate::fault::Result;
 
 const SINGLE_KEYS: &[&str] = &["rule", "transform", "patch", "stride", "method"];
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
 pub(crate) enum Method {
     Exact,
     Ensemble,
-}
-
-impl Method {
-    pub(crate) const NAMES: &[(&str, Self)] =
-        &[("exact", Self::Exact), ("ensemble", Self::Ensemble)];
 }
 
 pub(crate) struct NamedScore {
@@ -31,6 +27,8 @@ pub(crate) struct NamedScore {
     label: String,
     pub(crate) recipe: Recipe,
     pub(crate) node: Node,
+    /// Whether to give ratios, if the config says.
+    pub(crate) ratio: Option<bool>,
     /// The `[[score]]` block that it was expanded from.
     block: usize,
 }
@@ -67,19 +65,19 @@ impl NamedScore {
 
 impl ScoreSet {
     pub(crate) fn read(root: &Node) -> Result<Self> {
-        let mut scores: Vec<NamedScore> = Vec::new();
-        for (block, node) in root.required_blocks("score")?.iter().enumerate() {
-            for entry in expand(node.table(&[&["name", "label", "sum", "ratio"], SINGLE_KEYS])?)? {
-                let score = read_score(entry, block)?;
-                check_unique(
-                    "score",
-                    &score.name,
-                    node,
-                    scores.iter().map(|score| score.name.as_str()),
-                )?;
-                scores.push(score);
-            }
-        }
+        let keys = [
+            (Takes::Steps, &["transform"][..]),
+            (Takes::Value, SINGLE_KEYS),
+            (Takes::Value, &["sum", "ratio"]),
+        ];
+        let scores = expand_required(root, "score", &keys)?
+            .into_iter()
+            .map(read_score)
+            .collect::<Result<Vec<_>>>()?;
+        check_unique(
+            "score",
+            scores.iter().map(|score| (&*score.name, &score.node)),
+        )?;
         let mut set = Self {
             scores,
             sums: Vec::new(),
@@ -233,7 +231,7 @@ fn flatten(term: &Node) -> (String, &Node) {
     }
 }
 
-fn read_score(entry: Expanded, block: usize) -> Result<NamedScore> {
+fn read_score(entry: Expanded) -> Result<NamedScore> {
     let node = &entry.node;
     let (recipe, title) = if node.get("sum").is_some() {
         if let Some(extra) = SINGLE_KEYS.iter().find_map(|key| node.get(key)) {
@@ -255,7 +253,7 @@ fn read_score(entry: Expanded, block: usize) -> Result<NamedScore> {
         (
             Recipe::Single {
                 score,
-                method: node.optional("method", |node| node.choice(Method::NAMES))?,
+                method: node.optional("method", Node::read)?,
             },
             title,
         )
@@ -270,7 +268,8 @@ fn read_score(entry: Expanded, block: usize) -> Result<NamedScore> {
         name,
         label: entry.label()?.unwrap_or(title),
         recipe,
+        ratio: node.optional("ratio", Node::flag)?,
+        block: entry.block,
         node: entry.node,
-        block,
     })
 }

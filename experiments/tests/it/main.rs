@@ -7,3 +7,4 @@ mod data;
 mod designs;
 mod papers;
 mod reproducibility;
+mod sources;

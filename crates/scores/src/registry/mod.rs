@@ -121,6 +121,21 @@ pub fn weights() -> &'static [Entry<Weight>] {
     crate::weight::ENTRIES
 }
 
+/// Whether, in a table of this `kind`, the value of `key` is a list.
+pub fn takes_list(kind: &str, key: &str) -> bool {
+    fn among<T>(entries: &[Entry<T>], kind: &str, key: &str) -> bool {
+        let mut parameters = entries
+            .iter()
+            .filter(|entry| entry.name == kind)
+            .flat_map(|entry| entry.parameters);
+        parameters.any(|parameter| parameter.is_list && parameter.name == key)
+    }
+    among(rules(), kind, key)
+        || among(transformations(), kind, key)
+        || among(weights(), kind, key)
+        || among(crate::rules::PAIR_WEIGHTS, kind, key)
+}
+
 /// Builds a rule from its name, or from a table with `kind` and its parameters.
 pub fn rule(spec: &Value) -> Result<Arc<dyn Rule>, SpecError> {
     build("rule", rules(), spec)

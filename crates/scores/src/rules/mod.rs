@@ -56,6 +56,7 @@ pub use ranked_log::RankedLog;
 pub use ranked_probability::RankedProbability;
 pub use reweighted::{OutcomeWeighted, VerticallyRescaled};
 pub use squared_error::SquaredError;
+pub(crate) use variogram::PAIR_WEIGHTS;
 pub use variogram::{PairWeights, Variogram};
 pub use weighted_likelihood::WeightedLikelihood;
 

@@ -3,6 +3,7 @@ mod pairs;
 use std::sync::Arc;
 
 use kernels::PairRun;
+pub(crate) use pairs::PAIR_WEIGHTS;
 pub use pairs::PairWeights;
 use pairs::{Pairs, cell_pairs};
 

@@ -26,7 +26,7 @@ enum Scheme {
     Matrix(Arc<[f64]>),
 }
 
-const ENTRIES: &[Entry<PairWeights>] = &[
+pub(crate) const PAIR_WEIGHTS: &[Entry<PairWeights>] = &[
     Entry::new("unit", "", &[], |_| Ok(PairWeights::unit())),
     Entry::new(
         "inverse-distance",
@@ -75,7 +75,7 @@ impl PairWeights {
     }
 
     pub(super) fn from_spec(spec: &Value) -> Built<Self> {
-        registry::build("kind of weights", ENTRIES, spec)
+        registry::build("kind of weights", PAIR_WEIGHTS, spec)
     }
 
     pub(super) fn is_matrix(&self) -> bool {

@@ -1,47 +1,92 @@
-//! The tables and notes of a data study.
+//! A comparison on cases that were not simulated here: they may depend on each other, and have groups.
 
-use report::StudyKind;
+mod dependence;
+
+use dependence::Variance;
+pub(crate) use dependence::{DEPENDENCE_KEYS, Dependence};
 use report::schema::{Column, Stem};
+use report::{Presentation, StudyKind, record};
 use scores::significance::{Horizon, block_bootstrap};
 use tables::{Cell, Table};
 
-use super::DataStudy;
-use super::dependence::Variance;
-use crate::comparison::{Paired, Series, Standing};
+use crate::comparison::{Comparison, Paired, Series, Standing};
+use crate::config::Node;
+use crate::fault::Result;
 use crate::run::append_table;
+use crate::source::Source;
 use crate::stream::Purpose;
 use crate::study::{Block, Output, row};
-use crate::{Error, Result};
 
-impl DataStudy {
-    pub(super) fn tabulate(&self, all: &Block, keep_cases: bool) -> Result<Output> {
-        let (comparison, dataset) = (&self.comparison, &self.dataset);
+pub(crate) struct Verification {
+    pub(crate) comparison: Comparison,
+    dependence: Dependence,
+}
+
+impl Verification {
+    pub(crate) fn new(
+        root: &Node,
+        comparison: Comparison,
+        dependence: Dependence,
+        source: &dyn Source,
+    ) -> Result<Self> {
+        dependence.check(root, source)?;
+        comparison.check_dates(source)?;
+        Ok(Self {
+            comparison,
+            dependence,
+        })
+    }
+
+    /// `dates` is what the source calls them.
+    pub(crate) fn presentation(&self, source: &dyn Source, dates: &str) -> Presentation {
+        let few_dates = self
+            .dependence
+            .note(source)
+            .filter(|_| self.comparison.forecasts.len() > 1);
+        record!(Presentation {
+            kind: StudyKind::Data,
+            design: vec![(
+                "Autocorrelation".into(),
+                self.dependence.describe(source, dates)
+            )],
+            notes: few_dates
+                .into_iter()
+                .chain(self.comparison.approximations())
+                .collect(),
+            ..self.comparison.presentation()
+        })
+    }
+
+    pub(crate) fn tabulate(
+        &self,
+        source: &dyn Source,
+        all: &Block,
+        maps: Option<Table>,
+        keep_cases: bool,
+    ) -> Output {
+        let (comparison, labels) = (&self.comparison, source.groups());
         let whole = Series::new(comparison, &all.rows, |_| Horizon::INDEPENDENT);
         let series = self
             .dependence
-            .select(dataset, &whole, (0..dataset.case_count()).collect());
-        let [maps, screening, scored] = self.own_totals().map(|range| &all.totals[range]);
-        if scored == [0.0] {
-            return Err(Error::Input(format!(
-                "{}: missing values leave nothing to score in any case",
-                self.observations
-            )));
-        }
-        let notes = self.screening_notes(screening)?;
+            .select(source, &whole, (0..source.cases()).collect());
         let mut tables = vec![
             self.summary(&series),
             comparison.tests(&series, &all.totals),
-            comparison.power(&series, &all.totals, self.seed, None),
+            comparison.power(&series, &all.totals, None),
         ];
 
-        let mut groups = vec![Vec::new(); self.dataset.group_labels().len()];
-        for case in 0..self.dataset.case_count() {
-            if let Some(group) = self.dataset.group_of(case) {
-                groups[group].push(case);
+        let mut groups = vec![Vec::new(); labels.len()];
+        for case in (0..source.cases()).filter(|_| !labels.is_empty()) {
+            if let Some(group) = source
+                .keys(case)
+                .group
+                .and_then(|group| groups.get_mut(group))
+            {
+                group.push(case);
             }
         }
-        for (label, cases) in self.dataset.group_labels().iter().zip(groups) {
-            let series = self.dependence.select(dataset, &whole, cases);
+        for (label, cases) in labels.iter().zip(groups) {
+            let series = self.dependence.select(source, &whole, cases);
             for (stem, table) in [
                 (Stem::Groups, self.summary(&series)),
                 (Stem::GroupTests, comparison.tests(&series, &all.totals)),
@@ -51,17 +96,16 @@ impl DataStudy {
                 append_table(&mut tables, renamed);
             }
         }
-        tables.extend(self.maps.table(maps, comparison, self.dataset.layout()));
+        tables.extend(maps);
         tables.extend(comparison.calibration_tables(all));
         tables.extend(
-            keep_cases
-                .then(|| comparison.cases(&series, Some(&|case| self.dataset.case_label(case)))),
+            keep_cases.then(|| comparison.cases(&series, Some(&|case| source.label(case)))),
         );
-        Ok(Output {
+        Output {
             tables,
-            notes: notes.into_iter().chain(all.notes()).collect(),
+            notes: all.notes().collect(),
             ..Output::default()
-        })
+        }
     }
 
     fn summary(&self, series: &Series) -> Table {
@@ -81,7 +125,7 @@ impl DataStudy {
     /// The percentile intervals of the mean, the ratio and the difference.
     fn bootstrap(&self, standing: &Standing) -> [Option<[f64; 2]>; 3] {
         let bootstrap = |pair: &Paired| {
-            let mut rng = self.seed.stream(
+            let mut rng = self.comparison.seed.stream(
                 Purpose::Bootstrap,
                 self.comparison.name(standing.forecast),
                 0,

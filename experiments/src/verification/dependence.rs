@@ -1,11 +1,13 @@
-//! How the cases of a data study depend on each other, and so how variances are found.
+//! How the cases of a time series depend on each other, and so how variances are found.
 
-use arrays::Dataset;
 use scores::significance::Horizon;
 
-use crate::Result;
 use crate::comparison::Series;
 use crate::config::Node;
+use crate::fault::Result;
+use crate::source::Source;
+
+pub(crate) const DEPENDENCE_KEYS: &[&str] = &["horizon", "variance"];
 
 /// How many cases are looked at to find the length of a run.
 const RUN_SAMPLE: usize = 10_000;
@@ -13,7 +15,8 @@ const RUN_SAMPLE: usize = 10_000;
 /// Below this many dates the cosine test has one or two degrees of freedom.
 const FEW_DATES: usize = 21;
 
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
 pub(super) enum Variance {
     /// Over dates: by cosines, or by the classical test if a horizon is stated.
     #[default]
@@ -22,31 +25,25 @@ pub(super) enum Variance {
     Bartlett,
 }
 
-pub(super) struct Dependence {
+pub(crate) struct Dependence {
     pub(super) variance: Variance,
     horizon: Option<usize>,
 }
 
 impl Dependence {
-    pub(super) fn read(root: &Node) -> Result<Self> {
+    pub(crate) fn read(root: &Node) -> Result<Self> {
         let horizon = |node: &Node| match node.text() {
             Ok(_) => node.choice(&[("auto", None), ("automatic", None)]),
             Err(_) => node.count().map(Some),
         };
-        let variances = [
-            ("cosine", Variance::Cosine),
-            ("bartlett", Variance::Bartlett),
-        ];
         Ok(Self {
-            variance: root
-                .optional("variance", |node| node.choice(&variances))?
-                .unwrap_or_default(),
+            variance: root.optional("variance", Node::read)?.unwrap_or_default(),
             horizon: root.optional("horizon", horizon)?.flatten(),
         })
     }
 
-    pub(super) fn check(&self, root: &Node, dataset: &Dataset) -> Result<()> {
-        match (self.horizon, dataset.case_count()) {
+    pub(super) fn check(&self, root: &Node, source: &dyn Source) -> Result<()> {
+        match (self.horizon, source.cases()) {
             (Some(horizon @ 2..), cases) if horizon >= cases => Err(root
                 .at("horizon")
                 .must_be(&format!("below the number of cases, {cases}"))),
@@ -55,18 +52,18 @@ impl Dependence {
     }
 
     /// Of dates, or under Bartlett weights of these `cases`.
-    fn horizon(&self, dataset: &Dataset, cases: &[usize]) -> Horizon {
+    fn horizon(&self, source: &dyn Source, cases: &[usize]) -> Horizon {
         match (self.variance, self.horizon) {
             (_, Some(1)) => Horizon::INDEPENDENT,
             (Variance::Cosine, Some(horizon)) => Horizon::Classical(horizon),
-            (Variance::Cosine, None) if dataset.clock().is_ordered => Horizon::Cosine,
+            (Variance::Cosine, None) if source.is_time_series() => Horizon::Cosine,
             (Variance::Cosine, None) => Horizon::INDEPENDENT,
             (Variance::Bartlett, Some(horizon)) => Horizon::Fixed(horizon),
             (Variance::Bartlett, None) => {
                 let keys: Vec<_> = cases
                     .iter()
                     .take(RUN_SAMPLE)
-                    .map(|&case| dataset.timing(case).first_key)
+                    .map(|&case| source.keys(case).run)
                     .collect();
                 let runs = keys.chunk_by(u64::eq).count();
                 Horizon::AutomaticInRuns((keys.len() as f64 / runs as f64).round() as usize)
@@ -77,14 +74,11 @@ impl Dependence {
     /// Some `cases` of `all`, with their dependence.
     pub(super) fn select<'a>(
         &self,
-        dataset: &Dataset,
+        source: &dyn Source,
         all: &Series<'a>,
         cases: Vec<usize>,
     ) -> Series<'a> {
-        let dates: Vec<_> = cases
-            .iter()
-            .map(|&case| dataset.timing(case).date)
-            .collect();
+        let dates: Vec<_> = cases.iter().map(|&case| source.keys(case).date).collect();
         let ranks =
             (self.variance == Variance::Cosine && !dates.is_sorted_by(u64::lt)).then(|| {
                 let distinct = distinct(dates.clone());
@@ -93,23 +87,23 @@ impl Dependence {
                     .map(|date| distinct.partition_point(|other| other < date))
                     .collect()
             });
-        let horizon = self.horizon(dataset, &cases);
+        let horizon = self.horizon(source, &cases);
         all.only(cases, horizon, ranks)
     }
 
-    /// For the facts of the design.
-    pub(super) fn describe(&self, dataset: &Dataset) -> String {
-        let (clock, dates) = (dataset.clock(), count_dates(dataset));
+    /// For the facts of the design; `keys` is what the dates are called.
+    pub(super) fn describe(&self, source: &dyn Source, keys: &str) -> String {
+        let dates = count_dates(source);
         let reach = match self.horizon {
             Some(horizon) => format!("horizon {horizon}"),
             None if self.variance == Variance::Bartlett => "horizon chosen from the data".into(),
-            None if clock.is_ordered => "found from the data".into(),
+            None if source.is_time_series() => "found from the data".into(),
             None => "none, for want of an order".into(),
         };
-        let keys = clock.keys.join(" and ");
+
         match self.variance {
             Variance::Bartlett => format!("{reach}, with Bartlett weights"),
-            Variance::Cosine if dates < dataset.case_count() => {
+            Variance::Cosine if dates < source.cases() => {
                 format!("{reach}, over {dates} clusters by {keys}")
             }
             Variance::Cosine => reach,
@@ -117,9 +111,9 @@ impl Dependence {
     }
 
     /// A warning that a test will find little.
-    pub(super) fn note(&self, dataset: &Dataset) -> Option<String> {
-        let dates = count_dates(dataset);
-        (self.horizon(dataset, &[]) == Horizon::Cosine && (2..FEW_DATES).contains(&dates)).then(|| {
+    pub(super) fn note(&self, source: &dyn Source) -> Option<String> {
+        let dates = count_dates(source);
+        (self.horizon(source, &[]) == Horizon::Cosine && (2..FEW_DATES).contains(&dates)).then(|| {
             format!("With {dates} dates, a test that allows for autocorrelation finds only large differences. If the dates are independent, set `horizon = 1`.")
         })
     }
@@ -131,10 +125,10 @@ fn distinct(mut dates: Vec<u64>) -> Vec<u64> {
     dates
 }
 
-fn count_dates(dataset: &Dataset) -> usize {
+fn count_dates(source: &dyn Source) -> usize {
     distinct(
-        (0..dataset.case_count())
-            .map(|case| dataset.timing(case).date)
+        (0..source.cases())
+            .map(|case| source.keys(case).date)
             .collect(),
     )
     .len()

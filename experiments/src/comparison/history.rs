@@ -2,9 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use arrays::Dataset;
-
-use crate::Result;
+use crate::fault::Result;
+use crate::source::Source;
 
 /// Cases by their date.
 type Dated = BTreeMap<u64, usize>;
@@ -18,16 +17,16 @@ pub(super) struct History {
 }
 
 impl History {
-    pub(super) fn new(dataset: &Dataset) -> Self {
+    pub(super) fn new(source: &dyn Source) -> Self {
         let mut history = Self::default();
-        for case in 0..dataset.case_count() {
-            let timing = dataset.timing(case);
+        for case in 0..source.cases() {
+            let keys = source.keys(case);
             history
                 .series
-                .entry(timing.series)
+                .entry(keys.series)
                 .or_default()
-                .insert(timing.date, case);
-            history.all.entry(timing.date).or_insert(case);
+                .insert(keys.date, case);
+            history.all.entry(keys.date).or_insert(case);
         }
         history
     }
@@ -40,25 +39,27 @@ impl History {
     /// the first to the last. One that is missing takes the mean of the others at its location.
     pub(super) fn template(
         &self,
-        dataset: &Dataset,
+        source: &dyn Source,
         case: usize,
-        members: usize,
+        [cells, members]: [usize; 2],
     ) -> Result<Vec<f64>> {
-        let timing = dataset.timing(case);
+        let keys = source.keys(case);
         let dated = self
             .series
-            .get(&timing.series)
+            .get(&keys.series)
             .filter(|own| own.len() > members)
             .unwrap_or(&self.all);
-        let earlier =
-            (dated.range(..timing.date).rev()).chain(dated.range(timing.date + 1..).rev());
+        let earlier = (dated.range(..keys.date).rev()).chain(dated.range(keys.date + 1..).rev());
         let past = earlier
             .take(members)
-            .map(|(_, &other)| Ok(dataset.case(other)?.observed));
+            .map(|(_, &other)| source.observed(other));
         let past = past.collect::<Result<Vec<_>>>()?;
         let mut template = Vec::new();
-        for cell in 0..dataset.layout().location_count() {
-            let values = || past.iter().map(|field| field[cell]);
+        for cell in 0..cells {
+            let values = || {
+                past.iter()
+                    .map(|field| field.get(cell).copied().unwrap_or(f64::NAN))
+            };
             let known = || values().filter(|y| !y.is_nan());
             let mean = known().sum::<f64>() / known().count().max(1) as f64;
             template.extend(values().map(|y| if y.is_nan() { mean } else { y }));

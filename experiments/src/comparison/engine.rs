@@ -1,0 +1,287 @@
+//! From the cases of any source to rows of scores: reorder, dress, score.
+
+use std::ops::Range;
+
+use scores::{Domain, Ensemble, Error, Law, ScoreMap};
+
+use super::{Comparison, History, Issued, Jumps, Reorder, Treatment, Trial};
+use crate::fault::{Fault, Result};
+use crate::source::{Case, Forecast, Source, Values};
+use crate::stream::Purpose;
+use crate::study::Block;
+
+/// One case's scores by location.
+pub(crate) struct Scored {
+    /// By forecast and score.
+    pub(crate) maps: Vec<Vec<Option<ScoreMap>>>,
+    /// Where the case's locations lie among the study's, if it does not have all of them.
+    pub(crate) cells: Option<Vec<usize>>,
+}
+
+/// Adds a case to a study's own totals.
+type Watch<'a> = &'a dyn Fn(Scored, &mut [f64]);
+
+/// What the forecasts of one case share.
+struct Occasion<'a> {
+    source: &'a dyn Source,
+    case: usize,
+    domain: &'a Domain,
+    /// Per forecast, its members as they were given, if another is reordered like them.
+    templates: Vec<Option<Values<'a>>>,
+}
+
+impl Comparison {
+    /// The block's totals are the comparison's, and then the study's `own_totals`.
+    pub(crate) fn compute(
+        &self,
+        source: &dyn Source,
+        cases: Range<usize>,
+        own_totals: usize,
+        watch: Option<Watch>,
+    ) -> Result<Block> {
+        let (mut block, mut buffer) = (Block::with_totals(self.totals() + own_totals), Vec::new());
+        for case in cases {
+            let Case {
+                observed,
+                forecasts,
+                cells,
+                remarks,
+            } = source.case(case)?;
+            block.join(remarks);
+            let Some(observed) = &observed else {
+                block
+                    .rows
+                    .extend(vec![f64::NAN; self.forecasts.len() * self.scores.len()]);
+                continue;
+            };
+            let templates = forecasts
+                .iter()
+                .enumerate()
+                .map(|(index, given)| self.is_template(index).then(|| given.members.clone())?)
+                .collect();
+            let occasion = Occasion {
+                source,
+                case,
+                domain: observed.domain(),
+                templates,
+            };
+            let mut maps = Vec::new();
+            for (index, mut given) in forecasts.into_iter().enumerate() {
+                self.tally_members(index, &given, &mut block);
+                let (closed_forms, settle) = (given.closed_forms.take(), given.settle.take());
+                let settle = |jumps: &Jumps| {
+                    let (given, observed) = settle.as_ref()?(jumps)?;
+                    Some((
+                        self.issue(index, given, &occasion, Vec::new()).ok()?,
+                        observed,
+                    ))
+                };
+                let issued = self.issue(index, given, &occasion, std::mem::take(&mut buffer))?;
+                let trial = Trial {
+                    issued: &issued,
+                    observed,
+                    closed_forms: closed_forms.as_deref(),
+                    settle: &settle,
+                };
+                maps.extend(Some(self.score(index, trial, &mut block)).filter(|_| watch.is_some()));
+                buffer = issued
+                    .ensemble
+                    .map(Ensemble::into_values)
+                    .unwrap_or_default();
+            }
+            if let Some(watch) = watch {
+                watch(Scored { maps, cells }, &mut block.totals[self.totals()..]);
+            }
+        }
+        Ok(block)
+    }
+
+    fn is_template(&self, forecast: usize) -> bool {
+        self.forecasts
+            .iter()
+            .any(|other| other.treatment.reorder == Some(Reorder::Like(forecast)))
+    }
+
+    /// A forecast's members in one case, after any reordering and before any dressing.
+    pub(crate) fn reordered(
+        &self,
+        source: &dyn Source,
+        case: usize,
+        forecast: usize,
+    ) -> Result<scores::Result<Ensemble>> {
+        let Case {
+            observed: Some(observed),
+            forecasts,
+            ..
+        } = source.case(case)?
+        else {
+            return Ok(Issued::unused());
+        };
+        let templates = forecasts
+            .iter()
+            .map(|given| given.members.clone())
+            .collect();
+        let occasion = Occasion {
+            source,
+            case,
+            domain: observed.domain(),
+            templates,
+        };
+        self.ensemble(
+            forecast,
+            &mut forecasts[forecast].clone(),
+            &occasion,
+            Vec::new(),
+        )
+    }
+
+    fn issue(
+        &self,
+        index: usize,
+        mut given: Forecast,
+        occasion: &Occasion,
+        buffer: Vec<f64>,
+    ) -> Result<Issued> {
+        let forecast = &self.forecasts[index];
+        let ensemble = match forecast.needs_members() {
+            true => self.ensemble(index, &mut given, occasion, buffer)?,
+            false => Issued::unused(),
+        };
+
+        let jitter = forecast.jitters().then(|| {
+            self.seed
+                .stream(Purpose::Dressing, self.name(index), occasion.case)
+        });
+        Ok(forecast.treatment.issue(ensemble, given.law, jitter))
+    }
+
+    /// The outer error stops the run; the inner leaves the case undefined.
+    fn ensemble(
+        &self,
+        index: usize,
+        given: &mut Forecast,
+        occasion: &Occasion,
+        mut buffer: Vec<f64>,
+    ) -> Result<scores::Result<Ensemble>> {
+        let (forecast, domain) = (&self.forecasts[index], occasion.domain);
+        let (asked, mut reorder) = (forecast.members.unwrap_or(1), forecast.treatment.reorder);
+        let like = match reorder {
+            Some(Reorder::Like(other)) => occasion.templates[other].as_ref(),
+            _ => None,
+        };
+        let (count, mut values) = match (given.members.take(), like) {
+            (Some(Values::Stored { count, values }), _) => (count, values),
+            (Some(Values::Drawn(draw)), _) => draw(asked, &mut buffer).map(|()| (asked, buffer))?,
+            (None, like) => {
+                let count = if let Some(Values::Stored { count, .. }) = like {
+                    *count
+                } else {
+                    asked
+                };
+                reorder = reorder.or(Some(Reorder::Random));
+                (
+                    count,
+                    quantiles(given.law.as_ref().map_err(Fault::data)?, count)?,
+                )
+            }
+        };
+        if let Some(reorder) = reorder {
+            let mut template = match (reorder, like) {
+                (Reorder::Schaake, _) => Some(self.climatology(index, count, occasion)?),
+                (_, Some(Values::Stored { values, .. })) => Some(values.clone()),
+                (_, Some(Values::Drawn(draw))) => {
+                    let mut drawn = Vec::new();
+                    draw(count, &mut drawn).map(|()| Some(drawn))?
+                }
+                (_, None) => None,
+            };
+            // Absent locations may hold NaN, which has no rank.
+            values
+                .iter_mut()
+                .chain(template.iter_mut().flatten())
+                .filter(|value| value.is_nan())
+                .for_each(|value| *value = 0.0);
+            let rng = self
+                .seed
+                .stream(Purpose::Reordering, self.name(index), occasion.case);
+            if let Err(why) = Treatment::rearrange(&mut values, template.as_deref(), count, rng) {
+                return Ok(Err(why));
+            }
+        }
+        let ensemble = match Ensemble::new(domain, count, values) {
+            Err(Error::Shape(why)) => {
+                return Err(Fault::data(format!(
+                    "case {}, `{}`: {why}",
+                    occasion.source.label(occasion.case),
+                    self.name(index)
+                )));
+            }
+            ensemble => {
+                ensemble.map_err(|_| Error::Undefined("a member is too large a number".into()))
+            }
+        };
+        Ok(match &given.weights {
+            Some(weights) => {
+                ensemble.and_then(|all| all.with_weights(&weights[..count.min(weights.len())]))
+            }
+            None => ensemble,
+        })
+    }
+
+    fn history(&self, source: &dyn Source) -> &History {
+        self.history.get_or_init(|| History::new(source))
+    }
+
+    fn climatology(
+        &self,
+        forecast: usize,
+        members: usize,
+        occasion: &Occasion,
+    ) -> Result<Vec<f64>> {
+        let Occasion {
+            source,
+            case,
+            domain,
+            ..
+        } = *occasion;
+        let given = source.climatology(case, self.name(forecast), members);
+        given.map_or_else(
+            || {
+                self.history(source)
+                    .template(source, case, [domain.cells(), members])
+            },
+            Ok,
+        )
+    }
+
+    /// Checks that `source` has the dates that every Schaake shuffle needs.
+    pub(crate) fn check_dates(&self, source: &dyn Source) -> Result<()> {
+        for forecast in self
+            .forecasts
+            .iter()
+            .filter(|own| own.treatment.reorder == Some(Reorder::Schaake))
+        {
+            let (own, dates) = (forecast.members.unwrap_or(0), self.history(source).dates());
+            if own >= dates && source.climatology(0, &forecast.about.name, own).is_none() {
+                return Err(forecast.node.at("reorder").fault(format!(
+                    "{own} members need as many other dates, but there are {dates} in all"
+                )));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The quantiles at levels i / (M + 1), as members.
+fn quantiles(law: &Law, members: usize) -> Result<Vec<f64>> {
+    let mut values = vec![0.0; law.domain().cells() * members];
+    for cell in law.domain().present() {
+        for (member, value) in values[cell * members..][..members].iter_mut().enumerate() {
+            let level = (member + 1) as f64 / (members + 1) as f64;
+            *value = law
+                .with_margin(cell, |margin| margin.quantile(level))?
+                .value();
+        }
+    }
+    Ok(values)
+}
