@@ -128,7 +128,7 @@ fn scores(presentation: &Presentation, tables: &[Table]) -> Vec<Item> {
         .map(|score| (&score.name, &score.label));
     let mut scores = items(listed, tables, Column::Score);
     for (item, score) in scores.iter_mut().zip(&presentation.scores) {
-        if !score.proper && !item.label.contains("improper") {
+        if !score.proper {
             item.label += " (improper)";
         }
     }

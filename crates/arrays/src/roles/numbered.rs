@@ -25,7 +25,9 @@ const STATISTICS: Usual =
     Usual("mean median avg average geavg ensmean spread gespr sd std min max obs observed");
 
 fn without_unit(name: &str) -> &str {
-    let start = name.find(" (").or_else(|| name.find(" ["));
+    let start = [" (", " [", " （", "（"]
+        .into_iter()
+        .find_map(|open| name.find(open));
     &name[..start
         .filter(|_| names::unit(name).is_some())
         .unwrap_or(name.len())]

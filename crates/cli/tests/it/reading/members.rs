@@ -207,3 +207,8 @@ fn stated_levels_must_agree_with_the_names() {
     along("0.1, 0.5, 0.9").gives(&[0.6]);
     along("0.25, 0.5, 0.75").is_refused(&["gives 0.25 for \"0.1\""]);
 }
+
+#[test]
+fn a_unit_may_stand_in_full_width_brackets() {
+    Files::shared("obs（K）,m1 （K）,m2（K）\n1,0,3\n").gives(&[crps(&[0.0, 3.0], 1.0)]);
+}
