@@ -12,7 +12,7 @@ pub(crate) const DEPENDENCE_KEYS: &[&str] = &["horizon", "variance"];
 /// How many cases are looked at to find the length of a run.
 const RUN_SAMPLE: usize = 10_000;
 
-/// Below this many dates the cosine test has one or two degrees of freedom.
+/// Below this many dates the cosine test has at most two degrees of freedom.
 const FEW_DATES: usize = 21;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, serde::Deserialize)]

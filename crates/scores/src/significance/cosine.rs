@@ -17,9 +17,10 @@ const MOST_BINS: usize = 4096;
 /// The level at which the slowest cosines count as stronger than the next.
 const STEEPNESS_LEVEL: f64 = 0.1;
 
-/// 0.4 n^⅔, the terms for a flat spectrum.
+/// 0.4 n^⅔, the terms for a flat spectrum. One alone would be blind to the middle of the series.
 pub(super) fn most_terms(cases: f64) -> usize {
-    ((0.4 * libm::cbrt(cases * cases)) as usize).clamp(1, MOST_TERMS)
+    let fewest = if cases > 2.0 { 2 } else { 1 };
+    ((0.4 * libm::cbrt(cases * cases)) as usize).clamp(fewest, MOST_TERMS)
 }
 
 /// The terms for a series with mean 0: halved while the slower half is clearly the stronger.

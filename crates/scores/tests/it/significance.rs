@@ -224,3 +224,11 @@ fn the_cases_needed_give_the_power_when_simulated() {
     // The effect is known to 5 %, and terms are halved in one sample of ten.
     assert!((found - promised).abs() < 0.1, "{found}, not {promised}");
 }
+
+#[test]
+fn the_cosine_variance_sees_the_middle_of_a_short_series() {
+    // Two cosines span all deviations of three values, so the variance is the plain one.
+    let [cosine, plain] =
+        [Horizon::Cosine, Horizon::INDEPENDENT].map(|horizon| test(&[1.0, 190.0, 2.0], horizon));
+    assert_close(cosine.standard_error, plain.standard_error, 1e-13);
+}
