@@ -21,11 +21,6 @@ impl Error {
         self.path.as_deref()
     }
 
-    /// The place in that file, such as a row and a column.
-    pub fn place(&self) -> Option<&str> {
-        self.place.as_deref()
-    }
-
     /// Whether the file is absent or damaged, so that no setting can help.
     pub fn is_unreadable(&self) -> bool {
         self.is_unreadable

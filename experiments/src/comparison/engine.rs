@@ -54,17 +54,7 @@ impl Comparison {
                     .extend(vec![f64::NAN; self.forecasts.len() * self.scores.len()]);
                 continue;
             };
-            let templates = forecasts
-                .iter()
-                .enumerate()
-                .map(|(index, given)| self.is_template(index).then(|| given.members.clone())?)
-                .collect();
-            let occasion = Occasion {
-                source,
-                case,
-                domain: observed.domain(),
-                templates,
-            };
+            let occasion = self.occasion(source, case, observed.domain(), &forecasts);
             let mut maps = Vec::new();
             for (index, mut given) in forecasts.into_iter().enumerate() {
                 self.tally_members(index, &given, &mut block);
@@ -96,10 +86,27 @@ impl Comparison {
         Ok(block)
     }
 
-    fn is_template(&self, forecast: usize) -> bool {
-        self.forecasts
-            .iter()
-            .any(|other| other.treatment.reorder == Some(Reorder::Like(forecast)))
+    fn occasion<'a>(
+        &self,
+        source: &'a dyn Source,
+        case: usize,
+        domain: &'a Domain,
+        given: &[Forecast<'a>],
+    ) -> Occasion<'a> {
+        let mut templates = vec![None; given.len()];
+        for forecast in &self.forecasts {
+            if let Some(Reorder::Like(other)) = forecast.treatment.reorder
+                && templates[other].is_none()
+            {
+                templates[other] = given[other].members.clone();
+            }
+        }
+        Occasion {
+            source,
+            case,
+            domain,
+            templates,
+        }
     }
 
     /// A forecast's members in one case, after any reordering and before any dressing.
@@ -117,16 +124,7 @@ impl Comparison {
         else {
             return Ok(Issued::unused());
         };
-        let templates = forecasts
-            .iter()
-            .map(|given| given.members.clone())
-            .collect();
-        let occasion = Occasion {
-            source,
-            case,
-            domain: observed.domain(),
-            templates,
-        };
+        let occasion = self.occasion(source, case, observed.domain(), &forecasts);
         self.ensemble(
             forecast,
             &mut forecasts[forecast].clone(),

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use report::StudyKind;
 use report::schema::{Stem, Verdict};
-use scores::significance::{Comparison as Outcome, Effect, Resampler};
+use scores::significance::{CasesNeeded, Comparison as Outcome, Effect, Resampler};
 use tables::{Cell, Table};
 
 use super::{Comparison, Paired, Series};
@@ -30,14 +30,16 @@ impl Comparison {
                     let rng = self
                         .seed
                         .stream(Purpose::Resampling, self.name(forecast), 0);
-                    let resampled = resampled(&paired, effect, size.unwrap_or(paired.len()), rng);
+                    let needed = effect.cases_needed();
+                    let resampled =
+                        resampled(&paired, needed.estimate, size.unwrap_or(paired.len()), rng);
                     let per_case = (paired.dates() as f64 / paired.len() as f64).sqrt();
                     let interval = effect
                         .interval()
                         .map(|end| Cell::from(end * per_case))
                         .into();
                     [
-                        by_formula(&paired, effect),
+                        by_formula(&paired, effect, needed),
                         resampled.unwrap_or(vec![Cell::default(); 4]),
                         interval,
                     ]
@@ -64,11 +66,8 @@ impl Comparison {
 }
 
 /// In cases, though the `effect` is that of a date.
-fn by_formula(paired: &Paired, effect: Effect) -> Vec<Cell> {
-    let (needed, per_date) = (
-        effect.cases_needed(),
-        paired.len() as f64 / paired.dates() as f64,
-    );
+fn by_formula(paired: &Paired, effect: Effect, needed: CasesNeeded) -> Vec<Cell> {
+    let per_date = paired.len() as f64 / paired.dates() as f64;
     let cases = |dates: f64| (dates * per_date).ceil();
     let (estimate, lower) = (needed.estimate.map(cases), cases(needed.lower));
     row![
@@ -84,17 +83,16 @@ fn by_formula(paired: &Paired, effect: Effect) -> Vec<Cell> {
     ]
 }
 
-/// Only independent cases can be drawn one by one.
+/// Only independent cases can be drawn one by one. The search for the cases needed starts at `guess`.
 fn resampled(
     paired: &Paired,
-    effect: Effect,
+    guess: Option<f64>,
     size: usize,
     rng: rand_chacha::ChaCha8Rng,
 ) -> Option<Vec<Cell>> {
     let [own, reference] = Some(&paired.cases).filter(|_| paired.is_independent())?;
     let mut resampler = Resampler::new(own, reference, rng)?;
     let rejections = resampler.rejections(size as u64);
-    let needed =
-        (effect.cases_needed().estimate).and_then(|guess| resampler.cases_needed(guess as u64));
+    let needed = guess.and_then(|guess| resampler.cases_needed(guess as u64));
     Some(row![size, rejections.power, rejections.wrong_way, needed])
 }

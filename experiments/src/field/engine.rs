@@ -20,7 +20,7 @@ use crate::manifest::SamplerRecord;
 use crate::score_set::Method;
 use crate::source::{Case, Forecast, Source, Values};
 use crate::stream::Purpose;
-use crate::study::{Block, Engine, Output, row};
+use crate::study::{Block, Engine, Output, Study as _, row};
 
 /// The largest side of the sample fields in the picture.
 const PICTURE_SIDE: usize = 64;
@@ -262,7 +262,7 @@ impl Source for Simulation<'_> {
     }
 
     fn cases(&self) -> usize {
-        self.study.design.observations * self.study.design.repetitions
+        self.study.cases()
     }
 
     fn case(&self, case: usize) -> Result<Case<'_>> {

@@ -11,11 +11,12 @@ use crate::schema::{Cells as _, Column, Stem, Verdict};
 use crate::study::{Setting, Study, labels};
 use crate::wording::abbreviated;
 
-const SIGNS: [(&str, &str); 3] = [
-    ("nc", "not comparable"),
-    ("*", "has a caveat"),
-    ("?", "too heavy-tailed to say"),
-];
+/// What a tile shows, and what the colour bar says of it.
+type Sign = (&'static str, &'static str);
+
+const NOT_COMPARABLE: Sign = ("nc", "not comparable");
+const CAVEAT: Sign = ("*", "has a caveat");
+const HEAVY_TAIL: Sign = ("?", "too heavy-tailed to say");
 
 pub(super) fn plot(study: &Study) -> Option<Plot> {
     let forecasts = study.contenders();
@@ -40,11 +41,12 @@ pub(super) fn plot(study: &Study) -> Option<Plot> {
             x,
             Axis::categories("", labels(&study.scores)),
         );
+        let mut signs = Vec::new();
         let power = Index::new(setting.rows(Stem::Power), [Column::Score, Column::Forecast]);
         for (y, score) in study.scores.iter().enumerate() {
             for (x, forecast) in forecasts.iter().enumerate() {
                 if let Some(row) = power.first([&score.name, &forecast.name]) {
-                    let (colour, text) = tile(row, &setting.comparison, &colours);
+                    let (colour, text) = tile(row, &setting.comparison, &colours, &mut signs);
                     panel.add(Mark::Tile {
                         at: (x as f64, y as f64),
                         colour,
@@ -53,7 +55,7 @@ pub(super) fn plot(study: &Study) -> Option<Plot> {
                 }
             }
         }
-        panel
+        (panel, signs)
     };
     let settings = study
         .settings
@@ -65,7 +67,8 @@ pub(super) fn plot(study: &Study) -> Option<Plot> {
          thousand, M a million). In pink or purple cells, with numbers in brackets, the forecast scores better than \
          {reference}. Grey cells show no clear effect, and = marks identical scores."
     );
-    let mut plot = Plot::new("power", &caption, settings.map(panel).collect())?;
+    let (panels, signs): (Vec<_>, Vec<_>) = settings.map(panel).unzip();
+    let mut plot = Plot::new("power", &caption, panels)?;
     let columns = forecasts.len() as f64;
     let width = match plot.chart.panels.len() {
         1 => (84.0 * columns).clamp(170.0, 600.0).max(44.0 * columns),
@@ -78,18 +81,10 @@ pub(super) fn plot(study: &Study) -> Option<Plot> {
         label +=
             &format!("; green if worse than {reference}, pink or purple and in brackets if better");
     }
-    let texts = plot
-        .chart
-        .panels
+    let drawn = signs[..plot.chart.panels.len()].concat();
+    for (sign, meaning) in [NOT_COMPARABLE, CAVEAT, HEAVY_TAIL]
         .iter()
-        .flat_map(Panel::marks)
-        .filter_map(|mark| match mark {
-            Mark::Tile { text, .. } => Some(text),
-            _ => None,
-        });
-    for (sign, meaning) in SIGNS
-        .iter()
-        .filter(|(sign, _)| texts.clone().any(|text| text.contains(sign)))
+        .filter(|sign| drawn.contains(sign))
     {
         label += &format!("; {sign} {meaning}");
     }
@@ -97,7 +92,17 @@ pub(super) fn plot(study: &Study) -> Option<Plot> {
     Some(plot)
 }
 
-fn tile(row: Row, comparison: &Comparison, colours: &[ColourScale; 2]) -> (Colour, String) {
+/// Adds the signs that it uses to `signs`.
+fn tile(
+    row: Row,
+    comparison: &Comparison,
+    colours: &[ColourScale; 2],
+    signs: &mut Vec<Sign>,
+) -> (Colour, String) {
+    let mut show = |sign: Sign| {
+        signs.push(sign);
+        sign.0
+    };
     let (found, score, forecast) = (
         Power::of(row),
         row.label(Column::Score),
@@ -110,13 +115,13 @@ fn tile(row: Row, comparison: &Comparison, colours: &[ColourScale; 2]) -> (Colou
         (None, Some(least)) => format!("≥{}", abbreviated(least)),
         (None, None) => match comparison.verdict(&score, &forecast) {
             Some(Verdict::Identical) => "=",
-            Some(Verdict::NotComparable) => "nc",
+            Some(Verdict::NotComparable) => show(NOT_COMPARABLE),
             _ => "n/a",
         }
         .into(),
     };
-    text.extend(found.is_heavy_tailed.then_some('?'));
-    text.extend(comparison.caveat(&score, &forecast).map(|_| '*'));
+    text.extend(found.is_heavy_tailed.then(|| show(HEAVY_TAIL)));
+    text.extend(comparison.caveat(&score, &forecast).map(|_| show(CAVEAT)));
     let colour = found
         .cases_needed
         .map(|cases| colours[usize::from(scores_better)].colour(cases));

@@ -54,16 +54,7 @@ pub fn diebold_mariano(first: &[f64], second: &[f64], horizon: Horizon) -> Compa
     if first.is_empty() || first.len() != second.len() {
         return Comparison::Undefined;
     }
-    let typical = first
-        .iter()
-        .filter(|a| a.is_finite())
-        .map(|a| a.abs())
-        .sum::<f64>()
-        / first.len() as f64;
-    let agree = |(a, b): (&f64, &f64)| {
-        a == b || (a - b).abs() < ROUNDING * a.abs().min(b.abs()).max(typical)
-    };
-    if first.iter().zip(second).all(agree) {
+    if are_identical(first, second) {
         return Comparison::Identical;
     }
     let differences = differences(first, second);
@@ -94,6 +85,20 @@ pub fn diebold_mariano(first: &[f64], second: &[f64], horizon: Horizon) -> Compa
         standard_error: run.standard_error,
         degrees_of_freedom: run.freedom,
     })
+}
+
+/// Whether the scores agree in every case, up to rounding.
+pub(super) fn are_identical(first: &[f64], second: &[f64]) -> bool {
+    let typical = first
+        .iter()
+        .filter(|a| a.is_finite())
+        .map(|a| a.abs())
+        .sum::<f64>()
+        / first.len() as f64;
+    let agree = |(a, b): (&f64, &f64)| {
+        a == b || (a - b).abs() < ROUNDING * a.abs().min(b.abs()).max(typical)
+    };
+    first.len() == second.len() && first.iter().zip(second).all(agree)
 }
 
 pub(super) fn differences(first: &[f64], second: &[f64]) -> Vec<f64> {

@@ -1,6 +1,6 @@
 //! Means, differences and ratios of means, with standard errors and intervals.
 
-use super::diebold_mariano::{Comparison, diebold_mariano, differences};
+use super::diebold_mariano::{Comparison, are_identical, diebold_mariano, differences};
 use super::long_run::{Horizon, LongRun, critical_value};
 
 /// A value with its uncertainty.
@@ -59,9 +59,10 @@ pub fn ratio(scores: &[f64], reference: &[f64], horizon: Horizon) -> Option<Esti
     let residuals: Vec<_> = (scores.iter().zip(reference))
         .map(|(a, b)| (a - value * b) / base)
         .collect();
-    let interval = match diebold_mariano(scores, reference, Horizon::INDEPENDENT) {
-        Comparison::Identical => Some([value.min(1.0), value.max(1.0)]),
-        _ => fieller(&differences(scores, reference), reference, base, horizon),
+    let interval = if are_identical(scores, reference) {
+        Some([value.min(1.0), value.max(1.0)])
+    } else {
+        fieller(&differences(scores, reference), reference, base, horizon)
     };
     Some(Estimate {
         value,
