@@ -69,8 +69,14 @@ pub fn catalogue() -> String {
             "covariance",
             "power-exponential, matern, spherical; with range, smoothness, angle, ratio, nugget",
         ],
+        [
+            "correlation",
+            "an expression in h, dx, dy, i and j, or { matrix }",
+        ],
         ["copula", "gaussian, student (df), independent"],
         ["noise", "additive, multiplicative; with amplitude, redraw"],
+        ["pool", "{ forecast = weight, ... }"],
+        ["sampling", "random, quantiles, stratified"],
         ["dress", "silverman, or { width }"],
         ["reorder", "ecc (template), schaake, random"],
     ];
@@ -79,15 +85,43 @@ pub fn catalogue() -> String {
         "Fields and forecasts",
         models.iter().map(|row| row.map(str::to_owned).into()),
     );
+    let draws = [
+        [
+            "kind",
+            "any family, with its parameters and autocorrelation",
+        ],
+        [
+            "values",
+            "a choice among numbers, with probabilities and autocorrelation",
+        ],
+        [
+            "field",
+            "a random field with the keys of [truth], and a border",
+        ],
+    ];
+    section(
+        &mut text,
+        "Draws ([draw] name = { ... })",
+        draws.iter().map(|row| row.map(str::to_owned).into()),
+    );
+    section(
+        &mut text,
+        "Expressions",
+        crate::expression::vocabulary().into_iter().map(Vec::from),
+    );
     let diagnostics = [
         [
             "rank",
-            "rank histogram; pre_rank = multivariate, average or band-depth, or a transform to one number",
+            "rank histogram; pre_rank = multivariate, average, band-depth, spanning-tree or energy, or a transform to one number",
         ],
         ["pit", "histogram of the probability integral transform"],
         [
             "reliability",
             "observed frequency against forecast probability of exceeding threshold",
+        ],
+        [
+            "corp",
+            "the same by isotonic regression, with the Brier score's decomposition",
         ],
         ["spread-error", "error of the mean against spread"],
     ];

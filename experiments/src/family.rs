@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use scores::distributions::mixture::NormalMixture;
 use scores::distributions::{
-    self, Categorical, Censored, Distribution, Family, Truncated, families,
+    self, Categorical, Censored, Distribution, Family, Parameter, Truncated, families,
 };
 
 use crate::config::Node;
@@ -60,18 +60,21 @@ pub(crate) struct Bounds {
     censor: Option<[f64; 2]>,
 }
 
+/// The `lower` and `upper` of a table of bounds.
+fn ends_of(node: &Node) -> Result<[Option<&Node>; 2]> {
+    node.table(&[&["lower", "upper"]])?;
+    Ok([node.get("lower"), node.get("upper")])
+}
+
+const UNBOUNDED: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
+
 impl Bounds {
     pub(crate) fn read(table: &Node) -> Result<Self> {
         let ends = |node: &Node| {
-            let lower = node
-                .table(&[&["lower", "upper"]])?
-                .optional("lower", Node::number)?
-                .unwrap_or(f64::NEG_INFINITY);
-            match node
-                .optional("upper", Node::number)?
-                .unwrap_or(f64::INFINITY)
-            {
-                upper if lower < upper => Ok([lower, upper]),
+            let given = ends_of(node)?;
+            let end = |side: usize| given[side].map_or(Ok(UNBOUNDED[side]), Node::number);
+            match [end(0)?, end(1)?] {
+                [lower, upper] if lower < upper => Ok([lower, upper]),
                 _ => Err(node.must_be("a table whose `lower` is below its `upper`")),
             }
         };
@@ -96,47 +99,124 @@ impl Bounds {
     }
 }
 
-/// A table such as `{ kind = "gamma", shape = 2 }`. `fallback` may supply a parameter that the
-/// table gives neither itself nor through an alternative.
-pub(crate) fn distribution(
-    spec: &Node,
-    mut fallback: impl FnMut(&str) -> Result<Option<f64>>,
-) -> Result<Arc<dyn Distribution>> {
-    let built = match find(spec.kind()?)? {
-        Found::Lists(family) => {
-            spec.parameters(&[family.keys, BOUND_KEYS].concat())?;
-            let lists = family
-                .keys
-                .iter()
-                .map(|key| spec.require(key)?.each(Node::finite))
-                .collect::<Result<Vec<_>>>()?;
-            (family.build)(&lists.iter().map(Vec::as_slice).collect::<Vec<_>>())
+/// A family with its numbers left open, so that expressions can give them.
+pub(crate) struct Recipe {
+    family: Found,
+    /// The parameter that each number is, or is an entry of. The bounds follow these.
+    parameters: Vec<&'static str>,
+    /// For each further number, which of the [`BOUND_KEYS`] it belongs to, and which end it is.
+    bounds: Vec<[usize; 2]>,
+}
+
+impl Recipe {
+    /// Reads a table such as `{ kind = "gamma", shape = 2 }`, and gives its numbers as written.
+    /// `fallback` may supply a parameter that the table gives neither itself nor through an alternative.
+    pub(crate) fn read<'a>(
+        spec: &'a Node,
+        mut fallback: impl FnMut(&str) -> Option<&'a Node>,
+    ) -> Result<(Self, Vec<&'a Node>)> {
+        let (family, mut given) = (find(spec.kind()?)?, Vec::<(&str, &Node)>::new());
+        match family {
+            Found::Lists(family) => {
+                spec.parameters(&[family.keys, BOUND_KEYS].concat())?;
+                for &key in family.keys {
+                    given.extend(spec.require(key)?.each(|entry| Ok((key, entry)))?);
+                }
+            }
+            Found::Numbers(family) => {
+                let names = family.parameters.iter().map(|parameter| parameter.name);
+                spec.parameters(&Vec::from_iter(names.chain(BOUND_KEYS.iter().copied())))?;
+                for parameter in family.parameters {
+                    let is_given = |name: &str| {
+                        spec.get(name).is_some() || given.iter().any(|own| own.0 == name)
+                    };
+                    let is_rival = |other: &&Parameter| {
+                        other.instead_of == Some(parameter.name)
+                            || parameter.instead_of == Some(other.name)
+                    };
+                    let is_open = !family
+                        .parameters
+                        .iter()
+                        .filter(is_rival)
+                        .any(|other| is_given(other.name));
+                    let number = spec
+                        .get(parameter.name)
+                        .or_else(|| is_open.then(|| fallback(parameter.name))?);
+                    given.extend(number.map(|number| (parameter.name, number)));
+                }
+            }
         }
-        Found::Numbers(family) => {
-            let names: Vec<_> = family
+        let (parameters, mut numbers): (_, Vec<_>) = given.into_iter().unzip();
+        let mut bounds = Vec::new();
+        for (kind, key) in BOUND_KEYS.iter().enumerate() {
+            for (side, end) in spec
+                .optional(key, ends_of)?
+                .into_iter()
+                .flatten()
+                .enumerate()
+            {
+                bounds.extend(end.map(|_| [kind, side]));
+                numbers.extend(end);
+            }
+        }
+        Ok((
+            Self {
+                family,
+                parameters,
+                bounds,
+            },
+            numbers,
+        ))
+    }
+
+    /// If it is a plain normal distribution, which of the numbers are its mean and its sd.
+    pub(crate) fn as_normal(&self) -> Option<[Option<usize>; 2]> {
+        let is_normal = matches!(self.family, Found::Numbers(family) if family.name == "normal");
+        let either =
+            |names: [&str; 2]| self.parameters.iter().position(|name| names.contains(name));
+        (is_normal && self.bounds.is_empty())
+            .then(|| [["mean", "location"], ["sd", "scale"]].map(either))
+    }
+
+    /// Whether it is a plain mixture of normals, whose numbers are the weights, the means and the sds.
+    pub(crate) fn is_normal_mixture(&self) -> bool {
+        matches!(self.family, Found::Lists(family) if family.name == "normal-mixture")
+            && self.bounds.is_empty()
+    }
+
+    /// Which of the numbers an `error` of [`build`](Self::build) is about.
+    pub(crate) fn culprit(&self, error: &distributions::Error, numbers: &[f64]) -> Option<usize> {
+        let distributions::Error::InvalidParameter { name, value, .. } = *error else {
+            return self
                 .parameters
                 .iter()
-                .map(|parameter| parameter.name)
-                .collect();
-            spec.parameters(&[&names[..], BOUND_KEYS].concat())?;
-            let mut values = Vec::new();
-            for parameter in family.parameters {
-                let given = match spec.optional(parameter.name, Node::number)? {
-                    None if parameter
-                        .instead_of
-                        .is_none_or(|other| spec.get(other).is_none()) =>
-                    {
-                        fallback(parameter.name)?
-                    }
-                    given => given,
-                };
-                values.extend(given.map(|value| (parameter.name, value)));
+                .position(|name| Some(*name) == error.parameter());
+        };
+        // An entry of a list goes by the singular, and a bound by its end.
+        let is_named = |index: usize| match self.parameters.get(index) {
+            Some(own) => *own == name || own.strip_suffix('s') == Some(name),
+            None => ["lower", "upper"].contains(&name),
+        };
+        (0..numbers.len()).find(|&index| is_named(index) && numbers[index] == value)
+    }
+
+    pub(crate) fn build(&self, numbers: &[f64]) -> Built {
+        let (mut own, ends) = numbers.split_at(self.parameters.len());
+        let law = match self.family {
+            Found::Numbers(family) => family.build(&Vec::from_iter(
+                self.parameters.iter().copied().zip(own.iter().copied()),
+            )),
+            Found::Lists(family) => {
+                let lists = self.parameters.chunk_by(|a, b| a == b);
+                let lists = lists.filter_map(|entries| own.split_off(..entries.len()));
+                (family.build)(&Vec::from_iter(lists))
             }
-            family.build(&values)
+        };
+        let mut bounds = [None; 2];
+        for (&[kind, side], &end) in self.bounds.iter().zip(ends) {
+            bounds[kind].get_or_insert(UNBOUNDED)[side] = end;
         }
-    };
-    let bounds = Bounds::read(spec)?;
-    built
-        .and_then(|law| bounds.apply(law))
-        .map_err(|error| spec.blame(error.parameter(), &error))
+        let [truncate, censor] = bounds;
+        Bounds { truncate, censor }.apply(law?)
+    }
 }

@@ -25,6 +25,7 @@ mod comparison;
 mod config;
 mod data;
 mod error;
+mod expression;
 mod family;
 mod fault;
 mod field;

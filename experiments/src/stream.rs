@@ -21,6 +21,9 @@ pub(crate) enum Purpose {
     Bootstrap,
     Orbits,
     Resampling,
+    Draw,
+    Outcome,
+    Sampling,
 }
 
 impl Purpose {
@@ -37,6 +40,9 @@ impl Purpose {
             Self::Bootstrap => "bootstrap",
             Self::Orbits => "orbits",
             Self::Resampling => "resampling",
+            Self::Draw => "draw",
+            Self::Outcome => "outcome",
+            Self::Sampling => "sampling",
         }
     }
 }

@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use report::Presentation;
+use scores::calibration::Bin;
 use tables::Table;
 
 use crate::fault::Result;
@@ -47,11 +48,44 @@ pub(crate) struct Block {
     pub(crate) rows: Vec<f64>,
     /// Sums over the cases.
     pub(crate) totals: Vec<f64>,
+    /// Sums that only some of many levels have, by the place of their owner's totals and the level.
+    pub(crate) levels: BTreeMap<[u32; 2], Bin>,
     /// How often something happened that the user must be told of.
     pub(crate) counts: BTreeMap<String, u64>,
 }
 
+/// One diagnostic's part of a block.
+pub(crate) struct Sums {
+    pub(crate) totals: Vec<f64>,
+    pub(crate) levels: Vec<(u32, Bin)>,
+}
+
+fn add_to(sums: &mut [f64], terms: &[f64]) {
+    sums.iter_mut()
+        .zip(terms)
+        .for_each(|(sum, term)| *sum += term);
+}
+
 impl Block {
+    /// Adds `sums` to the totals from `start` on.
+    pub(crate) fn add(&mut self, start: usize, sums: Sums) {
+        add_to(&mut self.totals[start..], &sums.totals);
+        for (level, bin) in sums.levels {
+            add_to(self.levels.entry([start as u32, level]).or_default(), &bin);
+        }
+    }
+
+    /// All that was added at these `totals`, with the levels in rising order.
+    pub(crate) fn sums(&self, totals: Range<usize>) -> Sums {
+        let levels = self
+            .levels
+            .range([totals.start as u32, 0]..[totals.end as u32, 0]);
+        Sums {
+            levels: levels.map(|(key, bin)| (key[1], *bin)).collect(),
+            totals: self.totals[totals].to_vec(),
+        }
+    }
+
     pub(crate) fn with_totals(count: usize) -> Self {
         Self {
             totals: vec![0.0; count],
@@ -75,6 +109,9 @@ impl Block {
             .rev()
             .zip(next.totals.into_iter().rev())
             .for_each(|(sum, term)| *sum += term);
+        for (key, bin) in next.levels {
+            add_to(self.levels.entry(key).or_default(), &bin);
+        }
         next.counts
             .into_iter()
             .for_each(|(event, times)| *self.counts.entry(event).or_default() += times);

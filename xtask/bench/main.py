@@ -7,6 +7,7 @@ from pathlib import Path
 
 import criterion
 import machine
+import scenario
 import side_by_side
 import studies
 from markdown import replace_section
@@ -18,6 +19,7 @@ SECTIONS: dict[str, Callable[[Workspace], str]] = {
     "peers": side_by_side.paper_size,
     "shapes": side_by_side.other_shapes,
     "studies": studies.whole_studies,
+    "scenario": scenario.beside_numpy,
     "scaling": studies.scaling,
     "limits": criterion.limits,
     "mixtures": criterion.mixtures,

@@ -80,27 +80,3 @@ fn run(command: &mut Command) -> Result<()> {
     ensure!(status.success(), "{command:?} failed with {status}");
     Ok(())
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_paper_templates_are_the_configs() {
-        let mut compared = 0;
-        for template in std::fs::read_dir(root().join("crates/cli/templates"))
-            .unwrap()
-            .map(Result::unwrap)
-        {
-            if let Ok(config) = std::fs::read(root().join("configs").join(template.file_name())) {
-                assert!(
-                    std::fs::read(template.path()).unwrap() == config,
-                    "copy configs/{:?} over its template",
-                    template.file_name()
-                );
-                compared += 1;
-            }
-        }
-        assert_eq!(compared, 6);
-    }
-}

@@ -79,6 +79,7 @@ fn every_link_leads_to_a_file_and_a_heading() {
             let is_anchor = |line: &str| {
                 line.trim_start_matches(['#', ' '])
                     .to_lowercase()
+                    .replace(|c: char| c.is_ascii_punctuation() && !"-_".contains(c), "")
                     .replace(' ', "-")
                     == anchor
             };

@@ -1,4 +1,4 @@
-//! The starter configs of `new`. Those of the papers are copies of `configs/`, which a test checks.
+//! The starter configs of `new`. Those of published studies are the files in `configs/`.
 
 use std::path::PathBuf;
 
@@ -8,21 +8,34 @@ use experiments::{Error, Result};
 use crate::terminal::say;
 
 macro_rules! templates {
-    ($($name:literal: $about:literal,)*) => {
+    ($($folder:expr => { $($name:literal: $about:literal,)* })*) => {
         /// The name, what it is, and the text.
-        const TEMPLATES: &[[&str; 3]] = &[$([$name, $about, include_str!(concat!("../templates/", $name, ".toml"))],)*];
+        const TEMPLATES: &[[&str; 3]] = &[$($([$name, $about, include_str!(concat!($folder, $name, ".toml"))],)*)*];
     };
 }
 
 templates! {
-    "field": "a small simulation study, with the common keys explained",
-    "data": "your own forecasts and observations",
-    "marginals": "Pic et al. (2024), section 5.1",
-    "dependence": "Pic et al. (2024), section 5.2",
-    "anisotropy": "Pic et al. (2024), section 5.3",
-    "double-penalty": "Pic et al. (2024), section 5.4",
-    "kernel-width": "Maynard (2017), experiment C2.2",
-    "kernel-width-convergence": "Maynard (2017), experiment C2.1",
+    "../templates/" => {
+        "field": "a small simulation study, with the common keys explained",
+        "data": "your own forecasts and observations",
+    }
+    env!("SHIPPED_CONFIGS") => {
+        "marginals": "Pic et al. (2024), section 5.1",
+        "dependence": "Pic et al. (2024), section 5.2",
+        "anisotropy": "Pic et al. (2024), section 5.3",
+        "double-penalty": "Pic et al. (2024), section 5.4",
+        "kernel-width": "Maynard (2017), experiment C2.2",
+        "kernel-width-convergence": "Maynard (2017), experiment C2.1",
+        "sharpness": "calibration and sharpness, after Gneiting et al. (2007)",
+        "dilemma": "the forecaster's dilemma, after Lerch et al. (2017)",
+        "energy-score": "what the energy score sees, after Pinson and Tastu (2013)",
+        "variogram-score": "wrong correlations, after Scheuerer and Hamill (2015)",
+        "reliability-regions": "errors of equal size, from Marcotte et al. (2023)",
+        "scale-invariance": "a wandering spread, after Bolin and Wallin (2023)",
+        "tail-tests": "rejection rates in the tail, after Diks et al. (2011)",
+        "displaced-rain": "the fractions skill score, on shapes of Ahijevych et al. (2009)",
+        "displacement": "a sharp forecast in the wrong place against a smooth one",
+    }
 }
 
 const HEADER: &str = "\

@@ -102,6 +102,11 @@ pub trait Distribution: Debug + Send + Sync {
         numeric::crps(self, y)
     }
 
+    /// E|X - X′| of two independent draws; `None` without a mean. The default uses quadrature.
+    fn mean_difference(&self) -> Option<f64> {
+        numeric::mean_difference(self)
+    }
+
     /// ∫p(x)^alpha dx, or the sum if discrete, for alpha > 0. The default uses quadrature.
     ///
     /// `None` if it diverges, if the kind is mixed, if there is no density, or if the sum has
@@ -149,6 +154,7 @@ macro_rules! forward_distribution {
             fn skewness() -> Option<f64>;
             fn tail_indices() -> (f64, f64);
             fn crps(y) -> f64;
+            fn mean_difference() -> Option<f64>;
             fn density_power_integral(alpha) -> Option<f64>;
             fn log_density_derivatives(x) -> Option<(f64, f64)>;
             fn as_normal() -> Option<(f64, f64)>;

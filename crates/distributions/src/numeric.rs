@@ -10,18 +10,32 @@ const LANDMARKS: [f64; 3] = [0.05, 1e-5, 1e-18];
 /// The most that the distance from the median may grow within one piece.
 const LADDER_RATIO: f64 = 16.0;
 
-/// The integral of `f` over the support, stretched to reach `kink`, cut to suit the distribution.
-fn integrate_over<D: Distribution + ?Sized>(
-    distribution: &D,
-    kink: f64,
-    f: &dyn Fn(f64) -> f64,
-) -> f64 {
-    let median = distribution.quantile(0.5);
-    let mut cuts: Vec<f64> = (LANDMARKS.iter())
+/// The median and the quantiles that show where the distribution lies.
+fn landmarks<D: Distribution + ?Sized>(distribution: &D, median: f64) -> Vec<f64> {
+    (LANDMARKS.iter())
         .flat_map(|&p| [distribution.quantile(p), distribution.upper_quantile(p)])
         .chain([median])
         .filter(|x| x.abs() < 1e300)
-        .collect();
+        .collect()
+}
+
+/// Where to cut an integral over another distribution that involves this one too.
+pub(crate) fn features<D: Distribution + ?Sized>(distribution: &D) -> Vec<f64> {
+    let mut cuts = landmarks(distribution, distribution.quantile(0.5));
+    let (first, last) = extent(&cuts);
+    cuts.extend(distribution.atoms(first, last).unwrap_or_default());
+    cuts.extend(<[f64; 2]>::from(distribution.support()));
+    cuts
+}
+
+/// The integral of `f` over the support, stretched to reach `kinks`, cut to suit the distribution.
+pub(crate) fn integrate_over<D: Distribution + ?Sized>(
+    distribution: &D,
+    kinks: &[f64],
+    f: &dyn Fn(f64) -> f64,
+) -> f64 {
+    let median = distribution.quantile(0.5);
+    let mut cuts = landmarks(distribution, median);
     let distances = cuts.iter().map(|x| (x - median).abs());
     let nearest = distances
         .filter(|&d| d > 0.0)
@@ -31,7 +45,7 @@ fn integrate_over<D: Distribution + ?Sized>(
     cuts.extend(distribution.atoms(first, last).unwrap_or_default());
 
     let (lower, upper) = distribution.support();
-    cuts.extend([lower, upper, kink]);
+    cuts.extend([lower, upper].iter().chain(kinks));
     let (first, last) = extent(&cuts);
     let rungs = std::iter::successors(Some(nearest), |distance| Some(distance * LADDER_RATIO))
         .take_while(|&distance| distance < (median - first).max(last - median))
@@ -96,14 +110,41 @@ pub(crate) fn crps<D: Distribution + ?Sized>(distribution: &D, y: f64) -> f64 {
     if let Some(masses) = masses(distribution) {
         return summed_crps(&masses, y);
     }
-    integrate_over(distribution, y, &|x| {
+    weighted_crps(distribution, y, &|_| 1.0, &[])
+}
+
+/// ∫ w(x) (F(x) - 1{y ≤ x})² dx by quadrature, for a `weight` w that changes only around `bends`.
+///
+/// The caller rules out tails so heavy that it diverges.
+pub fn weighted_crps<D: Distribution + ?Sized>(
+    distribution: &D,
+    y: f64,
+    weight: &dyn Fn(f64) -> f64,
+    bends: &[f64],
+) -> f64 {
+    integrate_over(distribution, &[&[y], bends].concat(), &|x| {
         let miss = if x < y {
             distribution.cdf(x)
         } else {
             distribution.survival(x)
         };
-        miss * miss
+        weight(x) * miss * miss
     })
+}
+
+/// E|X - X′| = 2 ∫ F(x) (1 - F(x)) dx.
+pub(crate) fn mean_difference<D: Distribution + ?Sized>(distribution: &D) -> Option<f64> {
+    if heavier_tail_index(distribution) <= 1.0 {
+        return None;
+    }
+    finite(
+        2.0 * match distribution.as_symmetric() {
+            Some(symmetric) => symmetric.location_scale().1 * symmetric.half_mean_difference(),
+            None => integrate_over(distribution, &[], &|x| {
+                distribution.cdf(x) * distribution.survival(x)
+            }),
+        },
+    )
 }
 
 /// E(X - c)^k = ∫ k (x - c)^(k-1) (1{x ≥ c} - F(x)) dx, which needs no density.
@@ -116,7 +157,7 @@ fn moment_about<D: Distribution + ?Sized>(distribution: &D, centre: f64, order: 
             |&(x, mass): &(f64, f64)| (0..order).fold(mass, |product, _| product * (x - centre));
         return finite(masses.iter().map(term).sum());
     }
-    let moment = integrate_over(distribution, centre, &|x| {
+    let moment = integrate_over(distribution, &[centre], &|x| {
         let tail = if x < centre {
             -distribution.cdf(x)
         } else {
@@ -145,6 +186,15 @@ pub(crate) fn density_power_integral<D: Distribution + ?Sized>(
     distribution: &D,
     alpha: f64,
 ) -> Option<f64> {
+    power_integral_across(distribution, alpha, &[])
+}
+
+/// The same for a density with `kinks` or peaks that its quantiles do not show.
+pub(crate) fn power_integral_across<D: Distribution + ?Sized>(
+    distribution: &D,
+    alpha: f64,
+    kinks: &[f64],
+) -> Option<f64> {
     // A tail of index a has a density that falls as |x|^-(a + 1).
     if !(alpha > 0.0 && alpha * (heavier_tail_index(distribution) + 1.0) > 1.0) {
         return None;
@@ -159,7 +209,7 @@ pub(crate) fn density_power_integral<D: Distribution + ?Sized>(
     finite(match distribution.kind() {
         Kind::Mixed => return None,
         Kind::Continuous if has_divergent_pole(distribution, median, alpha) => return None,
-        Kind::Continuous => integrate_over(distribution, median, &power),
+        Kind::Continuous => integrate_over(distribution, &[&[median], kinks].concat(), &power),
         Kind::Discrete => {
             let negligible = libm::pow(1e-18, 1.0 / alpha.min(1.0)).max(f64::MIN_POSITIVE);
             main_atoms(distribution, negligible)?

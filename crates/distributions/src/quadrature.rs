@@ -2,6 +2,8 @@
 
 use std::collections::BinaryHeap;
 
+pub use crate::numeric::weighted_crps;
+
 const TOLERANCE: f64 = 1e-13;
 /// A relative error this small that bisection does not reduce is the rounding of the integrand.
 const NOISE: f64 = 1e-10;

@@ -17,6 +17,7 @@ pub fn families() -> &'static [Family] {
         Logistic::FAMILY,
         Student::FAMILY,
         Laplace::FAMILY,
+        SkewNormal::FAMILY,
         TwoPieceNormal::FAMILY,
         TwoPieceExponential::FAMILY,
         Exponential::FAMILY,

@@ -4,6 +4,7 @@ mod support;
 
 use std::sync::{Arc, LazyLock};
 
+use distributions::mixture::linear_pool;
 use distributions::{Affine, Censored, Distribution, Inflated, Kind, Truncated};
 use support::{assert_close, assert_within, build};
 
@@ -25,6 +26,9 @@ const MEMBERS: &[&str] = &[
     "student df=1e9",
     "student df=inf scale=2",
     "laplace location=0.3 scale=1.7",
+    "skew-normal shape=0",
+    "skew-normal shape=3 location=0.3 scale=1.7",
+    "skew-normal shape=-40",
     "two-piece-normal scale1=0.5 scale2=2 location=0.3",
     "two-piece-exponential scale1=3 scale2=0.2",
     "exponential rate=0.8",
@@ -130,6 +134,15 @@ static CASES: LazyLock<Vec<Case>> = LazyLock::new(|| {
             "inflated",
             Arc::new(Inflated::new(bounded, 0.2, 0.1).unwrap()),
         );
+    }
+    for specs in [
+        ["normal mean=-1", "normal mean=2 sd=0.5"],
+        ["student df=4.5", "logistic location=3 scale=0.2"],
+        ["poisson lambda=2.5", "binomial size=10 prob=0.8"],
+        ["censored-normal location=1 lower=0", "gamma shape=2.5"],
+    ] {
+        let pool = linear_pool(&[3.0, 1.0], &specs.map(build)).unwrap();
+        cases.push((format!("pool of {specs:?}"), pool));
     }
     cases
 });
@@ -396,6 +409,18 @@ fn crps_is_the_integral_of_brier_scores() {
         for y in observations {
             let expected = split_sum(&below, y).0 + split_sum(&above, y).1;
             assert_close(d.crps(y), expected, 1e-10, (name, y));
+        }
+    }
+}
+
+#[test]
+fn the_mean_difference_is_twice_the_integral_of_both_tails() {
+    for (name, d) in CASES.iter() {
+        let index = d.tail_indices().0.min(d.tail_indices().1);
+        assert_eq!(d.mean_difference().is_some(), index > 1.0, "{name}");
+        if index > 1.4 {
+            let half = split_sum(&pieces(d, |x| d.cdf(x) * d.survival(x), &[]), INF).0;
+            assert_close(d.mean_difference().unwrap(), 2.0 * half, 1e-10, name);
         }
     }
 }

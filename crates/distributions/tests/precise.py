@@ -15,6 +15,7 @@ from mpmath import (
     mp,
     mpf,
     ncdf,
+    npdf,
     quad,
 )
 
@@ -57,6 +58,10 @@ def truncated(survival: Function, lower: mpf, upper: mpf) -> Function:
 
 def gamma_density(a: mpf, t: mpf) -> mpf:
     return exp((a - 1) * log(t) - t - loggamma(a))
+
+
+def skew_density(shape: float, t: mpf) -> mpf:
+    return 2 * npdf(t) * ncdf(shape * t)
 
 
 print("distribution,quantity,x,value")
@@ -110,3 +115,8 @@ for name, survival, lower, upper, y in truncations:
 edge = normal(mpf(8))
 tail = edge**2 * quad(lambda x: (normal(x) / edge) ** 2, [8, 8.5, 10, inf])
 row("censored-normal lower=8", "crps", 8, tail)
+for shape, z in [(3, -6), (3, -0.2), (-2, -9), (500, 0.001), (500, 0.01), (0.1, -30)]:
+    steps = [z - mpf(2) ** k for k in range(6, -14, -1)] + [z]
+    peak = skew_density(shape, mpf(z))
+    share = quad(lambda t, a=shape, p=peak: skew_density(a, t) / p, steps)
+    row(f"skew-normal shape={shape}", "log_cdf", z, log(peak * share))

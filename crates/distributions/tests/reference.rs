@@ -36,7 +36,9 @@ fn families_match_scoring_rules() {
 fn every_family_has_reference_rows() {
     for family in distributions::families() {
         assert!(
-            rows(include_str!("families.csv")).any(|row| row[0] == family.name),
+            rows(include_str!("families.csv"))
+                .chain(rows(include_str!("precise.csv")))
+                .any(|row| row[0].split(' ').next() == Some(family.name)),
             "{}",
             family.name
         );

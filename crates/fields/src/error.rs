@@ -36,6 +36,24 @@ pub enum Error {
         /// The largest jitter tried.
         jitter: f64,
     },
+    /// An entry of a general correlation cannot be one.
+    #[error("the correlation of cells {} and {} is {value}, but must be {allowed}", cells[0] + 1, cells[1] + 1)]
+    InvalidCorrelation {
+        /// The two cells, from 0. The message counts from 1.
+        cells: [usize; 2],
+        /// The value given.
+        value: f64,
+        /// What is allowed, in words that follow "must be".
+        allowed: String,
+    },
+    /// A general correlation has a negative eigenvalue.
+    #[error(
+        "no field has this correlation: it is not positive semi-definite, since its least eigenvalue is {eigenvalue:.3e}"
+    )]
+    NotPositiveSemidefinite {
+        /// The least eigenvalue.
+        eigenvalue: f64,
+    },
     /// Every circulant embedding tried has negative eigenvalues.
     #[error(
         "no circulant embedding of the {grid} grid up to {largest} is valid: \

@@ -1,6 +1,6 @@
 //! Grids, covariance models and random fields.
 //!
-//! A [`Sampler`] draws stationary Gaussian fields with standard normal margins and a given
+//! A [`Sampler`] draws Gaussian fields with standard normal margins and a given
 //! [`Correlation`] on a [`Grid`]. A [`RandomField`] gives those draws any margin, another
 //! [`Copula`] and a fixed [`Noise`].
 //!
@@ -35,11 +35,11 @@ mod reorder;
 mod sampler;
 
 pub use copula::Copula;
-pub use correlation::Correlation;
+pub use correlation::{Between, Correlation};
 pub use error::Error;
 pub use grid::Grid;
 pub use noise::Noise;
 pub use normals::fill_standard_normal;
-pub use random_field::RandomField;
+pub use random_field::{RandomField, impose_margin};
 pub use reorder::reorder_like;
 pub use sampler::{Cost, Method, Sampler};

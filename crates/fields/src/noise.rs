@@ -7,6 +7,7 @@ use rand::{Rng, RngExt};
 
 use crate::Error;
 use crate::Grid;
+use crate::random_field::apply_affine;
 use distributions::check::{non_negative, require};
 
 /// One field e(s), uniform on ±amplitude and independent between cells, drawn once and then applied
@@ -70,6 +71,13 @@ impl Noise {
         match self.kind {
             Kind::Additive => (e, 1.0),
             Kind::Multiplicative => (0.0, 1.0 + e),
+        }
+    }
+
+    /// Applies it to every member of `values[cell * members + member]`.
+    pub fn apply(&self, values: &mut [f64], members: usize) {
+        for (cell, values) in values.chunks_mut(members.max(1)).enumerate() {
+            apply_affine(self.affine(cell), values);
         }
     }
 

@@ -122,12 +122,12 @@ impl RandomField {
         match &self.latent {
             Latent::Gaussian => {
                 self.sampler.sample(rng, members, out);
-                self.impose_margin_on_normals(out);
+                impose_margin(&*self.margin, out);
             }
             Latent::Independent => {
                 out.resize(self.sampler.grid().cells() * members, 0.0);
                 fill_standard_normal(rng, out);
-                self.impose_margin_on_normals(out);
+                impose_margin(&*self.margin, out);
             }
             Latent::Student { df, margin, mixing } => {
                 self.sampler.sample(rng, members, out);
@@ -135,43 +135,42 @@ impl RandomField {
                     .map(|_| (df / rng.sample(mixing)).sqrt())
                     .collect();
                 for (value, scale) in out.iter_mut().zip(scales.iter().cycle()) {
-                    *value = self.match_quantile(*value * scale, |t| margin.survival(t));
+                    *value = match_quantile(&*self.margin, *value * scale, |t| margin.survival(t));
                 }
             }
         }
         if let Some(noise) = &self.noise {
-            for (cell, values) in out.chunks_exact_mut(members).enumerate() {
-                apply_affine(noise.affine(cell), values);
-            }
-        }
-    }
-
-    fn impose_margin_on_normals(&self, values: &mut [f64]) {
-        match self.margin.as_normal() {
-            Some((0.0, 1.0)) => {}
-            Some(mean_and_sd) => apply_affine(mean_and_sd, values),
-            None => {
-                for value in values {
-                    *value = self.match_quantile(*value, |z| normal_cdf(-z));
-                }
-            }
-        }
-    }
-
-    /// The margin's quantile at the level that `latent` has in a distribution symmetric about 0.
-    ///
-    /// Working from the nearer tail keeps the digits that a probability close to 1 would lose.
-    fn match_quantile(&self, latent: f64, survival: impl Fn(f64) -> f64) -> f64 {
-        let tail = survival(latent.abs()).max(f64::MIN_POSITIVE);
-        if latent > 0.0 {
-            self.margin.upper_quantile(tail)
-        } else {
-            self.margin.quantile(tail)
+            noise.apply(out, members);
         }
     }
 }
 
-fn apply_affine((shift, scale): (f64, f64), values: &mut [f64]) {
+/// Turns standard normal `values` into the quantiles of `margin` at their levels.
+pub fn impose_margin(margin: &dyn Distribution, values: &mut [f64]) {
+    match margin.as_normal() {
+        Some((0.0, 1.0)) => {}
+        Some(mean_and_sd) => apply_affine(mean_and_sd, values),
+        None => {
+            for value in values {
+                *value = match_quantile(margin, *value, |z| normal_cdf(-z));
+            }
+        }
+    }
+}
+
+/// The margin's quantile at the level that `latent` has in a distribution symmetric about 0.
+///
+/// Working from the nearer tail keeps the digits that a probability close to 1 would lose.
+fn match_quantile(margin: &dyn Distribution, latent: f64, survival: impl Fn(f64) -> f64) -> f64 {
+    let tail = survival(latent.abs()).max(f64::MIN_POSITIVE);
+    if latent > 0.0 {
+        margin.upper_quantile(tail)
+    } else {
+        margin.quantile(tail)
+    }
+}
+
+pub(crate) fn apply_affine((shift, scale): (f64, f64), values: &mut [f64]) {
     for value in values {
         *value = shift + scale * *value;
     }
@@ -182,19 +181,13 @@ mod tests {
     use distributions::Normal;
 
     use super::*;
-    use crate::{Correlation, Grid, Method};
 
     #[test]
     fn both_far_tails_keep_their_digits() -> Result<(), Box<dyn std::error::Error>> {
-        let sampler = Sampler::new(
-            Grid::new(1, 1)?,
-            &Correlation::spherical(1.0)?,
-            Method::Auto,
-        )?;
         let normal = Normal::new(0.0, 1.0)?;
-        let field = RandomField::new(Arc::new(sampler), Arc::new(Normal::new(0.0, 2.0)?));
+        let margin = Normal::new(0.0, 2.0)?;
         for z in [-30.0, -9.0, 0.3, 9.0, 30.0] {
-            let value = field.match_quantile(z, |z| normal.survival(z));
+            let value = match_quantile(&margin, z, |z| normal.survival(z));
             assert!((value / (2.0 * z) - 1.0).abs() < 1e-13, "{z}: {value}");
         }
         Ok(())

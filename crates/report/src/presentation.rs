@@ -56,7 +56,7 @@ pub struct Presentation {
     pub diagnostics: Vec<Diagnostic>,
     /// The swept keys, each a column of every table.
     pub sweep: Vec<String>,
-    /// What the cases of a data study are grouped by.
+    /// What the cases are grouped by.
     pub group_by: Option<String>,
     /// How to lay out maps.
     pub map_axes: MapAxes,
@@ -110,6 +110,12 @@ pub struct Score {
     pub label: String,
     /// Whether its rule is proper, as it is by default. Improper rules are marked.
     pub proper: bool,
+    /// Its label or name before expansion, if it is one of a series.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub series: String,
+    /// The keys that its series is expanded over, with their values here.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub parameters: Vec<(String, String)>,
 }
 
 impl Default for Score {
@@ -118,6 +124,8 @@ impl Default for Score {
             name: String::new(),
             label: String::new(),
             proper: true,
+            series: String::new(),
+            parameters: Vec::new(),
         }
     }
 }
@@ -137,7 +145,8 @@ pub struct Figure {
     pub kind: FigureKind,
     /// Whether the panels share their y axis.
     pub axis: Axis,
-    /// The x axis of a curve: a swept key, or a parameter of a series of forecasts.
+    /// The x axis of a curve: a swept key, or a parameter of a series of forecasts or, for
+    /// rejections, of scores.
     pub against: Option<String>,
 }
 
@@ -154,6 +163,10 @@ pub enum FigureKind {
     Profile,
     /// A key along the x axis, and a line per score.
     Curve,
+    /// How often one repetition finds a forecast worse and better than the reference, along a key.
+    Rejections,
+    /// The groups of cases along the x axis, and a line per forecast.
+    Groups,
 }
 
 /// Whether the panels of a figure share their y axis.

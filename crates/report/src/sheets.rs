@@ -302,6 +302,36 @@ pub(crate) fn power(study: &Study, rows: &[Row]) -> Sheet {
         })
 }
 
+pub(crate) fn rejections(study: &Study, rows: &[Row]) -> Sheet {
+    let share = |column| move |row: Row| Some(format!("{:.1} %", 100.0 * row.value(column)?));
+    Sheet::default()
+        .text("Score", rows, |row| {
+            study.score(&row.label(Column::Score)).label
+        })
+        .text("Forecast", rows, |row| {
+            study.forecast(&row.label(Column::Forecast)).label
+        })
+        .numeric("Found worse", rows, share(Column::Worse))
+        .numeric("Found better", rows, share(Column::Better))
+        .numeric("No test", rows, share(Column::Undefined))
+        .numeric("Lower mean", rows, share(Column::LowerMean))
+}
+
+pub(crate) fn decomposition(study: &Study, rows: &[Row], naming: Naming) -> Sheet {
+    let term = |column| move |row: Row| Some(format!("{:.5}", row.value(column)?));
+    Sheet::default()
+        .text("Event", rows, |row| {
+            naming(study.diagnostic(&row.label(Column::Diagnostic)))
+        })
+        .text("Forecast", rows, |row| {
+            naming(study.forecast(&row.label(Column::Forecast)))
+        })
+        .numeric("Brier", rows, term(Column::Mean))
+        .numeric("Miscalibration", rows, term(Column::Miscalibration))
+        .numeric("Discrimination", rows, term(Column::Discrimination))
+        .numeric("Uncertainty", rows, term(Column::Uncertainty))
+}
+
 pub(crate) fn groups(study: &Study, rows: &[Row]) -> Sheet {
     Sheet::default()
         .text("Group", rows, |row| row.label(Column::Group).into())

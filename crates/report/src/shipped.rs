@@ -33,6 +33,7 @@ fn shipped() -> Vec<(Presentation, Vec<Table>)> {
             "repetitions",
             "groups",
             "group_tests",
+            "rejections",
             "power",
         ]
         .iter()
@@ -136,7 +137,14 @@ fn every_number_in_a_summary_is_its_cell_rounded() {
                     checked += 1;
                 }
             }
-            assert!(checked >= 2 * sheet.height());
+            // A study of one case has no standard errors.
+            let rows = setting.rows(crate::schema::Stem::Summary);
+            let errors = rows.iter().filter(|row| row.number("mcse").is_some());
+            assert!(
+                checked >= sheet.height() + errors.count(),
+                "{}",
+                presentation.title
+            );
         }
     }
 }

@@ -82,6 +82,15 @@ impl<'a> Study<'a> {
         find(&self.forecasts, name)
     }
 
+    pub(crate) fn diagnostic(&self, name: &str) -> Item {
+        let mut diagnostics = self.presentation.diagnostics.iter();
+        let listed = diagnostics.find(|listed| listed.name == name && !listed.label.is_empty());
+        Item {
+            label: listed.map_or(name, |listed| &listed.label).to_owned(),
+            ..unlisted(name)
+        }
+    }
+
     /// The forecasts other than the reference, or the reference if it is alone.
     pub(crate) fn contenders(&self) -> Vec<&Item> {
         let is_contender =

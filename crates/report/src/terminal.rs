@@ -2,8 +2,9 @@
 
 use tables::terminal::{GAP, align, shorten, width};
 
+use crate::schema::Stem;
 use crate::sheets::{self, Content, Sheet, SheetColumn};
-use crate::study::Study;
+use crate::study::{Item, Study};
 use crate::wording::counted;
 
 const WIDTH: usize = 100;
@@ -13,8 +14,12 @@ const MOST_ROWS: usize = 120;
 pub(crate) fn summary(study: &Study) -> String {
     let mut blocks = Vec::new();
     let (mut room, mut left_out) = (MOST_ROWS, 0);
-    for setting in &study.settings {
-        let sheet = sheets::summary(study, setting, |item| item.name);
+    let name = |item: Item| item.name;
+    let sheets = study.settings.iter().flat_map(|setting| {
+        let terms = sheets::decomposition(study, setting.rows(Stem::Decomposition), name);
+        [sheets::summary(study, setting, name), terms].map(|sheet| (setting, sheet))
+    });
+    for (setting, sheet) in sheets {
         // After the first, a setting is shown whole or not at all.
         let fits = blocks.is_empty() || (left_out == 0 && sheet.height() <= room);
         let shown = if fits { sheet.height().min(room) } else { 0 };

@@ -28,9 +28,16 @@ pub(crate) fn listed(items: &[impl AsRef<str>]) -> String {
 
 /// A config's key for an axis: "Members" for `design.members`, "Range of truth" for `truth.range`.
 pub(crate) fn in_words(key: &str) -> String {
-    let mut parts = key
-        .split('.')
-        .skip_while(|part| ["design", "forecast", "score"].contains(part) && key.contains('.'));
+    if !key
+        .chars()
+        .all(|c| c.is_alphanumeric() || "._-{}".contains(c))
+    {
+        // An expression, which stays as it was written.
+        return key.to_owned();
+    }
+    let mut parts = key.split('.').skip_while(|part| {
+        ["design", "forecast", "score", "let", "draw"].contains(part) && key.contains('.')
+    });
     let owner = parts.next().unwrap_or_default();
     let words = match Vec::from_iter(parts).join(" ").replace('_', " ") {
         own if own.is_empty() => owner.replace('_', " "),

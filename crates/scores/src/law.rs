@@ -7,7 +7,7 @@ use distributions::mixture::NormalMixture;
 use distributions::{Distribution, Normal};
 
 use crate::error::finite;
-use crate::{Domain, Ensemble, Error, Gaussian, Margin, Quantiles, Result};
+use crate::{Domain, Ensemble, Error, Gaussian, Margin, Quantiles, Result, SmallMixture, Weight};
 
 type Covariance = Arc<dyn Fn(usize, usize) -> f64 + Send + Sync>;
 
@@ -25,6 +25,8 @@ enum Knowledge {
     Stationary(OwnedMargin),
     /// Normal margins with spread, which are common enough to be kept without an allocation each.
     Normals(Arc<Vec<Gaussian>>),
+    /// So are mixtures of this many normals.
+    Mixtures(usize, Arc<Vec<[f64; 3]>>),
     /// `None` at absent cells.
     Margins(Arc<Vec<Option<OwnedMargin>>>),
 }
@@ -34,6 +36,7 @@ pub(crate) enum OwnedMargin {
     Distribution(Arc<dyn Distribution>),
     Quantiles(Arc<Quantiles>),
     Mean(f64),
+    Chained(Arc<dyn Distribution>, Weight),
 }
 
 impl OwnedMargin {
@@ -46,6 +49,7 @@ impl OwnedMargin {
             Self::Distribution(distribution) => Margin::Distribution(distribution),
             Self::Quantiles(quantiles) => Margin::Quantiles(quantiles),
             Self::Mean(mean) => Margin::Mean(*mean),
+            Self::Chained(inner, weight) => Margin::Chained(inner, *weight),
         }
     }
 }
@@ -156,6 +160,33 @@ impl Law {
         })
     }
 
+    /// A mixture of a few normals for each cell, with unknown dependence. `components` has the weight,
+    /// mean and sd of as many for one cell after another; only the ratios of a cell's weights matter.
+    /// Its CRPS and log score are much faster than those of [`from_margins`](Self::from_margins).
+    pub fn from_mixtures(domain: &Domain, mut components: Vec<[f64; 3]>) -> Result<Self> {
+        let size = components.len().div_ceil(domain.cells()).max(1);
+        domain.check_length("mixtures", components.len() / size)?;
+        for (cell, own) in components.chunks_exact_mut(size).enumerate() {
+            let total: f64 = own.iter().map(|component| component[0]).sum();
+            let is_usual = |&[weight, mean, sd]: &[f64; 3]| {
+                weight >= 0.0 && mean.abs() < 1e100 && (1e-100..1e100).contains(&sd)
+            };
+            if domain.weight(cell) > 0.0 && !(total.is_normal() && own.iter().all(is_usual)) {
+                let at = |cell: usize| {
+                    SmallMixture(&components[cell * size..][..size])
+                        .to_distribution()
+                        .map(OwnedMargin::of)
+                };
+                return Self::from_cells(domain, at);
+            }
+            own.iter_mut().for_each(|component| component[0] /= total);
+        }
+        Ok(Self {
+            domain: domain.clone(),
+            knowledge: Knowledge::Mixtures(size, Arc::new(components)),
+        })
+    }
+
     /// Quantiles for each cell that is present.
     pub fn from_quantiles<E>(
         domain: &Domain,
@@ -219,6 +250,9 @@ impl Law {
                 normals[cell].mean,
                 normals[cell].sd,
             )?)),
+            Knowledge::Mixtures(size, all) => Some(OwnedMargin::of(
+                SmallMixture(&all[cell * size..][..*size]).to_distribution()?,
+            )),
             Knowledge::Margins(margins) => margins[cell].clone(),
         };
         margin.ok_or_else(|| Error::Shape(format!("there is no forecast at location {}", cell + 1)))
@@ -231,6 +265,13 @@ impl Law {
     pub(crate) fn normals(&self) -> Option<Arc<Vec<Gaussian>>> {
         match &self.knowledge {
             Knowledge::Normals(normals) => Some(normals.clone()),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn mixtures(&self) -> Option<(usize, Arc<Vec<[f64; 3]>>)> {
+        match &self.knowledge {
+            Knowledge::Mixtures(size, components) => Some((*size, components.clone())),
             _ => None,
         }
     }
@@ -265,6 +306,10 @@ impl Law {
             Knowledge::Stationary(_) => self.knowledge.clone(),
             Knowledge::Normals(normals) => {
                 Knowledge::Normals(Arc::new(cells.iter().map(|&cell| normals[cell]).collect()))
+            }
+            Knowledge::Mixtures(size, all) => {
+                let chosen = cells.iter().flat_map(|cell| &all[cell * size..][..*size]);
+                Knowledge::Mixtures(*size, Arc::new(chosen.copied().collect()))
             }
             Knowledge::Margins(margins) => Knowledge::Margins(Arc::new(
                 cells.iter().map(|&cell| margins[cell].clone()).collect(),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use distributions::Distribution;
 
 use crate::law::OwnedMargin;
-use crate::{Ensemble, Error, Quantiles, Result};
+use crate::{Ensemble, Error, Quantiles, Result, Weight};
 
 /// A forecast of one number, in whichever form it was given.
 ///
@@ -21,6 +21,8 @@ pub enum Margin<'a> {
     Quantiles(&'a Quantiles),
     /// The expectation alone.
     Mean(f64),
+    /// The chaining function of a smooth weight, of a draw from this distribution.
+    Chained(&'a Arc<dyn Distribution>, Weight),
 }
 
 impl<'a> Margin<'a> {
@@ -33,7 +35,7 @@ impl<'a> Margin<'a> {
                 offset: law.mean_remainder(),
             }),
             Self::Mean(mean) => Ok(mean.into()),
-            Self::Quantiles(_) => Err(self.lacks("a mean")),
+            Self::Quantiles(_) | Self::Chained(..) => Err(self.lacks("a mean")),
         }
     }
 
@@ -76,7 +78,7 @@ impl<'a> Margin<'a> {
             Self::Sample(sample) => Ok(sample.quantile(level)),
             Self::Distribution(law) => Ok(law.quantile(level).into()),
             Self::Quantiles(quantiles) => quantiles.at(level).map(Point::from),
-            Self::Mean(_) => Err(self.lacks("quantiles")),
+            Self::Mean(_) | Self::Chained(..) => Err(self.lacks("quantiles")),
         }
     }
 

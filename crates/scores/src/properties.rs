@@ -30,6 +30,10 @@ pub struct Properties {
     pub needs_normal_truth: bool,
     /// Whether it is a squared error, so that the root of its mean is in the units of the values.
     pub is_squared_error: bool,
+    /// Whether its closed form takes an integral for each value, which is slower than an ensemble.
+    pub needs_quadrature: bool,
+    /// Whether it is a ratio of sums, so that cases count by their [`denominator`](crate::ScoreMap::denominator).
+    pub is_ratio_of_sums: bool,
     /// It ignores the forecast's density at an observation to which one of these gives no weight.
     pub(crate) weights: Vec<Weight>,
 }
@@ -68,6 +72,8 @@ impl Properties {
             reads_all_quantiles: self.reads_all_quantiles || other.reads_all_quantiles,
             needs_smooth_densities: self.needs_smooth_densities || other.needs_smooth_densities,
             needs_normal_truth: self.needs_normal_truth || other.needs_normal_truth,
+            needs_quadrature: self.needs_quadrature || other.needs_quadrature,
+            is_ratio_of_sums: self.is_ratio_of_sums || other.is_ratio_of_sums,
             weights: self.weights,
         }
     }

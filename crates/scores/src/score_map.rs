@@ -7,6 +7,7 @@ use crate::{Domain, Error, Result};
 pub struct ScoreMap {
     domain: Domain,
     values: Vec<f64>,
+    denominator: Option<f64>,
 }
 
 impl ScoreMap {
@@ -15,6 +16,7 @@ impl ScoreMap {
         Self {
             domain: Domain::scalar(),
             values: vec![value],
+            denominator: None,
         }
     }
 
@@ -30,6 +32,7 @@ impl ScoreMap {
         Ok(Self {
             domain: domain.clone(),
             values,
+            denominator: None,
         })
     }
 
@@ -48,7 +51,27 @@ impl ScoreMap {
         Ok(Self {
             domain: domain.clone(),
             values,
+            denominator: None,
         })
+    }
+
+    /// These numerators over their common `denominator`.
+    pub(crate) fn over(mut self, denominator: f64) -> Self {
+        if denominator > 0.0 {
+            self.values
+                .iter_mut()
+                .for_each(|value| *value /= denominator);
+        }
+        Self {
+            denominator: Some(denominator),
+            ..self
+        }
+    }
+
+    /// For a score that is a ratio of sums, the mean of its denominator: the weight of this case
+    /// among others. Where it is 0, the case has no [`mean`](Self::mean) of its own.
+    pub fn denominator(&self) -> Option<f64> {
+        self.denominator
     }
 
     /// The cells or patches.
@@ -75,6 +98,10 @@ impl ScoreMap {
         let total = self.domain.total_weight();
         if total == 0.0 {
             Err(Error::undefined("no location is left to score"))
+        } else if self.denominator == Some(0.0) {
+            Err(Error::undefined(
+                "the event is neither forecast nor observed",
+            ))
         } else if sum.is_nan() {
             Err(Error::undefined(
                 "the score overflows the range of floating-point numbers",

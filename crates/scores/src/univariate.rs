@@ -7,7 +7,7 @@ use distributions::Normal;
 use crate::law::OwnedMargin;
 use crate::{
     Domain, Ensemble, Error, Field, Law, Margin, Prepared, Properties, Result, Rule, Sample,
-    ScoreMap,
+    ScoreMap, SmallMixture,
 };
 
 /// A scoring rule for a single number. On a field it is the mean over cells.
@@ -34,6 +34,11 @@ pub trait UnivariateRule: Clone + Debug + Send + Sync + 'static {
 
     /// The score of a normal forecast straight from its parameters, for rules that gain by it.
     fn score_normal(&self, _forecast: Gaussian, _y: f64) -> Option<f64> {
+        None
+    }
+
+    /// The same for a mixture of a few normals.
+    fn score_mixture(&self, _forecast: SmallMixture, _y: f64) -> Option<f64> {
         None
     }
 
@@ -153,6 +158,18 @@ impl<U: UnivariateRule> Rule for U {
             return Ok(Prepared::new(law.domain(), move |y| {
                 ScoreMap::from_items(y.domain(), normals.iter(), |cell, &normal| {
                     rule.score_normal(normal, y.values()[cell])
+                        .ok_or_else(Error::no_closed_form)
+                })
+            }));
+        }
+        if let Some((size, components)) = law.mixtures()
+            && self
+                .score_mixture(SmallMixture(&[[1.0, 0.0, 1.0]]), 0.0)
+                .is_some()
+        {
+            return Ok(Prepared::new(law.domain(), move |y| {
+                ScoreMap::from_items(y.domain(), components.chunks_exact(size), |cell, own| {
+                    rule.score_mixture(SmallMixture(own), y.values()[cell])
                         .ok_or_else(Error::no_closed_form)
                 })
             }));

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use distributions::Distribution;
-use distributions::quadrature::integrate;
+use distributions::quadrature::{integrate, weighted_crps};
 use distributions::special::{normal_cdf, normal_pdf};
 
 use crate::error::{finite, positive};
@@ -138,11 +138,22 @@ impl Weight {
     pub(crate) fn chain(self, z: f64) -> f64 {
         match self.0 {
             Shape::Between { lower, upper } => z.clamp(lower, upper),
-            Shape::Smooth { mean, sd, side } => {
-                let t = side * (z - mean) / sd;
-                side * sd * (t * normal_cdf(t) + normal_pdf(t))
-            }
+            Shape::Smooth { mean, sd, side } => side * sd * ramp(side * (z - mean) / sd),
         }
+    }
+
+    /// The CRPS of chain(X) at `chained`, which is ∫ w(z) (F(z) − 1{y ≤ z})² dz at chain(y).
+    pub(crate) fn crps_after_chain(self, law: &dyn Distribution, chained: f64) -> Result<f64> {
+        let Shape::Smooth { mean, sd, side } = self.0 else {
+            return Err(Error::no_closed_form());
+        };
+        let (lower, upper) = law.tail_indices();
+        if (if side > 0.0 { upper } else { lower }) <= 0.5 {
+            return Ok(f64::INFINITY);
+        }
+        let y = mean + side * sd * inverse_ramp(side * chained / sd);
+        let bends = [-9.0, 0.0, 9.0].map(|t| mean + sd * t);
+        Ok(weighted_crps(law, y, &|z| self.at(z), &bends))
     }
 
     /// The ends of the region, if w is the indicator of one.
@@ -213,6 +224,30 @@ impl Weight {
             }
         }
     }
+}
+
+/// ∫Φ up to `t`.
+fn ramp(t: f64) -> f64 {
+    t * normal_cdf(t) + normal_pdf(t)
+}
+
+/// By Newton's method on the logarithm, which is concave, so that it closes in from below.
+fn inverse_ramp(height: f64) -> f64 {
+    // Lower down the ramp underflows, and what lies there has no weight to speak of.
+    let height = height.max(1e-280);
+    let mut t = if height > 0.4 {
+        height - 0.4
+    } else {
+        -(-2.0 * libm::log(height)).sqrt()
+    };
+    for _ in 0..50 {
+        let step = libm::log(height / ramp(t)) * ramp(t) / normal_cdf(t);
+        t += step;
+        if step.abs() <= 1e-9 {
+            break;
+        }
+    }
+    t
 }
 
 pub(crate) fn no_weight() -> Error {

@@ -6,7 +6,7 @@ use report::schema::Stem;
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use scores::calibration::{PreRank, Rank, Reliability, SpreadError};
+use scores::calibration::{Corp, PreRank, Rank, Reliability, SpreadError};
 use scores::{Domain, Ensemble, Field, Law, Margin, Patches, Properties, Score, Transformation};
 use tables::Table;
 
@@ -14,10 +14,12 @@ use super::{Abilities, Issued, Jumps};
 use crate::config::{Expanded, Node, Takes, check_unique, expand};
 use crate::fault::Result;
 use crate::score_set::{Method, automatic_name, check_fit, patches, transformations};
-use crate::study::row;
+use crate::study::{Sums, row};
 
 /// Spreads from 2^-32 to 2^32.
 const SPREAD_BINS: usize = 1024;
+/// Probabilities that round to one multiple of 2^-20 count as equal, which bounds the memory.
+const CORP_LEVELS: f64 = (1 << 20) as f64;
 const MAX_DEFAULT_BINS: usize = 25;
 
 pub(super) struct Diagnostic {
@@ -35,7 +37,67 @@ enum Kind {
     Rank(Option<PreRank>),
     /// With its threshold.
     Reliability(Reliability, f64),
+    Corp(Reliability, f64),
     SpreadError(SpreadError),
+}
+
+#[derive(Clone, Copy, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Word {
+    Rank,
+    Pit,
+    Reliability,
+    Corp,
+    SpreadError,
+}
+
+impl Kind {
+    /// With its title.
+    fn read(node: &Node) -> Result<(Self, String)> {
+        let word = node.require("kind")?.read()?;
+        let own_keys: &[&str] = match word {
+            Word::Rank => &["bins", "pre_rank"],
+            Word::Reliability => &["bins", "threshold"],
+            Word::Corp => &["threshold"],
+            Word::Pit | Word::SpreadError => &["bins"],
+        };
+        node.table(&[
+            &["name", "label", "kind", "transform", "patch", "stride"],
+            own_keys,
+        ])?;
+        let pre_ranks = [
+            ("multivariate", PreRank::Multivariate),
+            ("average", PreRank::Average),
+            ("band-depth", PreRank::BandDepth),
+            ("spanning-tree", PreRank::SpanningTree),
+            ("energy", PreRank::Energy),
+        ];
+        let blame = |error: scores::Error| node.blame(error.parameter(), &error);
+        let event = |kind: fn(Reliability, f64) -> Self, title: &str| {
+            let threshold = node.require("threshold")?.finite()?;
+            let diagram = Reliability::new(threshold).map_err(blame)?;
+            Ok((
+                kind(diagram, threshold),
+                format!("{title} of exceeding {threshold}"),
+            ))
+        };
+        match word {
+            Word::Rank => Ok((
+                Self::Rank(node.optional("pre_rank", |node| node.choice(&pre_ranks))?),
+                node.get("pre_rank")
+                    .map_or("Rank histogram".into(), |kind| {
+                        format!("Rank histogram, {} ranks", kind.spelling())
+                    }),
+            )),
+            Word::Pit => Ok((Self::Pit, "PIT histogram".into())),
+            Word::Reliability => event(Self::Reliability, "Reliability"),
+            Word::Corp => event(Self::Corp, "CORP reliability"),
+            Word::SpreadError => Ok((
+                Self::SpreadError(SpreadError::new(1.0).map_err(blame)?),
+                "Spread against error".into(),
+            )),
+        }
+    }
 }
 
 impl Diagnostic {
@@ -71,55 +133,7 @@ impl Diagnostic {
 
     fn read(entry: &Expanded) -> Result<Self> {
         let node = &entry.node;
-        let kinds = [
-            ("rank", &["pre_rank"][..]),
-            ("pit", &[]),
-            ("reliability", &["threshold"]),
-            ("spread-error", &[]),
-        ];
-        let own_keys = node.require("kind")?.choice(&kinds)?;
-        node.table(&[
-            &[
-                "name",
-                "label",
-                "kind",
-                "bins",
-                "transform",
-                "patch",
-                "stride",
-            ],
-            own_keys,
-        ])?;
-        let pre_ranks = [
-            ("multivariate", PreRank::Multivariate),
-            ("average", PreRank::Average),
-            ("band-depth", PreRank::BandDepth),
-        ];
-        let (kind, mut title) = match node.require("kind")?.text()? {
-            "rank" => (
-                Kind::Rank(node.optional("pre_rank", |node| node.choice(&pre_ranks))?),
-                node.get("pre_rank")
-                    .map_or("Rank histogram".into(), |kind| {
-                        format!("Rank histogram, {} ranks", kind.spelling())
-                    }),
-            ),
-            "pit" => (Kind::Pit, "PIT histogram".into()),
-            "reliability" => {
-                let threshold = node.require("threshold")?.finite()?;
-                let diagram = Reliability::new(threshold)
-                    .map_err(|error| node.blame(error.parameter(), &error))?;
-                (
-                    Kind::Reliability(diagram, threshold),
-                    format!("Reliability of exceeding {threshold}"),
-                )
-            }
-            _ => (
-                Kind::SpreadError(
-                    SpreadError::new(1.0).map_err(|error| node.blame(error.parameter(), &error))?,
-                ),
-                "Spread against error".into(),
-            ),
-        };
+        let (kind, mut title) = Kind::read(node)?;
         let (patches, steps) = (patches(node)?, transformations(node)?);
         title.extend(
             steps
@@ -154,7 +168,7 @@ impl Diagnostic {
     }
 
     /// A score that sees the same values, to check that they fit the locations.
-    fn as_score(&self) -> Score {
+    pub(super) fn as_score(&self) -> Score {
         let score = Score::new(
             Arc::new(scores::rules::SquaredError::default()),
             self.steps.clone(),
@@ -170,7 +184,9 @@ impl Diagnostic {
         let (mut jumps, is_transformed) = (Jumps::from(self.properties()), !self.steps.is_empty());
         match self.kind {
             Kind::Pit | Kind::Rank(_) => (jumps.at_ties, jumps.at_bounds) = (true, true),
-            Kind::Reliability(_, threshold) => jumps.thresholds.push(threshold),
+            Kind::Reliability(_, threshold) | Kind::Corp(_, threshold) => {
+                jumps.thresholds.push(threshold)
+            }
             Kind::SpreadError(_) => return jumps,
         }
         jumps.are_inner |= is_transformed;
@@ -185,8 +201,7 @@ impl Diagnostic {
                 ));
             }
             let law = self.transform_law(law)?;
-            let mut totals = vec![0.0; self.totals()];
-            let trial = |margin: Margin| self.add_value(&mut totals, margin, 0.0, 1.0);
+            let trial = |margin: Margin| self.add_value(&mut self.no_sums(), margin, 0.0, 1.0);
             match law
                 .domain()
                 .present()
@@ -212,7 +227,16 @@ impl Diagnostic {
         match self.kind {
             Kind::Pit | Kind::Rank(_) => self.bins,
             Kind::Reliability(..) => 4 * self.bins,
+            // The weighted sum of Brier scores; the rest is kept by level.
+            Kind::Corp(..) => 1,
             Kind::SpreadError(_) => 4 * SPREAD_BINS,
+        }
+    }
+
+    fn no_sums(&self) -> Sums {
+        Sums {
+            totals: vec![0.0; self.totals()],
+            levels: Vec::new(),
         }
     }
 
@@ -230,15 +254,14 @@ impl Diagnostic {
             })
     }
 
-    /// Adds a case whole, or not at all.
-    pub(super) fn add(
+    /// What one case adds.
+    pub(super) fn sums(
         &self,
-        totals: &mut [f64],
         method: Method,
         issued: &Issued,
         observed: &Field,
-    ) -> scores::Result<()> {
-        let mut own = vec![0.0; totals.len()];
+    ) -> scores::Result<Sums> {
+        let mut own = self.no_sums();
         let observed = observed.as_ensemble();
         match (method, self.patches) {
             (Method::Exact, _) => {
@@ -267,16 +290,12 @@ impl Diagnostic {
                 }
             }
         }
-        totals
-            .iter_mut()
-            .zip(own)
-            .for_each(|(sum, term)| *sum += term);
-        Ok(())
+        Ok(own)
     }
 
     fn add_ensemble(
         &self,
-        totals: &mut [f64],
+        sums: &mut Sums,
         ensemble: &Ensemble,
         observed: &Ensemble,
         weight: f64,
@@ -286,12 +305,12 @@ impl Diagnostic {
         if let Kind::Rank(Some(pre_rank)) = self.kind {
             pre_rank
                 .rank(&ensemble, &Field::new(domain, y.values().to_vec())?)?
-                .add_to(totals, weight);
+                .add_to(&mut sums.totals, weight);
             return Ok(());
         }
         domain.present().try_for_each(|cell| {
             self.add_value(
-                totals,
+                sums,
                 Margin::Sample(ensemble.at(cell)),
                 y.values()[cell],
                 weight * domain.weight(cell),
@@ -301,7 +320,7 @@ impl Diagnostic {
 
     fn add_value(
         &self,
-        totals: &mut [f64],
+        Sums { totals, levels }: &mut Sums,
         forecast: Margin,
         y: f64,
         weight: f64,
@@ -313,14 +332,59 @@ impl Diagnostic {
             Kind::Reliability(diagram, _) => {
                 diagram.add(totals.as_chunks_mut().0, forecast, y, weight)
             }
+            Kind::Corp(diagram, _) => {
+                let mut bin = [[0.0; 4]];
+                diagram.add(&mut bin, forecast, y, weight)?;
+                if let Some([probability, outcome]) = Reliability::point(bin[0]) {
+                    totals[0] += weight * (probability - outcome).powi(2);
+                    levels.push(((probability * CORP_LEVELS).round() as u32, bin[0]));
+                }
+                Ok(())
+            }
             Kind::SpreadError(diagram) => {
                 diagram.add(totals.as_chunks_mut().0, forecast, y, weight)
             }
         }
     }
 
-    pub(super) fn table(&self, forecast: &str, totals: &[f64]) -> Table {
+    fn corp_tables(&self, forecast: &str, sums: &Sums) -> Vec<Table> {
+        let [mut curve, mut terms] =
+            [Stem::Corp, Stem::Decomposition].map(|stem| stem.table(StudyKind::default()));
+        let bins = || sums.levels.iter().map(|level| level.1);
+        let [count, weight] = [0, 1].map(|sum| bins().map(|bin| bin[sum]).sum::<f64>());
+        let (name, brier) = (self.about.name.as_str(), sums.totals[0] / weight);
+        if let Some(corp) = Corp::new(bins(), brier) {
+            for (index, plateau) in corp.plateaus.iter().enumerate() {
+                let [probability, frequency] =
+                    Reliability::point(plateau.sums).unwrap_or([f64::NAN; 2]);
+                curve.push(row![
+                    name,
+                    forecast,
+                    index + 1,
+                    plateau.lower,
+                    plateau.upper,
+                    probability,
+                    frequency,
+                    plateau.sums[0]
+                ]);
+            }
+            terms.push(row![
+                name,
+                forecast,
+                brier,
+                corp.miscalibration,
+                corp.discrimination,
+                corp.uncertainty,
+                count
+            ]);
+        }
+        vec![curve, terms]
+    }
+
+    pub(super) fn tables(&self, forecast: &str, sums: &Sums) -> Vec<Table> {
+        let totals = &sums.totals;
         let (stem, points): (_, Vec<_>) = match self.kind {
+            Kind::Corp(..) => return self.corp_tables(forecast, sums),
             Kind::Pit | Kind::Rank(_) => {
                 let (sum, edge) = (totals.iter().sum::<f64>(), |bin: usize| {
                     bin as f64 / self.bins as f64
@@ -353,6 +417,6 @@ impl Diagnostic {
         for (bin, [a, b, c]) in points {
             table.push(row![self.about.name.as_str(), forecast, bin + 1, a, b, c]);
         }
-        table
+        vec![table]
     }
 }

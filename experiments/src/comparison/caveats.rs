@@ -45,6 +45,9 @@ impl Comparison {
         }
         self.check_undefined(series, score, pair, paired, &mut caveats);
         check_cases(paired, &mut caveats);
+        if series.is_chosen_by_outcome {
+            caveats.add(false, "The cases are chosen by their observation, which makes any score improper; use a weighted score on all cases.".into());
+        }
         caveats
     }
 
@@ -100,6 +103,7 @@ impl Comparison {
             {
                 let what = match self.forecasts[forecast].traits.members {
                     Members::Quantiles => "quantiles",
+                    Members::Stratified => "stratified",
                     Members::Reordered if properties.joins_cells => "reordered",
                     _ => continue,
                 };
@@ -179,6 +183,9 @@ impl Comparison {
         paired: &Paired,
         caveats: &mut Caveats,
     ) {
+        if !series.may_have_gaps(score, pair) {
+            return;
+        }
         let values = pair.map(|forecast| series.of(score, forecast));
         let defined = values
             .each_ref()
@@ -188,7 +195,7 @@ impl Comparison {
         }
         let finite = values
             .iter()
-            .flatten()
+            .flat_map(|values| values.iter())
             .copied()
             .filter(|value| value.is_finite());
         let worst = finite.fold(f64::NAN, f64::max);
@@ -200,7 +207,11 @@ impl Comparison {
                     *own
                 }
             };
-            Vec::from_iter(values[side].iter().zip(&values[1 - side]).map(charge))
+            values[side]
+                .iter()
+                .zip(&*values[1 - side])
+                .map(charge)
+                .collect()
         });
         let leaning = |outcome| match outcome {
             Outcome::Tested(test) if test.p_value < LEVEL => Some(test.difference < 0.0),
@@ -209,7 +220,7 @@ impl Comparison {
         let is_void = match paired.test() {
             Outcome::Identical => true,
             tested @ Outcome::Tested(_) => {
-                leaning(tested) != leaning(series.pair(pair, &charged[0], &charged[1]).test())
+                leaning(tested) != leaning(series.pair(pair, charged, true).test())
             }
             _ => false,
         };

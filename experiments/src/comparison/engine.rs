@@ -51,7 +51,7 @@ impl Comparison {
             let Some(observed) = &observed else {
                 block
                     .rows
-                    .extend(vec![f64::NAN; self.forecasts.len() * self.scores.len()]);
+                    .extend(vec![f64::NAN; self.forecasts.len() * self.scores.columns()]);
                 continue;
             };
             let occasion = self.occasion(source, case, observed.domain(), &forecasts);

@@ -5,7 +5,7 @@ use scores::distributions::Kind;
 use scores::{Domain, Ensemble, Field, Law, Properties, Score};
 
 use super::{Reorder, TREATMENT_KEYS, Treatment};
-use crate::config::{BlockKeys, Expanded, Item, Node, Takes, expand_required};
+use crate::config::{BlockKeys, Expanded, Item, Node, Takes, expand, require_block};
 use crate::fault::Result;
 use crate::score_set::Method;
 
@@ -26,7 +26,8 @@ impl Named {
             &[(Takes::Value, &["members"]), (Takes::Value, TREATMENT_KEYS)],
         ]
         .concat();
-        let entries = expand_required(root, "forecast", &keys)?;
+        require_block(root, "forecast")?;
+        let entries = expand(root, "forecast", &keys)?;
         let name = |entry: &Expanded| {
             entry
                 .node
@@ -133,6 +134,8 @@ pub(crate) enum Members {
     /// Independent at each location, but joined between locations by their ranks.
     Reordered,
     Quantiles,
+    /// One from each of as many equally likely ranges.
+    Stratified,
 }
 
 impl Abilities {

@@ -5,7 +5,9 @@ mod caveats;
 mod engine;
 mod forecast;
 mod history;
+mod paired;
 mod power;
+mod rejections;
 mod request;
 mod scoring;
 mod series;
@@ -22,10 +24,11 @@ pub(crate) use engine::Scored;
 use forecast::Trial;
 pub(crate) use forecast::{Abilities, Issued, Jumps, Members, Named, Traits};
 use history::History;
+pub(crate) use paired::Paired;
 use report::{Presentation, record};
 pub(crate) use request::Request;
 use scores::{Domain, Law, Prepared, Properties, Score};
-pub(crate) use series::{Paired, Series};
+pub(crate) use series::Series;
 use tables::Table;
 pub(crate) use tabulate::Standing;
 pub(crate) use treatment::{Reorder, TREATMENT_KEYS, Treatment};
@@ -61,6 +64,8 @@ pub(crate) struct Comparison {
     suits_truth: Option<Vec<bool>>,
     /// Whether some forecast may give a probability where another gives a density.
     may_mix_units: bool,
+    /// Whether every score and diagnostic looks at each cell alone.
+    is_pointwise: bool,
     /// Of the source, once a Schaake shuffle has needed it.
     history: OnceLock<History>,
 }
@@ -108,6 +113,11 @@ impl Comparison {
         .any(|properties| properties.numbers_cells)
     }
 
+    /// Whether every score and diagnostic takes each cell's distribution alone.
+    pub(crate) fn is_pointwise(&self) -> bool {
+        self.is_pointwise && !self.forecasts.iter().any(Contender::needs_members)
+    }
+
     /// The scores, other than sums, that a forecast gets by `method`.
     fn scores_by(&self, forecast: usize, method: Method) -> impl Iterator<Item = (usize, &Score)> {
         let methods = &self.forecasts[forecast].methods;
@@ -120,11 +130,19 @@ impl Comparison {
         chosen.filter_map(|(index, named)| Some((index, named.single()?)))
     }
 
-    /// Computes a forecast's closed forms. One that is undefined is counted case by case; a
+    /// Computes the closed forms that are `wanted` of a forecast. One that is undefined is counted case by case; a
     /// singular covariance is the config's fault.
-    pub(crate) fn prepare(&self, forecast: usize, law: &Law) -> Result<ClosedForms> {
+    pub(crate) fn prepare(
+        &self,
+        forecast: usize,
+        law: &Law,
+        wanted: impl Fn(&Score) -> bool,
+    ) -> Result<ClosedForms> {
         let mut forms: ClosedForms = self.scores.scores.iter().map(|_| None).collect();
-        for (index, score) in self.scores_by(forecast, Method::Exact) {
+        for (index, score) in self
+            .scores_by(forecast, Method::Exact)
+            .filter(|(_, score)| wanted(score))
+        {
             let named = &self.scores.scores[index];
             match score.prepare(law) {
                 Err(error @ scores::Error::Singular(_)) => {
@@ -174,11 +192,10 @@ impl Comparison {
         let mut tables = Vec::new();
         for (index, diagnostic) in self.diagnostics.iter().enumerate() {
             for forecast in 0..self.forecasts.len() {
-                let totals = &all.totals[self.totals_of(forecast, index)];
-                crate::run::append_table(
-                    &mut tables,
-                    diagnostic.table(self.name(forecast), totals),
-                );
+                let sums = all.sums(self.totals_of(forecast, index));
+                for table in diagnostic.tables(self.name(forecast), &sums) {
+                    crate::run::append_table(&mut tables, table);
+                }
             }
         }
         tables
@@ -186,7 +203,7 @@ impl Comparison {
 
     /// The cost of scoring alone. `fixed_law` tells whether a forecast's closed forms are reused.
     pub(crate) fn needs(&self, domain: &Domain, fixed_law: impl Fn(usize) -> bool) -> Needs {
-        let means = (self.scores.len() * self.forecasts.len()) as f64;
+        let means = (self.scores.columns() * self.forecasts.len()) as f64;
         let mut needs = Needs {
             values_per_case: means,
             // A mean and a power for each forecast, and a test for each pair.

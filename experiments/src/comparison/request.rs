@@ -8,7 +8,7 @@ use scores::{Domain, Law, Properties, Score};
 use super::{Abilities, Comparison, Contender, Diagnostic, Jumps, Named};
 use crate::config::{self, Setting, check_unique};
 use crate::fault::Result;
-use crate::score_set::{NamedScore, Recipe, ScoreSet, check_fit};
+use crate::score_set::{Method, NamedScore, Recipe, ScoreSet, check_fit};
 use crate::stream::Seed;
 
 /// All that can be checked without any data.
@@ -28,6 +28,9 @@ impl Request {
             forecasts.iter().map(|own| (&*own.about.name, &own.node)),
         )?;
         let (scores, diagnostics) = (ScoreSet::read(root)?, Diagnostic::read_all(root)?);
+        if diagnostics.is_empty() {
+            config::require_block(root, "score")?;
+        }
         setting.check_size(forecasts.len(), scores.len() + diagnostics.len())?;
         let names = forecasts
             .iter()
@@ -105,7 +108,11 @@ impl Request {
                 .map(|score| score.is_none_or(|score| score.is_proper_under(truth)))
                 .collect()
         };
-        let contender = |(named, abilities)| self.contender(named, abilities, domain, &properties);
+        // At each of many cells, an integral would cost a hundred times what members do.
+        let affords_quadrature = truth.is_some() && domain.cells() == 1;
+        let contender = |(named, abilities)| {
+            self.contender(named, abilities, domain, &properties, affords_quadrature)
+        };
         Ok(Comparison {
             has_ratio: self
                 .scores
@@ -116,6 +123,11 @@ impl Request {
                 .collect(),
             suits_truth: truth.map(suits),
             may_mix_units: abilities.iter().any(Abilities::may_have_masses),
+            is_pointwise: singles().flatten().all(Score::is_pointwise)
+                && self
+                    .diagnostics
+                    .iter()
+                    .all(|own| own.as_score().is_pointwise()),
             forecasts: forecasts
                 .into_iter()
                 .zip(abilities)
@@ -140,14 +152,19 @@ impl Request {
         abilities: Abilities,
         domain: &Domain,
         properties: &[Properties],
+        affords_quadrature: bool,
     ) -> Result<Contender> {
         let (scores, name) = (&self.scores.scores, &forecast.about.name);
         let method = |(named, properties): (&NamedScore, &Properties)| {
             let Recipe::Single { score, method } = &named.recipe else {
                 return Ok(None);
             };
+            let is_slow = properties.needs_quadrature
+                && !affords_quadrature
+                && abilities.members.is_some()
+                && !properties.reads_density;
             let method = abilities.method(
-                *method,
+                method.or(is_slow.then_some(Method::Ensemble)),
                 properties.reads_density,
                 |law| score.check_law(law),
                 |members| score.check_ensemble(domain, members),

@@ -2,9 +2,9 @@
 
 use std::fmt::Display;
 
-use scores::{Score, ScoreMap};
+use scores::{Field, Law, Score, ScoreMap};
 
-use super::{Comparison, Trial};
+use super::{Comparison, Issued, Trial};
 use crate::score_set::Method;
 use crate::study::Block;
 
@@ -56,12 +56,12 @@ impl Comparison {
             Err(error) => sampled.iter().map(|_| Err(error.clone())).collect(),
         };
         let (mut values, mut maps) = (
-            vec![f64::NAN; self.scores.len()],
+            vec![f64::NAN; self.scores.columns()],
             vec![None; self.scores.len()],
         );
         for (index, map) in indices.into_iter().zip(sampled).chain(scored) {
-            match map.and_then(|map| Ok((map.mean()?, map))) {
-                Ok((value, map)) => (values[index], maps[index]) = (value, Some(map)),
+            match map.and_then(|map| Ok((self.store(index, &map, &mut values)?, map))) {
+                Ok(((), map)) => maps[index] = Some(map),
                 Err(why) => block.count(
                     || self.undefined(&self.scores.scores[index].name, forecast, &why),
                     1,
@@ -74,16 +74,73 @@ impl Comparison {
         maps
     }
 
+    /// Puts a score among a forecast's `values`. A ratio of sums goes there as its two sums.
+    fn store(&self, score: usize, map: &ScoreMap, values: &mut [f64]) -> scores::Result<()> {
+        let Some(column) = self.scores.denominator_of(score) else {
+            return map.mean().map(|mean| values[score] = mean);
+        };
+        values[column] = map.denominator().unwrap_or(1.0);
+        values[score] = if values[column] == 0.0 {
+            0.0
+        } else {
+            values[column] * map.mean()?
+        };
+        Ok(())
+    }
+
+    /// The block of cases of one cell, which are given as the cells of `observed` and of each
+    /// forecast's `law`. `None` if anything is undefined, which has to be told case by case.
+    pub(crate) fn side_by_side(
+        &self,
+        observed: &Field,
+        law: impl Fn(usize) -> Option<Law>,
+    ) -> Option<Block> {
+        let (columns, mut block) = (self.scores.columns(), Block::with_totals(self.totals()));
+        let width = columns * self.forecasts.len();
+        block.rows = vec![f64::NAN; width * observed.values().len()];
+        for forecast in 0..self.forecasts.len() {
+            let issued = Issued {
+                ensemble: Issued::unused(),
+                law: Ok(law(forecast)?),
+            };
+            let law = issued.law().ok()?;
+            for (index, score) in self.scores_by(forecast, Method::Exact) {
+                let map = score.prepare(law).ok()?.map(observed).ok()?;
+                for (row, &value) in block.rows.chunks_exact_mut(width).zip(map.values()) {
+                    row[forecast * columns + index] =
+                        Some(value).filter(|value| !value.is_nan())?;
+                }
+                if self.may_mix_units && self.properties[index].reads_density {
+                    self.tally_masses((index, score), forecast, law, observed, &mut block);
+                }
+            }
+            let trial = Trial {
+                issued: &issued,
+                observed,
+                closed_forms: None,
+                settle: &|_| None,
+            };
+            self.diagnose(forecast, trial, &mut block);
+        }
+        block
+            .rows
+            .chunks_mut(columns.max(1))
+            .for_each(|values| self.scores.add_up(values));
+        block.counts.is_empty().then_some(block)
+    }
+
     fn diagnose(&self, forecast: usize, trial: Trial, block: &mut Block) {
         for (index, diagnostic) in self.diagnostics.iter().enumerate() {
             let method = self.forecasts[forecast].diagnostic_methods[index];
-            let totals = &mut block.totals[self.totals_of(forecast, index)];
             let settled = (trial.settle)(&self.jumps[self.scores.len() + index]);
             let (issued, observed) = settled
                 .as_ref()
                 .map_or((trial.issued, trial.observed), |(x, y)| (x, y));
-            if let Err(why) = diagnostic.add(totals, method, issued, observed) {
-                block.count(|| self.undefined(&diagnostic.about.name, forecast, &why), 1);
+            match diagnostic.sums(method, issued, observed) {
+                Ok(sums) => block.add(self.totals_of(forecast, index).start, sums),
+                Err(why) => {
+                    block.count(|| self.undefined(&diagnostic.about.name, forecast, &why), 1)
+                }
             }
         }
     }

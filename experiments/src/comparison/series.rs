@@ -1,164 +1,182 @@
 //! The scores of all cases, by score and forecast, with how the cases depend on each other.
 
-use scores::significance::{
-    self, Comparison as Outcome, Effect, Estimate, Horizon, by_cluster, diebold_mariano,
-};
+use std::borrow::Cow;
+use std::collections::HashMap;
+use std::sync::{Mutex, PoisonError};
 
-use super::Comparison;
+use scores::significance::{Horizon, Moments};
 
-/// Some of a study's cases, over its rows of scores.
-#[derive(Clone)]
+use super::{Comparison, Paired};
+use crate::score_set::ScoreSet;
+
+/// From this many cases on, a pair's moments are found once and serve every table.
+const LONG: usize = 1 << 15;
+
+/// Rows that are turned into columns together, while they are in the cache.
+const TILE: usize = 512;
+
+/// Some or all of a study's cases.
 pub(crate) struct Series<'a> {
-    rows: &'a [f64],
-    scores: usize,
-    width: usize,
-    cases: Vec<usize>,
+    scores: &'a ScoreSet,
+    /// Each forecast's in turn.
+    columns: Vec<Cow<'a, [f64]>>,
+    /// Per column, whether it is undefined in some case.
+    has_gaps: Vec<bool>,
     /// How the cases, or else their dates, depend on each other for each forecast.
     horizons: Vec<Horizon>,
     /// The rank of each case's date, unless every case has a later one than the last.
     dates: Option<Vec<usize>>,
+    pub(super) is_chosen_by_outcome: bool,
+    /// By score and pair of forecasts.
+    moments: Mutex<HashMap<[usize; 3], Option<Moments>>>,
 }
 
 impl<'a> Series<'a> {
+    /// `None` for a study without scores.
     pub(crate) fn new(
-        comparison: &Comparison,
-        rows: &'a [f64],
+        comparison: &'a Comparison,
+        rows: &[f64],
         horizon: impl Fn(usize) -> Horizon,
-    ) -> Self {
-        let (scores, width) = (
-            comparison.scores.len(),
-            comparison.scores.len() * comparison.forecasts.len(),
+    ) -> Option<Self> {
+        let width = comparison.scores.columns() * comparison.forecasts.len();
+        let cases = rows.len().checked_div(width)?;
+        let (mut columns, mut has_gaps) = (
+            Vec::from_iter((0..width).map(|_| Vec::with_capacity(cases))),
+            vec![false; width],
         );
-        Self {
-            rows,
-            scores,
-            width,
-            cases: (0..rows.len() / width).collect(),
+        for tile in rows.chunks(TILE * width) {
+            for (index, (column, has_gaps)) in columns.iter_mut().zip(&mut has_gaps).enumerate() {
+                let done = column.len();
+                column.extend(tile.chunks_exact(width).map(|row| row[index]));
+                *has_gaps |= column[done..]
+                    .iter()
+                    .fold(false, |any, value| any | value.is_nan());
+            }
+        }
+        Some(Self {
+            scores: &comparison.scores,
+            columns: columns.into_iter().map(Cow::Owned).collect(),
+            has_gaps,
             horizons: (0..comparison.forecasts.len()).map(horizon).collect(),
             dates: None,
+            is_chosen_by_outcome: false,
+            moments: Mutex::default(),
+        })
+    }
+
+    /// These `cases`, in rising order, with another dependence.
+    pub(crate) fn only(
+        &self,
+        cases: &[usize],
+        horizon: Horizon,
+        dates: Option<Vec<usize>>,
+    ) -> Series<'_> {
+        let columns = self
+            .columns
+            .iter()
+            .map(|column| match cases.len() == column.len() {
+                true => Cow::Borrowed(&**column),
+                false => cases.iter().map(|&case| column[case]).collect(),
+            });
+        Series {
+            scores: self.scores,
+            columns: columns.collect(),
+            has_gaps: self.has_gaps.clone(),
+            horizons: vec![horizon; self.horizons.len()],
+            dates,
+            is_chosen_by_outcome: false,
+            moments: Mutex::default(),
         }
     }
 
-    pub(crate) fn only(
-        &self,
-        cases: Vec<usize>,
-        horizon: Horizon,
-        dates: Option<Vec<usize>>,
-    ) -> Self {
-        Self {
-            cases,
-            horizons: vec![horizon; self.horizons.len()],
-            dates,
-            ..*self
+    /// These `cases`, which depend on each other as they did. Independent runs become clusters.
+    pub(crate) fn among(&self, cases: &[usize], is_chosen_by_outcome: bool) -> Series<'_> {
+        let run = self.horizons.iter().find_map(|horizon| match horizon {
+            Horizon::IndependentRuns(run) => Some(run),
+            _ => None,
+        });
+        let dates = run.map(|run| cases.iter().map(|case| case / run).collect());
+        let mut series = self.only(cases, Horizon::INDEPENDENT, dates);
+        if run.is_none() {
+            series.horizons.clone_from(&self.horizons);
+        }
+        Series {
+            is_chosen_by_outcome,
+            ..series
         }
     }
 
     pub(super) fn len(&self) -> usize {
-        self.cases.len()
+        self.columns[0].len()
+    }
+
+    /// Whether a score may be undefined in some case of one of these `forecasts`.
+    pub(super) fn may_have_gaps(&self, score: usize, forecasts: [usize; 2]) -> bool {
+        let has_gaps = |forecast: usize| self.has_gaps[forecast * self.scores.columns() + score];
+        self.scores.denominator_of(score).is_some() || forecasts.into_iter().any(has_gaps)
     }
 
     /// One value per case; NaN where the score is undefined.
-    pub(crate) fn of(&self, score: usize, forecast: usize) -> Vec<f64> {
-        self.cases
-            .iter()
-            .map(|case| self.rows[case * self.width + forecast * self.scores + score])
-            .collect()
+    pub(crate) fn of(&self, score: usize, forecast: usize) -> Cow<'_, [f64]> {
+        self.in_runs(score, forecast, self.len())
+    }
+
+    /// The same, for means over runs of `size` cases.
+    pub(super) fn in_runs(&self, score: usize, forecast: usize, size: usize) -> Cow<'_, [f64]> {
+        let column = |column: usize| &*self.columns[forecast * self.scores.columns() + column];
+        let mut values = Cow::Borrowed(column(score));
+        if let Some(denominators) = self.scores.denominator_of(score).map(column) {
+            let runs = values
+                .to_mut()
+                .chunks_mut(size.max(1))
+                .zip(denominators.chunks(size.max(1)));
+            runs.for_each(|(numerators, denominators)| linearise(numerators, denominators));
+        }
+        values
     }
 
     /// Two forecasts on the cases in which both are defined.
-    pub(crate) fn paired(&self, score: usize, first: usize, second: usize) -> Paired {
-        self.pair(
-            [first, second],
-            &self.of(score, first),
-            &self.of(score, second),
-        )
+    pub(crate) fn paired(&self, score: usize, first: usize, second: usize) -> Paired<'_> {
+        let forecasts = [first, second];
+        let values = forecasts.map(|forecast| self.of(score, forecast));
+        let paired = self.pair(forecasts, values, self.may_have_gaps(score, forecasts));
+        if paired.len() < LONG {
+            return paired;
+        }
+        let known = || self.moments.lock().unwrap_or_else(PoisonError::into_inner);
+        let found = known().get(&[score, first, second]).copied();
+        let moments = found.unwrap_or_else(|| paired.find_moments());
+        known()
+            .entry([score, second, first])
+            .or_insert(moments.map(Moments::swapped));
+        known().insert([score, first, second], moments);
+        paired.with_moments(moments)
     }
 
-    /// The same from values that stand in for the scores of two `forecasts`.
-    pub(super) fn pair(&self, forecasts: [usize; 2], first: &[f64], second: &[f64]) -> Paired {
-        let shared =
-            (0..first.len()).filter(|&case| !first[case].is_nan() && !second[case].is_nan());
-        let cases =
-            [first, second].map(|values| Vec::from_iter(shared.clone().map(|case| values[case])));
-        let by_date = self.dates.as_ref().map(|dates| {
-            let dates = Vec::from_iter(shared.map(|case| dates[case]));
-            cases.each_ref().map(|values| by_cluster(values, &dates))
-        });
-        // The dependence in a comparison is that of either forecast.
-        let horizon = match forecasts.map(|forecast| self.horizons[forecast]) {
-            [Horizon::INDEPENDENT, horizon] | [horizon, _] => horizon,
-        };
-        Paired {
-            cases,
-            by_date,
-            horizon,
-        }
+    /// The same from `values` that stand in for the scores of two `forecasts`.
+    pub(super) fn pair<'v>(
+        &self,
+        forecasts: [usize; 2],
+        values: [Cow<'v, [f64]>; 2],
+        may_have_gaps: bool,
+    ) -> Paired<'v> {
+        let horizons = forecasts.map(|forecast| self.horizons[forecast]);
+        Paired::new(values, may_have_gaps, self.dates.as_deref(), horizons)
     }
 }
 
-/// Two forecasts' scores of the same cases. Every standard error, interval and test starts here.
-pub(crate) struct Paired {
-    pub(crate) cases: [Vec<f64>; 2],
-    by_date: Option<[Vec<f64>; 2]>,
-    pub(crate) horizon: Horizon,
-}
-
-impl Paired {
-    fn units(&self) -> &[Vec<f64>; 2] {
-        self.by_date.as_ref().unwrap_or(&self.cases)
-    }
-
-    pub(crate) fn len(&self) -> usize {
-        self.cases[0].len()
-    }
-
-    pub(crate) fn dates(&self) -> usize {
-        self.units()[0].len()
-    }
-
-    pub(super) fn is_independent(&self) -> bool {
-        self.horizon == Horizon::INDEPENDENT && self.dates() == self.len()
-    }
-
-    /// Whether several cases all differ by one amount, other than 0, up to rounding.
-    pub(super) fn has_constant_difference(&self) -> bool {
-        let mut differences = self.cases[0].iter().zip(&self.cases[1]).map(|(a, b)| a - b);
-        let first = differences
-            .next()
-            .filter(|first| first.is_normal() && self.len() > 1);
-        first.is_some_and(|first| {
-            differences.all(|other| (other - first).abs() <= 1e-9 * first.abs())
-        }) && self.test() != Outcome::Identical
-    }
-
-    /// Of the first.
-    pub(super) fn mean(&self) -> Option<Estimate> {
-        let mut mean = significance::mean(&self.units()[0], self.horizon)?;
-        if self.by_date.is_some() {
-            // To the last bit, the mean does not depend on the dates.
-            mean.value = significance::mean(&self.cases[0], Horizon::INDEPENDENT)?.value;
-        }
-        Some(mean)
-    }
-
-    pub(super) fn difference(&self) -> Option<Estimate> {
-        let [first, second] = self.units();
-        significance::difference(first, second, self.horizon)
-    }
-
-    pub(super) fn ratio(&self) -> Option<Estimate> {
-        let [first, second] = self.units();
-        significance::ratio(first, second, self.horizon)
-    }
-
-    pub(super) fn test(&self) -> Outcome {
-        let [first, second] = self.units();
-        diebold_mariano(first, second, self.horizon)
-    }
-
-    /// Of one date.
-    pub(super) fn effect(&self) -> Option<Effect> {
-        let [first, second] = self.units();
-        Effect::new(first, second, self.horizon)
+/// Replaces `numerators` by values whose mean is the ratio of the sums, and whose variance is that
+/// ratio's by the delta method.
+fn linearise(numerators: &mut [f64], denominators: &[f64]) {
+    let defined = numerators
+        .iter()
+        .zip(denominators)
+        .filter(|(numerator, _)| !numerator.is_nan());
+    let [count, above, below] = defined.fold([0.0; 3], |[count, above, below], (a, b)| {
+        [count + 1.0, above + a, below + b]
+    });
+    let ratio = above / below;
+    for (numerator, denominator) in numerators.iter_mut().zip(denominators) {
+        *numerator = ratio + (*numerator - ratio * denominator) * count / below;
     }
 }

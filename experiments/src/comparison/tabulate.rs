@@ -1,26 +1,30 @@
 //! The tables of means that every comparison has.
 
 use report::StudyKind;
-use report::schema::Stem;
-use scores::significance::{self, Estimate, Horizon};
+use report::schema::{Column, Stem};
+use scores::significance::{Estimate, Horizon};
 use tables::{Cell, Table};
 
 use super::{Comparison, Paired, Series};
+use crate::run::append_table;
 use crate::study::row;
 
+/// Gives those of the mean, the ratio and the difference.
+type Intervals<'a> = &'a (dyn Fn(&Standing) -> [Option<[f64; 2]>; 3] + Sync);
+
 /// How one forecast fares under one score, alone and against the reference.
-pub(crate) struct Standing {
+pub(crate) struct Standing<'a> {
     pub(crate) score: usize,
     pub(crate) forecast: usize,
     /// The forecast with itself, and with the reference.
-    pub(crate) alone: Paired,
-    pub(crate) paired: Paired,
+    pub(crate) alone: Paired<'a>,
+    pub(crate) paired: Paired<'a>,
     pub(crate) mean: Option<Estimate>,
     pub(crate) ratio: Option<Estimate>,
     pub(crate) difference: Option<Estimate>,
 }
 
-impl Standing {
+impl Standing<'_> {
     /// Of the mean, the ratio and the difference.
     pub(crate) fn intervals(&self) -> [Option<[f64; 2]>; 3] {
         [self.mean, self.ratio, self.difference].map(|estimate| estimate?.interval)
@@ -47,22 +51,12 @@ impl Standing {
 
     /// Any mean score of the forecast over, and minus, the reference's overall mean.
     pub(crate) fn comparer(&self) -> impl Fn(f64) -> [f64; 2] {
-        let base = Some(mean(&self.paired.cases[1]))
+        let base = Some(self.paired.average(1))
             .filter(|base| base.is_finite())
             .unwrap_or(f64::NAN);
         let unit = self.ratio.map_or(f64::NAN, |_| base);
         move |mean| [mean / unit, mean - base]
     }
-}
-
-/// Of the values that are defined; NaN without any.
-fn mean(values: &[f64]) -> f64 {
-    let defined: Vec<_> = values
-        .iter()
-        .copied()
-        .filter(|value| !value.is_nan())
-        .collect();
-    significance::mean(&defined, Horizon::INDEPENDENT).map_or(f64::NAN, |mean| mean.value)
 }
 
 impl Comparison {
@@ -76,7 +70,7 @@ impl Comparison {
         row![self.scores.scores[score].name.as_str(), self.name(forecast)]
     }
 
-    fn standing(&self, series: &Series, score: usize, forecast: usize) -> Standing {
+    fn standing<'a>(&self, series: &'a Series, score: usize, forecast: usize) -> Standing<'a> {
         let [alone, paired] =
             [forecast, self.reference].map(|other| series.paired(score, forecast, other));
         Standing {
@@ -120,23 +114,70 @@ impl Comparison {
         table
     }
 
+    /// The summary of data, and of groups, with these `intervals`.
+    pub(crate) fn summary_with_skill(&self, series: &Series, intervals: Intervals) -> Table {
+        self.summary(series, StudyKind::Data, |standing| {
+            let intervals = intervals(standing);
+            let [least, most] = intervals[1].unwrap_or([f64::NAN; 2]);
+            let skill = standing.ratio.map(|ratio| 1.0 - ratio.value);
+            let last = row![skill, 1.0 - most, 1.0 - least, standing.difference_error()];
+            [standing.interval_cells(intervals), last].concat()
+        })
+    }
+
+    /// The summary and the tests of each group, which is a label and its cases.
+    pub(crate) fn group_tables<'a>(
+        &self,
+        groups: impl Iterator<Item = (Cell, Series<'a>)>,
+        totals: &[f64],
+        intervals: Intervals,
+    ) -> Vec<Table> {
+        let mut tables = Vec::new();
+        for (label, series) in groups {
+            for (stem, table) in [
+                (Stem::Groups, self.summary_with_skill(&series, intervals)),
+                (Stem::GroupTests, self.tests(&series, totals)),
+            ] {
+                let mut renamed = stem.table(StudyKind::Data);
+                renamed.append(table.with_column(Column::Group.name(), label.clone()));
+                append_table(&mut tables, renamed);
+            }
+        }
+        tables
+    }
+
     /// The mean of each run of `size` cases, and how it compares with the reference's overall mean.
     pub(crate) fn repetitions(&self, series: &Series, size: usize) -> Table {
         let mut table = Stem::Repetitions.table(StudyKind::Field);
         for (score, forecast) in self.cells() {
             let (values, standing) = (
-                series.of(score, forecast),
+                series.in_runs(score, forecast, size),
                 self.standing(series, score, forecast),
             );
             let (compare, reference) = (standing.comparer(), series.of(score, self.reference));
-            let shared = |(own, other): (&f64, &f64)| if other.is_nan() { f64::NAN } else { *own };
-            let shared: Vec<_> = values.iter().zip(&reference).map(shared).collect();
-            for (index, (own, shared)) in values.chunks(size).zip(shared.chunks(size)).enumerate() {
-                let [relative, difference] = compare(mean(shared));
+            let may_have_gaps = series.may_have_gaps(score, [forecast, self.reference]);
+            for (index, (own, reference)) in
+                values.chunks(size).zip(reference.chunks(size)).enumerate()
+            {
+                let beside = |other: &[f64]| {
+                    Paired::new(
+                        [own.into(), other.into()],
+                        may_have_gaps,
+                        None,
+                        [Horizon::INDEPENDENT; 2],
+                    )
+                    .average(0)
+                };
+                let mean = beside(own);
+                let [relative, difference] = compare(if may_have_gaps {
+                    beside(reference)
+                } else {
+                    mean
+                });
                 table.push(
                     [
                         self.key(score, forecast),
-                        row![index + 1, mean(own), relative, difference],
+                        row![index + 1, mean, relative, difference],
                     ]
                     .concat(),
                 );
@@ -149,7 +190,7 @@ impl Comparison {
     pub(crate) fn cases(&self, series: &Series, label: Option<&dyn Fn(usize) -> String>) -> Table {
         let mut table = Stem::Cases.table(label.map_or(StudyKind::Field, |_| StudyKind::Data));
         for (score, forecast) in self.cells() {
-            for (case, value) in series.of(score, forecast).into_iter().enumerate() {
+            for (case, &value) in series.in_runs(score, forecast, 1).iter().enumerate() {
                 let label = label.map(|label| Cell::from(label(case)));
                 table.push(
                     self.key(score, forecast)

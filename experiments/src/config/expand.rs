@@ -96,13 +96,11 @@ pub(crate) fn expand(root: &Node, kind: &str, keys: &BlockKeys) -> Result<Vec<Ex
     Ok(entries)
 }
 
-/// The same, where there must be one.
-pub(crate) fn expand_required(root: &Node, kind: &str, keys: &BlockKeys) -> Result<Vec<Expanded>> {
-    match expand(root, kind, keys)? {
-        entries if entries.is_empty() => {
-            Err(root.fault(format!("the config needs at least one [[{kind}]] block")))
-        }
-        entries => Ok(entries),
+/// Checks that there is a `[[kind]]` block.
+pub(crate) fn require_block(root: &Node, kind: &str) -> Result<()> {
+    match root.blocks(kind)? {
+        [] => Err(root.fault(format!("the config needs at least one [[{kind}]] block"))),
+        _ => Ok(()),
     }
 }
 
@@ -116,25 +114,25 @@ fn axes_of<'a>(block: &'a Node, keys: &BlockKeys) -> Result<Axes<'a>> {
             .map(|keys| keys.0)
         {
             Some(Takes::Steps) => find_within(entry, &[index], &mut axes)?,
-            Some(Takes::Value) => find_axes(entry, false, &[index], &mut axes)?,
+            Some(Takes::Value) => find_axes(entry, 0, &[index], &mut axes)?,
             _ => {}
         }
     }
     Ok(axes)
 }
 
-/// Under a key that `takes_list`, only a list of lists expands.
-fn find_axes<'a>(
-    node: &'a Node,
-    takes_list: bool,
-    path: &[usize],
-    axes: &mut Axes<'a>,
-) -> Result<()> {
+/// Under a key that takes lists to some `depth`, only a deeper list expands.
+fn find_axes<'a>(node: &'a Node, depth: usize, path: &[usize], axes: &mut Axes<'a>) -> Result<()> {
     if !node.is_list() {
         return find_within(node, path, axes);
     }
     let items = node.list()?;
-    axes.extend((items[0].is_list() || !takes_list).then(|| (path.to_vec(), items)));
+    let innermost = (0..depth).try_fold(node, |list, _| list.children().first());
+    axes.extend(
+        innermost
+            .is_some_and(Node::is_list)
+            .then(|| (path.to_vec(), items)),
+    );
     Ok(())
 }
 
@@ -150,12 +148,11 @@ fn find_within<'a>(node: &'a Node, path: &[usize], axes: &mut Axes<'a>) -> Resul
                     .iter()
                     .any(|family| family.name == kind && family.keys.contains(&&*child.key))
         };
-        find_axes(
-            child,
-            kinds.iter().any(takes_list),
-            &[path, &[index]].concat(),
-            axes,
-        )?;
+        let depth = match (&*node.key, &*child.key) {
+            ("correlation", "matrix") => 2,
+            _ => usize::from(kinds.iter().any(takes_list)),
+        };
+        find_axes(child, depth, &[path, &[index]].concat(), axes)?;
     }
     Ok(())
 }

@@ -9,7 +9,7 @@ mod read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub(crate) use expand::{BlockKeys, Expanded, Takes, check_unique, expand, expand_required};
+pub(crate) use expand::{BlockKeys, Expanded, Takes, check_unique, expand, require_block};
 pub(crate) use node::{Item, Node, Origin};
 
 use crate::Error;

@@ -159,6 +159,16 @@ impl Node {
         Fault::written(&self.origin, self.span.clone(), Some(&self.key), message)
     }
 
+    /// An error that points at these bytes of a text, unless escapes hide where they were written.
+    pub(crate) fn fault_within(&self, part: Range<usize>, message: impl Display) -> Fault {
+        let written = self.origin.text.get(self.span.clone()).unwrap_or_default();
+        let start = self.text().ok().and_then(|text| written.find(text));
+        let span = start.map_or(self.span.clone(), |start| {
+            self.span.start + start + part.start..self.span.start + start + part.end
+        });
+        Fault::written(&self.origin, span, Some(&self.key), message)
+    }
+
     /// An error that points at this key.
     pub(crate) fn key_fault(&self, message: impl Display) -> Fault {
         Fault::written(

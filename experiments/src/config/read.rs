@@ -48,6 +48,39 @@ impl Node {
         }
     }
 
+    /// An entry's key and value, where the key may hold dots: without quotes, those read as nested tables.
+    fn dotted(&self) -> (String, &Self) {
+        match self.children() {
+            [inner] if self.is_table() => {
+                let (rest, value) = inner.dotted();
+                (format!("{}.{rest}", self.key), value)
+            }
+            _ => (self.key.clone(), self),
+        }
+    }
+
+    /// The `names` that this table gives a weight above 0, by index, each with its weight and entry.
+    pub(crate) fn weights<'a>(
+        &self,
+        what: &str,
+        names: impl Iterator<Item = &'a str> + Clone,
+        read: impl Fn(&Self) -> Result<f64>,
+    ) -> Result<Vec<(usize, f64, &Self)>> {
+        let mut terms = Vec::new();
+        for term in self.entries()? {
+            let (name, weight) = term.dotted();
+            let found = names.clone().position(|known| known == name);
+            let index = found.ok_or_else(|| term.key_fault(unknown(what, &name, names.clone())))?;
+            terms.extend(Some((index, read(weight)?, term)).filter(|term| term.1 > 0.0));
+        }
+        if terms.is_empty() {
+            return Err(self.must_be(&format!(
+                "a table of {what} names and weights, with a weight above 0"
+            )));
+        }
+        Ok(terms)
+    }
+
     pub(crate) fn get(&self, key: &str) -> Option<&Self> {
         self.children()
             .iter()
@@ -59,7 +92,7 @@ impl Node {
         self.get(key).ok_or_else(|| self.lacks(key))
     }
 
-    pub(super) fn lacks(&self, key: &str) -> Fault {
+    pub(crate) fn lacks(&self, key: &str) -> Fault {
         let owner = if self.key.contains(' ') {
             self.key.clone()
         } else {

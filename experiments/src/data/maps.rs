@@ -76,7 +76,8 @@ impl Maps {
     ) -> Self {
         let map = |score: usize| {
             let domain = comparison.scores.scores[score]
-                .single()?
+                .single()
+                .filter(|_| comparison.scores.denominator_of(score).is_none())?
                 .map_domain(domain)
                 .ok()?;
             let [nx, ny] = domain.shape();

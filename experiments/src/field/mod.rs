@@ -1,122 +1,53 @@
 //! `kind = "field"`: forecasts of a simulated random field.
 
+mod correlation;
+mod design;
+mod draws;
 mod engine;
+mod forecasts;
+mod groups;
+mod margins;
 mod model;
+mod noise;
+mod normal_scores;
+mod pictures;
+mod realised;
+mod scenario;
+mod simulation;
 
-use fields::{Grid, Sampler};
-use model::{MODEL_KEYS, Model, NoiseModel, Redraw};
+use design::Design;
+use fields::Sampler;
+use forecasts::Sampling;
+use noise::Redraw;
 use report::{Presentation, StudyKind, record};
-use scores::Domain;
+use scenario::Scenario;
 
-use crate::comparison::{
-    Abilities, COMPARISON_KEYS, Comparison, Contender, Named, Reorder, Request, Traits,
-};
-use crate::config::{COMMON_KEYS, Node, Setting, Takes};
+use crate::comparison::{COMPARISON_KEYS, Comparison, Contender, Named, Reorder, Request};
+use crate::config::{COMMON_KEYS, Node, Setting};
+use crate::expression::Variable;
 use crate::fault::Result;
-use crate::resources::{Needs, check_memory};
+use crate::resources::Needs;
 use crate::study::{Engine, Study};
 
 pub(crate) struct FieldStudy {
-    design: Design,
-    domain: Domain,
-    truth: Model,
-    forecasts: Vec<Forecast>,
+    scenario: Scenario,
     comparison: Comparison,
-}
-
-struct Design {
-    grid: Grid,
-    observations: usize,
-    repetitions: usize,
-    members: usize,
-    sampler: fields::Method,
-    common_random_numbers: bool,
-}
-
-struct Forecast {
-    model: Model,
-    noise: Option<NoiseModel>,
-}
-
-impl Design {
-    fn read(node: &Node) -> Result<Self> {
-        node.table(&[&[
-            "grid",
-            "observations",
-            "repetitions",
-            "members",
-            "sampler",
-            "common_random_numbers",
-        ]])?;
-        let sides = node.require("grid")?;
-        let grid = match sides.each(Node::count)?[..] {
-            [nx, ny] => [nx, ny],
-            [side] if !sides.is_list() => [side, side],
-            _ => return Err(sides.must_be("two numbers of cells, such as [20, 20]")),
-        };
-        // Before anything of this size is made; the whole estimate follows in the plan.
-        check_memory(200.0 * grid[0] as f64 * grid[1] as f64, 1).map_err(|why| sides.fault(why))?;
-        let samplers = [
-            ("auto", fields::Method::Auto),
-            ("cholesky", fields::Method::Cholesky),
-            ("circulant", fields::Method::Circulant),
-        ];
-        Ok(Self {
-            grid: Grid::new(grid[0], grid[1]).map_err(|error| sides.fault(error))?,
-            observations: node.require("observations")?.count()?,
-            repetitions: node.optional("repetitions", Node::count)?.unwrap_or(1),
-            members: node.optional("members", Node::count)?.unwrap_or(100),
-            sampler: node
-                .optional("sampler", |node| node.choice(&samplers))?
-                .unwrap_or_default(),
-            common_random_numbers: node
-                .optional("common_random_numbers", Node::flag)?
-                .unwrap_or(false),
-        })
-    }
+    /// Each let with its value, in words.
+    lets: Option<String>,
 }
 
 impl FieldStudy {
     pub(crate) fn read(setting: &Setting) -> Result<Self> {
         let root = &setting.root;
-        root.table(&[COMMON_KEYS, &["design", "truth"], COMPARISON_KEYS])?;
-        let design = Design::read(root.require("design")?)?;
-        let domain = Domain::grid(design.grid.nx(), design.grid.ny())
-            .map_err(|error| root.at("design").fault(error))?;
-        let truth_node = root.require("truth")?.table(&[MODEL_KEYS])?;
-        let truth = Model::read(truth_node, truth_node)?;
-
-        let mut named = Named::read_all(
-            root,
-            &[(Takes::Value, MODEL_KEYS), (Takes::Value, &["noise"])],
-        )?;
-        let read = |Named { node, .. }: &Named| {
-            Ok(Forecast {
-                model: Model::read(node, truth_node)?,
-                noise: node.optional("noise", NoiseModel::read)?,
-            })
-        };
-        let forecasts = named.iter().map(read).collect::<Result<Vec<_>>>()?;
-        let (request, mut abilities) = (Request::read(setting, &named)?, Vec::new());
-        for (
-            Named {
-                about,
-                node,
-                treatment,
-                members,
-            },
-            forecast,
-        ) in named.iter_mut().zip(&forecasts)
-        {
-            let law = forecast
-                .model
-                .law(&domain, None, treatment.reorder.is_none());
-            abilities.push(Abilities {
-                law: Some(law.map_err(|error| node.fault(error))?),
-                members: members.or(Some(design.members)),
-                traits: Traits::default(),
-            });
-            let changes: Vec<_> = changes(node, truth_node).collect();
+        root.table(&[
+            COMMON_KEYS,
+            &["design", "draw", "let", "truth", "group_by"],
+            COMPARISON_KEYS,
+        ])?;
+        let (scenario, mut named) = Scenario::read(root)?;
+        let request = Request::read(setting, &named)?;
+        for Named { about, node, .. } in &mut named {
+            let changes: Vec<_> = changes(node, &scenario.truth.node).collect();
             about.description = if changes.is_empty() {
                 "the truth".into()
             } else {
@@ -124,39 +55,47 @@ impl FieldStudy {
             };
             about.differs_in = changes.iter().map(|change| change.key.clone()).collect();
         }
-        let true_law = truth
-            .law(&domain, None, true)
-            .map_err(|error| truth_node.fault(error))?;
-        let comparison = request.resolve(named, abilities, &domain, Some(&true_law))?;
+        let (truth, abilities) = scenario.abilities(&named)?;
         Ok(Self {
-            design,
-            domain,
-            truth,
-            forecasts,
-            comparison,
+            comparison: request.resolve(named, abilities, &scenario.domain, Some(&truth))?,
+            lets: root.get("let").map(|lets| describe(lets.children().iter())),
+            scenario,
         })
     }
 
     /// Whether one law holds for every case.
     fn has_fixed_law(&self, forecast: usize) -> bool {
         !self.comparison.forecasts[forecast].treatment.dresses()
-            && self.forecasts[forecast]
-                .noise
-                .is_none_or(|noise| noise.redraw == Redraw::Never)
+            && self.scenario.forecasts.all[forecast].renewal == Redraw::Never
     }
 
-    /// The truth, then each forecast whose correlation no earlier field has.
-    fn distinct_models(&self) -> Vec<&Model> {
-        let mut models = vec![&self.truth];
-        for Forecast { model, .. } in &self.forecasts {
-            if models
-                .iter()
-                .all(|known| known.correlation != model.correlation)
-            {
-                models.push(model);
-            }
-        }
-        models
+    fn notes(&self) -> impl Iterator<Item = String> {
+        let forecasts = self
+            .scenario
+            .forecasts
+            .all
+            .iter()
+            .zip(&self.comparison.forecasts);
+        let idle = forecasts
+            .filter(|(own, scored)| own.sampling != Sampling::Random && !scored.needs_members());
+        let idle = idle.map(|(_, scored)| format!(
+            "The `sampling` of `{}` has no effect, since it is scored exactly; give a score `method = \"ensemble\"`.",
+            scored.about.name
+        ));
+        let by_outcome = self
+            .scenario
+            .group_by
+            .iter()
+            .filter(|groups| groups.varies.with(Variable::Obs));
+        let by_outcome = by_outcome.map(|_| {
+            "The cases are grouped by their observation, which makes every score improper within a group.".into()
+        });
+        self.scenario
+            .notes
+            .iter()
+            .cloned()
+            .chain(idle)
+            .chain(by_outcome)
     }
 }
 
@@ -179,22 +118,32 @@ fn describe<'a>(entries: impl Iterator<Item = &'a Node>) -> String {
 
 impl Study for FieldStudy {
     fn cases(&self) -> usize {
-        self.design.observations * self.design.repetitions
+        self.scenario.design.cases()
     }
 
     fn needs(&self) -> Needs {
+        let Scenario { design, domain, .. } = &self.scenario;
         let mut needs = self
             .comparison
-            .needs(&self.domain, |forecast| self.has_fixed_law(forecast));
-        let (cells, cost) = (self.domain.cells() as f64, |members| {
-            Sampler::cost(self.design.grid, self.design.sampler, members)
+            .needs(domain, |forecast| self.has_fixed_law(forecast));
+        let (cells, cost) = (domain.cells() as f64, |members| {
+            Sampler::cost(design.grid, design.sampler, members)
         });
-        let samplers = self.distinct_models().len() as f64;
-        needs.setup_seconds += samplers * cost(1).setup_seconds;
-        needs.shared_bytes += samplers * cost(1).bytes + 60.0 * cells * self.forecasts.len() as f64;
+        for model in self.scenario.distinct_models() {
+            let cost = Sampler::cost(model.extent.grid, design.sampler, 1);
+            needs.setup_seconds += cost.setup_seconds;
+            needs.shared_bytes += cost.bytes;
+        }
+        for model in self.scenario.drawn_fields() {
+            let cost = Sampler::cost(model.extent.grid, design.sampler, 1);
+            needs.seconds_per_case += cost.seconds_per_call;
+            needs.bytes_per_thread += cost.bytes_per_call;
+        }
+        needs.shared_bytes += 60.0 * cells * self.comparison.forecasts.len() as f64;
         needs.seconds_per_case += cost(1).seconds_per_call;
+        needs.table_rows += needs.values_per_case * design.repetitions as f64;
         let mut sampling_bytes = cost(1).bytes_per_call;
-        let forecasts = self.forecasts.iter().zip(&self.comparison.forecasts);
+        let forecasts = self.comparison.forecasts.iter().enumerate();
         for (forecast, scored) in forecasts.filter(|(_, scored)| scored.needs_members()) {
             let members = scored.members.unwrap_or(1);
             let (values, treatment) = (cells * members as f64, scored.treatment);
@@ -204,7 +153,12 @@ impl Study for FieldStudy {
                 2.0
             };
             let slow_steps = [
-                !forecast.model.is_gaussian(),
+                !self
+                    .scenario
+                    .forecasts
+                    .fields_of(forecast)
+                    .all(|field| field.model.is_gaussian()),
+                self.scenario.forecasts.all[forecast].sampling != Sampling::Random,
                 treatment.reorder.is_some(),
                 treatment.dresses(),
             ];
@@ -224,23 +178,32 @@ impl Study for FieldStudy {
             observations,
             repetitions,
             members,
+            common_random_numbers,
             ..
-        } = self.design;
+        } = self.scenario.design;
         let mut design = vec![
             ("Grid", format!("{} × {}", grid.nx(), grid.ny())),
             (
                 "Cases",
                 format!("{observations} observations × {repetitions} repetitions"),
             ),
-            ("Truth", describe(self.truth.node.children().iter())),
         ];
+        let draws = &self.scenario.draws;
+        design.extend(
+            (!draws.is_empty()).then(|| ("Draws", describe(draws.iter().map(|draw| &draw.node)))),
+        );
+        design.extend(self.lets.clone().map(|lets| ("Lets", lets)));
+        design.push(match self.scenario.truth.node.children() {
+            [] => ("Truth", "standard normal".into()),
+            keys => ("Truth", describe(keys.iter())),
+        });
         if self
             .comparison
             .forecasts
             .iter()
             .any(Contender::needs_members)
         {
-            let common = if self.design.common_random_numbers {
+            let common = if common_random_numbers {
                 ", from common random numbers"
             } else {
                 ""
@@ -254,6 +217,12 @@ impl Study for FieldStudy {
         record!(Presentation {
             kind: StudyKind::Field,
             design,
+            notes: self.notes().collect(),
+            group_by: self
+                .scenario
+                .group_by
+                .as_ref()
+                .map(|groups| groups.node.spelling()),
             ..self.comparison.presentation()
         })
     }
@@ -263,6 +232,9 @@ impl Study for FieldStudy {
     }
 
     fn start(&self) -> Result<Box<dyn Engine + '_>> {
-        Ok(Box::new(engine::Simulation::new(self)?))
+        let simulation = simulation::Simulation::new(self)?;
+        self.comparison.check_dates(&simulation)?;
+        simulation.check_groups()?;
+        Ok(Box::new(simulation))
     }
 }

@@ -38,6 +38,7 @@ impl KernelWidthStudy {
             Design::read(root)?,
             ScoreSet::read(root)?,
         );
+        config::require_block(root, "score")?;
         setting.check_size(1, scores.len())?;
         let mut pairs = Vec::new();
         for block in root.blocks("figure")? {

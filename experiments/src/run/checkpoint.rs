@@ -49,7 +49,11 @@ impl Checkpoints {
 
     pub(super) fn save(&self, number: usize, block: &Block) -> Result<()> {
         let mut body = Vec::new();
-        for values in [&block.rows, &block.totals] {
+        let level = |([owner, level], [a, b, c, d]): (&[u32; 2], &[f64; 4])| {
+            [f64::from(*owner), f64::from(*level), *a, *b, *c, *d]
+        };
+        let levels = block.levels.iter().flat_map(level).collect();
+        for values in [&block.rows, &block.totals, &levels] {
             body.extend((values.len() as u64).to_le_bytes());
             body.extend(values.iter().flat_map(|value| value.to_le_bytes()));
         }
@@ -68,7 +72,7 @@ impl Checkpoints {
         let (_, mut rest) = bytes
             .split_first_chunk()
             .filter(|(seal, body)| **seal == self.seal(number, body))?;
-        let mut values = || {
+        let mut values = || -> Option<Vec<f64>> {
             let (length, tail) = rest.split_first_chunk()?;
             let (own, tail) = tail.split_at_checked(
                 usize::try_from(u64::from_le_bytes(*length))
@@ -84,9 +88,12 @@ impl Checkpoints {
                     .collect(),
             )
         };
+        let level =
+            |&[owner, level, a, b, c, d]: &[f64; 6]| ([owner as u32, level as u32], [a, b, c, d]);
         Some(Block {
             rows: values()?,
             totals: values()?,
+            levels: values()?.as_chunks().0.iter().map(level).collect(),
             counts: serde_json::from_slice(rest).ok()?,
         })
     }

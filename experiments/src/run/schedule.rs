@@ -4,11 +4,49 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
 use super::checkpoint::Checkpoints;
 use super::{Results, Runner};
 use crate::study::{Block, Engine, blocks};
 use crate::{Error, Plan, Result};
+
+/// A block that is computed faster than this, for each of its values, takes longer to store.
+const CHEAP_VALUE: Duration = Duration::from_nanos(300);
+/// Such blocks are stored only once a run has lasted this long, which is all that it can lose.
+const GRACE: Duration = Duration::from_secs(2);
+
+/// Where blocks are kept.
+#[derive(Clone, Copy)]
+pub(super) struct Store<'a> {
+    checkpoints: &'a Checkpoints,
+    cheap_from: Instant,
+}
+
+impl<'a> Store<'a> {
+    /// For a shard, whose blocks are its result.
+    pub(super) fn of_all(checkpoints: &'a Checkpoints) -> Self {
+        Self {
+            checkpoints,
+            cheap_from: Instant::now(),
+        }
+    }
+
+    fn for_resuming(checkpoints: &'a Checkpoints) -> Self {
+        Self {
+            checkpoints,
+            cheap_from: Instant::now() + GRACE,
+        }
+    }
+
+    fn save(self, number: usize, block: &Block, started: Instant) -> Result<()> {
+        let is_cheap = started.elapsed() < CHEAP_VALUE.mul_f64(block.rows.len() as f64);
+        if is_cheap && started < self.cheap_from {
+            return Ok(());
+        }
+        self.checkpoints.save(number, block)
+    }
+}
 
 /// One block of one setting.
 #[derive(Clone, Debug)]
@@ -45,7 +83,8 @@ impl Runner {
         checkpoints: Option<&Checkpoints>,
     ) -> Result<Results> {
         let mut results = Results::new(plan)?;
-        self.work_through(plan, &pieces(plan), checkpoints, |point, engine, all| {
+        let store = checkpoints.map(Store::for_resuming);
+        self.work_through(plan, &pieces(plan), store, |point, engine, all| {
             results.add(&plan.points[point], engine.finish(all, self.keep_cases)?);
             Ok(())
         })?;
@@ -57,7 +96,7 @@ impl Runner {
         &self,
         plan: &Plan,
         pieces: &[Piece],
-        checkpoints: Option<&Checkpoints>,
+        store: Option<Store>,
         mut finish: impl FnMut(usize, &dyn Engine, &Block) -> Result<()> + Send,
     ) -> Result<()> {
         let pool = self.pool()?;
@@ -72,8 +111,7 @@ impl Runner {
                 .chunk_by(|a, b| a.point == b.point)
                 .try_for_each(|pieces| {
                     let engine = plan.points[pieces[0].point].study.start()?;
-                    let all =
-                        join_in_order(pieces, |piece| self.obtain(piece, &*engine, checkpoints))?;
+                    let all = join_in_order(pieces, |piece| self.obtain(piece, &*engine, store))?;
                     finish(pieces[0].point, &*engine, &all)
                 })
         });
@@ -81,20 +119,15 @@ impl Runner {
         outcome
     }
 
-    fn obtain(
-        &self,
-        piece: &Piece,
-        engine: &dyn Engine,
-        checkpoints: Option<&Checkpoints>,
-    ) -> Result<Block> {
+    fn obtain(&self, piece: &Piece, engine: &dyn Engine, store: Option<Store>) -> Result<Block> {
         if self.observer.is_cancelled() {
             return Err(Error::Cancelled);
         }
-        let block = match checkpoints.and_then(|stored| stored.load(piece.number)) {
+        let block = match store.and_then(|store| store.checkpoints.load(piece.number)) {
             Some(block) => block,
             None => {
-                let block = engine.compute(piece.cases.clone())?;
-                checkpoints.map_or(Ok(()), |stored| stored.save(piece.number, &block))?;
+                let (started, block) = (Instant::now(), engine.compute(piece.cases.clone())?);
+                store.map_or(Ok(()), |store| store.save(piece.number, &block, started))?;
                 block
             }
         };

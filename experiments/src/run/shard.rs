@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use super::checkpoint::Checkpoints;
-use super::schedule::pieces;
+use super::schedule::{Store, pieces};
 use super::workspace::{self, Access, list, write_whole};
 use super::{Results, Runner};
 use crate::{Error, Plan, Result};
@@ -112,7 +112,9 @@ impl Runner {
                 .for_each(|piece| checkpoints.discard(piece.number));
         }
         own.retain(|piece| checkpoints.load(piece.number).is_none());
-        self.work_through(plan, &own, Some(&checkpoints), |_, _, _| Ok(()))
+        self.work_through(plan, &own, Some(Store::of_all(&checkpoints)), |_, _, _| {
+            Ok(())
+        })
     }
 
     /// The shards, of `count`, that still have blocks to compute.

@@ -67,15 +67,25 @@ impl ScoreSet {
         let mut figures: Vec<report::Figure> = Vec::new();
         for block in root.blocks("figure")? {
             let own: FigureBlock = block.read()?;
-            let key = |node: &Node| {
-                node.position(
-                    "swept or expanded key",
-                    curve_keys.iter().map(String::as_str),
-                )
-            };
+            let scores = self.matching(block.require("scores")?)?;
+            let mut keys = Vec::from_iter(curve_keys.iter().map(String::as_str));
+            if own.kind == Some(FigureKind::Rejections) {
+                check_repetitions(root, block.at("kind"))?;
+                let shown = self
+                    .scores
+                    .iter()
+                    .filter(|score| scores.contains(&score.name));
+                for key in shown
+                    .flat_map(|score| &score.choices)
+                    .map(|choice| &*choice.key)
+                {
+                    keys.extend(Some(key).filter(|key| !keys.contains(key)));
+                }
+            }
+            let key = |node: &Node| node.position("swept or expanded key", keys.iter().copied());
             let against = block
                 .optional("against", key)?
-                .map(|index| curve_keys[index].clone());
+                .map(|index| keys[index].to_owned());
             let implied = if against.is_some() {
                 FigureKind::Curve
             } else {
@@ -87,10 +97,15 @@ impl ScoreSet {
                     .at("kind")
                     .fault("a curve needs a [sweep], or a forecast that lists values of a key"));
             }
+            if kind == FigureKind::Groups && root.get("group_by").is_none() {
+                return Err(block
+                    .at("kind")
+                    .fault("a figure of groups needs `group_by`"));
+            }
             figures.push(record!(report::Figure {
                 name: own.name,
                 title: own.title.or(own.label),
-                scores: self.matching(block.require("scores")?)?,
+                scores,
                 kind,
                 axis: own.axis,
                 against,
@@ -111,6 +126,19 @@ impl ScoreSet {
             );
         }
         Ok(figures)
+    }
+}
+
+fn check_repetitions(root: &Node, kind: &Node) -> Result<()> {
+    let repetitions = root
+        .get("design")
+        .and_then(|design| design.get("repetitions"));
+    match repetitions.map(Node::count).transpose()? {
+        Some(2..) => Ok(()),
+        _ => {
+            Err(kind
+                .fault("rejection rates need a field study with at least 2 `design.repetitions`"))
+        }
     }
 }
 

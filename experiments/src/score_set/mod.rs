@@ -8,9 +8,9 @@ use std::collections::BTreeSet;
 pub(crate) use keys::{automatic_name, check_fit, patches, transformations};
 use report::record;
 use scores::Score;
-use scores::registry::{self, unknown};
+use scores::registry;
 
-use crate::config::{Expanded, Node, Takes, check_unique, expand_required};
+use crate::config::{Expanded, Node, Takes, check_unique, expand};
 use crate::fault::Result;
 
 const SINGLE_KEYS: &[&str] = &["rule", "transform", "patch", "stride", "method"];
@@ -31,6 +31,8 @@ pub(crate) struct NamedScore {
     pub(crate) ratio: Option<bool>,
     /// The `[[score]]` block that it was expanded from.
     block: usize,
+    /// The values that it was expanded with.
+    choices: Vec<Node>,
 }
 
 pub(crate) enum Recipe {
@@ -46,6 +48,8 @@ pub(crate) struct ScoreSet {
     pub(crate) scores: Vec<NamedScore>,
     /// The sums, each after the sums that it adds.
     sums: Vec<usize>,
+    /// The ratios of sums, whose denominators follow the scores in a forecast's values.
+    ratios: Vec<usize>,
 }
 
 impl NamedScore {
@@ -70,7 +74,7 @@ impl ScoreSet {
             (Takes::Value, SINGLE_KEYS),
             (Takes::Value, &["sum", "ratio"]),
         ];
-        let scores = expand_required(root, "score", &keys)?
+        let scores = expand(root, "score", &keys)?
             .into_iter()
             .map(read_score)
             .collect::<Result<Vec<_>>>()?;
@@ -78,7 +82,13 @@ impl ScoreSet {
             "score",
             scores.iter().map(|score| (&*score.name, &score.node)),
         )?;
+        let is_ratio = |index: &usize| {
+            scores[*index]
+                .single()
+                .is_some_and(|score| score.properties().is_ratio_of_sums)
+        };
         let mut set = Self {
+            ratios: (0..scores.len()).filter(is_ratio).collect(),
             scores,
             sums: Vec::new(),
         };
@@ -91,6 +101,16 @@ impl ScoreSet {
         self.scores.len()
     }
 
+    /// The values that are kept of each forecast in each case.
+    pub(crate) fn columns(&self) -> usize {
+        self.len() + self.ratios.len()
+    }
+
+    /// Where among those a ratio of sums has its denominator.
+    pub(crate) fn denominator_of(&self, score: usize) -> Option<usize> {
+        Some(self.len() + self.ratios.binary_search(&score).ok()?)
+    }
+
     pub(crate) fn names(&self) -> impl Iterator<Item = &str> + Clone {
         self.scores.iter().map(|score| score.name.as_str())
     }
@@ -101,22 +121,16 @@ impl ScoreSet {
             let Some(sum) = self.scores[index].node.get("sum") else {
                 continue;
             };
-            let mut terms = Vec::new();
-            for term in sum.entries()? {
-                // An unquoted name with a dot, such as vs_p0.5, reads as nested tables.
-                let (name, weight) = flatten(term);
-                let found = self.names().position(|known| known == name);
-                let score =
-                    found.ok_or_else(|| term.key_fault(unknown("score", &name, self.names())))?;
-                terms.push((score, weight.non_negative()?));
+            let terms = sum.weights("score", self.names(), Node::non_negative)?;
+            if let Some((ratio, _, entry)) = terms.iter().find(|term| self.ratios.contains(&term.0))
+            {
+                let name = &self.scores[*ratio].name;
+                return Err(entry.key_fault(format!(
+                    "`{name}` is a ratio of sums over the cases, so it cannot be added case by case"
+                )));
             }
-            terms.retain(|term| term.1 > 0.0);
-            if terms.is_empty() {
-                return Err(
-                    sum.must_be("a table of score names and weights, with a weight above 0")
-                );
-            }
-            self.scores[index].recipe = Recipe::Sum(terms);
+            self.scores[index].recipe =
+                Recipe::Sum(terms.iter().map(|term| (term.0, term.1)).collect());
             waiting.push(index);
         }
         while let Some(&first) = waiting.first() {
@@ -198,6 +212,22 @@ impl ScoreSet {
         }
     }
 
+    /// What the scores of one block are called together; empty for a block of one.
+    fn series_of(&self, score: &NamedScore) -> String {
+        match score.node.get("label").or(score.node.get("name")) {
+            _ if score.choices.is_empty() => String::new(),
+            Some(template) => template.spelling(),
+            None => {
+                let kind = score
+                    .node
+                    .at("rule")
+                    .kind()
+                    .map_or_else(|_| "sum".into(), Node::spelling);
+                format!("{kind} (block {})", score.block + 1)
+            }
+        }
+    }
+
     pub(crate) fn presentation(
         &self,
         is_proper_here: impl Fn(usize) -> bool,
@@ -215,19 +245,15 @@ impl ScoreSet {
                 name: score.name.clone(),
                 label: score.label.clone(),
                 proper,
+                series: self.series_of(score),
+                parameters: score
+                    .choices
+                    .iter()
+                    .map(|choice| (choice.key.clone(), choice.spelling()))
+                    .collect(),
             })
         };
         self.scores.iter().zip(proper).map(present).collect()
-    }
-}
-
-fn flatten(term: &Node) -> (String, &Node) {
-    match term.children() {
-        [inner] if term.is_table() => {
-            let (rest, weight) = flatten(inner);
-            (format!("{}.{rest}", term.key), weight)
-        }
-        _ => (term.key.clone(), term),
     }
 }
 
@@ -270,6 +296,7 @@ fn read_score(entry: Expanded) -> Result<NamedScore> {
         recipe,
         ratio: node.optional("ratio", Node::flag)?,
         block: entry.block,
+        choices: entry.choices,
         node: entry.node,
     })
 }

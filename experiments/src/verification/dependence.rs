@@ -75,7 +75,7 @@ impl Dependence {
     pub(super) fn select<'a>(
         &self,
         source: &dyn Source,
-        all: &Series<'a>,
+        all: &'a Series,
         cases: Vec<usize>,
     ) -> Series<'a> {
         let dates: Vec<_> = cases.iter().map(|&case| source.keys(case).date).collect();
@@ -88,7 +88,7 @@ impl Dependence {
                     .collect()
             });
         let horizon = self.horizon(source, &cases);
-        all.only(cases, horizon, ranks)
+        all.only(&cases, horizon, ranks)
     }
 
     /// For the facts of the design; `keys` is what the dates are called.

@@ -4,7 +4,6 @@ mod dependence;
 
 use dependence::Variance;
 pub(crate) use dependence::{DEPENDENCE_KEYS, Dependence};
-use report::schema::{Column, Stem};
 use report::{Presentation, StudyKind, record};
 use scores::significance::{Horizon, block_bootstrap};
 use tables::{Cell, Table};
@@ -12,10 +11,9 @@ use tables::{Cell, Table};
 use crate::comparison::{Comparison, Paired, Series, Standing};
 use crate::config::Node;
 use crate::fault::Result;
-use crate::run::append_table;
 use crate::source::Source;
 use crate::stream::Purpose;
-use crate::study::{Block, Output, row};
+use crate::study::{Block, Output};
 
 pub(crate) struct Verification {
     pub(crate) comparison: Comparison,
@@ -64,17 +62,38 @@ impl Verification {
         maps: Option<Table>,
         keep_cases: bool,
     ) -> Output {
-        let (comparison, labels) = (&self.comparison, source.groups());
+        let comparison = &self.comparison;
         let whole = Series::new(comparison, &all.rows, |_| Horizon::INDEPENDENT);
-        let series = self
-            .dependence
-            .select(source, &whole, (0..source.cases()).collect());
-        let mut tables = vec![
-            self.summary(&series),
-            comparison.tests(&series, &all.totals),
-            comparison.power(&series, &all.totals, None),
-        ];
+        let mut tables = whole.as_ref().map_or_else(Vec::new, |whole| {
+            self.score_tables(source, whole, &all.totals)
+        });
+        tables.extend(maps);
+        tables.extend(comparison.calibration_tables(all));
+        tables.extend(
+            whole
+                .filter(|_| keep_cases)
+                .map(|whole| comparison.cases(&whole, Some(&|case| source.label(case)))),
+        );
+        Output {
+            tables,
+            notes: all.notes().collect(),
+            ..Output::default()
+        }
+    }
 
+    fn score_tables(&self, source: &dyn Source, whole: &Series, totals: &[f64]) -> Vec<Table> {
+        let (comparison, labels) = (&self.comparison, source.groups());
+        let select = |cases| self.dependence.select(source, whole, cases);
+        let intervals = |standing: &Standing| match self.dependence.variance {
+            Variance::Cosine => standing.intervals(),
+            Variance::Bartlett => self.bootstrap(standing),
+        };
+        let series = select((0..source.cases()).collect());
+        let mut tables = vec![
+            comparison.summary_with_skill(&series, &intervals),
+            comparison.tests(&series, totals),
+            comparison.power(&series, totals, None),
+        ];
         let mut groups = vec![Vec::new(); labels.len()];
         for case in (0..source.cases()).filter(|_| !labels.is_empty()) {
             if let Some(group) = source
@@ -85,41 +104,12 @@ impl Verification {
                 group.push(case);
             }
         }
-        for (label, cases) in labels.iter().zip(groups) {
-            let series = self.dependence.select(source, &whole, cases);
-            for (stem, table) in [
-                (Stem::Groups, self.summary(&series)),
-                (Stem::GroupTests, comparison.tests(&series, &all.totals)),
-            ] {
-                let mut renamed = stem.table(StudyKind::Data);
-                renamed.append(table.with_column(Column::Group.name(), label_cell(label)));
-                append_table(&mut tables, renamed);
-            }
-        }
-        tables.extend(maps);
-        tables.extend(comparison.calibration_tables(all));
-        tables.extend(
-            keep_cases.then(|| comparison.cases(&series, Some(&|case| source.label(case)))),
-        );
-        Output {
-            tables,
-            notes: all.notes().collect(),
-            ..Output::default()
-        }
-    }
-
-    fn summary(&self, series: &Series) -> Table {
-        self.comparison
-            .summary(series, StudyKind::Data, |standing| {
-                let intervals = match self.dependence.variance {
-                    Variance::Cosine => standing.intervals(),
-                    Variance::Bartlett => self.bootstrap(standing),
-                };
-                let [least, most] = intervals[1].unwrap_or([f64::NAN; 2]);
-                let skill = standing.ratio.map(|ratio| 1.0 - ratio.value);
-                let last = row![skill, 1.0 - most, 1.0 - least, standing.difference_error()];
-                [standing.interval_cells(intervals), last].concat()
-            })
+        let groups = labels
+            .iter()
+            .zip(groups)
+            .map(|(label, cases)| (label_cell(label), select(cases)));
+        tables.extend(comparison.group_tables(groups, totals, &intervals));
+        tables
     }
 
     /// The percentile intervals of the mean, the ratio and the difference.

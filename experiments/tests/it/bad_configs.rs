@@ -33,7 +33,7 @@ fn faults_in_a_field_study() {
             "range = 2\nsmoothness = 2.5",
             "`smoothness` is 2.5",
         ),
-        ("range = 2", "range = 2\nsd = 0", "above 0"),
+        ("range = 2", "range = 2\nsd = -1", "at least 0"),
         (
             "range = 2",
             "range = 2\nmarginal = { kind = \"gama\" }",

@@ -5,6 +5,7 @@ mod common;
 mod configs;
 mod data;
 mod designs;
+mod gallery;
 mod papers;
 mod reproducibility;
 mod sources;

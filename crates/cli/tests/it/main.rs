@@ -7,6 +7,7 @@ mod common;
 mod limits;
 mod long_runs;
 mod reading;
+mod scenarios;
 #[cfg(unix)]
 mod slurm;
 mod verdicts;

@@ -82,6 +82,27 @@ impl GeneralisedExtremeValue {
         self.at_log_t(log(-level.logs().0))
     }
 
+    fn standard(&self) -> Self {
+        Self {
+            axis: LocationScale::STANDARD,
+            ..*self
+        }
+    }
+
+    fn standard_crps(&self, z: f64) -> f64 {
+        let (xi, log_t) = (self.shape, self.log_t(z));
+        if xi == 0.0 {
+            return EULER_GAMMA - LN_2 - z + 2.0 * exponential_integral(log_t);
+        }
+        if xi.abs() < NEAR_POLE || !(-100.0..1.0 - NEAR_POLE).contains(&xi) {
+            return numeric::crps(self, z);
+        }
+        let t = exp(log_t);
+        let partial_mean =
+            tgamma(1.0 - xi) * (2.0 * incomplete_gamma(1.0 - xi, t).below() - pow(2.0, xi));
+        (z + 1.0 / xi) * (2.0 * exp(-t) - 1.0) + partial_mean / xi
+    }
+
     /// The moments of 1 + ξZ, unless ξ is too near 0 for them to tell those of Z.
     fn base_moments(&self) -> Option<Moments> {
         (self.shape.abs() >= MIN_SPREAD)
@@ -131,10 +152,7 @@ impl Distribution for GeneralisedExtremeValue {
     fn skewness(&self) -> Option<f64> {
         match self.base_moments() {
             Some(base) => Some(self.shape.signum() * base.skewness?),
-            None => numeric::skewness(&Self {
-                axis: LocationScale::STANDARD,
-                ..*self
-            }),
+            None => numeric::skewness(&self.standard()),
         }
     }
 
@@ -143,21 +161,8 @@ impl Distribution for GeneralisedExtremeValue {
     }
 
     fn crps(&self, y: f64) -> f64 {
-        let (xi, log_t) = (self.shape, self.log_t(y));
-        if xi == 0.0 {
-            return self.axis.crps(y, |z| {
-                EULER_GAMMA - LN_2 - z + 2.0 * exponential_integral(log_t)
-            });
-        }
-        if xi.abs() < NEAR_POLE || !(-100.0..1.0 - NEAR_POLE).contains(&xi) {
-            return numeric::crps(self, y);
-        }
-        let t = exp(log_t);
-        let partial_mean =
-            tgamma(1.0 - xi) * (2.0 * incomplete_gamma(1.0 - xi, t).below() - pow(2.0, xi));
-        self.axis.crps(y, |z| {
-            (z + 1.0 / xi) * (2.0 * exp(-t) - 1.0) + partial_mean / xi
-        })
+        // A tiny scale can round the end of the support onto the location.
+        self.axis.crps(y, |z| self.standard().standard_crps(z))
     }
 
     fn density_power_integral(&self, alpha: f64) -> Option<f64> {

@@ -14,6 +14,7 @@ mod log_scale;
 mod logistic;
 mod normal;
 mod power_moments;
+mod skew_normal;
 mod standard_student;
 mod student;
 mod two_piece;
@@ -32,6 +33,8 @@ pub use log_logistic::LogLogistic;
 pub use log_normal::LogNormal;
 pub use logistic::Logistic;
 pub use normal::Normal;
+
+pub use skew_normal::SkewNormal;
 pub use student::Student;
 pub use two_piece_exponential::TwoPieceExponential;
 pub use two_piece_normal::TwoPieceNormal;

@@ -1,4 +1,4 @@
-//! Normal mixtures, and with them kernel-dressed ensembles.
+//! Normal mixtures, and with them kernel-dressed ensembles; and linear pools of any distributions.
 //!
 //! ```
 //! use distributions::Distribution;
@@ -18,8 +18,10 @@ mod inputs;
 mod lattice;
 mod normal_mixture;
 mod pairs;
+mod pool;
 mod power_integral;
 mod silverman;
 
 pub use normal_mixture::NormalMixture;
+pub use pool::linear_pool;
 pub use silverman::silverman_width;

@@ -224,10 +224,15 @@ impl Distribution for NormalMixture {
     fn crps(&self, y: f64) -> f64 {
         let expanded = self.lattice.mean_distance(&self.components, y.into());
         let miss = expanded.unwrap_or_else(|| direct::mean_distance(&self.components, y.into()));
-        miss - 0.5
-            * self
+        miss - 0.5 * self.mean_difference().unwrap_or_default()
+    }
+
+    fn mean_difference(&self) -> Option<f64> {
+        Some(
+            *self
                 .mean_difference
-                .get_or_init(|| pairs::mean_difference(&self.components))
+                .get_or_init(|| pairs::mean_difference(&self.components)),
+        )
     }
 
     fn density_power_integral(&self, alpha: f64) -> Option<f64> {

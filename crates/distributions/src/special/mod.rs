@@ -18,6 +18,7 @@ pub use normal::{normal_cdf, normal_pdf, normal_quantile};
 const MAX_TERMS: u32 = 1_000_000;
 
 /// The polynomial with these coefficients, constant first.
+#[inline]
 pub(crate) fn polynomial(coefficients: &[f64], x: f64) -> f64 {
     let descending = coefficients.iter().rev().copied();
     descending

@@ -36,7 +36,7 @@ fn confined_tail_indices(inner: &impl Distribution, lower: f64, upper: f64) -> (
 }
 
 /// Both sets of atoms, ascending and without repeats.
-fn merged(mut atoms: Vec<f64>, more: impl Iterator<Item = f64>) -> Vec<f64> {
+pub(crate) fn merged(mut atoms: Vec<f64>, more: impl Iterator<Item = f64>) -> Vec<f64> {
     atoms.extend(more);
     atoms.sort_by(f64::total_cmp);
     atoms.dedup();

@@ -39,15 +39,23 @@ impl Cholesky {
                 max_cells: MAX_CELLS,
             });
         }
-        let matrix = correlation_matrix(grid, correlation);
+        let matrix = correlation.between(grid);
         JITTERS
             .into_iter()
             .find_map(|jitter| {
-                let rows = factorise(cells, &matrix, jitter)?;
+                let rows = factorise(cells, &*matrix, jitter)?;
                 let factor = LowerTriangular::new(cells, |i, j| rows[i][j]);
                 Some(Self { factor, jitter })
             })
             .ok_or(Error::NotPositiveDefinite { jitter: MAX_JITTER })
+    }
+
+    /// For a factor that is already known.
+    pub(super) fn from_factor(factor: LowerTriangular) -> Self {
+        Self {
+            factor,
+            jitter: 0.0,
+        }
     }
 
     pub(super) fn jitter(&self) -> f64 {
@@ -62,16 +70,6 @@ impl Cholesky {
         self.factor.multiply(normals, members, out);
         NORMALS.set(buffer);
     }
-}
-
-/// The entry for cells i >= j, looked up in a table of the distinct lags.
-fn correlation_matrix(grid: Grid, correlation: &Correlation) -> impl Fn(usize, usize) -> f64 {
-    let (nx, ny) = (grid.nx(), grid.ny());
-    let width = 2 * ny - 1;
-    let by_lag: Vec<f64> = (0..nx * width)
-        .map(|k| correlation.at((k / width) as f64, (k % width) as f64 - (ny - 1) as f64))
-        .collect();
-    move |i, j| by_lag[(i / ny - j / ny) * width + (ny - 1 + i % ny - j % ny)]
 }
 
 /// The rows of L with L Lᵀ = matrix + jitter I, unless a pivot is not positive.
@@ -118,10 +116,10 @@ mod tests {
             Grid::new(7, 6)?,
             Correlation::matern(2.0, 1.5)?.with_anisotropy(30.0, 2.0)?,
         );
-        let (cells, matrix) = (grid.cells(), correlation_matrix(grid, &model));
+        let (cells, matrix) = (grid.cells(), model.between(grid));
         let dense = nalgebra::DMatrix::from_fn(cells, cells, |i, j| matrix(i.max(j), i.min(j)));
         let expected = dense.cholesky().unwrap().l();
-        for (i, row) in factorise(cells, &matrix, 0.0).unwrap().iter().enumerate() {
+        for (i, row) in factorise(cells, &*matrix, 0.0).unwrap().iter().enumerate() {
             assert!(
                 row.iter()
                     .zip(&expected.row(i))
@@ -139,7 +137,7 @@ mod tests {
             let model =
                 Correlation::power_exponential(range, smoothness)?.with_anisotropy(30.0, 2.0)?;
             let jitter = Cholesky::new(grid, &model)?.jitter();
-            let rows = factorise(grid.cells(), correlation_matrix(grid, &model), jitter).unwrap();
+            let rows = factorise(grid.cells(), &*model.between(grid), jitter).unwrap();
             for i in 0..grid.cells() {
                 for j in 0..=i {
                     let product: f64 = rows[i].iter().zip(&rows[j]).map(|(a, b)| a * b).sum();

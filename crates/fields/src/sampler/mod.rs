@@ -1,8 +1,9 @@
-//! Exact sampling of stationary Gaussian fields.
+//! Exact sampling of Gaussian fields.
 
 mod cholesky;
 mod circulant;
 mod cost;
+mod general;
 
 use std::fmt;
 
@@ -11,7 +12,8 @@ use rand::Rng;
 use self::cholesky::Cholesky;
 use self::circulant::Circulant;
 pub use self::cost::Cost;
-use crate::{Correlation, Error, Grid};
+pub(crate) use self::general::check_size;
+use crate::{Correlation, Error, Grid, fill_standard_normal};
 
 /// The most that either method may add to the unit variance to absorb rounding.
 const MAX_JITTER: f64 = 1e-10;
@@ -64,19 +66,40 @@ pub struct Sampler {
 enum Engine {
     Cholesky(Cholesky),
     Circulant(Circulant),
+    /// For a singular correlation.
+    Root(general::Root),
+    /// For independent cells, whose factor is the identity.
+    White,
 }
 
 impl Sampler {
     /// Factorises or embeds the correlation, once for all later draws.
     ///
     /// # Errors
-    /// If the grid is too large for the method, or no circulant embedding of a reasonable size is valid.
+    /// If the grid is too large for the method, no circulant embedding of a reasonable size is
+    /// valid, or a general correlation is not positive semi-definite.
     pub fn new(grid: Grid, correlation: &Correlation, method: Method) -> Result<Self, Error> {
-        let cholesky = || Cholesky::new(grid, correlation).map(Engine::Cholesky);
+        let cholesky = || match correlation.is_general() {
+            true => general::factorise(grid, correlation),
+            false => Cholesky::new(grid, correlation).map(Engine::Cholesky),
+        };
         let circulant = |padding| Circulant::new(grid, correlation, padding).map(Engine::Circulant);
-        let engine = if method.first_choice(grid) == Method::Cholesky {
+        let can_fall_back = grid.cells() <= FALL_BACK_TO_CHOLESKY_CELLS
+            && (!correlation.is_general() || check_size(grid).is_ok());
+        let engine = if let Some(own) = correlation.own_grid() {
+            let cells = grid.cells() as f64;
+            distributions::check::require(
+                "nx * ny",
+                cells,
+                own.cells() == grid.cells(),
+                "the side of the correlation matrix",
+            )?;
             cholesky()
-        } else if method == Method::Auto && grid.cells() <= FALL_BACK_TO_CHOLESKY_CELLS {
+        } else if correlation.is_independent() {
+            Ok(Engine::White)
+        } else if method.first_choice(grid) == Method::Cholesky {
+            cholesky()
+        } else if method == Method::Auto && can_fall_back {
             circulant(PADDING_BEFORE_FALLING_BACK).or_else(|_| cholesky())
         } else {
             circulant(usize::MAX)
@@ -96,6 +119,8 @@ impl Sampler {
             _ if members == 0 => {}
             Engine::Cholesky(cholesky) => cholesky.sample(rng, members, out),
             Engine::Circulant(circulant) => circulant.sample(rng, members, out),
+            Engine::Root(root) => root.sample(rng, members, out),
+            Engine::White => fill_standard_normal(rng, out),
         }
     }
 
@@ -109,10 +134,10 @@ impl Sampler {
         &self.correlation
     }
 
-    /// The method in use; never [`Method::Auto`].
+    /// The method in use; never [`Method::Auto`]. Any factor of the whole matrix counts as Cholesky's.
     pub fn method(&self) -> Method {
         match self.engine {
-            Engine::Cholesky(_) => Method::Cholesky,
+            Engine::Cholesky(_) | Engine::Root(_) | Engine::White => Method::Cholesky,
             Engine::Circulant(_) => Method::Circulant,
         }
     }
@@ -122,13 +147,14 @@ impl Sampler {
         match &self.engine {
             Engine::Cholesky(cholesky) => cholesky.jitter(),
             Engine::Circulant(circulant) => circulant.jitter(),
+            Engine::Root(_) | Engine::White => 0.0,
         }
     }
 
     /// The torus of the circulant embedding, if that is the method.
     pub fn embedding(&self) -> Option<Grid> {
         match &self.engine {
-            Engine::Cholesky(_) => None,
+            Engine::Cholesky(_) | Engine::Root(_) | Engine::White => None,
             Engine::Circulant(circulant) => Some(circulant.torus()),
         }
     }

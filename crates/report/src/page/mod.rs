@@ -173,6 +173,14 @@ fn tables(study: &Study, setting: &Setting) -> Html {
         ),
         ("Power", sheets::power(study, setting.rows(Stem::Power))),
         (
+            "Rejection rates",
+            sheets::rejections(study, setting.rows(Stem::Rejections)),
+        ),
+        (
+            "Decomposition of the Brier score",
+            sheets::decomposition(study, setting.rows(Stem::Decomposition), |item| item.label),
+        ),
+        (
             "Scores by group",
             sheets::groups(study, setting.rows(Stem::Groups)),
         ),

@@ -16,9 +16,10 @@ type Draw = fn(&str, &Forecasts) -> Option<Plot>;
 
 /// A figure per diagnostic.
 pub(super) fn plots(study: &Study, setting: &Setting) -> Vec<Plot> {
-    let kinds: [(Stem, Draw); 3] = [
+    let kinds: [(Stem, Draw); 4] = [
         (Stem::Ranks, histograms),
         (Stem::Reliability, reliability),
+        (Stem::Corp, corp),
         (Stem::Spread, spread),
     ];
     let mut plots = Vec::new();
@@ -28,10 +29,8 @@ pub(super) fn plots(study: &Study, setting: &Setting) -> Vec<Plot> {
                 .into_iter()
                 .map(|(name, rows)| (study.forecast(&name), rows))
                 .collect();
-            let mut diagnostics = study.presentation.diagnostics.iter();
-            let listed = diagnostics.find(|listed| listed.name == name && !listed.label.is_empty());
             plots.extend(draw(&name, &forecasts).map(|mut plot| {
-                plot.chart.title = listed.map_or(&*name, |listed| &listed.label).to_owned();
+                plot.chart.title = study.diagnostic(&name).label;
                 plot
             }));
         }
@@ -71,18 +70,34 @@ fn histograms(name: &str, forecasts: &Forecasts) -> Option<Plot> {
     Some(plot)
 }
 
+fn probability_axes() -> [Axis; 2] {
+    ["Forecast probability", "Observed frequency"]
+        .map(|label| Axis::linear(label).between(-0.03, 1.03))
+}
+
 fn reliability(name: &str, forecasts: &Forecasts) -> Option<Plot> {
-    let axes = ["Forecast probability", "Observed frequency"]
-        .map(|label| Axis::linear(label).between(-0.03, 1.03));
     let caption = "How often the event happened, against the probability that it was given. A \
                    reliable forecast follows the diagonal.";
-    about_the_diagonal(
-        name,
-        caption,
-        forecasts,
-        [Column::Probability, Column::Frequency],
-        &axes,
-    )
+    let line = |rows: &[Row]| points(rows, Column::Probability, Column::Frequency);
+    about_the_diagonal(name, caption, forecasts, line, &probability_axes())
+}
+
+fn corp(name: &str, forecasts: &Forecasts) -> Option<Plot> {
+    let caption = "How often the event happened, against the probability that it was given, by \
+                   isotonic regression. A reliable forecast follows the diagonal.";
+    let line = |rows: &[Row]| {
+        let ends = |&row: &Row| {
+            [Column::Lower, Column::Upper]
+                .map(|end| (plotted(row, end), plotted(row, Column::Frequency)))
+        };
+        rows.iter().flat_map(ends).collect()
+    };
+    // The corners of the steps are no data, but a forecast of one probability has nothing else.
+    let mut plain = forecasts.to_vec();
+    for (forecast, _) in plain.iter_mut().filter(|(_, rows)| rows.len() > 1) {
+        forecast.style.symbol = None;
+    }
+    about_the_diagonal(name, caption, &plain, line, &probability_axes())
 }
 
 fn spread(name: &str, forecasts: &Forecasts) -> Option<Plot> {
@@ -98,7 +113,7 @@ fn spread(name: &str, forecasts: &Forecasts) -> Option<Plot> {
         name,
         caption,
         forecasts,
-        [Column::Spread, Column::Error],
+        |rows| points(rows, Column::Spread, Column::Error),
         &axes,
     )
 }
@@ -107,7 +122,7 @@ fn about_the_diagonal(
     name: &str,
     caption: &str,
     forecasts: &Forecasts,
-    [x, y]: [Column; 2],
+    line: impl Fn(&[Row]) -> Vec<(f64, f64)>,
     axes: &[Axis; 2],
 ) -> Option<Plot> {
     let is_overlaid = forecasts.len() <= MOST_LINES;
@@ -121,7 +136,7 @@ fn about_the_diagonal(
         panel.add(Mark::Diagonal);
         for (forecast, rows) in together {
             // An empty bin is no gap in the curve.
-            let mut line = points(rows, x, y);
+            let mut line = line(rows);
             line.retain(|(x, y)| x.is_finite() && y.is_finite());
             panel.add(Mark::Line(line, forecast.style));
         }

@@ -5,31 +5,39 @@ use figures::Panel;
 use super::Plot;
 use super::lines::{self, Abscissa};
 use crate::Forecast;
-use crate::comparison::{Comparison, Measure, best_measure};
+use crate::comparison::{Measure, best_measure};
 use crate::rows::{distinct, grouped};
 use crate::schema::{Column, Stem};
-use crate::study::{Item, Study, setting_label};
+use crate::study::{Item, Setting, Study, setting_label};
 use crate::wording::{in_words, joined};
 
 /// The comparisons that one panel's lines run through.
-struct Track<'a> {
-    title: String,
-    stops: Vec<Stop<'a>>,
+pub(super) struct Track<'a> {
+    pub(super) title: String,
+    pub(super) stops: Vec<Stop<'a>>,
 }
 
-struct Stop<'a> {
-    x: String,
-    comparison: &'a Comparison<'a>,
-    forecast: &'a str,
+pub(super) struct Stop<'a> {
+    pub(super) x: String,
+    pub(super) setting: &'a Setting<'a>,
+    pub(super) forecast: &'a str,
 }
 
-/// Curves against `against`, or else against the richest swept key or the first parameter.
 pub(super) fn plot(
     study: &Study,
     scores: &[Item],
     against: Option<&str>,
     is_effect: bool,
 ) -> Option<Plot> {
+    let (key, tracks) = tracks(study, against)?;
+    draw(study, "", scores, key, &tracks, is_effect)
+}
+
+/// Along `against`, or else the richest swept key or the first parameter; with that key.
+pub(super) fn tracks<'a>(
+    study: &'a Study,
+    against: Option<&str>,
+) -> Option<(&'a str, Vec<Track<'a>>)> {
     let presentation = study.presentation;
     let parameters = presentation
         .forecasts
@@ -55,7 +63,7 @@ pub(super) fn plot(
             key,
         ),
     };
-    draw(study, "", scores, key, &tracks, is_effect)
+    Some((key, tracks))
 }
 
 /// A figure for each parameter over which a series of forecasts alone is expanded.
@@ -117,7 +125,7 @@ fn along_sweep<'a>(study: &'a Study, position: usize) -> Vec<Track<'a>> {
         for forecast in study.contenders() {
             let stops = settings.iter().map(|setting| Stop {
                 x: setting.values[position].clone(),
-                comparison: &setting.comparison,
+                setting,
                 forecast: &forecast.name,
             });
             tracks.push(Track {
@@ -136,14 +144,17 @@ fn along_parameter<'a>(study: &'a Study, forecasts: &[&'a Forecast], key: &str) 
         Some((forecast, *value))
     });
     let by_series = grouped(with_value, |&(forecast, _)| {
-        (&forecast.series, series_title(forecast, key))
+        (
+            &forecast.series,
+            series_title(&forecast.series, &forecast.parameters, key),
+        )
     });
     let mut tracks = Vec::new();
     for setting in &study.settings {
         for ((_, title), members) in &by_series {
             let stops = members.iter().map(|(forecast, value)| Stop {
                 x: value.to_string(),
-                comparison: &setting.comparison,
+                setting,
                 forecast: &forecast.name,
             });
             tracks.push(Track {
@@ -156,11 +167,15 @@ fn along_parameter<'a>(study: &'a Study, forecasts: &[&'a Forecast], key: &str) 
 }
 
 /// The name of the series without its placeholders, and its parameters other than `key`.
-fn series_title(forecast: &Forecast, key: &str) -> String {
-    let literal = forecast.series.split(['{', '}']).step_by(2);
+pub(super) fn series_title(
+    series: &str,
+    parameters: &[(String, impl std::fmt::Display)],
+    key: &str,
+) -> String {
+    let literal = series.split(['{', '}']).step_by(2);
     let words = literal.map(|part| part.trim_matches(['-', '_', ' ', '=']));
     let mut title = joined(&words.collect::<Vec<_>>(), " ");
-    for (name, value) in forecast.parameters.iter().filter(|(name, _)| name != key) {
+    for (name, value) in parameters.iter().filter(|(name, _)| name != key) {
         title = joined(&[&title, &format!("{name} = {value}")], ", ");
     }
     title
@@ -203,7 +218,8 @@ fn draw(
             );
             let estimates = |score: &Item| {
                 let at = |stop: &Stop| {
-                    stop.comparison
+                    stop.setting
+                        .comparison
                         .on_line(&score.name, stop.forecast, *measure)
                 };
                 stops.iter().map(at).collect()
@@ -231,7 +247,8 @@ fn draw(
     }
     let has_gap = |stop: &Stop| {
         let mean = |score: &Item| {
-            stop.comparison
+            stop.setting
+                .comparison
                 .number(&score.name, stop.forecast, Column::Mean)
         };
         scores

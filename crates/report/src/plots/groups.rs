@@ -9,7 +9,7 @@ use crate::rows::{Index, by_column};
 use crate::schema::{Column, Stem};
 use crate::study::{Item, Setting, Study};
 
-pub(super) fn plot(study: &Study, setting: &Setting) -> Option<Plot> {
+pub(super) fn plot(study: &Study, setting: &Setting, scores: &[Item]) -> Option<Plot> {
     let tests = Index::new(setting.rows(Stem::GroupTests), [Column::Group]);
     let (names, groups): (Vec<String>, Vec<Comparison>) =
         by_column(setting.rows(Stem::Groups), Column::Group)
@@ -42,7 +42,7 @@ pub(super) fn plot(study: &Study, setting: &Setting) -> Option<Plot> {
 
     let is_compared = study.forecasts.len() > 1;
     let mut panels = Vec::new();
-    for score in &study.scores {
+    for score in scores {
         panels.push(panel(
             score,
             Measure::Mean,
@@ -60,12 +60,12 @@ pub(super) fn plot(study: &Study, setting: &Setting) -> Option<Plot> {
         .iter()
         .map(|forecast| &*forecast.name)
         .collect();
-    caption += lines::caveats(&study.scores, &forecasts, &Vec::from_iter(&groups));
+    caption += lines::caveats(scores, &forecasts, &Vec::from_iter(&groups));
     let mut plot = Plot::new("groups", &caption, panels)?;
     plot.chart.panel_size = if is_compared {
         (350.0, 200.0)
     } else {
-        lines::panel_size(study.scores.len())
+        lines::panel_size(scores.len())
     };
     plot.chart.sharing = Sharing::Free;
     plot.chart.legend = lines::legend(&study.forecasts);

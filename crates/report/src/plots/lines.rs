@@ -14,7 +14,7 @@ const STEEP_RATIO: f64 = 10.0;
 pub(super) struct Abscissa {
     pub(super) axis: Axis,
     /// Where each of the values lies on the axis.
-    positions: Vec<f64>,
+    pub(super) positions: Vec<f64>,
 }
 
 impl Abscissa {

@@ -11,6 +11,7 @@ mod lines;
 mod maps;
 mod power;
 mod profile;
+mod rejections;
 mod samples;
 mod score_curves;
 mod win_ratios;
@@ -55,6 +56,13 @@ impl Plot {
             is_requested: false,
         })
     }
+
+    /// One with a `suffix` is a twin of the figure that was asked for.
+    fn named_by(mut self, figure: &Figure, suffix: &str) -> Self {
+        (self.name, self.is_requested) = (format!("{}{suffix}", figure.name), suffix.is_empty());
+        self.chart.title = figure.title.clone().unwrap_or_default();
+        self
+    }
 }
 
 pub(crate) struct Gallery {
@@ -96,15 +104,26 @@ pub(crate) fn gallery(study: &Study) -> Gallery {
         requested
     };
     for figure in figures {
+        let scores: Vec<Item> = figure.scores.iter().map(|name| study.score(name)).collect();
+        if figure.kind == FigureKind::Groups {
+            gallery.add_per_setting(study, |at| {
+                groups::plot(study, at, &scores).map(|plot| plot.named_by(figure, ""))
+            });
+        }
         gallery.plots.extend(
             [false, true]
                 .into_iter()
-                .filter_map(|is_effect| scores_figure(study, figure, is_effect)),
+                .filter_map(|is_effect| scores_figure(study, figure, &scores, is_effect)),
         );
     }
     gallery.plots.extend(curves::of_each_series(study));
     gallery.plots.extend(power::plot(study));
-    gallery.add_per_setting(study, |at| groups::plot(study, at));
+    if figures
+        .iter()
+        .all(|figure| figure.kind != FigureKind::Groups)
+    {
+        gallery.add_per_setting(study, |at| groups::plot(study, at, &study.scores));
+    }
     gallery.add_per_setting(study, |at| maps::plots(study, at));
     gallery.add_per_setting(study, |at| calibration::plots(study, at));
     gallery.add_per_setting(study, |at| samples::plot(study, at));
@@ -148,23 +167,23 @@ impl Gallery {
     }
 }
 
-fn scores_figure(study: &Study, figure: &Figure, is_effect: bool) -> Option<Plot> {
-    let scores: Vec<Item> = figure.scores.iter().map(|name| study.score(name)).collect();
-    let boxes = || (!is_effect).then(|| boxes::plot(study, &scores))?;
+fn scores_figure(study: &Study, figure: &Figure, scores: &[Item], is_effect: bool) -> Option<Plot> {
+    let (against, boxes) = (figure.against.as_deref(), || {
+        (!is_effect).then(|| boxes::plot(study, scores))?
+    });
     let mut plot = match figure.kind {
-        FigureKind::Profile => profile::plot(study, &scores).filter(|_| !is_effect),
+        FigureKind::Groups => None,
+        FigureKind::Profile => profile::plot(study, scores).filter(|_| !is_effect),
+        FigureKind::Rejections => (!is_effect).then(|| rejections::plot(study, scores, against))?,
         FigureKind::Box if study.settings.len() == 1 => boxes(),
         FigureKind::Box | FigureKind::Curve => {
-            curves::plot(study, &scores, figure.against.as_deref(), is_effect).or_else(boxes)
+            curves::plot(study, scores, against, is_effect).or_else(boxes)
         }
     }?;
-    plot.name = format!("{}{}", figure.name, if is_effect { "-effect" } else { "" });
-    plot.is_requested = !is_effect;
-    plot.chart.title = figure.title.clone().unwrap_or_default();
     plot.chart.sharing = match figure.axis {
         Axis::Auto => Sharing::Auto,
         Axis::Shared => Sharing::Shared,
         Axis::Free => Sharing::Free,
     };
-    Some(plot)
+    Some(plot.named_by(figure, if is_effect { "-effect" } else { "" }))
 }

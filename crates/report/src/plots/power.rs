@@ -19,6 +19,12 @@ const CAVEAT: Sign = ("*", "has a caveat");
 const HEAVY_TAIL: Sign = ("?", "too heavy-tailed to say");
 
 pub(super) fn plot(study: &Study) -> Option<Plot> {
+    // One case has no spread to plan by.
+    let mut means = study
+        .settings
+        .iter()
+        .flat_map(|setting| setting.rows(Stem::Summary));
+    means.find(|row| row.value(Column::N) != Some(1.0))?;
     let forecasts = study.contenders();
     let rows = study
         .settings

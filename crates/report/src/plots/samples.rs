@@ -11,6 +11,10 @@ use crate::study::{Setting, Study};
 pub(super) fn plot(study: &Study, setting: &Setting) -> Option<Plot> {
     let rows = setting.rows(Stem::Samples);
     let column = |name| rows.iter().map(move |&row| plotted(row, name));
+    // One number is no picture.
+    column(Column::X)
+        .chain(column(Column::Y))
+        .find(|&index| index > 1.0)?;
     let cells = (
         Cells::of_grid(column(Column::X))?,
         Cells::of_grid(column(Column::Y))?,

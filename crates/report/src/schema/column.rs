@@ -73,5 +73,7 @@ columns! {
         ResampledCasesNeeded "resampled_cases_needed", X "x", Y "y", Frequency "frequency",
         Probability "probability", Count "count", Spread "spread", Error "error", Bias "bias",
         ShareAtEdge "share_at_edge", Width "width", Wins1 "wins_1", Draws "draws", Wins2 "wins_2",
-        Ratio "ratio", RatioSe "ratio_se", Density "density";
+        Ratio "ratio", RatioSe "ratio_se", Density "density", Worse "worse", Better "better",
+        LowerMean "lower_mean", Repetitions "repetitions", Miscalibration "miscalibration",
+        Discrimination "discrimination", Uncertainty "uncertainty";
 }

@@ -33,7 +33,8 @@ stems! {
     Summary "summary", Repetitions "repetitions", Tests "tests", Groups "groups",
     GroupTests "group_tests", Power "power", Cases "cases", Samples "samples", Maps "maps",
     Ranks "ranks", Reliability "reliability", Spread "spread", Estimates "estimates",
-    Comparisons "comparisons", Curves "curves", Members "members", Densities "densities"
+    Comparisons "comparisons", Curves "curves", Members "members", Densities "densities",
+    Rejections "rejections", Corp "corp", Decomposition "decomposition"
 }
 
 const MEANS: &[Column] = &[
@@ -112,6 +113,34 @@ impl Stem {
             (Self::Curves, _) => vec![Score, Dataset, Width, Mean, Rmse],
             (Self::Members, _) => vec![Dataset, Member, Value],
             (Self::Densities, _) => vec![Dataset, X, Density],
+            (Self::Rejections, _) => vec![
+                Score,
+                Forecast,
+                Worse,
+                Better,
+                Undefined,
+                LowerMean,
+                Repetitions,
+            ],
+            (Self::Corp, _) => vec![
+                Diagnostic,
+                Forecast,
+                Bin,
+                Lower,
+                Upper,
+                Probability,
+                Frequency,
+                Count,
+            ],
+            (Self::Decomposition, _) => vec![
+                Diagnostic,
+                Forecast,
+                Mean,
+                Miscalibration,
+                Discrimination,
+                Uncertainty,
+                Count,
+            ],
         }
     }
 
@@ -123,7 +152,7 @@ impl Stem {
                 &[DifferenceMcse, ExpectedRelative, ExpectedDifference],
             ]
             .concat(),
-            (Self::Summary | Self::Groups, StudyKind::Data) => vec![DifferenceMcse],
+            (Self::Summary, StudyKind::Data) | (Self::Groups, _) => vec![DifferenceMcse],
             (Self::Tests | Self::GroupTests, _) => vec![Df, Caveat],
             (Self::Power, _) => [&[HeavyTailed], RESAMPLED, &[EffectLower, EffectUpper]].concat(),
             (Self::Repetitions, _) => vec![Difference],
@@ -169,6 +198,9 @@ impl Stem {
             Self::Curves => &[Score, Dataset, Width, Mean],
             Self::Members => &[Dataset, Value],
             Self::Densities => &[Dataset, X, Density],
+            Self::Rejections => &[Score, Forecast, Worse, Better],
+            Self::Corp => &[Diagnostic, Forecast, Lower, Upper, Frequency],
+            Self::Decomposition => &[Diagnostic, Forecast, Mean],
         }
     }
 }

@@ -13,9 +13,11 @@
 //! ```
 
 mod bins;
+mod isotonic;
 mod pre_rank;
 mod rank;
 
 pub use bins::{Bin, Reliability, SpreadError};
+pub use isotonic::{Corp, Plateau};
 pub use pre_rank::PreRank;
 pub use rank::Rank;

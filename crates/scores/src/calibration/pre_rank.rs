@@ -16,6 +16,10 @@ pub enum PreRank {
     /// The mean over components of the number of pairs of vectors whose range holds it.
     /// Central vectors rank high.
     BandDepth,
+    /// The length of the minimum spanning tree of the other vectors. Outlying vectors rank low.
+    SpanningTree,
+    /// The energy score of the other vectors at this one. Outlying vectors rank high.
+    Energy,
 }
 
 impl PreRank {
@@ -43,6 +47,20 @@ impl PreRank {
             };
             for (a, pre_rank) in pre_ranks.iter_mut().enumerate() {
                 *pre_rank = (0..=members).filter(|&b| dominates(a, b)).count() as f64;
+            }
+        } else if matches!(self, Self::SpanningTree | Self::Energy) {
+            let distance = |a, b| {
+                let square = |cell| domain.weight(cell) * (value(cell, a) - value(cell, b)).powi(2);
+                domain.present().map(square).sum::<f64>().sqrt()
+            };
+            let from = |a| (0..=members).map(|b| distance(a, b)).collect();
+            let distances: Vec<Vec<f64>> = (0..=members).map(from).collect();
+            for (a, pre_rank) in pre_ranks.iter_mut().enumerate() {
+                *pre_rank = match self {
+                    // The others' pairs are all pairs less its own, so the score rises with this sum.
+                    Self::Energy => ascending_sum(distances[a].clone()),
+                    _ => ascending_sum(tree_without(a, &distances)),
+                };
             }
         } else {
             let mut sorted = Vec::with_capacity(members + 1);
@@ -75,4 +93,34 @@ impl PreRank {
             -below * (below - 1.0) - above * (above - 1.0)
         }
     }
+}
+
+/// Equal terms give equal sums in whatever order they come, which keeps ties exact.
+fn ascending_sum(mut terms: Vec<f64>) -> f64 {
+    terms.sort_unstable_by(f64::total_cmp);
+    terms.iter().sum()
+}
+
+/// The edges of the minimum spanning tree of all points but one, by Prim's algorithm.
+fn tree_without(left_out: usize, distances: &[Vec<f64>]) -> Vec<f64> {
+    // Each point outside the tree, with its distance from the tree.
+    let mut outside: Vec<_> = (0..distances.len())
+        .filter(|&point| point != left_out)
+        .map(|point| (point, f64::INFINITY))
+        .collect();
+    let (mut edges, mut nearest) = (Vec::new(), 0);
+    while !outside.is_empty() {
+        let (joined, edge) = outside.swap_remove(nearest);
+        edges.push(edge);
+        nearest = 0;
+        for index in 0..outside.len() {
+            let (point, gap) = outside[index];
+            outside[index].1 = gap.min(distances[joined][point]);
+            if outside[index].1 < outside[nearest].1 {
+                nearest = index;
+            }
+        }
+    }
+    // The first point joins by no edge.
+    edges.split_off(1)
 }

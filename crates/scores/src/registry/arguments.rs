@@ -76,7 +76,12 @@ pub fn unknown<'a>(what: &str, word: &str, known: impl IntoIterator<Item = &'a s
         .iter()
         .rev()
         .max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
-    let guess = match closest.filter(|name| likeness(name) > 0.78) {
+    // That likeness makes too much of two swapped letters in a short word.
+    let is_one_slip = |name: &&&str| word.len() > 2 && strsim::osa_distance(&lowercase, name) == 1;
+    let guess = match closest
+        .filter(|name| likeness(name) > 0.78)
+        .or_else(|| known.iter().find(is_one_slip))
+    {
         Some(name) => format!("; did you mean `{name}`?"),
         None => ".".to_owned(),
     };

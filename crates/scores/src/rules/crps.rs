@@ -8,7 +8,8 @@ use super::estimator::{ANY_ESTIMATOR, Estimator, combine};
 use super::quantile::pinball;
 use crate::registry::{Entry, RuleEntry};
 use crate::{
-    Ensemble, Field, Gaussian, Margin, Properties, Quantiles, Result, ScoreMap, UnivariateRule,
+    Ensemble, Field, Gaussian, Margin, Properties, Quantiles, Result, ScoreMap, SmallMixture,
+    UnivariateRule, Weight,
 };
 
 /// The continuous ranked probability score, E|X − y| − ½ E|X − X′|.
@@ -43,6 +44,7 @@ enum Form {
     Distribution(Arc<dyn Distribution>),
     Quantiles(Box<Quantiles>),
     Members(Box<Ensemble>),
+    Chained(Arc<dyn Distribution>, Weight),
 }
 
 impl UnivariateRule for Crps {
@@ -61,6 +63,7 @@ impl UnivariateRule for Crps {
                 self.estimator.check(sample.values().len())?;
                 Form::Members(Box::new(sample.to_ensemble()?))
             }
+            Margin::Chained(law, weight) => Form::Chained(law.clone(), weight),
             _ => Form::Distribution(forecast.distribution()?.clone()),
         }))
     }
@@ -68,6 +71,7 @@ impl UnivariateRule for Crps {
     fn score(&self, forecast: &Whole, y: f64) -> Result<f64> {
         match &forecast.0 {
             Form::Distribution(law) => Ok(law.crps(y)),
+            Form::Chained(law, weight) => weight.crps_after_chain(&**law, y),
             Form::Members(members) => self.score_cells(members, &Field::scalar(y)?)?.mean(),
             Form::Quantiles(quantiles) => {
                 let sum: f64 = quantiles
@@ -98,6 +102,10 @@ impl UnivariateRule for Crps {
 
     fn score_normal(&self, f: Gaussian, y: f64) -> Option<f64> {
         Some(Normal::new(f.mean, f.sd).ok()?.crps(y))
+    }
+
+    fn score_mixture(&self, f: SmallMixture, y: f64) -> Option<f64> {
+        f.crps(y)
     }
 
     fn expected_normal(&self, f: Gaussian, g: Gaussian) -> Option<f64> {

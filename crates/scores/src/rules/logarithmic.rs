@@ -5,7 +5,7 @@ use distributions::{Distribution, Normal};
 
 use crate::density::log_density;
 use crate::registry::{Entry, RuleEntry};
-use crate::{Gaussian, Margin, Properties, Result, UnivariateRule};
+use crate::{Gaussian, Margin, Properties, Result, SmallMixture, UnivariateRule};
 
 /// The logarithmic score, −ln p(y); infinite where the forecast rules y out.
 #[derive(Clone, Copy, Debug, Default)]
@@ -54,6 +54,10 @@ impl UnivariateRule for LogScore {
 
     fn score_normal(&self, f: Gaussian, y: f64) -> Option<f64> {
         Some(self.in_units(-Normal::new(f.mean, f.sd).ok()?.log_density(y)?))
+    }
+
+    fn score_mixture(&self, f: SmallMixture, y: f64) -> Option<f64> {
+        Some(self.in_units(-f.log_density(y)))
     }
 
     fn expected_normal(&self, f: Gaussian, g: Gaussian) -> Option<f64> {

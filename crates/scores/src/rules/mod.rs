@@ -14,6 +14,7 @@ mod error_spread;
 mod estimator;
 mod euclidean_error;
 mod expected_squared_error;
+mod fractions_skill;
 mod gaussian_kernel_term;
 mod hyvarinen;
 mod interval;
@@ -27,6 +28,7 @@ mod quantile;
 mod ranked_log;
 mod ranked_probability;
 mod reweighted;
+mod scaled_crps;
 mod squared_error;
 mod variogram;
 mod weighted_likelihood;
@@ -42,6 +44,7 @@ pub use error_spread::ErrorSpread;
 pub use estimator::Estimator;
 pub use euclidean_error::EuclideanError;
 pub use expected_squared_error::ExpectedSquaredError;
+pub use fractions_skill::FractionsSkill;
 pub use gaussian_kernel_term::GaussianKernelTerm;
 pub use hyvarinen::Hyvarinen;
 pub use interval::IntervalScore;
@@ -55,6 +58,7 @@ pub use quantile::QuantileScore;
 pub use ranked_log::RankedLog;
 pub use ranked_probability::RankedProbability;
 pub use reweighted::{OutcomeWeighted, VerticallyRescaled};
+pub use scaled_crps::ScaledCrps;
 pub use squared_error::SquaredError;
 pub(crate) use variogram::PAIR_WEIGHTS;
 pub use variogram::{PairWeights, Variogram};
@@ -65,6 +69,7 @@ use crate::registry::RuleEntry;
 /// In the order in which they are listed to users.
 pub(crate) const ENTRIES: &[RuleEntry] = &[
     crps::ENTRY,
+    scaled_crps::ENTRY,
     squared_error::ENTRY,
     absolute_error::ENTRY,
     dawid_sebastiani::ENTRY,
@@ -89,6 +94,7 @@ pub(crate) const ENTRIES: &[RuleEntry] = &[
     kernel::GAUSSIAN,
     kernel::LAPLACE,
     euclidean_error::ENTRY,
+    fractions_skill::ENTRY,
     multivariate_normal::DAWID_SEBASTIANI,
     multivariate_normal::LOG,
     multivariate_normal::HYVARINEN,

@@ -77,6 +77,17 @@ impl Score {
         })
     }
 
+    /// Whether it looks at each cell alone, so that cells of different cases can be scored as one field.
+    pub fn is_pointwise(&self) -> bool {
+        let properties = self.properties();
+        self.patches.is_none() && !properties.joins_cells && !properties.is_ratio_of_sums
+    }
+
+    /// Whether adding one field to the forecast and to the observation leaves it as it is.
+    pub fn is_shift_invariant(&self) -> bool {
+        self.rule.is_shift_invariant() && self.steps.iter().all(|step| step.is_linear())
+    }
+
     /// The rule, without the transformations and patches.
     pub fn rule(&self) -> &dyn Rule {
         &*self.rule

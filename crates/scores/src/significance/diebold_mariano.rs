@@ -58,13 +58,16 @@ pub fn diebold_mariano(first: &[f64], second: &[f64], horizon: Horizon) -> Compa
         return Comparison::Identical;
     }
     let differences = differences(first, second);
-    let Some(run) = LongRun::of(&differences, horizon) else {
-        return Comparison::Undefined;
-    };
+    LongRun::of(&differences, horizon).map_or(Comparison::Undefined, |run| {
+        tested(average(&differences), &run)
+    })
+}
+
+/// The test of a mean `difference` with this variance.
+pub(super) fn tested(difference: f64, run: &LongRun) -> Comparison {
     let Ok(student) = Student::new(run.freedom as f64, 0.0, 1.0) else {
         return Comparison::Undefined;
     };
-    let difference = average(&differences);
     let statistic = if difference == 0.0 {
         0.0
     } else {

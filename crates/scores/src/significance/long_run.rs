@@ -135,6 +135,15 @@ impl LongRun {
         })
     }
 
+    pub(super) fn independent(cases: usize, standard_error: f64) -> Self {
+        Self {
+            form: Form::Bartlett(1),
+            standard_error,
+            horizon: 1,
+            freedom: cases - 1,
+        }
+    }
+
     /// The standard error of another series' mean, by the same form.
     pub(super) fn standard_error_of(&self, values: &[f64]) -> f64 {
         let (centred, unit) = standardised(values);

@@ -18,13 +18,25 @@ pub struct Estimate {
 
 impl Estimate {
     /// `spread` is the standard error and its degrees of freedom.
-    fn symmetric(value: f64, spread: Option<(f64, usize)>) -> Option<Self> {
+    pub(super) fn symmetric(value: f64, spread: Option<(f64, usize)>) -> Option<Self> {
         let reach = spread.map(|(error, freedom)| error * critical_value(freedom as f64));
         (!value.is_nan()).then(|| Self {
             value,
             standard_error: spread.map(|spread| spread.0),
             interval: reach.map(|reach| [value - reach, value + reach]),
         })
+    }
+
+    /// Of the difference that was tested.
+    pub(super) fn of_test(outcome: Comparison) -> Option<Self> {
+        match outcome {
+            Comparison::Tested(test) => Self::symmetric(
+                test.difference,
+                Some((test.standard_error, test.degrees_of_freedom)),
+            ),
+            Comparison::Identical => Self::symmetric(0.0, Some((0.0, 1))),
+            Comparison::Undefined => None,
+        }
     }
 }
 
@@ -38,12 +50,9 @@ pub fn mean(scores: &[f64], horizon: Horizon) -> Option<Estimate> {
 /// no value.
 pub fn difference(scores: &[f64], reference: &[f64], horizon: Horizon) -> Option<Estimate> {
     match diebold_mariano(scores, reference, horizon) {
-        Comparison::Tested(test) => Estimate::symmetric(
-            test.difference,
-            Some((test.standard_error, test.degrees_of_freedom)),
-        ),
+        tested @ Comparison::Tested(_) => Estimate::of_test(tested),
         Comparison::Identical if average(scores).is_finite() => {
-            Estimate::symmetric(0.0, Some((0.0, 1)))
+            Estimate::of_test(Comparison::Identical)
         }
         _ => Estimate::symmetric(average(scores) - average(reference), None),
     }
@@ -89,8 +98,20 @@ fn fieller(
     } else {
         0.0
     };
-    let gain = average(differences) / base;
-    let [own, other] = [own, other].map(|error| run.critical_value() * error / base);
+    fieller_interval(&run, [average(differences), base], other, correlation)
+}
+
+/// From the differences' `run` and mean, the reference's mean and standard error, and the
+/// correlation of the two means.
+pub(super) fn fieller_interval(
+    run: &LongRun,
+    [difference, base]: [f64; 2],
+    base_error: f64,
+    correlation: f64,
+) -> Option<[f64; 2]> {
+    let gain = difference / base;
+    let [own, other] =
+        [run.standard_error, base_error].map(|error| run.critical_value() * error / base);
     let (steepness, middle) = (1.0 - other * other, gain - correlation * own * other);
     // The discriminant as a sum of squares, in which nothing cancels.
     let reach = ((gain * other - correlation * own).powi(2)
@@ -120,8 +141,8 @@ pub fn by_cluster(scores: &[f64], clusters: &[usize]) -> Vec<f64> {
         .collect()
 }
 
-/// Two passes, the second of which removes the rounding of the first.
-pub(super) fn average(values: &[f64]) -> f64 {
+/// The mean alone, in two passes, the second of which removes the rounding of the first.
+pub fn average(values: &[f64]) -> f64 {
     let n = values.len() as f64;
     let rough = values.iter().sum::<f64>() / n;
     if rough.is_finite() {

@@ -8,6 +8,7 @@ mod diebold_mariano;
 mod holm;
 mod long_run;
 mod means;
+mod moments;
 mod power;
 mod resampling;
 
@@ -15,7 +16,8 @@ pub use bootstrap::{Intervals, block_bootstrap};
 pub use diebold_mariano::{Comparison, Test, diebold_mariano};
 pub use holm::holm;
 pub use long_run::Horizon;
-pub use means::{Estimate, by_cluster, difference, mean, ratio};
+pub use means::{Estimate, average, by_cluster, difference, mean, ratio};
+pub use moments::Moments;
 pub use power::{CasesNeeded, Effect};
 pub use resampling::{Rejections, Resampler};
 

@@ -45,15 +45,39 @@ pub struct CasesNeeded {
 impl Effect {
     /// The effect of `scores` against `reference`, if the two can be tested.
     pub fn new(scores: &[f64], reference: &[f64], horizon: Horizon) -> Option<Self> {
-        let Comparison::Tested(test) = diebold_mariano(scores, reference, horizon) else {
+        Self::of_test(
+            diebold_mariano(scores, reference, horizon),
+            scores.len(),
+            horizon,
+            || {
+                let centred = standardised(&differences(scores, reference)).0;
+                let moment = |order| {
+                    centred.iter().map(|x| x.powi(order)).sum::<f64>() / centred.len() as f64
+                };
+                [
+                    moment(3) / (moment(2) * moment(2).sqrt()),
+                    moment(4) / moment(2).powi(2),
+                ]
+            },
+        )
+    }
+
+    /// `shape` gives the skewness and the kurtosis of the differences.
+    pub(super) fn of_test(
+        outcome: Comparison,
+        cases: usize,
+        horizon: Horizon,
+        shape: impl FnOnce() -> [f64; 2],
+    ) -> Option<Self> {
+        let Comparison::Tested(test) = outcome else {
             return None;
         };
-        let n = scores.len() as f64;
+        let n = cases as f64;
         // The degrees of freedom of the test, and those that its variance is worth.
         let (freedom, worth) = match horizon {
             Horizon::Cosine => (test.degrees_of_freedom, test.degrees_of_freedom as f64),
-            Horizon::Classical(_) => (scores.len() - 1, n / (2 * test.horizon - 1) as f64),
-            _ => (scores.len() - 1, n),
+            Horizon::Classical(_) => (cases - 1, n / (2 * test.horizon - 1) as f64),
+            _ => (cases - 1, n),
         };
         let size = test.statistic / n.sqrt();
         if size.is_infinite() {
@@ -65,12 +89,7 @@ impl Effect {
                 horizon,
             });
         }
-        let centred = standardised(&differences(scores, reference)).0;
-        let moment = |order| centred.iter().map(|x| x.powi(order)).sum::<f64>() / n;
-        let (skewness, kurtosis) = (
-            moment(3) / (moment(2) * moment(2).sqrt()),
-            moment(4) / moment(2).powi(2),
-        );
+        let [skewness, kurtosis] = shape();
         // The delta method for a mean over a standard deviation.
         let variance = 1.0 - size * skewness
             + size * size * (kurtosis - 1.0) / 4.0

@@ -20,6 +20,13 @@ fn spread(n: f64, [sum, squares]: Sums) -> Option<f64> {
     Some(n * squares - sum * sum).filter(|spread| *spread > 1e-12 * n * squares)
 }
 
+fn shuffle<T>(items: &mut [T], rng: &mut impl Rng) {
+    for last in (1..items.len()).rev() {
+        let other = (u128::from(rng.next_u64()) * (last as u128 + 1)) >> 64;
+        items.swap(last, other as usize);
+    }
+}
+
 /// Runs the test for independent cases on samples drawn with replacement from paired scores.
 ///
 /// Two samples of 2ᵏ cases make one of 2ᵏ⁺¹, so the cost grows only with the logarithm of the size.
@@ -45,31 +52,53 @@ pub struct Rejections {
 impl<R: Rng> Resampler<R> {
     /// `None` unless the scores are finite and their differences vary.
     pub fn new(scores: &[f64], reference: &[f64], rng: R) -> Option<Self> {
-        let differences = differences(scores, reference);
-        let unit = differences
-            .iter()
-            .fold(0.0, |most: f64, d| most.max(d.abs()));
-        let single: Vec<_> = differences
-            .iter()
-            .map(|d| [d / unit, (d / unit).powi(2)])
-            .collect();
-        let total = [0, 1].map(|power| single.iter().map(|case| case[power]).sum());
-        spread(single.len() as f64, total)?;
+        let mut differences = differences(scores, reference);
+        let unit = differences.iter().fold(
+            0.0,
+            |most: f64, d| if d.abs() > most { d.abs() } else { most },
+        );
+        differences.iter_mut().for_each(|d| *d /= unit);
+        let sums = |cases: &[f64]| {
+            cases
+                .iter()
+                .fold([0.0; 2], |[sum, squares], d| [sum + d, squares + d * d])
+        };
+        let (cases, total) = (differences.len(), sums(&differences));
+        spread(cases as f64, total)?;
         let mut resampler = Self {
             pools: Vec::new(),
             is_worse: total[0] > 0.0,
             rng,
         };
-        // Each case is used equally often, so that no pool's mean strays from the data's.
-        resampler.add_pool(single.repeat(REPLICATES.div_ceil(single.len())));
+        if cases < 4 * REPLICATES {
+            // Each case is used equally often, so that no pool's mean strays from the data's.
+            let single = Vec::from_iter(differences.chunks(1).map(sums));
+            resampler.add_pool(single.repeat(REPLICATES.div_ceil(cases)));
+            return Some(resampler);
+        }
+        // One shuffle serves every size of which there are enough samples. Only the last, which
+        // the larger ones are made of, needs all the cases.
+        shuffle(&mut differences, &mut resampler.rng);
+        let doublings = (cases / REPLICATES).ilog2();
+        for doubled in 0..=doublings {
+            let kept = if doubled == doublings {
+                cases
+            } else {
+                REPLICATES
+            };
+            resampler.add_pool(
+                differences
+                    .chunks_exact(1 << doubled)
+                    .take(kept)
+                    .map(sums)
+                    .collect(),
+            );
+        }
         Some(resampler)
     }
 
     fn add_pool(&mut self, mut pool: Vec<Sums>) {
-        for last in (1..pool.len()).rev() {
-            let other = (u128::from(self.rng.next_u64()) * (last as u128 + 1)) >> 64;
-            pool.swap(last, other as usize);
-        }
+        shuffle(&mut pool, &mut self.rng);
         self.pools.push(pool);
     }
 

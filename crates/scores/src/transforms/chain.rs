@@ -4,7 +4,7 @@ use distributions::Censored;
 
 use crate::law::OwnedMargin;
 use crate::registry::{Entry, TransformEntry};
-use crate::{Domain, Ensemble, Law, Margin, Result, Transformation, Weight, weight};
+use crate::{Domain, Ensemble, Law, Margin, Properties, Result, Transformation, Weight, weight};
 
 /// The chaining function of a [`Weight`], an antiderivative of it, at each cell.
 ///
@@ -36,6 +36,13 @@ impl Transformation for Chain {
         format!("the part {}", self.0)
     }
 
+    fn properties(&self) -> Properties {
+        Properties {
+            needs_quadrature: self.0.bounds().is_none(),
+            ..Properties::default()
+        }
+    }
+
     fn is_pointwise(&self) -> bool {
         true
     }
@@ -53,6 +60,7 @@ impl Transformation for Chain {
             (Margin::Distribution(inner), Some((lower, upper))) => {
                 Ok(OwnedMargin::of(Censored::new(inner.clone(), lower, upper)?))
             }
+            (Margin::Distribution(inner), None) => Ok(OwnedMargin::Chained(inner.clone(), self.0)),
             _ => margin.through_increasing(|x| self.0.chain(x)),
         })
     }

@@ -52,7 +52,7 @@ fn patch_sums(fields: &Ensemble, patches: Patches) -> Result<(Domain, Vec<f64>)>
     Ok((centres, patches.sums(weighted.values(), grid)))
 }
 
-pub(super) fn patch_means(fields: &Ensemble, patches: Patches) -> Result<Ensemble> {
+pub(crate) fn patch_means(fields: &Ensemble, patches: Patches) -> Result<Ensemble> {
     let (centres, mut sums) = patch_sums(fields, patches)?;
     let unweighted = fields.domain().weights().is_none();
     for (patch, members) in sums.chunks_exact_mut(fields.members()).enumerate() {

@@ -23,6 +23,7 @@ pub use directed_variogram::DirectedVariogram;
 pub use exceedance::{ExceedanceFraction, Indicator};
 pub use extreme::Extreme;
 pub use isotropy::{Axes, Isotropy};
+pub(crate) use mean::patch_means;
 pub use mean::{Mean, Total};
 pub use moment::Moment;
 pub use p_variation::PVariation;

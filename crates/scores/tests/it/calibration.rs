@@ -40,6 +40,10 @@ fn pre_ranks_of_a_small_case() {
     assert_eq!(ranks(PreRank::Multivariate), Ok([0.2, 0.8]));
     assert_eq!(ranks(PreRank::Average), Ok([0.2, 0.6]));
     assert_eq!(ranks(PreRank::BandDepth), Ok([0.8, 1.0]));
+    // SciPy: the trees of the others are 5.89, 6.48, 7.30, 6.48 and 8.56 long, and the distances to
+    // them add up to 15.1, 13.1, 10.4, 12.6 and 8.7.
+    assert_eq!(ranks(PreRank::SpanningTree), Ok([0.8, 1.0]));
+    assert_eq!(ranks(PreRank::Energy), Ok([0.0, 0.2]));
 }
 
 #[test]
@@ -58,7 +62,13 @@ fn multivariate_histograms_are_flat_only_when_calibrated() {
             .map(|count| (count - 600.0_f64).powi(2) / 600.0)
             .sum::<f64>()
     };
-    for kind in [PreRank::Multivariate, PreRank::Average, PreRank::BandDepth] {
+    for kind in [
+        PreRank::Multivariate,
+        PreRank::Average,
+        PreRank::BandDepth,
+        PreRank::SpanningTree,
+        PreRank::Energy,
+    ] {
         // The 99.99 % point of chi-squared with 4 degrees of freedom.
         assert!(
             unevenness(kind, 3.0) < 23.5 && unevenness(kind, 0.1) > 23.5,

@@ -319,3 +319,92 @@ fn missing_closed_forms_are_reported() {
         );
     }
 }
+
+#[test]
+fn the_scaled_and_the_smoothly_weighted_crps_are_their_definitions() {
+    use scores::distributions::{Censored, Distribution, Gamma, Normal, Poisson, Student};
+    let laws: [std::sync::Arc<dyn Distribution>; 5] = [
+        std::sync::Arc::new(Normal::new(0.4, 1.3).unwrap()),
+        std::sync::Arc::new(Student::new(6.0, -1.0, 0.5).unwrap()),
+        std::sync::Arc::new(Gamma::new(2.0, 0.7).unwrap()),
+        std::sync::Arc::new(Poisson::new(1.5).unwrap()),
+        std::sync::Arc::new(
+            Censored::new(Normal::new(0.5, 1.0).unwrap(), 0.0, f64::INFINITY).unwrap(),
+        ),
+    ];
+    for law in laws {
+        // Midpoint sums of the integrals, whose steps end at every jump.
+        let points = Vec::from_iter(
+            (-120_000..120_000)
+                .map(|k| (f64::from(k) + 0.5) / 2000.0)
+                .map(|z| (z, law.cdf(z))),
+        );
+        let integral = |f: &dyn Fn(f64, f64) -> f64| {
+            points.iter().map(|&(z, p)| f(z, p)).sum::<f64>() / 2000.0
+        };
+        let spread = integral(&|_, p| 2.0 * p * (1.0 - p));
+        for y in [-45.0, -2.0, 0.0, 1.0, 7.5, 40.0] {
+            let exact = |text: &str| {
+                let law = scores::Law::stationary(&scores::Domain::scalar(), law.clone());
+                score(text)
+                    .prepare(&law)
+                    .unwrap()
+                    .evaluate(&scores::Field::scalar(y).unwrap())
+                    .unwrap()
+            };
+            let miss = |z: f64, p: f64| (p - f64::from(y <= z)).abs();
+            assert_close(
+                exact("scaled-crps"),
+                integral(&miss) / spread + 0.5 * spread.ln(),
+                1e-6,
+            );
+            for (tail, side) in [("upper", 1.0), ("lower", -1.0)] {
+                let weight =
+                    |z: f64| scores::distributions::special::normal_cdf(side * (z - 1.0) / 0.6);
+                let expected = integral(&|z, p| weight(z) * miss(z, p).powi(2));
+                assert_close(
+                    exact(&format!("gaussian-cdf mean=1 sd=0.6 tail={tail} | crps")),
+                    expected,
+                    1e-6,
+                );
+            }
+        }
+    }
+    // Of the members 0, 1 and 4 at 2: E|X − y| = 5/3 and E|X − X′| = 16/9.
+    let found = crate::common::scalar("scaled-crps", &[0.0, 1.0, 4.0], 2.0).unwrap();
+    assert_close(found, 15.0 / 16.0 + 0.5 * (16.0_f64 / 9.0).ln(), 1e-15);
+}
+
+#[test]
+fn small_mixtures_score_as_any_other() {
+    use scores::distributions::mixture::NormalMixture;
+    let components = vec![
+        [3.0, -1.0, 0.5],
+        [1.0, 2.0, 2.0],
+        [0.0, 90.0, 1.0],
+        [1.0, 0.0, 1.0],
+        [1.0, 0.0, 1.0],
+        [2.0, 1e-3, 1e-2],
+    ];
+    let domain = scores::Domain::sites(2).unwrap();
+    let general = scores::Law::from_margins(&domain, |cell| {
+        let list =
+            |entry: usize| Vec::from_iter(components[3 * cell..][..3].iter().map(|own| own[entry]));
+        NormalMixture::new(&list(0), &list(1), &list(2))
+            .map(|mixture| std::sync::Arc::new(mixture) as _)
+    });
+    let laws = [
+        scores::Law::from_mixtures(&domain, components).unwrap(),
+        general.unwrap(),
+    ];
+    for (rule, y) in ["crps", "log", "quadratic"]
+        .into_iter()
+        .flat_map(|rule| [-1.0, 0.002, 90.0].map(|y| (rule, y)))
+    {
+        let observed = scores::Field::new(&domain, vec![y; 2]).unwrap();
+        let [found, expected] = laws
+            .each_ref()
+            .map(|law| score(rule).prepare(law).unwrap().map(&observed).unwrap());
+        (0..2).for_each(|cell| assert_close(found.values()[cell], expected.values()[cell], 1e-13));
+    }
+}

@@ -8,6 +8,7 @@ use crate::common::{Model, mean_and_error, rng, score};
 fn arguments(name: &str) -> &'static str {
     match name {
         "brier" => " threshold=0.5",
+        "fractions-skill" => " threshold=0.5",
         "ranked-probability" | "ranked-log" => " thresholds=-0.5,0.5",
         "quantile" => " level=0.8",
         "interval" => " coverage=0.8",

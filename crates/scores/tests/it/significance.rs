@@ -232,3 +232,68 @@ fn the_cosine_variance_sees_the_middle_of_a_short_series() {
         [Horizon::Cosine, Horizon::INDEPENDENT].map(|horizon| test(&[1.0, 190.0, 2.0], horizon));
     assert_close(cosine.standard_error, plain.standard_error, 1e-13);
 }
+
+#[test]
+fn moments_answer_as_the_cases_do() {
+    use scores::significance::{Effect, Moments, difference, ratio};
+    for (n, offset) in [(2, 3.0), (7, 5.0), (1001, 1.0), (40_000, 1e6)] {
+        let z = normals(&mut rng(n as u64), 2 * n);
+        let second = Vec::from_iter(z[..n].iter().map(|z| offset + z * z));
+        let first = Vec::from_iter(second.iter().zip(&z[n..]).map(|(b, z)| b + 0.1 * z.exp()));
+        let moments = if n > 7 {
+            Moments::new(&second, &first).map(Moments::swapped)
+        } else {
+            Moments::new(&first, &second)
+        };
+        let (moments, independent) = (moments.unwrap(), Horizon::INDEPENDENT);
+        for (found, expected) in [
+            (
+                moments.means()[0],
+                scores::significance::mean(&first, independent),
+            ),
+            (
+                moments.difference(),
+                difference(&first, &second, independent),
+            ),
+            (moments.ratio(), ratio(&first, &second, independent)),
+        ] {
+            let numbers = [found, expected].map(|own| {
+                let own = own.unwrap();
+                Vec::from_iter(
+                    [own.value]
+                        .into_iter()
+                        .chain(own.standard_error)
+                        .chain(own.interval.into_iter().flatten()),
+                )
+            });
+            assert_eq!(numbers[0].len(), numbers[1].len());
+            numbers[0]
+                .iter()
+                .zip(&numbers[1])
+                .for_each(|(a, b)| assert_close(*a, *b, 1e-9));
+        }
+        let [found, expected] =
+            [moments.effect(), Effect::new(&first, &second, independent)].map(Option::unwrap);
+        assert_close(found.size, expected.size, 1e-12);
+        assert_close(found.standard_error, expected.standard_error, 1e-10);
+        assert_eq!(
+            Moments::new(&first, &first).unwrap().test(),
+            Comparison::Identical
+        );
+    }
+    assert!(Moments::new(&[1.0, f64::INFINITY], &[1.0, 2.0]).is_none());
+    assert!(Moments::new(&[1e200, 3e200], &[1e200, 2e200]).is_none());
+}
+
+#[test]
+fn resampling_many_cases_gives_the_power_of_the_t_test() {
+    let z = normals(&mut rng(8), 200_001);
+    let differences = Vec::from_iter(z.iter().map(|z| z + 0.5));
+    let mut resampler =
+        scores::significance::Resampler::new(&differences, &vec![0.0; z.len()], rng(9)).unwrap();
+    // SciPy's non-central t, within four standard errors of 8,192 samples.
+    for (cases, power) in [(7, 0.2004), (20, 0.5645), (47, 0.9186)] {
+        let found = resampler.rejections(cases).power;
+        assert!((found - power).abs() < 0.022, "{cases}: {found}");
+    }
+}

@@ -1,0 +1,170 @@
+//! Rejection rates in both directions, along a key or a parameter of the scores.
+
+use figures::{Axis, Mark, Panel, Style};
+use tables::Row;
+
+use super::Plot;
+use super::curves::{series_title, tracks};
+use super::lines::{self, Abscissa};
+use crate::rows::{grouped, plotted};
+use crate::schema::{Cells as _, Column, Stem};
+use crate::study::{Item, Setting, Study};
+use crate::wording::joined;
+
+/// What a two-sided test at 5 % gives in each direction when there is no difference.
+const CHANCE: f64 = 0.025;
+
+/// The rows along one line, each with its x.
+type Line<'a> = Vec<(String, Option<Row<'a>>)>;
+
+/// Lines that are drawn together, one for each entry of the legend, and their title.
+type Sheaf<'a> = (String, Vec<Line<'a>>);
+
+pub(super) fn plot(study: &Study, scores: &[Item], against: Option<&str>) -> Option<Plot> {
+    let first_parameter = || {
+        parameters(study, scores.first()?)
+            .first()
+            .map(|own| &*own.0)
+    };
+    let is_of_scores = |key: &&str| {
+        !study.presentation.sweep.iter().any(|swept| swept == key)
+            && scores
+                .iter()
+                .flat_map(|score| parameters(study, score))
+                .any(|own| own.0 == *key)
+    };
+    let (key, legend, sheaves) = match (against.filter(is_of_scores), tracks(study, against)) {
+        (None, Some((key, tracks))) => {
+            let mut sheaves = Vec::new();
+            for track in tracks {
+                let line = |score: &Item| {
+                    let stops = track.stops.iter();
+                    stops
+                        .map(|stop| {
+                            (
+                                stop.x.clone(),
+                                row(stop.setting, &score.name, stop.forecast),
+                            )
+                        })
+                        .collect()
+                };
+                let lines = scores.iter().map(line).collect();
+                sheaves.push((track.title, lines));
+            }
+            (key, scores.to_vec(), sheaves)
+        }
+        (key, _) => {
+            let key = key.or_else(first_parameter).unwrap_or("score");
+            let (legend, sheaves) = along_scores(study, scores, key);
+            (key, legend, sheaves)
+        }
+    };
+    let reference = &study.reference.label;
+    let mut panels = Vec::new();
+    for (title, lines) in &sheaves {
+        for (column, verdict) in [
+            (Column::Worse, "found worse"),
+            (Column::Better, "found better"),
+        ] {
+            panels.push(panel(
+                &joined(&[title, verdict], ": "),
+                key,
+                column,
+                &legend,
+                lines,
+            ));
+        }
+    }
+    let caption = format!(
+        "The share of repetitions whose own two-sided test at 5 % finds a forecast worse than {reference}, and better. \
+         Without a difference, both lie at the dashed line."
+    );
+    let mut plot = Plot::new("rejections", &caption, panels)?;
+    plot.chart.panel_size = lines::panel_size(2);
+    plot.chart.legend = lines::legend(&legend);
+    Some(plot)
+}
+
+fn parameters<'a>(study: &Study<'a>, score: &Item) -> &'a [(String, String)] {
+    listed(study, score).map_or(&[], |listed| &listed.parameters)
+}
+
+fn listed<'a>(study: &Study<'a>, score: &Item) -> Option<&'a crate::Score> {
+    study
+        .presentation
+        .scores
+        .iter()
+        .find(|listed| listed.name == score.name)
+}
+
+fn row<'a>(setting: &Setting<'a>, score: &str, forecast: &str) -> Option<Row<'a>> {
+    let mut rows = setting.rows(Stem::Rejections).iter().copied();
+    rows.find(|row| row.label(Column::Score) == score && row.label(Column::Forecast) == forecast)
+}
+
+/// A line for each series of scores, and a sheaf for each setting and forecast. Scores without the
+/// parameter `key` go by their labels.
+fn along_scores<'a>(study: &Study<'a>, scores: &[Item], key: &str) -> (Vec<Item>, Vec<Sheaf<'a>>) {
+    let placed = scores.iter().map(|score| {
+        let value = parameters(study, score).iter().find(|own| own.0 == key);
+        match listed(study, score).zip(value) {
+            Some((listed, (_, x))) => {
+                let mark = if listed.proper { "" } else { " (improper)" };
+                (
+                    series_title(&listed.series, &listed.parameters, key) + mark,
+                    x,
+                    score,
+                )
+            }
+            None => ("Other scores".into(), &score.label, score),
+        }
+    });
+    let series = grouped(placed, |(title, ..)| title.clone());
+    let mut sheaves = Vec::new();
+    for setting in &study.settings {
+        for forecast in study.contenders() {
+            let point = |&(_, x, score): &(String, &String, &Item)| {
+                (x.clone(), row(setting, &score.name, &forecast.name))
+            };
+            let lines = series
+                .iter()
+                .map(|(_, scores)| scores.iter().map(point).collect());
+            sheaves.push((
+                joined(&[&forecast.label, &setting.title], ", "),
+                lines.collect(),
+            ));
+        }
+    }
+    let item = |(index, (label, _)): (usize, &(String, _))| Item {
+        name: label.clone(),
+        label: label.clone(),
+        style: Style::nth(index),
+    };
+    (series.iter().enumerate().map(item).collect(), sheaves)
+}
+
+fn panel(title: &str, key: &str, column: Column, legend: &[Item], lines: &[Line]) -> Panel {
+    let x = Abscissa::new(
+        key,
+        &Vec::from_iter(lines.iter().flatten().map(|point| point.0.clone())),
+    );
+    let mut panel = Panel::new(
+        title,
+        x.axis,
+        Axis::linear("Share of repetitions").between(-0.03, 1.03),
+    );
+    panel.add(Mark::Horizontal(CHANCE));
+    let mut positions = x.positions.into_iter();
+    for (item, line) in legend.iter().zip(lines) {
+        let shares = line
+            .iter()
+            .map(|(_, row)| row.map_or(f64::NAN, |row| plotted(row, column)));
+        let mut points: Vec<_> = shares
+            .zip(positions.by_ref())
+            .map(|(share, x)| (x, share))
+            .collect();
+        points.sort_by(|a, b| a.0.total_cmp(&b.0));
+        panel.add(Mark::Line(points, item.style));
+    }
+    panel
+}

@@ -1,0 +1,73 @@
+//! The `[design]` of a simulation.
+
+use fields::Grid;
+
+use crate::config::Node;
+use crate::expression::Extent;
+use crate::fault::Result;
+use crate::resources::check_memory;
+
+pub(super) struct Design {
+    pub(super) grid: Grid,
+    pub(super) observations: usize,
+    pub(super) repetitions: usize,
+    pub(super) members: usize,
+    pub(super) sampler: fields::Method,
+    pub(super) common_random_numbers: bool,
+}
+
+impl Design {
+    pub(super) fn read(node: &Node) -> Result<Self> {
+        node.table(&[&[
+            "grid",
+            "observations",
+            "repetitions",
+            "members",
+            "sampler",
+            "common_random_numbers",
+        ]])?;
+        let sides = |sides: &Node| match sides.each(Node::count)?[..] {
+            [nx, ny] => Ok([nx, ny]),
+            [side] if !sides.is_list() => Ok([side, side]),
+            _ => Err(sides.must_be("two numbers of cells, such as [20, 20]")),
+        };
+        let samplers = [
+            ("auto", fields::Method::Auto),
+            ("cholesky", fields::Method::Cholesky),
+            ("circulant", fields::Method::Circulant),
+        ];
+        Ok(Self {
+            grid: grid(
+                node.optional("grid", sides)?.unwrap_or([1, 1]),
+                node.at("grid"),
+            )?,
+            observations: node.require("observations")?.count()?,
+            repetitions: node.optional("repetitions", Node::count)?.unwrap_or(1),
+            members: node.optional("members", Node::count)?.unwrap_or(100),
+            sampler: node
+                .optional("sampler", |node| node.choice(&samplers))?
+                .unwrap_or_default(),
+            common_random_numbers: node
+                .optional("common_random_numbers", Node::flag)?
+                .unwrap_or(false),
+        })
+    }
+
+    pub(super) fn cases(&self) -> usize {
+        self.observations * self.repetitions
+    }
+
+    pub(super) fn extent(&self) -> Extent {
+        Extent {
+            grid: self.grid,
+            border: 0,
+        }
+    }
+}
+
+/// A grid of these sides, which come from `node`.
+pub(super) fn grid([nx, ny]: [usize; 2], node: &Node) -> Result<Grid> {
+    // Before anything of this size is made; the whole estimate follows in the plan.
+    check_memory(200.0 * nx as f64 * ny as f64, 1).map_err(|why| node.fault(why))?;
+    Grid::new(nx, ny).map_err(|error| node.fault(error))
+}

@@ -1,0 +1,305 @@
+//! `[draw]`: what is new in every case, and known to the truth and the forecasts alike.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use fields::Sampler;
+use scores::distributions::special::normal_quantile;
+
+use super::design::{self, Design};
+use super::margins::MarginModel;
+use super::model::{MODEL_KEYS, Model};
+use super::normal_scores::NormalScores;
+use crate::config::{Item, Node};
+use crate::expression::{
+    Context, Expression, Extent, Inputs, Point, Scope, Variable, Varies, at, points,
+};
+use crate::fault::Result;
+use crate::stream::{Purpose, Seed};
+
+/// Typed probabilities may miss a sum of 1 by this much.
+const ROUNDING: f64 = 1e-6;
+
+pub(super) struct Draw {
+    pub(super) node: Node,
+    kind: Kind,
+    autocorrelation: f64,
+    pub(super) is_used: bool,
+}
+
+enum Kind {
+    Family(MarginModel),
+    Choice(Choice),
+    Field(Box<Model>),
+}
+
+struct Choice {
+    values: Vec<Expression>,
+    /// Empty for equal chances.
+    probabilities: Vec<Expression>,
+}
+
+impl Draw {
+    /// Reads the draws in order, and declares each to `scope`.
+    pub(super) fn read_all(root: &Node, scope: &mut Scope, design: &Design) -> Result<Vec<Self>> {
+        let read = |node: &Node| {
+            let draw = Self::read(node, scope, design)?;
+            let serially = match &draw.kind {
+                Kind::Family(margins) => margins.varies(),
+                Kind::Choice(choice) => {
+                    Varies::of_all(choice.values.iter().chain(&choice.probabilities))
+                }
+                Kind::Field(model) => model.margins.varies(),
+            }
+            .serially;
+            scope.declare(
+                draw.model().map(|model| model.extent),
+                serially || draw.autocorrelation != 0.0,
+            );
+            Ok(draw)
+        };
+        root.get("draw")
+            .map_or(&[][..], Node::children)
+            .iter()
+            .map(read)
+            .collect()
+    }
+
+    fn read(node: &Node, scope: &Scope, design: &Design) -> Result<Self> {
+        let kind = if let Some(field) = node.get("field") {
+            node.table(&[&["field", "border"]])?;
+            let border = node.optional("border", |border| {
+                scope.constant(border)?.count_in(0, 1_000_000)
+            })?;
+            let border = border.unwrap_or(0);
+            let sides = [design.grid.nx(), design.grid.ny()].map(|side| side + 2 * border);
+            let extent = Extent {
+                grid: design::grid(sides, node.at("border"))?,
+                border,
+            };
+            Kind::Field(Box::new(Model::read(
+                field.table(&[MODEL_KEYS])?,
+                field,
+                scope,
+                extent,
+            )?))
+        } else if node.get("values").is_some() {
+            Kind::Choice(Choice::read(node, scope)?)
+        } else if node.get("kind").is_some() {
+            let family = node
+                .children()
+                .iter()
+                .filter(|entry| entry.key != "autocorrelation");
+            Kind::Family(MarginModel::of_number(
+                &node.with_item(Item::Table(family.cloned().collect())),
+                scope,
+            )?)
+        } else if node.text().is_ok() {
+            Kind::Family(MarginModel::of_number(node, scope)?)
+        } else {
+            return Err(node
+                .must_be("a table with the `kind` of a family, a list of `values`, or a `field`"));
+        };
+        let autocorrelation = |node: &Node| {
+            scope
+                .constant(node)?
+                .number_that("from -1 to 1", |rho| rho.abs() <= 1.0)
+        };
+        Ok(Self {
+            autocorrelation: node
+                .optional("autocorrelation", autocorrelation)?
+                .unwrap_or(0.0),
+            node: node.clone(),
+            is_used: true,
+            kind,
+        })
+    }
+
+    /// If it is a field.
+    pub(super) fn model(&self) -> Option<&Model> {
+        match &self.kind {
+            Kind::Field(model) => Some(model),
+            _ => None,
+        }
+    }
+}
+
+impl Choice {
+    fn read(node: &Node, scope: &Scope) -> Result<Self> {
+        node.table(&[&["values", "probabilities", "autocorrelation"]])?;
+        let list = |list: &Node| {
+            list.list()?
+                .iter()
+                .map(|entry| scope.compile(entry, Context::Case))
+                .collect()
+        };
+        let choice = Self {
+            values: list(node.at("values"))?,
+            probabilities: node.optional("probabilities", list)?.unwrap_or_default(),
+        };
+        match (choice.values.len(), choice.probabilities.len()) {
+            (values, given @ 1..) if given != values => Err(node.at("probabilities").fault(
+                format!("there are {values} values, but {given} probabilities"),
+            )),
+            _ if Varies::of_all(&choice.probabilities).by_case => Ok(choice),
+            _ => choice
+                .edges(node, &Inputs::default())
+                .map(drop)
+                .map(|()| choice),
+        }
+    }
+
+    /// For each case, or once for all, the normal scores at which one value gives way to the next.
+    fn edges(&self, node: &Node, inputs: &Inputs) -> Result<Vec<Vec<f64>>> {
+        let given = self
+            .probabilities
+            .iter()
+            .map(|own| own.evaluate(inputs, None));
+        let (given, count) = (given.collect::<Result<Vec<_>>>()?, self.values.len());
+        let of_case = |index| {
+            let point = Point {
+                inputs,
+                cells: None,
+                index,
+            };
+            let chance = |value: usize| {
+                given
+                    .get(value)
+                    .map_or(1.0 / count as f64, |column| at(column, index))
+            };
+            if let Some(value) = (0..count).find(|&value| !(0.0..=1.0).contains(&chance(value))) {
+                let message = format!(
+                    "a probability is {}, but must be from 0 to 1",
+                    chance(value)
+                );
+                return Err(self.probabilities[value].blame(message, point));
+            }
+            let total: f64 = (0..count).map(chance).sum();
+            if (total - 1.0).abs() > ROUNDING {
+                let message = format!(
+                    "the probabilities add up to {total}, but must add up to 1; write a third as \"1/3\""
+                );
+                return Err(
+                    point.annotate(node.at("probabilities").fault(message), &self.probabilities)
+                );
+            }
+            let edge = |below: &mut f64, value| {
+                *below += chance(value);
+                Some(normal_quantile(*below / total))
+            };
+            Ok((0..count - 1).scan(0.0, edge).collect())
+        };
+        (0..points(&given)).map(of_case).collect()
+    }
+
+    /// Replaces each case's normal score by its value.
+    fn impose(&self, node: &Node, inputs: &Inputs, scores: &mut [f64]) -> Result<()> {
+        let edges = self.edges(node, inputs)?;
+        let values = Vec::from_iter(self.values.iter().map(|own| own.values(inputs)));
+        for (index, score) in scores.iter_mut().enumerate() {
+            let chosen = edges[index.min(edges.len() - 1)].partition_point(|edge| edge <= score);
+            *score = at(&values[chosen], index);
+            if !score.is_finite() {
+                let message = format!("a value of `{}` is {score}, but must be finite", node.key);
+                return Err(self.values[chosen].blame(
+                    message,
+                    Point {
+                        inputs,
+                        cells: None,
+                        index,
+                    },
+                ));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The draws, ready to be made for any case.
+pub(super) struct Drawer<'a> {
+    seed: Seed,
+    observations: usize,
+    draws: Vec<(&'a Draw, Randomness)>,
+}
+
+enum Randomness {
+    Unused,
+    Number(Box<NormalScores>),
+    Field(Arc<Sampler>),
+}
+
+impl<'a> Drawer<'a> {
+    /// For the first `cases`.
+    pub(super) fn new(
+        draws: &'a [Draw],
+        (seed, design): (Seed, &Design),
+        cases: usize,
+        sampler: impl Fn(&Model) -> Result<Arc<Sampler>>,
+    ) -> Result<Self> {
+        let ready = |draw: &'a Draw| {
+            let rng = seed.stream(Purpose::Draw, &draw.node.key, 0);
+            let randomness = match draw.model() {
+                _ if !draw.is_used => Randomness::Unused,
+                Some(model) => Randomness::Field(sampler(model)?),
+                None => Randomness::Number(Box::new(NormalScores::new(
+                    rng,
+                    draw.autocorrelation,
+                    design.observations,
+                    cases,
+                ))),
+            };
+            Ok((draw, randomness))
+        };
+        Ok(Self {
+            seed,
+            observations: design.observations,
+            draws: draws.iter().map(ready).collect::<Result<_>>()?,
+        })
+    }
+
+    /// The samplers of the fields, with their names.
+    pub(super) fn samplers(&self) -> impl Iterator<Item = (&str, &Sampler)> {
+        self.draws
+            .iter()
+            .filter_map(|(draw, randomness)| match randomness {
+                Randomness::Field(sampler) => Some((&*draw.node.key, &**sampler)),
+                _ => None,
+            })
+    }
+
+    /// Whether several cases can be drawn at once, which a field cannot.
+    pub(super) fn takes_many(&self) -> bool {
+        self.samplers().next().is_none()
+    }
+
+    pub(super) fn inputs(&self, cases: Range<usize>) -> Result<Inputs> {
+        let first = cases.start % self.observations;
+        let numbers = (first + 1..=self.observations).chain((1..=self.observations).cycle());
+        let numbers = numbers
+            .take(cases.len())
+            .map(|number| number as f64)
+            .collect();
+        let mut inputs = Inputs::of(cases.clone()).with(Variable::Case, numbers);
+        for (draw, randomness) in &self.draws {
+            let mut values = match randomness {
+                Randomness::Number(scores) => scores.of(cases.clone()),
+                _ => Vec::new(),
+            };
+            match (&draw.kind, randomness) {
+                (Kind::Family(margins), Randomness::Number(_)) => {
+                    margins.given(&inputs)?.impose(&mut values, 1)?
+                }
+                (Kind::Choice(choice), Randomness::Number(_)) => {
+                    choice.impose(&draw.node, &inputs, &mut values)?
+                }
+                (Kind::Field(model), Randomness::Field(sampler)) => {
+                    let rng = &mut self.seed.stream(Purpose::Draw, &draw.node.key, cases.start);
+                    model.sample(sampler, &model.margins.given(&inputs)?, rng, 1, &mut values)?;
+                }
+                _ => {}
+            }
+            inputs.draws.push(values);
+        }
+        Ok(inputs)
+    }
+}

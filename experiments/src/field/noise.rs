@@ -1,0 +1,66 @@
+//! Cell-wise noise on a forecast, before it is drawn.
+
+use fields::{Grid, Noise};
+use rand_chacha::ChaCha8Rng;
+
+use super::design::Design;
+use crate::config::Node;
+use crate::expression::Scope;
+use crate::fault::{Fault, Result};
+
+#[derive(Clone, Copy)]
+pub(super) struct NoiseModel {
+    draw: fn(f64, Grid, &mut ChaCha8Rng) -> Result<Noise, fields::Error>,
+    amplitude: f64,
+    pub(super) redraw: Redraw,
+}
+
+/// How often something is new, from the rarest.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Redraw {
+    #[default]
+    Never,
+    Repetition,
+    Case,
+}
+
+impl Redraw {
+    /// Which of its draws holds in `case`.
+    pub(super) fn turn(self, design: &Design, case: usize) -> usize {
+        match self {
+            Self::Never => 0,
+            Self::Repetition => case / design.observations,
+            Self::Case => case,
+        }
+    }
+}
+
+impl NoiseModel {
+    pub(super) fn read(spec: &Node, scope: &Scope) -> Result<Self> {
+        let multiplies = spec
+            .kind()?
+            .choice(&[("additive", false), ("multiplicative", true)])?;
+        let amplitude = scope.constant(
+            spec.parameters(&["amplitude", "redraw"])?
+                .require("amplitude")?,
+        )?;
+        Ok(Self {
+            draw: if multiplies {
+                Noise::multiplicative
+            } else {
+                Noise::additive
+            },
+            amplitude: match multiplies {
+                true => amplitude
+                    .number_that("from 0 to 1", |amplitude| (0.0..=1.0).contains(&amplitude))?,
+                false => amplitude.non_negative()?,
+            },
+            redraw: spec.optional("redraw", Node::read)?.unwrap_or_default(),
+        })
+    }
+
+    pub(super) fn draw(self, grid: Grid, mut rng: ChaCha8Rng) -> Result<Noise> {
+        (self.draw)(self.amplitude, grid, &mut rng).map_err(Fault::data)
+    }
+}
