@@ -124,6 +124,10 @@ pub fn catalogue() -> String {
             "the same by isotonic regression, with the Brier score's decomposition",
         ],
         ["spread-error", "error of the mean against spread"],
+        [
+            "coverage",
+            "how often the central intervals of coverages hold the observation",
+        ],
     ];
     section(
         &mut text,

@@ -51,3 +51,5 @@ pub use run::{Observer, Results, Runner, Shard, plot, plot_pdf};
 
 /// The version of the product, which results and checkpoints record.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");
+#[doc(hidden)]
+pub use arrays::fixed_part;

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import criterion
+import hub
 import machine
 import scenario
 import side_by_side
@@ -18,6 +19,7 @@ PAGE = Path("docs/performance.md")
 SECTIONS: dict[str, Callable[[Workspace], str]] = {
     "peers": side_by_side.paper_size,
     "shapes": side_by_side.other_shapes,
+    "hub": hub.beside_pandas,
     "studies": studies.whole_studies,
     "scenario": scenario.beside_numpy,
     "scaling": studies.scaling,

@@ -1,28 +1,16 @@
 """The time and memory of whole studies, from config to figures."""
 
-import subprocess
-import sys
 import tomllib
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from commands import Usage, measure
 from markdown import duration, rounded, table, times
 from timing import least_seconds
-from workspace import Workspace, capped_at, progress
+from workspace import Workspace, progress
 
 HERE = Path(__file__).parent
 SAMPLED_ENSEMBLES = 200
-
-
-@dataclass(frozen=True)
-class Usage:
-    core_seconds: float
-    wall_seconds: float
-    peak_bytes: float
-
-    def memory(self) -> str:
-        return f"{self.peak_bytes / 1e6:.0f} MB"
 
 
 def run(
@@ -33,15 +21,10 @@ def run(
     instruction_set: str = "",
 ) -> Usage:
     progress(" ".join([config.stem, *settings, f"threads={threads}", instruction_set]))
-    command = [sys.executable, "-IS", str(HERE / "usage.py"), str(workspace.xtask)]
-    command += ["run", str(config), "--quiet", f"--threads={threads}"]
+    command = ["run", str(config), "--quiet", f"--threads={threads}"]
     command += [f"--out={workspace.empty_folder('studies')}"]
     command += [f"--set={setting}" for setting in settings]
-    default_allocator = {"GLIBC_TUNABLES": ""}
-    output = subprocess.check_output(
-        command, env=capped_at(instruction_set) | default_allocator
-    )
-    return Usage(*map(float, output.split()))
+    return measure(workspace.xtask, *command, instruction_set=instruction_set)
 
 
 def whole_studies(workspace: Workspace) -> str:

@@ -9,8 +9,8 @@ use clap::Args;
 
 use crate::{root, run, target};
 
-const SECTIONS: [&str; 8] = [
-    "peers", "shapes", "studies", "scenario", "scaling", "limits", "mixtures", "kernels",
+const SECTIONS: [&str; 9] = [
+    "peers", "shapes", "hub", "studies", "scenario", "scaling", "limits", "mixtures", "kernels",
 ];
 
 const ONE_THREAD: [(&str, &str); 3] = [

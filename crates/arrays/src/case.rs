@@ -1,5 +1,7 @@
 //! One case's values, and what becomes of the missing ones.
 
+use crate::{Missing, Options};
+
 /// The observations and every forecast for one case, on the dataset's layout.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -14,6 +16,11 @@ pub struct Case {
     pub omitted_members: Vec<usize>,
     /// For each forecast, how many of those members have a value at some other location.
     pub incomplete_members: Vec<usize>,
+    /// For each forecast with incomplete members, if those are kept: the values of all members,
+    /// cell-major, with NaN in the gaps. Its [`Forecast`] may then have no member.
+    pub gapped: Vec<Option<Vec<f64>>>,
+    /// For each forecast, whether it has nothing for a case that is kept for the others.
+    pub lacks: Vec<bool>,
 }
 
 /// A case on only those locations at which some file has a row for it.
@@ -45,11 +52,20 @@ pub(crate) struct Field {
     pub(crate) values: Vec<f64>,
     pub(crate) width: usize,
     pub(crate) holds_parameters: bool,
+    /// Whether it is made without a file, so that its number of members may vary.
+    pub(crate) is_baseline: bool,
 }
 
 impl Field {
     pub(crate) fn at(&self, cell: usize) -> &[f64] {
         &self.values[cell * self.width..][..self.width]
+    }
+
+    /// The values at one cell, placed `at` one of `count`.
+    pub(crate) fn only(&self, cell: usize, at: usize, count: usize) -> Self {
+        let mut values = vec![f64::NAN; count * self.width];
+        values[at * self.width..][..self.width].copy_from_slice(self.at(cell));
+        Self { values, ..*self }
     }
 
     pub(crate) fn is_blank(&self, cell: usize) -> bool {
@@ -112,23 +128,47 @@ impl Case {
 
     /// Keeps, of the expected locations, those that every input covers, and then the members
     /// that cover all of those.
-    pub(crate) fn assemble(mut observed: Field, forecasts: Vec<Field>, expected: &[bool]) -> Self {
-        let covered =
-            |cell| observed.is_usable(cell) && forecasts.iter().all(|f| f.is_usable(cell));
+    pub(crate) fn assemble(
+        mut observed: Field,
+        mut forecasts: Vec<Field>,
+        expected: &[bool],
+        options: &Options,
+    ) -> Self {
+        let omits = options.missing == Missing::Omit;
+        let lacks = |field: &Field| {
+            omits
+                && options.keeps_partial_cases
+                && !(0..expected.len()).any(|cell| expected[cell] && field.is_usable(cell))
+        };
+        let lacks: Vec<_> = forecasts.iter().map(lacks).collect();
+        let present = || {
+            forecasts
+                .iter()
+                .zip(&lacks)
+                .filter(|(_, lacks)| !**lacks)
+                .map(|(field, _)| field)
+        };
+        let has_any = forecasts.is_empty() || present().next().is_some();
+        let covered = |cell| {
+            has_any && observed.is_usable(cell) && present().all(|field| field.is_usable(cell))
+        };
         let mut kept: Vec<_> = (0..expected.len())
             .map(|cell| expected[cell] && covered(cell))
             .collect();
         let omitted_locations = expected.iter().zip(&kept).filter(|(a, b)| a != b).count();
 
-        let members: Vec<_> = forecasts
-            .iter()
-            .map(|field| field.complete_members(&kept))
-            .collect();
-        let omitted_members = forecasts
-            .iter()
-            .zip(&members)
-            .map(|(field, kept)| field.width - kept.len())
-            .collect();
+        let complete = |(field, &lacks): (&Field, &bool)| {
+            field.complete_members(if lacks { &[] } else { &kept })
+        };
+        let members: Vec<_> = forecasts.iter().zip(&lacks).map(complete).collect();
+        let omitted = |(field, kept): (&Field, &Vec<usize>)| {
+            if field.is_baseline {
+                0
+            } else {
+                field.width - kept.len()
+            }
+        };
+        let omitted_members = forecasts.iter().zip(&members).map(omitted).collect();
         let incomplete = |(field, complete): (&Field, &Vec<usize>)| {
             let has_value = |member: &usize| {
                 (0..kept.len()).any(|cell| kept[cell] && !field.at(cell)[*member].is_nan())
@@ -138,23 +178,42 @@ impl Case {
                 .filter(has_value)
                 .count()
         };
-        let incomplete_members = forecasts.iter().zip(&members).map(incomplete).collect();
-        if members.iter().any(Vec::is_empty) {
+        let incomplete_members: Vec<_> = forecasts.iter().zip(&members).map(incomplete).collect();
+        let keeps_gaps = |at: usize| {
+            incomplete_members[at] > 0
+                && (forecasts[at].is_baseline || (omits && options.keeps_gapped_members))
+        };
+        let keeps_gaps: Vec<_> = (0..forecasts.len()).map(keeps_gaps).collect();
+        if members
+            .iter()
+            .zip(&keeps_gaps)
+            .any(|(members, keeps_gaps)| members.is_empty() && !keeps_gaps)
+        {
             kept.fill(false);
         }
 
         observed.blank_except(&kept);
-        let finish = |(mut field, members): (Field, _)| {
-            field.blank_except(&kept);
-            field.into_forecast(members)
-        };
-        let forecasts = forecasts.into_iter().zip(members).map(finish).collect();
+        forecasts
+            .iter_mut()
+            .for_each(|field| field.blank_except(&kept));
+        let gapped = forecasts
+            .iter()
+            .zip(keeps_gaps)
+            .map(|(field, keeps)| keeps.then(|| field.values.clone()))
+            .collect();
+        let forecasts = forecasts
+            .into_iter()
+            .zip(members)
+            .map(|(field, members)| field.into_forecast(members))
+            .collect();
         Self {
             observed: observed.values,
             forecasts,
             omitted_locations,
             omitted_members,
             incomplete_members,
+            gapped,
+            lacks,
         }
     }
 }

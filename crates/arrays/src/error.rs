@@ -4,7 +4,7 @@ use std::fmt::{self, Display};
 use std::path::{Path, PathBuf};
 
 /// The result of reading or matching files.
-pub type Result<T> = std::result::Result<T, Error>;
+pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why files cannot be read or matched, worded for the person who supplied them.
 #[derive(Clone, Debug)]
@@ -50,6 +50,12 @@ impl Error {
 
     pub(crate) fn in_file(mut self, path: &Path) -> Self {
         self.path.get_or_insert_with(|| path.to_owned());
+        self
+    }
+
+    /// Adds a further way out.
+    pub(crate) fn or_else_try(mut self, advice: &str) -> Self {
+        self.message = format!("{}. {advice}", self.message);
         self
     }
 

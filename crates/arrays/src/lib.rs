@@ -1,4 +1,4 @@
-//! Forecasts and observations from NetCDF, NumPy and CSV files, case by case.
+//! Forecasts and observations from NetCDF, GRIB, NumPy, Parquet and CSV files, case by case.
 //!
 //! A [`Source`] says where values are and how to read them. [`Dataset::open`] matches the
 //! sources' cases and locations, and [`Dataset::case`] reads one aligned [`Case`].
@@ -18,6 +18,7 @@
 //! `roles` makes an `Input` of one source, and `align` matches inputs without knowing their format.
 
 mod align;
+mod baseline;
 mod case;
 mod dataset;
 mod error;
@@ -37,8 +38,15 @@ pub use align::{Clock, Timing};
 pub use case::{Case, Forecast, SparseCase};
 pub use dataset::{Dataset, DroppedCase};
 pub use error::{Error, Result};
+pub use labels::levels::contradicted_level;
 pub use layout::{Grid, GridAxis, Layout, Sites};
 pub use options::{Missing, Options, Weights};
 pub use precision::Precision;
 pub use reading::Reading;
-pub use source::{Columns, DateOrder, Decimal, Members, Role, Selector, Source};
+pub use roles::split;
+pub use source::{
+    Baseline, Columns, DateOrder, Decimal, Event, Heading, LeadUnit, Members, Pool, Role, Selector,
+    Source, TimeOf,
+};
+#[doc(hidden)]
+pub use store::fixed_part;

@@ -1,6 +1,8 @@
 //! Choices that concern all the files of a dataset.
 
-use crate::Source;
+use std::collections::BTreeMap;
+
+use crate::{Selector, Source};
 
 /// How to combine the sources.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -8,9 +10,19 @@ use crate::Source;
 pub struct Options {
     /// What to do about missing cases, locations and members.
     pub missing: Missing,
+    /// Under [`Missing::Omit`], whether a case also gives the members that have gaps.
+    pub keeps_gapped_members: bool,
+    /// Under [`Missing::Omit`], whether a case stays for the forecasts that have it.
+    pub keeps_partial_cases: bool,
+    /// Whether each site is a case of its own, as it is when the groups go by site.
+    pub by_site: bool,
+    /// Like [`Source::select`], for the observations and every forecast that have the key.
+    pub select: BTreeMap<String, Selector>,
     /// A column, dimension or coordinate that sorts cases into groups. Where no file has it,
     /// `month`, `season` and `year` come from the cases' dates.
     pub group_by: Option<String>,
+    /// Further such keys, which divide its groups.
+    pub more_groups: Vec<String>,
     /// The weight of each location.
     pub weights: Weights,
     /// One value per location: zero or missing leaves the location out.

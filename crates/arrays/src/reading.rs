@@ -13,12 +13,16 @@ use crate::store::is_same_file;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Reading {
-    /// The file.
+    /// The file, folder or pattern.
     pub path: PathBuf,
     /// The file's names for what holds the values: its columns or variables.
     pub names: Vec<String>,
     /// A forecast's parameters, in the order of [`Forecast::Parameters`](crate::Forecast).
     pub parameters: Vec<String>,
+    /// The level of each parameter, rising, if the file says that they are quantiles.
+    pub levels: Vec<f64>,
+    /// Whether some observation was the name of one of [`Source::categories`](crate::Source).
+    pub has_named_outcomes: bool,
     /// How the values are stored: one for each parameter, or else one for all.
     pub precisions: Vec<Precision>,
     /// The names in words, such as `columns "m1" to "m51"`.
@@ -35,12 +39,18 @@ impl Reading {
             names: content.used.clone(),
             parameters: content.parameters.clone(),
             precisions: content.precisions.clone(),
+            levels: content.levels.clone(),
+            has_named_outcomes: content.has_named_outcomes,
             origin: match (&content.used[..], &content.entries[..]) {
-                ([], _) => "the array".into(),
+                ([], _) => content.made_of.clone().unwrap_or("the array".into()),
+                (used, _) if input.files.len() > 1 => {
+                    format!("{} of {} files", named(content, used), input.files.len())
+                }
                 (used, []) => named(content, used),
                 (used, entries) => format!("{} at {}", named(content, used), abridged(entries)),
             },
             extent: match input.purpose.is_map() {
+                _ if input.is_baseline() => counted(input.cases.count, "case"),
                 true => locations(&input.space),
                 false => extent(input),
             },

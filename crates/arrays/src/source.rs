@@ -1,4 +1,4 @@
-//! What the user says about one file.
+//! What the user says about one source of values.
 
 use std::collections::BTreeMap;
 use std::fmt::{self, Display};
@@ -15,8 +15,10 @@ use crate::error::{Error, Result, error, listing};
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Source {
-    /// The file. Its first bytes decide the format.
+    /// A file, whose first bytes decide its format; or a folder or a pattern, whose files are joined.
     pub path: PathBuf,
+    /// Further files, folders or patterns that are joined with it.
+    pub more_paths: Vec<PathBuf>,
     /// The NetCDF variable, `.npz` array or CSV column that holds the values.
     pub variable: Option<String>,
     /// The role of each stored axis. Selected and length-1 axes may be left out together.
@@ -44,6 +46,22 @@ pub struct Source {
     pub date_order: Option<DateOrder>,
     /// Further texts or numbers that mean "missing", such as `-9999`.
     pub missing_values: Vec<String>,
+    /// Where a table's column names are, if that cannot be seen.
+    pub header: Option<Heading>,
+    /// What a plain time is the time of.
+    pub time: Option<TimeOf>,
+    /// What lead times without a unit count.
+    pub lead_unit: Option<LeadUnit>,
+    /// Added to each lead time, in its own unit, to find when the forecast verifies.
+    pub lead_offset: f64,
+    /// The levels to keep of a forecast whose file names the levels of its quantiles; empty for all.
+    pub levels: Vec<f64>,
+    /// The names of observed categories, which are read as 1, 2, and so on.
+    pub categories: Vec<String>,
+    /// Turns each observation into 1 if this happens, and 0 if not.
+    pub event: Option<Event>,
+    /// A forecast that needs no file.
+    pub baseline: Option<Baseline>,
 }
 
 impl Source {
@@ -68,6 +86,22 @@ impl Source {
                 })
         };
         self.encoding.as_ref().map(find).transpose()
+    }
+
+    /// With those of the `shared` selections that it `has` a key for, and does not make itself.
+    pub(crate) fn selecting(
+        &self,
+        shared: &BTreeMap<String, Selector>,
+        has: impl Fn(&str) -> bool,
+    ) -> Self {
+        let mut source = self.clone();
+        for (key, selector) in shared.iter().filter(|(key, _)| has(key)) {
+            source
+                .select
+                .entry(key.clone())
+                .or_insert_with(|| selector.clone());
+        }
+        source
     }
 
     /// The name given for the values, under either of its two keys.
@@ -96,6 +130,10 @@ pub struct Columns {
     pub y: Option<String>,
     /// The values.
     pub value: Option<String>,
+    /// The level of each row's quantile, in a long table.
+    pub level: Option<String>,
+    /// One column for each category, of which the observed one holds 1 and the others 0.
+    pub outcomes: Vec<String>,
     /// Where each of [`Source::parameters`] is, if not under its own name.
     pub parameters: BTreeMap<String, String>,
 }
@@ -110,7 +148,8 @@ impl Columns {
             Role::Site => self.site.as_slice(),
             Role::X => self.x.as_slice(),
             Role::Y => self.y.as_slice(),
-            Role::Parameter | Role::Other => &[],
+            Role::Parameter => self.level.as_slice(),
+            Role::Other => &[],
         }
     }
 }
@@ -133,6 +172,68 @@ pub enum Selector {
     Label(String),
     /// A position along an array's axis, counted from 1.
     Index(usize),
+}
+
+/// Where a table's column names are.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Heading {
+    /// In its first row, whatever they look like.
+    FirstRow,
+    /// Nowhere. These are the names; without any, they are `V1`, `V2`, and so on.
+    Absent(Vec<String>),
+}
+
+/// A comparison of the observation with a threshold, spelled as in `<= 0` or `> 25`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Event {
+    pub(crate) threshold: f64,
+    /// Whether it happens below the threshold, at it, and above it.
+    pub(crate) happens: [bool; 3],
+}
+
+impl FromStr for Event {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let (sign, number) = text.split_at(text.find(|c| !"<>= ".contains(c)).unwrap_or(0));
+        match (sign.trim(), number.trim().parse::<f64>()) {
+            (sign @ ("<" | "<=" | ">=" | ">"), Ok(threshold)) if threshold.is_finite() => {
+                Ok(Self {
+                    threshold,
+                    happens: ['<', '=', '>'].map(|side| sign.contains(side)),
+                })
+            }
+            _ => Err(error!(
+                "{text:?} is not an event; write one such as \"> 25\" or \"<= 0\""
+            )),
+        }
+    }
+}
+
+/// A forecast that is made without a file.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Baseline {
+    /// These values of [`Source::parameters`], always and everywhere.
+    Constant(Vec<f64>),
+    /// An ensemble of the observations at other times.
+    Climatology(Pool),
+    /// The last observation up to the other forecasts' start, or so long before it: a duration
+    /// such as `2 days`, or a number of observed times.
+    Persistence(Option<String>),
+}
+
+/// The times that a climatology draws on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Pool {
+    /// All of them.
+    All,
+    /// Those in the same month of any year.
+    Month,
+    /// Those within so many days of the same day of any year.
+    Window(u16),
 }
 
 /// Defines an enum whose variants users spell as words.
@@ -207,6 +308,42 @@ keywords! {
         MonthFirst = "mdy",
         /// Year, month, day.
         YearFirst = "ymd",
+    }
+}
+
+keywords! {
+    /// What a time is the time of.
+    TimeOf, "a kind of time" {
+        /// When the forecast starts.
+        Start = "start",
+        /// When it verifies.
+        Valid = "valid",
+    }
+}
+
+keywords! {
+    /// What lead times count.
+    LeadUnit, "a unit of lead times" {
+        /// As pandas stores durations.
+        Nanoseconds = "nanoseconds",
+        /// Seconds.
+        Seconds = "seconds",
+        /// Minutes.
+        Minutes = "minutes",
+        /// Hours.
+        Hours = "hours",
+        /// Days.
+        Days = "days",
+        /// Weeks.
+        Weeks = "weeks",
+        /// Months of the calendar.
+        Months = "months",
+        /// Three of those.
+        Quarters = "quarters",
+        /// Years, which are also added to times that are bare numbers.
+        Years = "years",
+        /// Whatever times that are bare numbers count.
+        Steps = "steps",
     }
 }
 

@@ -40,8 +40,8 @@ pub(crate) fn remarks(own: &Content, observed: &Content) -> Vec<String> {
     }
     if holds_directions(own) {
         remarks.push(
-            "its values seem to be directions, but are scored as numbers on a line, where 359° \
-             is far from 1°; score the two components of a vector instead"
+            "its values seem to be directions, and on a line 359° is far from 1°; score them by \
+             the CRPS with a `period`, or as the two components of a vector"
                 .into(),
         );
     }

@@ -101,7 +101,7 @@ pub(crate) enum Action {
   scorelab score --obs era5.nc --forecast ens.nc --rule crps --rule energy --out results
   scorelab score --obs y.npy --obs-axes case,x,y --forecast x.npy --axes case,member,x,y
   scorelab score --obs y.csv --forecast x.csv --rule '{ kind = \"brier\", threshold = 1 }' --save-config study.toml")]
-    Score(Quick),
+    Score(Box<Quick>),
     /// Join the shards of `run --shard` into results; give it the same --out and --set
     #[command(
         after_help = "Example:\n  scorelab run s.toml --shard 1/2; scorelab run s.toml --shard 2/2; scorelab merge s.toml"
@@ -187,7 +187,9 @@ impl Options {
     }
 
     pub(crate) fn plan(&self, config: &Path) -> Result<Plan> {
-        Plan::new(&self.override_in(Config::load(config)?)?)
+        Ok(self
+            .runner()
+            .plan(&self.override_in(Config::load(config)?)?)?)
     }
 }
 

@@ -5,6 +5,7 @@
 mod arguments;
 mod check;
 mod quick;
+mod reading;
 mod slurm;
 mod templates;
 mod terminal;

@@ -3,51 +3,48 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use experiments::{Config, Error, FaultKind, Plan, Result};
+use experiments::{Config, Error, FaultKind, Result};
 use toml::{Table, Value};
 
 use crate::arguments::Options;
+use crate::reading::{Reading, entry};
 use crate::terminal::note;
 
 #[derive(Debug, Args)]
 pub(crate) struct Quick {
-    /// The observations: NetCDF, .npy, .npz or CSV
-    #[arg(long, value_name = "FILE")]
+    /// The observations: NetCDF, GRIB, NumPy, Parquet or CSV, as a file, a folder or a quoted pattern
+    #[arg(long, value_name = "PATH")]
     obs: PathBuf,
-    /// The forecasts; the first is the reference
-    #[arg(long, value_name = "FILE", required = true, num_args = 1..)]
+    /// The forecasts, each a path or a table as in a config; the first is the reference
+    #[arg(long, value_name = "PATH", required = true, num_args = 1..)]
     forecast: Vec<PathBuf>,
+    /// Add a forecast that is made of the observations, as the reference
+    #[arg(long, value_parser = ["climatology", "persistence"], value_delimiter = ',')]
+    baseline: Vec<String>,
     /// A rule's name, or a table as in a config; repeatable
     #[arg(long, default_value = "crps")]
     rule: Vec<String>,
-    /// The observations' variable or column
-    #[arg(long, value_name = "NAME")]
-    obs_variable: Option<String>,
-    /// The forecasts' variable or column
-    #[arg(long, value_name = "NAME")]
-    variable: Option<String>,
-    /// The roles of the observations' axes, such as case,x,y
-    #[arg(long, value_name = "ROLES", value_delimiter = ',')]
-    obs_axes: Vec<String>,
-    /// The roles of the forecasts' axes, such as case,member,x,y
-    #[arg(long, value_name = "ROLES", value_delimiter = ',')]
-    axes: Vec<String>,
-    /// The member columns of a wide CSV file: a pattern such as 'm*', or names with commas
-    #[arg(long, value_name = "COLUMNS", value_delimiter = ',')]
-    members: Vec<String>,
+    /// Also show how often the central intervals hold the observation
+    #[arg(long)]
+    coverage: bool,
+    /// Also score by these keys, such as horizon,location
+    #[arg(long, value_name = "KEYS", value_delimiter = ',')]
+    group_by: Vec<String>,
     /// What to do about missing values
-    #[arg(long, value_parser = ["error", "omit"])]
+    #[arg(long, value_parser = ["error", "omit", "skip", "pairwise"])]
     missing: Option<String>,
     /// Write the config that the flags imply, to edit and `run`
     #[arg(long, value_name = "FILE")]
     save_config: Option<PathBuf>,
     #[command(flatten)]
     options: Options,
+    #[command(flatten)]
+    reading: Reading,
 }
 
 const RULE_EXAMPLE: &str = "--rule '{ kind = \"brier\", threshold = 1 }'";
-const HINT: &str = "With `score`, the flags --obs-axes, --axes, --obs-variable, --variable, --members and --missing \
-                    set the keys of a config, and --set sets any other, such as --set forecast.1.columns.case=day";
+const HINT: &str = "With `score`, flags such as --select, --variable, --obs-variable and --case set the keys of a config \
+                    (see `score --help`), and --set sets any other, such as --set forecast.1.columns.site=id";
 
 impl Quick {
     /// Prints the summary; writes a result folder only if `--out` or `--keep-cases` asks for files.
@@ -62,7 +59,8 @@ impl Quick {
             .and_then(Path::file_name)
             .map_or(Path::new("score.toml"), Path::new);
         let config = self.config(name, |file| Ok(file.to_owned()))?;
-        let plan = Plan::try_new(&config).map_err(|fault| match fault.kind() {
+        let runner = self.options.runner();
+        let plan = runner.plan(&config).map_err(|fault| match fault.kind() {
             FaultKind::Data => Error::Input(format!("{fault}\n{HINT}")),
             FaultKind::Config => Error::Input(format!("{fault}\nThat is the config which the flags imply. A rule with parameters is a table: {RULE_EXAMPLE}")),
             _ => fault.into(),
@@ -77,7 +75,6 @@ impl Quick {
             )?;
             note(&format!("the config is saved as {}", path.display()));
         }
-        let runner = self.options.runner();
         if self.options.out.is_some() || self.options.keep_cases {
             return crate::run_one(&runner, &plan, None, &self.options);
         }
@@ -86,35 +83,47 @@ impl Quick {
     }
 
     fn config(&self, path: &Path, locate: impl Fn(&Path) -> Result<PathBuf>) -> Result<Config> {
-        let source = |file: &Path, variable: &Option<String>, axes: &[String]| {
-            let mut table = Table::from_iter([entry("path", crate::text_of(&locate(file)?)?)]);
-            table.extend(variable.as_deref().map(|name| entry("variable", name)));
-            table.extend((!axes.is_empty()).then(|| entry("axes", axes.to_vec())));
-            Ok::<_, Error>(table)
-        };
+        let at = |file: &Path| Ok::<_, Error>(entry("path", crate::text_of(&locate(file)?)?));
         let mut forecasts = Vec::new();
         for (index, file) in self.forecast.iter().enumerate() {
-            let mut table = Table::from_iter([entry("name", self.name_of(index))]);
-            table.extend(source(file, &self.variable, &self.axes)?);
-            table.extend(match &self.members[..] {
-                [] => None,
-                [pattern] => Some(entry(
-                    "columns",
-                    Table::from_iter([entry("members", pattern.as_str())]),
-                )),
-                names => Some(entry(
-                    "columns",
-                    Table::from_iter([entry("members", names.to_vec())]),
-                )),
-            });
+            let mut table = Table::new();
+            match file
+                .to_str()
+                .filter(|text| is_table(text) && !file.exists())
+            {
+                Some(text) => {
+                    table.extend(
+                        inline("--forecast", text)?
+                            .as_table()
+                            .cloned()
+                            .unwrap_or_default(),
+                    );
+                    if let Some(own) = table.get("path").and_then(Value::as_str) {
+                        table.extend([at(Path::new(own))?]);
+                    }
+                    table
+                        .entry("name")
+                        .or_insert(format!("forecast {}", index + 1).into());
+                }
+                None => {
+                    let is_named = self.reading.split_by.is_none() || self.forecast.len() > 1;
+                    table.extend(is_named.then(|| entry("name", self.name_of(index))));
+                    table.extend([at(file)?].into_iter().chain(self.reading.of_forecast()));
+                }
+            }
             forecasts.push(table);
         }
-        let score = |rule: &String| match rule.trim_start().starts_with('{') {
-            true => rule
-                .trim()
-                .parse::<Value>()
-                .map_err(|error| Error::Input(format!("--rule {rule}: {}", error.message()))),
-            false => Ok(rule.as_str().into()),
+        forecasts.extend(
+            self.baseline
+                .iter()
+                .map(|kind| Table::from_iter([entry("baseline", kind.as_str())])),
+        );
+        let score = |rule: &String| {
+            if is_table(rule) {
+                inline("--rule", rule)
+            } else {
+                Ok(self.reading.completed(rule))
+            }
         };
         let scores = self
             .rule
@@ -130,21 +139,48 @@ impl Quick {
                 .as_deref()
                 .map(|missing| entry("missing", missing)),
         );
+        root.extend(
+            self.baseline
+                .first()
+                .map(|kind| entry("reference", kind.as_str())),
+        );
+        root.extend((!self.group_by.is_empty()).then(|| entry("group_by", self.group_by.clone())));
+        root.extend(self.reading.of_all());
         root.extend([
             entry(
                 "observations",
-                source(&self.obs, &self.obs_variable, &self.obs_axes)?,
+                Table::from_iter(
+                    [at(&self.obs)?]
+                        .into_iter()
+                        .chain(self.reading.of_observations()),
+                ),
             ),
             entry("forecast", forecasts),
             entry("score", scores.collect::<Result<Vec<_>>>()?),
         ]);
+        root.extend(self.coverage.then(|| {
+            entry(
+                "calibration",
+                vec![Table::from_iter([entry("kind", "coverage")])],
+            )
+        }));
         self.options
             .override_in(Config::parse(path, &root.to_string())?)
     }
 
-    /// The file's stem, or its path where another forecast has the same stem.
+    /// The file's stem or the folder's name, or its path where another forecast has the same stem.
     fn name_of(&self, index: usize) -> String {
         let stem = |file: &PathBuf| {
+            let (folder, rest) = split_pattern(file);
+            if folder.is_dir() || !rest.as_os_str().is_empty() {
+                let real = folder.canonicalize().ok();
+                return folder
+                    .file_name()
+                    .or(real.as_deref().and_then(Path::file_name))
+                    .unwrap_or_default()
+                    .to_string_lossy()
+                    .into_owned();
+            }
             let name = file.file_name().unwrap_or_default().to_string_lossy();
             Path::new(name.trim_end_matches(".gz"))
                 .file_stem()
@@ -170,8 +206,28 @@ impl Quick {
     }
 }
 
-fn entry(key: &str, value: impl Into<Value>) -> (String, Value) {
-    (key.to_owned(), value.into())
+fn is_table(text: &str) -> bool {
+    text.trim_start().starts_with('{')
+}
+
+fn inline(flag: &str, text: &str) -> Result<Value> {
+    text.trim().parse().map_err(|error: toml::de::Error| {
+        Error::Input(format!("{flag} {text}: {}", error.message()))
+    })
+}
+
+/// The part of a path that exists, and any pattern after it.
+fn split_pattern(path: &Path) -> (&Path, &Path) {
+    let fixed = experiments::fixed_part(path);
+    let rest = path.strip_prefix(fixed).unwrap_or(path);
+    (
+        if fixed.as_os_str().is_empty() {
+            Path::new(".")
+        } else {
+            fixed
+        },
+        rest,
+    )
 }
 
 /// The way from the folder of `config` to `file`.
@@ -185,6 +241,11 @@ fn relative_to(config: &Path, file: &Path) -> Result<PathBuf> {
             .and_then(|()| folder.canonicalize())
             .map_err(|error| Error::Failed(format!("cannot write {}: {error}", config.display())))
     };
-    let target = real_folder(file)?.join(file.file_name().unwrap_or_default());
+    let (fixed, pattern) = split_pattern(file);
+    let mut target = match fixed.canonicalize() {
+        Ok(folder) if folder.is_dir() => folder,
+        _ => real_folder(fixed)?.join(fixed.file_name().unwrap_or_default()),
+    };
+    target.extend(pattern);
     Ok(pathdiff::diff_paths(&target, real_folder(config)?).unwrap_or(target))
 }

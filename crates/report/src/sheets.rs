@@ -164,16 +164,7 @@ fn score_summary(study: &Study, setting: &Setting, naming: Naming) -> Sheet {
         .text("Forecast", rows, |row| {
             naming(study.forecast(&row.label(Column::Forecast)))
         })
-        .numeric("Mean", rows, |row| {
-            // The mean score of given data is exact, and users compare it with other programs'.
-            let exact = row
-                .value(Column::Mean)
-                .filter(|_| study.is_data())
-                .map(|mean| round_to_digits(mean, 7));
-            exact
-                .or_else(|| with_error(row, Column::Mean, Column::Mcse))
-                .or(Some("undefined".into()))
-        })
+        .numeric("Mean", rows, |row| mean(study, row))
         .numeric("s.e.", rows, |row| {
             row.value(Column::Mcse).map(standard_error)
         })
@@ -185,6 +176,17 @@ fn score_summary(study: &Study, setting: &Setting, naming: Naming) -> Sheet {
             rows,
             verdict,
         )
+}
+
+fn mean(study: &Study, row: Row) -> Option<String> {
+    // The mean score of given data is exact, and users compare it with other programs'.
+    let exact = row
+        .value(Column::Mean)
+        .filter(|_| study.is_data())
+        .map(|mean| round_to_digits(mean, 7));
+    exact
+        .or_else(|| with_error(row, Column::Mean, Column::Mcse))
+        .or(Some("undefined".into()))
 }
 
 /// The summary with the columns that only a page has room for.
@@ -332,18 +334,66 @@ pub(crate) fn decomposition(study: &Study, rows: &[Row], naming: Naming) -> Shee
         .numeric("Uncertainty", rows, term(Column::Uncertainty))
 }
 
-pub(crate) fn groups(study: &Study, rows: &[Row]) -> Sheet {
+/// The group if there is one, the score and the forecast.
+fn by_forecast(study: &Study, rows: &[Row], naming: Naming) -> Sheet {
     Sheet::default()
         .text("Group", rows, |row| row.label(Column::Group).into())
         .text("Score", rows, |row| {
-            study.score(&row.label(Column::Score)).label
+            naming(study.score(&row.label(Column::Score)))
         })
         .text("Forecast", rows, |row| {
-            study.forecast(&row.label(Column::Forecast)).label
+            naming(study.forecast(&row.label(Column::Forecast)))
         })
-        .numeric("Mean", rows, |row| {
-            with_error(row, Column::Mean, Column::Mcse)
+}
+
+pub(crate) fn tournament(study: &Study, rows: &[Row], naming: Naming) -> Sheet {
+    by_forecast(study, rows, naming)
+        .numeric("Relative skill", rows, |row| {
+            digits(row, Column::RelativeSkill, 4)
         })
+        .numeric("Scaled", rows, |row| digits(row, Column::ScaledSkill, 4))
+        .numeric("Rivals", rows, |row| count(row, Column::Rivals))
+        .numeric("Cases", rows, |row| count(row, Column::N))
+}
+
+/// In percent, with a column for each nominal coverage.
+pub(crate) fn coverage(study: &Study, rows: &[Row], naming: Naming) -> Sheet {
+    let subject = |row: &Row| {
+        [Column::Group, Column::Diagnostic, Column::Forecast]
+            .map(|column| row.label(column).into_owned())
+    };
+    let lines: Vec<_> = rows.chunk_by(|a, b| subject(a) == subject(b)).collect();
+    let mut levels: Vec<_> = rows
+        .iter()
+        .filter_map(|row| row.value(Column::Nominal))
+        .collect();
+    levels.sort_by(f64::total_cmp);
+    levels.dedup();
+    let sheet = Sheet::default()
+        .text("Group", &lines, |line| line[0].label(Column::Group).into())
+        .text("Covered", &lines, |line| {
+            naming(study.diagnostic(&line[0].label(Column::Diagnostic)))
+        })
+        .text("Forecast", &lines, |line| {
+            naming(study.forecast(&line[0].label(Column::Forecast)))
+        });
+    levels.into_iter().fold(sheet, |sheet, level| {
+        sheet.numeric(
+            &format!("{}%", (1e4 * level).round() / 100.0),
+            &lines,
+            |line| {
+                let own = line
+                    .iter()
+                    .find(|row| row.value(Column::Nominal) == Some(level))?;
+                Some(format!("{:.1}", 100.0 * own.value(Column::Frequency)?))
+            },
+        )
+    })
+}
+
+pub(crate) fn groups(study: &Study, rows: &[Row], naming: Naming) -> Sheet {
+    by_forecast(study, rows, naming)
+        .numeric("Mean", rows, |row| mean(study, row))
         .numeric("s.e.", rows, |row| {
             row.value(Column::Mcse).map(standard_error)
         })

@@ -2,7 +2,7 @@
 
 use tables::terminal::{GAP, align, shorten, width};
 
-use crate::schema::Stem;
+use crate::schema::{Cells as _, Column, Stem};
 use crate::sheets::{self, Content, Sheet, SheetColumn};
 use crate::study::{Item, Study};
 use crate::wording::counted;
@@ -17,7 +17,25 @@ pub(crate) fn summary(study: &Study) -> String {
     let name = |item: Item| item.name;
     let sheets = study.settings.iter().flat_map(|setting| {
         let terms = sheets::decomposition(study, setting.rows(Stem::Decomposition), name);
-        [sheets::summary(study, setting, name), terms].map(|sheet| (setting, sheet))
+        // Among forecasts of the same cases, the tournament only repeats the summary's ratios.
+        let entrants = setting.rows(Stem::Tournament);
+        let is_uneven = setting
+            .rows(Stem::Summary)
+            .iter()
+            .any(|row| row.value(Column::Undefined) > Some(0.0));
+        let groups = if study.is_data() {
+            setting.rows(Stem::Groups)
+        } else {
+            &[]
+        };
+        [
+            sheets::summary(study, setting, name),
+            sheets::tournament(study, if is_uneven { entrants } else { &[] }, name),
+            terms,
+            sheets::coverage(study, setting.rows(Stem::Coverage), name),
+            sheets::groups(study, groups, name),
+        ]
+        .map(|sheet| (setting, sheet))
     });
     for (setting, sheet) in sheets {
         // After the first, a setting is shown whole or not at all.
@@ -36,8 +54,17 @@ pub(crate) fn summary(study: &Study) -> String {
     }
     if left_out > 0 {
         blocks.push(format!(
-            "… and {} in summary.csv\n",
-            counted(left_out, "more row")
+            "… and {} in {}\n",
+            counted(left_out, "more row"),
+            if study
+                .settings
+                .iter()
+                .all(|at| at.rows(Stem::Groups).is_empty())
+            {
+                "summary.csv"
+            } else {
+                "summary.csv and groups.csv"
+            }
         ));
     }
     let improper = study

@@ -15,26 +15,56 @@ pub struct Quantiles {
 impl Quantiles {
     /// From `(level, value)` pairs in any order. Levels must differ, and quantiles must not cross.
     pub fn new(pairs: impl IntoIterator<Item = (f64, f64)>) -> Result<Self> {
+        let quantiles = Self::as_given(pairs)?;
+        quantiles
+            .pairs
+            .iter()
+            .try_for_each(|pair| probability("level", pair.0).map(drop))?;
+        quantiles.check_order().map(|()| quantiles)
+    }
+
+    /// As [`new`](Self::new), but quantiles may cross, and levels may be 0 and 1. Each quantile's
+    /// score is defined all the same.
+    pub fn as_given(pairs: impl IntoIterator<Item = (f64, f64)>) -> Result<Self> {
         let mut pairs: Vec<_> = pairs.into_iter().collect();
         if pairs.is_empty() {
             return Err(Error::Shape("no quantile was given".into()));
         }
         for &(level, value) in &pairs {
-            probability("level", level)?;
+            if level != 0.0 && level != 1.0 {
+                probability("level", level)?;
+            }
             finite("quantile", value)?;
         }
         pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
-        for &[(lower, below), (upper, above)] in pairs.array_windows() {
-            if upper - lower < LEVEL_TOLERANCE {
-                return Err(Error::Shape(format!("the level {lower} is given twice")));
-            }
-            if above < below {
-                return Err(Error::Shape(format!(
-                    "quantiles cross: {below} at level {lower} is above {above} at level {upper}"
-                )));
-            }
+        match pairs
+            .array_windows()
+            .find(|[a, b]| b.0 - a.0 < LEVEL_TOLERANCE)
+        {
+            Some([(level, _), _]) => Err(Error::Shape(format!("the level {level} is given twice"))),
+            None => Ok(Self { pairs }),
         }
-        Ok(Self { pairs })
+    }
+
+    /// Fails if a quantile lies above one of a higher level.
+    pub fn check_order(&self) -> Result<()> {
+        match self.pairs.array_windows().find(|[a, b]| b.1 < a.1) {
+            Some([(lower, below), (upper, above)]) => Err(Error::Shape(format!(
+                "quantiles cross: {below} at level {lower} is above {above} at level {upper}"
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    /// The same values, given to the levels in rising order.
+    pub fn sorted(mut self) -> Self {
+        let mut values = Vec::from_iter(self.pairs.iter().map(|pair| pair.1));
+        values.sort_by(f64::total_cmp);
+        self.pairs
+            .iter_mut()
+            .zip(values)
+            .for_each(|(pair, value)| pair.1 = value);
+        self
     }
 
     pub(crate) fn pairs(&self) -> &[(f64, f64)] {
@@ -58,7 +88,7 @@ impl Quantiles {
 
     /// The quantiles of `increasing(X)`.
     pub(crate) fn map(&self, increasing: impl Fn(f64) -> f64) -> Result<Self> {
-        Self::new(
+        Self::as_given(
             self.pairs
                 .iter()
                 .map(|&(level, value)| (level, increasing(value))),

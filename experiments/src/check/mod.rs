@@ -47,11 +47,12 @@ impl Runner {
             Err(error) => return failing(error.to_string()),
         };
         let keep_cases = self.keep_cases || stored.tables().any(|stem| stem == Stem::Cases.name());
-        let results = Self {
+        let mut results = Self {
             keep_cases,
             ..self.clone()
         }
         .compute(plan)?;
+        results.manifest.inputs = plan.input_hashes()?;
         let mut findings = Findings {
             differences: Vec::new(),
             remarks: changed_causes(&stored, &results.manifest),
@@ -138,13 +139,17 @@ fn changed_causes(old: &Manifest, new: &Manifest) -> Vec<String> {
             "the config changed since the baseline was made, in the order of its keys".to_owned(),
         );
     }
-    let changed = new
-        .inputs
-        .iter()
-        .filter(|(name, hash)| old.inputs.get(*name).is_some_and(|old| old != *hash));
-    remarks.extend(
-        changed.map(|(name, _)| format!("the input {name} changed since the baseline was made")),
-    );
+    for name in std::collections::BTreeSet::from_iter(old.inputs.keys().chain(new.inputs.keys())) {
+        let what = match (old.inputs.get(name), new.inputs.get(name)) {
+            (Some(old), Some(new)) if old == new => continue,
+            (Some(_), Some(_)) => "changed",
+            (None, _) => "was added",
+            (_, None) => "was removed",
+        };
+        remarks.push(format!(
+            "the input {name} {what} since the baseline was made"
+        ));
+    }
     if old.version != new.version {
         remarks.push(format!(
             "the baseline is from version {}, and this is {}",

@@ -1,4 +1,4 @@
-//! The `[[calibration]]` blocks: rank and PIT histograms, reliability, and spread against error.
+//! The `[[calibration]]` blocks: rank and PIT histograms, reliability, coverage, and spread against error.
 
 use report::StudyKind;
 use report::record;
@@ -8,8 +8,9 @@ use std::sync::Arc;
 
 use scores::calibration::{Corp, PreRank, Rank, Reliability, SpreadError};
 use scores::{Domain, Ensemble, Field, Law, Margin, Patches, Properties, Score, Transformation};
-use tables::Table;
+use tables::{Cell, Table};
 
+use super::coverage::Coverage;
 use super::{Abilities, Issued, Jumps};
 use crate::config::{Expanded, Node, Takes, check_unique, expand};
 use crate::fault::Result;
@@ -31,7 +32,6 @@ pub(super) struct Diagnostic {
     steps: Vec<Arc<dyn Transformation>>,
 }
 
-#[derive(Clone, Copy)]
 enum Kind {
     Pit,
     Rank(Option<PreRank>),
@@ -39,6 +39,7 @@ enum Kind {
     Reliability(Reliability, f64),
     Corp(Reliability, f64),
     SpreadError(SpreadError),
+    Coverage(Coverage),
 }
 
 #[derive(Clone, Copy, serde::Deserialize)]
@@ -49,6 +50,7 @@ enum Word {
     Reliability,
     Corp,
     SpreadError,
+    Coverage,
 }
 
 impl Kind {
@@ -59,6 +61,7 @@ impl Kind {
             Word::Rank => &["bins", "pre_rank"],
             Word::Reliability => &["bins", "threshold"],
             Word::Corp => &["threshold"],
+            Word::Coverage => &["coverages"],
             Word::Pit | Word::SpreadError => &["bins"],
         };
         node.table(&[
@@ -89,6 +92,7 @@ impl Kind {
                         format!("Rank histogram, {} ranks", kind.spelling())
                     }),
             )),
+            Word::Coverage => Ok((Self::Coverage(Coverage::read(node)?), "Coverage".into())),
             Word::Pit => Ok((Self::Pit, "PIT histogram".into())),
             Word::Reliability => event(Self::Reliability, "Reliability"),
             Word::Corp => event(Self::Corp, "CORP reliability"),
@@ -104,6 +108,7 @@ impl Diagnostic {
     pub(super) fn read_all(root: &Node) -> Result<Vec<Self>> {
         let keys = [
             (Takes::Steps, &["transform"][..]),
+            (Takes::Lists, &["coverages"]),
             (
                 Takes::Value,
                 &["kind", "bins", "patch", "stride", "pre_rank", "threshold"],
@@ -120,8 +125,16 @@ impl Diagnostic {
         Ok(all)
     }
 
-    /// Checks it against the locations, and gives a histogram a bin for each of a few `ranks`.
-    pub(super) fn fit(&mut self, domain: &Domain, ranks: usize) -> Result<()> {
+    /// Checks it against the locations, and takes its defaults from the `forecasts`.
+    pub(super) fn fit(&mut self, domain: &Domain, forecasts: &[Abilities]) -> Result<()> {
+        if let Kind::Coverage(coverage) = &mut self.kind {
+            coverage.fit(forecasts);
+        }
+        let ranks = forecasts
+            .iter()
+            .filter_map(|own| own.members)
+            .min()
+            .map_or(10, |members| members + 1);
         if matches!(self.kind, Kind::Rank(_))
             && ranks <= MAX_DEFAULT_BINS
             && self.node.get("bins").is_none()
@@ -180,10 +193,28 @@ impl Diagnostic {
         self.as_score().properties()
     }
 
+    /// Whether it looks at each cell alone.
+    pub(super) fn is_pointwise(&self) -> bool {
+        self.as_score().is_pointwise() && !matches!(self.kind, Kind::Rank(Some(_)))
+    }
+
+    pub(super) fn goes_by_group(&self) -> bool {
+        matches!(self.kind, Kind::Coverage(_))
+    }
+
+    pub(super) fn in_group(&self, mut sums: Sums, group: Option<usize>) -> Sums {
+        if let (Kind::Coverage(coverage), Some(group)) = (&self.kind, group) {
+            coverage.move_to(group, &mut sums.levels);
+        }
+        sums
+    }
+
     pub(super) fn jumps(&self) -> Jumps {
         let (mut jumps, is_transformed) = (Jumps::from(self.properties()), !self.steps.is_empty());
         match self.kind {
-            Kind::Pit | Kind::Rank(_) => (jumps.at_ties, jumps.at_bounds) = (true, true),
+            Kind::Pit | Kind::Rank(_) | Kind::Coverage(_) => {
+                (jumps.at_ties, jumps.at_bounds) = (true, true)
+            }
             Kind::Reliability(_, threshold) | Kind::Corp(_, threshold) => {
                 jumps.thresholds.push(threshold)
             }
@@ -229,6 +260,8 @@ impl Diagnostic {
             Kind::Reliability(..) => 4 * self.bins,
             // The weighted sum of Brier scores; the rest is kept by level.
             Kind::Corp(..) => 1,
+            // Its place among the totals names its levels.
+            Kind::Coverage(_) => 1,
             Kind::SpreadError(_) => 4 * SPREAD_BINS,
         }
     }
@@ -329,6 +362,7 @@ impl Diagnostic {
             Kind::Pit | Kind::Rank(_) => {
                 Rank::of(forecast, y).map(|rank| rank.add_to(totals, weight))
             }
+            Kind::Coverage(ref coverage) => coverage.add(levels, forecast, y, weight),
             Kind::Reliability(diagram, _) => {
                 diagram.add(totals.as_chunks_mut().0, forecast, y, weight)
             }
@@ -381,9 +415,12 @@ impl Diagnostic {
         vec![curve, terms]
     }
 
-    pub(super) fn tables(&self, forecast: &str, sums: &Sums) -> Vec<Table> {
+    pub(super) fn tables(&self, forecast: &str, sums: &Sums, groups: &[Cell]) -> Vec<Table> {
         let totals = &sums.totals;
         let (stem, points): (_, Vec<_>) = match self.kind {
+            Kind::Coverage(ref coverage) => {
+                return coverage.tables([&self.about.name, forecast], &sums.levels, groups);
+            }
             Kind::Corp(..) => return self.corp_tables(forecast, sums),
             Kind::Pit | Kind::Rank(_) => {
                 let (sum, edge) = (totals.iter().sum::<f64>(), |bin: usize| {

@@ -57,9 +57,25 @@ impl Comparison {
             .properties
             .iter()
             .any(|properties| properties.reads_all_quantiles);
-        (self.forecasts.iter())
-            .filter(move |forecast| integrates && forecast.traits.quantile_levels.is_some())
-            .map(|forecast| format!("`{}` gives only quantiles, so its CRPS is an approximation; the interval and quantile scores are exact.", forecast.about.name))
+        let given = self
+            .forecasts
+            .iter()
+            .filter(|forecast| integrates && forecast.traits.quantile_levels.is_some());
+        let subject = match Vec::from_iter(given)[..] {
+            [] => None,
+            [only] => Some(format!(
+                "`{}` gives only quantiles, so its",
+                only.about.name
+            )),
+            ref all => Some(format!(
+                "{} forecasts give only quantiles, so their",
+                all.len()
+            )),
+        };
+        let rest = "CRPS is an approximation, twice the mean quantile score (for central intervals and a median, the WIS); the interval and quantile scores are exact.";
+        subject
+            .map(|subject| format!("{subject} {rest}"))
+            .into_iter()
     }
 
     fn check_propriety(&self, score: usize, pair: [usize; 2], caveats: &mut Caveats) {
@@ -192,6 +208,12 @@ impl Comparison {
             .map(|values| values.iter().filter(|value| !value.is_nan()).count());
         if defined == [paired.len(); 2] {
             return;
+        }
+        if pair
+            .iter()
+            .any(|&forecast| self.forecasts[forecast].traits.may_lack_cases)
+        {
+            return caveats.add(false, "The two have scores for different cases, so their means cannot be compared; the ratio and the test use the cases that both have.".into());
         }
         let finite = values
             .iter()

@@ -1,12 +1,14 @@
 //! From the cases of any source to rows of scores: reorder, dress, score.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
-use scores::{Domain, Ensemble, Error, Law, ScoreMap};
+use scores::{Domain, Ensemble, Error, Field, Law, ScoreMap};
 
-use super::{Comparison, History, Issued, Jumps, Reorder, Treatment, Trial};
+use super::scoring::Maps;
+use super::{Comparison, Diagnostic, History, Issued, Jumps, Reorder, Treatment, Trial};
 use crate::fault::{Fault, Result};
-use crate::source::{Case, Forecast, Source, Values};
+use crate::source::{Case, Forecast, Part, Source, Values};
 use crate::stream::Purpose;
 use crate::study::Block;
 
@@ -57,33 +59,104 @@ impl Comparison {
             let occasion = self.occasion(source, case, observed.domain(), &forecasts);
             let mut maps = Vec::new();
             for (index, mut given) in forecasts.into_iter().enumerate() {
-                self.tally_members(index, &given, &mut block);
-                let (closed_forms, settle) = (given.closed_forms.take(), given.settle.take());
-                let settle = |jumps: &Jumps| {
-                    let (given, observed) = settle.as_ref()?(jumps)?;
-                    Some((
-                        self.issue(index, given, &occasion, Vec::new()).ok()?,
-                        observed,
-                    ))
+                let own = if given.is_absent {
+                    block.rows.extend(vec![f64::NAN; self.scores.columns()]);
+                    vec![None; self.scores.len()]
+                } else {
+                    self.tally_members(index, &given, &mut block);
+                    let known =
+                        self.score_parts(index, std::mem::take(&mut given.parts), &occasion)?;
+                    self.with_trial((index, given), observed, &occasion, &mut buffer, |trial| {
+                        self.score(index, trial, known, &mut block)
+                    })?
                 };
-                let issued = self.issue(index, given, &occasion, std::mem::take(&mut buffer))?;
-                let trial = Trial {
-                    issued: &issued,
-                    observed,
-                    closed_forms: closed_forms.as_deref(),
-                    settle: &settle,
-                };
-                maps.extend(Some(self.score(index, trial, &mut block)).filter(|_| watch.is_some()));
-                buffer = issued
-                    .ensemble
-                    .map(Ensemble::into_values)
-                    .unwrap_or_default();
+                maps.extend(watch.map(|_| own));
             }
             if let Some(watch) = watch {
                 watch(Scored { maps, cells }, &mut block.totals[self.totals()..]);
             }
         }
         Ok(block)
+    }
+
+    /// Issues a forecast, whose members take over the `buffer` for a while.
+    fn with_trial<T>(
+        &self,
+        (index, mut given): (usize, Forecast),
+        observed: &Field,
+        occasion: &Occasion,
+        buffer: &mut Vec<f64>,
+        score: impl FnOnce(Trial) -> T,
+    ) -> Result<T> {
+        let (closed_forms, settle) = (given.closed_forms.take(), given.settle.take());
+        let settle = |jumps: &Jumps| {
+            let (given, observed) = settle.as_ref()?(jumps)?;
+            Some((
+                self.issue(index, given, occasion, Vec::new()).ok()?,
+                observed,
+            ))
+        };
+        let issued = self.issue(index, given, occasion, std::mem::take(buffer))?;
+        let is_grouped = self.diagnostics.iter().any(Diagnostic::goes_by_group);
+        let group = is_grouped
+            .then(|| occasion.source.keys(occasion.case).group)
+            .flatten();
+        let scored = score(Trial {
+            issued: &issued,
+            observed,
+            closed_forms: closed_forms.as_deref(),
+            settle: &settle,
+            group,
+        });
+        *buffer = issued
+            .ensemble
+            .map(Ensemble::into_values)
+            .unwrap_or_default();
+        Ok(scored)
+    }
+
+    /// The scores of one number, each location by the members that it has. None without `parts`.
+    fn score_parts(&self, index: usize, parts: Vec<Part>, whole: &Occasion) -> Result<Maps> {
+        let mut all = BTreeMap::<usize, scores::Result<Vec<f64>>>::new();
+        for Part {
+            cells,
+            observed,
+            forecast,
+        } in parts
+        {
+            let occasion = Occasion {
+                domain: observed.domain(),
+                templates: Vec::new(),
+                ..*whole
+            };
+            let score = |trial: Trial| {
+                self.maps(index, trial, |score| self.keeps_gapped_members(score), None)
+            };
+            for (score, map) in self.with_trial(
+                (index, forecast),
+                &observed,
+                &occasion,
+                &mut Vec::new(),
+                score,
+            )? {
+                let own = all
+                    .entry(score)
+                    .or_insert_with(|| Ok(vec![0.0; whole.domain.cells()]));
+                match (map, own.as_mut()) {
+                    (Ok(map), Ok(values)) => cells
+                        .iter()
+                        .zip(map.values())
+                        .for_each(|(&cell, &value)| values[cell] = value),
+                    (Err(why), _) => *own = Err(why),
+                    (Ok(_), Err(_)) => {}
+                }
+            }
+        }
+        let map = |values: Vec<f64>| ScoreMap::from_cells(whole.domain, |cell| Ok(values[cell]));
+        Ok(all
+            .into_iter()
+            .map(|(score, values)| (score, values.and_then(map)))
+            .collect())
     }
 
     fn occasion<'a>(
@@ -168,6 +241,11 @@ impl Comparison {
             _ => None,
         };
         let (count, mut values) = match (given.members.take(), like) {
+            (Some(Values::Stored { count: 0, .. }), _) => {
+                return Ok(Err(Error::Undefined(
+                    "no member has a value at every location".into(),
+                )));
+            }
             (Some(Values::Stored { count, values }), _) => (count, values),
             (Some(Values::Drawn(draw)), _) => draw(asked, &mut buffer).map(|()| (asked, buffer))?,
             (None, like) => {

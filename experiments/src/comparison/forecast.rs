@@ -21,6 +21,16 @@ pub(crate) struct Named {
 impl Named {
     /// The forecasts of a config, whose blocks may have these `keys` beside `members` and treatments.
     pub(crate) fn read_all(root: &Node, keys: &BlockKeys) -> Result<Vec<Self>> {
+        Self::read_in_parts(root, keys, |_| Ok(Vec::new()))
+    }
+
+    /// The same, where a block makes a forecast for each name that `parts` gives it, if any. Those
+    /// follow the block's own name, which it may then do without.
+    pub(crate) fn read_in_parts(
+        root: &Node,
+        keys: &BlockKeys,
+        mut parts: impl FnMut(&Node) -> Result<Vec<String>>,
+    ) -> Result<Vec<Self>> {
         let keys = [
             keys,
             &[(Takes::Value, &["members"]), (Takes::Value, TREATMENT_KEYS)],
@@ -28,29 +38,45 @@ impl Named {
         .concat();
         require_block(root, "forecast")?;
         let entries = expand(root, "forecast", &keys)?;
-        let name = |entry: &Expanded| {
-            entry
-                .node
-                .require("name")
-                .and(entry.name())
-                .map(Option::unwrap_or_default)
-        };
-        let names = entries.iter().map(name).collect::<Result<Vec<_>>>()?;
-        let read = |(entry, name): (Expanded, &String)| {
+        let mut all = Vec::new();
+        for entry in &entries {
+            let (name, parts) = (entry.name()?, parts(&entry.node)?);
+            if parts.is_empty() {
+                all.push((
+                    entry,
+                    name.clone().ok_or_else(|| entry.node.lacks("name"))?,
+                    None,
+                ));
+            }
+            all.extend(
+                parts
+                    .into_iter()
+                    .map(|part| (entry, after(name.clone(), &part), Some(part))),
+            );
+        }
+        let names: Vec<_> = all.iter().map(|own| own.1.clone()).collect();
+        let read = |(entry, name, part): (&Expanded, String, Option<String>)| {
+            let of_part = |text: String| {
+                part.as_ref()
+                    .map_or_else(|| text.clone(), |part| after(Some(text.clone()), part))
+            };
             let parameter = |choice: &Node| Some((choice.key.clone(), choice.finite().ok()?));
             Ok(Self {
                 about: record!(report::Forecast {
                     name: name.clone(),
-                    label: entry.label()?.unwrap_or_else(|| name.clone()),
-                    series: entry.node.at("name").spelling(),
+                    label: entry.label()?.map_or_else(|| name.clone(), of_part),
+                    series: entry
+                        .node
+                        .get("name")
+                        .map_or(name, |template| of_part(template.spelling())),
                     parameters: entry.choices.iter().filter_map(parameter).collect(),
                 }),
                 treatment: Treatment::read(&entry.node, &names)?,
                 members: entry.node.optional("members", Node::count)?,
-                node: entry.node,
+                node: entry.node.clone(),
             })
         };
-        entries.into_iter().zip(&names).map(read).collect()
+        all.into_iter().map(read).collect()
     }
 
     /// A forecast that has no block in the config `root`.
@@ -107,6 +133,10 @@ impl Named {
     }
 }
 
+fn after(name: Option<String>, part: &str) -> String {
+    name.map(|name| name + " ").unwrap_or_default() + &part.replace(char::is_control, " ")
+}
+
 /// What a source can give of a forecast, known before any case is computed.
 pub(crate) struct Abilities {
     /// A law of the same kind as each case's.
@@ -123,6 +153,8 @@ pub(crate) struct Traits {
     pub(crate) quantile_levels: Option<Vec<f64>>,
     /// Whether a case's law may have ends or masses that the stand-in lacks.
     pub(crate) has_varying_edges: bool,
+    /// Whether it may leave out cases that others forecast.
+    pub(crate) may_lack_cases: bool,
 }
 
 /// How an ensemble's members relate to the distribution behind them.
@@ -252,4 +284,6 @@ pub(super) struct Trial<'a> {
     pub(crate) closed_forms: Option<&'a super::ClosedForms>,
     /// For values that were rounded when they were stored.
     pub(super) settle: Settle<'a>,
+    /// The case's group, if a diagnostic goes by that.
+    pub(super) group: Option<usize>,
 }

@@ -2,6 +2,7 @@
 
 mod calibration;
 mod caveats;
+mod coverage;
 mod engine;
 mod forecast;
 mod history;
@@ -14,6 +15,7 @@ mod series;
 mod tabulate;
 mod tallies;
 mod tests_table;
+mod tournament;
 mod treatment;
 
 use std::ops::Range;
@@ -29,7 +31,7 @@ use report::{Presentation, record};
 pub(crate) use request::Request;
 use scores::{Domain, Law, Prepared, Properties, Score};
 pub(crate) use series::Series;
-use tables::Table;
+use tables::{Cell, Table};
 pub(crate) use tabulate::Standing;
 pub(crate) use treatment::{Reorder, TREATMENT_KEYS, Treatment};
 
@@ -118,6 +120,14 @@ impl Comparison {
         self.is_pointwise && !self.forecasts.iter().any(Contender::needs_members)
     }
 
+    /// Whether a score can take other members at each location.
+    fn keeps_gapped_members(&self, score: usize) -> bool {
+        self.scores.scores[score]
+            .single()
+            .is_some_and(Score::is_pointwise)
+            && !self.properties[score].numbers_cells
+    }
+
     /// The scores, other than sums, that a forecast gets by `method`.
     fn scores_by(&self, forecast: usize, method: Method) -> impl Iterator<Item = (usize, &Score)> {
         let methods = &self.forecasts[forecast].methods;
@@ -187,13 +197,13 @@ impl Comparison {
         start..start + self.diagnostics[diagnostic].totals()
     }
 
-    /// The tables of the diagnostics.
-    pub(crate) fn calibration_tables(&self, all: &Block) -> Vec<Table> {
+    /// The tables of the diagnostics. `groups` has the labels of those that the cases were in.
+    pub(crate) fn calibration_tables(&self, all: &Block, groups: &[Cell]) -> Vec<Table> {
         let mut tables = Vec::new();
         for (index, diagnostic) in self.diagnostics.iter().enumerate() {
             for forecast in 0..self.forecasts.len() {
                 let sums = all.sums(self.totals_of(forecast, index));
-                for table in diagnostic.tables(self.name(forecast), &sums) {
+                for table in diagnostic.tables(self.name(forecast), &sums, groups) {
                     crate::run::append_table(&mut tables, table);
                 }
             }

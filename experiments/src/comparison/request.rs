@@ -57,6 +57,16 @@ impl Request {
         })
     }
 
+    /// Whether every score and diagnostic looks at each cell alone.
+    pub(crate) fn is_pointwise(&self) -> bool {
+        self.scores
+            .scores
+            .iter()
+            .filter_map(NamedScore::single)
+            .all(Score::is_pointwise)
+            && self.diagnostics.iter().all(Diagnostic::is_pointwise)
+    }
+
     /// Gives each score of each forecast its method. A simulation knows the `truth`.
     pub(crate) fn resolve(
         mut self,
@@ -75,14 +85,9 @@ impl Request {
                 .single()
                 .map_or(Ok(()), |score| check_fit(&named.node, score, domain))?;
         }
-        let ranks = abilities
-            .iter()
-            .filter_map(|own| own.members)
-            .min()
-            .map_or(10, |members| members + 1);
         self.diagnostics
             .iter_mut()
-            .try_for_each(|diagnostic| diagnostic.fit(domain, ranks))?;
+            .try_for_each(|diagnostic| diagnostic.fit(domain, &abilities))?;
 
         let singles = || self.scores.scores.iter().map(NamedScore::single);
         let declared = |score: Option<&Score>| {
@@ -123,11 +128,7 @@ impl Request {
                 .collect(),
             suits_truth: truth.map(suits),
             may_mix_units: abilities.iter().any(Abilities::may_have_masses),
-            is_pointwise: singles().flatten().all(Score::is_pointwise)
-                && self
-                    .diagnostics
-                    .iter()
-                    .all(|own| own.as_score().is_pointwise()),
+            is_pointwise: self.is_pointwise(),
             forecasts: forecasts
                 .into_iter()
                 .zip(abilities)

@@ -8,18 +8,24 @@ use super::{Comparison, Issued, Trial};
 use crate::score_set::Method;
 use crate::study::Block;
 
+/// Some scores by their number, each by location.
+pub(super) type Maps = Vec<(usize, scores::Result<ScoreMap>)>;
+
 impl Comparison {
-    /// Adds one forecast of one case to `block`, and returns the map of each score that has a value.
-    /// A case's row is its forecasts in order, each with its scores in order.
-    pub(super) fn score(
+    /// The maps of the scores that are `wanted`. Point masses are tallied in `block`.
+    pub(super) fn maps(
         &self,
         forecast: usize,
         trial: Trial,
-        block: &mut Block,
-    ) -> Vec<Option<ScoreMap>> {
+        wanted: impl Fn(usize) -> bool,
+        mut block: Option<&mut Block>,
+    ) -> Maps {
         let (mut scored, mut together) = (Vec::new(), Vec::new());
         for method in [Method::Ensemble, Method::Exact] {
-            for (index, score) in self.scores_by(forecast, method) {
+            for (index, score) in self
+                .scores_by(forecast, method)
+                .filter(|(index, _)| wanted(*index))
+            {
                 let settled = (trial.settle)(&self.jumps[index]);
                 let (issued, observed) = settled
                     .as_ref()
@@ -40,10 +46,11 @@ impl Comparison {
                         .law()
                         .and_then(|law| score.prepare(law)?.map(observed)),
                 };
-                if let (true, Ok(_), Ok(law)) = (
+                if let (true, Ok(_), Ok(law), Some(block)) = (
                     self.may_mix_units && self.properties[index].reads_density,
                     &map,
                     &issued.law,
+                    &mut block,
                 ) {
                     self.tally_masses((index, score), forecast, law, observed, block);
                 }
@@ -55,11 +62,29 @@ impl Comparison {
             Ok(ensemble) => Score::map_all(sampled, ensemble, trial.observed),
             Err(error) => sampled.iter().map(|_| Err(error.clone())).collect(),
         };
+        indices.into_iter().zip(sampled).chain(scored).collect()
+    }
+
+    /// Adds one forecast of one case to `block`, and returns the map of each score that has a value.
+    /// Some may be `known` already. A case's row is its forecasts in order, each with its scores in order.
+    pub(super) fn score(
+        &self,
+        forecast: usize,
+        trial: Trial,
+        known: Maps,
+        block: &mut Block,
+    ) -> Vec<Option<ScoreMap>> {
+        let scored = self.maps(
+            forecast,
+            trial,
+            |score| known.iter().all(|own| own.0 != score),
+            Some(block),
+        );
         let (mut values, mut maps) = (
             vec![f64::NAN; self.scores.columns()],
             vec![None; self.scores.len()],
         );
-        for (index, map) in indices.into_iter().zip(sampled).chain(scored) {
+        for (index, map) in scored.into_iter().chain(known) {
             match map.and_then(|map| Ok((self.store(index, &map, &mut values)?, map))) {
                 Ok(((), map)) => maps[index] = Some(map),
                 Err(why) => block.count(
@@ -119,6 +144,7 @@ impl Comparison {
                 observed,
                 closed_forms: None,
                 settle: &|_| None,
+                group: None,
             };
             self.diagnose(forecast, trial, &mut block);
         }
@@ -137,7 +163,10 @@ impl Comparison {
                 .as_ref()
                 .map_or((trial.issued, trial.observed), |(x, y)| (x, y));
             match diagnostic.sums(method, issued, observed) {
-                Ok(sums) => block.add(self.totals_of(forecast, index).start, sums),
+                Ok(sums) => block.add(
+                    self.totals_of(forecast, index).start,
+                    diagnostic.in_group(sums, trial.group),
+                ),
                 Err(why) => {
                     block.count(|| self.undefined(&diagnostic.about.name, forecast, &why), 1)
                 }

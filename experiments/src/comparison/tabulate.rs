@@ -131,13 +131,21 @@ impl Comparison {
         groups: impl Iterator<Item = (Cell, Series<'a>)>,
         totals: &[f64],
         intervals: Intervals,
+        kind: StudyKind,
     ) -> Vec<Table> {
         let mut tables = Vec::new();
         for (label, series) in groups {
-            for (stem, table) in [
+            let tournament = (kind == StudyKind::Data)
+                .then(|| self.tournament(&series, totals))
+                .flatten();
+            let own = [
                 (Stem::Groups, self.summary_with_skill(&series, intervals)),
                 (Stem::GroupTests, self.tests(&series, totals)),
-            ] {
+            ];
+            for (stem, table) in own
+                .into_iter()
+                .chain(tournament.map(|table| (Stem::GroupTournament, table)))
+            {
                 let mut renamed = stem.table(StudyKind::Data);
                 renamed.append(table.with_column(Column::Group.name(), label.clone()));
                 append_table(&mut tables, renamed);

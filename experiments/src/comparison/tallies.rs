@@ -4,11 +4,12 @@ use scores::{Field, Law, Score};
 
 use super::Comparison;
 use crate::score_set::Method;
-use crate::source::Forecast;
+use crate::source::{Forecast, Part};
 use crate::study::Block;
 
-/// Per forecast: its cases, the members that it had, and those dropped as incomplete.
-const MEMBER_TALLIES: usize = 3;
+/// Per forecast: its cases, the members that it had, and those dropped as incomplete; then both
+/// again, as a score of one number sees them.
+const MEMBER_TALLIES: usize = 5;
 
 /// The size of an ensemble as it was scored.
 #[derive(Clone, Copy)]
@@ -36,13 +37,29 @@ impl Comparison {
             .or(self.forecasts[forecast].members)
             .unwrap_or(0);
         let sums = block.totals[self.tallies_of(forecast)..].iter_mut();
-        sums.zip([1, kept, given.incomplete])
-            .for_each(|(sum, count)| *sum += count as f64);
+        let whole = [kept as f64, given.incomplete as f64];
+        let add = |[cells, values]: [usize; 2], part: &Part| {
+            [
+                cells + part.cells.len(),
+                values + part.cells.len() * part.forecast.stored_members().unwrap_or(0),
+            ]
+        };
+        let local = match given.parts.iter().fold([0; 2], add) {
+            [0, _] => whole,
+            [cells, values] => [values as f64 / cells as f64, 0.0],
+        };
+        sums.zip([1.0].into_iter().chain(whole).chain(local))
+            .for_each(|(sum, count)| *sum += count);
     }
 
     /// `None` if the score takes the forecast as a distribution.
     pub(super) fn size(&self, totals: &[f64], score: usize, forecast: usize) -> Option<Size> {
-        let [cases, kept, lost] = [0, 1, 2].map(|at| totals[self.tallies_of(forecast) + at]);
+        let places = if self.keeps_gapped_members(score) {
+            [0, 3, 4]
+        } else {
+            [0, 1, 2]
+        };
+        let [cases, kept, lost] = places.map(|at| totals[self.tallies_of(forecast) + at]);
         let is_sampled = self.forecasts[forecast].methods[score] == Some(Method::Ensemble);
         (is_sampled && cases > 0.0).then(|| Size {
             kept: kept / cases,

@@ -19,6 +19,8 @@ pub(crate) enum Takes {
     Steps,
     /// Lists, which are taken as written.
     Lists,
+    /// A list that is taken whole, unless the `name` has a placeholder for its entries.
+    WholeUnlessNamed,
     /// Text with placeholders, which tells the entries apart.
     Template,
 }
@@ -106,7 +108,12 @@ pub(crate) fn require_block(root: &Node, kind: &str) -> Result<()> {
 
 fn axes_of<'a>(block: &'a Node, keys: &BlockKeys) -> Result<Axes<'a>> {
     block.table(&Vec::from_iter(keys.iter().map(|keys| keys.1)))?;
-    let mut axes = Vec::new();
+    let (mut axes, spelled) = (Vec::new(), |key| {
+        block.get(key).map(Node::spelling).unwrap_or_default()
+    });
+    let has_list_family = LIST_FAMILIES
+        .iter()
+        .any(|family| family.name == spelled("family"));
     for (index, entry) in block.children().iter().enumerate() {
         match keys
             .iter()
@@ -114,7 +121,13 @@ fn axes_of<'a>(block: &'a Node, keys: &BlockKeys) -> Result<Axes<'a>> {
             .map(|keys| keys.0)
         {
             Some(Takes::Steps) => find_within(entry, &[index], &mut axes)?,
+            Some(Takes::Value) if has_list_family && entry.key == "parameters" => {}
             Some(Takes::Value) => find_axes(entry, 0, &[index], &mut axes)?,
+            Some(Takes::WholeUnlessNamed)
+                if spelled("name").contains(&format!("{{{}}}", entry.key)) =>
+            {
+                find_axes(entry, 0, &[index], &mut axes)?;
+            }
             _ => {}
         }
     }

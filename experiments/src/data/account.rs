@@ -6,7 +6,7 @@ use arrays::Reading;
 
 use super::Files;
 
-/// How many dropped cases a note names.
+/// How many dropped cases, or forecasts that are alike, are named one by one.
 const EXAMPLES: usize = 3;
 
 impl Files {
@@ -18,39 +18,58 @@ impl Files {
             .to_string()
     }
 
-    /// A sentence for each source.
+    /// A sentence for each source, or for many forecasts that are read alike.
     pub(super) fn readings(&self) -> Vec<String> {
-        let forecasts = self.forecasts.iter().enumerate().map(|(index, forecast)| {
-            let form = match (&forecast.parametric, self.dataset.members(index)) {
-                (Some(form), _) => form.describe(),
-                (None, Some(members @ 2..)) => format!("an ensemble of {members}"),
-                (None, _) => "one value".to_owned(),
-            };
-            format!("{form}, for `{}`", forecast.name)
-        });
-        let roles = std::iter::once("the observations".to_owned()).chain(forecasts);
-        let maps = [
-            (self.dataset.weights_reading(), "the weights"),
-            (self.dataset.mask_reading(), "the mask"),
-        ];
-        let maps = maps
-            .into_iter()
-            .filter_map(|(reading, role)| Some((reading?, role.to_owned())));
-        let sentence = |(reading, role): (&Reading, String)| {
-            format!(
-                "{}: {} as {role}; {}",
-                self.short(&reading.path),
-                reading.origin,
-                reading.extent
-            )
+        let sentence = |place: String, reading: &Reading, role: &str| {
+            format!("{place}: {} as {role}; {}", reading.origin, reading.extent)
         };
-        self.dataset
-            .readings()
-            .iter()
-            .zip(roles)
-            .chain(maps)
-            .map(sentence)
-            .collect()
+        let plain =
+            |reading: &Reading, role: &str| sentence(self.short(&reading.path), reading, role);
+        let form = |index: usize| match (
+            &self.forecasts[index].parametric,
+            self.dataset.members(index),
+        ) {
+            (Some(form), _) => form.describe(),
+            (None, Some(members @ 2..)) => format!("an ensemble of {members}"),
+            (None, _) => "one value".to_owned(),
+        };
+        let (all, name) = (self.dataset.readings(), |index: usize| {
+            &self.forecasts[index].name
+        });
+        let likeness = |index: usize| sentence(String::new(), &all[1 + index], &form(index));
+        let mut sentences = vec![plain(&all[0], "the observations")];
+        for alike in
+            Vec::from_iter(0..self.forecasts.len()).chunk_by(|&a, &b| likeness(a) == likeness(b))
+        {
+            match *alike {
+                [first, .., last] if alike.len() > EXAMPLES => sentences.push(sentence(
+                    format!(
+                        "{} and {} more",
+                        self.short(&all[1 + first].path),
+                        alike.len() - 1
+                    ),
+                    &all[1 + first],
+                    &format!("{}, for `{}` to `{}`", form(first), name(first), name(last)),
+                )),
+                _ => sentences.extend(alike.iter().map(|&index| {
+                    plain(
+                        &all[1 + index],
+                        &format!("{}, for `{}`", form(index), name(index)),
+                    )
+                })),
+            }
+        }
+        sentences.extend(
+            self.dataset
+                .weights_reading()
+                .map(|reading| plain(reading, "the weights")),
+        );
+        sentences.extend(
+            self.dataset
+                .mask_reading()
+                .map(|reading| plain(reading, "the mask")),
+        );
+        sentences
     }
 
     /// What is known before any case is read.
@@ -73,10 +92,12 @@ impl Files {
                 examples.collect::<Vec<_>>().join(", ")
             ));
         }
-        for path in self.dataset.paths() {
+        let sources = self.dataset.readings().iter().map(|reading| &*reading.path);
+        for path in self.dataset.paths().chain(sources) {
             let (long, short) = (path.display().to_string(), self.short(path));
             notes
                 .iter_mut()
+                .filter(|note| note.contains(&long))
                 .for_each(|note| *note = note.replace(&long, &short));
         }
         notes

@@ -1,14 +1,16 @@
 //! The user's files as a source of cases.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::rc::Rc;
 
 use scores::{Domain, Field};
 
+use super::parametric::Crossing;
 use super::{DataStudy, Files};
 use crate::comparison::{Issued, Jumps, Scored};
 use crate::fault::{Fault, Result};
-use crate::source::{Case, Forecast, Keys, Source, Values};
+use crate::source::{Case, Forecast, Keys, Part, Source, Values};
 use crate::study::{Block, Engine, Output};
 
 impl Engine for &DataStudy {
@@ -93,45 +95,62 @@ impl Source for Files {
         let observed = Field::new(&domain, read.observed)?;
         let mut forecasts = Vec::new();
         for (number, values) in read.forecasts.into_iter().enumerate() {
+            if read.lacks[number] {
+                forecasts.push(Forecast {
+                    is_absent: true,
+                    ..Forecast::new(None, Issued::unused())
+                });
+                continue;
+            }
             let forecast = &self.forecasts[number];
-            let omission = || {
-                format!(
+            let gapped = read.gapped[number]
+                .as_ref()
+                .filter(|_| !forecast.is_reordered);
+            let omission = || match gapped {
+                Some(_) => format!(
+                    "There are gaps in {{}} of the members of `{}`, counted over all cases; scores of one number keep their other values.",
+                    forecast.name
+                ),
+                None => format!(
                     "Missing values left out {{}} members of `{}`, counted over all cases.",
                     forecast.name
-                )
+                ),
             };
             remarks.count(omission, read.omitted_members[number]);
-            self.screen_values(&mut remarks.totals, number, &values, &observed);
-            // The values are copied only if some score needs them moved.
-            let rounding = (forecast.rounding.as_ref()).filter(|rounding| {
-                self.jumps
-                    .iter()
-                    .any(|jumps| rounding.moves(jumps, &values, observed.values()))
-            });
-            let stored = rounding.map(|rounding| (rounding, values.clone(), observed.clone()));
-            let mut given = self
-                .forecast(number, values, &domain)
-                .map_err(|(at, why)| {
-                    let place = self
-                        .dataset
-                        .layout()
-                        .describe(cells.as_ref().map_or(at, |cells| cells[at]));
-                    Fault::data(format!(
-                        "{}: case {}{place}: {why}",
-                        forecast.path.display(),
-                        self.label(index)
-                    ))
-                })?;
-            given.incomplete = read.incomplete_members[number];
-            if let Some((rounding, values, observed)) = stored {
-                given.settle = Some(Rc::new(move |jumps: &Jumps| {
-                    let (values, y) = rounding.settle(jumps, &values, observed.values())?;
-                    Some((
-                        self.forecast(number, values, observed.domain()).ok()?,
-                        Field::new(observed.domain(), y).ok()?,
-                    ))
-                }));
+            if let (Some(form), arrays::Forecast::Parameters(parameters)) =
+                (&forecast.parametric, &values)
+            {
+                let remedy = match forecast.crossing {
+                    Crossing::Sort => "they are sorted",
+                    _ => "they are scored as given, and `crossing = \"sort\"` would sort them",
+                };
+                let crossing = || {
+                    format!(
+                        "The quantiles cross in {{}} of the forecasts of `{}`; {remedy}.",
+                        forecast.name
+                    )
+                };
+                remarks.count(crossing, form.count_crossings(parameters));
             }
+            self.screen_values(&mut remarks.totals, number, &values, &observed);
+            let blame = |(at, why): (usize, scores::Error)| {
+                let place = self
+                    .dataset
+                    .layout()
+                    .describe(cells.as_ref().map_or(at, |cells| cells[at]));
+                Fault::data(format!(
+                    "{}: case {}{place}: {why}",
+                    forecast.path.display(),
+                    self.label(index)
+                ))
+            };
+            let mut given = self.settling(number, values, &observed).map_err(blame)?;
+            given.incomplete = read.incomplete_members[number];
+            given.parts = gapped
+                .map(|values| self.parts(number, values, &observed))
+                .transpose()
+                .map_err(blame)?
+                .unwrap_or_default();
             if let Ok(law) = &given.law {
                 self.screen_law(&mut remarks.totals, number, law, &observed);
             }
@@ -172,14 +191,99 @@ impl Source for Files {
     }
 }
 
+/// The location at fault, and why.
+type Flaw = (usize, scores::Error);
+
 impl Files {
-    /// What a file's values mean, or the location at fault and why.
+    /// A forecast that can put its rounded values on the jumps of a score.
+    fn settling(
+        &self,
+        number: usize,
+        values: arrays::Forecast,
+        observed: &Field,
+    ) -> Result<Forecast<'_>, Flaw> {
+        // The values are copied only if some score needs them moved.
+        let rounding = (self.forecasts[number].rounding.as_ref()).filter(|rounding| {
+            self.jumps
+                .iter()
+                .any(|jumps| rounding.moves(jumps, &values, observed.values()))
+        });
+        let stored = rounding.map(|rounding| (rounding, values.clone(), observed.clone()));
+        let mut given = self.forecast(number, values, observed.domain())?;
+        if let Some((rounding, values, observed)) = stored {
+            given.settle = Some(Rc::new(move |jumps: &Jumps| {
+                let (values, y) = rounding.settle(jumps, &values, observed.values())?;
+                Some((
+                    self.forecast(number, values, observed.domain()).ok()?,
+                    Field::new(observed.domain(), y).ok()?,
+                ))
+            }));
+        }
+        Ok(given)
+    }
+
+    /// An ensemble with gaps, in parts whose locations have equally many members.
+    fn parts(
+        &self,
+        number: usize,
+        values: &[f64],
+        observed: &Field,
+    ) -> Result<Vec<Part<'_>>, Flaw> {
+        let width = values.len() / observed.values().len();
+        let at = |cell: usize| values[cell * width..][..width].iter().copied();
+        let members = |cell| {
+            Vec::from_iter(
+                at(cell)
+                    .enumerate()
+                    .filter(|(_, value)| !value.is_nan())
+                    .map(|(member, _)| member),
+            )
+        };
+        let mut alike = BTreeMap::<_, Vec<_>>::new();
+        for cell in observed.domain().present() {
+            // Which members they are matters only to their weights.
+            let own = members(cell);
+            let key = if self.forecasts[number].member_weights.is_some() {
+                own
+            } else {
+                vec![own.len()]
+            };
+            alike.entry(key).or_default().push(cell);
+        }
+        let part = |cells: Vec<usize>| {
+            let y = cells.iter().map(|&cell| observed.values()[cell]).collect();
+            let observed = Domain::sites(cells.len())
+                .and_then(|sites| Field::new(&sites, y))
+                .map_err(|why| (cells[0], why))?;
+            let values = cells
+                .iter()
+                .flat_map(|&cell| at(cell))
+                .filter(|value| !value.is_nan())
+                .collect();
+            let forecast = self.settling(
+                number,
+                arrays::Forecast::Ensemble {
+                    values,
+                    members: members(cells[0]),
+                },
+                &observed,
+            )?;
+            Ok(Part {
+                cells,
+                observed,
+                forecast,
+            })
+        };
+        alike.into_values().map(part).collect()
+    }
+
+    /// What a file's values mean.
     fn forecast(
         &self,
         number: usize,
         read: arrays::Forecast,
         domain: &Domain,
-    ) -> Result<Forecast<'static>, (usize, scores::Error)> {
+    ) -> Result<Forecast<'static>, Flaw> {
         let (form, weights) = (
             &self.forecasts[number].parametric,
             &self.forecasts[number].member_weights,
@@ -200,7 +304,7 @@ impl Files {
             arrays::Forecast::Parameters(parameters) => {
                 let law = form
                     .as_ref()
-                    .map(|form| form.law(domain, &parameters))
+                    .map(|form| form.law(domain, &parameters, self.forecasts[number].crossing))
                     .transpose()?;
                 Forecast {
                     weights: weights.clone(),

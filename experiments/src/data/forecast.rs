@@ -2,21 +2,25 @@
 
 use std::path::{Path, PathBuf};
 
-use arrays::{Dataset, Source};
+use arrays::{Dataset, Options, Source};
 use scores::Domain;
 
-use super::parametric::Parametric;
+use super::parametric::{Crossing, Parametric};
+use super::source::{self, BASELINE_KEYS, SOURCE_KEYS, SOURCE_LISTS};
 use super::ties::Rounding;
 use crate::comparison::{Abilities, Members, Named};
-use crate::config::Node;
+use crate::config::{Node, Takes};
+use crate::family::BOUND_KEYS;
 use crate::fault::Result;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Forecast {
     pub(super) name: String,
     pub(super) path: PathBuf,
     pub(super) parametric: Option<Parametric>,
     pub(super) member_weights: Option<Vec<f64>>,
+    pub(super) crossing: Crossing,
+    pub(super) is_reordered: bool,
     members_are: Option<Members>,
     // The rest is known once the file is open.
     pub(super) rounding: Option<Rounding>,
@@ -27,8 +31,70 @@ pub(super) struct Forecast {
 }
 
 impl Forecast {
-    pub(super) fn read(Named { about, node, .. }: &Named, folder: &Path) -> Result<(Source, Self)> {
-        let (source, parametric) = Parametric::read(node, folder)?;
+    /// Every forecast of a config. Only a block with `split_by` opens its files.
+    pub(super) fn read_all(
+        root: &Node,
+        folder: &Path,
+        options: &Options,
+    ) -> Result<(Vec<Named>, Vec<Source>, Vec<Self>)> {
+        let keys = [
+            (Takes::WholeUnlessNamed, &["path"][..]),
+            (Takes::Value, SOURCE_KEYS),
+            (Takes::Lists, SOURCE_LISTS),
+            (Takes::Value, BASELINE_KEYS),
+            (
+                Takes::Value,
+                &[
+                    "family",
+                    "parameters",
+                    "members_are",
+                    "crossing",
+                    "split_by",
+                ],
+            ),
+            (Takes::Value, BOUND_KEYS),
+            (Takes::Lists, &["quantile_levels", "member_weights"]),
+        ];
+        let (mut sources, mut forecasts) = (Vec::new(), Vec::new());
+        let named = Named::read_in_parts(root, &keys, |node| {
+            let (source, forecast) = Self::read(node, folder)?;
+            let (names, parts) = match node.optional("split_by", Node::string)? {
+                Some(key) => arrays::split(&source, &key, options)?.into_iter().unzip(),
+                None => (
+                    Vec::from_iter(
+                        node.get("baseline")
+                            .filter(|_| node.get("name").is_none())
+                            .map(Node::spelling),
+                    ),
+                    vec![source],
+                ),
+            };
+            forecasts.extend(parts.iter().map(|part| Self {
+                path: part.path.clone(),
+                ..forecast.clone()
+            }));
+            sources.extend(parts);
+            Ok(names)
+        })?;
+        for (forecast, named) in forecasts.iter_mut().zip(&named) {
+            (forecast.name, forecast.is_reordered) =
+                (named.about.name.clone(), named.treatment.reorder.is_some());
+            if options.keeps_partial_cases {
+                source::refuse_idle(
+                    &named.node,
+                    &["reorder"],
+                    "needs the same cases of every forecast; set `missing = \"omit\"`",
+                )?;
+            }
+        }
+        Ok((named, sources, forecasts))
+    }
+
+    fn read(node: &Node, folder: &Path) -> Result<(Source, Self)> {
+        let (source, parametric) = match source::baseline(node)? {
+            Some(source) => (source, None),
+            None => Parametric::read(node, folder)?,
+        };
         let members_are = |node: &Node| match parametric {
             Some(_) => Err(node.key_fault(
                 "`members_are` describes a file's members; those of a `family` are its quantiles",
@@ -36,8 +102,7 @@ impl Forecast {
             None => node.read(),
         };
         let forecast = Self {
-            name: about.name.clone(),
-            path: source.path.clone(),
+            crossing: node.optional("crossing", Node::read)?.unwrap_or_default(),
             member_weights: node
                 .optional("member_weights", |list| list.each(Node::non_negative))?,
             members_are: node.optional("members_are", members_are)?,
@@ -56,7 +121,11 @@ impl Forecast {
         domain: &Domain,
     ) -> Result<Abilities> {
         let (observed, own) = (&dataset.readings()[0], &dataset.readings()[1 + index]);
-        self.parametric = self.parametric.take().map(|form| form.found_as(own));
+        self.parametric = self
+            .parametric
+            .take()
+            .map(|form| form.found_as(own))
+            .or_else(|| Parametric::of_levels(own));
         let (form, stored, is_dressed) = (
             self.parametric.as_ref(),
             dataset.members(index),
@@ -78,7 +147,10 @@ impl Forecast {
             return Err(named.node.at("member_weights").must_be(&allowed));
         }
         self.rounding = Rounding::new(observed.precisions[0], &own.precisions, form);
-        self.may_be_probability = stored == Some(1) && named.members.is_none() && !is_dressed;
+        self.may_be_probability = stored == Some(1)
+            && named.members.is_none()
+            && !is_dressed
+            && named.node.get("baseline").is_none();
         self.is_discrete = form.is_some_and(Parametric::is_discrete) && !is_dressed;
         self.categories = form.and_then(Parametric::categories);
         let mut traits = form.map(Parametric::traits).unwrap_or_default();

@@ -3,8 +3,8 @@
 mod account;
 mod cases;
 mod forecast;
-mod levels;
 mod maps;
+mod outcomes;
 mod parametric;
 mod screening;
 mod source;
@@ -17,11 +17,9 @@ use forecast::Forecast;
 use maps::Maps;
 use report::{Presentation, record};
 use scores::Domain;
-use source::{SOURCE_KEYS, SOURCE_LISTS};
 
-use crate::comparison::{COMPARISON_KEYS, Contender, Jumps, Named, Request};
-use crate::config::{COMMON_KEYS, Node, Setting, Takes};
-use crate::family::BOUND_KEYS;
+use crate::comparison::{COMPARISON_KEYS, Contender, Jumps, Request};
+use crate::config::{COMMON_KEYS, Node, Setting};
 use crate::fault::Result;
 use crate::resources::Needs;
 use crate::study::{Engine, Study};
@@ -30,6 +28,7 @@ use crate::verification::{DEPENDENCE_KEYS, Dependence, Verification};
 const DATA_KEYS: &[&str] = &[
     "observations",
     "missing",
+    "select",
     "group_by",
     "weights",
     "mask",
@@ -37,10 +36,15 @@ const DATA_KEYS: &[&str] = &[
     "map_side",
 ];
 
+/// Hears how many files are read, and of how many.
+pub(crate) type Progress<'a> = &'a (dyn Fn(usize, usize) + Sync);
+
 pub(crate) struct DataStudy {
     files: Files,
     verification: Verification,
     wraps: bool,
+    /// Whether each site is a case, though scores or weights would join the sites.
+    loses_by_site: bool,
     options: Options,
     maps: Maps,
     observations: String,
@@ -64,37 +68,42 @@ impl DataStudy {
     pub(crate) fn read<'a>(
         setting: &'a Setting,
         folder: &'a Path,
-    ) -> Result<impl FnOnce() -> Result<Self> + 'a> {
+    ) -> Result<impl FnOnce(Progress) -> Result<Self> + 'a> {
         let root =
             setting
                 .root
                 .table(&[COMMON_KEYS, DATA_KEYS, DEPENDENCE_KEYS, COMPARISON_KEYS])?;
-        let (options, dependence) = (options(root, folder)?, Dependence::read(root)?);
-        let observed = source::read_plain(root.require("observations")?, folder)?;
+        let (mut options, dependence) = (options(root, folder)?, Dependence::read(root)?);
+        let mut observed = source::read_plain(root.require("observations")?, folder)?;
         let asks_wrap = root.optional("wrap", Node::flag)?;
         let side = root
             .optional("map_side", |node| node.count_in(0, 100_000))?
             .unwrap_or(180);
-        let keys = [
-            (Takes::Value, SOURCE_KEYS),
-            (Takes::Lists, SOURCE_LISTS),
-            (Takes::Value, &["family", "parameters", "members_are"]),
-            (Takes::Value, BOUND_KEYS),
-            (Takes::Lists, &["quantile_levels", "member_weights"]),
-        ];
-        let mut named = Named::read_all(root, &keys)?;
-        let (sources, mut forecasts): (Vec<_>, Vec<_>) = named
+        let read = move |options: &Options| -> Result<_> {
+            let (named, sources, forecasts) = Forecast::read_all(root, folder, options)?;
+            Ok((Request::read(setting, &named)?, named, sources, forecasts))
+        };
+        // Only the files can name the forecasts of a block that is split.
+        let is_split = root
+            .blocks("forecast")?
             .iter()
-            .map(|named| Forecast::read(named, folder))
-            .collect::<Result<_>>()?;
-        let request = Request::read(setting, &named)?;
+            .any(|block| block.get("split_by").is_some());
+        let known = (!is_split).then(|| read(&options)).transpose()?;
 
-        Ok(move || {
-            let dataset = Dataset::open(&observed, &sources, &options)?;
+        Ok(move |progress: Progress| {
+            let (request, mut named, sources, mut forecasts) =
+                known.map_or_else(|| read(&options), Ok)?;
+            let is_pointwise = request.is_pointwise();
+            options.by_site =
+                options.keeps_partial_cases && is_pointwise && options.weights == Weights::Equal;
+            outcomes::lend_names(&mut observed, &sources, &forecasts);
+            let dataset = Dataset::open_with_progress(&observed, &sources, &options, progress)?;
             let wrap = wrap(root, asks_wrap, dataset.layout())?;
             let (domain, mut abilities) = (domain(&dataset, wrap)?, Vec::new());
             for (index, (forecast, named)) in forecasts.iter_mut().zip(&mut named).enumerate() {
                 abilities.push(forecast.resolve(named, index, &dataset, &domain)?);
+                abilities[index].traits.may_lack_cases = options.keeps_partial_cases;
+                outcomes::check(&observed, &dataset, (named, &sources[index], forecast))?;
                 named.about.description = describe(&named.node, abilities[index].members);
             }
             let comparison = request.resolve(named, abilities, &domain, None)?;
@@ -118,6 +127,8 @@ impl DataStudy {
                 verification: Verification::new(root, comparison, dependence, &files)?,
                 observations: root.at("observations").at("path").spelling(),
                 wraps: wrap.is_some(),
+                loses_by_site: files.dataset.is_by_site()
+                    && !(is_pointwise && options.weights == Weights::Equal),
                 files,
                 options,
             })
@@ -136,12 +147,25 @@ fn options(root: &Node, folder: &Path) -> Result<Options> {
         _ => Ok(Weights::File(Box::new(source::read_plain(node, folder)?))),
     };
     let mut options = Options::default();
-    options.missing = root
-        .optional("missing", |node| {
-            node.choice(&[("error", Missing::Error), ("omit", Missing::Omit)])
-        })?
+    let policies = [
+        ("error", (Missing::Error, false, false)),
+        ("omit", (Missing::Omit, false, false)),
+        ("skip", (Missing::Omit, true, false)),
+        ("pairwise", (Missing::Omit, true, true)),
+    ];
+    (
+        options.missing,
+        options.keeps_gapped_members,
+        options.keeps_partial_cases,
+    ) = root
+        .optional("missing", |node| node.choice(&policies))?
         .unwrap_or_default();
-    options.group_by = root.optional("group_by", Node::string)?;
+    options.select = source::selections(root)?;
+    let mut keys = root
+        .optional("group_by", |keys| keys.each(Node::string))?
+        .into_iter()
+        .flatten();
+    (options.group_by, options.more_groups) = (keys.next(), keys.collect());
     options.weights = root.optional("weights", weights)?.unwrap_or_default();
     options.mask = root.optional("mask", |node| source::read_plain(node, folder))?;
     Ok(options)
@@ -182,6 +206,10 @@ fn domain(dataset: &Dataset, wrap: Option<(usize, usize)>) -> scores::Result<Dom
 
 fn describe(node: &Node, members: Option<usize>) -> String {
     let details = [
+        "baseline",
+        "by",
+        "window",
+        "lag",
         "variable",
         "select",
         "family",
@@ -198,7 +226,8 @@ fn describe(node: &Node, members: Option<usize>) -> String {
         .map(|entry| format!("{} = {}", entry.key, entry.spelling()));
     let members =
         members.map(|count| format!("{count} member{}", if count == 1 { "" } else { "s" }));
-    [node.at("path").spelling()]
+    node.get("path")
+        .map(Node::spelling)
         .into_iter()
         .chain(members)
         .chain(details)
@@ -288,6 +317,13 @@ impl Study for DataStudy {
         let about = self
             .verification
             .presentation(&self.files, &dataset.clock().keys.join(" and "));
+        let by_site = "Groups go by site, so each site is a case of its own: scores see one site at a time, and weights do not count.";
+        let by_site = Vec::from_iter(self.loses_by_site.then(|| by_site.to_owned()));
+        let with_more = |first: &String| {
+            [std::slice::from_ref(first), &self.options.more_groups]
+                .concat()
+                .join(", ")
+        };
         record!(Presentation {
             design: facts
                 .into_iter()
@@ -295,8 +331,8 @@ impl Study for DataStudy {
                 .chain(about.design.clone())
                 .collect(),
             readings: self.files.readings(),
-            notes: [self.files.reading_notes(), about.notes.clone()].concat(),
-            group_by: self.options.group_by.clone(),
+            notes: [self.files.reading_notes(), by_site, about.notes.clone()].concat(),
+            group_by: self.options.group_by.as_ref().map(with_more),
             map_axes: maps::axes(dataset.layout()),
             ..about.clone()
         })

@@ -3,11 +3,11 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use arrays::{Reading, Source};
+use arrays::{Baseline, Reading, Source, contradicted_level};
 use scores::distributions::{Distribution, Family, Kind, Normal};
 use scores::{Domain, Law, Quantiles};
 
-use super::{levels, source};
+use super::source::{self, refuse_idle};
 use crate::comparison::{Members, Traits};
 use crate::config::Node;
 use crate::family::{self, BOUND_KEYS, Bounds, Found, ListFamily};
@@ -16,11 +16,23 @@ use crate::fault::Result;
 /// The parameters that put ends or masses on a family which has none by default.
 const OPTIONAL_EDGES: [&str; 5] = ["lower", "upper", "mass", "lmass", "umass"];
 
+#[derive(Clone)]
 pub(super) struct Parametric {
     form: Form,
     bounds: Bounds,
 }
 
+/// What to do with quantiles that cross.
+#[derive(Clone, Copy, Default, PartialEq, Eq, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Crossing {
+    #[default]
+    Keep,
+    Sort,
+    Error,
+}
+
+#[derive(Clone)]
 enum Form {
     Family {
         family: &'static Family,
@@ -35,10 +47,7 @@ enum Form {
 impl Parametric {
     /// The source of a `[[forecast]]` block, and what its parameters mean if it has any.
     pub(super) fn read(node: &Node, folder: &Path) -> Result<(Source, Option<Self>)> {
-        let unused = |keys: &[&str], why: &str| match keys.iter().find_map(|key| node.get(key)) {
-            Some(idle) => Err(idle.key_fault(format!("`{}` {why}", idle.key))),
-            None => Ok(()),
-        };
+        let unused = |keys: &[&str], why: &str| refuse_idle(node, keys, why);
         let (form, source) = match (
             node.optional("family", family::find)?,
             node.get("quantile_levels"),
@@ -48,17 +57,37 @@ impl Parametric {
                 let Some(levels) = levels else {
                     return Ok((source::read(node, folder, &[])?, None));
                 };
-                let values = levels.each(|level| {
-                    level.number_that("above 0 and below 1", |x| x > 0.0 && x < 1.0)
-                })?;
-                Quantiles::new(values.iter().map(|&level| (level, 0.0)))
+                let values = levels
+                    .each(|level| level.number_that("from 0 to 1", |x| (0.0..=1.0).contains(&x)))?;
+                Quantiles::as_given(values.iter().map(|&level| (level, 0.0)))
                     .map_err(|error| levels.fault(error))?;
-                let source = listed_columns(node, folder, &["quantiles"], Some(values.len()))?;
-                levels::check(levels, &values, node.at("columns").at("quantiles"))?;
+                let Some(names) = node
+                    .get("columns")
+                    .and_then(|columns| columns.get("quantiles"))
+                else {
+                    let mut source = source::read(node, folder, &["quantiles"])?;
+                    source.levels = values;
+                    return Ok((source, None));
+                };
+                let (source, names) = (
+                    listed_columns(node, folder, &["quantiles"], Some(values.len()))?,
+                    names.each(Node::string)?,
+                );
+                if let Some(odd) = contradicted_level(&names, &values) {
+                    return Err(levels.fault(format!(
+                        "`quantile_levels` gives {} for {:?}, whose name says another level; state \
+                         the file's levels in the order of `columns.quantiles`, or rename it there",
+                        values[odd], names[odd]
+                    )));
+                }
                 (Form::Quantiles(values), source)
             }
             (Some(_), Some(levels)) => {
                 return Err(levels.key_fault("give `family` or `quantile_levels`, not both"));
+            }
+            (Some(family), None) if node.get("path").is_none() => {
+                let (source, form) = Self::constant(node, family)?;
+                return Ok((source, Some(form)));
             }
             (Some(Found::Lists(family)), None) => {
                 unused(
@@ -80,6 +109,83 @@ impl Parametric {
                 bounds: Bounds::read(node)?,
             }),
         ))
+    }
+
+    /// One distribution for every case and location, from `parameters` alone.
+    fn constant(node: &Node, family: Found) -> Result<(Source, Self)> {
+        let given = node.get("parameters").ok_or_else(|| {
+            node.fault("a forecast needs a `path`, or `parameters` for its `family`")
+        })?;
+        let (mut names, mut values) = (Vec::new(), Vec::new());
+        let form = match family {
+            Found::Numbers(family) => {
+                let known =
+                    Vec::from_iter(family.parameters.iter().map(|parameter| parameter.name));
+                given.table(&[&known])?;
+                for (name, value) in known
+                    .into_iter()
+                    .filter_map(|name| Some((name, given.get(name)?)))
+                {
+                    names.push(name);
+                    values.push(value.number()?);
+                }
+                Form::Family {
+                    family,
+                    from_file: names.clone(),
+                    fixed: Vec::new(),
+                }
+            }
+            Found::Lists(family) => {
+                let length = given
+                    .table(&[family.keys])?
+                    .require(family.keys[0])?
+                    .list()?
+                    .len();
+                for &key in family.keys {
+                    let list = given.require(key)?.each(Node::number)?;
+                    if list.len() != length {
+                        return Err(given
+                            .at(key)
+                            .must_be(&format!("a list of {length} numbers")));
+                    }
+                    names.extend(list.iter().map(|_| key));
+                    values.extend(list);
+                }
+                Form::Lists(family, length)
+            }
+        };
+        let own = Self {
+            form,
+            bounds: Bounds::read(node)?,
+        };
+        own.distribution(&values)
+            .map_err(|error| given.blame(error.parameter(), &error))?;
+        let mut source = source::without_file(node, Baseline::Constant(values))?;
+        source.parameters = names.into_iter().map(String::from).collect();
+        Ok((source, own))
+    }
+
+    /// Quantiles whose levels the file names, if it does.
+    pub(super) fn of_levels(reading: &Reading) -> Option<Self> {
+        (!reading.levels.is_empty()).then(|| Self {
+            form: Form::Quantiles(reading.levels.clone()),
+            bounds: Bounds::default(),
+        })
+    }
+
+    /// The locations at which quantiles cross.
+    pub(super) fn count_crossings(&self, parameters: &[Vec<f64>]) -> usize {
+        let Form::Quantiles(levels) = &self.form else {
+            return 0;
+        };
+        let mut order = Vec::from_iter(0..levels.len());
+        order.sort_by(|&a, &b| levels[a].total_cmp(&levels[b]));
+        let crosses = |&cell: &usize| {
+            order
+                .array_windows()
+                .any(|&[lower, upper]| parameters[upper][cell] < parameters[lower][cell])
+        };
+        (0..parameters[0].len()).filter(crosses).count()
     }
 
     /// Takes the parameters under the names by which the file turned out to give them.
@@ -120,6 +226,14 @@ impl Parametric {
             }
             Form::Lists(family, _) => {
                 format!("{} of the family {}", family.keys.join(", "), family.name)
+            }
+            Form::Quantiles(levels) if levels.len() > 9 => {
+                format!(
+                    "{} quantiles from {} to {}",
+                    levels.len(),
+                    levels[0],
+                    levels[levels.len() - 1]
+                )
             }
             Form::Quantiles(levels) => {
                 format!(
@@ -203,7 +317,7 @@ impl Parametric {
     pub(super) fn stand_in(&self, domain: &Domain) -> scores::Result<Law> {
         match &self.form {
             Form::Quantiles(levels) => Law::from_quantiles(domain, |_| {
-                Quantiles::new(levels.iter().map(|&level| (level, 1.0)))
+                Quantiles::as_given(levels.iter().map(|&level| (level, 1.0)))
             }),
             _ => Ok(Law::stationary(
                 domain,
@@ -244,6 +358,7 @@ impl Parametric {
         &self,
         domain: &Domain,
         parameters: &[Vec<f64>],
+        crossing: Crossing,
     ) -> Result<Law, (usize, scores::Error)> {
         // A fault falls through to the general way, which finds its cell.
         if let Form::Family {
@@ -258,7 +373,13 @@ impl Parametric {
         let at = |cell: usize| parameters.iter().map(move |values| values[cell]);
         match &self.form {
             Form::Quantiles(levels) => Law::from_quantiles(domain, |cell| {
-                Quantiles::new(levels.iter().copied().zip(at(cell))).map_err(|why| (cell, why))
+                let quantiles = Quantiles::as_given(levels.iter().copied().zip(at(cell)));
+                let treat = |given: Quantiles| match crossing {
+                    Crossing::Keep => Ok(given),
+                    Crossing::Sort => Ok(given.sorted()),
+                    Crossing::Error => given.check_order().map(|()| given),
+                };
+                quantiles.and_then(treat).map_err(|why| (cell, why))
             }),
             _ => Law::from_margins(domain, |cell| {
                 self.distribution(&at(cell).collect::<Vec<_>>())
@@ -369,7 +490,7 @@ fn family_columns(node: &Node, folder: &Path, family: &'static Family) -> Result
     }
     if from_file.is_empty() {
         return Err(node.at("parameters").fault(
-            "at least one parameter must come from the file; name an optional one in `columns`",
+            "at least one parameter must come from the file; name an optional one in `columns`, or leave out `path`",
         ));
     }
     source.parameters = from_file.iter().map(|&name| name.to_owned()).collect();

@@ -150,7 +150,8 @@ impl Files {
             };
             let domain = super::cases::present(&self.domain, &read.observed).ok()?;
             let (law, observed) = (
-                form.law(&domain, parameters).ok()?,
+                form.law(&domain, parameters, self.forecasts[index].crossing)
+                    .ok()?,
                 Field::new(&domain, read.observed).ok()?,
             );
             let cell = self.impossible(index, &law, &observed)?;

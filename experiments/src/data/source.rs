@@ -1,32 +1,64 @@
 //! The keys that say where a file is and how to read it.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::str::FromStr;
 
-use arrays::{Members, Selector, Source};
+use arrays::{Baseline, Heading, Members, Pool, Selector, Source};
 
 use crate::config::Node;
 use crate::fault::Result;
 
 pub(super) const SOURCE_KEYS: &[&str] = &[
-    "path",
     "variable",
     "select",
     "encoding",
     "delimiter",
     "decimal",
     "date_order",
+    "time",
+    "lead_unit",
+    "lead_offset",
 ];
 /// The further keys of a source, which take lists.
-pub(super) const SOURCE_LISTS: &[&str] = &["axes", "columns", "missing_values"];
+pub(super) const SOURCE_LISTS: &[&str] = &["axes", "columns", "missing_values", "header"];
+/// Those that only observations have.
+const OUTCOME_KEYS: &[&str] = &["categories", "event"];
+/// Those of a forecast that is made of the observations.
+pub(super) const BASELINE_KEYS: &[&str] = &["baseline", "by", "window", "lag"];
 
 const ROLES: &[&str] = &[
-    "case", "group", "member", "members", "site", "x", "y", "value",
+    "case", "group", "member", "members", "site", "x", "y", "value", "level", "outcomes",
 ];
 
-/// Reads a table with the [`SOURCE_KEYS`]; its `columns` may also name the `parameters`.
+/// The source of one path, or of a list.
+fn at_paths(node: &Node, folder: &Path) -> Result<Source> {
+    let mut paths = node.each(|path| Ok(folder.join(path.text()?)))?;
+    let mut source = Source::new(paths.remove(0));
+    source.more_paths = paths;
+    Ok(source)
+}
+
+/// The `select` of a table.
+pub(super) fn selections(node: &Node) -> Result<BTreeMap<String, Selector>> {
+    let selection = |entry: &Node| {
+        let selector = match entry.is_table() {
+            true => Selector::Index(entry.table(&[&["index"]])?.require("index")?.count()?),
+            false if entry.is_list() => return Err(entry.must_be("one label, or { index = 1 }")),
+            false => Selector::Label(entry.spelling()),
+        };
+        Ok((entry.key.clone(), selector))
+    };
+    node.optional("select", Node::entries)?
+        .unwrap_or_default()
+        .iter()
+        .map(selection)
+        .collect()
+}
+
+/// Reads a table with a `path` and the [`SOURCE_KEYS`]; its `columns` may also name the `parameters`.
 pub(super) fn read(node: &Node, folder: &Path, parameters: &[&str]) -> Result<Source> {
-    let mut source = Source::new(folder.join(node.require("path")?.text()?));
+    let mut source = at_paths(node.require("path")?, folder)?;
     source.variable = node.optional("variable", Node::string)?;
     source.axes = node.optional("axes", |axes| axes.each(keyword))?;
     source.encoding = node.optional("encoding", Node::string)?;
@@ -37,19 +69,26 @@ pub(super) fn read(node: &Node, folder: &Path, parameters: &[&str]) -> Result<So
     })?;
     source.decimal = node.optional("decimal", keyword)?;
     source.date_order = node.optional("date_order", keyword)?;
-    source.missing_values = node
-        .optional("missing_values", |values| {
-            values.each(|value| Ok(value.spelling()))
-        })?
-        .unwrap_or_default();
-    for entry in node.optional("select", Node::entries)?.unwrap_or_default() {
-        let selector = match entry.is_table() {
-            true => Selector::Index(entry.table(&[&["index"]])?.require("index")?.count()?),
-            false if entry.is_list() => return Err(entry.must_be("one label, or { index = 1 }")),
-            false => Selector::Label(entry.spelling()),
-        };
-        source.select.insert(entry.key.clone(), selector);
-    }
+    let labels = |key| {
+        node.optional(key, |values| values.each(|value| Ok(value.spelling())))
+            .map(Option::unwrap_or_default)
+    };
+    (source.missing_values, source.categories) = (labels("missing_values")?, labels("categories")?);
+    source.select = selections(node)?;
+    source.header = node.optional("header", |header| match header.is_list() {
+        true => header.each(Node::string).map(Heading::Absent),
+        false => header.flag().map(|is_there| {
+            if is_there {
+                Heading::FirstRow
+            } else {
+                Heading::Absent(Vec::new())
+            }
+        }),
+    })?;
+    source.time = node.optional("time", keyword)?;
+    source.lead_unit = node.optional("lead_unit", keyword)?;
+    source.lead_offset = node.optional("lead_offset", Node::finite)?.unwrap_or(0.0);
+    source.event = node.optional("event", keyword)?;
     if let Some(columns) =
         node.optional("columns", |columns| columns.table(&[ROLES, parameters]))?
     {
@@ -74,17 +113,67 @@ pub(super) fn read(node: &Node, folder: &Path, parameters: &[&str]) -> Result<So
         source.columns.site = columns.optional("site", Node::string)?;
         source.columns.x = columns.optional("x", Node::string)?;
         source.columns.y = columns.optional("y", Node::string)?;
+        source.columns.level = columns.optional("level", Node::string)?;
+        source.columns.outcomes = columns.optional("outcomes", names)?.unwrap_or_default();
         source.columns.value = columns.optional("value", Node::string)?;
     }
     Ok(source)
 }
 
-/// A table with the [`SOURCE_KEYS`] and no others, or just a path.
+/// A table with the keys of a source and no others, or just its `path`.
 pub(super) fn read_plain(node: &Node, folder: &Path) -> Result<Source> {
-    match node.text() {
-        Ok(path) => Ok(Source::new(folder.join(path))),
-        Err(_) => read(node.table(&[SOURCE_KEYS, SOURCE_LISTS])?, folder, &[]),
+    match node.text().is_ok() || node.is_list() {
+        true => at_paths(node, folder),
+        false => read(
+            node.table(&[&["path"], SOURCE_KEYS, SOURCE_LISTS, OUTCOME_KEYS])?,
+            folder,
+            &[],
+        ),
     }
+}
+
+/// Refuses the first of `keys` that a block has.
+pub(super) fn refuse_idle(node: &Node, keys: &[&str], why: &str) -> Result<()> {
+    match keys.iter().find_map(|key| node.get(key)) {
+        Some(idle) => Err(idle.key_fault(format!("`{}` {why}", idle.key))),
+        None => Ok(()),
+    }
+}
+
+/// The source of a `[[forecast]]` block that has no file.
+pub(super) fn without_file(node: &Node, baseline: Baseline) -> Result<Source> {
+    let keys = [SOURCE_KEYS, SOURCE_LISTS, &["split_by", "quantile_levels"]].concat();
+    refuse_idle(node, &keys, "is for a forecast with a `path`")?;
+    let mut source = Source::new("the config");
+    source.baseline = Some(baseline);
+    Ok(source)
+}
+
+/// The source of a block with a `baseline`.
+pub(super) fn baseline(node: &Node) -> Result<Option<Source>> {
+    let Some(kind) = node.get("baseline") else {
+        return refuse_idle(node, BASELINE_KEYS, "needs a `baseline`").map(|()| None);
+    };
+    refuse_idle(
+        node,
+        &["path", "family", "parameters"],
+        "does not go with a `baseline`, which is made of the observations",
+    )?;
+    let baseline = if kind.choice(&[("climatology", true), ("persistence", false)])? {
+        refuse_idle(node, &["lag"], "is for persistence")?;
+        let by = node.optional("by", |by| by.choice(&[("month", Pool::Month)]))?;
+        if by.is_some() {
+            refuse_idle(node, &["window"], "does not go with `by`")?;
+        }
+        let window = node
+            .optional("window", |days| days.count_in(0, 183))?
+            .map(|days| Pool::Window(days as u16));
+        Baseline::Climatology(by.or(window).unwrap_or(Pool::All))
+    } else {
+        refuse_idle(node, &["by", "window"], "is for climatology")?;
+        Baseline::Persistence(node.get("lag").map(Node::spelling))
+    };
+    without_file(node, baseline).map(Some)
 }
 
 fn keyword<T: FromStr<Err = arrays::Error>>(node: &Node) -> Result<T> {

@@ -9,6 +9,7 @@ use super::parametric::Parametric;
 use crate::comparison::Jumps;
 
 /// How one forecast and the observations are stored.
+#[derive(Clone)]
 pub(super) struct Rounding {
     observed: Precision,
     /// Of the members, or of each parameter.
@@ -98,7 +99,10 @@ impl Rounding {
         let width = columns[0].len() / observed.len();
         for (cell, &y) in observed.iter().enumerate() {
             // The forecast is absent here, and so is the observation.
-            if columns[0][cell * width].is_nan() {
+            if columns[0]
+                .get(cell * width)
+                .is_none_or(|value| value.is_nan())
+            {
                 continue;
             }
             let meant = seeks_ties.then(|| self.observed.decimal(y));

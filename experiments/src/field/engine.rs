@@ -180,7 +180,7 @@ impl Engine for Simulation<'_> {
             None => Vec::new(),
         };
         tables.push(self.pictures()?);
-        tables.extend(comparison.calibration_tables(all));
+        tables.extend(comparison.calibration_tables(all, &[]));
         tables.extend(
             series
                 .filter(|_| keep_cases)

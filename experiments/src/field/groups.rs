@@ -71,8 +71,11 @@ impl Simulation<'_> {
                 series.among(&cases, by.varies.with(Variable::Obs)),
             )
         });
-        Ok(self
-            .comparison
-            .group_tables(groups, totals, &|standing| standing.intervals()))
+        Ok(self.comparison.group_tables(
+            groups,
+            totals,
+            &|standing| standing.intervals(),
+            report::StudyKind::Field,
+        ))
     }
 }

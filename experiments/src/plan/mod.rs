@@ -11,7 +11,7 @@ pub(crate) use describe::section;
 use report::{Presentation, record};
 
 use crate::config::{self, Node, Setting};
-use crate::data::DataStudy;
+use crate::data::{DataStudy, Progress};
 use crate::field::FieldStudy;
 use crate::kernel_width::KernelWidthStudy;
 use crate::resources::{BYTES_PER_ROW, check_memory};
@@ -46,10 +46,10 @@ enum Kind {
 }
 
 /// The rest of the way to a study, which may open files.
-type Opening<'a> = Box<dyn FnOnce() -> Result<Box<dyn Study>, Fault> + 'a>;
+type Opening<'a> = Box<dyn FnOnce(Progress) -> Result<Box<dyn Study>, Fault> + 'a>;
 
 fn ready<'a>(study: impl Study + 'static) -> Opening<'a> {
-    Box::new(|| Ok(Box::new(study)))
+    Box::new(|_| Ok(Box::new(study)))
 }
 
 impl Point {
@@ -75,17 +75,21 @@ impl Plan {
 
     /// As [`new`](Self::new), with an error that a program can take apart.
     pub fn try_new(config: &Config) -> Result<Self, Fault> {
+        Self::with_progress(config, &|_, _| {})
+    }
+
+    pub(crate) fn with_progress(config: &Config, progress: Progress) -> Result<Self, Fault> {
         let root = config.root();
         let missing =
             || root.fault("the config needs `kind`: \"field\", \"kernel-width\" or \"data\"");
         let kind = root.get("kind").ok_or_else(missing)?.read()?;
-        Self::of_settings(config, |setting, folder| {
+        Self::of_settings(config, progress, |setting, folder| {
             Ok(match kind {
                 Kind::Field => ready(FieldStudy::read(setting)?),
                 Kind::KernelWidth => ready(KernelWidthStudy::read(setting)?),
                 Kind::Data => {
                     let open = DataStudy::read(setting, folder)?;
-                    Box::new(|| Ok(Box::new(open()?)))
+                    Box::new(|progress| Ok(Box::new(open(progress)?)))
                 }
             })
         })
@@ -99,7 +103,7 @@ impl Plan {
     /// never resumes from the checkpoints of another.
     pub fn over(config: &Config, source: impl Source + 'static) -> Result<Self, Fault> {
         let source: Arc<dyn Source> = Arc::new(source);
-        let plan = Self::of_settings(config, |setting, _| {
+        let plan = Self::of_settings(config, &|_, _| {}, |setting, _| {
             Ok(ready(OwnStudy::read(setting, source.clone())?))
         })?;
         Ok(Self {
@@ -111,6 +115,7 @@ impl Plan {
     /// Reads every setting before any opens a file.
     fn of_settings(
         config: &Config,
+        progress: Progress,
         read: impl for<'a> Fn(&'a Setting, &'a Path) -> Result<Opening<'a>, Fault>,
     ) -> Result<Self, Fault> {
         let (root, settings) = (
@@ -132,7 +137,7 @@ impl Plan {
         {
             points.push(Point {
                 values: setting.values.clone(),
-                study: open().map_err(|fault| at(setting, fault))?,
+                study: open(progress).map_err(|fault| at(setting, fault))?,
             });
         }
         let name = config.stem()?;

@@ -73,3 +73,20 @@ fn spell(amount: f64, units: &[(f64, &str)]) -> String {
     let count = amount / size;
     format!("{count:.*} {unit}", usize::from(count < 10.0))
 }
+
+/// A source keeps each of its array files open, and the usual soft limit is about a thousand.
+pub(crate) fn allow_many_files() {
+    #[cfg(unix)]
+    {
+        use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+        let limit = getrlimit(Resource::Nofile);
+        // If it fails, opening one file too many says so.
+        let _ = setrlimit(
+            Resource::Nofile,
+            Rlimit {
+                current: limit.maximum,
+                ..limit
+            },
+        );
+    }
+}

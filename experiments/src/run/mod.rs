@@ -19,7 +19,7 @@ pub(crate) use workspace::list;
 use workspace::{Access, Workspace};
 
 use crate::manifest::{self, Manifest};
-use crate::{Error, Plan, Result};
+use crate::{Config, Error, Fault, Plan, Result};
 
 /// Hears how a run is going. Its methods are called from several threads.
 pub trait Observer: Send + Sync {
@@ -71,6 +71,25 @@ impl Default for Runner {
 }
 
 impl Runner {
+    /// As [`Plan::try_new`], but files are read on the runner's threads, the observer hears of
+    /// that, and the process may open as many files as the system allows.
+    pub fn plan(&self, config: &Config) -> Result<Plan, Fault> {
+        crate::resources::allow_many_files();
+        let progress = |done, files: usize| {
+            if done == 1 {
+                self.observer.start("reading", files as u64);
+            }
+            self.observer.advance(1);
+        };
+        let plan = || Plan::with_progress(config, &progress);
+        // A run says what is wrong with the threads.
+        let plan = self
+            .pool()
+            .map_or_else(|_| plan(), |pool| pool.install(plan));
+        self.observer.finish();
+        plan
+    }
+
     /// The design, the expanded forecasts and scores, and the estimated time and memory.
     pub fn describe(&self, plan: &Plan) -> Result<String> {
         self.pool()?
@@ -112,7 +131,8 @@ impl Runner {
         workspace: Workspace,
         checkpoints: &Checkpoints,
     ) -> Result<Results> {
-        let results = self.results(plan, Some(checkpoints))?;
+        let mut results = self.results(plan, Some(checkpoints))?;
+        results.manifest.inputs = plan.input_hashes()?;
         let tables = results
             .tables()
             .iter()

@@ -6,7 +6,7 @@ use crate::config::{Item, Node};
 use crate::manifest::{FORMAT, Manifest};
 use crate::plan::Point;
 use crate::study::Output;
-use crate::{Plan, Result, VERSION};
+use crate::{Plan, VERSION};
 
 /// The tables of a study, and what is needed to present them.
 #[derive(Clone, Debug)]
@@ -16,21 +16,21 @@ pub struct Results {
 }
 
 impl Results {
-    pub(super) fn new(plan: &Plan) -> Result<Self> {
+    /// Without the hashes of the inputs, which only what is stored or checked needs.
+    pub(super) fn new(plan: &Plan) -> Self {
         let manifest = Manifest {
             format: FORMAT,
             version: VERSION.to_owned(),
             config: plan.config().to_json(),
             config_hash: plan.config_hash(),
             seed: plan.seed(),
-            inputs: plan.input_hashes()?,
             presentation: plan.presentation(),
             ..Manifest::default()
         };
-        Ok(Self {
+        Self {
             tables: Vec::new(),
             manifest,
-        })
+        }
     }
 
     pub(super) fn add(&mut self, point: &Point, output: Output) {

@@ -82,7 +82,7 @@ impl Runner {
         plan: &Plan,
         checkpoints: Option<&Checkpoints>,
     ) -> Result<Results> {
-        let mut results = Results::new(plan)?;
+        let mut results = Results::new(plan);
         let store = checkpoints.map(Store::for_resuming);
         self.work_through(plan, &pieces(plan), store, |point, engine, all| {
             results.add(&plan.points[point], engine.finish(all, self.keep_cases)?);

@@ -141,11 +141,23 @@ pub struct Forecast<'a> {
     pub(crate) weights: Option<Vec<f64>>,
     /// Members that were dropped for a gap at some location.
     pub(crate) incomplete: usize,
+    /// If scores of one number are to keep those members where they have values.
+    pub(crate) parts: Vec<Part<'a>>,
+    /// Whether there is no forecast for this case.
+    pub(crate) is_absent: bool,
     pub(crate) law: scores::Result<Law>,
     /// For a law that many cases share.
     pub(crate) closed_forms: Option<Arc<ClosedForms>>,
     /// For values that were rounded when they were stored.
     pub(crate) settle: Option<Rc<Settle<'a>>>,
+}
+
+/// Some locations of a case, at which a forecast has equally many members.
+#[derive(Clone)]
+pub(crate) struct Part<'a> {
+    pub(crate) cells: Vec<usize>,
+    pub(crate) observed: Field,
+    pub(crate) forecast: Forecast<'a>,
 }
 
 /// Gives the forecast and the observation with the values that stand for a place of a jump put
@@ -172,6 +184,8 @@ impl<'a> Forecast<'a> {
             members,
             weights: None,
             incomplete: 0,
+            parts: Vec::new(),
+            is_absent: false,
             law,
             closed_forms: None,
             settle: None,

@@ -68,7 +68,10 @@ impl Verification {
             self.score_tables(source, whole, &all.totals)
         });
         tables.extend(maps);
-        tables.extend(comparison.calibration_tables(all));
+        tables.extend(comparison.calibration_tables(
+            all,
+            &Vec::from_iter(source.groups().iter().map(|label| label_cell(label))),
+        ));
         tables.extend(
             whole
                 .filter(|_| keep_cases)
@@ -94,6 +97,7 @@ impl Verification {
             comparison.tests(&series, totals),
             comparison.power(&series, totals, None),
         ];
+        tables.extend(comparison.tournament(&series, totals));
         let mut groups = vec![Vec::new(); labels.len()];
         for case in (0..source.cases()).filter(|_| !labels.is_empty()) {
             if let Some(group) = source
@@ -108,7 +112,7 @@ impl Verification {
             .iter()
             .zip(groups)
             .map(|(label, cases)| (label_cell(label), select(cases)));
-        tables.extend(comparison.group_tables(groups, totals, &intervals));
+        tables.extend(comparison.group_tables(groups, totals, &intervals, StudyKind::Data));
         tables
     }
 

@@ -5,15 +5,15 @@ use super::{Clock, Timing};
 use crate::error::{Result, bail, error, listing};
 use crate::input::{Axis, CaseAxis, Input};
 use crate::labels::label::Label;
-use crate::{DroppedCase, Missing};
+use crate::{DroppedCase, Missing, Options};
 
 /// The shared cases. A case's key is its positions on the shared axes, as the digits of one
 /// number with the group last, so that sorting keys sorts cases.
 pub(crate) struct CaseIndex {
     axes: Vec<Axis>,
     keys: Vec<u64>,
-    /// For each input, its own number for each case.
-    in_inputs: Vec<Vec<u32>>,
+    /// For each input, its own number for each case that it has.
+    in_inputs: Vec<Vec<Option<u32>>>,
     pub(crate) dropped: Vec<DroppedCase>,
     pub(crate) clock: Clock,
 }
@@ -35,7 +35,11 @@ impl Keyed {
 }
 
 impl CaseIndex {
-    pub(crate) fn new(inputs: &[Input], missing: Missing, notes: &mut Vec<String>) -> Result<Self> {
+    pub(crate) fn new(
+        inputs: &[Input],
+        options: &Options,
+        notes: &mut Vec<String>,
+    ) -> Result<Self> {
         for forecast in &inputs[1..] {
             check_comparable(forecast, &inputs[0])
                 .map_err(|error| error.in_file(&forecast.path))?;
@@ -46,7 +50,16 @@ impl CaseIndex {
                 .filter_map(|input| Some((&*input.path, &key_axes(input).nth(digit)?.axis)))
                 .collect();
             if !axes.is_empty() {
-                let joined = SharedAxis::of_labels(&axes)?;
+                let has_moved = digit == 0
+                    && inputs
+                        .iter()
+                        .any(|input| input.cases.start.is_some() && input.cases.lead.is_some());
+                let joined = SharedAxis::of_labels(&axes).map_err(|error| match has_moved {
+                    true => error.or_else_try(
+                        "If a lead time is the middle of a period, move it with `lead_offset`",
+                    ),
+                    false => error,
+                })?;
                 notes.extend(axes.iter().filter_map(|&axis| joined.note_unlabelled(axis)));
                 shared.push(joined);
             }
@@ -80,8 +93,30 @@ impl CaseIndex {
                 return Err(error.in_file(&input.path));
             }
         }
-        for key in every_key(&keyed) {
-            index.admit(key, inputs, &keyed, missing)?;
+        // Observations beyond the forecasts are no gaps.
+        let mut keys = every_key(if inputs.len() > 1 {
+            &keyed[1..]
+        } else {
+            &keyed
+        });
+        if let Some(span) = keyed[1..]
+            .iter()
+            .map(|own| own.span)
+            .min()
+            .filter(|&span| span > keyed[0].span)
+        {
+            // Forecasts without groups serve each group that the observations have.
+            let observed = every_key(&keyed[..1]);
+            let groups = |&key: &u64| match &observed[observed.partition_point(|&own| own < key)
+                ..observed.partition_point(|&own| own < key + span)]
+            {
+                [] => vec![key],
+                groups => groups.to_vec(),
+            };
+            keys = keys.iter().flat_map(groups).collect();
+        }
+        for key in keys {
+            index.admit(key, inputs, &keyed, options)?;
         }
         if index.keys.is_empty() {
             let paths = listing(inputs.iter().map(|input| input.path.display()));
@@ -95,23 +130,28 @@ impl CaseIndex {
         key: u64,
         inputs: &[Input],
         keyed: &[Keyed],
-        missing: Missing,
+        options: &Options,
     ) -> Result<()> {
         let found: Vec<_> = keyed.iter().map(|keyed| keyed.find(key)).collect();
-        let Some(lacking) = found.iter().position(Option::is_none) else {
+        let needed = if options.missing == Missing::Omit && options.keeps_partial_cases {
+            1
+        } else {
+            found.len()
+        };
+        let Some(lacking) = found[..needed].iter().position(Option::is_none) else {
             self.keys.push(key);
             self.in_inputs
                 .iter_mut()
                 .zip(found)
-                .for_each(|(numbers, own)| numbers.extend(own));
+                .for_each(|(numbers, own)| numbers.push(own));
             return Ok(());
         };
         let (label, path) = (self.describe(key), &inputs[lacking].path);
-        if missing == Missing::Error {
+        if options.missing == Missing::Error {
             let other = &inputs[found.iter().position(Option::is_some).unwrap_or(0)].path;
             return Err(error!(
                 "case {label} is missing, though {} has it; add it, or set `missing = \"omit\"` \
-                 to score the cases that all files share",
+                 to score the cases that all files share, or to \"pairwise\" for those that each forecast has",
                 other.display()
             )
             .in_file(path));
@@ -127,8 +167,14 @@ impl CaseIndex {
         self.keys.len()
     }
 
-    pub(crate) fn in_input(&self, input: usize, case: usize) -> usize {
-        self.in_inputs[input][case] as usize
+    pub(crate) fn in_input(&self, input: usize, case: usize) -> Option<usize> {
+        self.in_inputs[input][case].map(|own| own as usize)
+    }
+
+    /// Makes room at `position` for an input whose cases are the shared ones.
+    pub(crate) fn insert_input(&mut self, position: usize) {
+        self.in_inputs
+            .insert(position, (0..self.len() as u32).map(Some).collect());
     }
 
     pub(crate) fn label(&self, case: usize) -> String {

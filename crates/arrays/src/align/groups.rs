@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::CaseIndex;
+use super::{CaseIndex, names_sites};
 use crate::error::{Result, bail};
 use crate::input::Input;
 use crate::labels::date::{MONTHS, SEASONS};
@@ -15,23 +15,43 @@ pub(crate) struct Groups {
 }
 
 impl Groups {
-    pub(crate) fn new(inputs: &[Input], cases: &CaseIndex, group_by: Option<&str>) -> Result<Self> {
-        let Some(name) = group_by else {
+    /// Of `count` cases, each of which is a case of the index, or one site of that.
+    pub(crate) fn new(
+        inputs: &[Input],
+        cases: &CaseIndex,
+        keys: &[String],
+        (count, part): (usize, impl Fn(usize) -> (usize, Option<Label>)),
+    ) -> Result<Self> {
+        if keys.is_empty() {
             return Ok(Self::default());
-        };
-        let stored = (inputs.iter().enumerate())
-            .filter_map(|(index, input)| Some((index, input.cases.grouping.as_ref()?)))
-            .min_by_key(|(_, grouping)| grouping.axis.labels.is_none());
-        let label = |case| match stored {
-            Some((input, grouping)) => Ok(grouping.label(cases.in_input(input, case))),
-            None => from_date(name, &cases.labels(case)),
-        };
-        let labels = (0..cases.len()).map(label).collect::<Result<Vec<_>>>()?;
+        }
+        let mut labels = vec![Vec::new(); count];
+        for (key, name) in keys.iter().enumerate() {
+            let mut stored: Vec<_> = (inputs.iter().enumerate())
+                .filter_map(|(index, input)| {
+                    Some((index, input.cases.groupings.get(key)?.as_ref()?))
+                })
+                .collect();
+            stored.sort_by_key(|(_, grouping)| grouping.axis.labels.is_none());
+            let is_site = stored.is_empty() && names_sites(name, inputs);
+            for (index, labels) in labels.iter_mut().enumerate() {
+                let (case, site) = part(index);
+                let own = stored.iter().find_map(|&(input, grouping)| {
+                    Some(grouping.label(cases.in_input(input, case)?))
+                });
+                labels.push(
+                    own.or(site.filter(|_| is_site))
+                        .map_or_else(|| from_date(name, &cases.labels(case)), Ok)?,
+                );
+            }
+        }
         let distinct: Vec<_> = labels.iter().collect::<BTreeSet<_>>().into_iter().collect();
         let group = |label| distinct.partition_point(|&other| other < label) as u32;
+        let spell =
+            |labels: &&Vec<Label>| Vec::from_iter(labels.iter().map(Label::to_string)).join(", ");
         Ok(Self {
             of_case: labels.iter().map(group).collect(),
-            labels: distinct.iter().map(ToString::to_string).collect(),
+            labels: distinct.iter().map(spell).collect(),
         })
     }
 }

@@ -1,8 +1,70 @@
-//! Lead times that are bare numbers in one file, and durations in another.
+//! Lead times that are bare numbers.
 
-use crate::error::{Result, error};
-use crate::input::{Axis, Input};
-use crate::labels::duration::Duration;
+use crate::error::{Result, bail, error};
+use crate::input::{Axis, Cases, Input, Time};
+use crate::labels::duration::{Duration, seconds_in};
+use crate::{LeadUnit, Source, TimeOf};
+
+/// Takes in what the user says of a source's times, and a unit of the calendar that its file states.
+pub(crate) fn apply_stated(cases: &mut Cases, source: &Source) -> Result<()> {
+    cases.stated = source.time.map_or(Time::Unmarked, |time| {
+        if time == TimeOf::Start {
+            Time::Start
+        } else {
+            Time::Valid
+        }
+    });
+    let Some(lead) = cases.lead.as_ref().map(|lead| lead.axis.clone()) else {
+        if source.lead_unit.is_some() || source.lead_offset != 0.0 {
+            bail!(
+                "it has no lead times for `lead_unit` or `lead_offset`; name them in `columns.group`"
+            );
+        }
+        return Ok(());
+    };
+    let in_file = || {
+        format!(
+            "{}s",
+            lead.units.as_ref()?.to_lowercase().trim_end_matches('s')
+        )
+        .parse()
+        .ok()
+    };
+    (cases.lead_unit, cases.lead_offset) = (source.lead_unit.or_else(in_file), source.lead_offset);
+    let seconds = source
+        .lead_unit
+        .and_then(|unit| seconds_in(&unit.to_string()));
+    if let (Some(own), Some(unit)) = (first_duration(&lead), source.lead_unit)
+        && Some(own.unit) != seconds
+    {
+        bail!(
+            "{:?} has lead times such as {own}, but `lead_unit` is {unit}; leave it out",
+            lead.name
+        );
+    }
+    if seconds.is_some() {
+        let convert = |axis: &mut Axis| {
+            axis.units = None;
+            axis.labels
+                .iter_mut()
+                .flatten()
+                .for_each(|label| *label = label.clone().into_lead(seconds));
+        };
+        cases.replace_lead(convert, &lead.name);
+    }
+    Ok(())
+}
+
+impl LeadUnit {
+    pub(super) fn months(self) -> Option<f64> {
+        match self {
+            Self::Months => Some(1.0),
+            Self::Quarters => Some(3.0),
+            Self::Years => Some(12.0),
+            _ => None,
+        }
+    }
+}
 
 /// Takes bare numbers to count in the unit of the files that have one.
 pub(crate) fn share_unit(inputs: &mut [Input], notes: &mut Vec<String>) -> Result<()> {
@@ -18,6 +80,7 @@ pub(crate) fn share_unit(inputs: &mut [Input], notes: &mut Vec<String>) -> Resul
         return Ok(());
     };
     for Input { path, cases, .. } in inputs {
+        let unit = cases.lead_unit.map(|unit| unit.to_string());
         let Some(axis) = cases.group.as_mut().map(|group| &mut group.axis) else {
             continue;
         };
@@ -27,7 +90,7 @@ pub(crate) fn share_unit(inputs: &mut [Input], notes: &mut Vec<String>) -> Resul
         else {
             continue;
         };
-        if let Some(units) = &axis.units {
+        if let Some(units) = axis.units.as_ref().or(unit.as_ref()) {
             let error = error!(
                 "{name:?} is in {units}, but {model} has lead times such as {example}; convert one of them"
             );
@@ -50,11 +113,7 @@ pub(crate) fn share_unit(inputs: &mut [Input], notes: &mut Vec<String>) -> Resul
             labels[labels.len() - 1]
         ));
         let converted = axis.clone();
-        for same in [&mut cases.lead, &mut cases.grouping].into_iter().flatten() {
-            if same.axis.name == name {
-                same.axis = converted.clone();
-            }
-        }
+        cases.replace_lead(|same| *same = converted.clone(), &name);
     }
     Ok(())
 }

@@ -2,6 +2,7 @@
 
 mod atlas;
 mod axis;
+mod by_site;
 mod cases;
 mod clock;
 pub(crate) mod fixed;
@@ -14,6 +15,7 @@ pub(crate) mod row_numbers;
 pub(crate) mod times;
 mod weights;
 
+pub(crate) use by_site::{BySite, names_sites};
 pub(crate) use cases::CaseIndex;
 pub use clock::{Clock, Timing};
 pub(crate) use groups::Groups;

@@ -2,21 +2,27 @@
 
 use std::collections::BTreeSet;
 
+use crate::LeadUnit;
 use crate::error::{Result, bail, error};
-use crate::input::{Axis, CaseAxis, Cases, Input, Positions, Time, time_key};
+use crate::input::{Axis, CaseAxis, Cases, Input, Time, time_key};
+use crate::labels::duration::Duration;
 use crate::labels::label::Label;
-use crate::labels::names::{START_TIME, VALID_TIME};
+use crate::labels::names::{LEAD_FROM_TIME, START_TIME, VALID_TIME};
 
 /// Moves start times on to when they verify, unless the observations go by start time too.
 pub(crate) fn reconcile(inputs: &mut [Input], notes: &mut Vec<String>) -> Result<()> {
-    if timed(&inputs[0].cases).axis.labels.is_none() {
+    if inputs[0].cases.timed().axis.labels.is_none() {
         return Ok(());
     }
     let observed = &inputs[0].cases;
     let by_start = match observed.lead {
         Some(_) => time(observed) != Time::Valid && has_later_lead(observed),
         // Analyses often declare a reference time, so without a lead only the name tells.
-        None => START_TIME.contains(&timed(observed).axis.name),
+        None => {
+            observed.stated == Time::Start
+                || (observed.stated != Time::Valid
+                    && START_TIME.contains(&observed.timed().axis.name))
+        }
     };
     let can_verify = |Input { cases, .. }: &Input| match time(cases) {
         Time::Start => valid_times(cases).is_some(),
@@ -30,7 +36,7 @@ pub(crate) fn reconcile(inputs: &mut [Input], notes: &mut Vec<String>) -> Result
         verify(observations, notes)?;
     }
     for forecast in forecasts {
-        let key = &timed(&forecast.cases).axis;
+        let key = &forecast.cases.timed().axis;
         if key.labels.is_none() {
             continue;
         }
@@ -66,18 +72,40 @@ fn part_by_lead(cases: &mut Cases) {
     }
 }
 
-fn timed(cases: &Cases) -> &CaseAxis {
-    &cases.keys[time_key(&cases.keys)]
+fn time(cases: &Cases) -> Time {
+    let name = &cases.timed().axis.name;
+    let counts_from_time = cases
+        .lead
+        .as_ref()
+        .is_some_and(|lead| LEAD_FROM_TIME.contains(&lead.axis.name));
+    match (cases.stated, cases.declared) {
+        _ if VALID_TIME.contains(name) => Time::Valid,
+        (Time::Start | Time::Valid, _) => cases.stated,
+        _ if START_TIME.contains(name) => Time::Start,
+        (_, Time::Unmarked) if counts_from_time => Time::Start,
+        (_, declared) => declared,
+    }
 }
 
-fn time(cases: &Cases) -> Time {
-    let name = &timed(cases).axis.name;
-    if VALID_TIME.contains(name) {
-        Time::Valid
-    } else if START_TIME.contains(name) {
-        Time::Start
+/// When each case starts, if the file tells.
+pub(crate) fn starts(cases: &Cases) -> Option<Vec<Label>> {
+    let (key, all) = (cases.timed(), 0..cases.count);
+    match (&cases.start, &cases.lead, time(cases)) {
+        (Some(start), ..) => Some(all.map(|case| start.label(case)).collect()),
+        (None, Some(_), Time::Start) => Some(all.map(|case| key.label(case)).collect()),
+        (None, lead, _) => all
+            .map(|case| moved(cases, key.label(case), lead.as_ref()?.label(case), -1.0))
+            .collect(),
+    }
+}
+
+/// When each observation was made; `None` if they go by a start and a lead without a unit.
+pub(crate) fn moments(cases: &Cases) -> Option<CaseAxis> {
+    let is_by_start = time(cases) != Time::Valid && has_later_lead(cases);
+    if is_by_start {
+        valid_times(cases)
     } else {
-        cases.declared
+        Some(cases.timed().clone())
     }
 }
 
@@ -86,7 +114,9 @@ fn has_later_lead(cases: &Cases) -> bool {
     let is_zero = |label: Label| {
         label.number() == Some(0.0) || label.duration().is_some_and(|own| own.milliseconds == 0)
     };
-    (cases.lead.iter()).any(|lead| !(0..lead.axis.len).all(|at| is_zero(lead.axis.label(at))))
+    (cases.lead.iter()).any(|lead| {
+        cases.lead_offset != 0.0 || !(0..lead.axis.len).all(|at| is_zero(lead.axis.label(at)))
+    })
 }
 
 /// Makes the cases go by the time of the observation.
@@ -94,54 +124,81 @@ fn verify(Input { path, cases, .. }: &mut Input, notes: &mut Vec<String>) -> Res
     let Some(lead) = cases.lead.as_ref().filter(|_| has_later_lead(cases)) else {
         return Ok(());
     };
-    let (key, lead, path) = (&timed(cases).axis, &lead.axis.name, path.display());
+    let (key, lead, path) = (&cases.timed().axis, &lead.axis.name, path.display());
     let name = &key.name;
     match time(cases) {
         Time::Start => {
             let valid = valid_times(cases).ok_or_else(|| {
                 error!(
                     "{name:?} is when the forecasts start, but the observations go by when they verify; \
-                     add a `valid_time` column or coordinate, or give {name:?} as dates and {lead:?} \
-                     with a unit such as hours or days"
+                     add a `valid_time` column or coordinate, or set `lead_unit` to what {lead:?} counts, \
+                     such as hours, days or years"
                 )
             })?;
-            notes.push(format!("{path}: {name:?} is when the forecasts start, so they verify at {name:?} + {lead:?}"));
+            let offset = if cases.lead_offset == 0.0 { String::new() } else { format!(" {:+}", cases.lead_offset) };
+            notes.push(format!("{path}: {name:?} is when the forecasts start, so they verify at {name:?} + {lead:?}{offset}"));
             let position = time_key(&cases.keys);
-cases.keys[position] = valid;
+            cases.start = Some(std::mem::replace(&mut cases.keys[position], valid));
+            cases.stated = Time::Valid;
         }
         Time::Unmarked if matches!(key.label(0), Label::Date(_)) => notes.push(format!(
             "{path}: {name:?} is taken as the time of the observation, whatever the {lead:?}; if it is \
-             when the forecasts start, rename it \"init\", and if not, \"valid_time\""
+             when the forecasts start, set `time = \"start\"`, and if not, `time = \"valid\"`"
         )),
         _ => {}
     }
     Ok(())
 }
 
-/// Start plus lead for each case, if they are dates and durations.
-fn valid_times(cases: &Cases) -> Option<CaseAxis> {
-    let (key, lead) = (timed(cases), cases.lead.as_ref()?);
-    let sum = |case| match (key.label(case), lead.label(case)) {
-        (Label::Date(start), Label::Duration(lead)) => cases.calendar.add(start, lead.milliseconds),
+/// A time moved by a lead and the offset, forwards or with a `sign` of −1 back.
+fn moved(cases: &Cases, time: Label, lead: Label, sign: f64) -> Option<Label> {
+    if let Label::Duration(lead) = lead {
+        let milliseconds =
+            lead.milliseconds + Duration::new(cases.lead_offset, lead.unit)?.milliseconds;
+        return cases
+            .calendar
+            .add(time.date()?, sign as i64 * milliseconds)
+            .map(Label::Date);
+    }
+    let (unit, count) = (
+        cases.lead_unit?,
+        sign * (lead.number()? + cases.lead_offset),
+    );
+    let whole = |count: f64| (count.fract() == 0.0 && count.abs() < 1e5).then_some(count as i32);
+    match time {
+        Label::Number(time) => {
+            matches!(unit, LeadUnit::Years | LeadUnit::Steps).then_some(Label::Number(time + count))
+        }
+        Label::Date(date) => Some(Label::Date(
+            cases
+                .calendar
+                .add_months(date, whole(count * unit.months()?)?),
+        )),
+        Label::Quarter(year, quarter) => {
+            let quarters = i32::from(quarter) - 1 + whole(count * unit.months()? / 3.0)?;
+            Some(Label::Quarter(
+                year + quarters.div_euclid(4),
+                quarters.rem_euclid(4) as u8 + 1,
+            ))
+        }
         _ => None,
-    };
-    let dates: Vec<_> = (0..cases.count).map(sum).collect::<Option<_>>()?;
-    let distinct = Vec::from_iter(dates.iter().copied().collect::<BTreeSet<_>>());
-    let positions = dates
-        .iter()
-        .map(|date| distinct.partition_point(|other| other < date) as u32);
-    let positions = Positions::Listed(positions.collect());
+    }
+}
+
+/// Start plus lead for each case, if they can be added.
+fn valid_times(cases: &Cases) -> Option<CaseAxis> {
+    let (key, lead) = (cases.timed(), cases.lead.as_ref()?);
+    let times = (0..cases.count)
+        .map(|case| moved(cases, key.label(case), lead.label(case), 1.0))
+        .collect::<Option<_>>()?;
     let name = format!("{} + {}", key.axis.name, lead.axis.name);
-    Some(CaseAxis {
-        axis: Axis::labelled(&name, distinct.into_iter().map(Label::Date).collect()),
-        positions,
-    })
+    Some(CaseAxis::like(&Axis::labelled(&name, Vec::new()), times))
 }
 
 /// Refuses a forecast that cannot be matched with observations that go by start time.
 fn check_same_start(forecast: &Cases, observations: &Input) -> Result<()> {
     let (observed, path) = (&observations.cases, observations.path.display());
-    let (name, observed_name) = (&timed(forecast).axis.name, &timed(observed).axis.name);
+    let (name, observed_name) = (&forecast.timed().axis.name, &observed.timed().axis.name);
     if time(forecast) == Time::Valid {
         bail!(
             "{name:?} is when the forecasts verify, but {observed_name:?} in {path} may be when \

@@ -14,17 +14,23 @@ pub(crate) struct Weighting {
 }
 
 impl Weighting {
-    pub(crate) fn new(locations: &Locations, options: &Options) -> Result<Self> {
+    /// Locations that are not `covered` are left out as masked ones are.
+    pub(crate) fn new(
+        locations: &Locations,
+        covered: Vec<bool>,
+        options: &Options,
+    ) -> Result<Self> {
         let layout = &locations.layout;
         let (mut weights_reading, mut mask_reading) = (None, None);
         let unmasked: Vec<_> = match &options.mask {
             Some(source) => {
                 let mask = read_map(source, Purpose::Mask, locations, &mut mask_reading)?;
                 mask.iter()
-                    .map(|&value| value != 0.0 && !value.is_nan())
+                    .zip(covered)
+                    .map(|(&value, is_covered)| is_covered && value != 0.0 && !value.is_nan())
                     .collect()
             }
-            None => vec![true; layout.location_count()],
+            None => covered,
         };
         let mut weights = match &options.weights {
             Weights::Equal => vec![1.0; layout.location_count()],
@@ -100,7 +106,8 @@ fn read_map(
     locations: &Locations,
     reading: &mut Option<Reading>,
 ) -> Result<Vec<f64>> {
-    let mut map = roles::open(Request::new(source, purpose))?;
+    let request = Request::new(source, purpose);
+    let mut map = roles::open(request, &roles::list(request)?)?;
     if let [sites] = &locations.axes[..] {
         labellings::follow(&mut map, &sites.axis);
     }

@@ -2,3 +2,81 @@
 
 pub(crate) mod array;
 pub(crate) mod table;
+
+use std::fmt::Display;
+use std::fs::File;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
+
+use crate::error::{Result, error};
+use crate::store;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Format {
+    Npy,
+    Npz,
+    NetCdf,
+    Grib,
+    Parquet,
+    Text,
+}
+
+impl Format {
+    pub(crate) fn is_table(self) -> bool {
+        matches!(self, Self::Parquet | Self::Text)
+    }
+}
+
+/// Opens a file, and names its format by its first bytes.
+pub(crate) fn detect(path: &Path) -> Result<(File, Format)> {
+    let (file, magic) = store::open(path)?;
+    let (ending, stem) = (
+        store::ending(path),
+        Path::new(path.file_stem().unwrap_or_default()),
+    );
+    let refuse =
+        |what, way_on| Err(error!("this is {what}, which is not read; {way_on}").in_the_bytes());
+    let spreadsheet = || refuse("a spreadsheet", "save the sheet as CSV");
+    // A bulletin's header may come before the first message.
+    let is_grib = |bytes: &[u8]| matches!(bytes, [b'G', b'R', b'I', b'B', _, _, _, 1 | 2]);
+    let format = match magic[..] {
+        [0x93, b'N', b'U', b'M', ..] => Format::Npy,
+        [b'P', b'K', 3, ..] if ["xlsx", "xlsm", "xlsb", "ods", "numbers"].contains(&&*ending) => {
+            return spreadsheet();
+        }
+        [0xd0, 0xcf, 0x11, 0xe0, ..] => return spreadsheet(),
+        [b'P', b'K', 3, ..] if ending == "zarr" || store::ending(stem) == "zarr" => {
+            return Err(store::zarr_refusal());
+        }
+        [b'P', b'K', 3 | 5, ..] => Format::Npz,
+        [b'C', b'D', b'F', 1 | 2 | 5, ..] | [0x89, b'H', b'D', b'F', ..] => Format::NetCdf,
+        [b'P', b'A', b'R', b'1', 0..32, ..] => Format::Parquet,
+        [b'A', b'R', b'R', b'O', b'W', b'1', 0, ..]
+        | [b'F', b'E', b'A', b'1', 0, ..]
+        | [0xff, 0xff, 0xff, 0xff, ..] => {
+            return refuse(
+                "an Arrow (Feather) file",
+                "save it as Parquet, as `pandas.read_feather(...).to_parquet(...)` does",
+            );
+        }
+        _ if magic.windows(8).any(is_grib) => Format::Grib,
+        _ => Format::Text,
+    };
+    Ok((file, format))
+}
+
+#[cfg(not(all(feature = "grib", feature = "parquet")))]
+fn lacks_feature(name: &str) -> crate::Error {
+    error!("this build cannot read the file; build it with the cargo feature `{name}`")
+        .in_the_bytes()
+}
+
+/// The result of a decoder, or what it complains of, even by a panic.
+fn caught<T, E: Display>(
+    decode: impl FnOnce() -> std::result::Result<T, E>,
+) -> std::result::Result<T, String> {
+    match catch_unwind(AssertUnwindSafe(decode)) {
+        Ok(decoded) => decoded.map_err(|cause| cause.to_string()),
+        Err(_) => Err("the decoder gave up".into()),
+    }
+}

@@ -4,6 +4,8 @@ use std::fmt::{self, Display};
 
 use super::names::normalise;
 
+const DAY: i64 = 86_400_000;
+
 /// A moment in UTC. It is kept in fields because model calendars have days such as 30 February.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Date {
@@ -101,9 +103,47 @@ impl Calendar {
             .or_else(|| Self::Gregorian.add(midnight, milliseconds))
     }
 
+    /// The same day of a later month, or that month's last.
+    pub(crate) fn add_months(self, date: Date, months: i32) -> Date {
+        let months = i32::from(date.month) - 1 + months;
+        let (year, month) = (
+            date.year + months.div_euclid(12),
+            months.rem_euclid(12) as u8 + 1,
+        );
+        Date {
+            year,
+            month,
+            day: date.day.min(self.days_in(year, month) as u8),
+            ..date
+        }
+    }
+
+    /// The days before a date in its year.
+    pub(crate) fn day_of_year(self, date: Date) -> i64 {
+        (1..date.month)
+            .map(|month| self.days_in(date.year, month))
+            .sum::<i64>()
+            + i64::from(date.day)
+            - 1
+    }
+
+    pub(crate) fn year_length(self, year: i32) -> i64 {
+        (1..=12).map(|month| self.days_in(year, month)).sum()
+    }
+
+    /// The milliseconds from one date to another.
+    pub(crate) fn between(self, from: Date, to: Date) -> i64 {
+        let since_first_year = |date: Date| {
+            let days: i64 = (from.year.min(to.year)..date.year)
+                .map(|year| self.year_length(year))
+                .sum();
+            (days + self.day_of_year(date)) * DAY + i64::from(date.millisecond)
+        };
+        since_first_year(to) - since_first_year(from)
+    }
+
     /// `None` if the calendar has no such date.
     pub(crate) fn add(self, date: Date, milliseconds: i64) -> Option<Date> {
-        const DAY: i64 = 86_400_000;
         let (mut year, mut month, mut day) = (date.year, date.month, i64::from(date.day));
         (1..=self.days_in(year, month))
             .contains(&day)

@@ -29,6 +29,15 @@ impl Duration {
         })
     }
 
+    /// Counted in days if they are whole, and otherwise in hours.
+    pub(crate) fn of_milliseconds(milliseconds: i64) -> Self {
+        let is_whole = milliseconds % (1000 * DAY as i64) == 0;
+        Self {
+            milliseconds,
+            unit: if is_whole { DAY } else { HOUR },
+        }
+    }
+
     /// Reads `48h`, `2 days`, `1 days 06:00:00` or `P1DT6H`.
     pub(crate) fn parse(text: &str) -> Option<Self> {
         let text = text.trim().to_ascii_lowercase();

@@ -18,6 +18,8 @@ pub(crate) enum Label {
     Quarter(i32, u8),
     Text(Box<str>),
     Duration(Duration),
+    /// In place of a time that a file marks as missing.
+    Missing,
 }
 
 /// A complaint about one of several texts, with its index.
@@ -135,6 +137,13 @@ impl Label {
         }
     }
 
+    pub(crate) fn date(&self) -> Option<Date> {
+        match self {
+            Self::Date(date) => Some(*date),
+            _ => None,
+        }
+    }
+
     /// A name in digits without its leading zeros, which spreadsheets drop.
     pub(crate) fn figures(&self) -> Option<&str> {
         match self {
@@ -150,6 +159,7 @@ impl Label {
             Self::Quarter(..) => 2,
             Self::Text(_) => 3,
             Self::Duration(_) => 4,
+            Self::Missing => 5,
         }
     }
 }
@@ -273,6 +283,7 @@ impl Display for Label {
             Self::Quarter(year, quarter) => write!(f, "{year}Q{quarter}"),
             Self::Text(text) => text.fmt(f),
             Self::Duration(duration) => duration.fmt(f),
+            Self::Missing => f.write_str("missing"),
         }
     }
 }

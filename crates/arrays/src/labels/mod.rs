@@ -4,4 +4,5 @@ pub(crate) mod calendar;
 pub(crate) mod date;
 pub(crate) mod duration;
 pub(crate) mod label;
+pub(crate) mod levels;
 pub(crate) mod names;

@@ -13,20 +13,42 @@ pub(crate) const VALID_TIME: Usual = Usual(
 );
 pub(crate) const START_TIME: Usual = Usual(
     "init inittime initdate start starttime startdate sdate reftime referencetime \
-     forecastreferencetime issuetime issuedate",
+     forecastreferencetime issuetime issuedate referencedate origindate cutoff",
 );
+/// A start time, if a valid time stands beside it.
+pub(crate) const MAYBE_START_TIME: Usual = Usual("forecastdate forecasttime");
 const CASE: Usual = Usual(
-    "case caseid datetime timestamp date dates time times quarter period year month week day",
+    "case caseid datetime timestamp date dates time times quarter period year month week day ds unixtime",
 );
 pub(crate) const LEAD: Usual = Usual(
     "lead leadtime step horizon forecastperiod forecastmonth forecasthour predictiontimedelta",
 );
+/// Lead times beside which a plain time is the start.
+pub(crate) const LEAD_FROM_TIME: Usual = Usual("predictiontimedelta");
+/// What divides an ensemble into parts that each number their members anew.
+pub(crate) const MEMBER_RUN: Usual = Usual("chain");
+/// The level of a row's quantile. A plain `level` may be a height instead.
+pub(crate) const QUANTILE_LEVEL: Usual = Usual("quantilelevel quantile quantiles percentile");
+/// A column that says what kind of value each row holds, and the column that labels the value.
+pub(crate) const ROW_KIND: [Usual; 2] = [Usual("outputtype"), Usual("outputtypeid")];
+/// The kinds of row, with the role of their labels.
+pub(crate) const ROW_KINDS: [(Usual, Role); 3] = [
+    (Usual("quantile"), Role::Parameter),
+    (Usual("sample"), Role::Member),
+    (Usual("mean median"), Role::Other),
+];
+/// The key for the part of a column's name that comes before its level, as in `ETS-lo-80`.
+pub(crate) const MODEL: Usual = Usual("model");
+/// Names that mean the observation only if nothing else is called so.
+pub(crate) const OUTCOME: Usual = Usual("oraclevalue outcome ytrue y target");
 const MEMBER: Usual = Usual(
     "member members number realization realisation ensemble ens ensemblemember memberid sample \
      sampleid draw",
 );
-const SITE: Usual =
-    Usual("site sites siteid stationid station stations stid stationname sitename location");
+const SITE: Usual = Usual(
+    "site sites siteid stationid station stations stid stationname sitename location uniqueid \
+     itemid seriesid",
+);
 pub(crate) const LONGITUDE: Usual = Usual("lon longitude long lons lng");
 pub(crate) const LATITUDE: Usual = Usual("lat latitude lats");
 pub(crate) const OBSERVED: Usual =
@@ -62,8 +84,8 @@ pub(crate) fn for_role(role: Role) -> &'static [Usual] {
     match role {
         Role::Case => &[VALID_TIME, CASE, START_TIME],
         Role::Group => &[LEAD],
-        Role::Member => &[MEMBER],
-        Role::Parameter => &[Usual("parameter quantile")],
+        Role::Member => &[MEMBER, MEMBER_RUN],
+        Role::Parameter => &[Usual("parameter"), QUANTILE_LEVEL],
         Role::Site => &[SITE],
         Role::X => &[Usual("x rlon easting"), LONGITUDE],
         Role::Y => &[Usual("y rlat northing"), LATITUDE],
@@ -79,6 +101,20 @@ pub(crate) fn for_values(purpose: Purpose) -> &'static [Usual] {
         Purpose::Weights => &[Usual("weight weights area"), VALUE],
         Purpose::Mask => &[Usual("mask"), VALUE],
     }
+}
+
+/// The usual names for the group of a NetCDF file that holds the values.
+pub(crate) fn for_group(purpose: Purpose) -> Usual {
+    Usual(match purpose {
+        Purpose::Observations => "observeddata",
+        Purpose::Forecast => "posteriorpredictive",
+        Purpose::Weights | Purpose::Mask => "",
+    })
+}
+
+/// Whether a key of `group_by` means the lead time, whatever a file calls that.
+pub(crate) fn means_lead(key: &str) -> bool {
+    key == "group" || LEAD.contains(key)
 }
 
 /// The roles that a name can suggest.
@@ -136,6 +172,7 @@ pub(crate) fn lead_unit(name: &str) -> Option<f64> {
 }
 
 /// The names in one file, to look things up in.
+#[derive(Clone)]
 pub(crate) struct Names {
     /// What the names belong to: "column", "variable" or "dimension".
     pub(crate) kind: &'static str,
@@ -177,6 +214,10 @@ impl Names {
             let written = &self.written[index];
             self.normalised[index] == wanted && has_decimal(written) == has_decimal(name)
         })
+    }
+
+    pub(crate) fn has(&self, name: &str) -> bool {
+        !matches!(self.find(name), Ok(None))
     }
 
     /// Finds a name that the user gave.

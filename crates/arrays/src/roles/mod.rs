@@ -1,34 +1,127 @@
 //! What each variable, dimension or column is for: from a source to an [`Input`].
 
 mod array;
+mod join;
 pub(crate) mod numbered;
 mod parameters;
+mod recode;
+mod split;
 mod table;
 
-use crate::error::{Result, bail};
-use crate::formats::array::{netcdf, numpy};
+pub use self::split::split;
+use crate::error::{Result, bail, error, listing};
+use crate::formats::detect;
 use crate::input::{Input, Request};
+use crate::labels::label::Label;
+use crate::labels::names::normalise;
 use crate::source::Purpose;
-use crate::store;
+use crate::store::{self, Listing, Piece};
+use crate::{Selector, Source};
 
-pub(crate) fn open(request: Request) -> Result<Input> {
-    open_by_format(request).map_err(|error| error.in_file(&request.source.path))
+/// The files of a source, less those in folders that its selections leave out.
+pub(crate) fn list(request: Request) -> Result<Listing> {
+    let mut found = store::list(request.source)?;
+    let source = request.source.selecting(request.shared, |_| true);
+    for (key, selector) in &source.select {
+        let Selector::Label(wanted) = selector else {
+            continue;
+        };
+        let all: std::collections::BTreeSet<_> = found
+            .pieces
+            .iter()
+            .filter_map(|piece| folder_value(piece, key))
+            .map(Label::name)
+            .collect();
+        let is_wanted = |value: &str| Label::name(value).answers_to(wanted, request.date_style());
+        found
+            .pieces
+            .retain(|piece| folder_value(piece, key).is_none_or(is_wanted));
+        if found.pieces.is_empty() {
+            return Err(error!(
+                "no folder has {key}={wanted}; select one of {}",
+                listing(all)
+            )
+            .in_file(&source.path));
+        }
+    }
+    Ok(found)
 }
 
-fn open_by_format(request: Request) -> Result<Input> {
+fn folder_value<'a>(piece: &'a Piece, key: &str) -> Option<&'a str> {
+    let found = piece
+        .partitions
+        .iter()
+        .find(|(own, _)| normalise(own) == normalise(key));
+    found.map(|(_, value)| value.as_str())
+}
+
+/// Whether the files are tables, and not arrays.
+fn are_tables(pieces: &[Piece]) -> Result<bool> {
+    let is_table = |piece: &Piece| {
+        detect(&piece.path)
+            .map(|(_, format)| format.is_table())
+            .map_err(|error| error.in_file(&piece.path))
+    };
+    let first = is_table(&pieces[0])?;
+    for piece in &pieces[1..] {
+        if is_table(piece)? != first {
+            let error = error!(
+                "tables and arrays cannot be joined, as this file and {} would be; choose the files with a pattern such as \"*.csv\"",
+                pieces[0].path.display()
+            );
+            return Err(error.in_file(&piece.path));
+        }
+    }
+    Ok(first)
+}
+
+pub(crate) fn open(request: Request, files: &Listing) -> Result<Input> {
+    open_pieces(request, files).map_err(|error| error.in_file(&request.source.path))
+}
+
+fn open_pieces(
+    request: Request,
+    Listing {
+        pieces,
+        passed_over,
+        ..
+    }: &Listing,
+) -> Result<Input> {
     let source = request.source;
-    if request.purpose != Purpose::Forecast && !source.parameters.is_empty() {
+    check_purpose(source, request.purpose)?;
+    let mut input = match are_tables(pieces)? {
+        true => table::read(pieces, request)?,
+        false => {
+            let read = |piece: &Piece| {
+                array::read(piece, request)
+                    .map_err(|error| error.in_file(&piece.path))
+                    .inspect(|_| (request.on_file)())
+            };
+            join::join(pieces.iter().map(read).collect::<Result<_>>()?)?
+        }
+    };
+    input.path.clone_from(&source.path);
+    if !passed_over.is_empty() {
+        let names = passed_over
+            .iter()
+            .map(|path| path.file_name().unwrap_or_default().display());
+        input.notes.push(format!(
+            "not named like data, and passed over: {}",
+            listing(names)
+        ));
+    }
+    recode::apply(input, source)
+}
+
+fn check_purpose(source: &Source, purpose: Purpose) -> Result<()> {
+    if purpose != Purpose::Forecast && !source.parameters.is_empty() {
         bail!("only a forecast can have parameters");
     }
-    let (file, magic) = store::open(&source.path)?;
-    let catalogue = match magic[..] {
-        [0x93, b'N', b'U', b'M', ..] => numpy::open_npy(file, source)?,
-        [b'P', b'K', 3 | 5, ..] => numpy::open_npz(file, source)?,
-        [b'C', b'D', b'F', 1 | 2 | 5, ..] | [0x89, b'H', b'D', b'F', ..] => {
-            netcdf::open(file, source)?
-        }
-        [b'G', b'R', b'I', b'B', ..] => bail!("this is a GRIB file; convert it to NetCDF"),
-        _ => return table::read(file, request),
-    };
-    array::read(&catalogue, request)
+    let has_outcomes = source.event.is_some()
+        || !source.categories.is_empty()
+        || !source.columns.outcomes.is_empty();
+    if purpose != Purpose::Observations && has_outcomes {
+        bail!("only the observations can have `event`, `categories` or `columns.outcomes`");
+    }
+    Ok(())
 }

@@ -13,7 +13,7 @@ fn a_case_that_one_file_lacks_is_an_error_or_dropped() {
     );
     assert_refused(
         open(&observed, &forecast),
-        &["file2: case 1 is missing", "omit"],
+        &["file1: case 3 is missing", "omit"],
     );
     let dataset = open_with(&observed, &forecast, &omitting()).unwrap();
     let dropped: Vec<_> = dataset

@@ -159,7 +159,7 @@ fn members_are_found_only_where_there_is_no_doubt() {
         ["2024-01-02: [1] | [2, 3]"]
     );
     assert_eq!(lines(read("y,m1,m2\n1,2,3\n")), ["1: [1] | [2, 3]"]);
-    for names in ["mean,sd,n", "q10,q50,q90", "control,m1,m2", "GFS,ETA,UKMO"] {
+    for names in ["mean,sd,n", "control,m1,m2", "GFS,ETA,UKMO"] {
         assert_refused(
             read(format!("case,obs,{names}\n1,1,2,3,4\n")),
             &["columns.members"],

@@ -162,6 +162,7 @@ fn figure((index, exhibit): (usize, &Exhibit)) -> Html {
 }
 
 fn tables(study: &Study, setting: &Setting) -> Html {
+    let label = |item: crate::study::Item| item.label;
     let details = [
         (
             "Win ratios",
@@ -178,11 +179,27 @@ fn tables(study: &Study, setting: &Setting) -> Html {
         ),
         (
             "Decomposition of the Brier score",
-            sheets::decomposition(study, setting.rows(Stem::Decomposition), |item| item.label),
+            sheets::decomposition(study, setting.rows(Stem::Decomposition), label),
+        ),
+        (
+            "Pairwise relative skill",
+            sheets::tournament(study, setting.rows(Stem::Tournament), label),
+        ),
+        (
+            "Coverage of central intervals, in percent",
+            sheets::coverage(study, setting.rows(Stem::Coverage), label),
         ),
         (
             "Scores by group",
-            sheets::groups(study, setting.rows(Stem::Groups)),
+            sheets::groups(study, setting.rows(Stem::Groups), label),
+        ),
+        (
+            "Relative skill by group",
+            sheets::tournament(study, setting.rows(Stem::GroupTournament), label),
+        ),
+        (
+            "Coverage by group",
+            sheets::coverage(study, setting.rows(Stem::GroupCoverage), label),
         ),
         (
             "Tests by group",

@@ -1,4 +1,4 @@
-//! Rank histograms, reliability diagrams, and spread against error.
+//! Rank histograms, reliability diagrams, coverage, and spread against error.
 
 use figures::{Axis, Mark, Panel, Sharing};
 use tables::Row;
@@ -16,7 +16,8 @@ type Draw = fn(&str, &Forecasts) -> Option<Plot>;
 
 /// A figure per diagnostic.
 pub(super) fn plots(study: &Study, setting: &Setting) -> Vec<Plot> {
-    let kinds: [(Stem, Draw); 4] = [
+    let kinds: [(Stem, Draw); 5] = [
+        (Stem::Coverage, coverage),
         (Stem::Ranks, histograms),
         (Stem::Reliability, reliability),
         (Stem::Corp, corp),
@@ -98,6 +99,20 @@ fn corp(name: &str, forecasts: &Forecasts) -> Option<Plot> {
         forecast.style.symbol = None;
     }
     about_the_diagonal(name, caption, &plain, line, &probability_axes())
+}
+
+fn coverage(name: &str, forecasts: &Forecasts) -> Option<Plot> {
+    let caption = "How often the observation lay within each central interval, ends included. Below \
+                   the diagonal a forecast is too confident, and above it too cautious.";
+    let axes = ["Nominal coverage", "Observed coverage"]
+        .map(|label| Axis::linear(label).between(-0.03, 1.03));
+    about_the_diagonal(
+        name,
+        caption,
+        forecasts,
+        |rows| points(rows, Column::Nominal, Column::Frequency),
+        &axes,
+    )
 }
 
 fn spread(name: &str, forecasts: &Forecasts) -> Option<Plot> {

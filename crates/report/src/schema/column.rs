@@ -49,7 +49,7 @@ columns! {
         Score "score", Score1 "score_1", Score2 "score_2", Diagnostic "diagnostic", Role "role",
         Name "name", Forecast "forecast", Forecast1 "forecast_1", Forecast2 "forecast_2",
         Dataset "dataset", Repetition "repetition", Case "case", Member "member", Group "group",
-        Bin "bin", Site "site";
+        Bin "bin", Site "site", Nominal "nominal";
     Text:
         Method "method", Answer "answer", Label "label", Caveat "caveat",
         HeavyTailed "heavy_tailed", AtEdge "at_edge";
@@ -75,5 +75,6 @@ columns! {
         ShareAtEdge "share_at_edge", Width "width", Wins1 "wins_1", Draws "draws", Wins2 "wins_2",
         Ratio "ratio", RatioSe "ratio_se", Density "density", Worse "worse", Better "better",
         LowerMean "lower_mean", Repetitions "repetitions", Miscalibration "miscalibration",
-        Discrimination "discrimination", Uncertainty "uncertainty";
+        Discrimination "discrimination", Uncertainty "uncertainty", Below "below", Above "above",
+        RelativeSkill "relative_skill", ScaledSkill "scaled_skill", Rivals "rivals";
 }

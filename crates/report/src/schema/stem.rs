@@ -34,7 +34,9 @@ stems! {
     GroupTests "group_tests", Power "power", Cases "cases", Samples "samples", Maps "maps",
     Ranks "ranks", Reliability "reliability", Spread "spread", Estimates "estimates",
     Comparisons "comparisons", Curves "curves", Members "members", Densities "densities",
-    Rejections "rejections", Corp "corp", Decomposition "decomposition"
+    Rejections "rejections", Corp "corp", Decomposition "decomposition",
+    Coverage "coverage", GroupCoverage "group_coverage", Tournament "tournament",
+    GroupTournament "group_tournament"
 }
 
 const MEANS: &[Column] = &[
@@ -74,6 +76,10 @@ const POWER: &[Column] = &[
     Answer,
     EffectMcse,
 ];
+const COVERAGE: &[Column] = &[
+    Diagnostic, Forecast, Nominal, Frequency, Below, Above, Count,
+];
+const TOURNAMENT: &[Column] = &[Score, Forecast, RelativeSkill, ScaledSkill, Rivals, N];
 const RESAMPLED: &[Column] = &[
     ResampledSize,
     ResampledPower,
@@ -132,6 +138,10 @@ impl Stem {
                 Frequency,
                 Count,
             ],
+            (Self::Coverage, _) => COVERAGE.into(),
+            (Self::GroupCoverage, _) => [COVERAGE, &[Group]].concat(),
+            (Self::Tournament, _) => TOURNAMENT.into(),
+            (Self::GroupTournament, _) => [TOURNAMENT, &[Group]].concat(),
             (Self::Decomposition, _) => vec![
                 Diagnostic,
                 Forecast,
@@ -201,6 +211,8 @@ impl Stem {
             Self::Rejections => &[Score, Forecast, Worse, Better],
             Self::Corp => &[Diagnostic, Forecast, Lower, Upper, Frequency],
             Self::Decomposition => &[Diagnostic, Forecast, Mean],
+            Self::Coverage | Self::GroupCoverage => &[Diagnostic, Forecast, Nominal, Frequency],
+            Self::Tournament | Self::GroupTournament => &[Score, Forecast, RelativeSkill],
         }
     }
 }

@@ -13,11 +13,13 @@
 //! ```
 
 mod bins;
+mod coverage;
 mod isotonic;
 mod pre_rank;
 mod rank;
 
 pub use bins::{Bin, Reliability, SpreadError};
+pub use coverage::side_of_interval;
 pub use isotonic::{Corp, Plateau};
 pub use pre_rank::PreRank;
 pub use rank::Rank;

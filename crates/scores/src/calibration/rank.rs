@@ -22,11 +22,13 @@ impl Rank {
         Ok(match forecast {
             Margin::Sample(sample) => Self::among(sample, y),
             Margin::Quantiles(quantiles) => {
-                let below = quantiles.pairs().iter().rev().find(|pair| pair.1 < y);
-                let above = quantiles.pairs().iter().find(|pair| pair.1 > y);
+                // By counting, which is the same as sorting quantiles that cross.
+                let pairs = quantiles.pairs();
+                let below = pairs.iter().filter(|pair| pair.1 < y).count();
+                let up_to = pairs.iter().filter(|pair| pair.1 <= y).count();
                 Self {
-                    lower: below.map_or(0.0, |pair| pair.0),
-                    upper: above.map_or(1.0, |pair| pair.0),
+                    lower: pairs[..below].last().map_or(0.0, |pair| pair.0),
+                    upper: pairs.get(up_to).map_or(1.0, |pair| pair.0),
                 }
             }
             _ => {

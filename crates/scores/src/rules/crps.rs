@@ -4,9 +4,10 @@ use std::sync::Arc;
 use distributions::special::normal_abs_moment;
 use distributions::{Distribution, Normal};
 
+use super::CircularCrps;
 use super::estimator::{ANY_ESTIMATOR, Estimator, combine};
 use super::quantile::pinball;
-use crate::registry::{Entry, RuleEntry};
+use crate::registry::{Entry, RuleEntry, key};
 use crate::{
     Ensemble, Field, Gaussian, Margin, Properties, Quantiles, Result, ScoreMap, SmallMixture,
     UnivariateRule, Weight,
@@ -24,8 +25,20 @@ pub struct Crps {
 pub(super) const ENTRY: RuleEntry = Entry::new(
     "crps",
     "E|X − y| − ½ E|X − X′|",
-    &[ANY_ESTIMATOR],
-    |args| Ok(Arc::new(Crps::new(Estimator::any_from(args)?))),
+    &[
+        ANY_ESTIMATOR,
+        key(
+            "period",
+            "for directions, a full turn such as 360; needs members",
+        ),
+    ],
+    |args| {
+        let estimator = Estimator::any_from(args)?;
+        Ok(match args.optional_number("period")? {
+            Some(period) => Arc::new(CircularCrps::new(period, estimator)?),
+            None => Arc::new(Crps::new(estimator)),
+        })
+    },
 );
 
 impl Crps {

@@ -5,6 +5,7 @@
 
 mod absolute_error;
 mod brier;
+mod circular_crps;
 mod crps;
 mod crps_part;
 mod crps_terms;
@@ -35,6 +36,7 @@ mod weighted_likelihood;
 
 pub use absolute_error::AbsoluteError;
 pub use brier::Brier;
+pub use circular_crps::CircularCrps;
 pub use crps::Crps;
 pub use crps_part::CrpsPart;
 pub use crps_terms::CrpsTerms;

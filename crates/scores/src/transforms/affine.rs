@@ -77,7 +77,9 @@ impl Transformation for Affine {
                     .pairs()
                     .iter()
                     .map(|&(level, x)| (1.0 - level, self.at(x)));
-                Ok(OwnedMargin::Quantiles(Arc::new(Quantiles::new(mirrored)?)))
+                Ok(OwnedMargin::Quantiles(Arc::new(Quantiles::as_given(
+                    mirrored,
+                )?)))
             }
             _ => Ok(OwnedMargin::of(distributions::Affine::new(
                 margin.distribution()?.clone(),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::stored::Stored;
 use super::text::Decoder;
 use crate::Role;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, bail};
 use crate::input::{Degrees, Time};
 use crate::labels::calendar::Calendar;
 use crate::labels::duration::seconds_in;
@@ -57,7 +57,30 @@ pub(crate) trait Contents {
     fn labels(&self) -> Result<Vec<Label>>;
 }
 
+/// Labels that are not stored as an array.
+impl Contents for Vec<Label> {
+    fn stored(&self) -> Result<Stored> {
+        bail!("it only labels the values; check `variable`")
+    }
+
+    fn labels(&self) -> Result<Vec<Label>> {
+        Ok(self.clone())
+    }
+}
+
 impl Variable {
+    pub(crate) fn coordinate(name: &str, dimensions: Vec<Dimension>, labels: Vec<Label>) -> Self {
+        Self {
+            name: name.to_owned(),
+            dimensions,
+            is_data: false,
+            units: None,
+            degrees: Degrees::from_name(name),
+            meaning: Meaning::default(),
+            contents: Box::new(labels),
+        }
+    }
+
     pub(crate) fn describe(&self) -> String {
         if self.name.is_empty() {
             "the array".into()
@@ -102,7 +125,7 @@ impl Variable {
 pub(crate) struct Catalogue {
     pub(crate) variables: Vec<Variable>,
     pub(crate) names: Names,
-    /// The paths of the data in a NetCDF file's other groups.
+    /// The data that is not among the variables: in a NetCDF file's other groups, or other GRIB messages.
     pub(crate) elsewhere: Vec<String>,
     pub(crate) text: Arc<Decoder>,
 }
@@ -118,6 +141,17 @@ impl Catalogue {
             names,
             elsewhere: Vec::new(),
             text,
+        }
+    }
+
+    /// Adds a variable, unless there is one of its name.
+    pub(crate) fn add(&mut self, variable: Variable) {
+        if !self.names.has(&variable.name) {
+            self.names = Names::new(
+                "variable",
+                [self.names.all(), std::slice::from_ref(&variable.name)].concat(),
+            );
+            self.variables.push(variable);
         }
     }
 

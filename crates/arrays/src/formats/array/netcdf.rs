@@ -1,8 +1,7 @@
 //! NetCDF-3 and NetCDF-4 files.
 
 use std::fs::File;
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use encoding_rs::Encoding;
@@ -22,6 +21,7 @@ use super::text::{self, Decoder};
 use super::{cf, time_units};
 use crate::Source;
 use crate::error::{Error, Result, bail, error};
+use crate::formats::caught;
 use crate::input::check_case_size;
 use crate::labels::label::Label;
 
@@ -41,7 +41,7 @@ struct Opened {
 }
 
 impl Opened {
-    fn new(file: File, source: &Source) -> Result<Self> {
+    fn new(file: File, path: &Path, source: &Source) -> Result<Self> {
         let storage: DynStorage = Arc::new(FileStorage::from_file(file).map_err(Error::damaged)?);
         let open = |metadata_mode| {
             let options = NcOpenOptions {
@@ -61,7 +61,7 @@ impl Opened {
             strict => (strict?, false),
         };
         Ok(Self {
-            path: source.path.clone(),
+            path: path.to_owned(),
             netcdf,
             storage,
             text: Arc::new(Decoder::new(source)?),
@@ -75,8 +75,8 @@ impl Opened {
     }
 }
 
-pub(crate) fn open(file: File, source: &Source) -> Result<Catalogue> {
-    let file = Arc::new(Opened::new(file, source)?);
+pub(super) fn open(file: File, path: &Path, source: &Source) -> Result<Catalogue> {
+    let file = Arc::new(Opened::new(file, path, source)?);
     let scope = Scope::new(guarded(|| file.netcdf.root_group())?, source.value_name())?;
     let describe = |(path, variable): &(String, &NcVariable)| {
         let mut header = (*variable).clone();
@@ -314,10 +314,9 @@ fn element(stored_as: &NcType) -> Option<Element> {
 fn guarded<T, E: std::fmt::Display>(
     decode: impl FnOnce() -> std::result::Result<T, E>,
 ) -> Result<T> {
-    let cause = match catch_unwind(AssertUnwindSafe(decode)) {
-        Ok(Ok(decoded)) => return Ok(decoded),
-        Ok(Err(cause)) => cause.to_string(),
-        Err(_) => "the decoder gave up".into(),
+    let cause = match caught(decode) {
+        Ok(decoded) => return Ok(decoded),
+        Err(cause) => cause,
     };
     bail!(
         "the file is truncated or damaged, or uses a NetCDF feature that is not supported ({cause}); \

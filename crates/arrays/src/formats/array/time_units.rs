@@ -91,12 +91,15 @@ pub(crate) fn dates(counts: &[f64], units: &str, calendar_name: &str) -> Result<
         );
     };
     let label = |(position, &count): (usize, &f64)| {
-        scale.date(count).map(Label::Date).ok_or_else(|| {
-            error!(
-                "{count} {units}, at position {}, is not a date; correct it",
-                position + 1
-            )
-        })
+        let missing = count.is_nan().then_some(Label::Missing);
+        missing
+            .or_else(|| scale.date(count).map(Label::Date))
+            .ok_or_else(|| {
+                error!(
+                    "{count} {units}, at position {}, is not a date; correct it",
+                    position + 1
+                )
+            })
     };
     counts.iter().enumerate().map(label).collect()
 }

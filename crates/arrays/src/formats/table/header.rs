@@ -2,17 +2,23 @@
 
 use std::cmp::Reverse;
 
-use super::number;
 use super::records::Records;
-use crate::Source;
+use super::{Record, number};
 use crate::error::{Result, bail};
 use crate::labels::date::{self, Spelling};
 use crate::labels::names::{self, Names, normalise};
 use crate::source::Purpose;
+use crate::{Heading, Source};
 
+#[derive(Clone)]
 pub(crate) struct Header {
     pub(crate) delimiter: u8,
+    /// The last row before the values.
     pub(crate) row: u64,
+    /// The header as it is written, if it is the first line.
+    first_line: Option<Vec<u8>>,
+    /// The columns that are stored in single precision.
+    pub(crate) singles: Vec<usize>,
     pub(crate) names: Names,
     /// A typical field of each column, which hints at what it holds.
     pub(crate) example: Vec<String>,
@@ -75,11 +81,66 @@ struct Candidate {
     known_names: usize,
 }
 
-pub(crate) fn find(sample: &[u8], source: &Source) -> Result<Header> {
+impl Header {
+    /// From the names and the first `rows` of values.
+    pub(super) fn new(names: Vec<String>, rows: &[&[String]], source: &Source) -> Self {
+        // Wide tables have thousands of columns, so a few rows must do.
+        let sampled = &rows[..rows.len().min(20_000 / names.len().max(1) + 3)];
+        let kind = |column: usize| {
+            Kind::of(
+                sampled
+                    .iter()
+                    .filter_map(|row| row.get(column))
+                    .map(String::as_str),
+                source,
+            )
+        };
+        Self {
+            kinds: (0..names.len()).map(kind).collect(),
+            example: (0..names.len())
+                .map(|column| typical(rows, column))
+                .collect(),
+            names: Names::new("column", names),
+            delimiter: b',',
+            row: 0,
+            first_line: None,
+            singles: Vec::new(),
+        }
+    }
+
+    /// Adds a column that has one `value` throughout, unless there is one of that name.
+    pub(super) fn add_constant(&mut self, name: &String, value: &str, source: &Source) {
+        if !self.names.all().contains(name) {
+            self.names = Names::new(
+                "column",
+                [self.names.all(), std::slice::from_ref(name)].concat(),
+            );
+            self.kinds.push(Kind::of([value].into_iter(), source));
+            self.example.push(value.to_owned());
+        }
+    }
+
+    /// Whether another file begins with this very header, which saves the search for one.
+    pub(super) fn starts(&self, sample: &[u8]) -> bool {
+        self.first_line
+            .as_ref()
+            .is_some_and(|line| sample.starts_with(line))
+    }
+}
+
+pub(super) fn find(sample: &[u8], source: &Source) -> Result<Header> {
     let candidate = |delimiter, min_width| Candidate::find(sample, delimiter, min_width, source);
     let found = match source.delimiter {
         Some(delimiter) if delimiter.is_ascii() => candidate(delimiter as u8, 1),
         Some(delimiter) => bail!("the delimiter {delimiter:?} is not an ASCII character"),
+        // Without a header, the commas of `1,5;2,5` would split as many fields.
+        None if source.header.is_some() => b";\t|, "
+            .iter()
+            .find_map(|&delimiter| {
+                candidate(delimiter, 2)
+                    .filter(|_| delimiter != b',' || source.decimal != Some(crate::Decimal::Comma))
+            })
+            .or_else(|| candidate(b'\t', 1)),
         None => (b",;\t|"
             .iter()
             .filter_map(|&delimiter| candidate(delimiter, 2)))
@@ -93,53 +154,69 @@ pub(crate) fn find(sample: &[u8], source: &Source) -> Result<Header> {
         lines,
         header,
         ..
-    }) = found.filter(|found| !found.is_last_resort())
+    }) = found.filter(|found| source.header.is_some() || !found.is_last_resort())
     else {
         bail!(
-            "found no header; name the columns in a row above the values, as in \"date,obs,m1,m2\""
+            "found no header; name the columns in a row above the values, as in \"date,obs,m1,m2\", or set \
+             `header` to false if there is none, or to true if it is the first row"
         );
     };
-    let (row, mut names) = (lines[header].row, lines[header].fields.clone());
-    let rows: Vec<_> = lines[header + 1..]
-        .iter()
-        .filter(|line| !line.is_comment)
-        .collect();
+    let (mut row, mut names, mut body) = (
+        lines[header].row,
+        lines[header].fields.clone(),
+        &lines[header + 1..],
+    );
+    if let Some(Heading::Absent(given)) = &source.header {
+        (row, body) = (0, &lines[header..]);
+        let width = body
+            .iter()
+            .filter(|line| !line.is_comment)
+            .map(|line| line.fields.len())
+            .max()
+            .unwrap_or(0);
+        names = match given.is_empty() {
+            true => (1..=width).map(|number| format!("V{number}")).collect(),
+            false => given.clone(),
+        };
+    }
+    let rows: Vec<_> = body.iter().filter(|line| !line.is_comment).collect();
     let Some(first) = rows.first() else {
         bail!("there are no rows of values below the header");
     };
     // R's `write.table` quotes its row names, and gives them no header.
-    let first_text = sample
-        .split(|&byte| byte == b'\n')
-        .nth((first.row as usize).saturating_sub(1));
-    if first.fields.len() == names.len() + 1
-        && first_text.is_some_and(|text| text.starts_with(b"\""))
+    let line = |row: u64| {
+        sample
+            .split_inclusive(|&byte| byte == b'\n')
+            .nth((row as usize).saturating_sub(1))
+    };
+    if row > 0
+        && first.fields.len() == names.len() + 1
+        && line(first.row).is_some_and(|text| text.starts_with(b"\""))
     {
         names.insert(0, String::new());
     }
-    let example = (0..names.len())
-        .map(|column| typical(&rows, column))
-        .collect();
-    // Wide tables have thousands of columns, so a few rows must do.
-    let sampled = &rows[..rows.len().min(20_000 / names.len() + 3)];
-    let kind = |column: usize| {
-        let fields = sampled.iter().filter_map(|row| row.fields.get(column));
-        Kind::of(fields.map(String::as_str), source)
-    };
+    if row == 0 {
+        row = first.row - 1;
+    }
+    let has_names = !matches!(source.header, Some(Heading::Absent(_)));
     Ok(Header {
-        kinds: (0..names.len()).map(kind).collect(),
         delimiter,
         row,
-        names: Names::new("column", names),
-        example,
+        first_line: line(1).filter(|_| has_names && row == 1).map(Vec::from),
+        ..Header::new(
+            names,
+            &Vec::from_iter(rows.iter().map(|line| &line.fields[..])),
+            source,
+        )
     })
 }
 
 /// A column's first field that is like most in being a number or not, so that one typing
 /// error does not change what the column is taken for.
-fn typical(rows: &[&Line], column: usize) -> String {
+fn typical(rows: &[&[String]], column: usize) -> String {
     let fields = rows
         .iter()
-        .filter_map(|row| row.fields.get(column))
+        .filter_map(|row| row.get(column))
         .filter(|field| !field.is_empty());
     let (numbers, texts): (Vec<_>, Vec<_>) = fields
         .take(9)
@@ -179,6 +256,15 @@ impl Candidate {
             .get(widths.len() / 2)
             .filter(|&&width| width >= min_width)?;
 
+        if source.header.is_some() {
+            let header = lines.iter().position(|line| !line.is_comment)?;
+            return Some(Self {
+                delimiter,
+                lines,
+                header,
+                known_names: 0,
+            });
+        }
         let known = known_names(source);
         let mut best: Option<(usize, usize)> = None;
         for (index, line) in lines.iter().enumerate() {
@@ -235,7 +321,8 @@ fn known_names(source: &Source) -> impl Fn(&str) -> bool {
                 .values()
                 .chain(&source.parameters)
                 .chain(source.alternatives.keys())
-                .chain(source.select.keys()),
+                .chain(source.select.keys())
+                .chain(&columns.outcomes),
         )
         .map(String::as_str)
         .chain(source.value_name())

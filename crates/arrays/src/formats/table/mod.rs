@@ -1,6 +1,181 @@
-//! Delimited text.
+//! Tables: delimited text and Parquet.
 
 pub(crate) mod header;
 pub(crate) mod number;
-pub(crate) mod records;
-pub(crate) mod text;
+#[cfg(feature = "parquet")]
+mod parquet;
+mod records;
+mod text;
+
+use std::io::{Cursor, Read};
+
+use self::header::Header;
+use self::records::Records;
+use super::{Format, detect};
+use crate::Source;
+use crate::error::{Result, bail, error, listing};
+use crate::labels::names::{Names, unit};
+use crate::store::Piece;
+
+/// One row, by the file's own columns.
+trait Record {
+    fn field(&self, column: usize) -> &[u8];
+
+    /// The value of a column that the file stores as numbers.
+    fn number(&self, _column: usize) -> Option<f64> {
+        None
+    }
+
+    /// From 1, as an editor or a data frame's viewer counts.
+    fn row(&self) -> u64;
+}
+
+/// What the reader of a table's rows will do with them.
+#[derive(Clone, Default)]
+pub(crate) struct Demand {
+    /// The columns that it wants only as numbers.
+    pub(crate) numbers: Vec<usize>,
+    /// Whether nothing but its position identifies a row.
+    pub(crate) is_positional: bool,
+}
+
+type Visit<'a> = &'a mut dyn FnMut(&dyn Record) -> Result<()>;
+
+trait Body {
+    fn read(&mut self, header: &Header, demand: &Demand, visit: Visit) -> Result<()>;
+}
+
+/// One row, by the columns of the first file of its source.
+pub(crate) struct Line<'a> {
+    record: &'a dyn Record,
+    /// Each column's place among the record's, which the `folders` follow.
+    order: &'a [usize],
+    width: usize,
+    folders: &'a [String],
+}
+
+impl Line<'_> {
+    pub(crate) fn field(&self, column: usize) -> &[u8] {
+        match self.order[column].checked_sub(self.width) {
+            Some(folder) => self.folders[folder].as_bytes(),
+            None => self.record.field(self.order[column]),
+        }
+    }
+
+    pub(crate) fn number(&self, column: usize) -> Option<f64> {
+        Some(self.order[column])
+            .filter(|&own| own < self.width)
+            .and_then(|own| self.record.number(own))
+    }
+
+    pub(crate) fn row(&self) -> u64 {
+        self.record.row()
+    }
+}
+
+/// The files of one source, as one table with the columns of the first.
+pub(crate) struct Table<'a> {
+    pub(crate) pieces: &'a [Piece],
+    /// With a column for each `key=value` folder.
+    pub(crate) header: Header,
+    /// Without those.
+    first: Header,
+}
+
+impl<'a> Table<'a> {
+    pub(crate) fn open(pieces: &'a [Piece], source: &Source) -> Result<Self> {
+        let (first, _) =
+            open(&pieces[0], source, None).map_err(|error| error.in_file(&pieces[0].path))?;
+        let mut header = first.clone();
+        for (key, value) in &pieces[0].partitions {
+            header.add_constant(key, value, source);
+        }
+        Ok(Self {
+            pieces,
+            header,
+            first,
+        })
+    }
+
+    /// Visits the rows of one of the files, and returns its own header.
+    pub(crate) fn read(
+        &self,
+        file: usize,
+        source: &Source,
+        demand: &Demand,
+        mut visit: impl FnMut(&Line) -> Result<()>,
+    ) -> Result<Header> {
+        let piece = &self.pieces[file];
+        let mut read = || {
+            let (own, mut body) = open(piece, source, Some(&self.first))?;
+            let stored = own.names.all();
+            let (keys, folders): (Vec<_>, Vec<_>) = piece
+                .partitions
+                .iter()
+                .filter(|(key, _)| !stored.contains(key))
+                .cloned()
+                .unzip();
+            let order = self.order_of(&[stored, &keys].concat())?;
+            let demand = Demand {
+                numbers: demand.numbers.iter().map(|&column| order[column]).collect(),
+                ..*demand
+            };
+            body.read(&own, &demand, &mut |record| {
+                visit(&Line {
+                    record,
+                    order: &order,
+                    width: stored.len(),
+                    folders: &folders,
+                })
+            })?;
+            Ok(own)
+        };
+        read().map_err(|error: crate::Error| error.in_file(&piece.path))
+    }
+
+    fn order_of(&self, names: &[String]) -> Result<Vec<usize>> {
+        let expected = self.header.names.all();
+        if names == expected {
+            return Ok((0..names.len()).collect());
+        }
+        let beyond = |own: &[String], other: &[String]| {
+            listing(own.iter().filter(|name| !other.contains(name)))
+        };
+        let own = Names::new("column", names.to_vec());
+        let place = |name: &String| own.find(name).ok().flatten();
+        let order: Option<Vec<_>> = expected.iter().map(place).collect();
+        let is_whole = |order: &Vec<usize>| {
+            let has_same_unit = |(&own, name): (&usize, &String)| unit(&names[own]) == unit(name);
+            order.len() == names.len()
+                && order.iter().zip(expected).all(has_same_unit)
+                && (0..names.len()).all(|own| order.contains(&own))
+        };
+        order.filter(is_whole).ok_or_else(|| {
+            error!(
+                "its columns are not those of {} (it adds {}, and lacks {}); give the files of one source the same columns",
+                self.pieces[0].path.display(),
+                beyond(names, expected),
+                beyond(expected, names)
+            )
+        })
+    }
+}
+
+fn open(piece: &Piece, source: &Source, like: Option<&Header>) -> Result<(Header, Box<dyn Body>)> {
+    match detect(&piece.path)? {
+        (file, Format::Text) => {
+            let (sample, rest) = text::open(file, source)?;
+            let header = match like.filter(|like| like.starts(&sample)) {
+                Some(like) => like.clone(),
+                None => header::find(&sample, source)?,
+            };
+            let records = Records::new(Cursor::new(sample).chain(rest), header.delimiter);
+            Ok((header, Box::new(records)))
+        }
+        #[cfg(feature = "parquet")]
+        (file, Format::Parquet) => parquet::open(file, source),
+        #[cfg(not(feature = "parquet"))]
+        (_, Format::Parquet) => Err(super::lacks_feature("parquet")),
+        _ => bail!("it holds arrays, not a table"),
+    }
+}

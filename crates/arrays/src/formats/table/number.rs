@@ -34,6 +34,8 @@ struct Evidence {
     first: Option<(String, u64)>,
     /// Whether any such number could not have had it between thousands.
     is_certain: bool,
+    /// Whether any such number has the other mark between its thousands.
+    has_groups: bool,
 }
 
 /// Reads one file's numbers, and checks at the end that its decimal mark was beyond doubt.
@@ -78,14 +80,16 @@ impl<'a> Numbers<'a> {
                 .parse_with_care(text, row)
                 .ok_or_else(|| self.not_a_number(field))?,
         };
+        self.accept(value, row)
+    }
+
+    /// The same for a number that the file stores as one.
+    pub(crate) fn accept(&mut self, value: f64, row: u64) -> Result<f64> {
         if self.marker_values.contains(&value) {
             return Ok(f64::NAN);
         }
         if value.is_infinite() && !self.may_be_infinite {
-            bail!(
-                "{} is infinite; correct it, or mark it as missing with NA",
-                quoted(text)
-            );
+            bail!("\"{value}\" is infinite; correct it, or mark it as missing with NA");
         }
         if value <= SUSPECT[0] && SUSPECT.contains(&value) {
             self.suspect.get_or_insert((value, row));
@@ -142,19 +146,42 @@ impl<'a> Numbers<'a> {
                 &mut self.comma
             };
             evidence.first.get_or_insert_with(|| (quoted(text), row));
+            evidence.has_groups |= whole.contains(['.', ',']);
             evidence.is_certain |= !(is_leading_group(whole) && fraction.is_some_and(is_group));
         }
         value.ok()
     }
 
+    /// The decimal mark, if a number such as 1,555.62 shows that an earlier 1,523 was misread.
+    pub(crate) fn settled_mark(&self) -> Option<Decimal> {
+        let settles = |own: &Evidence, other: &Evidence| {
+            own.has_groups
+                && (other.first.is_some() || (own.first.is_some() && !own.is_certain))
+                && !other.is_certain
+                && !other.has_groups
+        };
+        let point = settles(&self.point, &self.comma).then_some(Decimal::Point);
+        point.or(settles(&self.comma, &self.point).then_some(Decimal::Comma))
+    }
+
+    /// Takes note of a field that is not otherwise read, in case it is a number.
+    pub(crate) fn glance_at(&mut self, field: &[u8]) {
+        let plain = Source::default();
+        let mut own = Numbers::new(&plain);
+        let is_number =
+            str::from_utf8(field).is_ok_and(|text| own.parse_with_care(text, 0).is_some());
+        self.point.has_groups |= is_number && own.point.has_groups;
+        self.comma.has_groups |= is_number && own.comma.has_groups;
+    }
+
     /// Checks the decimal mark, and returns a remark if there is one.
-    pub(crate) fn finish(self, delimiter: u8) -> Result<Option<String>> {
+    pub(crate) fn finish(&self, delimiter: u8) -> Result<Option<String>> {
         const REMEDY: &str = "set `decimal` to \".\" or \",\"";
         let doubt = |text, row| {
             error!("the mark in {text} could set off decimals or thousands; {REMEDY}")
                 .at(format!("row {row}"))
         };
-        match (self.point.first, self.comma.first) {
+        match (&self.point.first, &self.comma.first) {
             (Some((point, point_row)), Some((comma, comma_row))) => {
                 bail!("row {point_row} has {point}, but row {comma_row} has {comma}; use one decimal mark, or {REMEDY}")
             }

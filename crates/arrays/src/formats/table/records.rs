@@ -4,7 +4,9 @@ use std::io::Read;
 
 use csv::{ByteRecord, Reader, ReaderBuilder};
 
-use crate::error::{Error, Result};
+use super::header::Header;
+use super::{Body, Demand, Record, Visit};
+use crate::error::{Error, Result, error};
 
 pub(crate) struct Records<R> {
     reader: Reader<R>,
@@ -48,11 +50,6 @@ impl<R: Read> Records<R> {
         Ok(false)
     }
 
-    /// The line, from 1, on which the record ends.
-    pub(crate) fn row(&self) -> u64 {
-        self.reader.position().line() - 1
-    }
-
     pub(crate) fn len(&self) -> usize {
         self.record.len()
     }
@@ -62,14 +59,6 @@ impl<R: Read> Records<R> {
         (0..self.len())
             .rfind(|&column| !self.field(column).is_empty())
             .map_or(0, |last| last + 1)
-    }
-
-    pub(crate) fn field(&self, column: usize) -> &[u8] {
-        match trim(self.record.get(column).unwrap_or_default()) {
-            // Quotes after a space are not the parser's to remove.
-            [b'"', quoted @ .., b'"'] => trim(quoted),
-            field => field,
-        }
     }
 
     /// The line on which the record starts, if a stray quote has drawn whole rows of `width`
@@ -91,7 +80,71 @@ impl<R: Read> Records<R> {
     }
 }
 
+impl<R: Read> Record for Records<R> {
+    fn field(&self, column: usize) -> &[u8] {
+        match trim(self.record.get(column).unwrap_or_default()) {
+            // Quotes after a space are not the parser's to remove.
+            [b'"', quoted @ .., b'"'] => trim(quoted),
+            field => field,
+        }
+    }
+
+    /// The line on which the record ends.
+    fn row(&self) -> u64 {
+        self.reader.position().line() - 1
+    }
+}
+
+impl<R: Read> Body for Records<R> {
+    fn read(&mut self, header: &Header, demand: &Demand, visit: Visit) -> Result<()> {
+        let (width, mut previous_row) = (header.names.all().len(), None);
+        while self.advance()? {
+            let row = self.row();
+            if row <= header.row {
+                continue;
+            }
+            let previous_row = previous_row.replace(row);
+            if previous_row != Some(row - 1)
+                && let Some(start) = self.stray_quote(width)
+            {
+                let error =
+                    error!("a quote opens here and runs on to row {row}; close or remove it");
+                return Err(error.at(format!("row {start}")));
+            }
+            if self.len() < width || (self.len() > width && self.filled_len() > width) {
+                if self.is_comment() {
+                    continue;
+                }
+                let model = match header.row {
+                    0 => "the table".to_owned(),
+                    row => format!("the header in row {row}"),
+                };
+                let error = error!(
+                    "it has {} fields, but {model} has {width}; complete or remove the row, and check its quotes and `delimiter`",
+                    self.len()
+                );
+                return Err(error.at(format!("row {row}")));
+            }
+            if let Some(blank) = previous_row
+                .map(|previous| previous + 1)
+                .filter(|&next| next < row)
+                && demand.is_positional
+            {
+                let error = error!(
+                    "a blank row could be a missing case; remove it, write NA, or add a \"case\" column"
+                );
+                return Err(error.at(format!("row {blank}")));
+            }
+            visit(self)?;
+        }
+        Ok(())
+    }
+}
+
 fn trim(field: &[u8]) -> &[u8] {
+    if matches!(field, [33..127] | [33..127, .., 33..127]) {
+        return field;
+    }
     // Fixed-width exports pad with NULs.
     let end = field
         .iter()

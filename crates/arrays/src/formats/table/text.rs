@@ -51,7 +51,7 @@ pub(crate) fn open(file: File, source: &Source) -> Result<(Vec<u8>, impl Read + 
     }
     if sample.iter().take(512).filter(|&&byte| byte == 0).count() > 4 {
         bail!(
-            "this is not NetCDF, NumPy or text in UTF-8 or UTF-16; unpack it, or save it as one of those"
+            "this is not NetCDF, GRIB, NumPy, Parquet or text in UTF-8 or UTF-16; unpack it, or save it as one of those"
         );
     }
     Ok((sample, lines))

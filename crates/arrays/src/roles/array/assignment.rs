@@ -107,8 +107,30 @@ pub(super) fn assign<'a>(
     for (name, selector) in &source.select {
         select(&mut axes, name, selector, catalogue, request)?;
     }
+    if source.axes.is_none() && !request.purpose.is_map() {
+        take_last_as_cases(&mut axes, catalogue);
+    }
     check_roles(&mut axes)?;
     Ok(axes)
+}
+
+/// The one axis that is left over beside members, in a file without times, can only hold the cases.
+fn take_last_as_cases<'a>(axes: &mut [Assigned<'a>], catalogue: &Catalogue) {
+    let has_time = catalogue
+        .variables
+        .iter()
+        .any(|variable| variable.likely_role() == Some(Role::Case));
+    let mut left = axes.iter_mut().filter(|axis| {
+        !matches!(axis.role, Role::Member | Role::Parameter) && axis.selected.is_none()
+    });
+    if let (Some(only), None, false) = (left.next(), left.next(), has_time)
+        && only.role == Role::Other
+        && only.len() > 1
+        && !names::LEVEL.contains(&only.name())
+        && !names::MODEL.contains(&only.name())
+    {
+        only.role = Role::Case;
+    }
 }
 
 fn example_roles(count: usize, purpose: Purpose) -> Vec<Role> {
@@ -176,7 +198,8 @@ fn assign_by_name(axes: &mut [Assigned], catalogue: &Catalogue, request: Request
             >= 2;
         let is_grouped = request
             .group_by
-            .is_some_and(|group| axis.answers_to(group, catalogue));
+            .iter()
+            .any(|group| axis.answers_to(group, catalogue));
         axis.role = (is_identified.then_some(Role::Site))
             .or(names::usual_role(&name).or(declared))
             .or(has_positions.then_some(Role::Site))
@@ -275,7 +298,15 @@ fn select(
         .position(|axis| axis.answers_to(name, catalogue)))
     .or_else(|| axes.iter().position(|axis| axis.role.to_string() == name));
     let Some(found) = found else {
-        bail!("`select` names {name:?}, but the axes are {names}");
+        return match (
+            catalogue
+                .find(name)?
+                .filter(|scalar| scalar.dimensions.is_empty()),
+            selector,
+        ) {
+            (Some(scalar), Selector::Label(wanted)) => check_scalar(scalar, wanted, request),
+            _ => bail!("`select` names {name:?}, but the axes are {names}"),
+        };
     };
     let axis = &mut axes[found];
     let len = axis.dimension.len;
@@ -325,6 +356,18 @@ fn select(
     Ok(())
 }
 
+/// A file with one value of a coordinate must have the one that is selected.
+fn check_scalar(scalar: &Variable, wanted: &str, request: Request) -> Result<()> {
+    let label = scalar.labels()?.remove(0).into_lead(scalar.time_unit());
+    if !label.answers_to(wanted, request.date_style()) {
+        bail!(
+            "{:?} has no {wanted:?}, but only {label}; check `select`",
+            scalar.name
+        );
+    }
+    Ok(())
+}
+
 fn check_roles(axes: &mut [Assigned]) -> Result<()> {
     // A length-1 axis gives way to a longer one that claims the same role.
     for index in 0..axes.len() {
@@ -340,14 +383,19 @@ fn check_roles(axes: &mut [Assigned]) -> Result<()> {
     for (index, axis) in axes.iter().enumerate() {
         let (name, role) = (axis.name(), axis.role);
         if role == Role::Other && axis.len() > 1 {
+            let labels = axis
+                .coordinate
+                .and_then(|own| own.contents.labels().ok())
+                .map(|labels| format!(": {}", listing(labels)))
+                .unwrap_or_default();
             bail!(
-                "the dimension {name:?} (length {}) has no role; give it one in `axes`, or choose one entry with `select`",
+                "the dimension {name:?} (length {}) has no role; give it one in `axes`, or choose one entry with `select`{labels}",
                 axis.len()
             );
         }
         let clashes = |other: &&Assigned| match (role, other.role) {
             (Role::Site, Role::X | Role::Y) | (Role::Member, Role::Parameter) => true,
-            (Role::Case | Role::Other, _) => false,
+            (Role::Case | Role::Member | Role::Other, _) => false,
             (role, other_role) => role == other_role,
         };
         let others = axes[..index].iter().chain(&axes[index + 1..]);

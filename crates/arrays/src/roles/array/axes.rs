@@ -5,10 +5,11 @@ use std::collections::BTreeSet;
 use super::assignment::{self, Assigned};
 use super::choice::Choice;
 use crate::Role;
-use crate::error::{Result, bail, error};
+use crate::error::{Result, bail, error, listing};
 use crate::formats::array::catalogue::{Catalogue, Variable};
 use crate::input::{Axis, Degrees, Labelling, Request, check_case_size};
 use crate::labels::label::Label;
+use crate::labels::levels;
 use crate::labels::names::{self, Names};
 use crate::roles::{numbered, parameters};
 use crate::source::Purpose;
@@ -60,6 +61,9 @@ pub(super) struct Entries {
     pub(super) parameters: Vec<String>,
     /// The labels at `positions`, if parameters were found by those.
     pub(super) labels: Vec<String>,
+    /// The level at each position, if the labels say that these are quantiles.
+    pub(super) levels: Vec<f64>,
+    pub(super) members: Vec<Label>,
     pub(super) note: Option<String>,
 }
 
@@ -173,9 +177,15 @@ impl<'a> Axes<'a> {
         let axis = self
             .with_role(Role::Member)
             .or(self.with_role(Role::Parameter));
-        let (role, len) = axis.map_or((Role::Other, 1), |axis| {
-            (self.spans[axis].role, self.spans[axis].len)
-        });
+        let role = axis.map_or(Role::Other, |axis| self.spans[axis].role);
+        let len = self
+            .spans
+            .iter()
+            .filter(|span| axis.is_some() && span.role == role)
+            .map(|span| span.len)
+            .product();
+        let is_plain_forecast =
+            source.parameters.is_empty() && request.purpose == Purpose::Forecast;
         let (wanted, variables) = (source.parameters.len(), choice.variables.len());
         let name = axis
             .map(|axis| self.assigned[axis].name())
@@ -199,11 +209,22 @@ impl<'a> Axes<'a> {
                     ),
                 }
             }
-            (Role::Member, Some(axis)) if wanted == 0 && request.purpose == Purpose::Forecast => {
+            (Role::Parameter, Some(axis)) if is_plain_forecast && len > 1 => {
+                quantiles_along(&name, &self.axis(axis, request)?.labels.unwrap_or_default())
+            }
+            (Role::Member, Some(axis)) if is_plain_forecast => {
                 // Members are taken in order, so their labels need not be readable.
                 let labels = self.axis(axis, request).ok().and_then(|axis| axis.labels);
-                let note = numbered::note_on_members(&name, &labels.unwrap_or_default());
-                Ok(Entries { note, ..all })
+                let mut members = labels.unwrap_or_default();
+                let note = numbered::note_on_members(&name, &members);
+                if BTreeSet::from_iter(&members).len() != len {
+                    members.clear();
+                }
+                Ok(Entries {
+                    note,
+                    members,
+                    ..all
+                })
             }
             _ if len > 1 => bail!(
                 "{name:?} gives {len} values for each location, where one is expected; \
@@ -213,7 +234,15 @@ impl<'a> Axes<'a> {
                 "one array cannot hold {wanted} parameters without a \"parameter\" axis; add one to `axes`, \
                  or save a variable for each"
             ),
-            _ => Ok(all),
+            _ => {
+                let own = self.scalar(Role::Member).filter(|_| is_plain_forecast);
+                Ok(Entries {
+                    members: own
+                        .and_then(|scalar| scalar.labels().ok())
+                        .unwrap_or_default(),
+                    ..all
+                })
+            }
         }
     }
 
@@ -298,6 +327,30 @@ impl<'a> Axes<'a> {
     }
 }
 
+fn quantiles_along(name: &str, labels: &[Label]) -> Result<Entries> {
+    let texts = Vec::from_iter(labels.iter().map(Label::to_string));
+    let mut found = Vec::from_iter(
+        levels::of_labels(name, &texts)
+            .into_iter()
+            .flatten()
+            .enumerate(),
+    );
+    found.sort_by(|a, b| a.1.total_cmp(&b.1));
+    if found.is_empty() || !found.is_sorted_by(|a, b| a.1 < b.1) {
+        bail!(
+            "{name:?} gives several values for each location, and its labels ({}) are no levels of quantiles; \
+             set `family`, or `quantile_levels` and `columns.quantiles`, or choose one with `select`",
+            listing(&texts)
+        );
+    }
+    let (positions, levels) = found.into_iter().unzip();
+    Ok(Entries {
+        positions,
+        levels,
+        ..Entries::default()
+    })
+}
+
 /// Finds parameters by the labels of their axis.
 fn parameters_along(name: &str, labels: &[Label], request: Request) -> Result<Entries> {
     let names = Names::new("label", labels.iter().map(Label::to_string).collect());
@@ -314,6 +367,7 @@ fn parameters_along(name: &str, labels: &[Label], request: Request) -> Result<En
             .then(|| format!("{name:?} is ignored at {}", numbered::abridged(&ignored))),
         positions,
         parameters,
+        ..Entries::default()
     })
 }
 
@@ -326,10 +380,10 @@ pub(super) fn interpret(
 ) -> Result<Vec<Label>> {
     let place = |index: usize| format!("{}, position {}", coordinate.describe(), index + 1);
     let needs_numbers = matches!(role, Role::X | Role::Y);
-    let is_bad = |label: &Label| {
-        label
-            .number()
-            .map_or(needs_numbers, |number| !number.is_finite())
+    let is_bad = |label: &Label| match label {
+        Label::Number(number) => !number.is_finite(),
+        Label::Missing => role != Role::Case,
+        _ => needs_numbers,
     };
     if let Some(index) = labels.iter().position(is_bad) {
         return Err(
@@ -339,7 +393,9 @@ pub(super) fn interpret(
     let texts = labels.iter().map(Label::to_string);
     match role {
         Role::Site => Ok(texts.map(|text| Label::name(&text)).collect()),
-        Role::Case | Role::Group if !matches!(labels.first(), Some(Label::Date(_))) => {
+        Role::Case | Role::Group
+            if !matches!(labels.first(), Some(Label::Date(_) | Label::Missing)) =>
+        {
             let (texts, style) = (texts.collect::<Vec<_>>(), request.date_style());
             match role {
                 Role::Group => Label::leads(&texts, coordinate.time_unit(), style),

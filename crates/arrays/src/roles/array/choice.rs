@@ -22,7 +22,7 @@ impl Catalogue {
         let stacks_parameters = (source.axes.iter().flatten()).any(|&role| role == Role::Parameter);
         let (parameters, indices) = match (source.value_name(), &self.variables[..]) {
             (_, [only]) if only.name.is_empty() => (Vec::new(), vec![0]),
-            (Some(name), _) => (Vec::new(), vec![self.names.require(name)?]),
+            (Some(name), _) => (Vec::new(), vec![self.require(name)?]),
             (None, _) if source.parameters.is_empty() || stacks_parameters => {
                 (Vec::new(), vec![self.likeliest(request)?])
             }
@@ -40,6 +40,32 @@ impl Catalogue {
                 .collect(),
             parameters,
         })
+    }
+
+    fn require(&self, name: &str) -> Result<usize> {
+        self.names
+            .require(name)
+            .map_err(|error| match self.elsewhere.is_empty() {
+                true => error,
+                false => {
+                    error.or_else_try(&format!("Its groups have {}", listing(&self.elsewhere)))
+                }
+            })
+    }
+
+    /// Whether `select` could choose from `values` by this key.
+    pub(super) fn has_key(&self, values: &Variable, key: &str) -> bool {
+        let is_named = |dimension: &Dimension| {
+            dimension
+                .name
+                .as_deref()
+                .is_some_and(|name| names::normalise(name) == names::normalise(key))
+        };
+        let labels = |other: &Variable| {
+            other.dimensions.is_empty() || values.dimensions.iter().any(|own| other.runs_along(own))
+        };
+        values.dimensions.iter().any(is_named)
+            || self.find(key).is_ok_and(|found| found.is_some_and(labels))
     }
 
     /// A `location` is a parameter only if it varies with the values, and not with the station alone.
@@ -102,7 +128,12 @@ impl Catalogue {
             ([only], _) | (_, [only]) => Ok(*only),
             _ => bail!(
                 "set `variable` to the one that holds the values: {}",
-                listing(self.names.all().iter().chain(&self.elsewhere))
+                listing(
+                    candidates
+                        .iter()
+                        .map(|&index| &self.variables[index].name)
+                        .chain(&self.elsewhere)
+                )
             ),
         }
     }
@@ -128,6 +159,11 @@ impl Catalogue {
             };
             variable.is_data && is_wanted && used.iter().all(|own| own.name != variable.name)
         };
+        let group = used
+            .first()
+            .and_then(|variable| variable.name.split_once('/'));
+        let is_in_own_group =
+            group.is_some_and(|(group, _)| names::for_group(purpose).contains(group));
         let names = self
             .variables
             .iter()
@@ -135,9 +171,10 @@ impl Catalogue {
             .map(|variable| &variable.name);
         names
             .chain(
+                // A group that is named for forecasts leaves no doubt about the other groups.
                 self.elsewhere
                     .iter()
-                    .filter(|_| purpose == Purpose::Forecast),
+                    .filter(|_| purpose == Purpose::Forecast && !is_in_own_group),
             )
             .cloned()
             .collect()

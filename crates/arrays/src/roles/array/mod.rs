@@ -7,22 +7,89 @@ mod places;
 mod slab;
 mod timing;
 
+use std::sync::Arc;
+
 use self::axes::Axes;
 use self::slab::{Slab, Slabs};
-use crate::error::{Result, bail};
+use crate::error::{Result, bail, listing};
+use crate::formats::array;
 use crate::formats::array::catalogue::Catalogue;
 use crate::input::{Content, Input, Request};
+use crate::labels::names;
+use crate::source::Source;
+use crate::store::Piece;
 
-pub(super) fn read(catalogue: &Catalogue, request: Request) -> Result<Input> {
-    let source = request.source;
+/// A file's variables, and the source with the variable that a usual group holds, if it names none.
+fn open(piece: &Piece, request: Request) -> Result<(Catalogue, Source)> {
+    let (catalogue, mut source) = (array::open(piece, request)?, request.source.clone());
+    let is_usual = |path: &&String| {
+        path.split_once('/')
+            .is_some_and(|(group, _)| names::for_group(request.purpose).contains(group))
+    };
+    match Vec::from_iter(catalogue.elsewhere.iter().filter(is_usual))[..] {
+        [only]
+            if source.value_name().is_none()
+                && !catalogue.variables.iter().any(|own| own.is_data) =>
+        {
+            source.variable = Some(only.clone());
+            Ok((
+                array::open(
+                    piece,
+                    Request {
+                        source: &source,
+                        ..request
+                    },
+                )?,
+                source,
+            ))
+        }
+        _ => Ok((catalogue, source)),
+    }
+}
+
+/// The labels along the dimension or coordinate `key`.
+pub(super) fn values_of(piece: &Piece, key: &str, request: Request) -> Result<Vec<String>> {
+    let (catalogue, _) = open(piece, request)?;
+    match catalogue
+        .find(key)?
+        .filter(|variable| variable.dimensions.len() < 2)
+    {
+        Some(variable) => Ok(variable.labels()?.iter().map(ToString::to_string).collect()),
+        None => bail!(
+            "there is no coordinate {key:?} for `split_by`; the file has {}",
+            listing(catalogue.names.all())
+        ),
+    }
+}
+
+pub(super) fn read(piece: &Piece, request: Request) -> Result<Input> {
+    let (catalogue, source) = open(piece, request)?;
     if source.columns.members.is_some() {
         bail!("`columns.members` is for CSV files; name the members' dimension in `axes`");
     }
+    let has_coded_categories = source
+        .categories
+        .iter()
+        .any(|name| name.parse::<f64>().is_ok());
+    if source.header.is_some() || !source.columns.outcomes.is_empty() || has_coded_categories {
+        bail!(
+            "`header`, `categories` and `columns.outcomes` are for tables, and this file holds arrays"
+        );
+    }
+    let (catalogue, request) = (
+        &catalogue,
+        Request {
+            source: &source,
+            ..request
+        },
+    );
     let choice = catalogue.choose(request)?;
     let variables = &choice.variables;
     // A parameter may do without some dimensions, as a bound that holds for all cases does.
     let widest = (variables.iter().rev()).max_by_key(|variable| variable.dimensions.len());
     let widest = *widest.unwrap_or(&variables[0]);
+    let source = &source.selecting(request.shared, |key| catalogue.has_key(widest, key));
+    let request = Request { source, ..request };
     let blame = |error| widest.blame(error);
     let axes = Axes::resolve(catalogue, widest, request).map_err(blame)?;
     let entries = axes.entries(&choice, request).map_err(blame)?;
@@ -35,7 +102,7 @@ pub(super) fn read(catalogue: &Catalogue, request: Request) -> Result<Input> {
     let width = entries.positions.len() * variables.len();
     let precisions = slabs.iter().map(Slab::precision).cycle();
     let names = variables.iter().map(|variable| variable.name.clone());
-    let content = Content {
+    let mut content = Content {
         kind: catalogue.names.kind,
         used: names.filter(|name| !name.is_empty()).collect(),
         unused: catalogue.unused(variables, request.purpose),
@@ -47,9 +114,16 @@ pub(super) fn read(catalogue: &Catalogue, request: Request) -> Result<Input> {
             .filter_map(|variable| variable.units.clone())
             .collect(),
         quantity: (widest.meaning.standard_name.clone()).filter(|_| variables.len() == 1),
+        members: entries.members,
+        ..Content::default()
     };
+    if !entries.levels.is_empty() {
+        content.set_levels(entries.levels);
+    }
     Ok(Input {
-        path: source.path.clone(),
+        path: piece.path.clone(),
+        files: vec![piece.path.clone()],
+        selected: source.select.keys().cloned().collect(),
         purpose: request.purpose,
         cases: axes.cases(request).map_err(blame)?,
         space: axes.space(request).map_err(blame)?,
@@ -63,6 +137,6 @@ pub(super) fn read(catalogue: &Catalogue, request: Request) -> Result<Input> {
             .chain(entries.note)
             .chain(catalogue.text.note()))
         .collect(),
-        values: Box::new(Slabs(slabs)),
+        values: Arc::new(Slabs(slabs)),
     })
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::axes::{Axes, Span};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::formats::array::catalogue::Variable;
 use crate::formats::array::raw::Raw;
 use crate::formats::array::reorder::{offsets, reorder};
@@ -57,14 +57,20 @@ impl Slab {
             .into_iter()
             .filter_map(along)
             .unzip();
-        let (_, entry_stride) = along(Role::Member)
-            .or(along(Role::Parameter))
-            .unwrap_or_default();
+        // Several axes of members, such as chains and draws, multiply.
+        let (entry_lens, entry_steps): (Vec<_>, Vec<_>) = (spans.iter().zip(&strides))
+            .filter(|(span, _)| matches!(span.role, Role::Member | Role::Parameter))
+            .map(|(span, &stride)| (span.len, stride))
+            .unzip();
+        let places = offsets(&entry_lens, &entry_steps);
         Ok(Self {
             description: variable.describe(),
             stored,
             locations: offsets(&lens, &steps),
-            entries: entries.iter().map(|entry| entry * entry_stride).collect(),
+            entries: entries
+                .iter()
+                .map(|&entry| places.get(entry).map_or(0, |&at| at as usize))
+                .collect(),
             spans,
             by_case: OnceLock::new(),
         })
@@ -182,8 +188,8 @@ impl Values for Slabs {
         Ok(())
     }
 
-    fn place(&self, _case: usize, _location: Option<usize>, k: usize) -> String {
-        match &self.0[..] {
+    fn blame(&self, error: Error, _case: usize, _location: Option<usize>, k: usize) -> Error {
+        error.at(match &self.0[..] {
             [slab] if slab.entries.len() > 1 => {
                 let has_members = slab.spans.iter().any(|span| span.role == Role::Member);
                 let entry = if has_members {
@@ -194,6 +200,6 @@ impl Values for Slabs {
                 format!("{}, {entry} {}", slab.description, k + 1)
             }
             slabs => slabs[k].description.clone(),
-        }
+        })
     }
 }

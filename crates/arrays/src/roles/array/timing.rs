@@ -19,11 +19,14 @@ impl<'a> Axes<'a> {
         ) {
             keys.extend(self.along_cases(scalar, Role::Case, request)?);
         }
+        let mut start = None;
         if keys.len() <= 1
             && request.source.columns.case.is_none()
             && let Some(valid) = self.valid_time(keys.first(), request)?
         {
-            keys = vec![valid];
+            start = std::mem::replace(&mut keys, vec![valid])
+                .pop()
+                .filter(|key| self.named(key).is_some_and(Variable::is_start_time));
         }
         if keys.is_empty() {
             keys.push(CaseAxis::by_position(1));
@@ -47,12 +50,17 @@ impl<'a> Axes<'a> {
         Ok(Cases {
             count: self.case_count,
             group: group.transpose()?,
-            grouping: self.grouping(request)?,
+            groupings: request
+                .group_by
+                .iter()
+                .map(|name| self.grouping(name, request))
+                .collect::<Result<_>>()?,
             lead: self.lead(is_start, request)?,
             declared,
             calendar: time.map_or(request.calendar, |time| time.meaning.calendar),
-            row_numbers: None,
+            start,
             keys,
+            ..Cases::default()
         })
     }
 
@@ -124,11 +132,8 @@ impl<'a> Axes<'a> {
             .transpose()
     }
 
-    /// What `group_by` names, if this file has it.
-    fn grouping(&self, request: Request) -> Result<Option<CaseAxis>> {
-        let Some(name) = request.group_by else {
-            return Ok(None);
-        };
+    /// What a key of `group_by` names, if this file has it.
+    fn grouping(&self, name: &str, request: Request) -> Result<Option<CaseAxis>> {
         let lead = self.with_role(Role::Group);
         let is_named = |&axis: &usize| {
             self.spans[axis].is_case() && self.assigned[axis].answers_to(name, self.catalogue)
@@ -147,7 +152,7 @@ impl<'a> Axes<'a> {
         }
         let axis = (0..self.spans.len())
             .find(is_named)
-            .or(lead.filter(|_| request.groups_by_lead()));
+            .or(lead.filter(|_| names::means_lead(name)));
         axis.map(|axis| self.case_axis(axis, request)).transpose()
     }
 

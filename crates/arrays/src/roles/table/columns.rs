@@ -2,14 +2,17 @@
 
 use std::collections::HashSet;
 
+use super::quantiles::LevelColumn;
 use crate::error::{Result, bail};
 use crate::formats::table::header::{Header, Kind};
 use crate::formats::table::number::looks_like_value;
 use crate::input::Request;
 use crate::labels::date::{self, Spelling};
-use crate::labels::names::{self, LATITUDE, LONGITUDE, START_TIME, normalise};
+use crate::labels::names::{
+    self, LATITUDE, LONGITUDE, MAYBE_START_TIME, MEMBER_RUN, MODEL, OUTCOME, START_TIME, normalise,
+};
 use crate::source::Purpose;
-use crate::{Role, Selector};
+use crate::{Role, Selector, Source};
 
 /// Column numbers, by what they hold.
 #[derive(Default)]
@@ -19,9 +22,21 @@ pub(super) struct Plan {
     pub(super) group: Option<usize>,
     /// The group's column, even if `select` keeps one value of it.
     pub(super) lead: Option<usize>,
-    /// What `group_by` names.
-    pub(super) grouping: Option<usize>,
-    pub(super) member: Option<usize>,
+    /// When the forecasts start, beside a key that is when they verify.
+    pub(super) start: Option<usize>,
+    /// What each key of `group_by` names.
+    pub(super) groupings: Vec<Option<usize>>,
+    /// One column, or a run's and the member's within it.
+    pub(super) member: Vec<usize>,
+    /// Whether the members' labels need not be the same everywhere.
+    pub(super) has_own_ids: bool,
+    pub(super) level: Option<LevelColumn>,
+    /// The level of each of `values`, if their names spell one.
+    pub(super) levels: Vec<f64>,
+    /// A column of kinds of row that `select` does not choose from, and the one that it must hold.
+    pub(super) sole_kind: Option<(usize, String)>,
+    /// The kind of row that is chosen, if that cannot be scored.
+    pub(super) unread_kind: Option<String>,
     pub(super) site: Option<usize>,
     /// A grid's axes or, with `site`, the stations' coordinates.
     pub(super) x: Option<usize>,
@@ -48,7 +63,9 @@ impl Plan {
     pub(super) fn new(header: &Header, request: Request) -> Result<Self> {
         let source = request.source;
         if source.axes.is_some() {
-            bail!("`axes` is for arrays, and this file is text; name its columns with `columns`");
+            bail!(
+                "`axes` is for arrays, and this file is a table; name its columns with `columns`"
+            );
         }
         let mut chooser = Chooser {
             header,
@@ -77,26 +94,33 @@ impl Plan {
         plan.x = chooser.role(Role::X)?;
         plan.y = chooser.second_coordinate(plan.x)?;
         if source.columns.members.is_none() && source.parameters.is_empty() {
-            plan.member = chooser.role(Role::Member)?;
+            plan.member.extend(chooser.role(Role::Member)?);
+            let run = header.names.usual(&[MEMBER_RUN], |column| {
+                !chooser.taken[column] && !plan.member.is_empty()
+            })?;
+            plan.member
+                .splice(..0, run.map(|column| chooser.take(column)));
         }
-        if let Some(name) = request.group_by {
-            plan.grouping = header
+        plan.start = chooser.start(&plan.case);
+        for name in request.group_by {
+            let column = header
                 .names
                 .find(name)?
-                .or(plan.group.filter(|_| request.groups_by_lead()));
-            plan.grouping
-                .inspect(|&column| chooser.taken[column] = true);
+                .or(plan.group.filter(|_| names::means_lead(name)));
+            // Groups of sites are made once the files are matched.
+            plan.groupings.push(
+                column
+                    .map(|column| chooser.take(column))
+                    .filter(|_| column != plan.site),
+            );
         }
-        for (name, selector) in &source.select {
-            let Selector::Label(wanted) = selector else {
-                bail!(
-                    "`select` picks a table's rows by value, not by index; give a value of {name:?}"
-                );
-            };
-            let column = chooser.take_named(name)?;
+        plan.filters = filters(header, source)?;
+        for &(column, _) in &plan.filters {
+            chooser.take(column);
             plan.group.take_if(|&mut group| group == column);
-            plan.filters.push((column, wanted.clone()));
         }
+        chooser.take_row_kind(&mut plan)?;
+        chooser.take_level(&mut plan)?;
         if request.purpose.is_map() {
             (plan.case, plan.group) = (Vec::new(), None);
         } else if plan.case.is_empty() && source.columns.case.is_none() {
@@ -109,7 +133,12 @@ impl Plan {
             }
         }
         if plan.values.is_empty() {
-            plan.values = chooser.usual_values(&plan)?;
+            chooser.take_values(&mut plan)?;
+        } else if let Some(model) = chooser.selected_model() {
+            bail!("`select` names the model {model:?}, but there is no such column");
+        }
+        if let Some(level) = plan.level.take_if(|_| plan.values.len() > 1) {
+            chooser.taken[level.column] = false;
         }
         chooser.account_for_rest(&mut plan);
         Ok(plan)
@@ -118,10 +147,27 @@ impl Plan {
     /// Whether nothing but its position identifies a row.
     pub(super) fn is_positional(&self) -> bool {
         self.case.is_empty()
-            && [self.group, self.member, self.site, self.x, self.y]
+            && self.member.is_empty()
+            && !self.level.is_some_and(|level| level.is_certain)
+            && [self.group, self.site, self.x, self.y]
                 .iter()
                 .all(Option::is_none)
     }
+}
+
+/// Each column of `select`, with the value that is wanted.
+pub(super) fn filters(header: &Header, source: &Source) -> Result<Vec<(usize, String)>> {
+    let of_columns = source
+        .select
+        .iter()
+        .filter(|(name, _)| header.names.has(name) || !MODEL.contains(name));
+    let filter = |(name, selector): (&String, &Selector)| match selector {
+        Selector::Label(wanted) => Ok((header.names.require(name)?, wanted.clone())),
+        Selector::Index(_) => {
+            bail!("`select` picks a table's rows by value, not by index; give a value of {name:?}")
+        }
+    };
+    of_columns.map(filter).collect()
 }
 
 impl<'a> Chooser<'a> {
@@ -151,6 +197,23 @@ impl<'a> Chooser<'a> {
                 .usual(names::for_role(role), |column| !self.taken[column])?,
         };
         Ok(found.map(|column| self.take(column)))
+    }
+
+    /// The start time that stands beside a key of other times.
+    fn start(&self, case: &[Vec<usize>]) -> Option<usize> {
+        let key = case
+            .iter()
+            .map(|key| key[0])
+            .find(|&key| self.header.kinds[key] == Kind::Dates || case.len() == 1)?;
+        let is_start = |&column: &usize| {
+            let name = self.name(column);
+            (START_TIME.contains(name)
+                || (MAYBE_START_TIME.contains(name) && names::VALID_TIME.contains(self.name(key))))
+                && self.header.kinds[column] == self.header.kinds[key]
+        };
+        self.free()
+            .find(is_start)
+            .filter(|_| !START_TIME.contains(self.name(key)) && self.request.source.time.is_none())
     }
 
     /// Beside a start time, finds a lead time that is named with its unit, and refuses further
@@ -293,5 +356,7 @@ fn is_value_name(name: &str) -> bool {
     let lists = [Purpose::Observations, Purpose::Forecast]
         .into_iter()
         .flat_map(names::for_values);
-    matches!(&*normalise(name), "y" | "0") || lists.into_iter().any(|usual| usual.contains(name))
+    normalise(name) == "0"
+        || OUTCOME.contains(name)
+        || lists.into_iter().any(|usual| usual.contains(name))
 }

@@ -1,14 +1,13 @@
 //! Keeping the rows that `select` asks for.
 
 use std::collections::BTreeSet;
-use std::io::Read;
 
 use super::columns::Plan;
 use super::keys::KeyColumn;
 use crate::Role;
 use crate::error::{Result, bail, listing};
+use crate::formats::table::Line;
 use crate::formats::table::header::Header;
-use crate::formats::table::records::Records;
 use crate::input::{Axis, CaseAxis, Fixed, Positions};
 use crate::labels::date::DateStyle;
 use crate::labels::label::Label;
@@ -21,25 +20,41 @@ pub(super) struct Filter<'a> {
     passes: Vec<bool>,
     is_site: bool,
     is_lead: bool,
+    /// Whether the user has not chosen, so that no other value may occur.
+    is_sole: bool,
 }
 
 impl<'a> Filter<'a> {
-    pub(super) fn new(header: &'a Header, plan: &Plan, column: usize, wanted: &'a str) -> Self {
-        Self {
-            column: KeyColumn::new(header, &[column]),
-            wanted,
-            passes: Vec::new(),
-            is_site: plan.site == Some(column),
-            is_lead: plan.lead == Some(column),
-        }
+    pub(super) fn all(header: &'a Header, plan: &'a Plan) -> Vec<Self> {
+        let filter = |is_sole| {
+            move |(column, wanted): &'a (usize, String)| Self {
+                column: KeyColumn::new(header, &[*column]),
+                wanted,
+                passes: Vec::new(),
+                is_site: plan.site == Some(*column),
+                is_lead: plan.lead == Some(*column),
+                is_sole,
+            }
+        };
+        plan.filters
+            .iter()
+            .map(filter(false))
+            .chain(plan.sole_kind.iter().map(filter(true)))
+            .collect()
     }
 
-    pub(super) fn passes(
-        &mut self,
-        records: &Records<impl Read>,
-        style: DateStyle,
-    ) -> Result<bool> {
-        let code = self.column.code(records)? as usize;
+    pub(super) fn pass_all(filters: &mut [Self], line: &Line, style: DateStyle) -> Result<bool> {
+        let mut passes = true;
+        for filter in filters {
+            if passes || !filter.is_sole {
+                passes &= filter.passes(line, style)?;
+            }
+        }
+        Ok(passes)
+    }
+
+    fn passes(&mut self, line: &Line, style: DateStyle) -> Result<bool> {
+        let code = self.column.code(line, 0)? as usize;
         if code == self.passes.len() {
             self.passes
                 .push(self.label(code).answers_to(self.wanted, style));
@@ -63,8 +78,13 @@ impl<'a> Filter<'a> {
     /// Refuses a value that picks nothing, or both station `01001` and station `1001`.
     pub(super) fn check(&self) -> Result<()> {
         let (name, wanted, picked) = (self.column.name, self.wanted, self.picked());
-        if picked.is_empty() {
-            let all = listing((0..self.passes.len()).map(|code| self.label(code)));
+        let all = listing((0..self.passes.len()).map(|code| self.label(code)));
+        if self.is_sole && self.passes.contains(&false) {
+            bail!(
+                "its rows are of several kinds: {name:?} is {all}; choose one with `select`, as in {name}={wanted}"
+            );
+        }
+        if picked.is_empty() && !self.is_sole {
             bail!("no row has {wanted:?} in the column {name:?}; select one of {all}");
         }
         if self.is_site && picked.len() > 1 {

@@ -1,32 +1,34 @@
 //! Columns that identify rows: each distinct text is kept once, and read as a label at the end.
 
 use std::collections::{BTreeMap, HashMap};
-use std::io::Read;
 
 use crate::Role;
-use crate::error::{Error, Result, error, quoted};
+use crate::error::{Result, error, quoted};
+use crate::formats::table::Line;
 use crate::formats::table::header::Header;
 use crate::formats::table::number::Numbers;
-use crate::formats::table::records::Records;
 use crate::input::Axis;
 use crate::labels::date::{DateStyle, month_number};
 use crate::labels::duration::seconds_in;
-use crate::labels::label::Label;
-use crate::labels::names;
+use crate::labels::label::{Label, Misfit};
+use crate::labels::{levels, names};
+use crate::store::Piece;
 
 pub(super) struct KeyColumn<'a> {
     pub(super) name: &'a str,
-    /// One, or several that spell a date together.
+    /// One, or several that spell a date or a member together.
     columns: Vec<usize>,
     codes: HashMap<Box<[u8]>, u32>,
     /// By code, in order of first appearance.
     texts: Vec<String>,
-    first_rows: Vec<u64>,
+    /// The file and the row.
+    first_rows: Vec<(usize, u64)>,
     previous: u32,
     joined: Vec<u8>,
 }
 
 /// A key column's distinct labels, and the position of each code among them.
+#[derive(Clone)]
 pub(super) struct Key {
     pub(super) axis: Axis,
     pub(super) positions: Vec<u32>,
@@ -46,13 +48,13 @@ impl<'a> KeyColumn<'a> {
     }
 
     /// The code of this record's text, counted from 0 in order of first appearance.
-    pub(super) fn code(&mut self, records: &Records<impl Read>) -> Result<u32> {
+    pub(super) fn code(&mut self, line: &Line, file: usize) -> Result<u32> {
         let field = match self.columns[..] {
-            [column] => records.field(column),
+            [column] => line.field(column),
             _ => {
                 self.joined.clear();
                 for &column in &self.columns {
-                    self.joined.extend(records.field(column));
+                    self.joined.extend(line.field(column));
                     self.joined.push(b'\t');
                 }
                 &self.joined
@@ -73,12 +75,12 @@ impl<'a> KeyColumn<'a> {
                     let error = error!(
                         "{text} is not UTF-8; set `encoding`, for example to \"windows-1252\""
                     );
-                    self.blame(error, records.row())
+                    error.at(self.place(line.row()))
                 })?;
                 let code = self.texts.len() as u32;
                 self.codes.insert(field.into(), code);
                 self.texts.push(text.to_owned());
-                self.first_rows.push(records.row());
+                self.first_rows.push((file, line.row()));
                 code
             }
         };
@@ -94,8 +96,8 @@ impl<'a> KeyColumn<'a> {
         names::unit(self.name).map_or_else(|| names::lead_unit(self.name), seconds_in)
     }
 
-    fn blame(&self, error: Error, row: u64) -> Error {
-        error.at(format!("row {row}, column {:?}", self.name))
+    fn place(&self, row: u64) -> String {
+        format!("row {row}, column {:?}", self.name)
     }
 
     pub(super) fn finish(
@@ -103,28 +105,31 @@ impl<'a> KeyColumn<'a> {
         role: Role,
         style: DateStyle,
         numbers: &mut Numbers,
+        files: &[Piece],
     ) -> Result<Key> {
         self.codes = HashMap::new();
-        if let Some(code) = self.texts.iter().position(|text| text.is_empty()) {
-            return Err(self.blame(
-                error!("the {role} is empty; fill it in, or remove the row"),
-                self.first_rows[code],
-            ));
-        }
         if self.columns.len() > 1 {
             let starts_with_year = self.name.eq_ignore_ascii_case("year");
-            self.texts
-                .iter_mut()
-                .for_each(|text| *text = join_date(text, starts_with_year));
+            for text in &mut self.texts {
+                *text = match role {
+                    Role::Member => text.trim_end().replace('\t', "/"),
+                    _ => join_date(text, starts_with_year),
+                };
+            }
         }
-        let labels = match role {
-            Role::Site | Role::Member => self.texts.iter().map(|text| Label::name(text)).collect(),
-            Role::X | Role::Y => self.coordinates(numbers)?,
-            Role::Group => Label::leads(&self.texts, self.time_unit(), style)
-                .map_err(|(code, error)| self.blame(error, self.first_rows[code]))?,
-            _ => Label::cases(&self.texts, style)
-                .map_err(|(code, error)| self.blame(error, self.first_rows[code]))?,
-        };
+        let labels = self.labels(role, style, numbers).map_err(|(code, error)| {
+            let (file, row) = self.first_rows[code];
+            let error = match self.clashing(code, style).filter(|_| role == Role::Case) {
+                Some(other) => error!(
+                    "{} does not go with {} in {}; spell the cases of all files alike",
+                    quoted(&self.texts[code]),
+                    quoted(&self.texts[other]),
+                    files[self.first_rows[other].0].path.display()
+                ),
+                None => error,
+            };
+            error.at(self.place(row)).in_file(&files[file].path)
+        })?;
 
         let mut distinct = Vec::new();
         let mut seen = BTreeMap::new();
@@ -144,15 +149,64 @@ impl<'a> KeyColumn<'a> {
         })
     }
 
-    fn coordinates(&self, numbers: &mut Numbers) -> Result<Vec<Label>> {
-        let read = |(text, &row): (&String, &u64)| match numbers.parse(text.as_bytes(), row) {
+    /// The case of another file beside which this one cannot be read, though it can alone.
+    fn clashing(&self, code: usize, style: DateStyle) -> Option<usize> {
+        let fits = |codes: &[usize]| {
+            Label::cases(
+                &Vec::from_iter(codes.iter().map(|&code| self.texts[code].clone())),
+                style,
+            )
+            .is_ok()
+        };
+        let mut others = (0..self.texts.len())
+            .filter(|&other| self.first_rows[other].0 != self.first_rows[code].0);
+        others.find(|&other| fits(&[code]) && !fits(&[code, other]))
+    }
+
+    fn labels(
+        &self,
+        role: Role,
+        style: DateStyle,
+        numbers: &mut Numbers,
+    ) -> Result<Vec<Label>, Misfit> {
+        if let Some(code) = self.texts.iter().position(|text| text.is_empty()) {
+            let what = if role == Role::Parameter {
+                "level".to_owned()
+            } else {
+                role.to_string()
+            };
+            return Err((
+                code,
+                error!("the {what} is empty; fill it in, or remove the row"),
+            ));
+        }
+        let coordinate = |(code, text): (usize, &String)| match numbers
+            .parse(text.as_bytes(), self.first_rows[code].1)
+        {
             Ok(value) if value.is_finite() => Ok(Label::Number(value + 0.0)),
-            _ => Err(self.blame(
+            _ => Err((
+                code,
                 error!("{} is not a coordinate; give a number", quoted(text)),
-                row,
             )),
         };
-        self.texts.iter().zip(&self.first_rows).map(read).collect()
+        match role {
+            Role::Site | Role::Member => {
+                Ok(self.texts.iter().map(|text| Label::name(text)).collect())
+            }
+            Role::X | Role::Y => self.texts.iter().enumerate().map(coordinate).collect(),
+            Role::Parameter => self.levels(),
+            Role::Group => Label::leads(&self.texts, self.time_unit(), style),
+            _ => Label::cases(&self.texts, style),
+        }
+    }
+
+    fn levels(&self) -> Result<Vec<Label>, Misfit> {
+        let levels = levels::of_labels(self.name, &self.texts).ok_or_else(|| {
+            let is_level = |text: &String| text.parse().is_ok_and(|level: f64| (0.0..=1.0).contains(&level));
+            let code = self.texts.iter().position(|text| !is_level(text)).unwrap_or(0);
+            (code, error!("{} is not the level of a quantile; give a number from 0 to 1, or `select` other rows", quoted(&self.texts[code])))
+        })?;
+        Ok(levels.into_iter().map(Label::Number).collect())
     }
 }
 
@@ -165,7 +219,7 @@ fn has_no_order_of_its_own(labels: &[&Label], role: Role) -> bool {
             .parse()
             .is_ok_and(|n: usize| n <= labels.len())
     };
-    role == Role::Member
+    matches!(role, Role::Member | Role::Parameter)
         || labels.iter().all(is_position)
         || (matches!(role, Role::X | Role::Y) && !labels.iter().rev().is_sorted())
 }

@@ -1,18 +1,22 @@
 //! A table's values, kept row by row so that stations may come and go at no cost.
 
-use crate::error::{Result, error};
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, Result};
 use crate::input::{Row, Values};
 
 /// What each row has, in the file's order. A list that is empty is 0 for every row.
 #[derive(Default)]
 pub(super) struct Rows {
     pub(super) lines: Vec<u32>,
+    /// Each file, and the number of rows before it.
+    pub(super) files: Vec<(PathBuf, u32)>,
     pub(super) locations: Vec<u32>,
     pub(super) members: Vec<u32>,
     /// One for each of `value_names`, row after row.
     pub(super) values: Vec<f64>,
     pub(super) value_names: Vec<String>,
-    /// The members of a long table.
+    /// The members or levels of a long table, each with the word for it.
     pub(super) member_names: Vec<String>,
     /// The rows of case `c` are `by_case[starts[c]..starts[c + 1]]`.
     by_case: Vec<u32>,
@@ -24,15 +28,25 @@ impl Rows {
         self.value_names.len() * self.member_names.len().max(1)
     }
 
-    /// Sorts rows into their cases, and refuses two for the same place unless `may_repeat`
-    /// and they agree.
+    /// The file of a row, and its line there.
+    pub(super) fn origin(&self, row: u32) -> (usize, u32) {
+        (
+            self.files.partition_point(|file| file.1 <= row) - 1,
+            self.lines[row as usize],
+        )
+    }
+
+    fn path(&self, row: u32) -> &Path {
+        &self.files[self.origin(row).0].0
+    }
+
+    /// Sorts rows into their cases. Returns two for the same place, unless they `may_repeat` and agree.
     pub(super) fn index(
         &mut self,
         case_of_row: &[u32],
         case_count: usize,
         may_repeat: bool,
-        keys: &str,
-    ) -> Result<()> {
+    ) -> Option<[u32; 2]> {
         self.starts = vec![0; case_count + 1];
         case_of_row
             .iter()
@@ -58,21 +72,35 @@ impl Rows {
                 self.slot(pair[0]) == self.slot(pair[1]) && !(may_repeat && agree(pair[0], pair[1]))
             };
             if let Some(pair) = rows.windows(2).find(clash) {
-                let (first, second) = (self.lines[pair[0] as usize], self.lines[pair[1] as usize]);
-                let conflict = if may_repeat {
-                    ", but with another value"
-                } else {
-                    ""
-                };
-                return Err(error!(
-                    "duplicate of row {first} in the key columns ({keys}){conflict}; correct or remove one, \
-                     or use the column that tells them apart in `columns`, `select` or `group_by`"
-                )
-                .at(format!("row {second}")));
+                return Some([pair[0], pair[1]]);
             }
         }
         self.by_case = by_case;
-        Ok(())
+        None
+    }
+
+    /// Numbers the members from 0 at each location of each case, if their labels are not shared:
+    /// if there are twice as many as any location has, or any more where they `may_differ`.
+    pub(super) fn renumber_members(&mut self, may_differ: bool) -> bool {
+        let location = |row: u32| self.locations.get(row as usize);
+        let ensembles = || {
+            let cases = self
+                .starts
+                .windows(2)
+                .map(|bounds| &self.by_case[bounds[0] as usize..bounds[1] as usize]);
+            cases.flat_map(|rows| rows.chunk_by(|&a, &b| location(a) == location(b)))
+        };
+        let most = ensembles().map(<[u32]>::len).max().unwrap_or(0);
+        if self.member_names.len() < if may_differ { most + 1 } else { 2 * most } {
+            return false;
+        }
+        for (member, &row) in ensembles().flat_map(|rows| (0..).zip(rows)) {
+            self.members[row as usize] = member;
+        }
+        self.member_names = (1..=most)
+            .map(|member| format!("member {member} of {most}"))
+            .collect();
+        true
     }
 
     /// A row's location and member.
@@ -111,20 +139,27 @@ impl Values for Rows {
         Some(self.of_case(case).iter().map(row).collect())
     }
 
-    fn place(&self, case: usize, location: Option<usize>, k: usize) -> String {
+    fn blame(&self, error: Error, case: usize, location: Option<usize>, k: usize) -> Error {
         let (member, column) = (
             k / self.value_names.len(),
             &self.value_names[k % self.value_names.len()],
         );
         let is_wanted =
             |&&row: &&u32| location.is_some_and(|location| self.slot(row) == (location, member));
-        match (
-            self.of_case(case).iter().find(is_wanted),
-            self.member_names.get(member),
-        ) {
-            (Some(&row), _) => format!("row {}, column {column:?}", self.lines[row as usize]),
-            (None, Some(member)) => format!("no row for member {member}"),
-            (None, None) => "no row".into(),
+        let rows = self.of_case(case);
+        if let Some(&row) = rows.iter().find(is_wanted) {
+            return error
+                .at(format!("row {}, column {column:?}", self.origin(row).1))
+                .in_file(self.path(row));
+        }
+        let error = error.at(self
+            .member_names
+            .get(member)
+            .map_or("no row".into(), |member| format!("no row for {member}")));
+        // The row belongs where the rest of its case is, if that is in one file.
+        match rows.first().map(|&row| self.path(row)) {
+            Some(path) if rows.iter().all(|&row| self.path(row) == path) => error.in_file(path),
+            _ => error,
         }
     }
 }

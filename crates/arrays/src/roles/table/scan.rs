@@ -1,79 +1,92 @@
-//! One pass over a table's rows, and the input that it yields.
-
-use std::collections::HashMap;
-use std::io::Read;
+//! One pass over the rows of a source's tables.
 
 use super::columns::Plan;
 use super::filter::Filter;
-use super::keys::{Key, KeyColumn};
+use super::keys::KeyColumn;
+use super::outcomes::Categories;
 use super::rows::Rows;
-use crate::error::{Result, bail, error, listing};
-use crate::formats::table::header::Header;
-use crate::formats::table::number::Numbers;
-use crate::formats::table::records::Records;
-use crate::input::{
-    CaseAxis, Cases, Content, Degrees, Input, Points, Positions, Request, RowNumbers, Space, Time,
-    check_case_size,
-};
-use crate::labels::names;
-use crate::roles::numbered;
+use crate::error::{Result, error};
+use crate::formats::table::number::{Numbers, is_missing};
+use crate::formats::table::{Demand, Line, Table};
+use crate::input::{Request, RowNumbers};
 use crate::source::Purpose;
-use crate::{Precision, Role};
+use crate::{Decimal, Role};
 
-/// A key column and its code in each row.
-struct Coded<'a> {
-    column: KeyColumn<'a>,
-    role: Role,
-    codes: Vec<u32>,
+/// What a key column is read for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Job {
+    Plays(Role),
+    Start,
+    /// For this key of `group_by`.
+    Grouping(usize),
 }
 
-/// A key column once read: its axis, and each row's position on it.
-struct Finished {
-    role: Role,
-    key: Key,
+/// A key column and its code in each row.
+pub(super) struct Coded<'a> {
+    pub(super) column: KeyColumn<'a>,
+    pub(super) job: Job,
+    pub(super) codes: Vec<u32>,
 }
 
 pub(super) struct Scan<'a> {
-    header: &'a Header,
-    plan: &'a Plan,
-    request: Request<'a>,
-    numbers: Numbers<'a>,
-    filters: Vec<Filter<'a>>,
-    /// The column of `group_by` has the role `Other`.
-    keys: Vec<Coded<'a>>,
+    pub(super) table: &'a Table<'a>,
+    pub(super) plan: &'a Plan,
+    pub(super) request: Request<'a>,
+    /// Of the file that was read last.
+    pub(super) numbers: Numbers<'a>,
+    pub(super) delimiter: u8,
+    pub(super) categories: Categories<'a>,
+    pub(super) filters: Vec<Filter<'a>>,
+    pub(super) keys: Vec<Coded<'a>>,
     /// By the code of the site.
-    points: Vec<[f64; 2]>,
-    has_moving_sites: bool,
-    row_numbers: Option<RowNumbers>,
-    rows: Rows,
+    pub(super) points: Vec<[f64; 2]>,
+    pub(super) has_moving_sites: bool,
+    pub(super) row_numbers: Option<RowNumbers>,
+    pub(super) rows: Rows,
+    pub(super) notes: Vec<String>,
 }
 
 impl<'a> Scan<'a> {
-    pub(super) fn new(header: &'a Header, plan: &'a Plan, request: Request<'a>) -> Self {
-        let on_grid = |column: Option<usize>| column.filter(|_| plan.site.is_none());
+    pub(super) fn new(table: &'a Table, plan: &'a Plan, request: Request<'a>) -> Self {
+        let (header, on_grid) = (&table.header, |column: Option<usize>| {
+            column.filter(|_| plan.site.is_none())
+        });
         let single = [
-            (Role::Group, plan.group),
-            (Role::Other, plan.grouping),
+            (Job::Plays(Role::Group), plan.group),
             (
-                Role::Member,
-                plan.member.filter(|_| request.purpose == Purpose::Forecast),
+                Job::Start,
+                plan.start.filter(|_| request.purpose == Purpose::Forecast),
             ),
-            (Role::Site, plan.site),
-            (Role::X, on_grid(plan.x)),
-            (Role::Y, on_grid(plan.y)),
+            (
+                Job::Plays(Role::Parameter),
+                plan.level.map(|level| level.column),
+            ),
+            (Job::Plays(Role::Site), plan.site),
+            (Job::Plays(Role::X), on_grid(plan.x)),
+            (Job::Plays(Role::Y), on_grid(plan.y)),
         ];
-        let coded = |role, columns: &[usize]| Coded {
+        let groupings = plan
+            .groupings
+            .iter()
+            .enumerate()
+            .map(|(key, &column)| (Job::Grouping(key), column));
+        let coded = |job, columns: &[usize]| Coded {
             column: KeyColumn::new(header, columns),
-            role,
+            job,
             codes: Vec::new(),
         };
-        let keys = (plan.case.iter().map(|columns| coded(Role::Case, columns))).chain(
+        let has_members = request.purpose == Purpose::Forecast && !plan.member.is_empty();
+        let keys = (plan
+            .case
+            .iter()
+            .map(|columns| coded(Job::Plays(Role::Case), columns)))
+        .chain(has_members.then(|| coded(Job::Plays(Role::Member), &plan.member)))
+        .chain(
             single
                 .into_iter()
-                .filter_map(|(role, column)| Some(coded(role, &[column?]))),
+                .chain(groupings)
+                .filter_map(|(job, column)| Some(coded(job, &[column?]))),
         );
-        let filters = (plan.filters.iter())
-            .map(|(column, wanted)| Filter::new(header, plan, *column, wanted));
         let mut rows = Rows::default();
         rows.value_names = plan
             .values
@@ -81,11 +94,13 @@ impl<'a> Scan<'a> {
             .map(|&column| header.names.all()[column].clone())
             .collect();
         Self {
-            header,
+            table,
             plan,
             request,
             numbers: Numbers::new(request.source),
-            filters: filters.collect(),
+            delimiter: header.delimiter,
+            categories: Categories::new(&request.source.categories),
+            filters: Filter::all(header, plan),
             keys: keys.collect(),
             points: Vec::new(),
             has_moving_sites: false,
@@ -94,343 +109,142 @@ impl<'a> Scan<'a> {
                 numbers: Vec::new(),
             }),
             rows,
+            notes: plan.notes.clone(),
         }
     }
 
-    pub(super) fn read(&mut self, mut records: Records<impl Read>) -> Result<()> {
-        let width = self.header.names.all().len();
-        let mut previous_row = None;
-        while records.advance()? {
-            let row = records.row();
-            if row <= self.header.row {
-                continue;
-            }
-            let previous_row = previous_row.replace(row);
-            if previous_row != Some(row - 1)
-                && let Some(start) = records.stray_quote(width)
-            {
-                let error =
-                    error!("a quote opens here and runs on to row {row}; close or remove it");
-                return Err(error.at(format!("row {start}")));
-            }
-            if records.len() < width || records.filled_len() > width {
-                if records.is_comment() {
-                    continue;
-                }
-                return Err(error!(
-                    "it has {} fields, but the header in row {} has {width}; complete or remove the row, \
-                     and check its quotes and `delimiter`",
-                    records.len(),
-                    self.header.row
-                )
-                .at(format!("row {row}")));
-            }
-            if let Some(blank) = previous_row
-                .map(|previous| previous + 1)
-                .filter(|&next| next < row)
-                && self.plan.is_positional()
-            {
-                let error = error!(
-                    "a blank row could be a missing case; remove it, write NA, or add a \"case\" column"
-                );
-                return Err(error.at(format!("row {blank}")));
-            }
-            if self.is_selected(&records)? {
-                self.add_row(&records)?;
-            }
+    /// Stops with the decimal mark, if that turns out to be another than some numbers were read with.
+    pub(super) fn read(&mut self) -> Result<Option<Decimal>> {
+        let (table, request, pieces) = (self.table, self.request, self.table.pieces);
+        let is_positional = self.plan.is_positional();
+        if is_positional && pieces.len() > 1 {
+            let error = error!(
+                "nothing but their order identifies its rows, so it cannot be joined with {}; add a \"case\" or \"date\" column",
+                pieces[0].path.display()
+            );
+            return Err(error.in_file(&pieces[1].path));
         }
-        Ok(())
-    }
-
-    fn is_selected(&mut self, records: &Records<impl Read>) -> Result<bool> {
-        let mut is_selected = true;
-        for filter in &mut self.filters {
-            is_selected &= filter.passes(records, self.request.date_style())?;
-        }
-        Ok(is_selected)
-    }
-
-    fn add_row(&mut self, records: &Records<impl Read>) -> Result<()> {
-        let row = records.row();
-        let line = u32::try_from(row)
-            .map_err(|_| error!("the table has too many rows; save it as NetCDF"))?;
-        let mut number = |column: usize| {
-            let place = || format!("row {row}, column {:?}", self.header.names.all()[column]);
-            self.numbers
-                .parse(records.field(column), row)
-                .map_err(|error| error.at(place()))
+        let is_text = !request.source.categories.is_empty();
+        let demand = Demand {
+            numbers: self
+                .plan
+                .values
+                .iter()
+                .copied()
+                .filter(|_| !is_text)
+                .collect(),
+            is_positional,
         };
-        for Coded {
-            column,
-            role,
-            codes,
-        } in &mut self.keys
-        {
-            let code = column.code(records)?;
+        for (file, piece) in pieces.iter().enumerate() {
+            self.numbers = Numbers::new(request.source);
+            self.rows
+                .files
+                .push((piece.path.clone(), self.rows.lines.len() as u32));
+            let header = table.read(file, request.source, &demand, |line| {
+                match Filter::pass_all(&mut self.filters, line, request.date_style())?
+                    && !self.is_padding(line)
+                {
+                    true => self.add_row(line, file),
+                    false => Ok(()),
+                }
+            })?;
+            self.delimiter = header.delimiter;
+            if self.numbers.settled_mark().is_none()
+                && self.numbers.finish(header.delimiter).is_err()
+            {
+                // A column that is not used may remove the doubt.
+                table.read(file, request.source, &Demand::default(), |line| {
+                    (0..header.names.all().len())
+                        .for_each(|column| self.numbers.glance_at(line.field(column)));
+                    Ok(())
+                })?;
+            }
+            if let mark @ Some(_) = self.numbers.settled_mark() {
+                return Ok(mark);
+            }
+            // The last file's verdict waits for the coordinates.
+            if file + 1 < pieces.len() {
+                let note = self
+                    .numbers
+                    .finish(header.delimiter)
+                    .map_err(|error| error.in_file(&piece.path))?;
+                self.notes
+                    .extend(note.map(|note| format!("in {}, {note}", piece.path.display())));
+            }
+            (request.on_file)();
+        }
+        Ok(None)
+    }
+
+    /// Whether a row of observations has neither a time nor a value.
+    fn is_padding(&self, line: &Line) -> bool {
+        let is_blank =
+            |field: &[u8]| field == b"NaT" || str::from_utf8(field).is_ok_and(is_missing);
+        let has_no_value = |&column: &usize| {
+            line.number(column)
+                .map_or_else(|| is_blank(line.field(column)), f64::is_nan)
+        };
+        self.request.purpose == Purpose::Observations
+            && self
+                .plan
+                .case
+                .first()
+                .is_some_and(|key| is_blank(line.field(key[0])))
+            && self.plan.values.iter().all(has_no_value)
+    }
+
+    fn add_row(&mut self, line: &Line, file: usize) -> Result<()> {
+        let row = line.row();
+        let number_in_file = u32::try_from(row.max(self.rows.lines.len() as u64 + 1))
+            .map(|_| row as u32)
+            .map_err(|_| error!("the table has too many rows; save it as NetCDF"))?;
+        let mut number = |column: usize, is_value: bool| {
+            match line.number(column) {
+                Some(stored) => self.numbers.accept(stored, row),
+                None if is_value => {
+                    self.categories
+                        .read(line.field(column), row, &mut self.numbers)
+                }
+                None => self.numbers.parse(line.field(column), row),
+            }
+            .map_err(|error| {
+                error.at(format!(
+                    "row {row}, column {:?}",
+                    self.table.header.names.all()[column]
+                ))
+            })
+        };
+        for Coded { column, job, codes } in &mut self.keys {
+            let code = column.code(line, file)?;
             codes.push(code);
-            if let (Role::Site, Some(x), Some(y)) = (*role, self.plan.x, self.plan.y) {
+            if let (Job::Plays(Role::Site), Some(x), Some(y)) = (*job, self.plan.x, self.plan.y) {
                 self.points.resize(column.texts().len(), [f64::NAN; 2]);
-                self.has_moving_sites |=
-                    settle(&mut self.points[code as usize], [number(x)?, number(y)?]);
+                self.has_moving_sites |= settle(
+                    &mut self.points[code as usize],
+                    [number(x, false)?, number(y, false)?],
+                );
             }
         }
         (self.rows.values.try_reserve(self.plan.values.len())).map_err(|_| {
             error!("the table does not fit in memory; save it as NetCDF").at(format!("row {row}"))
         })?;
         for &column in &self.plan.values {
-            self.rows.values.push(number(column)?);
+            self.rows.values.push(number(column, true)?);
         }
         if let (Some(column), Some(index)) = (self.plan.row_numbers, &mut self.row_numbers) {
-            match String::from_utf8_lossy(records.field(column)).parse() {
+            match String::from_utf8_lossy(line.field(column)).parse() {
                 Ok(number) => index.numbers.push(number),
                 Err(_) => self.row_numbers = None,
             }
         }
-        self.rows.lines.push(line);
+        self.rows.lines.push(number_in_file);
         Ok(())
     }
-
-    pub(super) fn finish(mut self) -> Result<Input> {
-        let (source, purpose) = (self.request.source, self.request.purpose);
-        self.filters.iter().try_for_each(Filter::check)?;
-        if self.rows.lines.is_empty() {
-            bail!("no row of values is left; check `select`");
-        }
-        let key_names = listing(
-            self.keys
-                .iter()
-                .filter(|key| key.role != Role::Other)
-                .map(|key| key.column.name),
-        );
-        let mut keys = Vec::new();
-        for Coded {
-            column,
-            role,
-            mut codes,
-        } in std::mem::take(&mut self.keys)
-        {
-            let is_lead = role == Role::Other && self.plan.grouping == self.plan.lead;
-            let read_as = if is_lead { Role::Group } else { role };
-            let Key { axis, positions } =
-                column.finish(read_as, self.request.date_style(), &mut self.numbers)?;
-            if role == Role::Site && !self.points.is_empty() {
-                let mut points = vec![[f64::NAN; 2]; axis.len];
-                for (&site, &point) in positions.iter().zip(&self.points) {
-                    self.has_moving_sites |= settle(&mut points[site as usize], point);
-                }
-                self.points = points;
-            }
-            codes
-                .iter_mut()
-                .for_each(|code| *code = positions[*code as usize]);
-            keys.push(Finished {
-                role,
-                key: Key {
-                    axis,
-                    positions: codes,
-                },
-            });
-        }
-        let mut take = |role| -> Vec<Key> {
-            keys.extract_if(.., |key| key.role == role)
-                .map(|key| key.key)
-                .collect()
-        };
-
-        let mut notes = self.plan.notes.clone();
-        if let Some(Key { axis, positions }) = take(Role::Member).pop() {
-            let labels = axis.labels.as_deref().unwrap_or_default();
-            notes.extend(numbered::note_on_members(&axis.name, labels));
-            self.rows.member_names = (0..axis.len)
-                .map(|member| axis.label(member).to_string())
-                .collect();
-            self.rows.members = positions;
-        }
-        let space = self.space(
-            take(Role::Site).pop(),
-            [take(Role::X).pop(), take(Role::Y).pop()],
-        )?;
-        let degrees = [self.plan.x, self.plan.y]
-            .map(|column| Degrees::from_name(&self.header.names.all()[column?]));
-        let points = std::mem::take(&mut self.points);
-        let (cases, case_of_row) = self.cases(
-            take(Role::Case),
-            take(Role::Group).pop(),
-            take(Role::Other).pop(),
-        )?;
-        // A long table that holds both repeats the observation beside each member.
-        let may_repeat =
-            purpose.is_map() || (purpose == Purpose::Observations && self.plan.member.is_some());
-        self.rows
-            .index(&case_of_row, cases.count, may_repeat, &key_names)?;
-
-        let content = self.content();
-        notes.extend(self.numbers.finish(self.header.delimiter)?);
-        notes.extend(self.filters.iter().filter_map(Filter::note));
-        if self.has_moving_sites {
-            notes.push("some stations have several positions; the one with the smallest x, then y, is used".into());
-        }
-        Ok(Input {
-            path: source.path.clone(),
-            cases,
-            space,
-            points: (!points.is_empty()).then(|| Points::new(points, degrees)),
-            fixed: self.filters.iter().filter_map(Filter::level).collect(),
-            width: self.rows.width(),
-            purpose,
-            content,
-            notes,
-            values: Box::new(self.rows),
-        })
-    }
-
-    fn content(&self) -> Content {
-        let (all, used) = (self.header.names.all(), &self.rows.value_names);
-        Content {
-            kind: self.header.names.kind,
-            used: used.clone(),
-            unused: self
-                .plan
-                .unused
-                .iter()
-                .map(|&column| all[column].clone())
-                .collect(),
-            parameters: self.plan.parameters.clone(),
-            entries: Vec::new(),
-            precisions: vec![Precision::default(); self.plan.parameters.len().max(1)],
-            units: used
-                .iter()
-                .filter_map(|name| names::unit(name))
-                .map(String::from)
-                .collect(),
-            quantity: None,
-        }
-    }
-
-    fn space(&mut self, site: Option<Key>, grid: [Option<Key>; 2]) -> Result<Space> {
-        if let Some(Key { axis, positions }) = site {
-            self.rows.locations = positions;
-            return Ok(Space::Sites(axis));
-        }
-        let (axes, locations) = match grid {
-            [None, None] => return Ok(Space::Series),
-            [Some(x), None] => ([Some(x.axis), None], x.positions),
-            [None, Some(y)] => ([None, Some(y.axis)], y.positions),
-            [Some(mut x), Some(y)] => {
-                let (nx, ny) = (x.axis.len, y.axis.len);
-                check_case_size(&[nx, ny])?;
-                x.positions
-                    .iter_mut()
-                    .zip(&y.positions)
-                    .for_each(|(x, y)| *x = *x * ny as u32 + y);
-                let mut is_used = vec![false; nx * ny];
-                x.positions
-                    .iter()
-                    .for_each(|&cell| is_used[cell as usize] = true);
-                if is_used.iter().filter(|&&is_used| is_used).count() * 100 < nx * ny {
-                    bail!(
-                        "the points in {:?} and {:?} are scattered, not a grid; add a \"station\" column, \
-                         or set `columns.site`",
-                        x.axis.name,
-                        y.axis.name
-                    );
-                }
-                ([Some(x.axis), Some(y.axis)], x.positions)
-            }
-        };
-        self.rows.locations = locations;
-        Ok(Space::Grid(axes))
-    }
-
-    /// The distinct cases, and each row's case.
-    fn cases(
-        &mut self,
-        keys: Vec<Key>,
-        mut group: Option<Key>,
-        grouping: Option<Key>,
-    ) -> Result<(Cases, Vec<u32>)> {
-        let row_count = self.rows.lines.len();
-        let by_position = self.plan.is_positional() && !self.request.purpose.is_map();
-        let mut case_of_row = if by_position {
-            (0..row_count as u32).collect()
-        } else {
-            vec![0; row_count]
-        };
-        let mut count = if by_position { row_count } else { 1 };
-        for key in keys.iter().chain(&group) {
-            count = subdivide(&mut case_of_row, key);
-        }
-        if let Some(grouping) = &grouping {
-            // A column that varies within a case multiplies the cases, as lead time does.
-            let undivided = std::mem::replace(&mut count, subdivide(&mut case_of_row, grouping));
-            if count > undivided {
-                if let Some(Key { axis, .. }) = &group {
-                    bail!(
-                        "both {:?} and {:?} multiply the cases; `select` one value of either",
-                        axis.name,
-                        grouping.axis.name
-                    );
-                }
-                group = Some(Key {
-                    axis: grouping.axis.clone(),
-                    positions: grouping.positions.clone(),
-                });
-            }
-        }
-        let per_case = |Key { axis, positions }| {
-            let mut of_case = vec![0; count];
-            case_of_row
-                .iter()
-                .zip(positions)
-                .for_each(|(&case, position)| of_case[case as usize] = position);
-            CaseAxis {
-                axis,
-                positions: Positions::Listed(of_case),
-            }
-        };
-        let mut keys: Vec<_> = keys.into_iter().map(per_case).collect();
-        if keys.is_empty() {
-            keys.push(CaseAxis::by_position(if by_position { count } else { 1 }));
-        }
-        let (group, grouping) = (group.map(per_case), grouping.map(per_case));
-        let lead = match self.plan.group {
-            Some(_) => group.clone(),
-            None => self.filters.iter().find_map(Filter::lead),
-        };
-        Ok((
-            Cases {
-                count,
-                keys,
-                group,
-                grouping,
-                lead,
-                declared: Time::Unmarked,
-                calendar: self.request.calendar,
-                row_numbers: self.row_numbers.take(),
-            },
-            case_of_row,
-        ))
-    }
-}
-
-/// Splits cases by a further key, numbers them in order of first appearance, and counts them.
-fn subdivide(case_of_row: &mut [u32], key: &Key) -> usize {
-    let mut numbers = HashMap::new();
-    let mut previous = None;
-    for (case, &position) in case_of_row.iter_mut().zip(&key.positions) {
-        let (pair, next) = ((*case, position), numbers.len() as u32);
-        *case = match previous {
-            Some((same, number)) if same == pair => number,
-            _ => *numbers.entry(pair).or_insert(next),
-        };
-        previous = Some((pair, *case));
-    }
-    numbers.len()
 }
 
 /// Keeps the smallest of a station's positions, which no order of rows can change, and tells
 /// whether it has moved.
-fn settle(kept: &mut [f64; 2], point: [f64; 2]) -> bool {
+pub(super) fn settle(kept: &mut [f64; 2], point: [f64; 2]) -> bool {
     if point.iter().any(|value| value.is_nan()) {
         return false;
     }

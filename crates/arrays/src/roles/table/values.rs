@@ -9,11 +9,13 @@ use crate::error::{Error, Result, bail, error, listing};
 use crate::formats::table::header::Kind;
 use crate::formats::table::number::looks_like_value;
 use crate::input::Space;
-use crate::labels::names::{self, FORECAST, METADATA, OBSERVED, START_TIME, VALUE, normalise};
+use crate::labels::names::{
+    self, FORECAST, METADATA, OBSERVED, OUTCOME, START_TIME, VALUE, normalise,
+};
 use crate::roles::numbered::{self, Family, abridged};
 use crate::roles::parameters::{self, Located};
 use crate::source::Purpose;
-use crate::{Members, Role, Source};
+use crate::{Heading, Members, Role, Source};
 
 impl Chooser<'_> {
     pub(super) fn given_values(&mut self) -> Result<Vec<usize>> {
@@ -25,6 +27,15 @@ impl Chooser<'_> {
                 bail!("only an ensemble forecast can have `columns.members`")
             }
             _ if !source.parameters.is_empty() => return Ok(Vec::new()),
+            (None, None) if !source.columns.outcomes.is_empty() => source
+                .columns
+                .outcomes
+                .iter()
+                .map(|name| names.require(name))
+                .collect::<Result<_>>()?,
+            _ if !source.columns.outcomes.is_empty() => {
+                bail!("give either `columns.outcomes` or the one column of values, not both")
+            }
             (Some(_), Some(_)) => {
                 bail!("give either `columns.members` or the one column of values, not both")
             }
@@ -114,7 +125,7 @@ impl Chooser<'_> {
     }
 
     /// Whether a column could hold values, for all that its name and its first rows tell.
-    fn is_candidate(&self, column: usize) -> bool {
+    pub(super) fn is_candidate(&self, column: usize) -> bool {
         let (name, example) = (self.name(column), &self.header.example[column]);
         let is_other = is_row_name(name)
             || METADATA.contains(name)
@@ -125,9 +136,33 @@ impl Chooser<'_> {
         !is_other && !is_observed && !is_text && self.header.kinds[column] != Kind::Dates
     }
 
-    pub(super) fn usual_values(&self, plan: &Plan) -> Result<Vec<usize>> {
+    /// Finds values that the user has not named. Quantiles come last, unless they are asked for.
+    pub(super) fn take_values(&mut self, plan: &mut Plan) -> Result<()> {
+        let asks_quantiles = self.selected_model().is_some()
+            || (!self.request.source.levels.is_empty() && plan.level.is_none());
+        if asks_quantiles && self.take_quantiles(plan)? {
+            return Ok(());
+        }
+        if let Some(model) = self.selected_model() {
+            bail!("`select` names the model {model:?}, but there is no such column");
+        }
+        match self.usual_values(plan) {
+            Ok(values) => plan.values = values,
+            Err(_) if self.take_quantiles(plan)? => {}
+            Err(unclear) => return Err(unclear),
+        }
+        Ok(())
+    }
+
+    fn has_no_names(&self) -> bool {
+        matches!(&self.request.source.header, Some(Heading::Absent(names)) if names.is_empty())
+    }
+
+    fn usual_values(&self, plan: &Plan) -> Result<Vec<usize>> {
         let purpose = self.request.purpose;
-        let is_wide = purpose == Purpose::Forecast && plan.member.is_none();
+        let is_wide = purpose == Purpose::Forecast
+            && plan.member.is_empty()
+            && !plan.level.is_some_and(|level| level.is_certain);
         let mut families = self.families();
         families.retain(|family| {
             family
@@ -152,6 +187,16 @@ impl Chooser<'_> {
                     || candidates.contains(&column)
                     || FORECAST.contains(self.name(column)))
         })?;
+        let is_outcome = |column: usize| {
+            let may_be_text = !self.request.source.categories.is_empty();
+            purpose == Purpose::Observations
+                && !self.taken[column]
+                && (may_be_text || self.header.kinds[column].may_be_numeric())
+        };
+        let usual = usual.map_or_else(
+            || self.header.names.usual(&[OUTCOME], is_outcome),
+            |column| Ok(Some(column)),
+        )?;
         // Beside a `member` column, a `value` is as likely as any.
         let is_forecast = |&&column: &&usize| {
             FORECAST.contains(self.name(column)) || (!is_wide && VALUE.contains(self.name(column)))
@@ -192,6 +237,16 @@ impl Chooser<'_> {
         let own = abridged(&self.names_of(columns));
         if let Some(doubt) = family.doubt() {
             return Some(format!("{own} {doubt}"));
+        }
+        let kinds = Vec::from_iter(columns.iter().map(|&column| self.header.kinds[column]));
+        if self.has_no_names()
+            && kinds[0] != Kind::Fractions
+            && kinds[1..].iter().all(|&kind| kind == Kind::Fractions)
+        {
+            return Some(format!(
+                "{:?} is unlike the others, and could label the rows",
+                self.name(columns[0])
+            ));
         }
         let mut others = loners.iter().map(|&column| self.name(column));
         if let Some(control) = others.clone().find(|name| family.could_lead(name)) {
@@ -254,7 +309,8 @@ impl Chooser<'_> {
     /// The sets of free columns that differ only in a number at the end.
     pub(super) fn families(&self) -> Vec<Vec<usize>> {
         let named = self.free().map(|column| (column, self.name(column)));
-        numbered::families(named.filter(|(_, name)| !is_row_name(name)))
+        let is_observed = |name| self.has_no_names() && self.request.is_observed(name);
+        numbered::families(named.filter(|(_, name)| !is_row_name(name) && !is_observed(name)))
     }
 
     fn check_distinct(&self, columns: &[usize]) -> Result<()> {

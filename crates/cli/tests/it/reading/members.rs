@@ -41,9 +41,6 @@ fn numbered_members_are_read_in_all_their_spellings() {
 #[test]
 fn columns_that_may_be_something_else_are_refused() {
     for columns in [
-        "0.1,0.5,0.9",
-        "mean,0.1,0.2,0.3",
-        "X0.1,X0.5",
         "10,50,90",
         "ens10,ens50,ens90",
         "temp_q1,temp_q2,temp_q3",

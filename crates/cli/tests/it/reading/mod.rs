@@ -1,12 +1,19 @@
 //! From people's files to the right score, or to a refusal that says what to set.
 
 mod account;
+mod baselines;
 mod families;
+mod grib;
+mod hindcasts;
+mod hubs;
 mod identity;
 mod layouts;
+mod many_files;
 mod members;
 pub(crate) mod netcdf;
 mod precision;
+mod probabilities;
+mod quantiles;
 mod sparse;
 mod time;
 
@@ -140,6 +147,53 @@ fn fixture(name: &str) -> Vec<u8> {
         env!("CARGO_MANIFEST_DIR")
     ))
     .unwrap()
+}
+
+/// Twice the mean pinball loss.
+fn quantile_crps(levels: &[f64], quantiles: &[f64], y: f64) -> f64 {
+    let loss = |(level, q): (&f64, &f64)| (f64::from(y <= *q) - level) * (q - y);
+    2.0 * levels.iter().zip(quantiles).map(loss).sum::<f64>() / levels.len() as f64
+}
+
+fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
+    let values = Vec::from_iter(values);
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
+impl Sandbox {
+    /// Runs `score` with these flags, and keeps its tables.
+    #[track_caller]
+    fn score(&self, flags: &str) -> Outcome {
+        let _ = std::fs::remove_dir_all(self.path("out"));
+        self.exits(
+            0,
+            &format!("score {flags} --out out --threads 1 --set map_side=0"),
+        )
+    }
+
+    /// Checks a column of a table of the last `score`.
+    #[track_caller]
+    fn has(&self, table: &str, column: &str, expected: &[f64]) {
+        let table = self.table(&format!("out/score/{table}.csv"));
+        assert_eq!(table.rows().count(), expected.len());
+        for (row, &expected) in table.rows().zip(expected) {
+            assert_close(row.number(column).unwrap(), expected);
+        }
+    }
+
+    /// Checks the means that `score` gives, and returns what it said on standard error.
+    #[track_caller]
+    fn scores(&self, flags: &str, expected: &[f64]) -> String {
+        let said = self.score(flags).err;
+        self.has("summary", "mean", expected);
+        said
+    }
+
+    #[track_caller]
+    fn refuses(&self, flags: &str, parts: &[&str]) {
+        let said = self.exits(2, &format!("score {flags}")).err;
+        parts.iter().for_each(|part| assert_has(&said, part));
+    }
 }
 
 /// E|X − y| − ½ E|X − X′|.

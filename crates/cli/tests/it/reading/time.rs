@@ -35,8 +35,7 @@ fn a_lead_or_valid_time_may_vary_along_the_start() {
         starts.clone().var("i4 lead_days run", &[1.0, 2.0], ""),
     ] {
         let forecast = with_values(file, &[20.0, 40.0]);
-        omitting(&forecast).gives(&[0.0]);
-        Files::new(OBSERVED, forecast).is_refused(&["2020-01-01 is missing"]);
+        Files::new(OBSERVED, forecast).gives(&[0.0]);
     }
     let said = omitting(with_values(
         lead(starts.clone(), &[48.0, 24.0]),

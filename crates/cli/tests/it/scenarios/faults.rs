@@ -78,7 +78,7 @@ fn a_mistake_in_an_expression_has_a_caret_inside_the_string() {
     ] {
         refused("", line, part, message);
     }
-    refused("[let]", "a = '1 + b'\nb = '2 * a'", "a", "a → b → a");
+    refused("[let]", "a = '1 + b'\nb = '2 * a'", "b", "b → a → b");
     refused("[let]", "x = 1", "x", "meaning of its own");
     refused("[let]", "mu = 1", "mu", "both a draw and a let");
     refused(

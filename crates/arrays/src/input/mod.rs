@@ -1,6 +1,12 @@
 //! One source as a reader hands it over: labelled axes, and values that can be read by case.
 
+mod cases;
+
+use std::collections::BTreeMap;
 use std::path::PathBuf;
+use std::sync::Arc;
+
+pub(crate) use self::cases::{CaseAxis, Cases, Positions, RowNumbers, Time, time_key};
 
 use crate::error::{Error, Result};
 use crate::labels::calendar::Calendar;
@@ -9,7 +15,7 @@ use crate::labels::label::Label;
 use crate::labels::names;
 use crate::source::Purpose;
 use crate::store::is_same_file;
-use crate::{Precision, Role, Source};
+use crate::{Precision, Role, Selector, Source};
 
 /// The most values that one file may give for one case: 2 GiB of them.
 const MAX_VALUES_PER_CASE: usize = 1 << 28;
@@ -19,7 +25,11 @@ const MAX_VALUES_PER_CASE: usize = 1 << 28;
 pub(crate) struct Request<'a> {
     pub(crate) source: &'a Source,
     pub(crate) purpose: Purpose,
-    pub(crate) group_by: Option<&'a str>,
+    pub(crate) group_by: &'a [String],
+    /// Selections for whichever source has their key.
+    pub(crate) shared: &'a BTreeMap<String, Selector>,
+    /// Called after each file.
+    pub(crate) on_file: &'a (dyn Fn() + Sync),
     /// The observations' calendar, for dates that are spelled out and so name none.
     pub(crate) calendar: Calendar,
     /// For a forecast, the observations.
@@ -30,10 +40,13 @@ pub(crate) struct Request<'a> {
 
 impl<'a> Request<'a> {
     pub(crate) fn new(source: &'a Source, purpose: Purpose) -> Self {
+        static NONE: BTreeMap<String, Selector> = BTreeMap::new();
         Self {
             source,
             purpose,
-            group_by: None,
+            group_by: &[],
+            shared: &NONE,
+            on_file: &|| {},
             calendar: Calendar::default(),
             observations: None,
             forecasts: &[],
@@ -59,16 +72,14 @@ impl<'a> Request<'a> {
             calendar: self.calendar,
         }
     }
-
-    /// Whether `group_by` means the group axis, whatever this file calls it.
-    pub(crate) fn groups_by_lead(&self) -> bool {
-        self.group_by
-            .is_some_and(|name| name == "group" || names::LEAD.contains(name))
-    }
 }
 
 pub(crate) struct Input {
+    /// As the user gave it.
     pub(crate) path: PathBuf,
+    pub(crate) files: Vec<PathBuf>,
+    /// The keys that were selected from.
+    pub(crate) selected: Vec<String>,
     pub(crate) purpose: Purpose,
     pub(crate) cases: Cases,
     pub(crate) space: Space,
@@ -79,10 +90,11 @@ pub(crate) struct Input {
     pub(crate) width: usize,
     pub(crate) content: Content,
     pub(crate) notes: Vec<String>,
-    pub(crate) values: Box<dyn Values>,
+    pub(crate) values: Arc<dyn Values>,
 }
 
 /// Where in its file an input's values are, and what they are.
+#[derive(Default)]
 pub(crate) struct Content {
     /// "column" or "variable".
     pub(crate) kind: &'static str,
@@ -91,6 +103,14 @@ pub(crate) struct Content {
     pub(crate) unused: Vec<String>,
     /// Empty, unless the values are a distribution's parameters.
     pub(crate) parameters: Vec<String>,
+    /// The level of each parameter, rising, if the file says that they are quantiles.
+    pub(crate) levels: Vec<f64>,
+    /// The labels of an array's members, if it has any.
+    pub(crate) members: Vec<Label>,
+    /// Whether some observation was the name of a category.
+    pub(crate) has_named_outcomes: bool,
+    /// What the values are made of, if no file holds them.
+    pub(crate) made_of: Option<String>,
     /// The labels that the parameters were found under, if they lie along an axis.
     pub(crate) entries: Vec<String>,
     /// One for each parameter, or else one for all.
@@ -101,7 +121,21 @@ pub(crate) struct Content {
     pub(crate) quantity: Option<String>,
 }
 
+impl Content {
+    /// Declares the values to be the quantiles at these `levels`.
+    pub(crate) fn set_levels(&mut self, levels: Vec<f64>) {
+        self.parameters = levels.iter().map(f64::to_string).collect();
+        self.precisions.resize(levels.len(), self.precisions[0]);
+        self.levels = levels;
+    }
+}
+
 impl Input {
+    /// Whether it is made without a file.
+    pub(crate) fn is_baseline(&self) -> bool {
+        self.content.made_of.is_some()
+    }
+
     pub(crate) fn holds_parameters(&self) -> bool {
         !self.content.parameters.is_empty()
     }
@@ -130,8 +164,8 @@ pub(crate) trait Values: Send + Sync {
         None
     }
 
-    /// Where a value is, or would be, in the file's own terms.
-    fn place(&self, case: usize, location: Option<usize>, k: usize) -> String;
+    /// Says where a value is, or would be, in the file's own terms.
+    fn blame(&self, error: Error, case: usize, location: Option<usize>, k: usize) -> Error;
 }
 
 /// Some of the values at one location, from the `start`-th on.
@@ -264,80 +298,4 @@ pub(crate) struct Fixed {
     pub(crate) degrees: Option<Degrees>,
     pub(crate) label: Label,
     pub(crate) units: Option<String>,
-}
-
-/// An input's cases, in its own order.
-pub(crate) struct Cases {
-    pub(crate) count: usize,
-    /// What identifies a case, apart from its group. Never empty.
-    pub(crate) keys: Vec<CaseAxis>,
-    /// The axis, such as lead time, that multiplies the cases.
-    pub(crate) group: Option<CaseAxis>,
-    /// What `group_by` names, if this file has it.
-    pub(crate) grouping: Option<CaseAxis>,
-    /// Each case's lead time, even if only one is selected.
-    pub(crate) lead: Option<CaseAxis>,
-    /// What attributes declare the first key to be.
-    pub(crate) declared: Time,
-    pub(crate) calendar: Calendar,
-    pub(crate) row_numbers: Option<RowNumbers>,
-}
-
-/// What a time is the time of.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Time {
-    /// When a forecast starts.
-    Start,
-    /// When it verifies.
-    Valid,
-    Unmarked,
-}
-
-/// The index that pandas or R saved beside rows that have no other label.
-pub(crate) struct RowNumbers {
-    /// The column's name, usually empty.
-    pub(crate) name: String,
-    pub(crate) numbers: Vec<i64>,
-}
-
-/// An axis, and where each case lies on it.
-#[derive(Clone)]
-pub(crate) struct CaseAxis {
-    pub(crate) axis: Axis,
-    pub(crate) positions: Positions,
-}
-
-/// Which of a file's keys says when its cases start or verify.
-pub(crate) fn time_key(keys: &[CaseAxis]) -> usize {
-    keys.iter()
-        .position(|key| key.axis.holds_dates())
-        .unwrap_or(0)
-}
-
-#[derive(Clone)]
-pub(crate) enum Positions {
-    /// The position advances once in so many cases, and wraps around.
-    Every(usize),
-    Listed(Vec<u32>),
-}
-
-impl CaseAxis {
-    /// Cases that have nothing but their order.
-    pub(crate) fn by_position(count: usize) -> Self {
-        Self {
-            axis: Axis::unlabelled("case", count),
-            positions: Positions::Every(1),
-        }
-    }
-
-    pub(crate) fn position(&self, case: usize) -> usize {
-        match &self.positions {
-            Positions::Every(stride) => case / stride % self.axis.len,
-            Positions::Listed(positions) => positions[case] as usize,
-        }
-    }
-
-    pub(crate) fn label(&self, case: usize) -> Label {
-        self.axis.label(self.position(case))
-    }
 }

@@ -1,0 +1,179 @@
+//! Observations and forecasts, matched and ready to be read case by case.
+
+mod open;
+mod read;
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use crate::align::{BySite, CaseIndex, Groups, Weighting};
+use crate::input::Input;
+use crate::{Clock, Layout, Options, Reading, Timing};
+
+/// Observations and forecasts with their cases and locations matched.
+///
+/// Cases are in chronological, numeric or natural order, whatever their order in the files.
+/// Any number of threads may read cases at once, in any order.
+pub struct Dataset {
+    /// The observations, then the forecasts.
+    inputs: Vec<Input>,
+    cases: CaseIndex,
+    groups: Groups,
+    layout: Layout,
+    /// For each input, the cell of each of its locations.
+    cells: Vec<Vec<usize>>,
+    weighting: Weighting,
+    by_site: Option<BySite>,
+    options: Options,
+    paths: Vec<PathBuf>,
+    readings: Vec<Reading>,
+    notes: Vec<String>,
+}
+
+/// A case left out of the dataset because some file lacks it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct DroppedCase {
+    /// The case's label.
+    pub label: String,
+    /// The first file that lacks it.
+    pub absent_from: PathBuf,
+}
+
+impl Dataset {
+    /// The case of the index that a case is, and its cell if it is one site of that.
+    fn part(&self, index: usize) -> (usize, Option<usize>) {
+        let part = self.by_site.as_ref().map(|sites| sites.parts[index]);
+        part.map_or((index, None), |[case, cell]| {
+            (case as usize, Some(cell as usize))
+        })
+    }
+
+    fn site_name(&self, cell: Option<usize>) -> Option<&str> {
+        match &self.layout {
+            Layout::Sites(sites) => Some(&sites.names[cell?]),
+            _ => None,
+        }
+    }
+
+    /// Whether each site is a case of its own.
+    pub fn is_by_site(&self) -> bool {
+        self.by_site.is_some()
+    }
+
+    /// The number of cases, at least 1.
+    pub fn case_count(&self) -> usize {
+        self.by_site
+            .as_ref()
+            .map_or(self.cases.len(), |sites| sites.parts.len())
+    }
+
+    /// A case's label: an ISO date, a number or a text, with commas between several keys.
+    /// Cases without labels count from 1.
+    ///
+    /// # Panics
+    /// If there is no such case.
+    pub fn case_label(&self, index: usize) -> String {
+        let (case, cell) = self.part(index);
+        self.cases.label(case)
+            + &self
+                .site_name(cell)
+                .map(|name| format!(", {name}"))
+                .unwrap_or_default()
+    }
+
+    /// The keys that put the cases in order of time.
+    pub fn clock(&self) -> &Clock {
+        &self.cases.clock
+    }
+
+    /// Where a case lies by that clock.
+    ///
+    /// # Panics
+    /// If there is no such case.
+    pub fn timing(&self, index: usize) -> Timing {
+        let (case, cell) = self.part(index);
+        let mut timing = self.cases.timing(case);
+        if let Some(cell) = cell {
+            timing.series = timing
+                .series
+                .wrapping_mul(self.layout.location_count() as u64)
+                .wrapping_add(cell as u64);
+        }
+        timing
+    }
+
+    /// The groups' labels in natural order; empty without `group_by`.
+    pub fn group_labels(&self) -> &[String] {
+        &self.groups.labels
+    }
+
+    /// A case's group, as an index into [`Self::group_labels`].
+    pub fn group_of(&self, index: usize) -> Option<usize> {
+        self.groups.of_case.get(index).map(|&group| group as usize)
+    }
+
+    /// Where the values of a case lie.
+    pub fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    /// Each location's weight, not normalised, and 0 where masked.
+    pub fn weights(&self) -> &[f64] {
+        &self.weighting.weights
+    }
+
+    /// The number of members in a forecast's file; `None` if it gives parameters.
+    pub fn members(&self, forecast: usize) -> Option<usize> {
+        let input = self.inputs[1..].get(forecast)?;
+        (!input.holds_parameters()).then_some(input.width)
+    }
+
+    /// The cases left out under [`Missing::Omit`](crate::Missing) because some file lacks them.
+    pub fn dropped_cases(&self) -> &[DroppedCase] {
+        &self.cases.dropped
+    }
+
+    /// What the user should know about how the files were read, one sentence each.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// What was read for the observations, and then for each forecast.
+    pub fn readings(&self) -> &[Reading] {
+        &self.readings
+    }
+
+    /// What was read for the weights, if they come from a file.
+    pub fn weights_reading(&self) -> Option<&Reading> {
+        self.weighting.weights_reading.as_ref()
+    }
+
+    /// What was read for the mask, if there is one.
+    pub fn mask_reading(&self) -> Option<&Reading> {
+        self.weighting.mask_reading.as_ref()
+    }
+
+    /// Every file that is read, once each.
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.paths.iter().map(PathBuf::as_path)
+    }
+
+    /// An estimate of the most memory that one call of [`Self::case`] takes.
+    pub fn bytes_per_case(&self) -> usize {
+        let widths = self.inputs.iter().map(|input| input.width);
+        // While an input is read, a part of it also exists as bytes and in the file's order.
+        let per_location = widths.clone().sum::<usize>() + widths.max().unwrap_or(0).div_ceil(2);
+        size_of::<f64>() * per_location * self.layout.location_count()
+    }
+}
+
+impl fmt::Debug for Dataset {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Dataset")
+            .field("paths", &self.paths)
+            .field("cases", &self.case_count())
+            .field("locations", &self.layout.location_count())
+            .finish_non_exhaustive()
+    }
+}

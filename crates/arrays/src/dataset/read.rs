@@ -1,0 +1,196 @@
+//! Reading one case.
+
+use super::Dataset;
+use crate::case::{Case, Field, SparseCase};
+use crate::error::{Error, Result, bail, error};
+use crate::input::Input;
+use crate::{Layout, Missing};
+
+impl Dataset {
+    /// Reads one case. Check [`Case::is_empty`] before scoring it.
+    ///
+    /// The first call takes longer if an array has to be unpacked or reordered first.
+    ///
+    /// # Errors
+    /// If a value is unreadable, missing under [`Missing::Error`], or infinite and no parameter.
+    pub fn case(&self, index: usize) -> Result<Case> {
+        self.check_index(index)?;
+        let (count, (case, site)) = (self.layout.location_count(), self.part(index));
+        let fields = match site {
+            Some(cell) => self.site_fields(case, cell, cell, count)?,
+            None => self.fields(case)?,
+        };
+        self.assemble(case, fields, count, |cell| cell)
+    }
+
+    /// Reads one case in a time that does not depend on the stations which it lacks. `None` unless
+    /// it is one site, or every file is a table of stations and it has at most a quarter of them.
+    ///
+    /// # Errors
+    /// As for [`Self::case`].
+    pub fn sparse_case(&self, index: usize) -> Result<Option<SparseCase>> {
+        self.check_index(index)?;
+        if let (case, Some(cell)) = self.part(index) {
+            let case = self.assemble(case, self.site_fields(case, cell, 0, 1)?, 1, |_| cell)?;
+            return Ok(Some(SparseCase {
+                cells: vec![cell],
+                case,
+            }));
+        }
+        let rows_of = |number: usize| {
+            let mut rows = self.inputs[number]
+                .values
+                .rows(self.cases.in_input(number, index)?)?;
+            rows.iter_mut()
+                .for_each(|row| row.location = self.cells[number][row.location]);
+            Some(rows)
+        };
+        let Layout::Sites(sites) = &self.layout else {
+            return Ok(None);
+        };
+        let Some(rows) = (0..self.inputs.len())
+            .map(rows_of)
+            .collect::<Option<Vec<_>>>()
+        else {
+            return Ok(None);
+        };
+        let mut cells: Vec<_> = rows.iter().flatten().map(|row| row.location).collect();
+        cells.sort_unstable();
+        cells.dedup();
+        if 4 * cells.len() > sites.names.len()
+            || !cells.iter().any(|&cell| self.weights()[cell] > 0.0)
+        {
+            return Ok(None);
+        }
+        let mut fields: Vec<_> = self
+            .inputs
+            .iter()
+            .map(|input| blank_field(input, cells.len()))
+            .collect();
+        for (field, rows) in fields.iter_mut().zip(rows) {
+            for row in rows {
+                let at =
+                    cells.partition_point(|&cell| cell < row.location) * field.width + row.start;
+                field.values[at..][..row.values.len()].copy_from_slice(row.values);
+            }
+        }
+        let case = self.assemble(index, fields, cells.len(), |at| cells[at])?;
+        Ok(Some(SparseCase { cells, case }))
+    }
+
+    fn check_index(&self, index: usize) -> Result<()> {
+        if index >= self.case_count() {
+            bail!(
+                "there is no case at index {index}; the dataset has {}",
+                self.case_count()
+            );
+        }
+        Ok(())
+    }
+
+    /// What an input has for a case of the index.
+    pub(super) fn field(&self, number: usize, case: usize) -> Result<Field> {
+        let input = &self.inputs[number];
+        let mut field = blank_field(input, self.layout.location_count());
+        if let Some(own) = self.cases.in_input(number, case) {
+            input
+                .values
+                .read(own, &self.cells[number], &mut field.values)
+                .map_err(|error| in_its_file(error, input))?;
+        }
+        Ok(field)
+    }
+
+    fn fields(&self, case: usize) -> Result<Vec<Field>> {
+        (0..self.inputs.len())
+            .map(|number| self.field(number, case))
+            .collect()
+    }
+
+    /// The values at one `cell`, placed `at` one of `count` locations.
+    fn site_fields(&self, case: usize, cell: usize, at: usize, count: usize) -> Result<Vec<Field>> {
+        let whole = self
+            .by_site
+            .iter()
+            .map(|sites| sites.whole(case, || self.fields(case)))
+            .collect::<Result<Vec<_>>>()?;
+        Ok(whole
+            .iter()
+            .flat_map(|fields| fields.iter())
+            .map(|field| field.only(cell, at, count))
+            .collect())
+    }
+
+    /// The case from its inputs' values at `count` locations, each a `cell` of the layout.
+    fn assemble(
+        &self,
+        case: usize,
+        mut fields: Vec<Field>,
+        count: usize,
+        cell: impl Fn(usize) -> usize,
+    ) -> Result<Case> {
+        let has_sites = matches!(self.layout, Layout::Sites(_));
+        let is_absent = |at| {
+            has_sites
+                && fields
+                    .iter()
+                    .all(|field| field.is_baseline || field.is_blank(at))
+        };
+        let expected: Vec<_> = (0..count)
+            .map(|at| self.weighting.unmasked[cell(at)] && !is_absent(at))
+            .collect();
+        for (input, field) in fields.iter().enumerate() {
+            for at in (0..count).filter(|&at| expected[at]) {
+                let refuses_gaps = self.options.missing == Missing::Error
+                    && (!field.is_baseline || field.is_blank(at));
+                // A bound or the degrees of freedom may be infinite, which is the family's to judge.
+                let is_refused = |value: &f64| {
+                    (value.is_infinite() && !field.holds_parameters)
+                        || (value.is_nan() && refuses_gaps)
+                };
+                if let Some(k) = field.at(at).iter().position(is_refused) {
+                    return Err(self.refusal(input, case, cell(at), k, field.at(at)[k]));
+                }
+            }
+        }
+        let observed = fields.remove(0);
+        Ok(Case::assemble(observed, fields, &expected, &self.options))
+    }
+
+    fn refusal(&self, number: usize, case: usize, cell: usize, k: usize, value: f64) -> Error {
+        let subject = format!(
+            "the value for case {}{}",
+            self.cases.label(case),
+            self.layout.describe(cell)
+        );
+        let error = if value.is_nan() {
+            error!("{subject} is missing; supply it, or set `missing = \"omit\"` to leave it out")
+        } else {
+            error!("{subject} is {value}; correct it, or mark it as missing with NaN")
+        };
+        let (input, location) = (
+            &self.inputs[number],
+            self.cells[number].iter().position(|&own| own == cell),
+        );
+        match self.cases.in_input(number, case) {
+            Some(own) => in_its_file(input.values.blame(error, own, location, k), input),
+            None => in_its_file(error, input),
+        }
+    }
+}
+
+fn in_its_file(error: Error, input: &Input) -> Error {
+    match &input.files[..] {
+        [only] => error.in_file(only),
+        _ => error.in_file(&input.path),
+    }
+}
+
+fn blank_field(input: &Input, locations: usize) -> Field {
+    Field {
+        values: vec![f64::NAN; locations * input.width],
+        width: input.width,
+        holds_parameters: input.holds_parameters(),
+        is_baseline: input.is_baseline(),
+    }
+}

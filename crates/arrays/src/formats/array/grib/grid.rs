@@ -1,0 +1,241 @@
+//! Where the points of a GRIB message lie, from its grid section.
+
+use std::f64::consts::PI;
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use crate::error::{Error, Result, bail};
+use crate::input::check_case_size;
+
+const WESTWARDS: u64 = 0x80;
+const NORTHWARDS: u64 = 0x40;
+const BY_COLUMN: u64 = 0x20;
+const ALTERNATING: u64 = 0x10;
+/// Far beyond any model's, and it bounds the work of finding them.
+const MOST_PARALLELS: u64 = 8000;
+
+#[derive(PartialEq)]
+pub(super) enum Geometry {
+    Regular {
+        latitudes: Vec<f64>,
+        longitudes: Vec<f64>,
+        /// Whether the latitude varies fastest.
+        is_by_column: bool,
+        /// Whether every other row runs backwards.
+        alternates: bool,
+    },
+    /// `[longitude, latitude]` of each point.
+    Points(Vec<[f64; 2]>),
+    /// So many points, on a grid that this text identifies.
+    Unplaced(usize, String),
+}
+
+/// A section, whose octets count from 1 as in the WMO's tables.
+#[derive(Clone, Copy)]
+pub(super) struct Octets<'a>(pub(super) &'a [u8]);
+
+impl Octets<'_> {
+    pub(super) fn unsigned(self, at: usize, len: usize) -> Result<u64> {
+        let bytes = self
+            .0
+            .get(at - 1..at - 1 + len)
+            .ok_or_else(|| Error::damaged("a section is too short"))?;
+        Ok(bytes
+            .iter()
+            .fold(0, |number, &byte| number << 8 | u64::from(byte)))
+    }
+
+    /// The first bit is the sign.
+    pub(super) fn signed(self, at: usize, len: usize) -> Result<f64> {
+        let (number, sign) = (self.unsigned(at, len)?, 1 << (8 * len - 1));
+        Ok(if number & sign == 0 {
+            number as f64
+        } else {
+            -((number - sign) as f64)
+        })
+    }
+}
+
+/// A grid whose rows are parallels.
+struct Rows {
+    /// The number of rows, and of points in each unless they are listed.
+    shape: [usize; 2],
+    listed: Vec<usize>,
+    /// `[latitude, longitude]` of the first and the last point.
+    corners: [[f64; 2]; 2],
+    /// Between a pole and the equator, on a Gaussian grid.
+    parallels: Option<u64>,
+    scanning: u64,
+}
+
+impl Geometry {
+    pub(super) fn of_edition_1(section: Octets) -> Result<Self> {
+        let (kind, columns, rows) = (
+            section.unsigned(6, 1)?,
+            section.unsigned(7, 2)?,
+            section.unsigned(9, 2)? as usize,
+        );
+        if (50..=80).contains(&kind) {
+            bail!("it holds spherical harmonics, which are not read; transform it to a grid");
+        }
+        let list_at = (section.unsigned(5, 1)? + 4 * section.unsigned(4, 1)?).max(1) as usize;
+        let listed = (0..rows)
+            .filter(|_| columns == 0xffff)
+            .map(|row| Ok(section.unsigned(list_at + 2 * row, 2)? as usize));
+        let listed: Vec<_> = listed.collect::<Result<_>>()?;
+        let count = if listed.is_empty() {
+            rows * columns as usize
+        } else {
+            listed.iter().sum()
+        };
+        check_case_size(&[count])?;
+        let corner = |at| {
+            Ok::<_, Error>([
+                section.signed(at, 3)? / 1e3,
+                section.signed(at + 3, 3)? / 1e3,
+            ])
+        };
+        let rows = Rows {
+            shape: [rows, columns as usize],
+            listed,
+            corners: [corner(11)?, corner(18)?],
+            parallels: (kind == 4).then(|| section.unsigned(26, 2)).transpose()?,
+            scanning: section.unsigned(28, 1)?,
+        };
+        let placed = matches!(kind, 0 | 4).then(|| rows.place(count)).flatten();
+        Ok(placed.unwrap_or_else(|| unplaced(count, kind, &section.0[5..section.0.len().min(42)])))
+    }
+
+    pub(super) fn of_edition_2(section: Octets) -> Result<Self> {
+        let (count, template) = (section.unsigned(7, 4)? as usize, section.unsigned(13, 2)?);
+        check_case_size(&[count])?;
+        if (50..=53).contains(&template) {
+            bail!("it holds spherical harmonics, which are not read; transform it to a grid");
+        }
+        let unplaced = || unplaced(count, template, &section.0[12..]);
+        if !matches!(template, 0 | 40) {
+            return Ok(unplaced());
+        }
+        let (angle, parts) = match [section.unsigned(39, 4)?, section.unsigned(43, 4)?] {
+            [0 | 0xffff_ffff, _] | [_, 0 | 0xffff_ffff] => (1.0, 1e6),
+            [angle, parts] => (angle as f64, parts as f64),
+        };
+        let corner = |at| {
+            Ok::<_, Error>(
+                [section.signed(at, 4)?, section.signed(at + 4, 4)?]
+                    .map(|count| count * angle / parts),
+            )
+        };
+        let (size, rows) = (
+            section.unsigned(11, 1)? as usize,
+            section.unsigned(35, 4)? as usize,
+        );
+        let listed = (0..if (1..=4).contains(&size) { rows } else { 0 })
+            .map(|row| Ok(section.unsigned(73 + size * row, size)? as usize));
+        let rows = Rows {
+            shape: [rows, section.unsigned(31, 4)? as usize],
+            listed: listed.collect::<Result<_>>()?,
+            corners: [corner(47)?, corner(56)?],
+            parallels: (template == 40)
+                .then(|| section.unsigned(68, 4))
+                .transpose()?,
+            scanning: section.unsigned(72, 1)?,
+        };
+        Ok(rows.place(count).unwrap_or_else(unplaced))
+    }
+}
+
+fn unplaced(count: usize, kind: u64, definition: &[u8]) -> Geometry {
+    let mut hasher = DefaultHasher::new();
+    definition.hash(&mut hasher);
+    Geometry::Unplaced(
+        count,
+        format!(
+            "type {kind} with {count} points, no. {:08x}",
+            hasher.finish() as u32
+        ),
+    )
+}
+
+impl Rows {
+    /// `None` if the positions of the `count` points are in doubt.
+    fn place(&self, count: usize) -> Option<Geometry> {
+        let ([rows, columns], [[north, west], [south, east]]) = (self.shape, self.corners);
+        let listed_count = self.listed.iter().sum();
+        let declared = if self.listed.is_empty() {
+            rows.checked_mul(columns)?
+        } else {
+            listed_count
+        };
+        // The last four bits stagger the rows.
+        (declared == count && count > 0 && self.scanning & 0x0f == 0).then_some(())?;
+        let spaced = |first: f64, span: f64, len: usize| {
+            Vec::from_iter((0..len).map(|at| first + span * at as f64 / (len - 1).max(1) as f64))
+        };
+        let latitudes = match self.parallels {
+            None => spaced(north, south - north, rows),
+            Some(parallels) => {
+                let mut all =
+                    gaussian_latitudes(Some(parallels).filter(|&n| n <= MOST_PARALLELS)? as usize);
+                if self.scanning & NORTHWARDS != 0 {
+                    all.reverse();
+                }
+                let first = all
+                    .iter()
+                    .position(|latitude| (latitude - north).abs() < 2e-3)?;
+                all.get(first..first + rows)?.to_vec()
+            }
+        };
+        let sign = if self.scanning & WESTWARDS == 0 {
+            1.0
+        } else {
+            -1.0
+        };
+        let span = match (sign * (east - west)).rem_euclid(360.0) {
+            0.0 if columns > 1 => 360.0,
+            span => span,
+        };
+        // The last longitude of a whole circle is rounded, so its steps are better told by their number.
+        let closes = |len: usize| (span + 360.0 / len as f64 - 360.0).abs() < 2e-3;
+        let circle =
+            |len: usize| (0..len).map(move |at| west + sign * 360.0 * at as f64 / len as f64);
+        let Some(&longest) = self.listed.iter().max() else {
+            return Some(Geometry::Regular {
+                latitudes,
+                longitudes: if closes(columns) {
+                    circle(columns).collect()
+                } else {
+                    spaced(west, sign * span, columns)
+                },
+                is_by_column: self.scanning & BY_COLUMN != 0,
+                alternates: self.scanning & ALTERNATING != 0,
+            });
+        };
+        let row = |(&len, &latitude): (&usize, &f64)| {
+            circle(len).map(move |longitude| [longitude, latitude])
+        };
+        (closes(longest) && self.scanning & (BY_COLUMN | ALTERNATING) == 0)
+            .then(|| Geometry::Points(self.listed.iter().zip(&latitudes).flat_map(row).collect()))
+    }
+}
+
+/// From north to south: the arcsines of the roots of a Legendre polynomial, by Newton's method.
+fn gaussian_latitudes(parallels: usize) -> Vec<f64> {
+    let degree = 2.0 * parallels as f64;
+    let root = |index: usize| {
+        let mut x = (PI * (index as f64 + 0.75) / (degree + 0.5)).cos();
+        for _ in 0..5 {
+            let next = |(value, lower): (f64, f64), n: f64| {
+                (((2.0 * n - 1.0) * x * value - (n - 1.0) * lower) / n, value)
+            };
+            let (value, lower) = (1..=2 * parallels).map(|n| n as f64).fold((1.0, 0.0), next);
+            x -= value * (x * x - 1.0) / (degree * (x * value - lower));
+        }
+        x.asin().to_degrees()
+    };
+    let north: Vec<_> = (0..parallels).map(root).collect();
+    north
+        .iter()
+        .copied()
+        .chain(north.iter().rev().map(|latitude| -latitude))
+        .collect()
+}

@@ -1,0 +1,357 @@
+//! Parquet files, a batch of rows at a time.
+
+use std::fmt::Write;
+use std::fs::File;
+
+use half::f16;
+use parquet::basic::{Compression, ConvertedType, LogicalType, TimeUnit, Type};
+use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
+use parquet::data_type::DataType;
+use parquet::errors::ParquetError;
+use parquet::file::reader::{FileReader, SerializedFileReader};
+use parquet::schema::types::ColumnDescriptor;
+
+use super::header::Header;
+use super::{Body, Demand, Record, Visit};
+use crate::Source;
+use crate::error::{Error, Result, bail};
+use crate::formats::caught;
+use crate::labels::calendar::Date;
+
+const BATCH: usize = 4096;
+const SAMPLE: usize = 200;
+const DAY: i64 = 86_400_000;
+
+struct Parquet {
+    reader: SerializedFileReader<File>,
+    meanings: Vec<Meaning>,
+}
+
+/// What a column's stored numbers or bytes stand for.
+#[derive(Clone, Copy, PartialEq)]
+enum Meaning {
+    Plain,
+    Unsigned,
+    /// With so many decimals.
+    Decimal(i32),
+    Half,
+    Days,
+    /// With so many to a millisecond.
+    Moments(i64),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Value<'a> {
+    Null,
+    Whole(i128),
+    Single(f32),
+    Double(f64),
+    /// Milliseconds since 1970.
+    Moment(i64),
+    Text(&'a [u8]),
+}
+
+/// One column of a batch.
+#[derive(Default)]
+struct Cells {
+    /// Of a column that is wanted as numbers, and holds them.
+    numbers: Vec<f64>,
+    text: Vec<u8>,
+    bounds: Vec<[usize; 2]>,
+}
+
+struct Batch {
+    columns: Vec<Cells>,
+    index: usize,
+    row: u64,
+}
+
+pub(super) fn open(file: File, source: &Source) -> Result<(Header, Box<dyn Body>)> {
+    let reader = caught(|| SerializedFileReader::new(file)).map_err(Error::damaged)?;
+    let columns = reader
+        .metadata()
+        .file_metadata()
+        .schema_descr()
+        .columns()
+        .to_vec();
+    if let Some(nested) = columns.iter().find(|column| column.max_rep_level() > 0) {
+        bail!(
+            "the column {:?} holds lists, which are not read; give each entry a row or a column of its own",
+            nested.path().parts()[0]
+        );
+    }
+    let mut chunks = reader
+        .metadata()
+        .row_groups()
+        .iter()
+        .flat_map(|group| group.columns());
+    if chunks.any(|chunk| {
+        matches!(
+            chunk.compression(),
+            Compression::BROTLI(_) | Compression::LZO
+        )
+    }) {
+        bail!(
+            "it is compressed with Brotli or LZO, which are not read; save it with Snappy, zstd, gzip or LZ4"
+        );
+    }
+    let parquet = Parquet {
+        reader,
+        meanings: columns.iter().map(|column| meaning(column)).collect(),
+    };
+    let mut sample = Vec::new();
+    parquet.visit(&[], SAMPLE, &mut |record| {
+        sample.push(Vec::from_iter((0..columns.len()).map(|column| {
+            String::from_utf8_lossy(record.field(column)).into_owned()
+        })));
+        Ok(())
+    })?;
+    let name = |path: String| {
+        if path == "__index_level_0__" {
+            String::new()
+        } else {
+            path
+        }
+    };
+    let names = columns
+        .iter()
+        .map(|column| name(column.path().string()))
+        .collect();
+    let mut header = Header::new(
+        names,
+        &Vec::from_iter(sample.iter().map(Vec::as_slice)),
+        source,
+    );
+    header.singles = (0..columns.len())
+        .filter(|&column| columns[column].physical_type() == Type::FLOAT)
+        .collect();
+    Ok((header, Box::new(parquet)))
+}
+
+fn meaning(column: &ColumnDescriptor) -> Meaning {
+    match (column.logical_type_ref(), column.converted_type()) {
+        (Some(LogicalType::Timestamp(time)), _) if time.unit == TimeUnit::NANOS => {
+            Meaning::Moments(1_000_000)
+        }
+        (Some(LogicalType::Float16), _) => Meaning::Half,
+        (_, ConvertedType::TIMESTAMP_MICROS) => Meaning::Moments(1000),
+        (_, ConvertedType::TIMESTAMP_MILLIS) => Meaning::Moments(1),
+        (_, ConvertedType::DATE) => Meaning::Days,
+        (_, ConvertedType::DECIMAL) => Meaning::Decimal(column.type_scale()),
+        (_, ConvertedType::UINT_32 | ConvertedType::UINT_64) => Meaning::Unsigned,
+        _ => Meaning::Plain,
+    }
+}
+
+impl Meaning {
+    /// `unsigned` is the same bits without a sign.
+    fn of_whole(self, number: i128, unsigned: u64) -> Value<'static> {
+        match self {
+            Self::Unsigned => Value::Whole(unsigned.into()),
+            // By way of its digits, so that it is the double that a CSV file would give.
+            Self::Decimal(scale) => format!("{number}e{}", -i64::from(scale))
+                .parse()
+                .map_or(Value::Null, Value::Double),
+            Self::Days => Value::Moment((number as i64).saturating_mul(DAY)),
+            Self::Moments(each) => Value::Moment((number as i64).div_euclid(each)),
+            Self::Plain | Self::Half => Value::Whole(number),
+        }
+    }
+
+    fn of_bytes(self, bytes: &[u8]) -> Value<'_> {
+        match (self, bytes) {
+            (Self::Half, &[low, high]) => Value::Double(f16::from_le_bytes([low, high]).into()),
+            (Self::Decimal(_), [first, rest @ ..]) if rest.len() < 16 => self.of_whole(
+                rest.iter().fold(i128::from(*first as i8), |number, &byte| {
+                    number << 8 | i128::from(byte)
+                }),
+                0,
+            ),
+            _ => Value::Text(bytes.trim_ascii()),
+        }
+    }
+}
+
+/// The Gregorian date, by way of eras of 400 years that start in March.
+fn date(milliseconds: i64) -> Date {
+    let days = milliseconds.div_euclid(DAY) + 719_468;
+    let (era, day) = (days.div_euclid(146_097), days.rem_euclid(146_097));
+    let year = (day - day / 1460 + day / 36_524 - day / 146_096) / 365;
+    let day = day - (365 * year + year / 4 - year / 100);
+    let month = (5 * day + 2) / 153;
+    Date {
+        year: (400 * era + year + month / 10) as i32,
+        month: ((month + 2) % 12 + 1) as u8,
+        day: (day - (153 * month + 2) / 5 + 1) as u8,
+        millisecond: milliseconds.rem_euclid(DAY) as u32,
+    }
+}
+
+impl Cells {
+    fn new(values: &[Value], as_numbers: bool) -> Self {
+        let number = |value: &Value| match *value {
+            Value::Null => Some(f64::NAN),
+            Value::Whole(number) => Some(number as f64),
+            Value::Single(number) => Some(number.into()),
+            Value::Double(number) => Some(number),
+            Value::Moment(_) | Value::Text(_) => None,
+        };
+        if let Some(numbers) = as_numbers
+            .then(|| values.iter().map(number).collect())
+            .flatten()
+        {
+            return Self {
+                numbers,
+                ..Self::default()
+            };
+        }
+        let (mut cells, mut spelled) = (Self::default(), String::new());
+        for run in values.chunk_by(Value::eq) {
+            let start = cells.text.len();
+            spelled.clear();
+            // Writing to a string cannot fail.
+            let _ = match run[0] {
+                Value::Null => Ok(()),
+                Value::Whole(number) => write!(spelled, "{number}"),
+                Value::Single(number) => write!(spelled, "{number}"),
+                Value::Double(number) => write!(spelled, "{number}"),
+                Value::Moment(milliseconds) => write!(spelled, "{}", date(milliseconds)),
+                Value::Text(text) => {
+                    cells.text.extend(text);
+                    Ok(())
+                }
+            };
+            cells.text.extend(spelled.bytes());
+            cells
+                .bounds
+                .extend(run.iter().map(|_| [start, cells.text.len()]));
+        }
+        cells
+    }
+}
+
+/// The next `rows` of a column.
+fn cells<T: DataType>(
+    reader: &mut ColumnReaderImpl<T>,
+    (rows, present, as_numbers): (usize, i16, bool),
+    value: impl Fn(&T::T) -> Value,
+) -> Result<Cells, ParquetError> {
+    let (mut levels, mut stored) = (Vec::new(), Vec::new());
+    if reader
+        .read_records(rows, Some(&mut levels), None, &mut stored)?
+        .0
+        != rows
+    {
+        return Err(ParquetError::EOF(
+            "a column is shorter than its table".into(),
+        ));
+    }
+    levels.resize(rows, present);
+    let mut stored = stored.iter().map(value);
+    let values = levels.iter().map(|&level| {
+        (level == present)
+            .then(|| stored.next())
+            .flatten()
+            .unwrap_or(Value::Null)
+    });
+    Ok(Cells::new(&Vec::from_iter(values), as_numbers))
+}
+
+impl Parquet {
+    /// Visits the first `limit` rows.
+    fn visit(&self, numbers: &[usize], limit: usize, visit: Visit) -> Result<()> {
+        let (schema, mut row) = (self.reader.metadata().file_metadata().schema_descr(), 0);
+        for group in 0..self.reader.num_row_groups() {
+            let open = || {
+                let group = self.reader.get_row_group(group)?;
+                let readers =
+                    (0..self.meanings.len()).map(|column| group.get_column_reader(column));
+                Ok::<_, ParquetError>((
+                    group.metadata().num_rows(),
+                    readers.collect::<Result<Vec<_>, _>>()?,
+                ))
+            };
+            let (count, mut readers) = caught(open).map_err(Error::damaged)?;
+            let mut left = usize::try_from(count)
+                .unwrap_or(0)
+                .min(limit - row as usize);
+            while left > 0 && !readers.is_empty() {
+                let rows = left.min(BATCH);
+                let read = |(column, reader): (usize, &mut ColumnReader)| {
+                    let (meaning, part) = (
+                        self.meanings[column],
+                        (
+                            rows,
+                            schema.column(column).max_def_level(),
+                            numbers.contains(&column),
+                        ),
+                    );
+                    match reader {
+                        ColumnReader::BoolColumnReader(own) => {
+                            cells(own, part, |&truth| Value::Whole(truth.into()))
+                        }
+                        ColumnReader::Int32ColumnReader(own) => cells(own, part, |&n| {
+                            meaning.of_whole(n.into(), (n as u32).into())
+                        }),
+                        ColumnReader::Int64ColumnReader(own) => {
+                            cells(own, part, |&n| meaning.of_whole(n.into(), n as u64))
+                        }
+                        ColumnReader::Int96ColumnReader(own) => {
+                            cells(own, part, |time| Value::Moment(time.to_millis()))
+                        }
+                        ColumnReader::FloatColumnReader(own) => {
+                            cells(own, part, |&x| Value::Single(x))
+                        }
+                        ColumnReader::DoubleColumnReader(own) => {
+                            cells(own, part, |&x| Value::Double(x))
+                        }
+                        ColumnReader::ByteArrayColumnReader(own) => {
+                            cells(own, part, |bytes| meaning.of_bytes(bytes.data()))
+                        }
+                        ColumnReader::FixedLenByteArrayColumnReader(own) => {
+                            cells(own, part, |bytes| meaning.of_bytes(bytes.data()))
+                        }
+                    }
+                };
+                let columns = caught(|| readers.iter_mut().enumerate().map(read).collect())
+                    .map_err(Error::damaged)?;
+                let mut batch = Batch {
+                    columns,
+                    index: 0,
+                    row,
+                };
+                for index in 0..rows {
+                    row += 1;
+                    (batch.index, batch.row) = (index, row);
+                    visit(&batch)?;
+                }
+                left -= rows;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Body for Parquet {
+    fn read(&mut self, _header: &Header, demand: &Demand, visit: Visit) -> Result<()> {
+        self.visit(&demand.numbers, usize::MAX, visit)
+    }
+}
+
+impl Record for Batch {
+    fn field(&self, column: usize) -> &[u8] {
+        let cells = &self.columns[column];
+        cells
+            .bounds
+            .get(self.index)
+            .map_or(&[], |&[start, end]| &cells.text[start..end])
+    }
+
+    fn number(&self, column: usize) -> Option<f64> {
+        self.columns[column].numbers.get(self.index).copied()
+    }
+
+    fn row(&self) -> u64 {
+        self.row
+    }
+}

@@ -1,0 +1,387 @@
+//! Several array files as one input, joined along whatever tells them apart.
+
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use crate::Role;
+use crate::error::{Error, Result, error};
+use crate::input::{Axis, Cases, Fixed, Input, Points, Space, Values};
+use crate::labels::label::Label;
+
+/// One file, and where its values lie among all. `None` stands for "all, in order".
+struct Part {
+    path: PathBuf,
+    values: Arc<dyn Values>,
+    width: usize,
+    locations: Option<Vec<usize>>,
+    members: Option<Vec<usize>>,
+}
+
+struct Joined {
+    parts: Vec<Part>,
+    /// For each case, the parts that have it, and their own number for it.
+    cases: Vec<Vec<(usize, usize)>>,
+    width: usize,
+}
+
+/// The labels of all parts in order, and where each part's lie among them.
+struct Union {
+    labels: Vec<Label>,
+    positions: Vec<Vec<usize>>,
+}
+
+impl Union {
+    /// `None` unless all parts have labels, and they differ.
+    fn of(parts: Option<Vec<Vec<Label>>>) -> Option<Self> {
+        let parts = parts.filter(|parts| parts.iter().any(|own| *own != parts[0]))?;
+        let labels = Vec::from_iter(BTreeSet::from_iter(parts.iter().flatten().cloned()));
+        let place = |own: &Vec<Label>| {
+            own.iter()
+                .map(|label| labels.partition_point(|other| other < label))
+                .collect()
+        };
+        Some(Self {
+            positions: parts.iter().map(place).collect(),
+            labels,
+        })
+    }
+}
+
+fn has_no_time(cases: &Cases, case: usize) -> bool {
+    cases
+        .keys
+        .iter()
+        .any(|key| matches!(key.label(case), Label::Missing))
+}
+
+/// Also leaves out the entries whose time is missing.
+pub(super) fn join(mut inputs: Vec<Input>) -> Result<Input> {
+    let undated = |input: &Input| {
+        (0..input.cases.count)
+            .filter(|&case| has_no_time(&input.cases, case))
+            .count()
+    };
+    let is_missing = |key: &crate::input::CaseAxis| {
+        key.axis
+            .labels
+            .iter()
+            .flatten()
+            .any(|label| matches!(label, Label::Missing))
+    };
+    if let [only] = &inputs[..]
+        && !only.cases.keys.iter().any(is_missing)
+    {
+        return Ok(inputs.remove(0));
+    }
+    let undated: usize = inputs.iter().map(undated).sum();
+    part_by_lead(&mut inputs);
+    let sites = Union::of(inputs.iter().map(site_labels).collect());
+    let members = Union::of(
+        inputs
+            .iter()
+            .map(|input| Some(input.content.members.clone()).filter(|own| !own.is_empty()))
+            .collect(),
+    );
+    for other in &inputs[1..] {
+        check_alike(other, &inputs[0], sites.is_some(), members.is_some())?;
+    }
+    let part = |(index, input): (usize, &Input)| Part {
+        path: input.path.clone(),
+        values: input.values.clone(),
+        width: input.width,
+        locations: sites.as_ref().map(|sites| sites.positions[index].clone()),
+        members: members
+            .as_ref()
+            .map(|members| members.positions[index].clone()),
+    };
+    let parts: Vec<_> = inputs.iter().enumerate().map(part).collect();
+    let cases = shared_cases(&inputs, &parts)?;
+    let picks: Vec<_> = cases.iter().map(|holders| holders[0]).collect();
+    let all_cases = Cases::gather(
+        &Vec::from_iter(inputs.iter().map(|input| &input.cases)),
+        &picks,
+    );
+    let points = sites.as_ref().map(|sites| site_points(&inputs, sites));
+    let mut seen = HashSet::new();
+    let mut notes: Vec<_> = inputs
+        .iter()
+        .flat_map(|input| &input.notes)
+        .filter(|&note| seen.insert(note))
+        .cloned()
+        .collect();
+    notes.extend(
+        (undated > 0).then(|| format!("{undated} of its entries have no time, and are left out")),
+    );
+
+    let files = inputs.iter().map(|input| input.path.clone()).collect();
+    let mut input = Input {
+        cases: all_cases,
+        files,
+        notes,
+        ..inputs.swap_remove(0)
+    };
+    if let Some(sites) = sites {
+        let name = input
+            .space
+            .axes()
+            .map(|axis| &axis.name)
+            .chain(input.fixed.iter().filter(is_site).map(|site| &site.name))
+            .next();
+        (input.space, input.points) = (
+            Space::Sites(Axis::labelled(
+                name.map_or("site", String::as_str),
+                sites.labels,
+            )),
+            points.flatten(),
+        );
+        input.fixed.retain(|fixed| fixed.role == Role::Other);
+    }
+    input.width = members.map_or(input.width, |members| members.labels.len());
+    input.values = Arc::new(Joined {
+        parts,
+        cases,
+        width: input.width,
+    });
+    Ok(input)
+}
+
+/// Files that each hold one lead time of the same starts differ in their group.
+fn part_by_lead(inputs: &mut [Input]) {
+    let leads = |input: &Input| {
+        input
+            .cases
+            .lead
+            .as_ref()
+            .map(|lead| lead.axis.labels.clone())
+    };
+    let are_forecasts = inputs[0].purpose == crate::source::Purpose::Forecast;
+    let has_group = inputs.iter().any(|input| input.cases.group.is_some());
+    if has_group || (are_forecasts && inputs.iter().any(|input| leads(input) != leads(&inputs[0])))
+    {
+        for Input { cases, .. } in inputs {
+            cases.group = cases.group.take().or_else(|| cases.lead.clone());
+        }
+    }
+}
+
+fn is_site(fixed: &&Fixed) -> bool {
+    fixed.role == Role::Site
+}
+
+fn site_labels(input: &Input) -> Option<Vec<Label>> {
+    match &input.space {
+        Space::Sites(axis) => axis.labels.clone(),
+        Space::Series => input
+            .fixed
+            .iter()
+            .find(is_site)
+            .map(|site| vec![site.label.clone()]),
+        Space::Grid(_) => None,
+    }
+}
+
+fn site_points(inputs: &[Input], sites: &Union) -> Option<Points> {
+    let of_scalars = |input: &Input| {
+        let [x, y] =
+            [Role::X, Role::Y].map(|role| input.fixed.iter().find(|fixed| fixed.role == role));
+        Some(Points::new(
+            vec![[x?.label.number()?, y?.label.number()?]],
+            [x?.degrees, y?.degrees],
+        ))
+    };
+    let mut all = Points {
+        points: vec![[f64::NAN; 2]; sites.labels.len()],
+        is_lon_lat: true,
+    };
+    for (input, positions) in inputs.iter().zip(&sites.positions) {
+        let own = input.points.clone().or_else(|| of_scalars(input))?;
+        all.is_lon_lat &= own.is_lon_lat;
+        positions
+            .iter()
+            .zip(own.points)
+            .for_each(|(&at, point)| all.points[at] = point);
+    }
+    Some(all)
+}
+
+fn check_alike(own: &Input, first: &Input, joins_sites: bool, joins_members: bool) -> Result<()> {
+    fn keys(input: &Input) -> Vec<(&str, bool)> {
+        let axes = input
+            .cases
+            .keys
+            .iter()
+            .chain(&input.cases.group)
+            .chain(&input.cases.lead);
+        axes.map(|key| (&*key.axis.name, key.axis.labels.is_some()))
+            .collect()
+    }
+    let places = |input: &Input| {
+        let points = input
+            .points
+            .iter()
+            .flat_map(|own| own.points.iter().map(|point| point.map(f64::to_bits)));
+        (
+            Vec::from_iter(
+                input
+                    .space
+                    .axes()
+                    .map(|axis| (axis.len, axis.labels.clone())),
+            ),
+            Vec::from_iter(points),
+        )
+    };
+    let fixed = |input: &Input| {
+        let shared = input
+            .fixed
+            .iter()
+            .filter(|fixed| !joins_sites || fixed.role == Role::Other);
+        Vec::from_iter(shared.map(|fixed| format!("{} = {}", fixed.name, fixed.label)))
+    };
+    let (a, b) = (&own.content, &first.content);
+    let differences = [
+        (
+            a.used != b.used || (a.parameters != b.parameters && a.levels.is_empty()),
+            format!("variables ({:?} against {:?})", a.used, b.used),
+        ),
+        (
+            a.levels != b.levels,
+            format!("levels ({:?} against {:?})", a.levels, b.levels),
+        ),
+        (
+            a.units != b.units,
+            format!("units ({:?} against {:?})", a.units, b.units),
+        ),
+        (
+            keys(own) != keys(first) || own.cases.calendar != first.cases.calendar,
+            "times and lead times, by name or calendar".into(),
+        ),
+        (
+            fixed(own) != fixed(first),
+            format!(
+                "coordinates ({} against {})",
+                fixed(own).join(", "),
+                fixed(first).join(", ")
+            ),
+        ),
+        (
+            !joins_sites && places(own) != places(first),
+            "grids or stations".into(),
+        ),
+        (
+            !joins_members && own.width != first.width,
+            format!("numbers of members ({} against {})", own.width, first.width),
+        ),
+    ];
+    match differences.into_iter().find(|difference| difference.0) {
+        Some((_, what)) => {
+            let error = error!(
+                "it differs from {} in its {what}; the files of one source must agree in that",
+                first.path.display()
+            );
+            Err(error.in_file(&own.path))
+        }
+        None => Ok(()),
+    }
+}
+
+/// For each case, the parts that have it. No two of those may have the same value.
+fn shared_cases(inputs: &[Input], parts: &[Part]) -> Result<Vec<Vec<(usize, usize)>>> {
+    let meet = |a: &Option<Vec<usize>>, b: &Option<Vec<usize>>| match (a, b) {
+        (Some(a), Some(b)) => !HashSet::<_>::from_iter(a).is_disjoint(&HashSet::from_iter(b)),
+        _ => true,
+    };
+    let (mut holders, mut apart) = (
+        BTreeMap::<Vec<_>, Vec<(usize, usize)>>::new(),
+        HashSet::new(),
+    );
+    for (index, Input { cases, path, .. }) in inputs.iter().enumerate() {
+        for case in (0..cases.count).filter(|&case| !has_no_time(cases, case)) {
+            let labels = || {
+                cases
+                    .keys
+                    .iter()
+                    .chain(&cases.group)
+                    .map(|key| key.label(case))
+            };
+            let others = holders.entry(labels().collect()).or_default();
+            let overlaps = |&&(other, _): &&(usize, usize)| {
+                let (a, b) = (&parts[other], &parts[index]);
+                apart.insert([other, index])
+                    && meet(&a.members, &b.members)
+                    && meet(&a.locations, &b.locations)
+            };
+            if let Some(&(other, _)) = others.iter().find(overlaps) {
+                let error = error!(
+                    "it has case {}, and so has {}; remove one, tell them apart by a coordinate or a folder such as \
+                     `member=1`, or use `select` or `split_by`",
+                    Vec::from_iter(labels().map(|label| label.to_string())).join(", "),
+                    parts[other].path.display()
+                );
+                return Err(error.in_file(path));
+            }
+            others.push((index, case));
+        }
+    }
+    match holders.is_empty() {
+        true => Err(error!("every time is missing")),
+        false => Ok(holders.into_values().collect()),
+    }
+}
+
+impl Part {
+    fn read(&self, case: usize, cells: &[usize], width: usize, out: &mut [f64]) -> Result<()> {
+        let own_cells = self
+            .locations
+            .as_ref()
+            .map(|own| Vec::from_iter(own.iter().map(|&location| cells[location])));
+        let cells = own_cells.as_deref().unwrap_or(cells);
+        let Some(members) = &self.members else {
+            return self.values.read(case, cells, out);
+        };
+        let mut own = vec![f64::NAN; cells.len() * self.width];
+        self.values
+            .read(case, &Vec::from_iter(0..cells.len()), &mut own)?;
+        for (values, cell) in own.chunks(self.width).zip(cells) {
+            members
+                .iter()
+                .zip(values)
+                .for_each(|(member, &value)| out[cell * width + member] = value);
+        }
+        Ok(())
+    }
+}
+
+impl Values for Joined {
+    fn read(&self, case: usize, cells: &[usize], out: &mut [f64]) -> Result<()> {
+        self.cases[case].iter().try_for_each(|&(part, own)| {
+            let part = &self.parts[part];
+            part.read(own, cells, self.width, out)
+                .map_err(|error| error.in_file(&part.path))
+        })
+    }
+
+    fn blame(&self, error: Error, case: usize, location: Option<usize>, k: usize) -> Error {
+        let own = |places: &Option<Vec<usize>>, at: usize| {
+            places
+                .as_ref()
+                .map_or(Some(at), |own| own.iter().position(|&own| own == at))
+        };
+        let holder = self.cases[case].iter().find_map(|&(part, case)| {
+            let part = &self.parts[part];
+            Some((
+                part,
+                case,
+                own(&part.locations, location?)?,
+                own(&part.members, k)?,
+            ))
+        });
+        match holder {
+            Some((part, case, location, k)) => part
+                .values
+                .blame(error, case, Some(location), k)
+                .in_file(&part.path),
+            None => error.at("in none of its files"),
+        }
+    }
+}

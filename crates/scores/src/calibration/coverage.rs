@@ -1,0 +1,18 @@
+//! Whether observations lie within a forecast's central intervals.
+
+use std::cmp::Ordering;
+
+use crate::{Margin, Result};
+
+/// Whether `y` lies below the central interval of this `coverage`, within it, or above it.
+///
+/// The ends count as within. Fails if the forecast lacks a quantile at either.
+pub fn side_of_interval(forecast: Margin, coverage: f64, y: f64) -> Result<Ordering> {
+    let tail = (1.0 - coverage) / 2.0;
+    let (lower, upper) = (forecast.quantile(tail)?, forecast.quantile(1.0 - tail)?);
+    Ok(match (lower.minus(y) > 0.0, upper.minus(y) < 0.0) {
+        (true, _) => Ordering::Less,
+        (false, true) => Ordering::Greater,
+        (false, false) => Ordering::Equal,
+    })
+}

@@ -1,0 +1,70 @@
+//! Observations that are categories or events, and whether the forecasts are of the same.
+
+use arrays::{Dataset, Source};
+
+use super::forecast::Forecast;
+use super::parametric::Parametric;
+use crate::comparison::Named;
+use crate::fault::Result;
+
+/// The columns of a forecast's probabilities, in the order of its categories.
+fn category_names<'a>(source: &'a Source, forecast: &Forecast) -> Option<Vec<&'a String>> {
+    forecast
+        .parametric
+        .as_ref()
+        .and_then(Parametric::categories)?;
+    source
+        .parameters
+        .iter()
+        .map(|parameter| source.columns.parameters.get(parameter))
+        .collect()
+}
+
+/// Lets observations name their categories as the first forecast of categories does.
+pub(super) fn lend_names(observed: &mut Source, sources: &[Source], forecasts: &[Forecast]) {
+    let names = sources
+        .iter()
+        .zip(forecasts)
+        .find_map(|(source, forecast)| category_names(source, forecast));
+    if observed.categories.is_empty() && observed.columns.outcomes.is_empty() {
+        let names = names.filter(|names| names.iter().all(|name| name.parse::<f64>().is_err()));
+        observed.categories = names.into_iter().flatten().cloned().collect();
+    }
+}
+
+/// Refuses a forecast that would be scored against something else than it forecasts.
+pub(super) fn check(
+    observed: &Source,
+    dataset: &Dataset,
+    (named, source, forecast): (&Named, &Source, &Forecast),
+) -> Result<()> {
+    let is_probability = forecast.is_discrete && forecast.categories.is_none();
+    if observed.event.is_some() && !is_probability && source.baseline.is_none() {
+        return Err(named.node.fault(format!(
+            "the observations are an `event`, so `{}` must be its probability: set `family = \"binomial\"`, \
+             `parameters = {{ size = 1 }}` and `columns.prob`. For other forecasts, use the rule `brier` and no `event`",
+            forecast.name
+        )));
+    }
+    let place = |name: &String| {
+        observed
+            .categories
+            .iter()
+            .position(|own| own.eq_ignore_ascii_case(name))
+    };
+    let is_misplaced =
+        |(index, name): (usize, &&String)| place(name).is_some_and(|place| place != index);
+    let is_named = dataset.readings()[0].has_named_outcomes;
+    match category_names(source, forecast).filter(|_| is_named) {
+        Some(own)
+            if own.len() != observed.categories.len()
+                || own.iter().enumerate().any(is_misplaced) =>
+        {
+            Err(named.node.at("columns").fault(format!(
+                "its categories must be those of the observations, in their order: {:?}",
+                observed.categories
+            )))
+        }
+        _ => Ok(()),
+    }
+}
