@@ -2,10 +2,8 @@
 
 use std::sync::Arc;
 
-use scores::distributions::mixture::NormalMixture;
-use scores::distributions::{
-    self, Categorical, Censored, Distribution, Family, Parameter, Truncated, families,
-};
+use scores::distributions::{self, Censored, Distribution, Family, Parameter, Truncated, families};
+pub(crate) use scores::distributions::{LIST_FAMILIES, ListFamily};
 
 use crate::config::Node;
 use crate::fault::Result;
@@ -13,27 +11,6 @@ use crate::fault::Result;
 pub(crate) const BOUND_KEYS: &[&str] = &["truncate", "censor"];
 
 type Built = Result<Arc<dyn Distribution>, distributions::Error>;
-
-/// A family whose parameters are lists of one length.
-pub(crate) struct ListFamily {
-    pub(crate) name: &'static str,
-    pub(crate) keys: &'static [&'static str],
-    /// Takes one list per key.
-    pub(crate) build: fn(&[&[f64]]) -> Built,
-}
-
-pub(crate) const LIST_FAMILIES: &[ListFamily] = &[
-    ListFamily {
-        name: "normal-mixture",
-        keys: &["weights", "means", "sds"],
-        build: |lists| Ok(Arc::new(NormalMixture::new(lists[0], lists[1], lists[2])?)),
-    },
-    ListFamily {
-        name: "categorical",
-        keys: &["probabilities"],
-        build: |lists| Ok(Arc::new(Categorical::new(lists[0])?)),
-    },
-];
 
 pub(crate) enum Found {
     Numbers(&'static Family),

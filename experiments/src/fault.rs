@@ -92,6 +92,14 @@ impl Fault {
         self.kind
     }
 
+    /// What is wrong, without the lines of the config.
+    pub fn message(&self) -> String {
+        match &*self.cause {
+            Cause::Written { message, .. } | Cause::Unplaced(message) => message.clone(),
+            Cause::InFile(error) => error.to_string(),
+        }
+    }
+
     /// The config's key at fault.
     pub fn key(&self) -> Option<&str> {
         self.key.as_deref()

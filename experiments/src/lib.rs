@@ -36,6 +36,7 @@ mod plan;
 mod resources;
 mod run;
 mod score_set;
+mod scorer;
 pub mod source;
 mod stream;
 mod study;
@@ -43,11 +44,13 @@ mod verification;
 
 pub use catalogue::catalogue;
 pub use check::{Findings, TOLERANCE};
+pub use comparison::test;
 pub use config::Config;
 pub use error::{Error, Result};
 pub use fault::{Fault, FaultKind};
-pub use plan::Plan;
+pub use plan::{Issue, Plan};
 pub use run::{Observer, Results, Runner, Shard, plot, plot_pdf};
+pub use scorer::Scorer;
 
 /// The version of the product, which results and checkpoints record.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -8,8 +8,10 @@ use report::Presentation;
 use scores::calibration::Bin;
 use tables::Table;
 
+use crate::comparison::Comparison;
 use crate::fault::Result;
 use crate::resources::Needs;
+use crate::source::Source;
 
 /// A validated study: cheap to hold, with nothing computed.
 pub(crate) trait Study: Send + Sync {
@@ -39,6 +41,11 @@ pub(crate) trait Engine: Sync {
 
     /// Makes the tables from the blocks of all cases, joined in order.
     fn finish(&self, all: &Block, keep_cases: bool) -> Result<Output>;
+
+    /// Where its cases come from and what compares them, if it has forecasts.
+    fn parts(&self) -> Option<(&dyn Source, &Comparison)> {
+        None
+    }
 }
 
 /// The result of consecutive cases.

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import criterion
+import from_python
 import hub
 import machine
 import scenario
@@ -19,6 +20,7 @@ PAGE = Path("docs/performance.md")
 SECTIONS: dict[str, Callable[[Workspace], str]] = {
     "peers": side_by_side.paper_size,
     "shapes": side_by_side.other_shapes,
+    "python": from_python.beside_peers,
     "hub": hub.beside_pandas,
     "studies": studies.whole_studies,
     "scenario": scenario.beside_numpy,

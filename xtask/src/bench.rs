@@ -9,8 +9,9 @@ use clap::Args;
 
 use crate::{root, run, target};
 
-const SECTIONS: [&str; 9] = [
-    "peers", "shapes", "hub", "studies", "scenario", "scaling", "limits", "mixtures", "kernels",
+const SECTIONS: [&str; 10] = [
+    "peers", "shapes", "python", "hub", "studies", "scenario", "scaling", "limits", "mixtures",
+    "kernels",
 ];
 
 const ONE_THREAD: [(&str, &str); 3] = [
@@ -35,6 +36,16 @@ pub(crate) struct Options {
 pub(crate) fn measure(options: &Options) -> Result<()> {
     let (sources, scratch) = (root().join("xtask/bench"), target()?.join("bench"));
     let python = install_peers(&sources.join("requirements.txt"), &scratch.join("venv"))?;
+    run(Command::new(&python)
+        .args([
+            "-m",
+            "pip",
+            "install",
+            "--quiet",
+            "--force-reinstall",
+            "--no-deps",
+        ])
+        .arg(root()))?;
     run(Command::new(python)
         .current_dir(root())
         .arg(sources.join("main.py"))

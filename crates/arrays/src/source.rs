@@ -19,6 +19,8 @@ pub struct Source {
     pub path: PathBuf,
     /// Further files, folders or patterns that are joined with it.
     pub more_paths: Vec<PathBuf>,
+    /// Arrays that are read in place of a file. The path then only names them.
+    pub memory: Option<crate::Memory>,
     /// The NetCDF variable, `.npz` array or CSV column that holds the values.
     pub variable: Option<String>,
     /// The role of each stored axis. Selected and length-1 axes may be left out together.

@@ -69,13 +69,24 @@ pub(crate) fn ending(path: &Path) -> String {
 
 pub(crate) fn zarr_refusal() -> Error {
     error!(
-        "this is a Zarr store, which is not read; open it in Python with `xarray.open_zarr`, and save it with `to_netcdf`"
+        "this is a Zarr store, which only the Python package reads; open it with `xarray.open_zarr`, and pass its variables to `scorelab.compare`"
     )
     .in_the_bytes()
 }
 
 pub(crate) fn list(source: &Source) -> Result<Listing> {
     let (mut files, mut passed_over, mut root) = (Vec::new(), Vec::new(), None::<PathBuf>);
+    if source.memory.is_some() {
+        let pieces = vec![Piece {
+            path: source.path.clone(),
+            partitions: Vec::new(),
+        }];
+        return Ok(Listing {
+            root: PathBuf::new(),
+            pieces,
+            passed_over,
+        });
+    }
     for path in [&source.path].into_iter().chain(&source.more_paths) {
         let (start, known) = (files.len(), fixed_part(path));
         for found in matches(path, known)? {

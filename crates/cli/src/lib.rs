@@ -10,31 +10,62 @@ mod slurm;
 mod templates;
 mod terminal;
 
+use std::ffi::OsString;
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use arguments::{Action, Format, Options};
 pub use arguments::{Command, EXAMPLES};
+use clap::Parser;
 use experiments::{Error, Plan, Result, Results, Runner, Shard};
 use terminal::{Terminal, say};
+
+/// Reproducible simulation studies of proper scoring rules, and scoring of real forecasts.
+#[derive(Parser)]
+#[command(version, after_help = EXAMPLES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+/// The whole `scorelab` program, from its arguments to its exit status.
+///
+/// `launcher` is the command line that starts it in a Slurm job, if that is not this executable.
+pub fn main(arguments: impl IntoIterator<Item = OsString>, launcher: Vec<String>) -> u8 {
+    slurm::LAUNCHER.get_or_init(|| launcher);
+    match Arguments::try_parse_from(arguments) {
+        Ok(arguments) => arguments.command.status::<Arguments>(),
+        // Help and the version come this way too, and clap's own exit ignores a failed write.
+        Err(message) => match message.print() {
+            Err(error) if !message.use_stderr() && error.kind() != ErrorKind::BrokenPipe => {
+                terminal::remark("error", format!("cannot write to standard output: {error}"));
+                1
+            }
+            _ => message.exit_code() as u8,
+        },
+    }
+}
 
 impl Command {
     /// Does the command and reports any error. `Program` is the parser that completions describe.
     pub fn execute<Program: clap::CommandFactory>(self) -> ExitCode {
-        match self
+        self.status::<Program>().into()
+    }
+
+    fn status<Program: clap::CommandFactory>(self) -> u8 {
+        let Err(error) = self
             .action
             .perform::<Program>()
             .and_then(|()| terminal::check_output())
-        {
-            Ok(()) => ExitCode::SUCCESS,
-            Err(error) => {
-                terminal::remark("error", &error);
-                ExitCode::from(if matches!(error, Error::Input(_)) {
-                    2
-                } else {
-                    1
-                })
-            }
+        else {
+            return 0;
+        };
+        terminal::remark("error", &error);
+        if matches!(error, Error::Input(_)) {
+            2
+        } else {
+            1
         }
     }
 }

@@ -284,7 +284,13 @@ fn max_array_size() -> usize {
         .max(1)
 }
 
+/// What starts the program, where an interpreter holds it.
+pub(crate) static LAUNCHER: std::sync::OnceLock<Vec<String>> = std::sync::OnceLock::new();
+
 fn program() -> Result<String> {
+    if let Some(words) = LAUNCHER.get().filter(|words| !words.is_empty()) {
+        return quoted(words);
+    }
     let path = std::env::current_exe()
         .map_err(|error| Error::Failed(format!("cannot find this program's own path: {error}")))?;
     quoted(&[text_of(&path)?.to_owned()])

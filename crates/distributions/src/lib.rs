@@ -33,5 +33,5 @@ pub use discrete::*;
 pub use distribution::{Distribution, Kind};
 pub use error::Error;
 pub use family::{Family, Parameter};
-pub use registry::families;
+pub use registry::{LIST_FAMILIES, ListFamily, families};
 pub use wrappers::{Affine, Censored, Inflated, Truncated};

@@ -1,5 +1,8 @@
 //! The table of families by name.
 
+use std::sync::Arc;
+
+use crate::family::Built;
 use crate::wrappers::bounded_families;
 use crate::*;
 
@@ -41,3 +44,37 @@ pub fn families() -> &'static [Family] {
         Hypergeometric::FAMILY,
     ]
 }
+
+/// A family whose parameters are lists of one length.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct ListFamily {
+    /// The name in configs.
+    pub name: &'static str,
+    /// What it is, in a few words.
+    pub about: &'static str,
+    /// The names of the lists.
+    pub keys: &'static [&'static str],
+    /// Takes one list per key, and panics with fewer.
+    pub build: fn(&[&[f64]]) -> Built,
+}
+
+/// Every family that can be built from a name and lists.
+pub const LIST_FAMILIES: &[ListFamily] = &[
+    ListFamily {
+        name: "normal-mixture",
+        about: "a mixture of normal distributions",
+        keys: &["weights", "means", "sds"],
+        build: |lists| {
+            Ok(Arc::new(mixture::NormalMixture::new(
+                lists[0], lists[1], lists[2],
+            )?))
+        },
+    },
+    ListFamily {
+        name: "categorical",
+        about: "the categories 1, 2 and so on",
+        keys: &["probabilities"],
+        build: |lists| Ok(Arc::new(Categorical::new(lists[0])?)),
+    },
+];

@@ -56,7 +56,7 @@ pub use energy::energy_distances;
 pub use finite::all_finite;
 pub use members::{Distances, Members};
 pub use power::{abs_power_in_place, add_abs_power_differences};
-pub use transpose::transpose;
+pub use transpose::{Stored, interleave, transpose};
 pub use triangular::LowerTriangular;
 pub use variogram::{PairRun, ensemble_variogram, exact_variogram};
 pub use window::Window;

@@ -5,8 +5,8 @@ use fearless_simd::prelude::*;
 use crate::dispatch::vectorised;
 use crate::vector::{LANES, Vector, splat, transposed};
 
-/// Rows read side by side: few enough that their cache lines survive until they are used up.
-const BAND_ROWS: usize = 128;
+/// Columns written side by side: few enough that their cache lines survive until they are full.
+const BAND_COLUMNS: usize = 128;
 
 /// Turns a row-major `rows` × `columns` matrix into its row-major transpose.
 ///
@@ -14,36 +14,83 @@ const BAND_ROWS: usize = 128;
 /// Unless `values` has `rows * columns` entries.
 pub fn transpose(values: &[f64], rows: usize, columns: usize) -> Vec<f64> {
     assert_eq!(values.len(), rows * columns, "values must fill the matrix");
-    if rows <= 1 || columns <= 1 {
-        return values.to_vec();
-    }
     let mut out = vec![0.0; values.len()];
-    if rows < LANES || columns < LANES {
-        for (column, out) in out.chunks_exact_mut(rows).enumerate() {
-            for (out, row) in out.iter_mut().zip(values.chunks_exact(columns)) {
-                *out = row[column];
-            }
-        }
-    } else {
-        vectorised!(simd => by_blocks(simd, values, rows, columns, &mut out));
-    }
+    interleave(&Vec::from_iter(values.chunks(columns.max(1))), &mut out);
     out
+}
+
+/// The types in which numbers are kept, and which widen to `f64` exactly.
+pub trait Stored: Copy + Into<f64> + sealed::Sealed {}
+
+impl Stored for f32 {}
+impl Stored for f64 {}
+
+mod sealed {
+    pub trait Sealed: Sized {
+        /// Defined here, so that the vector code is compiled once, with this crate's optimisation.
+        fn interleave(rows: &[&[Self]], out: &mut [f64]);
+    }
+}
+
+impl sealed::Sealed for f32 {
+    fn interleave(rows: &[&[Self]], out: &mut [f64]) {
+        vectorised!(simd => by_blocks(simd, rows, out));
+    }
+}
+
+impl sealed::Sealed for f64 {
+    fn interleave(rows: &[&[Self]], out: &mut [f64]) {
+        vectorised!(simd => by_blocks(simd, rows, out));
+    }
+}
+
+/// Sets `out[column * rows.len() + row]` to each value: from members to cell-major order.
+///
+/// # Panics
+/// Unless the rows are equally long, and fill `out`.
+pub fn interleave<T: Stored>(rows: &[&[T]], out: &mut [f64]) {
+    assert!(
+        rows.iter().all(|row| row.len() * rows.len() == out.len()),
+        "rows must fill the matrix"
+    );
+    T::interleave(rows, out);
 }
 
 /// A block that would overhang an edge steps back to overlap its neighbour.
 #[inline(always)]
-fn by_blocks<S: Simd>(simd: S, values: &[f64], rows: usize, columns: usize, out: &mut [f64]) {
-    for band in (0..rows).step_by(BAND_ROWS) {
-        for column in (0..columns).step_by(LANES) {
-            for row in (band..rows.min(band + BAND_ROWS)).step_by(LANES) {
-                let (row, column) = (row.min(rows - LANES), column.min(columns - LANES));
-                let mut block = [splat(simd, 0.0); LANES];
-                for (i, vector) in block.iter_mut().enumerate() {
-                    *vector =
-                        Vector::from_slice(simd, &values[(row + i) * columns + column..][..LANES]);
-                }
-                for (j, vector) in transposed(block).iter().enumerate() {
-                    vector.store_slice(&mut out[(column + j) * rows + row..][..LANES]);
+fn by_blocks<S: Simd, T: Stored>(simd: S, rows: &[&[T]], out: &mut [f64]) {
+    let (count, columns) = (rows.len(), out.len() / rows.len().max(1));
+    if let [only] = rows {
+        out.iter_mut()
+            .zip(*only)
+            .for_each(|(out, &value)| *out = value.into());
+    } else if count < LANES || columns < LANES {
+        for (first, row) in rows.iter().enumerate() {
+            out.iter_mut()
+                .skip(first)
+                .step_by(count)
+                .zip(*row)
+                .for_each(|(out, &value)| *out = value.into());
+        }
+    } else {
+        for band in (0..columns).step_by(BAND_COLUMNS) {
+            for row in (0..count).step_by(LANES) {
+                let row = row.min(count - LANES);
+                let group: [&[T]; LANES] = std::array::from_fn(|i| &rows[row + i][..columns]);
+                for column in (band..columns.min(band + BAND_COLUMNS)).step_by(LANES) {
+                    let column = column.min(columns - LANES);
+                    let mut block = [splat(simd, 0.0); LANES];
+                    for (vector, row) in block.iter_mut().zip(group) {
+                        let lanes = &row[column..][..LANES];
+                        *vector = Vector::from_fn(
+                            simd,
+                            #[inline(always)]
+                            |lane| lanes[lane].into(),
+                        );
+                    }
+                    for (j, vector) in transposed(block).iter().enumerate() {
+                        vector.store_slice(&mut out[(column + j) * count + row..][..LANES]);
+                    }
                 }
             }
         }

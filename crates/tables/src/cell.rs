@@ -44,6 +44,16 @@ impl Cell {
         }
     }
 
+    /// Whether the cell was given as text, even if that spells a number.
+    pub fn is_text(&self) -> bool {
+        matches!(self.0, Content::Text(_))
+    }
+
+    /// Whether the cell was given as a whole number.
+    pub fn is_count(&self) -> bool {
+        matches!(self.0, Content::Count(_))
+    }
+
     /// Whether the cell holds nothing.
     pub fn is_empty(&self) -> bool {
         matches!(self.0, Content::Empty)

@@ -20,6 +20,9 @@ pub(crate) struct Scored {
     pub(crate) cells: Option<Vec<usize>>,
 }
 
+/// Each with its forecast's name.
+type Ensembles = Vec<(String, Ensemble)>;
+
 /// Adds a case to a study's own totals.
 type Watch<'a> = &'a dyn Fn(Scored, &mut [f64]);
 
@@ -204,6 +207,40 @@ impl Comparison {
             &occasion,
             Vec::new(),
         )
+    }
+
+    /// A case's observation, and the ensembles as the scores would see them.
+    pub(crate) fn ensembles(
+        &self,
+        source: &dyn Source,
+        case: usize,
+    ) -> Result<Option<(Field, Ensembles)>> {
+        let Case {
+            observed: Some(observed),
+            forecasts,
+            ..
+        } = source.case(case)?
+        else {
+            return Ok(None);
+        };
+        let (occasion, mut all) = (
+            self.occasion(source, case, observed.domain(), &forecasts),
+            Vec::new(),
+        );
+        for (index, (mut given, forecast)) in forecasts.into_iter().zip(&self.forecasts).enumerate()
+        {
+            if forecast.members.is_some() && !given.is_absent {
+                let members = self.ensemble(index, &mut given, &occasion, Vec::new())?;
+                let jitter = self.seed.stream(Purpose::Dressing, self.name(index), case);
+                let issued = forecast.treatment.issue(members, given.law, Some(jitter));
+                all.extend(
+                    issued
+                        .ensemble
+                        .map(|members| (self.name(index).to_owned(), members)),
+                );
+            }
+        }
+        Ok(Some((observed.clone(), all)))
     }
 
     fn issue(

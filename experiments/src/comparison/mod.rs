@@ -33,6 +33,7 @@ use scores::{Domain, Law, Prepared, Properties, Score};
 pub(crate) use series::Series;
 use tables::{Cell, Table};
 pub(crate) use tabulate::Standing;
+pub use tests_table::test;
 pub(crate) use treatment::{Reorder, TREATMENT_KEYS, Treatment};
 
 use crate::config::Node;

@@ -2,10 +2,11 @@
 
 use report::StudyKind;
 use report::schema::{Stem, Verdict};
-use scores::significance::{Comparison as Outcome, LEVEL, holm};
-use tables::Table;
+use scores::significance::{Comparison as Outcome, Horizon, LEVEL, holm};
+use tables::{Cell, Table};
 
-use super::{Comparison, Series};
+use super::{Comparison, Paired, Series};
+use crate::Fault;
 use crate::study::row;
 
 impl Comparison {
@@ -17,11 +18,7 @@ impl Comparison {
                 let paired = series.paired(score, pair[0], pair[1]);
                 let caveats = self.caveats(series, totals, score, pair, &paired);
                 let outcome = (!caveats.is_void).then(|| paired.test());
-                let difference = match outcome {
-                    Some(Outcome::Tested(test)) => Some(test.difference),
-                    Some(Outcome::Identical) => Some(0.0),
-                    _ => paired.difference().map(|difference| difference.value),
-                };
+                let difference = difference(outcome, &paired);
                 (pair, outcome, difference, paired.len(), caveats)
             };
             let pairs: Vec<_> = (0..count)
@@ -34,50 +31,7 @@ impl Comparison {
             });
             let mut adjusted = holm(&Vec::from_iter(p_values)).into_iter();
             for ([first, second], outcome, difference, n, caveats) in pairs {
-                let none = None::<f64>;
-                let cells = match outcome {
-                    Some(Outcome::Tested(test)) => {
-                        let p_adjusted = adjusted.next().unwrap_or(1.0);
-                        let verdict = match (p_adjusted < LEVEL, test.difference < 0.0) {
-                            (false, _) => Verdict::NotSignificant,
-                            (true, true) => Verdict::FirstBetter,
-                            (true, false) => Verdict::SecondBetter,
-                        };
-                        row![
-                            test.statistic,
-                            test.p_value,
-                            p_adjusted,
-                            verdict.name(),
-                            test.p_normal,
-                            test.horizon,
-                            n,
-                            test.degrees_of_freedom
-                        ]
-                    }
-                    Some(Outcome::Identical) => {
-                        row![0.0, 1.0, 1.0, Verdict::Identical.name(), 1.0, none, n, none]
-                    }
-                    Some(_) => row![
-                        none,
-                        none,
-                        none,
-                        Verdict::Undefined.name(),
-                        none,
-                        none,
-                        n,
-                        none
-                    ],
-                    None => row![
-                        none,
-                        none,
-                        none,
-                        Verdict::NotComparable.name(),
-                        none,
-                        none,
-                        n,
-                        none
-                    ],
-                };
+                let cells = test_cells(outcome, n, || adjusted.next().unwrap_or(1.0));
                 table.push(
                     [
                         self.key(score, first),
@@ -90,5 +44,77 @@ impl Comparison {
             }
         }
         table
+    }
+}
+
+/// The cells from `statistic` to `df`. Without an `outcome`, the comparison is void.
+fn test_cells(outcome: Option<Outcome>, n: usize, adjusted: impl FnOnce() -> f64) -> Vec<Cell> {
+    let none = None::<f64>;
+    let untested = |verdict: Verdict| row![none, none, none, verdict.name(), none, none, n, none];
+    match outcome {
+        Some(Outcome::Tested(test)) => {
+            let p_adjusted = adjusted();
+            let verdict = match (p_adjusted < LEVEL, test.difference < 0.0) {
+                (false, _) => Verdict::NotSignificant,
+                (true, true) => Verdict::FirstBetter,
+                (true, false) => Verdict::SecondBetter,
+            };
+            row![
+                test.statistic,
+                test.p_value,
+                p_adjusted,
+                verdict.name(),
+                test.p_normal,
+                test.horizon,
+                n,
+                test.degrees_of_freedom
+            ]
+        }
+        Some(Outcome::Identical) => {
+            row![0.0, 1.0, 1.0, Verdict::Identical.name(), 1.0, none, n, none]
+        }
+        Some(_) => untested(Verdict::Undefined),
+        None => untested(Verdict::NotComparable),
+    }
+}
+
+/// The row of `tests.csv` for two forecasts' scores of the same cases, where NaN is undefined.
+///
+/// # Errors
+/// Unless they are equally many.
+pub fn test(first: &[f64], second: &[f64], horizon: Horizon) -> Result<Table, Fault> {
+    if first.len() != second.len() {
+        return Err(Fault::data(format!(
+            "{} scores cannot be paired with {}",
+            first.len(),
+            second.len()
+        )));
+    }
+    let paired = Paired::new([first.into(), second.into()], true, None, [horizon; 2]);
+    let (outcome, mut table) = (paired.test(), Stem::Tests.table(StudyKind::default()));
+    let p_value = || {
+        if let Outcome::Tested(test) = outcome {
+            test.p_value
+        } else {
+            1.0
+        }
+    };
+    let start = row!["", "first", "second", difference(Some(outcome), &paired)];
+    table.push(
+        [
+            start,
+            test_cells(Some(outcome), paired.len(), p_value),
+            row![""],
+        ]
+        .concat(),
+    );
+    Ok(table)
+}
+
+fn difference(outcome: Option<Outcome>, paired: &Paired) -> Option<f64> {
+    match outcome {
+        Some(Outcome::Tested(test)) => Some(test.difference),
+        Some(Outcome::Identical) => Some(0.0),
+        _ => paired.difference().map(|difference| difference.value),
     }
 }

@@ -6,9 +6,11 @@ mod expand;
 mod node;
 mod read;
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use arrays::Memory;
 pub(crate) use expand::{BlockKeys, Expanded, Takes, check_unique, expand, require_block};
 pub(crate) use node::{Item, Node, Origin};
 
@@ -29,6 +31,8 @@ const MAX_BYTES: u64 = 64 << 20;
 pub struct Config {
     path: PathBuf,
     root: Node,
+    /// By the `path` that stands for them.
+    memory: BTreeMap<String, Memory>,
 }
 
 /// The config with one combination of the swept values.
@@ -82,6 +86,7 @@ impl Config {
         });
         Ok(Self {
             root: Node::parse_document(&origin)?,
+            memory: BTreeMap::new(),
             path,
         })
     }
@@ -108,6 +113,15 @@ impl Config {
             entries.retain_mut(|entry| entry.key != "sweep" || !unsweep(entry, &key));
         }
         Ok(())
+    }
+
+    /// Has a data study read `arrays` wherever its config gives this `path`.
+    pub fn provide(&mut self, path: &str, arrays: Memory) {
+        self.memory.insert(path.to_owned(), arrays);
+    }
+
+    pub(crate) fn memory(&self) -> &BTreeMap<String, Memory> {
+        &self.memory
     }
 
     /// The file.

@@ -8,12 +8,16 @@ use scores::{Domain, Field};
 
 use super::parametric::Crossing;
 use super::{DataStudy, Files};
-use crate::comparison::{Issued, Jumps, Scored};
+use crate::comparison::{Comparison, Issued, Jumps, Scored};
 use crate::fault::{Fault, Result};
 use crate::source::{Case, Forecast, Keys, Part, Source, Values};
 use crate::study::{Block, Engine, Output};
 
 impl Engine for &DataStudy {
+    fn parts(&self) -> Option<(&dyn Source, &Comparison)> {
+        Some((&self.files, &self.verification.comparison))
+    }
+
     fn compute(&self, cases: Range<usize>) -> Result<Block> {
         let comparison = &self.verification.comparison;
         let watch = |scored: Scored, totals: &mut [f64]| {

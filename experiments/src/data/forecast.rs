@@ -1,6 +1,6 @@
 //! A `[[forecast]]` block of a data study, and what its file turned out to hold.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use arrays::{Dataset, Options, Source};
 use scores::Domain;
@@ -8,6 +8,7 @@ use scores::Domain;
 use super::parametric::{Crossing, Parametric};
 use super::source::{self, BASELINE_KEYS, SOURCE_KEYS, SOURCE_LISTS};
 use super::ties::Rounding;
+use crate::Config;
 use crate::comparison::{Abilities, Members, Named};
 use crate::config::{Node, Takes};
 use crate::family::BOUND_KEYS;
@@ -34,7 +35,7 @@ impl Forecast {
     /// Every forecast of a config. Only a block with `split_by` opens its files.
     pub(super) fn read_all(
         root: &Node,
-        folder: &Path,
+        config: &Config,
         options: &Options,
     ) -> Result<(Vec<Named>, Vec<Source>, Vec<Self>)> {
         let keys = [
@@ -57,7 +58,7 @@ impl Forecast {
         ];
         let (mut sources, mut forecasts) = (Vec::new(), Vec::new());
         let named = Named::read_in_parts(root, &keys, |node| {
-            let (source, forecast) = Self::read(node, folder)?;
+            let (source, forecast) = Self::read(node, config)?;
             let (names, parts) = match node.optional("split_by", Node::string)? {
                 Some(key) => arrays::split(&source, &key, options)?.into_iter().unzip(),
                 None => (
@@ -90,10 +91,10 @@ impl Forecast {
         Ok((named, sources, forecasts))
     }
 
-    fn read(node: &Node, folder: &Path) -> Result<(Source, Self)> {
+    fn read(node: &Node, config: &Config) -> Result<(Source, Self)> {
         let (source, parametric) = match source::baseline(node)? {
             Some(source) => (source, None),
-            None => Parametric::read(node, folder)?,
+            None => Parametric::read(node, config)?,
         };
         let members_are = |node: &Node| match parametric {
             Some(_) => Err(node.key_fault(

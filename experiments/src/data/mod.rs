@@ -18,6 +18,7 @@ use maps::Maps;
 use report::{Presentation, record};
 use scores::Domain;
 
+use crate::Config;
 use crate::comparison::{COMPARISON_KEYS, Contender, Jumps, Request};
 use crate::config::{COMMON_KEYS, Node, Setting};
 use crate::fault::Result;
@@ -67,20 +68,20 @@ impl DataStudy {
     /// Checks all that the config alone can show, and returns the step that opens the files.
     pub(crate) fn read<'a>(
         setting: &'a Setting,
-        folder: &'a Path,
+        config: &'a Config,
     ) -> Result<impl FnOnce(Progress) -> Result<Self> + 'a> {
         let root =
             setting
                 .root
                 .table(&[COMMON_KEYS, DATA_KEYS, DEPENDENCE_KEYS, COMPARISON_KEYS])?;
-        let (mut options, dependence) = (options(root, folder)?, Dependence::read(root)?);
-        let mut observed = source::read_plain(root.require("observations")?, folder)?;
+        let (mut options, dependence) = (options(root, config)?, Dependence::read(root)?);
+        let mut observed = source::read_plain(root.require("observations")?, config)?;
         let asks_wrap = root.optional("wrap", Node::flag)?;
         let side = root
             .optional("map_side", |node| node.count_in(0, 100_000))?
             .unwrap_or(180);
         let read = move |options: &Options| -> Result<_> {
-            let (named, sources, forecasts) = Forecast::read_all(root, folder, options)?;
+            let (named, sources, forecasts) = Forecast::read_all(root, config, options)?;
             Ok((Request::read(setting, &named)?, named, sources, forecasts))
         };
         // Only the files can name the forecasts of a block that is split.
@@ -117,7 +118,7 @@ impl DataStudy {
                 can_skip_sites: !comparison.numbers_cells()
                     && !forecasts.iter().zip(&comparison.forecasts).any(draws),
                 jumps: comparison.jumps.clone(),
-                folder: folder.to_owned(),
+                folder: config.folder().to_owned(),
                 dataset,
                 domain,
                 forecasts,
@@ -136,7 +137,7 @@ impl DataStudy {
     }
 }
 
-fn options(root: &Node, folder: &Path) -> Result<Options> {
+fn options(root: &Node, config: &Config) -> Result<Options> {
     let weights = |node: &Node| match node.text() {
         Ok(text) if !text.contains('.') => node
             .choice(&[("equal", false), ("cos-latitude", true)])
@@ -144,7 +145,7 @@ fn options(root: &Node, folder: &Path) -> Result<Options> {
                 true => Weights::CosLatitude,
                 false => Weights::Equal,
             }),
-        _ => Ok(Weights::File(Box::new(source::read_plain(node, folder)?))),
+        _ => Ok(Weights::File(Box::new(source::read_plain(node, config)?))),
     };
     let mut options = Options::default();
     let policies = [
@@ -167,7 +168,7 @@ fn options(root: &Node, folder: &Path) -> Result<Options> {
         .flatten();
     (options.group_by, options.more_groups) = (keys.next(), keys.collect());
     options.weights = root.optional("weights", weights)?.unwrap_or_default();
-    options.mask = root.optional("mask", |node| source::read_plain(node, folder))?;
+    options.mask = root.optional("mask", |node| source::read_plain(node, config))?;
     Ok(options)
 }
 

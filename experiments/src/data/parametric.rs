@@ -1,6 +1,5 @@
 //! Forecasts that a file gives as parameters or quantiles instead of members.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use arrays::{Baseline, Reading, Source, contradicted_level};
@@ -8,6 +7,7 @@ use scores::distributions::{Distribution, Family, Kind, Normal};
 use scores::{Domain, Law, Quantiles};
 
 use super::source::{self, refuse_idle};
+use crate::Config;
 use crate::comparison::{Members, Traits};
 use crate::config::Node;
 use crate::family::{self, BOUND_KEYS, Bounds, Found, ListFamily};
@@ -46,7 +46,7 @@ enum Form {
 
 impl Parametric {
     /// The source of a `[[forecast]]` block, and what its parameters mean if it has any.
-    pub(super) fn read(node: &Node, folder: &Path) -> Result<(Source, Option<Self>)> {
+    pub(super) fn read(node: &Node, config: &Config) -> Result<(Source, Option<Self>)> {
         let unused = |keys: &[&str], why: &str| refuse_idle(node, keys, why);
         let (form, source) = match (
             node.optional("family", family::find)?,
@@ -55,7 +55,7 @@ impl Parametric {
             (None, levels) => {
                 unused(&[&["parameters"], BOUND_KEYS].concat(), "needs a `family`")?;
                 let Some(levels) = levels else {
-                    return Ok((source::read(node, folder, &[])?, None));
+                    return Ok((source::read(node, config, &[])?, None));
                 };
                 let values = levels
                     .each(|level| level.number_that("from 0 to 1", |x| (0.0..=1.0).contains(&x)))?;
@@ -65,12 +65,12 @@ impl Parametric {
                     .get("columns")
                     .and_then(|columns| columns.get("quantiles"))
                 else {
-                    let mut source = source::read(node, folder, &["quantiles"])?;
+                    let mut source = source::read(node, config, &["quantiles"])?;
                     source.levels = values;
                     return Ok((source, None));
                 };
                 let (source, names) = (
-                    listed_columns(node, folder, &["quantiles"], Some(values.len()))?,
+                    listed_columns(node, config, &["quantiles"], Some(values.len()))?,
                     names.each(Node::string)?,
                 );
                 if let Some(odd) = contradicted_level(&names, &values) {
@@ -94,13 +94,13 @@ impl Parametric {
                     &["parameters"],
                     "is not for a family of lists; name their columns",
                 )?;
-                let source = listed_columns(node, folder, family.keys, None)?;
+                let source = listed_columns(node, config, family.keys, None)?;
                 (
                     Form::Lists(family, source.parameters.len() / family.keys.len()),
                     source,
                 )
             }
-            (Some(Found::Numbers(family)), None) => family_columns(node, folder, family)?,
+            (Some(Found::Numbers(family)), None) => family_columns(node, config, family)?,
         };
         Ok((
             source,
@@ -420,11 +420,11 @@ fn is_edge(family: &Family, name: &str) -> bool {
 /// Reads `columns.KEY = [names]` for each of `keys`, all of one length.
 fn listed_columns(
     node: &Node,
-    folder: &Path,
+    config: &Config,
     keys: &[&str],
     mut length: Option<usize>,
 ) -> Result<Source> {
-    let mut source = source::read(node, folder, keys)?;
+    let mut source = source::read(node, config, keys)?;
     for key in keys {
         let list = node.require("columns")?.require(key)?;
         let names = list.each(Node::string)?;
@@ -442,13 +442,13 @@ fn listed_columns(
 }
 
 /// Each parameter comes from `parameters`, or else from the file.
-fn family_columns(node: &Node, folder: &Path, family: &'static Family) -> Result<(Form, Source)> {
+fn family_columns(node: &Node, config: &Config, family: &'static Family) -> Result<(Form, Source)> {
     let names: Vec<_> = family
         .parameters
         .iter()
         .map(|parameter| parameter.name)
         .collect();
-    let mut source = source::read(node, folder, &names)?;
+    let mut source = source::read(node, config, &names)?;
     let constants = node.optional("parameters", |table| table.table(&[&names]))?;
     let constant = |name: &str| constants.and_then(|table| table.get(name));
     let column = |name: &str| node.get("columns").and_then(|columns| columns.get(name));

@@ -1,11 +1,11 @@
 //! The keys that say where a file is and how to read it.
 
 use std::collections::BTreeMap;
-use std::path::Path;
 use std::str::FromStr;
 
 use arrays::{Baseline, Heading, Members, Pool, Selector, Source};
 
+use crate::Config;
 use crate::config::Node;
 use crate::fault::Result;
 
@@ -32,10 +32,15 @@ const ROLES: &[&str] = &[
 ];
 
 /// The source of one path, or of a list.
-fn at_paths(node: &Node, folder: &Path) -> Result<Source> {
-    let mut paths = node.each(|path| Ok(folder.join(path.text()?)))?;
+fn at_paths(node: &Node, config: &Config) -> Result<Source> {
+    let mut paths = node.each(|path| Ok(config.folder().join(path.text()?)))?;
     let mut source = Source::new(paths.remove(0));
     source.more_paths = paths;
+    source.memory = node
+        .text()
+        .ok()
+        .and_then(|path| config.memory().get(path))
+        .cloned();
     Ok(source)
 }
 
@@ -57,8 +62,8 @@ pub(super) fn selections(node: &Node) -> Result<BTreeMap<String, Selector>> {
 }
 
 /// Reads a table with a `path` and the [`SOURCE_KEYS`]; its `columns` may also name the `parameters`.
-pub(super) fn read(node: &Node, folder: &Path, parameters: &[&str]) -> Result<Source> {
-    let mut source = at_paths(node.require("path")?, folder)?;
+pub(super) fn read(node: &Node, config: &Config, parameters: &[&str]) -> Result<Source> {
+    let mut source = at_paths(node.require("path")?, config)?;
     source.variable = node.optional("variable", Node::string)?;
     source.axes = node.optional("axes", |axes| axes.each(keyword))?;
     source.encoding = node.optional("encoding", Node::string)?;
@@ -121,12 +126,12 @@ pub(super) fn read(node: &Node, folder: &Path, parameters: &[&str]) -> Result<So
 }
 
 /// A table with the keys of a source and no others, or just its `path`.
-pub(super) fn read_plain(node: &Node, folder: &Path) -> Result<Source> {
+pub(super) fn read_plain(node: &Node, config: &Config) -> Result<Source> {
     match node.text().is_ok() || node.is_list() {
-        true => at_paths(node, folder),
+        true => at_paths(node, config),
         false => read(
             node.table(&[&["path"], SOURCE_KEYS, SOURCE_LISTS, OUTCOME_KEYS])?,
-            folder,
+            config,
             &[],
         ),
     }

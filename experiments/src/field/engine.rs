@@ -10,10 +10,11 @@ use scores::{Domain, Field};
 use tables::Table;
 
 use super::simulation::Simulation;
-use crate::comparison::Series;
+use crate::comparison::{Comparison, Series};
 use crate::expression::Inputs;
 use crate::fault::Result;
 use crate::manifest::SamplerRecord;
+use crate::source::Source;
 use crate::study::{Block, Engine, Output, row};
 
 /// With fewer, the repetitions' means say less of the variance than the series of cases does.
@@ -167,6 +168,10 @@ impl Simulation<'_> {
 }
 
 impl Engine for Simulation<'_> {
+    fn parts(&self) -> Option<(&dyn Source, &Comparison)> {
+        Some((self, self.comparison))
+    }
+
     fn compute(&self, cases: Range<usize>) -> Result<Block> {
         self.side_by_side(cases.clone())
             .map_or_else(|| self.comparison.compute(self, cases, 0, None), Ok)

@@ -1,5 +1,6 @@
 //! A validated config: one study for each setting of its sweep.
 
+mod cases;
 mod describe;
 
 use std::collections::BTreeMap;
@@ -7,6 +8,7 @@ use std::hash::{BuildHasher, RandomState};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
+pub use cases::Issue;
 pub(crate) use describe::section;
 use report::{Presentation, record};
 
@@ -83,12 +85,12 @@ impl Plan {
         let missing =
             || root.fault("the config needs `kind`: \"field\", \"kernel-width\" or \"data\"");
         let kind = root.get("kind").ok_or_else(missing)?.read()?;
-        Self::of_settings(config, progress, |setting, folder| {
+        Self::of_settings(config, progress, |setting, config| {
             Ok(match kind {
                 Kind::Field => ready(FieldStudy::read(setting)?),
                 Kind::KernelWidth => ready(KernelWidthStudy::read(setting)?),
                 Kind::Data => {
-                    let open = DataStudy::read(setting, folder)?;
+                    let open = DataStudy::read(setting, config)?;
                     Box::new(|progress| Ok(Box::new(open(progress)?)))
                 }
             })
@@ -116,7 +118,7 @@ impl Plan {
     fn of_settings(
         config: &Config,
         progress: Progress,
-        read: impl for<'a> Fn(&'a Setting, &'a Path) -> Result<Opening<'a>, Fault>,
+        read: impl for<'a> Fn(&'a Setting, &'a Config) -> Result<Opening<'a>, Fault>,
     ) -> Result<Self, Fault> {
         let (root, settings) = (
             config.root(),
@@ -128,7 +130,7 @@ impl Plan {
         };
         let openings = settings
             .iter()
-            .map(|setting| read(setting, config.folder()).map_err(|fault| at(setting, fault)));
+            .map(|setting| read(setting, config).map_err(|fault| at(setting, fault)));
         let mut points = Vec::new();
         for (open, setting) in openings
             .collect::<Result<Vec<_>, _>>()?
@@ -150,7 +152,7 @@ impl Plan {
             title,
             points,
             input_hashes: OnceLock::new(),
-            nonce: None,
+            nonce: (!config.memory().is_empty()).then(|| RandomState::new().hash_one(())),
         })
     }
 
@@ -193,7 +195,9 @@ impl Plan {
                     .unwrap_or(&path)
                     .display()
                     .to_string();
-                if let std::collections::btree_map::Entry::Vacant(slot) = hashes.entry(name) {
+                if !self.config.memory().contains_key(&name)
+                    && let std::collections::btree_map::Entry::Vacant(slot) = hashes.entry(name)
+                {
                     slot.insert(hash::of_file(&path)?);
                 }
             }

@@ -78,6 +78,17 @@ impl Results {
         &self.manifest.presentation.notes
     }
 
+    /// The page that a run stores as `report.html`.
+    ///
+    /// # Errors
+    /// If the tables lack what a figure needs.
+    pub fn report(&self) -> crate::Result<String> {
+        let mut files = report::render(&self.manifest.presentation, &self.tables)
+            .map_err(crate::Error::failed)?;
+        let (_, page) = files.pop().unwrap_or_default();
+        String::from_utf8(page).map_err(crate::Error::failed)
+    }
+
     /// The summary, aligned for a terminal.
     pub fn summary_text(&self) -> String {
         report::summary_text(&self.manifest.presentation, &self.tables)

@@ -60,6 +60,11 @@ impl NamedScore {
         }
     }
 
+    /// Whether it comes from a list of values, even of one.
+    pub(crate) fn is_listed(&self) -> bool {
+        !self.choices.is_empty()
+    }
+
     /// The root of the mean, for the rules whose mean is a mean squared error.
     pub(crate) fn rmse(&self, mean: Option<f64>) -> Option<f64> {
         let is_squared_error = self.single()?.properties().is_squared_error;

@@ -7,7 +7,7 @@ use report::Presentation;
 use scores::Domain;
 
 use super::{Case, Keys, Source};
-use crate::comparison::{Abilities, COMPARISON_KEYS, Members, Named, Request, Traits};
+use crate::comparison::{Abilities, COMPARISON_KEYS, Comparison, Members, Named, Request, Traits};
 use crate::config::{Node, Setting, Takes};
 use crate::fault::{Fault, Result};
 use crate::resources::Needs;
@@ -199,6 +199,10 @@ impl Study for OwnStudy {
 }
 
 impl Engine for &OwnStudy {
+    fn parts(&self) -> Option<(&dyn Source, &Comparison)> {
+        Some((&self.source, &self.verification.comparison))
+    }
+
     fn compute(&self, cases: Range<usize>) -> Result<Block> {
         self.verification
             .comparison

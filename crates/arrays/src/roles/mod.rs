@@ -56,7 +56,10 @@ fn folder_value<'a>(piece: &'a Piece, key: &str) -> Option<&'a str> {
 }
 
 /// Whether the files are tables, and not arrays.
-fn are_tables(pieces: &[Piece]) -> Result<bool> {
+fn are_tables(pieces: &[Piece], source: &Source) -> Result<bool> {
+    if source.memory.is_some() {
+        return Ok(false);
+    }
     let is_table = |piece: &Piece| {
         detect(&piece.path)
             .map(|(_, format)| format.is_table())
@@ -89,7 +92,7 @@ fn open_pieces(
 ) -> Result<Input> {
     let source = request.source;
     check_purpose(source, request.purpose)?;
-    let mut input = match are_tables(pieces)? {
+    let mut input = match are_tables(pieces, source)? {
         true => table::read(pieces, request)?,
         false => {
             let read = |piece: &Piece| {

@@ -43,7 +43,7 @@ fn values(Listing { pieces, .. }: &Listing, key: &str, request: Request) -> Resu
         .collect();
     let all = match in_folders {
         Some(values) => values,
-        None if are_tables(pieces)? => table::values_of(pieces, key, request)?,
+        None if are_tables(pieces, request.source)? => table::values_of(pieces, key, request)?,
         None => {
             let of_piece = |piece| {
                 array::values_of(piece, key, request).map_err(|error| error.in_file(&piece.path))

@@ -9,6 +9,7 @@ use crate::Role;
 use crate::error::{Result, error};
 use crate::input::{Degrees, Time};
 use crate::labels::calendar::Calendar;
+use crate::labels::label::Label;
 
 pub(crate) fn text(variable: &NcVariable, attribute: &str) -> Option<String> {
     let text = variable.attribute(attribute)?.value.as_string()?;
@@ -49,6 +50,17 @@ pub(crate) fn calendar(variable: &NcVariable) -> String {
     match variable.attribute("month_lengths") {
         Some(_) => "defined by month_lengths".into(),
         None => text(variable, "calendar").unwrap_or_default(),
+    }
+}
+
+/// A coordinate's labels, as dates if its units say so.
+pub(crate) fn decoded(variable: &NcVariable, labels: Vec<Label>) -> Result<Vec<Label>> {
+    match text(variable, "units") {
+        Some(units) if time_units::split(&units).is_some() => {
+            let counts: Vec<_> = labels.iter().filter_map(Label::number).collect();
+            time_units::dates(&counts, &units, &calendar(variable))
+        }
+        _ => Ok(labels),
     }
 }
 

@@ -6,6 +6,7 @@ pub(crate) mod element;
 #[cfg(feature = "grib")]
 mod grib;
 mod hdf5;
+mod memory;
 mod netcdf;
 mod npy;
 mod numpy;
@@ -26,6 +27,9 @@ use crate::store::Piece;
 /// The variables of a file, with a scalar for each `key=value` folder that it lies in.
 pub(crate) fn open(piece: &Piece, request: Request) -> Result<Catalogue> {
     let source = request.source;
+    if let Some(memory) = &source.memory {
+        return memory::open(memory, source);
+    }
     let mut catalogue = match detect(&piece.path)? {
         (file, Format::Npy) => return numpy::open_npy(file, source),
         (file, Format::Npz) => return numpy::open_npz(file, source),

@@ -13,12 +13,12 @@ use netcdf_reader::{
 };
 
 use super::catalogue::{Catalogue, Contents, Dimension, Variable};
+use super::cf;
 use super::element::{Element, Kind};
 use super::hdf5::{self, Storage, ZSTD_RATIO};
 use super::scope::Scope;
 use super::stored::{Blocks, DEFLATE_RATIO, Packing, Stored, check_plausible};
 use super::text::{self, Decoder};
-use super::{cf, time_units};
 use crate::Source;
 use crate::error::{Error, Result, bail, error};
 use crate::formats::caught;
@@ -255,14 +255,7 @@ impl Contents for Array {
         }
         let stored = self.stored()?;
         check_case_size(&stored.shape)?;
-        let labels = stored.labels()?;
-        match cf::text(&self.header, "units") {
-            Some(units) if time_units::split(&units).is_some() => {
-                let counts: Vec<_> = labels.iter().filter_map(Label::number).collect();
-                time_units::dates(&counts, &units, &cf::calendar(&self.header))
-            }
-            _ => Ok(labels),
-        }
+        cf::decoded(&self.header, stored.labels()?)
     }
 }
 

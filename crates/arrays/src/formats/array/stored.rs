@@ -11,6 +11,11 @@ pub(crate) const DEFLATE_RATIO: u64 = 2048;
 pub(crate) trait Blocks: Send + Sync {
     /// The values in a block, in C order.
     fn read(&self, start: &[usize], count: &[usize]) -> Result<Vec<f64>>;
+
+    /// Whether the order of reading hardly matters, as long as one chunk is used up before the next.
+    fn is_random_access(&self) -> bool {
+        false
+    }
 }
 
 pub(crate) struct Stored {

@@ -15,6 +15,8 @@ use crate::{Precision, Role};
 /// A case of this many values is read in parts, so that its copy in the file's order stays small.
 const SPLIT_FROM: usize = 1 << 18;
 const PARTS: usize = 6;
+/// The most values of neighbouring cases that an array in memory is expected to keep at hand.
+const HELD_VALUES: usize = 1 << 24;
 
 pub(super) struct Slab {
     description: String,
@@ -92,7 +94,13 @@ impl Slab {
             .skip_while(|(span, chunk)| span.is_case() && **chunk == 1);
         let size: usize = self.spans.iter().map(Span::len_per_case).product();
         let is_one_case = varying.clone().all(|(span, _)| !span.is_case());
+        let cases_to_a_chunk: usize = varying
+            .filter(|(span, _)| span.is_case())
+            .map(|(_, chunk)| chunk)
+            .product();
         is_one_case
+            || (self.stored.blocks.is_random_access()
+                && (cases_to_a_chunk == 1 || size.saturating_mul(cases_to_a_chunk) <= HELD_VALUES))
             || (after_cases.all(|(span, _)| !span.is_case()) && size >= self.stored.worthwhile_read)
     }
 

@@ -1,0 +1,104 @@
+//! Arrays in memory, which mean what they would in a NetCDF file.
+
+use std::sync::Arc;
+
+use netcdf_reader::{NcAttrValue, NcAttribute, NcType, NcVariable};
+
+use super::catalogue::{Catalogue, Contents, Dimension, Variable};
+use super::cf;
+use super::element::Element;
+use super::stored::{Blocks, Packing, Stored};
+use super::text::{self, Decoder};
+use crate::Source;
+use crate::error::{Error, Result, bail};
+use crate::labels::label::Label;
+use crate::memory::{Array, Held, Memory, ReadBlock};
+
+pub(super) fn open(memory: &Memory, source: &Source) -> Result<Catalogue> {
+    let describe = |array: &Array| {
+        let (header, is_data) = (
+            header(array),
+            !array.is_coordinate && matches!(array.held, Held::Numbers(_)),
+        );
+        let dimension = |(name, len): &(String, usize)| Dimension {
+            name: Some(name.clone()),
+            len: *len,
+        };
+        Variable {
+            name: array.name.clone(),
+            dimensions: array.dimensions.iter().map(dimension).collect(),
+            is_data,
+            units: cf::text(&header, "units").filter(|units| !units.is_empty()),
+            degrees: cf::degrees(&header),
+            meaning: cf::meaning(&header),
+            contents: Box::new(array.clone()),
+        }
+    };
+    Ok(Catalogue::new(
+        memory.0.iter().map(describe).collect(),
+        Arc::new(Decoder::new(source)?),
+    ))
+}
+
+fn header(array: &Array) -> NcVariable {
+    let attribute = |(name, value): &(String, String)| NcAttribute {
+        name: name.clone(),
+        value: NcAttrValue::Chars(value.clone()),
+    };
+    NcVariable {
+        name: array.name.clone(),
+        dimensions: Vec::new(),
+        dtype: NcType::Double,
+        attributes: array.attributes.iter().map(attribute).collect(),
+        data_offset: 0,
+        _data_size: 0,
+        is_record_var: false,
+        record_size: 0,
+    }
+}
+
+impl Contents for Array {
+    fn stored(&self) -> Result<Stored> {
+        let shape = Vec::from_iter(self.dimensions.iter().map(|dimension| dimension.1));
+        let (Held::Numbers(blocks), true) = (&self.held, self.chunk.len() == shape.len()) else {
+            bail!("it does not hold numbers in chunks of its own dimensions; check `variable`");
+        };
+        Ok(Stored {
+            blocks: Box::new(blocks.clone()),
+            shape,
+            is_reversed: false,
+            chunk: self.chunk.iter().map(|&side| side.max(1)).collect(),
+            worthwhile_read: 0,
+            element: if self.is_single {
+                Element::SINGLE
+            } else {
+                Element::DOUBLE
+            },
+            packing: Packing::default(),
+        })
+    }
+
+    fn labels(&self) -> Result<Vec<Label>> {
+        match &self.held {
+            Held::Texts(texts)
+                if texts.len() == self.dimensions.iter().map(|own| own.1).product() =>
+            {
+                Ok(texts.iter().map(|own| text::label(own)).collect())
+            }
+            _ => cf::decoded(&header(self), self.stored()?.labels()?),
+        }
+    }
+}
+
+impl Blocks for Arc<dyn ReadBlock> {
+    fn read(&self, start: &[usize], count: &[usize]) -> Result<Vec<f64>> {
+        match ReadBlock::read(&**self, start, count).map_err(Error::new)? {
+            values if values.len() == count.iter().product() => Ok(values),
+            values => bail!("{} values came for a block of {count:?}", values.len()),
+        }
+    }
+
+    fn is_random_access(&self) -> bool {
+        true
+    }
+}

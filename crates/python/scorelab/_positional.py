@@ -1,0 +1,123 @@
+"""Scoring arrays whose axes have no names, at once or lazily."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._forecasts import Part
+from ._kinds import as_array, is_dask, is_frame
+from ._task import Task, broadcast
+
+# Chunks that have to be joined are cut along their cases, but to no fewer bytes than this.
+LEAST_CHUNK_BYTES = 1 << 23
+
+
+def score(task: Task, observed: Any, parts: list[Part], field: tuple[Any, ...]) -> Any:
+    y = as_array(observed)
+    arrays = [y[..., None], *(array for part in parts for array in entries_last(part))]
+    count = max(array.ndim for array in arrays)
+    arrays = [
+        array if array.ndim == count else array[(None,) * (count - array.ndim)]
+        for array in arrays
+    ]
+    if field:
+        source = [axis + count - 1 - y.ndim for axis in positions(field, y.ndim)]
+        order = [axis for axis in range(count - 1) if axis not in source]
+        arrays = [array.transpose(*order, *source, count - 1) for array in arrays]
+        # Members are no parameters: one that is stretched over the field is a wrong axis.
+        is_spread = "family" in task.config
+        for array in arrays if not is_spread else arrays[:1]:
+            own, whole = (
+                array.shape[len(order) : -1],
+                broadcast([other.shape[:-1] for other in arrays])[len(order) :],
+            )
+            if own != whole:
+                raise ValueError(
+                    f"fields of shape {own} and {whole} do not match; check `member` and `field`"
+                )
+    scores = _lazily(task, arrays) if any(map(is_dask, arrays)) else task(arrays)
+    if task.scorer().is_listed:
+        return scores
+    return scores[0] if scores.ndim == 1 else scores[..., 0]
+
+
+def positions(field: tuple[Any, ...], count: int) -> list[int]:
+    """The axes of a field, counted from the first of `count`."""
+    for axis in field:
+        if not isinstance(axis, int | np.integer):
+            raise TypeError(
+                f"the axis {axis!r} must be a number; only xarray's have names"
+            )
+        if not -count <= axis < count:
+            raise ValueError(
+                f"`field` has the axis {axis}, but `observed` has {count} axes"
+            )
+    axes = [int(axis % count) for axis in field]
+    if len(set(axes)) < len(axes):
+        raise ValueError(f"`field` is {field}, which has one axis twice")
+    return axes
+
+
+def entries_last(part: Part) -> list[Any]:
+    """A frame's columns stay apart, since joining them would copy it."""
+    if is_frame(part.values) and part.axis in (1, -1) and part.values.shape[1] > 0:
+        frame = part.values
+        columns = (
+            frame.get_columns()
+            if hasattr(frame, "get_columns")
+            else [column for _, column in frame.items()]
+        )
+        return [as_array(column)[:, None] for column in columns]
+    array = as_array(part.values)
+    if part.axis is None:
+        return [array[..., None]]
+    if not -array.ndim <= (axis := part.position()) < array.ndim:
+        raise ValueError(
+            f"the forecast has {array.ndim} axes, and so no axis {axis}; a single value needs member=None"
+        )
+    order = list(range(array.ndim))
+    order.append(order.pop(axis))
+    return [array.transpose(order)]
+
+
+def _score_chunk(*blocks: NDArray[Any], task: Task, arrays: int) -> NDArray[np.float64]:
+    return task(
+        blocks[:arrays],
+        [int(index[0]) if len(index) else 0 for index in blocks[arrays:]],
+    )
+
+
+def _lazily(task: Task, arrays: list[Any]) -> Any:
+    import dask.array as da
+
+    count = arrays[0].ndim
+    cases = range(count - 1 - task.field_axes)
+    shape = broadcast([array.shape[:-1] for array in arrays])
+    operands: list[Any] = []
+    for number, array in enumerate(arrays):
+        array = array if is_dask(array) else da.from_array(array, chunks=-1)
+        inner = range(len(cases), count)
+        if any(array.numblocks[axis] > 1 for axis in inner):
+            limit = max(
+                int(np.prod(array.chunksize)) * array.itemsize, LEAST_CHUNK_BYTES
+            )
+            array = array.rechunk(
+                ["auto"] * len(cases) + [-1] * len(inner), block_size_limit=limit
+            )
+        operands += [array, (*cases, *((number + 1) * count + axis for axis in inner))]
+    # Each chunk learns where it lies, for its messages.
+    for axis in cases:
+        operands += [da.arange(shape[axis], chunks=-1), (axis,)]
+    return da.blockwise(
+        _score_chunk,
+        (*cases, len(cases)),
+        *operands,
+        new_axes={len(cases): len(task.scorer().names)},
+        concatenate=True,
+        meta=np.empty((0,) * (len(cases) + 1)),
+        token="score",
+        task=replace(task, threads=task.threads or 1),
+        arrays=len(arrays),
+    )

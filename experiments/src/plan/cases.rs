@@ -1,0 +1,59 @@
+//! A study's cases themselves, for a score that it does not have.
+
+use std::ops::ControlFlow;
+
+use scores::{Ensemble, Field};
+
+use super::Plan;
+use crate::{Fault, Result};
+
+/// An observation, and the ensembles that are scored against it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Issue {
+    /// Each swept key with its value, as the tables spell it.
+    pub setting: Vec<(String, String)>,
+    /// From 1 in each setting, as in `cases.csv`.
+    pub number: usize,
+    /// The case's name.
+    pub label: String,
+    /// The observation.
+    pub observed: Field,
+    /// By name, after any reordering and dressing. A forecast without members is left out.
+    pub ensembles: Vec<(String, Ensemble)>,
+}
+
+impl Plan {
+    /// Gives `visit` each case that has an observation, in order, until it breaks.
+    ///
+    /// # Errors
+    /// If a case cannot be made, or the study is one of kernel widths, which has no forecasts.
+    pub fn visit_cases(&self, mut visit: impl FnMut(Issue) -> ControlFlow<()>) -> Result<()> {
+        for point in &self.points {
+            let engine = point.study.start()?;
+            let (source, comparison) = engine
+                .parts()
+                .ok_or_else(|| Fault::data("this kind of study has no cases with forecasts"))?;
+            for case in 0..source.cases() {
+                let Some((observed, ensembles)) = comparison.ensembles(source, case)? else {
+                    continue;
+                };
+                let issue = Issue {
+                    setting: point
+                        .values
+                        .iter()
+                        .map(|(key, value)| (key.clone(), value.spelling()))
+                        .collect(),
+                    number: case + 1,
+                    label: source.label(case),
+                    observed,
+                    ensembles,
+                };
+                if visit(issue).is_break() {
+                    return Ok(());
+                }
+            }
+        }
+        Ok(())
+    }
+}
