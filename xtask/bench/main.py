@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import criterion
+import files
 import from_python
 import hub
 import machine
@@ -18,6 +19,8 @@ from workspace import Workspace, progress
 PAGE = Path("docs/performance.md")
 
 SECTIONS: dict[str, Callable[[Workspace], str]] = {
+    "files": files.beside_python,
+    "memory": files.large_case,
     "peers": side_by_side.paper_size,
     "shapes": side_by_side.other_shapes,
     "python": from_python.beside_peers,

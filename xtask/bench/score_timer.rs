@@ -15,6 +15,7 @@ use scores::distributions::{Distribution, Normal};
 use scores::rules::{Brier, Crps, DawidSebastiani, Energy, Variogram};
 use scores::{Compose, Domain, Ensemble, Field, Law, Patches, Score, ScoreMap};
 
+const TILE_VALUES: usize = 1 << 16;
 const ROUND: Duration = Duration::from_millis(40);
 
 fn main() -> Result<()> {
@@ -51,6 +52,14 @@ fn main() -> Result<()> {
         }),
         _ => {
             let (scores, weights) = (named_scores(name)?, read(folder, "weights")?);
+            // As a study does, and as the peers are called: in parts that stay in cache.
+            let is_tiled = scores.iter().all(Score::is_pointwise);
+            let tile = (1..=domain.cells()).rev().find(|&cells| {
+                domain.cells().is_multiple_of(cells) && cells * per_cell <= TILE_VALUES
+            });
+            let domain = tile
+                .filter(|_| is_tiled)
+                .map_or(Ok(domain), Domain::sites)?;
             let ensembles = forecast.chunks(domain.cells() * per_cell);
             let mut ensembles: Vec<_> = ensembles.map(<[f64]>::to_vec).collect();
             serve(folder, ScoreMap::values, || {

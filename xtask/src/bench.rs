@@ -9,9 +9,9 @@ use clap::Args;
 
 use crate::{root, run, target};
 
-const SECTIONS: [&str; 10] = [
-    "peers", "shapes", "python", "hub", "studies", "scenario", "scaling", "limits", "mixtures",
-    "kernels",
+const SECTIONS: [&str; 12] = [
+    "files", "memory", "peers", "shapes", "python", "hub", "studies", "scenario", "scaling",
+    "limits", "mixtures", "kernels",
 ];
 
 const ONE_THREAD: [(&str, &str); 3] = [

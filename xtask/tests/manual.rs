@@ -63,7 +63,10 @@ fn every_link_leads_to_a_file_and_a_heading() {
     let pages = fs::read_dir(in_checkout("docs"))
         .unwrap()
         .map(|entry| entry.unwrap().path());
-    for page in pages.chain([in_checkout("README.md")]) {
+    for page in pages
+        .filter(|path| path.is_file())
+        .chain([in_checkout("README.md")])
+    {
         let text = fs::read_to_string(&page).unwrap();
         let links = text
             .split("](")

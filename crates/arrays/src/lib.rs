@@ -39,6 +39,7 @@ pub use align::{Clock, Timing};
 pub use case::{Case, Forecast, SparseCase};
 pub use dataset::{Dataset, DroppedCase};
 pub use error::{Error, Result};
+pub use formats::array::tiles::{TileBuffer, Tiles};
 pub use labels::levels::contradicted_level;
 pub use layout::{Grid, GridAxis, Layout, Sites};
 pub use memory::{Array, Held, Memory, ReadBlock};

@@ -58,7 +58,12 @@ impl Quick {
             .as_deref()
             .and_then(Path::file_name)
             .map_or(Path::new("score.toml"), Path::new);
-        let config = self.config(name, |file| Ok(file.to_owned()))?;
+        let mut config = self.config(name, |file| Ok(file.to_owned()))?;
+        let is_stored = self.options.out.is_some() || self.options.keep_cases;
+        if !is_stored {
+            // Nobody would see the maps.
+            config.set("map_side=0")?;
+        }
         let runner = self.options.runner();
         let plan = runner.plan(&config).map_err(|fault| match fault.kind() {
             FaultKind::Data => Error::Input(format!("{fault}\n{HINT}")),
@@ -75,7 +80,7 @@ impl Quick {
             )?;
             note(&format!("the config is saved as {}", path.display()));
         }
-        if self.options.out.is_some() || self.options.keep_cases {
+        if is_stored {
             return crate::run_one(&runner, &plan, None, &self.options);
         }
         crate::show(&runner.compute(&plan)?, None, &self.options);

@@ -7,6 +7,17 @@ use rand::Rng;
 use crate::{Ensemble, Error, draws};
 
 /// The distribution of a random member plus normal noise, with density Σ φ((x - rᵢ) / σ) / Nσ.
+///
+/// ```
+/// use duffing::{Ensemble, Map};
+/// use rand::SeedableRng;
+///
+/// let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+/// let ensemble = Ensemble::perturbed(Map::new(2.75, 0.2)?, [0.3, 1.1], 0.01, 100, 32, &mut rng)?;
+/// let dressed = ensemble.dress(0.1)?;
+/// assert!((dressed.cdf(dressed.quantile(0.9)) - 0.9).abs() < 1e-9);
+/// # Ok::<(), duffing::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Dressed {
     ensemble: Ensemble,

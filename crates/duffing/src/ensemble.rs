@@ -10,6 +10,16 @@ use crate::{Dressed, Map};
 use distributions::check::{at_least_one, finite, non_negative};
 
 /// The final x of many orbits from nearby starts. Clones share the members.
+///
+/// ```
+/// use duffing::{Ensemble, Map};
+/// use rand::SeedableRng;
+///
+/// let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+/// let ensemble = Ensemble::perturbed(Map::new(2.75, 0.2)?, [0.3, 1.1], 0.01, 100, 32, &mut rng)?;
+/// assert_eq!(ensemble.members().len(), 100);
+/// # Ok::<(), duffing::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Ensemble {
     members: Arc<[f64]>,

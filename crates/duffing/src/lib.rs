@@ -19,6 +19,7 @@
 //! assert!(forecast.distribution().crps(observation) > 0.0);
 //! # Ok::<(), duffing::Error>(())
 //! ```
+#![warn(clippy::missing_errors_doc)]
 
 mod draws;
 mod dressed;

@@ -4,6 +4,12 @@ use crate::Error;
 use distributions::check::finite;
 
 /// The map (x, y) ↦ (y, -b x + a y - y³), which is chaotic at a = 2.75, b = 0.2.
+///
+/// ```
+/// let map = duffing::Map::new(2.75, 0.25)?;
+/// assert_eq!(map.iterate([1.0, 0.5], 1)?, [0.5, -0.25 + 1.375 - 0.125]);
+/// # Ok::<(), duffing::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Map {
     a: f64,

@@ -6,6 +6,11 @@ use crate::Error;
 use distributions::check::{at_least_one, require};
 
 /// `nx` by `ny` cells at unit spacing. Cell `(x, y)` has index `x * ny + y`.
+///
+/// ```
+/// assert_eq!(fields::Grid::new(20, 10)?.cells(), 200);
+/// # Ok::<(), fields::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Grid {
     nx: usize,

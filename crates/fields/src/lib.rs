@@ -23,6 +23,7 @@
 //! assert_eq!(ensemble.len(), 400 * 100);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+#![warn(clippy::missing_errors_doc)]
 
 mod copula;
 mod correlation;

@@ -17,6 +17,20 @@ const MIN_DF: f64 = 0.1;
 ///
 /// A draw U of the copula becomes F⁻¹(U), with F⁻¹ the margin's generalised inverse CDF, so the
 /// margin may be discrete or censored. Clones share the sampler, the margin and the noise.
+///
+/// ```
+/// use std::sync::Arc;
+///
+/// use fields::{Correlation, Grid, Method, RandomField, Sampler};
+/// use rand::SeedableRng;
+///
+/// let sampler = Sampler::new(Grid::new(8, 8)?, &Correlation::spherical(4.0)?, Method::Auto)?;
+/// let rain = RandomField::new(Arc::new(sampler), Arc::new(distributions::Gamma::new(2.0, 1.0)?));
+/// let mut values = Vec::new();
+/// rain.sample(&mut rand_chacha::ChaCha8Rng::seed_from_u64(1), 10, &mut values);
+/// assert!(values.iter().all(|&value| value > 0.0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct RandomField {
     sampler: Arc<Sampler>,

@@ -19,7 +19,10 @@ use crate::{Distances, Members, bitonic, network};
 pub fn cell_distances(members: Members, observed: &[f64]) -> Vec<Distances> {
     members.assert_matches(observed);
     if members.count <= BLOCK * MAX_BLOCKS {
-        vectorised!(simd => across_cells(simd, members, observed))
+        vectorised!(simd => across_singles(simd, members, observed).unwrap_or_else(
+            #[inline(always)]
+            || across_cells(simd, members, observed)
+        ))
     } else if let Some(weights) = members.weights {
         weighted_cell_by_cell(members, weights, observed)
     } else {
@@ -49,9 +52,7 @@ where
 fn across_cells<S: Simd>(simd: S, members: Members, observed: &[f64]) -> Vec<Distances> {
     let (count, width) = (members.count, S::f64s::LEN);
     let zero = S::f64s::splat(simd, 0.0);
-    let pairs_across: Vec<_> = (1..count)
-        .map(|below| (below * (count - below)) as f64)
-        .collect();
+    let pairs_across = pairs_across(count);
     // Padding sorts to the end, where it is not read.
     let padding = S::f64s::splat(simd, f64::INFINITY);
     let mut values = vec![padding; count.next_multiple_of(BLOCK)];
@@ -96,6 +97,66 @@ fn across_cells<S: Simd>(simd: S, members: Members, observed: &[f64]) -> Vec<Dis
     }
     distances.truncate(observed.len());
     distances
+}
+
+/// How many pairs of members lie across each gap between sorted ones.
+fn pairs_across(count: usize) -> Vec<f64> {
+    (1..count)
+        .map(|below| (below * (count - below)) as f64)
+        .collect()
+}
+
+/// The same bits as [`across_cells`], if all members were stored in single precision. They are
+/// sorted in that, twice as many cells at once, and widened again for the sums.
+#[inline(always)]
+fn across_singles<S: Simd>(simd: S, members: Members, observed: &[f64]) -> Option<Vec<Distances>> {
+    let (count, width) = (members.count, S::f64s::LEN);
+    // With fewer members, the conversions cost more than the sort.
+    let is_promising = members.weights.is_none() && count > 2 * BLOCK && observed.len() > width;
+    if !is_promising
+        || members.values[..BLOCK]
+            .iter()
+            .any(|&value| f64::from(value as f32) != value)
+    {
+        return None;
+    }
+    let (pairs_across, zero) = (pairs_across(count), S::f64s::splat(simd, 0.0));
+    let mut halves = [(); 2].map(|()| vec![zero; count.next_multiple_of(BLOCK)]);
+    let mut singles = vec![S::f32s::splat(simd, f32::INFINITY); halves[0].len()];
+    let mut distances = Vec::with_capacity(observed.len() + 2 * width);
+    for first in (0..observed.len()).step_by(2 * width) {
+        let starts = [first, (first + width).min(observed.len())];
+        for (half, start) in halves.iter_mut().zip(starts) {
+            gather_cells(simd, members, start, half);
+        }
+        let ([lows, highs], mut lost) = (&mut halves, zero);
+        for ((single, &low), &high) in singles[..count].iter_mut().zip(&*lows).zip(&*highs) {
+            *single = low.narrow(high);
+            let back = single.widen();
+            lost = lost.max((back.0 - low).abs().max((back.1 - high).abs()));
+        }
+        if lost.reduce_max() > 0.0 {
+            return None;
+        }
+        network::sort(
+            singles.as_chunks_mut().0,
+            #[inline(always)]
+            |a, b| (a.min(b), a.max(b)),
+        );
+        for ((single, low), high) in singles[..count].iter().zip(lows).zip(highs) {
+            (*low, *high) = single.widen();
+        }
+        for (half, start) in halves.iter().zip(starts) {
+            let y = S::f64s::from_slice(simd, &load(simd, observed, start).as_slice()[..width]);
+            let (to_observed, between) = sums_of_sorted(simd, &half[..count], &pairs_across, y);
+            let sums = to_observed.as_slice().iter().zip(between.as_slice());
+            distances.extend(
+                sums.map(|(&to_observed, &between)| members.mean_distances(to_observed, between)),
+            );
+        }
+    }
+    distances.truncate(observed.len());
+    Some(distances)
 }
 
 /// Σ |x − y|, and [`sum_over_pairs`] for weights of 1, given how many pairs lie across each gap.
@@ -262,6 +323,31 @@ mod tests {
                 for (cell, actual) in distances.into_iter().enumerate() {
                     assert_distances_close(actual, case.distances(&[cell]));
                 }
+            }
+        });
+    }
+
+    #[test]
+    fn members_of_single_precision_give_the_bits_of_the_general_way() {
+        on_every_set(|random| {
+            for (count, odd_one) in (10..70).zip([0.5, 0.1, 1e300, 1e-300].into_iter().cycle()) {
+                let cells = random.between(1, 50);
+                let mut values = Vec::from_iter(
+                    (0..cells * count).map(|_| f64::from(random.uniform(-9.0, 9.0) as f32)),
+                );
+                values[random.between(0, cells * count - 1)] = odd_one;
+                let (members, observed) = (
+                    Members {
+                        values: &values,
+                        count,
+                        weights: None,
+                    },
+                    vec![0.1; cells],
+                );
+                assert_eq!(
+                    cell_distances(members, &observed),
+                    vectorised!(simd => across_cells(simd, members, &observed))
+                );
             }
         });
     }

@@ -10,6 +10,12 @@ const EARTH_RADIUS_KM: f64 = 6371.0;
 /// The locations of a field: a grid or a list of sites, each with a weight.
 ///
 /// Cell `(x, y)` has index `x * ny + y`. A location of weight 0 is absent: its values are ignored.
+///
+/// ```
+/// let domain = scores::Domain::grid(2, 2)?.with_weights(vec![1.0, 0.0, 2.0, 1.0])?;
+/// assert_eq!(Vec::from_iter(domain.present()), [0, 2, 3]);
+/// # Ok::<(), scores::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Domain {
     shape: [usize; 2],
@@ -42,6 +48,9 @@ enum Geometry {
 
 impl Domain {
     /// A grid with unit spacing.
+    ///
+    /// # Errors
+    /// If a side is 0, or the cells are too many to count.
     pub fn grid(nx: usize, ny: usize) -> Result<Self> {
         let shape = [at_least_one("nx", nx)?, at_least_one("ny", ny)?];
         if nx.checked_mul(ny).is_none() {
@@ -62,6 +71,9 @@ impl Domain {
     /// Closes a grid's `axis` (0 for x, 1 for y) to a circle, as of longitude: patches, lags and
     /// distances go round it. Patches are placed from the cell `start` on, and a
     /// [`position`](Self::position) may then lie up to a turn further than the cell.
+    ///
+    /// # Errors
+    /// Unless this is a grid with that axis and that cell.
     pub fn wrapping(self, axis: usize, start: usize) -> Result<Self> {
         match (&self.geometry, self.shape.get(axis)) {
             (Geometry::Grid { .. }, Some(&length)) if start < length => {
@@ -106,6 +118,9 @@ impl Domain {
     }
 
     /// Sites without coordinates, or the components of a vector.
+    ///
+    /// # Errors
+    /// If `count` is 0.
     pub fn sites(count: usize) -> Result<Self> {
         let shape = [at_least_one("sites", count)?, 1];
         Ok(Self {
@@ -116,11 +131,17 @@ impl Domain {
     }
 
     /// Sites at `[x, y]` in a plane.
+    ///
+    /// # Errors
+    /// If there is no site, or a coordinate is not finite.
     pub fn sites_in_plane(coordinates: &[[f64; 2]]) -> Result<Self> {
         Self::located(coordinates, Geometry::Plane)
     }
 
     /// Sites at `[longitude, latitude]` in degrees. Distances are great-circle kilometres.
+    ///
+    /// # Errors
+    /// If there is no site, or a coordinate is not finite.
     pub fn sites_on_earth(coordinates: &[[f64; 2]]) -> Result<Self> {
         Self::located(coordinates, Geometry::Sphere)
     }
@@ -152,6 +173,9 @@ impl Domain {
     }
 
     /// Gives each location a weight. Only their ratios matter.
+    ///
+    /// # Errors
+    /// Unless there is one finite weight of at least 0 for each location.
     pub fn with_weights(self, weights: Vec<f64>) -> Result<Self> {
         self.check_length("location weights", weights.len())?;
         check_weights("location weight", &weights)?;
@@ -167,6 +191,9 @@ impl Domain {
     }
 
     /// Some of the sites, with their weights and coordinates.
+    ///
+    /// # Errors
+    /// If this is a grid, or `sites` is empty or has an index beyond its own.
     pub fn sites_among(&self, sites: &[usize]) -> Result<Self> {
         if self.is_regular() || sites.iter().any(|&site| site >= self.cells()) {
             return Err(Error::Shape(
@@ -197,6 +224,7 @@ impl Domain {
     }
 
     /// The weight of a location.
+    #[inline]
     pub fn weight(&self, cell: usize) -> f64 {
         self.weights.as_ref().map_or(1.0, |weights| weights[cell])
     }

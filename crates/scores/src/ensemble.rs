@@ -9,6 +9,14 @@ use crate::{Domain, Error, Result, Sample};
 ///
 /// The members of one cell lie side by side, `values[cell * members + member]`, so that every
 /// operation on fields is a vector operation across members.
+///
+/// ```
+/// use scores::{Domain, Ensemble};
+///
+/// let ensemble = Ensemble::from_members(&Domain::sites(2)?, &[[1.0, 10.0], [2.0, 20.0]])?;
+/// assert_eq!(ensemble.values(), [1.0, 2.0, 10.0, 20.0]);
+/// # Ok::<(), scores::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Ensemble {
     domain: Domain,
@@ -21,6 +29,9 @@ pub struct Ensemble {
 
 impl Ensemble {
     /// From `values[cell * members + member]`, which must be finite wherever a cell is present.
+    ///
+    /// # Errors
+    /// If there is no member, the length does not fit, or such a value is not finite.
     pub fn new(domain: &Domain, members: usize, values: Vec<f64>) -> Result<Self> {
         if domain
             .cells()
@@ -42,6 +53,9 @@ impl Ensemble {
     }
 
     /// From one slice of cells per member.
+    ///
+    /// # Errors
+    /// If there is no member, or one has the wrong length or a value that is not finite.
     pub fn from_members(domain: &Domain, members: &[impl AsRef<[f64]>]) -> Result<Self> {
         let mut rows = Vec::new();
         for member in members {
@@ -57,11 +71,17 @@ impl Ensemble {
     }
 
     /// An ensemble of single numbers.
+    ///
+    /// # Errors
+    /// If there is no member, or one is not finite.
     pub fn scalar(members: &[f64]) -> Result<Self> {
         Self::new(&Domain::scalar(), members.len(), members.to_vec())
     }
 
     /// Gives each member a weight. Only their ratios matter; members of weight 0 are dropped.
+    ///
+    /// # Errors
+    /// Unless there is one finite weight of at least 0 for each member, and some are above 0.
     pub fn with_weights(mut self, weights: &[f64]) -> Result<Self> {
         if weights.len() != self.members {
             return Err(Error::Shape(format!(
@@ -115,6 +135,9 @@ impl Ensemble {
     }
 
     /// The same members with new values on a new domain: how a transformation gives its result.
+    ///
+    /// # Errors
+    /// If the length does not fit, or a value at a cell that is present is not finite.
     pub fn derive(&self, domain: Domain, values: Vec<f64>) -> Result<Self> {
         domain.check_length("values per member", values.len() / self.members)?;
         let derived = self.with_values(domain, values).cleaned();
@@ -122,6 +145,9 @@ impl Ensemble {
     }
 
     /// Applies `function` to every value.
+    ///
+    /// # Errors
+    /// If a result at a cell that is present is not finite.
     pub fn map(&self, function: impl Fn(f64) -> f64) -> Result<Self> {
         self.derive(
             self.domain.clone(),
@@ -238,11 +264,24 @@ impl Ensemble {
 }
 
 /// One value per location: an observation.
+///
+/// ```
+/// use scores::{Domain, Field};
+///
+/// let sites = Domain::sites(2)?;
+/// assert!(Field::new(&sites, vec![1.0, f64::NAN]).is_err());
+/// // A site without a value is given the weight 0.
+/// Field::new(&sites.with_weights(vec![1.0, 0.0])?, vec![1.0, f64::NAN])?;
+/// # Ok::<(), scores::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Field(pub(crate) Ensemble);
 
 impl Field {
     /// From one value per cell, which must be finite wherever the cell is present.
+    ///
+    /// # Errors
+    /// If the length does not fit, or such a value is not finite.
     pub fn new(domain: &Domain, values: Vec<f64>) -> Result<Self> {
         domain.check_length("values", values.len())?;
         let field = Ensemble::unweighted(domain, 1, values).cleaned();
@@ -255,6 +294,9 @@ impl Field {
     }
 
     /// A single number.
+    ///
+    /// # Errors
+    /// Unless `value` is finite.
     pub fn scalar(value: f64) -> Result<Self> {
         Self::new(&Domain::scalar(), vec![value])
     }

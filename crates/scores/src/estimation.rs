@@ -45,6 +45,9 @@ pub struct Optimum {
 }
 
 /// The parameter of `family` with the least mean `score` over `observations`.
+///
+/// # Errors
+/// If there is no observation or one is not finite, or a forecast cannot be built or scored.
 pub fn estimate(
     score: &Score,
     family: impl Fn(f64) -> Result<Arc<dyn Distribution>>,
@@ -62,6 +65,9 @@ pub fn estimate(
 
 impl Search {
     /// Tries each value of `grid`. Among equal scores the smallest parameter wins.
+    ///
+    /// # Errors
+    /// If `grid` is empty, or a value is not finite.
     pub fn grid(mut grid: Vec<f64>) -> Result<Self> {
         at_least_one("the number of values to try", grid.len())?;
         grid.iter()
@@ -76,6 +82,9 @@ impl Search {
 
     /// Tries each value of `grid`, then minimises between the neighbours of the best.
     /// Two values are plain bounds; more guard against local minima.
+    ///
+    /// # Errors
+    /// As for [`grid`](Self::grid).
     pub fn continuous(grid: Vec<f64>) -> Result<Self> {
         Ok(Self {
             continuous: true,
@@ -89,6 +98,9 @@ impl Search {
     }
 
     /// Minimises `mean_score`.
+    ///
+    /// # Errors
+    /// If `mean_score` fails or is NaN.
     pub fn minimise(&self, mut mean_score: impl FnMut(f64) -> Result<f64>) -> Result<Optimum> {
         let scores = self
             .grid
@@ -99,6 +111,9 @@ impl Search {
     }
 
     /// The same, given the `scores` at [`values`](Self::values).
+    ///
+    /// # Errors
+    /// Unless there is one score, not NaN, for each value tried; or if `mean_score` fails.
     pub fn minimise_from(
         &self,
         scores: &[f64],

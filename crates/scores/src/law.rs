@@ -12,6 +12,16 @@ use crate::{Domain, Ensemble, Error, Gaussian, Margin, Quantiles, Result, SmallM
 type Covariance = Arc<dyn Fn(usize, usize) -> f64 + Send + Sync>;
 
 /// What is known of the distribution of a field. Which closed forms exist depends on how much.
+///
+/// ```
+/// use scores::{Compose, Domain, Field, Law, rules::SquaredError};
+///
+/// let sites = Domain::sites(2)?;
+/// let law = Law::from_normals(&sites, &[0.0, 5.0], &[1.0, 2.0])?;
+/// let observed = Field::new(&sites, vec![1.0, 2.0])?;
+/// assert_eq!(SquaredError::default().evaluate_exact(&law, &observed)?, 5.0);
+/// # Ok::<(), scores::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Law {
     domain: Domain,
@@ -95,6 +105,9 @@ impl fmt::Debug for GaussianField {
 
 impl Law {
     /// A Gaussian field, by its mean at each cell and the covariance of two cells.
+    ///
+    /// # Errors
+    /// Unless there is one mean for each cell, finite where that is present.
     pub fn gaussian(
         domain: &Domain,
         mean: Vec<f64>,
@@ -129,6 +142,9 @@ impl Law {
     }
 
     /// A distribution for each cell that is present, with unknown dependence.
+    ///
+    /// # Errors
+    /// With the first error of `margin`.
     pub fn from_margins<E>(
         domain: &Domain,
         mut margin: impl FnMut(usize) -> Result<Arc<dyn Distribution>, E>,
@@ -138,6 +154,9 @@ impl Law {
 
     /// A normal distribution for each cell that is present, by its mean and sd, with unknown
     /// dependence. For many cells it is much faster than [`from_margins`](Self::from_margins).
+    ///
+    /// # Errors
+    /// Unless each cell has a mean and an sd, which where it is present are finite, the sd at least 0.
     pub fn from_normals(domain: &Domain, means: &[f64], sds: &[f64]) -> Result<Self> {
         domain.check_length("means", means.len())?;
         domain.check_length("sds", sds.len())?;
@@ -163,6 +182,9 @@ impl Law {
     /// A mixture of a few normals for each cell, with unknown dependence. `components` has the weight,
     /// mean and sd of as many for one cell after another; only the ratios of a cell's weights matter.
     /// Its CRPS and log score are much faster than those of [`from_margins`](Self::from_margins).
+    ///
+    /// # Errors
+    /// If the components do not make a mixture at each cell that is present.
     pub fn from_mixtures(domain: &Domain, mut components: Vec<[f64; 3]>) -> Result<Self> {
         let size = components.len().div_ceil(domain.cells()).max(1);
         domain.check_length("mixtures", components.len() / size)?;
@@ -188,6 +210,9 @@ impl Law {
     }
 
     /// Quantiles for each cell that is present.
+    ///
+    /// # Errors
+    /// With the first error of `quantiles`.
     pub fn from_quantiles<E>(
         domain: &Domain,
         mut quantiles: impl FnMut(usize) -> Result<Quantiles, E>,
@@ -198,6 +223,9 @@ impl Law {
     }
 
     /// An ensemble with a normal kernel on each member, whose sd is `width(cell)`.
+    ///
+    /// # Errors
+    /// If a width is not finite and above 0.
     pub fn dressed(ensemble: &Ensemble, width: impl Fn(usize) -> f64) -> Result<Self> {
         Self::from_cells(ensemble.domain(), |cell| {
             let sample = ensemble.at(cell);
@@ -210,6 +238,9 @@ impl Law {
     }
 
     /// A field of which only the expectation at each cell is known.
+    ///
+    /// # Errors
+    /// With the first error of `mean`.
     pub fn from_means(domain: &Domain, mut mean: impl FnMut(usize) -> Result<f64>) -> Result<Self> {
         Self::from_cells(domain, |cell| mean(cell).map(OwnedMargin::Mean))
     }
@@ -220,6 +251,9 @@ impl Law {
     }
 
     /// Calls `read` with the forecast at a cell that is present.
+    ///
+    /// # Errors
+    /// If the law has no margin of its own at that cell, or `read` fails.
     pub fn with_margin<T>(&self, cell: usize, read: impl FnOnce(Margin) -> Result<T>) -> Result<T> {
         read(self.margin(cell)?.view())
     }

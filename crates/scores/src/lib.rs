@@ -18,6 +18,7 @@
 //! ```
 //!
 //! A forecast is an [`Ensemble`] or a [`Law`]. [`Score::prepare`] gives the closed form for a law.
+#![warn(clippy::missing_errors_doc)]
 
 pub mod calibration;
 mod density;

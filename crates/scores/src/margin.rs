@@ -27,6 +27,9 @@ pub enum Margin<'a> {
 
 impl<'a> Margin<'a> {
     /// The expectation.
+    ///
+    /// # Errors
+    /// If the forecast does not give one, as quantiles do not, or it does not exist.
     pub fn mean(self) -> Result<Point> {
         match self {
             Self::Sample(sample) => Ok(sample.mean()),
@@ -40,6 +43,9 @@ impl<'a> Margin<'a> {
     }
 
     /// The variance; an ensemble's divides by M.
+    ///
+    /// # Errors
+    /// If the forecast does not give one, or it does not exist.
     pub fn variance(self) -> Result<f64> {
         match self {
             Self::Sample(sample) => Ok(sample.central_moment(2)),
@@ -49,6 +55,9 @@ impl<'a> Margin<'a> {
     }
 
     /// E(X − E X)³.
+    ///
+    /// # Errors
+    /// If the forecast does not give one, or it does not exist.
     pub fn third_central_moment(self) -> Result<f64> {
         match self {
             Self::Sample(sample) => Ok(sample.central_moment(3)),
@@ -61,6 +70,9 @@ impl<'a> Margin<'a> {
     }
 
     /// P(X ≤ `threshold`) and P(X > `threshold`), each accurate when it is tiny.
+    ///
+    /// # Errors
+    /// If the forecast has neither members nor a distribution function.
     pub fn split_at(self, threshold: f64) -> Result<[f64; 2]> {
         match self {
             Self::Sample(sample) => Ok([
@@ -73,6 +85,9 @@ impl<'a> Margin<'a> {
     }
 
     /// The quantile at `level`; an ensemble's interpolates linearly (R's type 7).
+    ///
+    /// # Errors
+    /// If the forecast does not give this level.
     pub fn quantile(self, level: f64) -> Result<Point> {
         match self {
             Self::Sample(sample) => Ok(sample.quantile(level)),
@@ -83,6 +98,9 @@ impl<'a> Margin<'a> {
     }
 
     /// The distribution, for rules that need a density.
+    ///
+    /// # Errors
+    /// Unless the forecast is a whole distribution.
     pub fn distribution(self) -> Result<&'a Arc<dyn Distribution>> {
         match self {
             Self::Distribution(law) => Ok(law),
@@ -91,6 +109,9 @@ impl<'a> Margin<'a> {
     }
 
     /// The members, for rules that are estimated from an ensemble.
+    ///
+    /// # Errors
+    /// Unless the forecast is an ensemble.
     pub fn sample(self) -> Result<Sample<'a>> {
         match self {
             Self::Sample(sample) => Ok(sample),

@@ -10,6 +10,14 @@ use crate::{Domain, Ensemble, Result};
 /// Every placement of a rectangle that fits in the grid, `stride` cells apart.
 ///
 /// Along an axis that [wraps](Domain::wrapping), the placements go all the way round.
+///
+/// ```
+/// use scores::{Compose, Domain, Patches, rules::Energy};
+///
+/// let score = Energy::default().over(Patches::square(2)?.with_stride(2, 1)?);
+/// assert_eq!(score.map_domain(&Domain::grid(6, 6)?)?.shape(), [3, 5]);
+/// # Ok::<(), scores::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Patches {
     size: [usize; 2],
@@ -30,11 +38,17 @@ impl Patch {
 
 impl Patches {
     /// Squares of `side` cells.
+    ///
+    /// # Errors
+    /// If `side` is 0.
     pub fn square(side: usize) -> Result<Self> {
         Self::rectangle(side, side)
     }
 
     /// Rectangles of `x` by `y` cells.
+    ///
+    /// # Errors
+    /// If a side is 0.
     pub fn rectangle(x: usize, y: usize) -> Result<Self> {
         Ok(Self {
             size: [at_least_one("patch", x)?, at_least_one("patch", y)?],
@@ -43,6 +57,9 @@ impl Patches {
     }
 
     /// Places the patches `x` and `y` cells apart instead of 1.
+    ///
+    /// # Errors
+    /// If a stride is 0.
     pub fn with_stride(self, x: usize, y: usize) -> Result<Self> {
         Ok(Self {
             stride: [at_least_one("stride", x)?, at_least_one("stride", y)?],
@@ -50,7 +67,20 @@ impl Patches {
         })
     }
 
+    /// The cells of a patch along x and y.
+    pub fn size(self) -> [usize; 2] {
+        self.size
+    }
+
+    /// The cells from one patch to the next along x and y.
+    pub fn stride(self) -> [usize; 2] {
+        self.stride
+    }
+
     /// Each patch of `fields` that has a cell present.
+    ///
+    /// # Errors
+    /// Unless the fields lie on a grid that has room for a patch.
     pub fn split(self, fields: &Ensemble) -> Result<impl Iterator<Item = Ensemble>> {
         let fields = match self.unroll(fields.domain())? {
             Some(flat) => Cow::Owned(flat.of(fields)),

@@ -7,6 +7,14 @@ use crate::{Error, Result};
 const LEVEL_TOLERANCE: f64 = 1e-9;
 
 /// The quantiles of a forecast at some levels. Nothing is assumed between them.
+///
+/// ```
+/// use scores::{Compose, Domain, Field, Law, Quantiles, rules::QuantileScore};
+///
+/// let law = Law::from_quantiles(&Domain::scalar(), |_| Quantiles::new([(0.25, 1.0), (0.75, 3.0)]))?;
+/// assert_eq!(QuantileScore::new(0.75)?.evaluate_exact(&law, &Field::scalar(7.0)?)?, 3.0);
+/// # Ok::<(), scores::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Quantiles {
     pairs: Vec<(f64, f64)>,
@@ -14,6 +22,9 @@ pub struct Quantiles {
 
 impl Quantiles {
     /// From `(level, value)` pairs in any order. Levels must differ, and quantiles must not cross.
+    ///
+    /// # Errors
+    /// As for [`as_given`](Self::as_given), and if they cross or a level is 0 or 1.
     pub fn new(pairs: impl IntoIterator<Item = (f64, f64)>) -> Result<Self> {
         let quantiles = Self::as_given(pairs)?;
         quantiles
@@ -25,6 +36,9 @@ impl Quantiles {
 
     /// As [`new`](Self::new), but quantiles may cross, and levels may be 0 and 1. Each quantile's
     /// score is defined all the same.
+    ///
+    /// # Errors
+    /// If there is none, a value is not finite, or a level repeats or lies outside 0 to 1.
     pub fn as_given(pairs: impl IntoIterator<Item = (f64, f64)>) -> Result<Self> {
         let mut pairs: Vec<_> = pairs.into_iter().collect();
         if pairs.is_empty() {
@@ -47,6 +61,9 @@ impl Quantiles {
     }
 
     /// Fails if a quantile lies above one of a higher level.
+    ///
+    /// # Errors
+    /// With the first two that cross.
     pub fn check_order(&self) -> Result<()> {
         match self.pairs.array_windows().find(|[a, b]| b.1 < a.1) {
             Some([(lower, below), (upper, above)]) => Err(Error::Shape(format!(

@@ -15,6 +15,9 @@ pub trait Rule: Debug + Send + Sync {
     fn title(&self) -> String;
 
     /// Scores an ensemble.
+    ///
+    /// # Errors
+    /// If the rule does not take such an ensemble, or is undefined for this one.
     fn score_ensemble(&self, ensemble: &Ensemble, observed: &Field) -> Result<ScoreMap>;
 
     /// Whether the true distribution has the best expected score.
@@ -43,6 +46,9 @@ pub trait Rule: Debug + Send + Sync {
     }
 
     /// Says why the rule cannot score ensembles of this shape, without scoring one.
+    ///
+    /// # Errors
+    /// With that reason.
     fn check_ensemble(&self, _domain: &Domain, _members: usize) -> Result<()> {
         Ok(())
     }
@@ -64,11 +70,17 @@ pub trait Rule: Debug + Send + Sync {
     }
 
     /// Says why [`prepare`](Self::prepare) has no closed form for `law`, without computing it.
+    ///
+    /// # Errors
+    /// With that reason.
     fn check_law(&self, _law: &Law) -> Result<()> {
         Err(Error::no_closed_form())
     }
 
     /// Computes the part of the closed form that does not depend on the observation.
+    ///
+    /// # Errors
+    /// If there is no closed form for this law, or it is undefined.
     fn prepare(&self, _law: &Law) -> Result<Prepared> {
         Err(Error::no_closed_form())
     }
@@ -87,6 +99,14 @@ pub trait Rule: Debug + Send + Sync {
 type Evaluate = dyn Fn(&Field) -> Result<ScoreMap> + Send + Sync;
 
 /// A closed form that waits only for the observation.
+///
+/// ```
+/// use scores::{Field, Law, Score, distributions::Normal, rules::Crps};
+///
+/// let prepared = Score::from(Crps::default()).prepare(&Law::scalar(Normal::new(0.0, 1.0)?))?;
+/// assert!(prepared.evaluate(&Field::scalar(0.0)?)? < prepared.evaluate(&Field::scalar(2.0)?)?);
+/// # Ok::<(), scores::Error>(())
+/// ```
 pub struct Prepared(Box<Evaluate>);
 
 impl Prepared {
@@ -103,11 +123,17 @@ impl Prepared {
     }
 
     /// The score of an observation.
+    ///
+    /// # Errors
+    /// If the observation has other locations than the law, or the score is undefined.
     pub fn evaluate(&self, observed: &Field) -> Result<f64> {
         self.map(observed)?.mean()
     }
 
     /// The score at each cell or patch.
+    ///
+    /// # Errors
+    /// As for [`evaluate`](Self::evaluate).
     pub fn map(&self, observed: &Field) -> Result<ScoreMap> {
         (self.0)(observed)
     }

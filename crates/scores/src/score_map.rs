@@ -3,6 +3,16 @@
 use crate::{Domain, Error, Result};
 
 /// The score at each cell or patch, before averaging. Values may be infinite.
+///
+/// ```
+/// use scores::{Domain, Ensemble, Field, Score, rules::Crps};
+///
+/// let sites = Domain::sites(2)?.with_weights(vec![3.0, 1.0])?;
+/// let forecast = Ensemble::from_members(&sites, &[[1.0, 5.0]])?;
+/// let map = Score::from(Crps::default()).map(&forecast, &Field::new(&sites, vec![0.0, 0.0])?)?;
+/// assert_eq!((map.values(), map.mean()?), (&[1.0, 5.0][..], 2.0));
+/// # Ok::<(), scores::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct ScoreMap {
     domain: Domain,
@@ -21,6 +31,9 @@ impl ScoreMap {
     }
 
     /// Calls `score` for each cell that is present.
+    ///
+    /// # Errors
+    /// With the first error of `score`.
     pub fn from_cells(
         domain: &Domain,
         mut score: impl FnMut(usize) -> Result<f64>,
@@ -85,6 +98,9 @@ impl ScoreMap {
     }
 
     /// The weighted mean over locations. Never NaN.
+    ///
+    /// # Errors
+    /// If no location is present, a ratio is 0 / 0, or the scores are infinite with both signs.
     pub fn mean(&self) -> Result<f64> {
         let sum: f64 = match self.domain.weights() {
             None => self.values.iter().sum(),

@@ -10,12 +10,21 @@ pub trait Transformation: Debug + Send + Sync {
     fn title(&self) -> String;
 
     /// The domain of the result, or why the transformation does not fit `input`.
+    ///
+    /// # Errors
+    /// If it does not fit `input`.
     fn output(&self, input: &Domain) -> Result<Domain>;
 
     /// Transforms each member; [`Ensemble::derive`] builds the result.
+    ///
+    /// # Errors
+    /// If it does not fit the fields, or a result is not finite.
     fn apply(&self, fields: &Ensemble) -> Result<Ensemble>;
 
     /// What is known in closed form of the transformed field.
+    ///
+    /// # Errors
+    /// If the transformed law has no closed form.
     fn push_forward(&self, _law: &Law) -> Result<Law> {
         Err(Error::no_closed_form())
     }

@@ -27,9 +27,15 @@ pub trait UnivariateRule: Clone + Debug + Send + Sync + 'static {
     fn name(&self) -> String;
 
     /// Takes from the forecast all that does not depend on the observation.
+    ///
+    /// # Errors
+    /// If the forecast lacks what the rule needs, or the rule is undefined for it.
     fn summarise(&self, forecast: Margin) -> Result<Self::Summary>;
 
     /// Scores the observation `y`.
+    ///
+    /// # Errors
+    /// If the rule is undefined at `y`.
     fn score(&self, forecast: &Self::Summary, y: f64) -> Result<f64>;
 
     /// The score of a normal forecast straight from its parameters, for rules that gain by it.
@@ -48,6 +54,9 @@ pub trait UnivariateRule: Clone + Debug + Send + Sync + 'static {
     }
 
     /// Scores every cell of an ensemble; a rule with a vector kernel overrides this.
+    ///
+    /// # Errors
+    /// If the rule fails at some cell.
     fn score_cells(&self, ensemble: &Ensemble, observed: &Field) -> Result<ScoreMap> {
         ScoreMap::from_cells(ensemble.domain(), |cell| {
             self.score(

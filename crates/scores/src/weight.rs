@@ -76,16 +76,25 @@ pub(crate) const ENTRIES: &[Entry<Weight>] = &[UPPER_TAIL, LOWER_TAIL, INTERVAL,
 
 impl Weight {
     /// 1{z > `threshold`}.
+    ///
+    /// # Errors
+    /// Unless `threshold` is finite.
     pub fn upper_tail(threshold: f64) -> Result<Self> {
         Self::interval(finite("threshold", threshold)?, f64::INFINITY)
     }
 
     /// 1{z < `threshold`}.
+    ///
+    /// # Errors
+    /// Unless `threshold` is finite.
     pub fn lower_tail(threshold: f64) -> Result<Self> {
         Self::interval(f64::NEG_INFINITY, finite("threshold", threshold)?)
     }
 
     /// 1{`lower` < z < `upper`}.
+    ///
+    /// # Errors
+    /// Unless `lower` is below `upper`.
     pub fn interval(lower: f64, upper: f64) -> Result<Self> {
         if lower < upper {
             Ok(Self(Shape::Between { lower, upper }))
@@ -105,11 +114,17 @@ impl Weight {
     }
 
     /// Φ((z − `mean`) / `sd`): a smooth upper tail.
+    ///
+    /// # Errors
+    /// Unless both are finite, and `sd` is above 0.
     pub fn gaussian_cdf(mean: f64, sd: f64) -> Result<Self> {
         Self::smooth(mean, sd, 1.0)
     }
 
     /// 1 − Φ((z − `mean`) / `sd`): a smooth lower tail.
+    ///
+    /// # Errors
+    /// Unless both are finite, and `sd` is above 0.
     pub fn gaussian_survival(mean: f64, sd: f64) -> Result<Self> {
         Self::smooth(mean, sd, -1.0)
     }

@@ -44,6 +44,22 @@ impl Comparison {
         own_totals: usize,
         watch: Option<Watch>,
     ) -> Result<Block> {
+        self.compute_from(
+            (source, &|case| source.case(case)),
+            cases,
+            own_totals,
+            watch,
+        )
+    }
+
+    /// The same, with another way to `read` the source's cases.
+    pub(crate) fn compute_from<'a>(
+        &self,
+        (source, read): (&'a dyn Source, &dyn Fn(usize) -> Result<Case<'a>>),
+        cases: Range<usize>,
+        own_totals: usize,
+        watch: Option<Watch>,
+    ) -> Result<Block> {
         let (mut block, mut buffer) = (Block::with_totals(self.totals() + own_totals), Vec::new());
         for case in cases {
             let Case {
@@ -51,7 +67,7 @@ impl Comparison {
                 forecasts,
                 cells,
                 remarks,
-            } = source.case(case)?;
+            } = read(case)?;
             block.join(remarks);
             let Some(observed) = &observed else {
                 block
@@ -67,8 +83,18 @@ impl Comparison {
                     vec![None; self.scores.len()]
                 } else {
                     self.tally_members(index, &given, &mut block);
-                    let known =
-                        self.score_parts(index, std::mem::take(&mut given.parts), &occasion)?;
+                    let known = match given.scored.take() {
+                        Some(known) => {
+                            given.members = Some(Values::Stored {
+                                count: 0,
+                                values: Vec::new(),
+                            });
+                            known
+                        }
+                        None => {
+                            self.score_parts(index, std::mem::take(&mut given.parts), &occasion)?
+                        }
+                    };
                     self.with_trial((index, given), observed, &occasion, &mut buffer, |trial| {
                         self.score(index, trial, known, &mut block)
                     })?
@@ -116,6 +142,23 @@ impl Comparison {
             .map(Ensemble::into_values)
             .unwrap_or_default();
         Ok(scored)
+    }
+
+    /// The scores of some locations of a case. The `buffer` gets the forecast's members back.
+    pub(crate) fn score_part(
+        &self,
+        (source, case): (&dyn Source, usize),
+        forecast: (usize, Forecast),
+        observed: &Field,
+        buffer: &mut Vec<f64>,
+    ) -> Result<Maps> {
+        let (index, occasion) = (
+            forecast.0,
+            self.occasion(source, case, observed.domain(), &[]),
+        );
+        self.with_trial(forecast, observed, &occasion, buffer, |trial| {
+            self.maps(index, trial, |_| true, None)
+        })
     }
 
     /// The scores of one number, each location by the members that it has. None without `parts`.

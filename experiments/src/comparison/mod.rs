@@ -30,6 +30,7 @@ pub(crate) use paired::Paired;
 use report::{Presentation, record};
 pub(crate) use request::Request;
 use scores::{Domain, Law, Prepared, Properties, Score};
+pub(crate) use scoring::Maps;
 pub(crate) use series::Series;
 use tables::{Cell, Table};
 pub(crate) use tabulate::Standing;
@@ -119,6 +120,14 @@ impl Comparison {
     /// Whether every score and diagnostic takes each cell's distribution alone.
     pub(crate) fn is_pointwise(&self) -> bool {
         self.is_pointwise && !self.forecasts.iter().any(Contender::needs_members)
+    }
+
+    /// Whether it only scores members as they are given.
+    pub(crate) fn only_scores_members(&self) -> bool {
+        let is_plain = |own: &Contender| {
+            own.treatment.reorder.is_none() && !own.treatment.dresses() && !own.uses(Method::Exact)
+        };
+        self.diagnostics.is_empty() && self.forecasts.iter().all(is_plain)
     }
 
     /// Whether a score can take other members at each location.

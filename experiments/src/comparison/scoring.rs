@@ -9,7 +9,7 @@ use crate::score_set::Method;
 use crate::study::Block;
 
 /// Some scores by their number, each by location.
-pub(super) type Maps = Vec<(usize, scores::Result<ScoreMap>)>;
+pub(crate) type Maps = Vec<(usize, scores::Result<ScoreMap>)>;
 
 impl Comparison {
     /// The maps of the scores that are `wanted`. Point masses are tallied in `block`.

@@ -35,8 +35,14 @@ impl Engine for &DataStudy {
                 cell_of,
             );
         };
-        comparison.compute(
-            &self.files,
+        let read = |case| {
+            self.tiling
+                .as_ref()
+                .and_then(|tiling| tiling.case(&self.files, comparison, case))
+                .map_or_else(|| self.files.case(case), Ok)
+        };
+        comparison.compute_from(
+            (&self.files, &read),
             cases,
             1 + self.maps.totals() + self.files.screening_totals(),
             Some(&watch),
@@ -80,8 +86,7 @@ impl Source for Files {
             Some(sparse) => (sparse.case, Some(sparse.cells)),
             None => (self.dataset.case(index)?, None),
         };
-        let mut remarks = Block::with_totals(self.screening_totals());
-        remarks.count(|| "Missing values left out {} locations, counted over all cases, for every forecast alike.".into(), read.omitted_locations);
+        let mut remarks = self.remarks(read.omitted_locations);
         if read.is_empty() {
             remarks.count(
                 || "In {} of the cases, missing values leave nothing to score.".into(),
@@ -199,8 +204,15 @@ impl Source for Files {
 type Flaw = (usize, scores::Error);
 
 impl Files {
+    /// What there is to say of a case, to begin with.
+    pub(super) fn remarks(&self, omitted_locations: usize) -> Block {
+        let mut remarks = Block::with_totals(self.screening_totals());
+        remarks.count(|| "Missing values left out {} locations, counted over all cases, for every forecast alike.".into(), omitted_locations);
+        remarks
+    }
+
     /// A forecast that can put its rounded values on the jumps of a score.
-    fn settling(
+    pub(super) fn settling(
         &self,
         number: usize,
         values: arrays::Forecast,

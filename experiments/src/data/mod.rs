@@ -9,6 +9,7 @@ mod parametric;
 mod screening;
 mod source;
 mod ties;
+mod tiling;
 
 use std::path::{Path, PathBuf};
 
@@ -17,6 +18,7 @@ use forecast::Forecast;
 use maps::Maps;
 use report::{Presentation, record};
 use scores::Domain;
+use tiling::Tiling;
 
 use crate::Config;
 use crate::comparison::{COMPARISON_KEYS, Contender, Jumps, Request};
@@ -48,6 +50,7 @@ pub(crate) struct DataStudy {
     loses_by_site: bool,
     options: Options,
     maps: Maps,
+    tiling: Option<Tiling>,
     observations: String,
 }
 
@@ -124,6 +127,7 @@ impl DataStudy {
                 forecasts,
             };
             Ok(Self {
+                tiling: Tiling::new(&files, &comparison, wrap),
                 maps: Maps::new(&comparison, &files.domain, files.dataset.layout(), side),
                 verification: Verification::new(root, comparison, dependence, &files)?,
                 observations: root.at("observations").at("path").spelling(),
@@ -267,6 +271,20 @@ impl Study for DataStudy {
         {
             // Each forecast as it was read, and one as a score sees it.
             needs.bytes_per_thread += case_bytes * (1.0 + 1.0 / files.forecasts.len() as f64);
+        }
+        if let Some(tiling) = &self.tiling {
+            let members = comparison
+                .forecasts
+                .iter()
+                .filter_map(|own| own.members)
+                .max()
+                .unwrap_or(1);
+            let maps =
+                cells * (2 + 3 * comparison.scores.len() * comparison.forecasts.len()) as f64;
+            // A score makes a few copies of a part, and a compressed case is unpacked beside them.
+            let in_parts =
+                8.0 * (5.0 * tiling.values_held(files.domain.shape(), members) as f64 + maps) + 1e8;
+            needs.bytes_per_thread = needs.bytes_per_thread.min(in_parts);
         }
         needs.shared_bytes += 100.0 * self.maps.totals() as f64;
         needs

@@ -90,3 +90,9 @@ pub(crate) fn allow_many_files() {
         );
     }
 }
+
+/// Has glibc keep freed buffers of up to this size, which it learns from the largest so far.
+/// Otherwise each chunk of a file gets fresh pages, and their faults cost more than decoding it.
+pub(crate) fn keep_freed_buffers() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(16 << 20)));
+}

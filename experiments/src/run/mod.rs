@@ -75,6 +75,7 @@ impl Runner {
     /// that, and the process may open as many files as the system allows.
     pub fn plan(&self, config: &Config) -> Result<Plan, Fault> {
         crate::resources::allow_many_files();
+        crate::resources::keep_freed_buffers();
         let progress = |done, files: usize| {
             if done == 1 {
                 self.observer.start("reading", files as u64);

@@ -25,7 +25,7 @@ use std::sync::Arc;
 pub use self::arrays::Arrays;
 use scores::{Ensemble, Field, Law};
 
-use crate::comparison::{ClosedForms, Issued, Jumps};
+use crate::comparison::{ClosedForms, Issued, Jumps, Maps};
 use crate::fault::{Fault, Result};
 use crate::study::Block;
 
@@ -143,6 +143,8 @@ pub struct Forecast<'a> {
     pub(crate) incomplete: usize,
     /// If scores of one number are to keep those members where they have values.
     pub(crate) parts: Vec<Part<'a>>,
+    /// Its scores, if the source has had them computed in parts. It then has no values.
+    pub(crate) scored: Option<Maps>,
     /// Whether there is no forecast for this case.
     pub(crate) is_absent: bool,
     pub(crate) law: scores::Result<Law>,
@@ -185,6 +187,7 @@ impl<'a> Forecast<'a> {
             weights: None,
             incomplete: 0,
             parts: Vec::new(),
+            scored: None,
             is_absent: false,
             law,
             closed_forms: None,

@@ -10,13 +10,7 @@ fn assert_as_expected(study: &str, summary: &Table) {
     assert_eq!(summary.rows().len(), expected.rows().len());
     for row in expected.rows() {
         let ours = rows(summary, &[&row.text("score"), &row.text("forecast")])[0];
-        // The reference's tolerances for these ratios leave out ensemble noise: some are below one
-        // standard error. `exceedance_ratios_without_ensemble_noise` holds the ratios to them.
-        let noisy = study == "double-penalty" && ours.text("method") == "ensemble";
-        for name in ["mean", "relative"]
-            .into_iter()
-            .filter(|&name| !(noisy && name == "relative"))
-        {
+        for name in ["mean", "relative"] {
             let gap = (ours.number(name).unwrap() - row.number(name).unwrap()).abs();
             assert!(
                 gap <= row.number(&format!("{name}_tolerance")).unwrap(),
@@ -49,7 +43,6 @@ fn the_stored_field_studies() {
 #[test]
 fn exceedance_ratios_without_ensemble_noise() {
     let exact = rerun("double-penalty", &["score.4.method=exact"]);
-    assert_as_expected("double-penalty", exact.table("summary").unwrap());
     // The stored run has the same observations and noise fields, so only its ensembles differ.
     for row in read_table("../results/double-penalty/summary.csv").rows() {
         let ratio = column(

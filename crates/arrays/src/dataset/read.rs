@@ -4,7 +4,7 @@ use super::Dataset;
 use crate::case::{Case, Field, SparseCase};
 use crate::error::{Error, Result, bail, error};
 use crate::input::Input;
-use crate::{Layout, Missing};
+use crate::{Layout, Missing, Tiles};
 
 impl Dataset {
     /// Reads one case. Check [`Case::is_empty`] before scoring it.
@@ -76,6 +76,62 @@ impl Dataset {
         }
         let case = self.assemble(index, fields, cells.len(), |at| cells[at])?;
         Ok(Some(SparseCase { cells, case }))
+    }
+
+    /// The cell of each of a forecast's locations in the order of its [`tiles`](Self::tiles), if it
+    /// has any: it must be an array of members that covers the layout.
+    pub fn stored_order(&self, forecast: usize) -> Option<Vec<u32>> {
+        let (input, cells) = (self.inputs.get(1 + forecast)?, &self.cells[1 + forecast]);
+        let is_whole = !input.holds_parameters()
+            && self.by_site.is_none()
+            && cells.len() == self.layout.location_count();
+        let (ranks, mut order) = (
+            is_whole.then(|| input.values.ranks())??,
+            vec![0; cells.len()],
+        );
+        ranks
+            .iter()
+            .zip(cells)
+            .for_each(|(&rank, &cell)| order[rank as usize] = cell as u32);
+        Some(order)
+    }
+
+    /// One case of a forecast that has a [`stored_order`](Self::stored_order), to be read in parts.
+    /// Nothing is checked, and `None` says that only [`case`](Self::case) can give it.
+    ///
+    /// # Errors
+    /// If its compressed values cannot be unpacked.
+    pub fn tiles(&self, index: usize, forecast: usize) -> Result<Option<Tiles<'_>>> {
+        self.check_index(index)?;
+        match (self.inputs.get(1 + forecast), &self.by_site) {
+            (Some(input), None) => self
+                .cases
+                .in_input(1 + forecast, index)
+                .map_or(Ok(None), |own| input.values.tiles(own)),
+            _ => Ok(None),
+        }
+    }
+
+    /// The observations of a case alone, NaN where masked or missing, and how many are missing.
+    /// `None` if [`case`](Self::case) would refuse one of them.
+    ///
+    /// # Errors
+    /// If they are unreadable.
+    pub fn observed(&self, index: usize) -> Result<Option<(Vec<f64>, usize)>> {
+        self.check_index(index)?;
+        let (mut values, mut missing) = (self.field(0, self.part(index).0)?.values, 0);
+        for (value, &is_unmasked) in values.iter_mut().zip(&self.weighting.unmasked) {
+            if !is_unmasked {
+                *value = f64::NAN;
+            } else if value.is_infinite()
+                || (value.is_nan() && self.options.missing == Missing::Error)
+            {
+                return Ok(None);
+            } else {
+                missing += usize::from(value.is_nan());
+            }
+        }
+        Ok(Some((values, missing)))
     }
 
     fn check_index(&self, index: usize) -> Result<()> {

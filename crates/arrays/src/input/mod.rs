@@ -15,7 +15,7 @@ use crate::labels::label::Label;
 use crate::labels::names;
 use crate::source::Purpose;
 use crate::store::is_same_file;
-use crate::{Precision, Role, Selector, Source};
+use crate::{Precision, Role, Selector, Source, Tiles};
 
 /// The most values that one file may give for one case: 2 GiB of them.
 const MAX_VALUES_PER_CASE: usize = 1 << 28;
@@ -162,6 +162,16 @@ pub(crate) trait Values: Send + Sync {
     /// A case's values as rows, if the file keeps it so, at no cost for the locations it lacks.
     fn rows(&self, _case: usize) -> Option<Vec<Row<'_>>> {
         None
+    }
+
+    /// The place of each location in the order of storage, if a case can be read in tiles.
+    fn ranks(&self) -> Option<Vec<u32>> {
+        None
+    }
+
+    /// A case's members, by those ranks.
+    fn tiles(&self, _case: usize) -> Result<Option<Tiles<'_>>> {
+        Ok(None)
     }
 
     /// Says where a value is, or would be, in the file's own terms.

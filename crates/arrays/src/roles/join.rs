@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use crate::Role;
 use crate::error::{Error, Result, error};
 use crate::input::{Axis, Cases, Fixed, Input, Points, Space, Values};
 use crate::labels::label::Label;
+use crate::{Role, Tiles};
 
 /// One file, and where its values lie among all. `None` stands for "all, in order".
 struct Part {
@@ -353,6 +353,22 @@ impl Part {
 }
 
 impl Values for Joined {
+    fn ranks(&self) -> Option<Vec<u32>> {
+        let of_whole = |part: &Part| {
+            (part.locations.is_none() && part.members.is_none()).then(|| part.values.ranks())?
+        };
+        of_whole(&self.parts[0]).filter(|first| {
+            self.parts[1..]
+                .iter()
+                .all(|part| of_whole(part).as_ref() == Some(first))
+        })
+    }
+
+    fn tiles(&self, case: usize) -> Result<Option<Tiles<'_>>> {
+        let (part, own) = self.cases[case][0];
+        self.parts[part].values.tiles(own)
+    }
+
     fn read(&self, case: usize, cells: &[usize], out: &mut [f64]) -> Result<()> {
         self.cases[case].iter().try_for_each(|&(part, own)| {
             let part = &self.parts[part];

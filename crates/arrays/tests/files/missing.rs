@@ -21,7 +21,7 @@ fn a_case_that_one_file_lacks_is_an_error_or_dropped() {
         .iter()
         .map(|case| (&*case.label, &case.absent_from))
         .collect();
-    assert_eq!(dropped, [("1", &forecast.path), ("3", &observed.path)]);
+    assert_eq!(dropped, [("3", &observed.path)]);
     assert_eq!(lines(Ok(dataset)), ["2: [2] | [2]"]);
 }
 

@@ -4,6 +4,7 @@ mod check;
 mod commands;
 mod common;
 #[cfg(unix)]
+mod guide;
 mod limits;
 mod long_runs;
 mod reading;

@@ -57,6 +57,17 @@ impl Method {
 /// Samplers with the same grid, [`method`](Self::method) and [`embedding`](Self::embedding) turn
 /// equal generator states into the same independent normals, whatever their correlations: common
 /// random numbers, which sharpen comparisons between models.
+///
+/// ```
+/// use fields::{Correlation, Grid, Method, Sampler};
+/// use rand::SeedableRng;
+///
+/// let sampler = Sampler::new(Grid::new(8, 8)?, &Correlation::matern(3.0, 1.5)?, Method::Auto)?;
+/// let mut values = Vec::new();
+/// sampler.sample(&mut rand_chacha::ChaCha8Rng::seed_from_u64(1), 10, &mut values);
+/// assert_eq!(values.len(), 64 * 10);
+/// # Ok::<(), fields::Error>(())
+/// ```
 pub struct Sampler {
     grid: Grid,
     correlation: Correlation,

@@ -31,6 +31,9 @@ pub struct Reliability {
 
 impl Reliability {
     /// The diagram for exceeding `threshold`.
+    ///
+    /// # Errors
+    /// Unless `threshold` is finite.
     pub fn new(threshold: f64) -> Result<Self> {
         Ok(Self {
             threshold: finite("threshold", threshold)?,
@@ -38,6 +41,9 @@ impl Reliability {
     }
 
     /// Adds a forecast to the one of the equal `bins` that holds its probability.
+    ///
+    /// # Errors
+    /// If the forecast gives no probability at the threshold.
     pub fn add(self, bins: &mut [Bin], forecast: Margin, y: f64, weight: f64) -> Result<()> {
         let probability = forecast.split_at(self.threshold)?[1];
         // The nudge puts 3/10 in the fourth of ten bins, however it was rounded.
@@ -72,6 +78,9 @@ impl SpreadError {
 
     /// Bins are narrow and geometric, 16 to a doubling and centred on the spread `typical`, so that
     /// one pass can fill them. [`points`](Self::points) merges them afterwards.
+    ///
+    /// # Errors
+    /// Unless `typical` is finite and above 0.
     pub fn new(typical: f64) -> Result<Self> {
         Ok(Self {
             typical: positive("typical spread", typical)?,
@@ -79,6 +88,9 @@ impl SpreadError {
     }
 
     /// Adds a forecast to the bin of its spread.
+    ///
+    /// # Errors
+    /// If the forecast has no mean or no variance.
     pub fn add(self, bins: &mut [Bin], forecast: Margin, y: f64, weight: f64) -> Result<()> {
         let mut variance = forecast.variance()?;
         if let Margin::Sample(sample) = forecast

@@ -7,6 +7,9 @@ use crate::{Margin, Result};
 /// Whether `y` lies below the central interval of this `coverage`, within it, or above it.
 ///
 /// The ends count as within. Fails if the forecast lacks a quantile at either.
+///
+/// # Errors
+/// If the forecast lacks a quantile at either end of the interval.
 pub fn side_of_interval(forecast: Margin, coverage: f64, y: f64) -> Result<Ordering> {
     let tail = (1.0 - coverage) / 2.0;
     let (lower, upper) = (forecast.quantile(tail)?, forecast.quantile(1.0 - tail)?);

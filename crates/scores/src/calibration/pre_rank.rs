@@ -24,6 +24,9 @@ pub enum PreRank {
 
 impl PreRank {
     /// The rank of the observation's pre-rank among those of the members.
+    ///
+    /// # Errors
+    /// If the two have different locations, or none is present.
     pub fn rank(self, ensemble: &Ensemble, observed: &Field) -> Result<Rank> {
         let domain = observed.domain();
         ensemble.domain().check_same(domain)?;

@@ -18,6 +18,9 @@ pub struct Rank {
 
 impl Rank {
     /// The rank or PIT of `y`.
+    ///
+    /// # Errors
+    /// If the forecast has neither members, quantiles nor a distribution function.
     pub fn of(forecast: Margin, y: f64) -> Result<Self> {
         Ok(match forecast {
             Margin::Sample(sample) => Self::among(sample, y),

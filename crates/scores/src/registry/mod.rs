@@ -137,11 +137,17 @@ pub fn takes_list(kind: &str, key: &str) -> bool {
 }
 
 /// Builds a rule from its name, or from a table with `kind` and its parameters.
+///
+/// # Errors
+/// If the name or a key is unknown, or a parameter is missing or out of range.
 pub fn rule(spec: &Value) -> Result<Arc<dyn Rule>, SpecError> {
     build("rule", rules(), spec)
 }
 
 /// Builds a transformation from its name, or from a table with `kind` and its parameters.
+///
+/// # Errors
+/// If the name or a key is unknown, or a parameter is missing or out of range.
 pub fn transformation(spec: &Value) -> Result<Arc<dyn Transformation>, SpecError> {
     build("transformation", transformations(), spec)
 }

@@ -27,6 +27,9 @@ pub(super) const ENTRY: RuleEntry = Entry::new(
 
 impl Brier {
     /// The Brier score at `threshold`.
+    ///
+    /// # Errors
+    /// Unless `threshold` is finite.
     pub fn new(threshold: f64) -> Result<Self> {
         Ok(Self {
             threshold: finite("threshold", threshold)?,

@@ -12,6 +12,9 @@ pub struct CircularCrps {
 
 impl CircularCrps {
     /// On a circle of which a full turn is `period`, which must be positive and finite.
+    ///
+    /// # Errors
+    /// Unless `period` is finite and above 0.
     pub fn new(period: f64, estimator: Estimator) -> Result<Self> {
         Ok(Self {
             period: positive("period", period)?,

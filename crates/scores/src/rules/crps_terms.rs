@@ -58,6 +58,9 @@ impl CrpsTerms {
     }
 
     /// The triangle terms of width 2^−`scale`.
+    ///
+    /// # Errors
+    /// If `scale` is above 50.
     pub fn triangles(scale: usize) -> Result<Self> {
         require("scale", scale as f64, scale <= 50, "from 0 to 50")?;
         Ok(Self {
@@ -75,6 +78,9 @@ impl CrpsTerms {
     }
 
     /// Makes plateaus `unit` wide instead of 1. The terms still add up to the CRPS.
+    ///
+    /// # Errors
+    /// Unless `unit` is finite and above 0.
     pub fn with_unit(self, unit: f64) -> Result<Self> {
         Ok(Self {
             unit: positive("unit", unit)?,

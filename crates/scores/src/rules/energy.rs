@@ -48,6 +48,9 @@ impl Energy {
     }
 
     /// Sets β, above 0 and at most 2. Below 2 the score is strictly proper.
+    ///
+    /// # Errors
+    /// Unless `exponent` is above 0 and at most 2.
     pub fn with_exponent(self, exponent: f64) -> Result<Self> {
         let holds = exponent > 0.0 && exponent <= 2.0;
         Ok(Self {

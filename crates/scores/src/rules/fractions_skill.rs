@@ -24,6 +24,9 @@ pub(super) const ENTRY: RuleEntry = RuleEntry::improper(Entry::new(
 
 impl FractionsSkill {
     /// For the event of reaching `threshold`.
+    ///
+    /// # Errors
+    /// Unless `threshold` is finite.
     pub fn new(threshold: f64) -> Result<Self> {
         Ok(Self {
             threshold,

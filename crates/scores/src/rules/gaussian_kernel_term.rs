@@ -30,6 +30,9 @@ pub(super) const ENTRY: RuleEntry = Entry::new(
 
 impl GaussianKernelTerm {
     /// The term of order l = `order`.
+    ///
+    /// # Errors
+    /// Unless `bandwidth` is finite and above 0.
     pub fn new(order: usize, bandwidth: f64) -> Result<Self> {
         let log_root_factorial = 0.5 * libm::lgamma(order as f64 + 1.0);
         Ok(Self {

@@ -33,6 +33,9 @@ pub(super) const WEIGHTED: RuleEntry = Entry::new(
 
 impl IntervalScore {
     /// (u − l) + (2/α)(l − y)₊ + (2/α)(y − u)₊ for the central interval of `coverage` 1 − α.
+    ///
+    /// # Errors
+    /// Unless `coverage` is above 0 and below 1.
     pub fn new(coverage: f64) -> Result<Self> {
         Ok(Self {
             title: format!("Interval score, coverage {coverage}"),
@@ -42,6 +45,9 @@ impl IntervalScore {
     }
 
     /// The weighted interval score of the median and the central intervals of `coverages`.
+    ///
+    /// # Errors
+    /// Unless there is a coverage, and each is above 0 and below 1.
     pub fn weighted(coverages: &[f64]) -> Result<Self> {
         let count = at_least_one("coverages", coverages.len())?;
         let mut quantiles = vec![QuantileScore::new(0.5)?];

@@ -56,6 +56,9 @@ fn build(args: &Arguments, new: fn(f64) -> Result<KernelScore>) -> Built<Arc<dyn
 
 impl KernelScore {
     /// ρ = exp(−‖x − x′‖² / 2 `bandwidth`²).
+    ///
+    /// # Errors
+    /// Unless `bandwidth` is finite and above 0.
     pub fn gaussian(bandwidth: f64) -> Result<Self> {
         Ok(Self::of(Kernel::Gaussian(positive(
             "bandwidth",
@@ -64,6 +67,9 @@ impl KernelScore {
     }
 
     /// ρ = exp(−‖x − x′‖ / `bandwidth`).
+    ///
+    /// # Errors
+    /// Unless `bandwidth` is finite and above 0.
     pub fn laplace(bandwidth: f64) -> Result<Self> {
         Ok(Self::of(Kernel::Laplace(positive("bandwidth", bandwidth)?)))
     }

@@ -84,6 +84,9 @@ impl MultivariateNormal {
     }
 
     /// −(p(y) / ‖p‖_α)^(α − 1). Proper when the truth is normal.
+    ///
+    /// # Errors
+    /// Unless `alpha` is finite and above 1.
     pub fn pseudospherical(alpha: f64) -> Result<Self> {
         Ok(Self(Kind::Pseudospherical(above_one("alpha", alpha)?)))
     }

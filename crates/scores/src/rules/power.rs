@@ -34,6 +34,9 @@ pub(super) const QUADRATIC: RuleEntry = Entry::new(
 
 impl Power {
     /// The power score of order `alpha` > 1.
+    ///
+    /// # Errors
+    /// Unless `alpha` is finite and above 1.
     pub fn new(alpha: f64) -> Result<Self> {
         Ok(Self {
             alpha: Some(above_one("alpha", alpha)?),

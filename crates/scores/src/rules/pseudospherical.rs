@@ -30,6 +30,9 @@ pub(super) const SPHERICAL: RuleEntry =
 
 impl Pseudospherical {
     /// The pseudospherical score of order `alpha` > 1.
+    ///
+    /// # Errors
+    /// Unless `alpha` is finite and above 1.
     pub fn new(alpha: f64) -> Result<Self> {
         Ok(Self {
             alpha: above_one("alpha", alpha)?,

@@ -21,6 +21,9 @@ pub(super) const ENTRY: RuleEntry = Entry::new(
 
 impl QuantileScore {
     /// The score of the quantile at `level`.
+    ///
+    /// # Errors
+    /// Unless `level` is above 0 and below 1.
     pub fn new(level: f64) -> Result<Self> {
         Ok(Self {
             level: probability("level", level)?,

@@ -20,6 +20,9 @@ pub(super) const ENTRY: RuleEntry = Entry::new(
 
 impl RankedLog {
     /// The score of the categories that increasing `thresholds` divide.
+    ///
+    /// # Errors
+    /// Unless there is a threshold, and they are finite and increase.
     pub fn new(thresholds: &[f64]) -> Result<Self> {
         check_thresholds(thresholds)?;
         Ok(Self {

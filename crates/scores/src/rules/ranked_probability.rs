@@ -49,6 +49,9 @@ pub(super) fn check_thresholds(thresholds: &[f64]) -> Result<()> {
 
 impl RankedProbability {
     /// The score of the categories that increasing `thresholds` divide.
+    ///
+    /// # Errors
+    /// Unless there is a threshold, and they are finite and increase.
     pub fn new(thresholds: &[f64]) -> Result<Self> {
         check_thresholds(thresholds)?;
         Ok(Self {

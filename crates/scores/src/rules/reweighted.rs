@@ -221,6 +221,9 @@ impl Rule for OutcomeWeighted {
 
 impl VerticallyRescaled {
     /// The re-scaled form of a kernel `rule` with the empirical estimator; x₀ is `centre` everywhere.
+    ///
+    /// # Errors
+    /// Unless `rule` is a kernel score with the empirical estimator, and `centre` is finite.
     pub fn new(rule: impl Rule + 'static, weight: Weight, centre: f64) -> Result<Self> {
         Self::of(Arc::new(rule), weight, centre)
     }

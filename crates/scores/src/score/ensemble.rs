@@ -8,17 +8,27 @@ use crate::{Domain, Ensemble, Field, Patches, Result, ScoreMap};
 
 impl Score {
     /// Scores an ensemble.
+    ///
+    /// # Errors
+    /// As for [`map`](Self::map), and if the map has no [`mean`](ScoreMap::mean).
     pub fn evaluate(&self, ensemble: &Ensemble, observed: &Field) -> Result<f64> {
         self.map(ensemble, observed)?.mean()
     }
 
     /// Says why ensembles of this shape cannot be scored, without scoring one.
+    ///
+    /// # Errors
+    /// If a patch or a transformation does not fit, or the rule needs more members or a density.
     pub fn check_ensemble(&self, domain: &Domain, members: usize) -> Result<()> {
         self.rule
             .check_ensemble(&self.scored_domain(domain)?, members)
     }
 
     /// The score at each cell or patch.
+    ///
+    /// # Errors
+    /// If the two have different locations, [`check_ensemble`](Self::check_ensemble) fails, or the
+    /// score is undefined for these values.
     pub fn map(&self, ensemble: &Ensemble, observed: &Field) -> Result<ScoreMap> {
         ensemble.domain().check_same(observed.domain())?;
         require_locations(observed.domain())?;

@@ -5,6 +5,9 @@ use crate::{Error, Field, Law, Patches, Prepared, Result, ScoreMap};
 
 impl Score {
     /// Says why there is no closed form for `law`, without computing it.
+    ///
+    /// # Errors
+    /// With that reason.
     pub fn check_law(&self, law: &Law) -> Result<()> {
         self.scored_domain(law.domain())?;
         match self.transformed(law) {
@@ -25,6 +28,9 @@ impl Score {
     }
 
     /// The closed form for `law`, with all that does not depend on the observation computed.
+    ///
+    /// # Errors
+    /// If [`check_law`](Self::check_law) fails, no location is present, or the score is undefined.
     pub fn prepare(&self, law: &Law) -> Result<Prepared> {
         require_locations(law.domain())?;
         if let Some(flat) = self.unroll(law.domain())? {

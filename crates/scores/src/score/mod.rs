@@ -15,6 +15,20 @@ use crate::{
 type Steps = [Arc<dyn Transformation>];
 
 /// Cut the field into patches, transform each, apply a rule, and average over the patches.
+///
+/// ```
+/// use scores::{Compose, Domain, Ensemble, Field, Patches, rules::Crps, transforms::Mean};
+///
+/// // The peak is one cell off, which the mean of a patch forgives.
+/// let grid = Domain::grid(2, 1)?;
+/// let forecast = Ensemble::from_members(&grid, &[[4.0, 0.0]])?;
+/// let observed = Field::new(&grid, vec![0.0, 4.0])?;
+/// assert_eq!(Crps::default().evaluate(&forecast, &observed)?, 4.0);
+///
+/// let score = Crps::default().after(Mean).over(Patches::rectangle(2, 1)?);
+/// assert_eq!(score.evaluate(&forecast, &observed)?, 0.0);
+/// # Ok::<(), scores::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Score {
     patches: Option<Patches>,
@@ -88,12 +102,20 @@ impl Score {
         self.rule.is_shift_invariant() && self.steps.iter().all(|step| step.is_linear())
     }
 
+    /// The patches, unless it scores the whole field.
+    pub fn patches(&self) -> Option<Patches> {
+        self.patches
+    }
+
     /// The rule, without the transformations and patches.
     pub fn rule(&self) -> &dyn Rule {
         &*self.rule
     }
 
     /// The locations of [`map`](Self::map), or why the score does not fit `domain`.
+    ///
+    /// # Errors
+    /// If a patch or a transformation does not fit.
     pub fn map_domain(&self, domain: &Domain) -> Result<Domain> {
         let scored = self.scored_domain(domain)?;
         match self.patches {
@@ -107,6 +129,9 @@ impl Score {
     }
 
     /// The rough cost of one case: of an ensemble of `members`, or else of the closed form.
+    ///
+    /// # Errors
+    /// If a patch or a transformation does not fit.
     pub fn cost(&self, domain: &Domain, members: Option<usize>) -> Result<Cost> {
         let mut cost = Cost::default();
         let fields = members.unwrap_or(1);
@@ -252,11 +277,17 @@ pub trait Compose: Rule + Clone + 'static {
     }
 
     /// See [`Score::evaluate`].
+    ///
+    /// # Errors
+    /// As for [`Score::evaluate`].
     fn evaluate(&self, ensemble: &Ensemble, observed: &Field) -> Result<f64> {
         Score::from(self.clone()).evaluate(ensemble, observed)
     }
 
     /// The closed form for one observation. For many, [`Score::prepare`] it once.
+    ///
+    /// # Errors
+    /// As for [`Score::prepare`], and if the score is undefined at this observation.
     fn evaluate_exact(&self, law: &Law, observed: &Field) -> Result<f64> {
         Score::from(self.clone()).prepare(law)?.evaluate(observed)
     }

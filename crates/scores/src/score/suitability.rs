@@ -32,6 +32,9 @@ impl Score {
 
     /// For a rule that reads densities, the locations at which it reads a probability of `law`,
     /// and those at which it reads a density. The two have different units.
+    ///
+    /// # Errors
+    /// If the law cannot be transformed as the score asks.
     pub fn masses_and_densities(&self, law: &Law, observed: &Field) -> Result<[usize; 2]> {
         let (steps, weights) = (self.split_steps().0, self.rule.properties().weights);
         let (law, observed) = (

@@ -29,6 +29,9 @@ pub(super) const ENTRY: TransformEntry = Entry::new(
 
 impl Affine {
     /// `scale` · x + `shift`, with `scale` other than 0.
+    ///
+    /// # Errors
+    /// Unless both are finite, and `scale` is not 0.
     pub fn new(scale: f64, shift: f64) -> Result<Self> {
         Ok(Self {
             scale: require("scale", scale, scale != 0.0, "finite and other than 0")?,

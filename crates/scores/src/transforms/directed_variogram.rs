@@ -32,6 +32,9 @@ pub(super) const ENTRY: TransformEntry = Entry::new(
 
 impl DirectedVariogram {
     /// The variogram at the lag (`dx`, `dy`), which must not be (0, 0).
+    ///
+    /// # Errors
+    /// If the lag is (0, 0), or `order` is not finite and above 0.
     pub fn new(dx: i32, dy: i32, order: f64) -> Result<Self> {
         require(
             "dx",

@@ -39,6 +39,9 @@ pub(super) const FRACTION: TransformEntry = Entry::new(
 
 impl Indicator {
     /// The indicator of reaching `threshold`.
+    ///
+    /// # Errors
+    /// Unless `threshold` is finite.
     pub fn new(threshold: f64) -> Result<Self> {
         Ok(Self {
             threshold: finite("threshold", threshold)?,
@@ -55,6 +58,9 @@ impl Indicator {
 
 impl ExceedanceFraction {
     /// The share that reaches `threshold`.
+    ///
+    /// # Errors
+    /// Unless `threshold` is finite.
     pub fn new(threshold: f64) -> Result<Self> {
         Indicator::new(threshold).map(Self)
     }

@@ -49,6 +49,9 @@ pub(super) const ENTRY: TransformEntry = Entry::new(
 
 impl Isotropy {
     /// The statistic at `lag` cells along each of `axes`.
+    ///
+    /// # Errors
+    /// If `lag` is 0 or beyond an `i32`, or `order` is not finite and above 0.
     pub fn new(lag: usize, axes: Axes, order: f64) -> Result<Self> {
         require(
             "lag",

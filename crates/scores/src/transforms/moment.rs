@@ -36,11 +36,17 @@ pub(super) const MOMENT: TransformEntry = Entry::new(
 
 impl Moment {
     /// The mean of x^`order`.
+    ///
+    /// # Errors
+    /// Unless `order` is from 1 to 100.
     pub fn raw(order: usize) -> Result<Self> {
         Self::new(order, false)
     }
 
     /// The mean of (x − patch mean)^`order`.
+    ///
+    /// # Errors
+    /// Unless `order` is from 1 to 100.
     pub fn central(order: usize) -> Result<Self> {
         Self::new(order, true)
     }

@@ -21,6 +21,9 @@ pub(super) const ENTRY: TransformEntry = Entry::new(
 
 impl PVariation {
     /// The variation of order `p` > 0.
+    ///
+    /// # Errors
+    /// Unless `p` is finite and above 0.
     pub fn new(p: f64) -> Result<Self> {
         Ok(Self {
             p: positive("p", p)?,

@@ -38,6 +38,9 @@ impl Pointwise {
     }
 
     /// ln(x + `offset`).
+    ///
+    /// # Errors
+    /// Unless `offset` is finite.
     pub fn log(offset: f64) -> Result<Self> {
         let title = if finite("offset", offset)? == 0.0 {
             "ln x".into()

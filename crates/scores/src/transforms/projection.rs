@@ -58,12 +58,18 @@ pub(super) const ENTRY: TransformEntry = Entry::new(
 
 impl Projection {
     /// The values at `cells`, counted from 0.
+    ///
+    /// # Errors
+    /// If there is none.
     pub fn cells(cells: Vec<usize>) -> Result<Self> {
         at_least_one("cells", cells.len())?;
         Ok(Self(Onto::Cells(cells)))
     }
 
     /// Σ `coefficients[i]` · x_i. It is absent if a cell that it needs is.
+    ///
+    /// # Errors
+    /// If a coefficient is not finite.
     pub fn direction(coefficients: Vec<f64>) -> Result<Self> {
         coefficients
             .iter()

@@ -119,6 +119,9 @@ impl WaveletSpectrum {
     }
 
     /// Keeps only the first `levels`.
+    ///
+    /// # Errors
+    /// Unless `levels` is from 1 to 30.
     pub fn with_levels(self, levels: usize) -> Result<Self> {
         require(
             "levels",

@@ -43,6 +43,21 @@ impl Element {
         self.kind == Kind::Float && self.size == 4
     }
 
+    /// The size of a float of single or double precision, if its bytes are in this machine's order.
+    pub(crate) fn native_float(self) -> Option<usize> {
+        (self.kind == Kind::Float
+            && self.size > 2
+            && self.is_big_endian == cfg!(target_endian = "big"))
+        .then_some(self.size)
+    }
+
+    pub(crate) fn in_order(self, is_big_endian: bool) -> Self {
+        Self {
+            is_big_endian,
+            ..self
+        }
+    }
+
     pub(crate) fn is_whole(self) -> bool {
         self.kind != Kind::Float
     }

@@ -4,10 +4,12 @@ use std::io::Read;
 
 use encoding_rs::WINDOWS_1252;
 use hdf5_reader::error::Error as Hdf5Error;
+use hdf5_reader::filters::FILTER_SHUFFLE;
 use hdf5_reader::group::Group;
 use hdf5_reader::messages::HdfMessage;
+use hdf5_reader::messages::layout::DataLayout;
 use hdf5_reader::{
-    Attribute, DEFAULT_MAX_CHUNK_BYTES, Dataset, Datatype, FilterRegistry, Hdf5File,
+    Attribute, ByteOrder, DEFAULT_MAX_CHUNK_BYTES, Dataset, Datatype, FilterRegistry, Hdf5File,
 };
 use netcdf_reader::{NcAttrValue, NcAttribute};
 use ruzstd::decoding::StreamingDecoder;
@@ -23,7 +25,26 @@ pub(crate) const ZSTD_RATIO: u64 = 1 << 16;
 pub(crate) fn filters() -> FilterRegistry {
     let mut registry = FilterRegistry::new();
     registry.register(ZSTD, Box::new(|_, packed, _| unpack_zstd(packed)));
+    registry.register(
+        FILTER_SHUFFLE,
+        Box::new(|_, planes, size| Ok(unshuffle(planes, size))),
+    );
     registry
+}
+
+/// Shuffled numbers have all their first bytes first. With a fixed size, the loop is vectorised.
+fn unshuffle(planes: &[u8], size: usize) -> Vec<u8> {
+    fn of_size<const SIZE: usize>(planes: &[u8]) -> Vec<u8> {
+        let count = planes.len() / SIZE;
+        let planes: [&[u8]; SIZE] = std::array::from_fn(|byte| &planes[byte * count..][..count]);
+        Vec::from_iter((0..count).map(|at| planes.map(|plane| plane[at]))).into_flattened()
+    }
+    match (size, planes.len().is_multiple_of(size)) {
+        (2, true) => of_size::<2>(planes),
+        (4, true) => of_size::<4>(planes),
+        (8, true) => of_size::<8>(planes),
+        _ => hdf5_reader::filters::shuffle::unshuffle(planes, size),
+    }
 }
 
 fn unpack_zstd(mut packed: &[u8]) -> Result<Vec<u8>, Hdf5Error> {
@@ -43,6 +64,9 @@ fn unpack_zstd(mut packed: &[u8]) -> Result<Vec<u8>, Hdf5Error> {
 #[derive(Default)]
 pub(crate) struct Storage {
     pub(crate) chunk: Option<Vec<usize>>,
+    /// Where its numbers start and how many bytes they take, if they lie in one piece in this file.
+    pub(crate) contiguous: Option<[u64; 2]>,
+    pub(crate) is_big_endian: bool,
     /// Each filter's number, and its name if the file gives one.
     filters: Vec<(u16, Option<String>)>,
 }
@@ -56,7 +80,18 @@ impl Storage {
             _ => &[],
         });
         let side = |len: u32| len.max(1) as usize;
+        let contiguous = header.messages.iter().find_map(|message| match message {
+            HdfMessage::DataLayout(own) => match own.layout {
+                DataLayout::Contiguous { address, size } => {
+                    Some([address.checked_add(file.superblock().base_address)?, size])
+                }
+                _ => None,
+            },
+            _ => None,
+        });
         Ok(Self {
+            contiguous,
+            is_big_endian: matches!(dataset.dtype(), Datatype::FixedPoint { byte_order, .. } | Datatype::FloatingPoint { byte_order, .. } if *byte_order == ByteOrder::BigEndian),
             chunk: (dataset.chunks())
                 .map(|chunk| chunk.into_iter().take(dataset.ndim()).map(side).collect()),
             filters: filters

@@ -15,6 +15,7 @@ pub(crate) mod reorder;
 mod scope;
 pub(crate) mod stored;
 pub(crate) mod text;
+pub(crate) mod tiles;
 mod time_units;
 
 use self::catalogue::{Catalogue, Variable};

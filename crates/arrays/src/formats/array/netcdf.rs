@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use encoding_rs::Encoding;
 use hdf5_reader::Hdf5File;
@@ -16,8 +16,9 @@ use super::catalogue::{Catalogue, Contents, Dimension, Variable};
 use super::cf;
 use super::element::{Element, Kind};
 use super::hdf5::{self, Storage, ZSTD_RATIO};
+use super::raw::Bytes;
 use super::scope::Scope;
-use super::stored::{Blocks, DEFLATE_RATIO, Packing, Stored, check_plausible};
+use super::stored::{Blocks, DEFLATE_RATIO, Direct, Packing, Stored, check_plausible};
 use super::text::{self, Decoder};
 use crate::Source;
 use crate::error::{Error, Result, bail, error};
@@ -35,6 +36,8 @@ struct Opened {
     path: PathBuf,
     netcdf: NcFile,
     storage: DynStorage,
+    /// For reading past the decoder, once that is wanted.
+    bytes: OnceLock<Option<Bytes>>,
     text: Arc<Decoder>,
     /// Whether attributes that are not UTF-8 were passed over.
     is_lenient: bool,
@@ -64,6 +67,7 @@ impl Opened {
             path: path.to_owned(),
             netcdf,
             storage,
+            bytes: OnceLock::new(),
             text: Arc::new(Decoder::new(source)?),
             is_lenient,
         })
@@ -260,6 +264,40 @@ impl Contents for Array {
 }
 
 impl Blocks for Array {
+    fn direct(&self) -> Option<Direct<'_>> {
+        let (element, storage) = (element(&self.header.dtype)?, self.storage());
+        let shape = self.shape(&storage).ok()?;
+        let bytes = self
+            .file
+            .bytes
+            .get_or_init(|| File::open(&self.file.path).ok().map(Bytes::File))
+            .as_ref()?;
+        let Some(classic) = self.file.netcdf.as_classic() else {
+            let [origin, len] = storage.contiguous?;
+            let is_whole = len == (shape.iter().product::<usize>() * element.size) as u64
+                && origin.checked_add(len)? <= self.file.storage.len();
+            return is_whole.then(|| {
+                Direct::dense(
+                    bytes,
+                    element.in_order(storage.is_big_endian),
+                    origin,
+                    &shape,
+                )
+            });
+        };
+        let mut direct = Direct::dense(
+            bytes,
+            element.in_order(true),
+            self.header.data_offset,
+            &shape,
+        );
+        if self.header.is_record_var {
+            *direct.strides.first_mut()? =
+                compute_record_stride(&classic.root_group().variables).ok()? as usize;
+        }
+        Some(direct)
+    }
+
     fn read(&self, start: &[usize], count: &[usize]) -> Result<Vec<f64>> {
         let range = |(&start, &count): (&usize, &usize)| NcSliceInfoElem::Slice {
             start: start as u64,

@@ -6,7 +6,7 @@ use std::fs::File;
 use std::io;
 
 use super::element::Element;
-use super::stored::{Blocks, first_run_axis, for_each_index, offset, strides};
+use super::stored::{Blocks, Direct, first_run_axis, for_each_index, offset, strides};
 use crate::error::{Error, Result, error};
 
 /// Runs closer together than this are cheaper to read with the bytes between them.
@@ -21,7 +21,7 @@ pub(crate) enum Bytes {
 impl Bytes {
     /// Room for a copy: in memory if small, else in a file that vanishes when closed.
     pub(crate) fn scratch(len: u64) -> Result<Self> {
-        if len <= 8 << 20 {
+        if len <= 64 << 20 {
             return Ok(Self::Memory(vec![0; len as usize]));
         }
         tempfile::tempfile().map(Self::File).map_err(scratch_error)
@@ -61,6 +61,15 @@ pub(crate) struct Raw {
 }
 
 impl Blocks for Raw {
+    fn direct(&self) -> Option<Direct<'_>> {
+        Some(Direct::dense(
+            &self.bytes,
+            self.element,
+            self.origin,
+            &self.shape,
+        ))
+    }
+
     fn read(&self, start: &[usize], count: &[usize]) -> Result<Vec<f64>> {
         let size = self.element.size;
         let strides: Vec<_> = strides(&self.shape)

@@ -4,6 +4,10 @@
 //! chunks, would pass over the whole file each time. The copy passes over it once, in tiles
 //! that are long enough for both reading and writing.
 
+use std::sync::{Mutex, PoisonError};
+
+use rayon::prelude::*;
+
 use super::element::Element;
 use super::raw::{Bytes, Raw};
 use super::stored::{Stored, first_run_axis, for_each_index, offset, strides};
@@ -11,12 +15,30 @@ use crate::error::Result;
 
 const TILE_VALUES: usize = if cfg!(test) { 40 } else { 1 << 22 };
 
+/// A plain copy needs no long runs, so its tiles can stay in cache.
+const PLAIN_TILE_VALUES: usize = 1 << 18;
+
 /// Copies a block of `stored`, whose axis `order[i]` becomes axis `i`.
 pub(crate) fn reorder(
     stored: &Stored,
     start: &[usize],
     count: &[usize],
     order: &[usize],
+) -> Result<Raw> {
+    copy(stored, start, count, order, false)
+}
+
+/// Unpacks a block of `stored` on all threads that are free, so the caller must hold no lock.
+pub(crate) fn unpack(stored: &Stored, start: &[usize], count: &[usize]) -> Result<Raw> {
+    copy(stored, start, count, &Vec::from_iter(0..count.len()), true)
+}
+
+fn copy(
+    stored: &Stored,
+    start: &[usize],
+    count: &[usize],
+    order: &[usize],
+    is_plain: bool,
 ) -> Result<Raw> {
     let permuted = |items: &[usize]| -> Vec<_> { order.iter().map(|&axis| items[axis]).collect() };
     let element = if stored.element.fits_single() {
@@ -26,16 +48,26 @@ pub(crate) fn reorder(
     };
     let shape = permuted(count);
     let copy_strides = strides(&shape);
-    let mut bytes = Bytes::scratch((shape.iter().product::<usize>() * element.size) as u64)?;
+    let bytes = Mutex::new(Bytes::scratch(
+        (shape.iter().product::<usize>() * element.size) as u64,
+    )?);
 
-    let tile = tile_shape(count, &stored.chunk, order);
+    let tile = tile_shape(
+        count,
+        &stored.chunk,
+        order,
+        if is_plain {
+            PLAIN_TILE_VALUES
+        } else {
+            TILE_VALUES
+        },
+    );
     let tiles: Vec<_> = count
         .iter()
         .zip(&tile)
         .map(|(len, side)| len.div_ceil(*side))
         .collect();
-    let mut run = Vec::new();
-    for_each_index(&tiles, |index| {
+    let copy_tile = |index: &[usize]| {
         let axes = 0..count.len();
         let corner: Vec<_> = axes.clone().map(|axis| index[axis] * tile[axis]).collect();
         let sides: Vec<_> = axes
@@ -47,29 +79,71 @@ pub(crate) fn reorder(
 
         let (tile_strides, sides) = (permuted(&strides(&sides)), permuted(&sides));
         let split = first_run_axis(&sides, &shape);
-        let within_run = offsets(&sides[split..], &tile_strides[split..]);
-        let corner = offset(&permuted(&corner), &copy_strides);
+        let is_in_order = order.is_sorted();
+        let within_run = (!is_in_order).then(|| offsets(&sides[split..], &tile_strides[split..]));
+        let (corner, len) = (
+            offset(&permuted(&corner), &copy_strides),
+            sides[split..].iter().product::<usize>(),
+        );
+        let mut run = vec![0; len * element.size];
         for_each_index(&sides[..split], |index| {
             let values = &values[offset(index, &tile_strides)..];
-            let values = within_run.iter().map(|&at| values[at as usize]);
-            run.clear();
-            if element.is_single() {
-                run.extend(values.flat_map(|value| (value as f32).to_le_bytes()));
-            } else {
-                run.extend(values.flat_map(f64::to_le_bytes));
+            match &within_run {
+                Some(offsets) => encode(
+                    offsets.iter().map(|&at| values[at as usize]),
+                    element,
+                    &mut run,
+                ),
+                None => encode(values.iter().copied(), element, &mut run),
             }
-            bytes.write_at(
-                &run,
-                ((corner + offset(index, &copy_strides)) * element.size) as u64,
-            )
+            let at = (corner + offset(index, &copy_strides)) * element.size;
+            bytes
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .write_at(&run, at as u64)
         })
-    })?;
+    };
+    if is_plain {
+        let steps = strides(&tiles);
+        let index = |tile: usize| {
+            Vec::from_iter(
+                steps
+                    .iter()
+                    .zip(&tiles)
+                    .map(|(step, len)| tile / step % len),
+            )
+        };
+        (0..tiles.iter().product())
+            .into_par_iter()
+            .try_for_each(|tile| copy_tile(&index(tile)))?;
+    } else {
+        for_each_index(&tiles, copy_tile)?;
+    }
+    let bytes = bytes.into_inner().unwrap_or_else(PoisonError::into_inner);
     Ok(Raw {
         bytes,
         origin: 0,
         shape,
         element,
     })
+}
+
+fn encode(values: impl Iterator<Item = f64>, element: Element, bytes: &mut [u8]) {
+    if element.is_single() {
+        bytes
+            .as_chunks_mut()
+            .0
+            .iter_mut()
+            .zip(values)
+            .for_each(|(out, value)| *out = (value as f32).to_le_bytes());
+    } else {
+        bytes
+            .as_chunks_mut()
+            .0
+            .iter_mut()
+            .zip(values)
+            .for_each(|(out, value)| *out = value.to_le_bytes());
+    }
 }
 
 /// The offset of every index of a shape, in C order.
@@ -86,7 +160,7 @@ pub(crate) fn offsets(shape: &[usize], strides: &[usize]) -> Vec<u32> {
 
 /// Grows a tile by whole chunks, in turn along the fastest unfinished axis of the original and
 /// of the copy. Sides of 2^n - 1 chunks avoid the cache conflicts of powers of two.
-fn tile_shape(count: &[usize], chunk: &[usize], order: &[usize]) -> Vec<usize> {
+fn tile_shape(count: &[usize], chunk: &[usize], order: &[usize], most: usize) -> Vec<usize> {
     let mut tile: Vec<_> = chunk
         .iter()
         .zip(count)
@@ -98,7 +172,7 @@ fn tile_shape(count: &[usize], chunk: &[usize], order: &[usize]) -> Vec<usize> {
             break;
         };
         let side = (2 * tile[axis] + chunk[axis]).min(count[axis]);
-        if tile.iter().product::<usize>() / tile[axis] * side > TILE_VALUES {
+        if tile.iter().product::<usize>() / tile[axis] * side > most {
             break;
         }
         tile[axis] = side;

@@ -1,6 +1,7 @@
 //! An array on disk, from which rectangular blocks can be read.
 
 use super::element::Element;
+use super::raw::Bytes;
 use crate::Precision;
 use crate::error::{Result, bail};
 use crate::labels::label::Label;
@@ -12,9 +13,39 @@ pub(crate) trait Blocks: Send + Sync {
     /// The values in a block, in C order.
     fn read(&self, start: &[usize], count: &[usize]) -> Result<Vec<f64>>;
 
+    /// Where the numbers lie, if they are not compressed or cut into chunks.
+    fn direct(&self) -> Option<Direct<'_>> {
+        None
+    }
+
     /// Whether the order of reading hardly matters, as long as one chunk is used up before the next.
     fn is_random_access(&self) -> bool {
         false
+    }
+}
+
+/// Numbers whose place follows from their index.
+pub(crate) struct Direct<'a> {
+    pub(crate) bytes: &'a Bytes,
+    pub(crate) element: Element,
+    /// Of the first number, and between neighbours along each axis, in bytes.
+    pub(crate) origin: u64,
+    pub(crate) strides: Vec<usize>,
+}
+
+impl<'a> Direct<'a> {
+    /// In C order.
+    pub(crate) fn dense(bytes: &'a Bytes, element: Element, origin: u64, shape: &[usize]) -> Self {
+        let strides = strides(shape)
+            .iter()
+            .map(|stride| stride * element.size)
+            .collect();
+        Self {
+            bytes,
+            element,
+            origin,
+            strides,
+        }
     }
 }
 

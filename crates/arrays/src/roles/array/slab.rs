@@ -1,5 +1,7 @@
 //! Reading one case of a variable into cell-major order.
 
+mod tiling;
+
 use std::ops::Range;
 use std::sync::OnceLock;
 
@@ -10,7 +12,7 @@ use crate::formats::array::raw::Raw;
 use crate::formats::array::reorder::{offsets, reorder};
 use crate::formats::array::stored::{Blocks, Stored, strides};
 use crate::input::Values;
-use crate::{Precision, Role};
+use crate::{Precision, Role, Tiles};
 
 /// A case of this many values is read in parts, so that its copy in the file's order stays small.
 const SPLIT_FROM: usize = 1 << 18;
@@ -144,6 +146,18 @@ impl Slab {
         Ok(())
     }
 
+    /// The copy, and the axis of the file that each of its own is.
+    fn copy_by_case(&self) -> Result<(&Raw, Vec<usize>)> {
+        let mut order: Vec<_> = (0..self.spans.len()).collect();
+        order.sort_by_key(|&axis| !self.spans[axis].is_case());
+        let (start, len): (Vec<_>, Vec<_>) =
+            self.spans.iter().map(|span| (span.start, span.len)).unzip();
+        let copy = self
+            .by_case
+            .get_or_init(|| reorder(&self.stored, &start, &len, &order));
+        Ok((copy.as_ref().map_err(Clone::clone)?, order))
+    }
+
     /// One case's values in the order of storage; only `part` of the axis that is split.
     fn block(&self, case: usize, part: Range<usize>) -> Result<Vec<f64>> {
         let each =
@@ -159,21 +173,7 @@ impl Slab {
                 .for_each(|(start, span)| *start += span.start);
             self.stored.blocks.read(&start, &count)?
         } else {
-            let mut order: Vec<_> = (0..self.spans.len()).collect();
-            order.sort_by_key(|&axis| !self.spans[axis].is_case());
-            let copy = || {
-                reorder(
-                    &self.stored,
-                    &each(&|span| span.start),
-                    &each(&|span| span.len),
-                    &order,
-                )
-            };
-            let copy = self
-                .by_case
-                .get_or_init(copy)
-                .as_ref()
-                .map_err(Clone::clone)?;
+            let (copy, order) = self.copy_by_case()?;
             let (start, count): (Vec<_>, Vec<_>) =
                 order.iter().map(|&axis| (start[axis], count[axis])).unzip();
             copy.read(&start, &count)?
@@ -187,6 +187,17 @@ impl Slab {
 pub(super) struct Slabs(pub(super) Vec<Slab>);
 
 impl Values for Slabs {
+    fn ranks(&self) -> Option<Vec<u32>> {
+        match &self.0[..] {
+            [only] => only.ranks(),
+            _ => None,
+        }
+    }
+
+    fn tiles(&self, case: usize) -> Result<Option<Tiles<'_>>> {
+        self.0[0].tiles(case).map(Some)
+    }
+
     fn read(&self, case: usize, cells: &[usize], out: &mut [f64]) -> Result<()> {
         for (index, slab) in self.0.iter().enumerate() {
             let own = slab.entries.len();

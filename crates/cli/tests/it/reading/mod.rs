@@ -7,6 +7,7 @@ mod grib;
 mod hindcasts;
 mod hubs;
 mod identity;
+mod large;
 mod layouts;
 mod many_files;
 mod members;

@@ -55,6 +55,9 @@ pub(super) const ENTRY: RuleEntry = Entry::new(
 
 impl Variogram {
     /// The score of order `p` > 0, with w = 1 for every pair.
+    ///
+    /// # Errors
+    /// Unless `p` is finite and above 0.
     pub fn new(p: f64) -> Result<Self> {
         let (weights, estimator) = (PairWeights::unit(), Estimator::Empirical);
         Ok(Self {
@@ -71,6 +74,9 @@ impl Variogram {
     }
 
     /// Leaves out pairs that are farther apart, which makes the cost on a grid linear in cells.
+    ///
+    /// # Errors
+    /// Unless `distance` is finite and above 0.
     pub fn with_max_distance(self, distance: f64) -> Result<Self> {
         Ok(Self {
             max_distance: positive("max_distance", distance)?,

@@ -58,6 +58,9 @@ impl PairWeights {
 
     /// w ∝ 1 / ‖A(s_i − s_j)‖, summing to 1, with A = [[cos θ, −sin θ], [ratio sin θ, ratio cos θ]]
     /// and θ = `angle` in degrees. Sites at the same place get no weight.
+    ///
+    /// # Errors
+    /// Unless `angle` is finite, and `ratio` is finite and above 0.
     pub fn inverse_distance(angle: f64, ratio: f64) -> Result<Self> {
         let (sin, cos) = libm::sincos(finite("angle", angle)?.to_radians());
         let matrix = [[cos, -sin], [positive("ratio", ratio)? * sin, ratio * cos]];
@@ -69,6 +72,9 @@ impl PairWeights {
     }
 
     /// w_ij = `values[i * cells + j]`.
+    ///
+    /// # Errors
+    /// If a value is negative or not finite.
     pub fn matrix(values: &[f64]) -> Result<Self> {
         check_weights("values", values)?;
         Ok(Self(Scheme::Matrix(values.into())))

@@ -1,0 +1,123 @@
+//! One forecast of one case, read a few locations at a time.
+
+use std::ops::Range;
+
+use crate::error::Result;
+use crate::formats::array::element::Element;
+use crate::formats::array::raw::Bytes;
+use crate::formats::array::stored::Packing;
+
+/// The members of a case, at locations that count in the order in which they are stored.
+pub struct Tiles<'a> {
+    pub(crate) bytes: Place<'a>,
+    pub(crate) element: Element,
+    /// Where each member's first value is, and the step from one location to the next, in bytes.
+    pub(crate) starts: Vec<u64>,
+    pub(crate) step: usize,
+    pub(crate) packing: &'a Packing,
+}
+
+/// The file itself, or a copy of the case that is no longer compressed.
+pub(crate) enum Place<'a> {
+    Shared(&'a Bytes),
+    Own(Bytes),
+}
+
+/// Room for reading, which is worth keeping from one read to the next.
+#[derive(Debug, Default)]
+pub struct TileBuffer {
+    /// As the file has them. The type only aligns them.
+    stored: Vec<f64>,
+    decoded: Vec<f64>,
+    tile: Vec<f64>,
+}
+
+impl Tiles<'_> {
+    /// Reads some `locations`, and gives `visit` up to `size` of them at a time, as
+    /// `values[location * members + member]`, with NaN where a value is missing.
+    ///
+    /// # Errors
+    /// If the file cannot be read, or `visit` fails.
+    pub fn read<E: From<crate::Error>>(
+        &self,
+        locations: Range<usize>,
+        size: usize,
+        buffer: &mut TileBuffer,
+        mut visit: impl FnMut(Range<usize>, &mut Vec<f64>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let TileBuffer {
+            stored,
+            decoded,
+            tile,
+        } = buffer;
+        let bytes = self.fetch(&locations, stored)?;
+        for first in (0..locations.len()).step_by(size.max(1)) {
+            let own = first..locations.len().min(first + size.max(1));
+            tile.resize(own.len() * self.starts.len(), 0.0);
+            self.decode(bytes, own.clone(), decoded, tile);
+            self.packing.unpack(tile);
+            visit(locations.start + own.start..locations.start + own.end, tile)?;
+        }
+        Ok(())
+    }
+
+    /// Whether each member is a run of its own. If not, the members of a location lie together.
+    fn is_by_member(&self) -> bool {
+        self.step == self.element.size && self.starts.len() > 1
+    }
+
+    fn fetch<'b>(&self, locations: &Range<usize>, stored: &'b mut Vec<f64>) -> Result<&'b [u8]> {
+        let source = match &self.bytes {
+            Place::Shared(bytes) => bytes,
+            Place::Own(bytes) => bytes,
+        };
+        let starts = &self.starts[..if self.is_by_member() {
+            self.starts.len()
+        } else {
+            1
+        }];
+        let run = locations.len() * self.step;
+        stored.resize((run * starts.len()).div_ceil(size_of::<f64>()), 0.0);
+        let bytes = &mut bytemuck::cast_slice_mut(stored)[..run * starts.len()];
+        for (own, start) in bytes.chunks_mut(run.max(1)).zip(starts) {
+            source.read_at(own, start + (locations.start * self.step) as u64)?;
+        }
+        Ok(bytes)
+    }
+
+    fn decode(&self, bytes: &[u8], own: Range<usize>, decoded: &mut Vec<f64>, tile: &mut [f64]) {
+        let run = if self.is_by_member() {
+            bytes.len() / self.starts.len()
+        } else {
+            bytes.len()
+        };
+        let rows = bytes
+            .chunks(run)
+            .map(|row| &row[own.start * self.step..own.end * self.step]);
+        match self.element.native_float() {
+            Some(4) => {
+                kernels::interleave::<f32>(&Vec::from_iter(rows.map(bytemuck::cast_slice)), tile)
+            }
+            Some(_) => {
+                kernels::interleave::<f64>(&Vec::from_iter(rows.map(bytemuck::cast_slice)), tile)
+            }
+            None => {
+                decoded.clear();
+                rows.clone()
+                    .for_each(|row| self.element.decode(row, decoded));
+                kernels::interleave(
+                    &Vec::from_iter(decoded.chunks(decoded.len() / rows.len())),
+                    tile,
+                );
+            }
+        }
+    }
+}
+
+impl std::fmt::Debug for Tiles<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Tiles")
+            .field("members", &self.starts.len())
+            .finish_non_exhaustive()
+    }
+}

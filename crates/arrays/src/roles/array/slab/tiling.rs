@@ -1,0 +1,109 @@
+//! Reading one case of a variable in the order of its storage.
+
+use super::{Slab, Span};
+use crate::error::{Result, error};
+use crate::formats::array::reorder::unpack;
+use crate::formats::array::stored::{Blocks, Direct, offset, strides};
+use crate::formats::array::tiles::Place;
+use crate::{Role, Tiles};
+
+impl Slab {
+    fn counts(&self) -> Vec<usize> {
+        self.spans.iter().map(Span::len_per_case).collect()
+    }
+
+    /// The step between locations, if it is even and members lie either in runs or side by side.
+    fn step(&self, strides: &[usize], size: usize) -> Option<usize> {
+        let is_spatial = |(span, _): &(&Span, &usize)| {
+            span.len > 1 && matches!(span.role, Role::Site | Role::X | Role::Y)
+        };
+        let spatial = Vec::from_iter(self.spans.iter().zip(strides).filter(is_spatial));
+        let is_even = spatial
+            .array_windows()
+            .all(|[slow, fast]| *slow.1 == fast.1 * fast.0.len);
+        let (step, starts) = (*spatial.last()?.1, self.starts(strides));
+        let is_side_by_side =
+            step == size * starts.len() && starts.array_windows().all(|[a, b]| a + size == *b);
+        (is_even && (step == size || is_side_by_side)).then_some(step)
+    }
+
+    /// Where each member is, from the first value of its case.
+    fn starts(&self, of_axes: &[usize]) -> Vec<usize> {
+        let (counts, within) = (self.counts(), strides(&self.counts()));
+        let index = |entry: usize| {
+            Vec::from_iter(
+                within
+                    .iter()
+                    .zip(&counts)
+                    .map(|(stride, len)| entry / stride % len),
+            )
+        };
+        self.entries
+            .iter()
+            .map(|&entry| offset(&index(entry), of_axes))
+            .collect()
+    }
+
+    pub(super) fn ranks(&self) -> Option<Vec<u32>> {
+        let step = self.step(&strides(&self.counts()), 1)? as u32;
+        Some(self.locations.iter().map(|offset| offset / step).collect())
+    }
+
+    pub(super) fn tiles(&self, case: usize) -> Result<Tiles<'_>> {
+        let position = Vec::from_iter(self.spans.iter().map(|span| span.position(case)));
+        let start = Vec::from_iter(
+            position
+                .iter()
+                .zip(&self.spans)
+                .map(|(at, span)| at + span.start),
+        );
+        if let Some(tiles) = self
+            .stored
+            .blocks
+            .direct()
+            .and_then(|direct| self.of_direct(direct, &start))
+        {
+            return Ok(tiles);
+        }
+        let tiles = if self.is_stored_by_case() {
+            let copy = unpack(&self.stored, &start, &self.counts())?;
+            let direct = Direct::dense(&copy.bytes, copy.element, 0, &copy.shape);
+            let places = self
+                .of_direct(direct, &[])
+                .map(|own| (own.starts, own.step));
+            places.map(|(starts, step)| Tiles {
+                bytes: Place::Own(copy.bytes),
+                element: copy.element,
+                starts,
+                step,
+                packing: &self.stored.packing,
+            })
+        } else {
+            let (copy, order) = self.copy_by_case()?;
+            copy.direct().and_then(|mut direct| {
+                let own = direct.strides.clone();
+                order
+                    .iter()
+                    .zip(own)
+                    .for_each(|(&axis, stride)| direct.strides[axis] = stride);
+                self.of_direct(direct, &position)
+            })
+        };
+        tiles.ok_or_else(|| error!("its locations are not evenly spaced"))
+    }
+
+    fn of_direct<'a>(&'a self, direct: Direct<'a>, start: &[usize]) -> Option<Tiles<'a>> {
+        let corner = direct.origin + offset(start, &direct.strides) as u64;
+        Some(Tiles {
+            step: self.step(&direct.strides, direct.element.size)?,
+            starts: self
+                .starts(&direct.strides)
+                .into_iter()
+                .map(|own| corner + own as u64)
+                .collect(),
+            bytes: Place::Shared(direct.bytes),
+            element: direct.element,
+            packing: &self.stored.packing,
+        })
+    }
+}
