@@ -309,7 +309,7 @@ impl Persistence {
                 .filter(|start| std::mem::discriminant(*start) == std::mem::discriminant(time))
             else {
                 bail!(
-                    "no forecast says when case {} starts, so persistence needs a `lag`, such as 1 or \"2 days\"",
+                    "no forecast says when case {} starts, so persistence needs a `lag`, such as 1 or \"2 days\"; or give the forecasts' leads a `lead_unit`",
                     cases.label(case)
                 );
             };

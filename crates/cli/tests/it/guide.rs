@@ -15,13 +15,17 @@ fn session(sandbox: &Sandbox, shown: &str) -> String {
     let mut now = String::new();
     for step in format!("\n{shown}").split("\n$ ").skip(1) {
         let (line, old) = step.split_once('\n').unwrap_or((step, ""));
-        let ran = sandbox
-            .command(line.strip_prefix("scorelab ").unwrap())
-            .output()
+        // One file for both streams keeps the order that a terminal shows.
+        let (log, mut command) = (
+            fs::File::create(sandbox.path("log")).unwrap(),
+            sandbox.command(line.strip_prefix("scorelab ").unwrap()),
+        );
+        command
+            .stdout(log.try_clone().unwrap())
+            .stderr(log)
+            .status()
             .unwrap();
-        let printed = String::from_utf8([ran.stderr, ran.stdout].concat())
-            .unwrap()
-            .replace('\\', "/");
+        let printed = sandbox.read("log").replace('\\', "/");
         let mut lines = Vec::from_iter(printed.lines());
         if let Some(kept) = old.lines().position(|line| line == MORE) {
             lines.splice(kept.min(lines.len()).., [MORE]);

@@ -267,7 +267,7 @@ impl Candidate {
         }
         let known = known_names(source);
         let mut best: Option<(usize, usize)> = None;
-        for (index, line) in lines.iter().enumerate() {
+        for (index, line) in lines.iter().enumerate().skip(preamble(&lines, &known)) {
             let fields = &line.fields;
             if fields.len() < min_width.max(width - 1) {
                 continue;
@@ -294,6 +294,23 @@ impl Candidate {
             known_names,
         })
     }
+}
+
+/// The lines of a table of one row that describes the file, above a blank line and the header.
+fn preamble(lines: &[Line], known: impl Fn(&str) -> bool) -> usize {
+    let is_name =
+        |field: &String| !number::looks_like_value(field) && Spelling::parse(field).is_none();
+    let [names, values, header, _, ..] = lines else {
+        return 0;
+    };
+    let is_preamble = header.row > values.row + 1
+        && names.fields.len() == values.fields.len()
+        && header
+            .fields
+            .iter()
+            .all(|field| is_name(field) && !names.fields.contains(field))
+        && header.fields.iter().any(|field| known(field));
+    if is_preamble { 2 } else { 0 }
 }
 
 fn split(sample: &[u8], delimiter: u8) -> Vec<Line> {

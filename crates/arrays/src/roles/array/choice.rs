@@ -1,12 +1,12 @@
 //! Deciding which variables of an array file hold the values.
 
-use crate::Role;
 use crate::error::{Result, bail, listing};
 use crate::formats::array::catalogue::{Catalogue, Dimension, Variable};
 use crate::input::Request;
 use crate::labels::names::{self, FORECAST, METADATA, OBSERVED};
 use crate::roles::parameters;
 use crate::source::Purpose;
+use crate::{Role, Source};
 
 pub(super) struct Choice<'a> {
     /// Never empty.
@@ -124,8 +124,20 @@ impl Catalogue {
         }
         let mut fitting = candidates.clone();
         fitting.retain(|&index| self.has_members(&self.variables[index]) == is_forecast);
-        match (&candidates[..], &fitting[..]) {
-            ([only], _) | (_, [only]) => Ok(*only),
+        // Of several observed quantities, the one that all the forecasts name.
+        let is_forecasts_own = |&index: &usize| {
+            let names_it =
+                |forecast: &Source| forecast.value_name() == Some(&self.variables[index].name);
+            !request.forecasts.is_empty()
+                && request.forecasts.iter().all(names_it)
+                && request.companions().next().is_none()
+        };
+        match (
+            &candidates[..],
+            &fitting[..],
+            candidates.iter().copied().find(is_forecasts_own),
+        ) {
+            (&[only], ..) | (_, &[only], _) | (.., Some(only)) => Ok(only),
             _ => bail!(
                 "set `variable` to the one that holds the values: {}",
                 listing(

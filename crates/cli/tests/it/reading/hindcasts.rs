@@ -86,3 +86,17 @@ fn chains_and_draws_are_one_ensemble() {
     )
     .gives(&expected);
 }
+
+#[test]
+fn the_observations_follow_the_forecasts_variable() {
+    let file = |values: [f64; 2]| {
+        Nc::new("time=1")
+            .days("time time", &[0.0], "")
+            .var("f8 t2m time", &values[..1], "")
+            .var("f8 sst time", &values[1..], "")
+            .bytes()
+    };
+    Files::new(file([1.0, 2.0]), file([5.0, 9.0]))
+        .forecast("variable = 'sst'")
+        .gives(&[7.0]);
+}

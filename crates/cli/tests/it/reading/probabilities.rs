@@ -57,6 +57,13 @@ fn a_table_may_lack_a_header() {
 }
 
 #[test]
+fn a_row_about_the_station_may_stand_above_the_table() {
+    let about = "latitude,longitude,elevation\n52.5,13.5,38\n\n";
+    Files::shared(format!("{about}time,obs,forecast\n2025-03-01T00:00,1,3\n")).gives(&[2.0]);
+    Files::shared("case,obs,forecast\n1,1,9\n\ncase,obs,forecast\n2,1,3\n").exits(2, "run");
+}
+
+#[test]
 fn one_number_with_both_marks_settles_the_others() {
     Files::shared("case,obs,forecast\n1,\"1,523\",\"1,555.62\"\n").gives(&[1555.62 - 1523.0]);
     Files::shared("case;obs;forecast\n1;1,523;1,523\n2;7;1,555.62\n")
