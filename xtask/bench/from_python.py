@@ -72,7 +72,9 @@ def patched(y: Array, x: Array, axis: int) -> Iterator[tuple[str, Call]]:
         )
         whole = observed.reshape(-1, side**2), members.reshape(-1, MEMBERS, side**2)
         # All patches at once would take gigabytes, and longer.
-        blocks = [sr.es_ensemble(*block, backend=backend) for block in in_blocks([whole])]
+        blocks = [
+            sr.es_ensemble(*block, backend=backend) for block in in_blocks([whole])
+        ]
         return float(np.concatenate(blocks).mean())
 
     def call(backend: str) -> list[list[float]]:
@@ -112,7 +114,9 @@ def beside_peers(_workspace: Workspace) -> str:
         )
         rows.append([title, layout, *row(calls(y, x, axis), cases)])
     tiny = random.standard_normal((1, 1, 3)), random.standard_normal((1, 1, 3, 5))
-        name, theirs, ours, _ = row(crps(*tiny, 3), 1)
+    name, theirs, ours, _ = row(crps(*tiny, 3), 1)
     header = ["Score", "Members", "Fastest peer", "Peer", "Ours", "Speed-up"]
-    overhead = f"A call on 3 values with 5 members takes {ours}, and {theirs} in {name}."
+    overhead = (
+        f"A call on 3 values with 5 members takes {ours}, and {theirs} in {name}."
+    )
     return f"{table(header, rows, labels=3)}\n\n{overhead}"

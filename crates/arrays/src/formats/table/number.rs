@@ -69,11 +69,14 @@ impl<'a> Numbers<'a> {
 
     /// A number, or NaN for a missing one.
     pub(crate) fn parse(&mut self, field: &[u8], row: u64) -> Result<f64> {
-        let text = str::from_utf8(field).unwrap_or("\u{fffd}");
-        if self.markers.iter().any(|marker| marker == text) {
+        if self.markers.iter().any(|marker| marker.as_bytes() == field) {
             return Ok(f64::NAN);
         }
         let is_settled = self.point.is_certain || self.decimal == Some(Decimal::Point);
+        if is_settled && let Some(value) = short_decimal(field) {
+            return self.accept(value, row);
+        }
+        let text = str::from_utf8(field).unwrap_or("\u{fffd}");
         let value = match text.parse::<f64>() {
             Ok(value) if is_settled || !text.contains('.') => value,
             _ => self
@@ -84,6 +87,7 @@ impl<'a> Numbers<'a> {
     }
 
     /// The same for a number that the file stores as one.
+    #[inline]
     pub(crate) fn accept(&mut self, value: f64, row: u64) -> Result<f64> {
         if self.marker_values.contains(&value) {
             return Ok(f64::NAN);
@@ -195,6 +199,28 @@ impl<'a> Numbers<'a> {
     }
 }
 
+/// A number such as -12.5. Its digits and its power of ten are exact, so one division rounds it right.
+fn short_decimal(field: &[u8]) -> Option<f64> {
+    const POWERS: [f64; 15] = [
+        1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14,
+    ];
+    let is_negative = *field.first()? == b'-';
+    let digits = &field[usize::from(is_negative)..];
+    if digits.len() > POWERS.len() || !digits.first()?.is_ascii_digit() {
+        return None;
+    }
+    let (mut whole, mut decimals) = (0_i64, None);
+    for (at, &byte) in digits.iter().enumerate() {
+        match byte {
+            b'0'..=b'9' => whole = 10 * whole + i64::from(byte - b'0'),
+            b'.' if decimals.is_none() => decimals = Some(digits.len() - 1 - at),
+            _ => return None,
+        }
+    }
+    let size = whole as f64 / POWERS[decimals.unwrap_or(0)];
+    Some(if is_negative { -size } else { size })
+}
+
 /// A whole number without the marks between its thousands, if they are in the right places.
 fn ungrouped(whole: &str) -> Option<String> {
     let groups: Vec<_> = whole
@@ -213,4 +239,29 @@ fn is_leading_group(text: &str) -> bool {
     (1..=3).contains(&digits.len())
         && !digits.starts_with('0')
         && digits.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+
+    #[test]
+    fn a_short_decimal_has_the_bits_of_the_standard_parser() {
+        let (mut rng, mut taken) = (rand_chacha::ChaCha8Rng::seed_from_u64(1), 0);
+        for _ in 0..100_000 {
+            let text = String::from_iter(
+                (0..rng.random_range(0..18))
+                    .map(|_| char::from(b"01234567890123456789..-e"[rng.random_range(0..24)])),
+            );
+            if let Some(value) = super::short_decimal(text.as_bytes()) {
+                assert_eq!(
+                    Ok(value.to_bits()),
+                    text.parse().map(f64::to_bits),
+                    "{text}"
+                );
+                taken += 1;
+            }
+        }
+        assert!(taken > 10_000);
+    }
 }

@@ -82,7 +82,11 @@ impl<R: Read> Records<R> {
 
 impl<R: Read> Record for Records<R> {
     fn field(&self, column: usize) -> &[u8] {
-        match trim(self.record.get(column).unwrap_or_default()) {
+        let field = self.record.get(column).unwrap_or_default();
+        if matches!(field, [b'-' | b'0'..=b'9', .., b'0'..=b'9']) {
+            return field;
+        }
+        match trim(field) {
             // Quotes after a space are not the parser's to remove.
             [b'"', quoted @ .., b'"'] => trim(quoted),
             field => field,

@@ -20,10 +20,15 @@ impl<'a> Categories<'a> {
 
     /// A category's number from 1, by its name or by a word of it, as `home` is of `p_home`.
     /// Anything else is left to `numbers`.
+    #[inline]
     pub(super) fn read(&mut self, field: &[u8], row: u64, numbers: &mut Numbers) -> Result<f64> {
-        if self.names.is_empty() {
-            return numbers.parse(field, row);
+        match self.names {
+            [] => numbers.parse(field, row),
+            _ => self.find(field, row, numbers),
         }
+    }
+
+    fn find(&mut self, field: &[u8], row: u64, numbers: &mut Numbers) -> Result<f64> {
         let text = String::from_utf8_lossy(field).to_lowercase();
         let only = |fits: &dyn Fn(&str) -> bool| {
             let mut fitting = (1_u32..)
