@@ -46,7 +46,7 @@ def mean_crps(library: Library, observed: str, forecast: str, cases: slice) -> f
                 rows["obs"].to_numpy(), rows.filter(regex=r"^m\d").to_numpy(), 1
             ).mean()
         )
-    options = {"engine": "cfgrib"} if forecast.endswith(".grib") else {}
+    options: dict[str, Any] = {"engine": "cfgrib"} if forecast.endswith(".grib") else {}
     with (
         xr.open_dataarray(observed, **options) as y,
         xr.open_dataarray(forecast, **options) as x,

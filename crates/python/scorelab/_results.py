@@ -72,5 +72,7 @@ class Results:
 
     def _repr_html_(self) -> str:
         # In a frame, the page's styles and the notebook's leave each other alone.
+        # Without a base, its links to its own sections would load the notebook.
+        page = self.report().replace("<title>", '<base href="about:srcdoc"><title>', 1)
         style = "width: 100%; height: 48em; border: 0; background: white"
-        return f'<iframe title="Report" sandbox style="{style}" srcdoc="{html.escape(self.report())}"></iframe>'
+        return f'<iframe title="Report" sandbox style="{style}" srcdoc="{html.escape(page)}"></iframe>'

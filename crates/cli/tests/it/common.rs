@@ -57,6 +57,13 @@ impl Sandbox {
         fs::read_to_string(self.path(name)).unwrap()
     }
 
+    /// A report, with its code between backticks as the terminal has it.
+    pub(crate) fn report(&self, name: &str) -> String {
+        self.read(name)
+            .replace("<code>", "`")
+            .replace("</code>", "`")
+    }
+
     pub(crate) fn table(&self, name: &str) -> Table {
         Table::from_csv("table", self.read(name).as_bytes()).unwrap()
     }

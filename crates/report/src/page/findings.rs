@@ -62,7 +62,7 @@ pub(super) fn sentences(study: &Study, setting: &Setting) -> Vec<Html> {
                 + Html::text(text.trim_end())
                 + caveats
                     .iter()
-                    .map(|caveat| element("p class=warning", caveat))
+                    .map(|caveat| Html::message(caveat).inside("p class=warning"))
                     .collect()
         })
     };

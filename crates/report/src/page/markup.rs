@@ -17,6 +17,19 @@ impl Html {
         Self(escape(text))
     }
 
+    /// A message, with what stands between backticks set as code.
+    pub(super) fn message(text: &str) -> Self {
+        let parts = Vec::from_iter(text.split('`'));
+        if parts.len().is_multiple_of(2) {
+            return Self::text(text);
+        }
+        let part = |(index, part): (usize, &str)| match index % 2 {
+            0 => Self::text(part),
+            _ => element("code", part),
+        };
+        parts.into_iter().enumerate().map(part).collect()
+    }
+
     /// Markup that this crate or `figures` wrote.
     pub(super) fn trusted(markup: &str) -> Self {
         Self(markup.to_owned())
@@ -129,7 +142,7 @@ pub(super) fn table(sheet: &Sheet) -> Html {
         .inside("tbody");
     let footnotes = sheet
         .footnotes(MOST_ROWS)
-        .map(|note| element("p class=warning", &note));
+        .map(|note| Html::message(&note).inside("p class=warning"));
     let table = (head + body).inside("table").inside("div class=scroll") + footnotes.collect();
     match sheet.height().saturating_sub(MOST_ROWS) {
         0 => table,

@@ -38,7 +38,7 @@ pub(crate) fn html(study: &Study, exhibits: &[Exhibit], omissions: &[String]) ->
                 presentation
                     .readings
                     .iter()
-                    .map(|reading| Html::text(reading)),
+                    .map(|reading| Html::message(reading)),
             ),
         ),
         ("Figures", figures.collect()),
@@ -129,7 +129,7 @@ fn notes(study: &Study, omissions: &[String]) -> Html {
     let cut = (settings > MOST_SETTINGS)
         .then(|| format!("This page describes the first {MOST_SETTINGS} of {settings} settings; the CSV files have all."));
     let notes = study.presentation.notes.iter().chain(omissions).chain(&cut);
-    let notes = list(notes.map(|note| Html::text(note)));
+    let notes = list(notes.map(|note| Html::message(note)));
     if notes.is_empty() {
         notes
     } else {

@@ -14,7 +14,7 @@ fn every_command_says_what_was_read() {
     let score = files.sandbox.exits(0, "score --obs o --forecast f").err;
     let report = files
         .sandbox
-        .read("results/s/report.html")
+        .report("results/s/report.html")
         .replace("&quot;", "\"");
     for said in [run, plan, score, report] {
         assert_has(

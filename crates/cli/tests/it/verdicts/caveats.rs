@@ -89,7 +89,7 @@ fn sizes_that_differ_are_named_everywhere_unless_the_estimator_is_fair() {
     assert_has(&terminal, &format!("[1] {caveat}"));
     assert!(
         sandbox
-            .read("results/s/report.html")
+            .report("results/s/report.html")
             .matches(caveat)
             .count()
             >= 3
