@@ -49,7 +49,7 @@ def test_a_cluster_gives_the_same_numbers_though_a_worker_dies(tmp_path):
     ):
         workers = [psutil.Process(worker.pid) for worker in cluster.workers.values()]
         running = client.compute(lazy)
-        while not any(
+        while not running.done() and not any(
             str(key).count("score")
             for keys in client.has_what().values()
             for key in keys
