@@ -34,6 +34,7 @@ mod finite;
 mod general_power;
 mod members;
 mod network;
+mod paired_sums;
 mod power;
 mod root;
 #[cfg(test)]
@@ -55,6 +56,7 @@ pub use dispatch::instruction_set;
 pub use energy::energy_distances;
 pub use finite::all_finite;
 pub use members::{Distances, Members};
+pub use paired_sums::paired_sums;
 pub use power::{abs_power_in_place, add_abs_power_differences};
 pub use transpose::{Stored, interleave, transpose};
 pub use triangular::LowerTriangular;

@@ -5,8 +5,6 @@ use super::long_run::{Horizon, LongRun};
 use super::means::{Estimate, fieller_interval};
 use super::power::Effect;
 
-/// Independent running sums, so that the loops vectorise.
-const LANES: usize = 4;
 /// Deviations are taken from the mean of this many cases, which is near enough that little cancels.
 const HEAD: usize = 1024;
 
@@ -26,30 +24,6 @@ pub struct Moments {
     is_identical: bool,
 }
 
-fn sums<const N: usize>(
-    first: &[f64],
-    second: &[f64],
-    terms: impl Fn(f64, f64) -> [f64; N],
-) -> [f64; N] {
-    let ((firsts, first_rest), (seconds, second_rest)) =
-        (first.as_chunks::<LANES>(), second.as_chunks::<LANES>());
-    let mut lanes = [[0.0; LANES]; N];
-    for (a, b) in firsts.iter().zip(seconds) {
-        let terms: [_; LANES] = std::array::from_fn(|lane| terms(a[lane], b[lane]));
-        for (index, sums) in lanes.iter_mut().enumerate() {
-            (0..LANES).for_each(|lane| sums[lane] += terms[lane][index]);
-        }
-    }
-    let rest = |index: usize| {
-        first_rest
-            .iter()
-            .zip(second_rest)
-            .map(|(&a, &b)| terms(a, b)[index])
-            .sum::<f64>()
-    };
-    std::array::from_fn(|index| lanes[index].iter().sum::<f64>() + rest(index))
-}
-
 impl Moments {
     /// `None` unless there are two cases or more, and their fourth powers are in range.
     pub fn new(first: &[f64], second: &[f64]) -> Option<Self> {
@@ -58,22 +32,9 @@ impl Moments {
             return None;
         }
         let head = cases.min(HEAD);
-        let rough = sums(&first[..head], &second[..head], |a, b| [a, b, a - b])
-            .map(|sum| sum / head as f64);
-        let [a, b, d, aa, bb, dd, db, third, fourth] = sums(first, second, |a, b| {
-            let [a, b, d] = [a - rough[0], b - rough[1], a - b - rough[2]];
-            [
-                a,
-                b,
-                d,
-                a * a,
-                b * b,
-                d * d,
-                d * b,
-                d * d * d,
-                (d * d) * (d * d),
-            ]
-        });
+        let [a, b, d, ..] = kernels::paired_sums(&first[..head], &second[..head], [0.0; 3]);
+        let rough = [a, b, d].map(|sum| sum / head as f64);
+        let [a, b, d, aa, bb, dd, db, third, fourth] = kernels::paired_sums(first, second, rough);
         let squares = [aa - a * a / n, bb - b * b / n, dd - d * d / n].map(|sum| sum.max(0.0));
         let (shift, variance) = (d / n, squares[2] / n);
         let fourth =

@@ -20,10 +20,19 @@ fn spread(n: f64, [sum, squares]: Sums) -> Option<f64> {
     Some(n * squares - sum * sum).filter(|spread| *spread > 1e-12 * n * squares)
 }
 
-fn shuffle<T>(items: &mut [T], rng: &mut impl Rng) {
-    for last in (1..items.len()).rev() {
-        let other = (u128::from(rng.next_u64()) * (last as u128 + 1)) >> 64;
-        items.swap(last, other as usize);
+fn shuffle<T: Copy>(items: &mut [T], rng: &mut impl Rng) {
+    /// Partners that are fetched together, so that their misses of the cache overlap.
+    const BATCH: usize = 64;
+    let mut partners = [0; BATCH];
+    for end in (2..=items.len()).rev().step_by(BATCH) {
+        let lasts = (end.saturating_sub(BATCH).max(1)..end).rev();
+        for (partner, last) in partners.iter_mut().zip(lasts.clone()) {
+            *partner = ((u128::from(rng.next_u64()) * (last as u128 + 1)) >> 64) as usize;
+        }
+        std::hint::black_box(partners.map(|partner| items[partner]));
+        lasts
+            .zip(partners)
+            .for_each(|(last, partner)| items.swap(last, partner));
     }
 }
 
