@@ -30,11 +30,11 @@ jobs:
       - name: Build the wheel
         uses: PyO3/maturin-action@v1
         with:
-          args: --release --out dist --target-dir target/wheel
+          args: --release --locked --out dist --target-dir target/wheel
           manylinux: auto
           rust-toolchain: "1.95"
       - if: matrix.os == 'ubuntu-22.04'
-        run: pipx run maturin sdist --out dist
+        run: pipx run maturin sdist --out dist && python .ci/try_install.py dist/*.tar.gz
       - run: python .ci/try_install.py dist/*.whl
       - uses: actions/upload-artifact@v4
         with:
