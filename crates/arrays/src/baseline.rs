@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::align::{CaseIndex, times};
 use crate::error::{Error, Result, bail, error};
 use crate::input::{CaseAxis, Cases, Content, Input, Space, Values, check_case_size};
-use crate::labels::calendar::Calendar;
+use crate::labels::calendar::{Calendar, Date};
 use crate::labels::duration::Duration;
 use crate::labels::label::Label;
 use crate::source::Purpose;
@@ -59,22 +59,17 @@ pub(crate) fn build(
         precisions: observed.content.precisions.clone(),
         ..Content::default()
     };
-    let (made_of, width, values): (_, _, Arc<dyn Values>) = match baseline {
+    let (made_of, mut width, mut values): (_, _, Arc<dyn Values>) = match baseline {
         Baseline::Constant(values)
             if values.is_empty() || values.len() != source.parameters.len() =>
         {
             bail!("a constant forecast needs one value for each of its parameters")
         }
         Baseline::Constant(values) => {
-            (content.parameters, content.precisions) = (
-                source.parameters.clone(),
-                vec![Default::default(); values.len()],
-            );
-            (
-                "constants".into(),
-                values.len(),
-                Arc::new(Constant(values.clone())),
-            )
+            content.parameters = source.parameters.clone();
+            content.precisions = vec![Default::default(); values.len()];
+            let constant = Constant(values.clone());
+            ("constants".into(), values.len(), Arc::new(constant))
         }
         &Baseline::Climatology(pool) => {
             let climatology = Climatology::new(Record::new(observed, cases)?, pool)?;
@@ -88,46 +83,36 @@ pub(crate) fn build(
             (made_of, climatology.width, Arc::new(climatology))
         }
         Baseline::Persistence(lag) => {
-            let persistence =
-                Persistence::new(Record::new(observed, cases)?, lag.as_deref(), files, cases)?;
-            (
-                "the last observation that was known".into(),
-                1,
-                Arc::new(persistence),
-            )
+            let record = Record::new(observed, cases)?;
+            let persistence = Persistence::new(record, lag.as_deref(), files, cases)?;
+            let made_of = "the last observation that was known".into();
+            (made_of, 1, Arc::new(persistence))
         }
     };
+    content.made_of = Some(made_of);
     let is_constant = !content.parameters.is_empty();
     // The CRPS of quantiles compares only with that of the same levels.
-    let shared_levels = files
-        .get(1)
-        .map(|first| &first.content.levels)
-        .filter(|&levels| {
-            !is_constant
-                && !levels.is_empty()
-                && files[1..].iter().all(|file| file.content.levels == *levels)
+    if let [_, first, others @ ..] = files
+        && let levels = &first.content.levels
+        && !is_constant
+        && !levels.is_empty()
+        && others.iter().all(|file| file.content.levels == *levels)
+    {
+        content.set_levels(levels.clone());
+        values = Arc::new(AtLevels {
+            members: values,
+            width,
+            levels: levels.clone(),
         });
-    let (width, values) = match shared_levels {
-        Some(levels) => {
-            content.set_levels(levels.clone());
-            (
-                levels.len(),
-                Arc::new(AtLevels {
-                    members: values,
-                    width,
-                    levels: levels.clone(),
-                }) as _,
-            )
-        }
-        None => (width, values),
+        width = levels.len();
+    }
+    let path = if is_constant {
+        &source.path
+    } else {
+        &observed.path
     };
     Ok(Input {
-        path: if is_constant {
-            &source.path
-        } else {
-            &observed.path
-        }
-        .clone(),
+        path: path.clone(),
         files: Vec::new(),
         selected: Vec::new(),
         purpose: Purpose::Forecast,
@@ -140,10 +125,7 @@ pub(crate) fn build(
         points: None,
         fixed: Vec::new(),
         width,
-        content: Content {
-            made_of: Some(made_of),
-            ..content
-        },
+        content,
         notes: Vec::new(),
         values,
     })
@@ -165,28 +147,19 @@ impl Record {
         };
         let times: Vec<_> = (0..cases.count).map(|case| moments.label(case)).collect();
         // Lead times do not part series, since they only repeat the same observations.
-        let others = cases
-            .keys
-            .iter()
-            .filter(|key| !std::ptr::eq(*key, cases.timed()));
-        let others = others.chain(cases.group.iter().filter(|group| {
-            cases
-                .lead
-                .as_ref()
-                .is_none_or(|lead| lead.axis.name != group.axis.name)
-        }));
+        let is_lead =
+            |group: &CaseAxis| (cases.lead.iter()).any(|lead| lead.axis.name == group.axis.name);
+        let others = (cases.keys.iter())
+            .filter(|key| !std::ptr::eq(*key, cases.timed()))
+            .chain(cases.group.iter().filter(|group| !is_lead(group)));
         let mut by_keys = BTreeMap::<Vec<_>, Vec<_>>::new();
-        (0..cases.count).for_each(|case| {
-            by_keys
-                .entry(others.clone().map(|key| key.position(case)).collect())
-                .or_default()
-                .push(case)
-        });
+        for case in 0..cases.count {
+            let keys = others.clone().map(|key| key.position(case)).collect();
+            by_keys.entry(keys).or_default().push(case);
+        }
 
-        let (mut values, in_order) = (
-            vec![f64::NAN; cases.count * locations],
-            Vec::from_iter(0..locations),
-        );
+        let mut values = vec![f64::NAN; cases.count * locations];
+        let in_order = Vec::from_iter(0..locations);
         for (case, out) in values.chunks_mut(locations).enumerate() {
             observed.values.read(case, &in_order, out)?;
         }
@@ -223,6 +196,26 @@ impl Record {
         let own = self.verifying[case];
         (&self.times[own], &self.series[self.series_of[own]])
     }
+
+    /// The other observations that a climatology draws on for a shared case.
+    fn pooled(&self, case: usize, pool: Pool) -> impl Iterator<Item = usize> {
+        let (time, series) = self.around(case);
+        // In a year of 365 days a day has one number, whether or not its own year is longer.
+        let day = |date| self.calendar.day_of_year(Date { year: 2001, ..date });
+        let (own_day, year) = (time.date().map_or(0, day), self.calendar.year_length(2001));
+        series.iter().copied().filter(move |&other| {
+            let other = &self.times[other];
+            let is_alike = match (pool, time.date().zip(other.date())) {
+                (Pool::Month, Some((a, b))) => a.month == b.month,
+                (Pool::Window(days), Some((_, date))) => {
+                    let apart = (own_day - day(date)).abs();
+                    apart.min(year - apart) <= days.into()
+                }
+                _ => true,
+            };
+            is_alike && other != time
+        })
+    }
 }
 
 impl Climatology {
@@ -234,49 +227,24 @@ impl Climatology {
                 "a climatology by month or by a window needs dates, but a case is labelled {time}"
             );
         }
-        let (mut own, mut seen) = (
-            Self {
-                record,
-                pool,
-                width: 0,
-            },
-            HashSet::new(),
-        );
-        for case in 0..own.record.verifying.len() {
-            let (time, series) = own.record.around(case);
-            let day = time
-                .date()
-                .filter(|_| pool != Pool::All)
-                .map(|date| (date.month, date.day));
-            if seen.insert((series[0], day)) {
-                own.width = own.width.max(own.members(case).count());
+        let (mut width, mut seen) = (0, HashSet::new());
+        for case in 0..record.verifying.len() {
+            let (time, series) = record.around(case);
+            let date = time.date().filter(|_| pool != Pool::All);
+            if seen.insert((series[0], date.map(|date| (date.month, date.day)))) {
+                width = width.max(record.pooled(case, pool).count());
             }
         }
-        if own.width == 0 {
+        if width == 0 {
             bail!(
                 "there is no other observation to make a climatology of; add some, or widen its window"
             );
         }
-        check_case_size(&[own.record.locations, own.width]).map(|()| own)
-    }
-
-    fn members(&self, case: usize) -> impl Iterator<Item = usize> {
-        let ((time, series), calendar) = (self.record.around(case), self.record.calendar);
-        // In a year of 365 days a day has one number, whether or not its own year is longer.
-        let day = move |date: crate::labels::calendar::Date| {
-            calendar.day_of_year(crate::labels::calendar::Date { year: 2001, ..date })
-        };
-        series.iter().copied().filter(move |&other| {
-            let other = &self.record.times[other];
-            let is_alike = match (self.pool, time.date().zip(other.date())) {
-                (Pool::Month, Some((a, b))) => a.month == b.month,
-                (Pool::Window(days), Some((a, b))) => {
-                    let apart = (day(a) - day(b)).abs();
-                    apart.min(calendar.year_length(2001) - apart) <= days.into()
-                }
-                _ => true,
-            };
-            is_alike && other != time
+        check_case_size(&[record.locations, width])?;
+        Ok(Self {
+            record,
+            pool,
+            width,
         })
     }
 }
@@ -314,10 +282,8 @@ impl Persistence {
                 );
             };
             let earlier = |lag: Duration| {
-                record
-                    .calendar
-                    .add(start.date()?, -lag.milliseconds)
-                    .map(Label::Date)
+                let date = record.calendar.add(start.date()?, -lag.milliseconds)?;
+                Some(Label::Date(date))
             };
             let last = duration
                 .map_or(Some(start.clone()), earlier)
@@ -349,11 +315,9 @@ impl Values for Constant {
 
 impl Values for Climatology {
     fn read(&self, case: usize, cells: &[usize], out: &mut [f64]) -> Result<()> {
-        let Record {
-            values, locations, ..
-        } = &self.record;
-        for (member, other) in self.members(case).take(self.width).enumerate() {
-            for (cell, &value) in cells.iter().zip(&values[other * locations..]) {
+        let record = &self.record;
+        for (member, other) in record.pooled(case, self.pool).take(self.width).enumerate() {
+            for (cell, &value) in cells.iter().zip(&record.values[other * record.locations..]) {
                 out[cell * self.width + member] = value;
             }
         }
@@ -367,20 +331,11 @@ impl Values for Climatology {
 
 impl Values for Persistence {
     fn read(&self, case: usize, cells: &[usize], out: &mut [f64]) -> Result<()> {
-        let (
-            Record {
-                values, locations, ..
-            },
-            known,
-        ) = (
-            &self.record,
-            &self.record.around(case).1[..self.known[case]],
-        );
+        let record = &self.record;
+        let known = &record.around(case).1[..self.known[case]];
         for (location, &cell) in cells.iter().enumerate() {
-            let mut backwards = known
-                .iter()
-                .rev()
-                .map(|other| values[other * locations + location]);
+            let value = |other| record.values[other * record.locations + location];
+            let mut backwards = known.iter().rev().map(value);
             out[cell] = backwards.find(|value| !value.is_nan()).unwrap_or(f64::NAN);
         }
         Ok(())
@@ -393,15 +348,10 @@ impl Values for Persistence {
 
 impl Values for AtLevels {
     fn read(&self, case: usize, cells: &[usize], out: &mut [f64]) -> Result<()> {
-        let mut all = vec![f64::NAN; cells.len() * self.width];
-        self.members
-            .read(case, &Vec::from_iter(0..cells.len()), &mut all)?;
+        let all = self.members.unplaced(case, cells.len(), self.width)?;
         for (members, cell) in all.chunks(self.width).zip(cells) {
-            let mut sorted: Vec<_> = members
-                .iter()
-                .copied()
-                .filter(|value| !value.is_nan())
-                .collect();
+            let mut sorted = members.to_vec();
+            sorted.retain(|value| !value.is_nan());
             sorted.sort_by(f64::total_cmp);
             for (k, level) in self.levels.iter().enumerate() {
                 let position = level * sorted.len().saturating_sub(1) as f64;

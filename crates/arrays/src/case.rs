@@ -93,13 +93,8 @@ impl Field {
     }
 
     fn blank_except(&mut self, kept: &[bool]) {
-        for (values, _) in self
-            .values
-            .chunks_mut(self.width)
-            .zip(kept)
-            .filter(|(_, kept)| !**kept)
-        {
-            values.fill(f64::NAN);
+        for cell in (0..kept.len()).filter(|&cell| !kept[cell]) {
+            self.values[cell * self.width..][..self.width].fill(f64::NAN);
         }
     }
 
@@ -141,13 +136,8 @@ impl Case {
                 && !(0..expected.len()).any(|cell| expected[cell] && field.is_usable(cell))
         };
         let lacks: Vec<_> = forecasts.iter().map(lacks).collect();
-        let present = || {
-            forecasts
-                .iter()
-                .zip(&lacks)
-                .filter(|(_, lacks)| !**lacks)
-                .map(|(field, _)| field)
-        };
+        let each = || 0..forecasts.len();
+        let present = || each().filter(|&at| !lacks[at]).map(|at| &forecasts[at]);
         let has_any = forecasts.is_empty() || present().next().is_some();
         let covered = |cell| {
             has_any && observed.is_usable(cell) && present().all(|field| field.is_usable(cell))
@@ -157,18 +147,14 @@ impl Case {
             .collect();
         let omitted_locations = expected.iter().zip(&kept).filter(|(a, b)| a != b).count();
 
-        let complete = |(field, &lacks): (&Field, &bool)| {
-            field.complete_members(if lacks { &[] } else { &kept })
+        let complete =
+            |at: usize| forecasts[at].complete_members(if lacks[at] { &[] } else { &kept });
+        let members: Vec<_> = each().map(complete).collect();
+        let omitted = |at: usize| match &forecasts[at] {
+            field if field.is_baseline => 0,
+            field => field.width - members[at].len(),
         };
-        let members: Vec<_> = forecasts.iter().zip(&lacks).map(complete).collect();
-        let omitted = |(field, kept): (&Field, &Vec<usize>)| {
-            if field.is_baseline {
-                0
-            } else {
-                field.width - kept.len()
-            }
-        };
-        let omitted_members = forecasts.iter().zip(&members).map(omitted).collect();
+        let omitted_members = each().map(omitted).collect();
         let incomplete = |(field, complete): (&Field, &Vec<usize>)| {
             let has_value = |member: &usize| {
                 (0..kept.len()).any(|cell| kept[cell] && !field.at(cell)[*member].is_nan())
@@ -183,24 +169,17 @@ impl Case {
             incomplete_members[at] > 0
                 && (forecasts[at].is_baseline || (omits && options.keeps_gapped_members))
         };
-        let keeps_gaps: Vec<_> = (0..forecasts.len()).map(keeps_gaps).collect();
-        if members
-            .iter()
-            .zip(&keeps_gaps)
-            .any(|(members, keeps_gaps)| members.is_empty() && !keeps_gaps)
-        {
+        let keeps_gaps: Vec<_> = each().map(keeps_gaps).collect();
+        if each().any(|at| members[at].is_empty() && !keeps_gaps[at]) {
             kept.fill(false);
         }
 
         observed.blank_except(&kept);
-        forecasts
-            .iter_mut()
-            .for_each(|field| field.blank_except(&kept));
-        let gapped = forecasts
-            .iter()
-            .zip(keeps_gaps)
-            .map(|(field, keeps)| keeps.then(|| field.values.clone()))
-            .collect();
+        for field in &mut forecasts {
+            field.blank_except(&kept);
+        }
+        let with_gaps = |(field, keeps): (&Field, bool)| keeps.then(|| field.values.clone());
+        let gapped = forecasts.iter().zip(keeps_gaps).map(with_gaps).collect();
         let forecasts = forecasts
             .into_iter()
             .zip(members)

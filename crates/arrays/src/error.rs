@@ -82,6 +82,17 @@ impl Display for Error {
 
 impl std::error::Error for Error {}
 
+pub(crate) trait InFile {
+    /// Names the file in the error, if there is one and it names none yet.
+    fn in_file(self, path: &Path) -> Self;
+}
+
+impl<T> InFile for Result<T> {
+    fn in_file(self, path: &Path) -> Self {
+        self.map_err(|error| error.in_file(path))
+    }
+}
+
 /// Builds an [`Error`] from a format string.
 macro_rules! error {
     ($($message:tt)*) => { $crate::Error::new(format!($($message)*)) };

@@ -21,6 +21,7 @@ mod align;
 mod baseline;
 mod case;
 mod dataset;
+mod distinct;
 mod error;
 mod formats;
 mod input;

@@ -1,5 +1,6 @@
 //! The account of a file: what was read from it, and what was not.
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 
 use crate::Precision;
@@ -93,20 +94,16 @@ fn extent(Input { cases, space, .. }: &Input) -> String {
         Some(_) => format!("matched by {key_names}"),
     };
     matching.extend((cases.group.iter()).map(|group| format!(", by {}", quoted(&group.axis.name))));
-    format!(
-        "{} at {}, {matching}",
-        counted(cases.count, "case"),
-        locations(space)
-    )
+    let count = counted(cases.count, "case");
+    format!("{count} at {}, {matching}", locations(space))
 }
 
 /// Names the numbers in a file that no source reads.
 pub(crate) fn note_ignored(input: &Input, readings: &[Reading]) -> Option<String> {
-    let sharing: Vec<_> = (readings.iter())
+    let sharing: HashSet<_> = (readings.iter())
         .filter(|other| is_same_file(&other.path, &input.path))
         .flat_map(|other| &other.names)
         .collect();
-    let sharing = std::collections::HashSet::<_>::from_iter(sharing);
     let mut ignored = input.content.unused.clone();
     ignored.retain(|name| !sharing.contains(name));
     let verb = if ignored.len() == 1 { "is" } else { "are" };

@@ -97,11 +97,10 @@ impl Source {
         has: impl Fn(&str) -> bool,
     ) -> Self {
         let mut source = self.clone();
-        for (key, selector) in shared.iter().filter(|(key, _)| has(key)) {
-            source
-                .select
-                .entry(key.clone())
-                .or_insert_with(|| selector.clone());
+        for (key, selector) in shared {
+            if has(key) && !self.select.contains_key(key) {
+                source.select.insert(key.clone(), selector.clone());
+            }
         }
         source
     }

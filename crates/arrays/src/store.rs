@@ -1,6 +1,6 @@
 //! Where a source's bytes lie: in a file, or in those of folders and patterns.
 
-use std::collections::HashSet;
+use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::{Read, Seek};
 use std::path::{Path, PathBuf};
@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use wildmatch::WildMatch;
 
 use crate::Source;
-use crate::error::{Error, Result, bail, error};
+use crate::error::{Error, InFile, Result, bail, error};
 
 /// The endings of what people keep beside their data.
 const NOT_DATA: [&str; 16] = [
@@ -108,22 +108,13 @@ pub(crate) fn list(source: &Source) -> Result<Listing> {
         root = Some(shared.map(Path::to_owned).unwrap_or_default());
     }
     files.sort();
-    let mut seen = HashSet::new();
-    files.retain(|file| seen.insert(file.clone()));
+    files.dedup();
     let root = root.unwrap_or_default();
     let piece = |path: PathBuf| {
-        let folders = path
-            .strip_prefix(&root)
-            .ok()
-            .and_then(Path::parent)
-            .into_iter()
-            .flatten();
-        Piece {
-            partitions: folders
-                .filter_map(|folder| partition(folder.to_str()?))
-                .collect(),
-            path,
-        }
+        let folders = path.strip_prefix(&root).ok().and_then(Path::parent);
+        let names = folders.into_iter().flatten().filter_map(OsStr::to_str);
+        let partitions = names.filter_map(partition).collect();
+        Piece { path, partitions }
     };
     Ok(Listing {
         pieces: files.into_iter().map(piece).collect(),
@@ -175,13 +166,11 @@ fn in_place(folder: &Path) -> &Path {
 fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
     let names = fs::read_dir(in_place(folder))
         .and_then(|all| all.map(|entry| Ok(entry?.file_name())).collect());
-    let names: Vec<_> = names.map_err(|cause| unreadable(cause).in_file(folder))?;
+    let mut names: Vec<_> = names.map_err(unreadable).in_file(folder)?;
     let is_hidden =
         |name: &str| name.starts_with('.') || (name.starts_with('_') && !name.contains(['.', '=']));
-    let shown = names
-        .into_iter()
-        .filter(|name| !is_hidden(&name.to_string_lossy()));
-    Ok(shown.map(|name| folder.join(name)).collect())
+    names.retain(|name| !is_hidden(&name.to_string_lossy()));
+    Ok(names.iter().map(|name| folder.join(name)).collect())
 }
 
 fn walk(
@@ -193,22 +182,15 @@ fn walk(
     if !in_place(&path).is_dir() {
         let stem = path.file_stem().unwrap_or_default().to_ascii_lowercase();
         let is_other = NOT_DATA.contains(&&*ending(&path))
-            || ["readme", "license", "licence"]
-                .iter()
-                .any(|name| stem == *name);
-        if depth > 0 && is_other {
-            passed_over
-        } else {
-            files
+            || matches!(stem.to_str(), Some("readme" | "license" | "licence"));
+        match depth > 0 && is_other {
+            true => passed_over.push(path),
+            false => files.push(path),
         }
-        .push(path);
         return Ok(());
     }
-    if ending(&path) == "zarr"
-        || [".zgroup", ".zarray", "zarr.json"]
-            .iter()
-            .any(|mark| path.join(mark).exists())
-    {
+    let has = |mark| path.join(mark).exists();
+    if ending(&path) == "zarr" || has(".zgroup") || has(".zarray") || has("zarr.json") {
         return Err(zarr_refusal().in_file(&path));
     }
     if depth > MAX_DEPTH {

@@ -6,7 +6,7 @@ use crate::labels::names::{self, DIRECTION};
 /// The remarks on a file's values, set against the observations'.
 pub(crate) fn remarks(own: &Content, observed: &Content) -> Vec<String> {
     let mut remarks = Vec::new();
-    let differs = |a: &String, b: &String| spelled(a) != spelled(b);
+    let differs = |a: &String, b: &String| !are_same(a, b);
     // A distribution's parameters need not all have the units of its values.
     let is_fine = |expected: &String| {
         !own.parameters.is_empty() && own.units.iter().any(|units| !differs(units, expected))
@@ -19,15 +19,11 @@ pub(crate) fn remarks(own: &Content, observed: &Content) -> Vec<String> {
             }));
         }
         ([first, rest @ ..], None) if own.parameters.is_empty() => {
-            remarks.extend(
-                rest.iter()
-                    .find(|units| differs(units, first))
-                    .map(|units| {
-                        format!(
-                            "its members are in both {first:?} and {units:?}; nothing is converted"
-                        )
-                    }),
-            );
+            if let Some(units) = rest.iter().find(|units| differs(units, first)) {
+                remarks.push(format!(
+                    "its members are in both {first:?} and {units:?}; nothing is converted"
+                ));
+            }
         }
         _ => {}
     }
@@ -53,15 +49,9 @@ fn holds_directions(content: &Content) -> bool {
         let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
         DIRECTION.contains(stem) || names::words(stem).any(|word| DIRECTION.contains(word))
     };
-    content
-        .quantity
-        .iter()
-        .chain(content.used.first())
-        .any(is_named)
-        || content
-            .units
-            .iter()
-            .any(|units| matches!(&*spelled(units), "degree" | "radian"))
+    let is_angle = |units: &String| matches!(&*spelled(units), "degree" | "radian");
+    let mut names = content.quantity.iter().chain(content.used.first());
+    names.any(is_named) || content.units.iter().any(is_angle)
 }
 
 /// One spelling for the usual spellings of a unit.

@@ -160,11 +160,8 @@ pub(crate) struct Options {
 impl Options {
     pub(crate) fn runner(&self) -> Runner {
         let allotted = || {
-            std::env::var("SLURM_CPUS_PER_TASK")
-                .ok()?
-                .parse::<u16>()
-                .ok()
-                .filter(|&cpus| cpus > 0)
+            let cpus = std::env::var("SLURM_CPUS_PER_TASK").ok()?;
+            cpus.parse::<u16>().ok().filter(|&cpus| cpus > 0)
         };
         let mut runner = Runner::default();
         runner.out = self.out.clone().unwrap_or(runner.out);
@@ -179,17 +176,15 @@ impl Options {
 
     pub(crate) fn override_in(&self, mut config: Config) -> Result<Config> {
         let seed = self.seed.map(|seed| format!("seed={seed}"));
-        self.set
-            .iter()
-            .chain(&seed)
-            .try_for_each(|assignment| config.set(assignment))?;
+        for assignment in self.set.iter().chain(&seed) {
+            config.set(assignment)?;
+        }
         Ok(config)
     }
 
     pub(crate) fn plan(&self, config: &Path) -> Result<Plan> {
-        Ok(self
-            .runner()
-            .plan(&self.override_in(Config::load(config)?)?)?)
+        let config = self.override_in(Config::load(config)?)?;
+        Ok(self.runner().plan(&config)?)
     }
 }
 

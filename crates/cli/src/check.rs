@@ -20,23 +20,18 @@ pub(crate) fn check(mut configs: Vec<PathBuf>, tolerance: f64, options: &Options
             0 if options.quiet && findings.remarks.is_empty() => {}
             0 => say(format!("{}: ok", plan.name())),
             count => {
-                say(format!(
-                    "{}: {count} difference{}",
-                    plan.name(),
-                    if count == 1 { "" } else { "s" }
-                ));
+                let plural = if count == 1 { "" } else { "s" };
+                say(format!("{}: {count} difference{plural}", plan.name()));
                 failed.push(plan.name().to_owned());
             }
         }
-        findings
-            .differences
-            .iter()
-            .for_each(|line| say(format!("  {line}")));
+        for line in &findings.differences {
+            say(format!("  {line}"));
+        }
         // Last, where a long list of cells cannot hide the cause.
-        findings
-            .remarks
-            .iter()
-            .for_each(|line| say(format!("  note: {line}")));
+        for line in &findings.remarks {
+            say(format!("  note: {line}"));
+        }
     }
     for folder in runner.extra_baselines(&plans).iter().filter(|_| checks_all) {
         say(format!(
@@ -55,17 +50,9 @@ pub(crate) fn check(mut configs: Vec<PathBuf>, tolerance: f64, options: &Options
 }
 
 fn default_configs() -> Result<Vec<PathBuf>> {
-    let files = std::fs::read_dir("configs")
-        .into_iter()
-        .flatten()
-        .flatten()
-        .map(|entry| entry.path());
-    let mut configs: Vec<_> = files
-        .filter(|path| {
-            path.extension()
-                .is_some_and(|extension| extension == "toml")
-        })
-        .collect();
+    let entries = std::fs::read_dir("configs").into_iter().flatten().flatten();
+    let mut configs: Vec<_> = entries.map(|entry| entry.path()).collect();
+    configs.retain(|path| path.extension().is_some_and(|ending| ending == "toml"));
     configs.sort();
     if configs.is_empty() {
         return Err(Error::Input(

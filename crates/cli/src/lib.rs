@@ -54,11 +54,8 @@ impl Command {
     }
 
     fn status<Program: clap::CommandFactory>(self) -> u8 {
-        let Err(error) = self
-            .action
-            .perform::<Program>()
-            .and_then(|()| terminal::check_output())
-        else {
+        let outcome = self.action.perform::<Program>();
+        let Err(error) = outcome.and_then(|()| terminal::check_output()) else {
             return 0;
         };
         terminal::remark("error", &error);
@@ -112,11 +109,8 @@ impl Action {
             Self::Score(quick) => quick.score(),
             Self::Merge { config, options } => {
                 let (runner, plan) = (options.runner(), options.plan(&config)?);
-                show(
-                    &runner.merge(&plan)?,
-                    Some(&plan.folder(&runner.out)),
-                    &options,
-                );
+                let results = runner.merge(&plan)?;
+                show(&results, Some(&plan.folder(&runner.out)), &options);
                 Ok(())
             }
             Self::Submit(submission) => submission.submit(),
@@ -213,10 +207,6 @@ fn check_free(path: &Path) -> Result<()> {
 
 /// A path as text, for a config or a script.
 fn text_of(path: &Path) -> Result<&str> {
-    path.to_str().ok_or_else(|| {
-        Error::Input(format!(
-            "{} is not valid Unicode; rename it",
-            path.display()
-        ))
-    })
+    let message = || format!("{} is not valid Unicode; rename it", path.display());
+    path.to_str().ok_or_else(|| Error::Input(message()))
 }

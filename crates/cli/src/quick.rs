@@ -1,5 +1,6 @@
 //! The `score` command: a data study whose config comes from the flags.
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
@@ -7,7 +8,7 @@ use experiments::{Config, Error, FaultKind, Result};
 use toml::{Table, Value};
 
 use crate::arguments::Options;
-use crate::reading::{Reading, entry};
+use crate::reading::{Reading, entry, list, text};
 use crate::terminal::note;
 
 #[derive(Debug, Args)]
@@ -49,15 +50,10 @@ const HINT: &str = "With `score`, flags such as --select, --variable, --obs-vari
 impl Quick {
     /// Prints the summary; writes a result folder only if `--out` or `--keep-cases` asks for files.
     pub(crate) fn score(self) -> Result<()> {
-        self.save_config
-            .as_deref()
-            .map(crate::check_free)
-            .transpose()?;
-        let name = self
-            .save_config
-            .as_deref()
-            .and_then(Path::file_name)
-            .map_or(Path::new("score.toml"), Path::new);
+        let saved = self.save_config.as_deref();
+        saved.map(crate::check_free).transpose()?;
+        let name = saved.and_then(Path::file_name);
+        let name = name.map_or(Path::new("score.toml"), Path::new);
         let mut config = self.config(name, |file| Ok(file.to_owned()))?;
         let is_stored = self.options.out.is_some() || self.options.keep_cases;
         if !is_stored {
@@ -70,14 +66,10 @@ impl Quick {
             FaultKind::Config => Error::Input(format!("{fault}\nThat is the config which the flags imply. A rule with parameters is a table: {RULE_EXAMPLE}")),
             _ => fault.into(),
         })?;
-        if let Some(path) = &self.save_config {
+        if let Some(path) = saved {
             let text = self.config(path, |file| relative_to(path, file))?.to_toml();
-            crate::create(
-                path,
-                &format!(
-                    "# Paths are relative to this file. `scorelab list` shows every rule.\n{text}"
-                ),
-            )?;
+            let header = "# Paths are relative to this file. `scorelab list` shows every rule.";
+            crate::create(path, &format!("{header}\n{text}"))?;
             note(&format!("the config is saved as {}", path.display()));
         }
         if is_stored {
@@ -92,17 +84,11 @@ impl Quick {
         let mut forecasts = Vec::new();
         for (index, file) in self.forecast.iter().enumerate() {
             let mut table = Table::new();
-            match file
-                .to_str()
-                .filter(|text| is_table(text) && !file.exists())
-            {
-                Some(text) => {
-                    table.extend(
-                        inline("--forecast", text)?
-                            .as_table()
-                            .cloned()
-                            .unwrap_or_default(),
-                    );
+            match file.to_str() {
+                Some(text) if is_table(text) && !file.exists() => {
+                    if let Value::Table(given) = inline("--forecast", text)? {
+                        table = given;
+                    }
                     if let Some(own) = table.get("path").and_then(Value::as_str) {
                         table.extend([at(Path::new(own))?]);
                     }
@@ -110,7 +96,7 @@ impl Quick {
                         .entry("name")
                         .or_insert(format!("forecast {}", index + 1).into());
                 }
-                None => {
+                _ => {
                     let is_named = self.reading.split_by.is_none() || self.forecast.len() > 1;
                     table.extend(is_named.then(|| entry("name", self.name_of(index))));
                     table.extend([at(file)?].into_iter().chain(self.reading.of_forecast()));
@@ -118,11 +104,9 @@ impl Quick {
             }
             forecasts.push(table);
         }
-        forecasts.extend(
-            self.baseline
-                .iter()
-                .map(|kind| Table::from_iter([entry("baseline", kind.as_str())])),
-        );
+        for kind in &self.baseline {
+            forecasts.push(Table::from_iter([entry("baseline", kind.as_str())]));
+        }
         let score = |rule: &String| {
             if is_table(rule) {
                 inline("--rule", rule)
@@ -134,81 +118,50 @@ impl Quick {
             .rule
             .iter()
             .map(|rule| Ok(Table::from_iter([entry("rule", score(rule)?)])));
-        let title = format!(
-            "Scores against {}",
-            self.obs.file_name().unwrap_or_default().display()
-        );
-        let mut root = Table::from_iter([entry("kind", "data"), entry("title", title)]);
-        root.extend(
-            self.missing
-                .as_deref()
-                .map(|missing| entry("missing", missing)),
-        );
-        root.extend(
-            self.baseline
-                .first()
-                .map(|kind| entry("reference", kind.as_str())),
-        );
-        root.extend((!self.group_by.is_empty()).then(|| entry("group_by", self.group_by.clone())));
-        root.extend(self.reading.of_all());
-        root.extend([
-            entry(
-                "observations",
-                Table::from_iter(
-                    [at(&self.obs)?]
-                        .into_iter()
-                        .chain(self.reading.of_observations()),
-                ),
-            ),
-            entry("forecast", forecasts),
-            entry("score", scores.collect::<Result<Vec<_>>>()?),
-        ]);
-        root.extend(self.coverage.then(|| {
-            entry(
-                "calibration",
-                vec![Table::from_iter([entry("kind", "coverage")])],
-            )
-        }));
+        let observed = self.obs.file_name().unwrap_or_default().display();
+        let observations = [at(&self.obs)?]
+            .into_iter()
+            .chain(self.reading.of_observations());
+        let coverage = vec![Table::from_iter([entry("kind", "coverage")])];
+        let keys = [
+            Some(entry("kind", "data")),
+            Some(entry("title", format!("Scores against {observed}"))),
+            text("missing", &self.missing),
+            text("reference", &self.baseline.first().cloned()),
+            list("group_by", &self.group_by),
+            self.reading.of_all(),
+            Some(entry("observations", Table::from_iter(observations))),
+            Some(entry("forecast", forecasts)),
+            Some(entry("score", scores.collect::<Result<Vec<_>>>()?)),
+            self.coverage.then(|| entry("calibration", coverage)),
+        ];
+        let root = Table::from_iter(keys.into_iter().flatten());
         self.options
             .override_in(Config::parse(path, &root.to_string())?)
     }
 
     /// The file's stem or the folder's name, or its path where another forecast has the same stem.
     fn name_of(&self, index: usize) -> String {
-        let stem = |file: &PathBuf| {
-            let (folder, rest) = split_pattern(file);
-            if folder.is_dir() || !rest.as_os_str().is_empty() {
-                let real = folder.canonicalize().ok();
-                return folder
-                    .file_name()
-                    .or(real.as_deref().and_then(Path::file_name))
-                    .unwrap_or_default()
-                    .to_string_lossy()
-                    .into_owned();
-            }
-            let name = file.file_name().unwrap_or_default().to_string_lossy();
-            Path::new(name.trim_end_matches(".gz"))
-                .file_stem()
-                .unwrap_or_default()
-                .to_string_lossy()
-                .into_owned()
-        };
         let file = &self.forecast[index];
-        let is_unique = self
-            .forecast
-            .iter()
-            .filter(|other| stem(other) == stem(file))
-            .count()
-            == 1;
+        let is_namesake = |other: &&PathBuf| stem(other) == stem(file);
+        let name = match self.forecast.iter().filter(is_namesake).count() {
+            1 => stem(file),
+            _ => file.display().to_string(),
+        };
         // Braces in a name would be placeholders.
-        if is_unique {
-            stem(file)
-        } else {
-            file.display().to_string()
-        }
-        .replace('{', "(")
-        .replace('}', ")")
+        name.replace('{', "(").replace('}', ")")
     }
+}
+
+/// A file's name without its endings, or the name of a folder or of the one that holds a pattern.
+fn stem(file: &Path) -> String {
+    let text = |name: Option<&OsStr>| name.unwrap_or_default().to_string_lossy().into_owned();
+    let (folder, rest) = split_pattern(file);
+    if folder.is_dir() || !rest.as_os_str().is_empty() {
+        let real = folder.canonicalize().unwrap_or_default();
+        return text(folder.file_name().or(real.file_name()));
+    }
+    text(Path::new(text(file.file_name()).trim_end_matches(".gz")).file_stem())
 }
 
 fn is_table(text: &str) -> bool {
@@ -225,23 +178,22 @@ fn inline(flag: &str, text: &str) -> Result<Value> {
 fn split_pattern(path: &Path) -> (&Path, &Path) {
     let fixed = experiments::fixed_part(path);
     let rest = path.strip_prefix(fixed).unwrap_or(path);
-    (
-        if fixed.as_os_str().is_empty() {
-            Path::new(".")
-        } else {
-            fixed
-        },
-        rest,
-    )
+    (or_here(fixed), rest)
+}
+
+/// The empty path stands for the working directory, but cannot be opened.
+fn or_here(folder: &Path) -> &Path {
+    if folder.as_os_str().is_empty() {
+        Path::new(".")
+    } else {
+        folder
+    }
 }
 
 /// The way from the folder of `config` to `file`.
 fn relative_to(config: &Path, file: &Path) -> Result<PathBuf> {
     let real_folder = |path: &Path| {
-        let folder = path
-            .parent()
-            .filter(|folder| !folder.as_os_str().is_empty())
-            .unwrap_or(Path::new("."));
+        let folder = path.parent().map_or(Path::new("."), or_here);
         std::fs::create_dir_all(folder)
             .and_then(|()| folder.canonicalize())
             .map_err(|error| Error::Failed(format!("cannot write {}: {error}", config.display())))

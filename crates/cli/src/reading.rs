@@ -77,11 +77,11 @@ fn selection(text: &str) -> Result<(String, String), &'static str> {
     Ok((key.trim().to_owned(), value.trim().to_owned()))
 }
 
-fn text(key: &str, value: &Option<String>) -> Option<Entry> {
+pub(crate) fn text(key: &str, value: &Option<String>) -> Option<Entry> {
     value.as_deref().map(|value| entry(key, value))
 }
 
-fn list(key: &str, values: &[String]) -> Option<Entry> {
+pub(crate) fn list(key: &str, values: &[String]) -> Option<Entry> {
     (!values.is_empty()).then(|| entry(key, values.to_vec()))
 }
 
@@ -93,12 +93,8 @@ fn table(key: &str, entries: impl IntoIterator<Item = Option<Entry>>) -> Option<
 impl Reading {
     /// The top-level key.
     pub(crate) fn of_all(&self) -> Option<Entry> {
-        table(
-            "select",
-            self.select
-                .iter()
-                .map(|(key, value)| Some(entry(key, value.as_str()))),
-        )
+        let choice = |(key, value): &(String, String)| Some(entry(key, value.as_str()));
+        table("select", self.select.iter().map(choice))
     }
 
     /// A rule by its name, with the thresholds that part the outcomes of `--probabilities`.

@@ -41,9 +41,9 @@ struct Job {
 
 impl Submission {
     pub(crate) fn submit(self) -> Result<()> {
-        self.sbatch
-            .iter()
-            .try_for_each(|option| check_option(option))?;
+        for option in &self.sbatch {
+            check_option(option)?;
+        }
         let (mut runner, plan) = (self.options.runner(), self.options.plan(&self.config)?);
         let count = self.shards as usize;
         if count > plan.pieces() {
@@ -68,10 +68,7 @@ impl Submission {
         let mut arrays = Vec::new();
         for shards in shards.chunks(max_array_size()) {
             let job = self.array_job(&plan, shards, &logs, &flags)?;
-            arrays.push(
-                self.send(&job, arrays.len())
-                    .map_err(|error| with_submitted(error, &arrays))?,
-            );
+            arrays.push(self.send(&job, &arrays)?);
         }
         // After any ending, so that a failed shard gives a message instead of a job that waits for ever.
         let dependency =
@@ -81,9 +78,7 @@ impl Submission {
             arguments: self.arguments(&plan, &logs, "merge", "%j", dependency)?,
             script,
         };
-        let merge = self
-            .send(&job, arrays.len())
-            .map_err(|error| with_submitted(error, &arrays))?;
+        let merge = self.send(&job, &arrays)?;
         if !self.dry_run && !self.options.quiet {
             let queued = if arrays.is_empty() {
                 String::new()
@@ -111,18 +106,9 @@ impl Submission {
             "--out".into(),
             text_of(&absolute(out)?)?.to_owned(),
         ];
-        words.extend(
-            options
-                .set
-                .iter()
-                .map(|assignment| format!("--set={assignment}")),
-        );
+        words.extend(options.set.iter().map(|set| format!("--set={set}")));
         words.extend(options.seed.map(|seed| format!("--seed={seed}")));
-        words.extend(
-            options
-                .threads
-                .map(|threads| format!("--threads={threads}")),
-        );
+        words.extend(options.threads.map(|count| format!("--threads={count}")));
         words.extend(options.keep_cases.then(|| "--keep-cases".to_owned()));
         quoted(&words)
     }
@@ -161,42 +147,47 @@ impl Submission {
         arguments.extend(
             folder.map(|folder| format!("--output={}/{role}-{id}.log", folder.replace('%', "%%"))),
         );
-        arguments.extend(
-            self.sbatch
-                .iter()
-                .cloned()
-                .chain(essential)
-                .chain(["--parsable".to_owned()]),
-        );
+        arguments.extend_from_slice(&self.sbatch);
+        arguments.extend(essential);
+        arguments.push("--parsable".into());
         Ok(arguments)
     }
 
-    /// Submits a job and returns its ID, or prints it and returns a stand-in.
-    fn send(&self, job: &Job, number: usize) -> Result<String> {
-        if self.dry_run {
-            let mut end = "END".to_owned();
-            while job.script.contains(&end) {
-                end.push('_');
-            }
-            let id = format!("JOB_{}", number + 1);
-            say(format!(
-                "# {id}\nsbatch {} <<'{end}'\n{}{end}\n\n",
-                quoted(&job.arguments)?,
-                job.script
-            ));
-            return Ok(id);
+    /// Submits a job after the `earlier` ones and returns its ID, or prints it and returns a stand-in.
+    fn send(&self, job: &Job, earlier: &[String]) -> Result<String> {
+        match self.dry_run {
+            true => job.print(earlier.len() + 1),
+            false => job.submit(),
         }
+        .map_err(|error| with_submitted(error, earlier))
+    }
+}
+
+impl Job {
+    fn print(&self, number: usize) -> Result<String> {
+        let mut end = "END".to_owned();
+        while self.script.contains(&end) {
+            end.push('_');
+        }
+        let (arguments, script) = (quoted(&self.arguments)?, &self.script);
+        let id = format!("JOB_{number}");
+        say(format!(
+            "# {id}\nsbatch {arguments} <<'{end}'\n{script}{end}\n\n"
+        ));
+        Ok(id)
+    }
+
+    fn submit(&self) -> Result<String> {
         let run = || {
             let mut sbatch = Command::new("sbatch")
-                .args(&job.arguments)
+                .args(&self.arguments)
                 .stdin(Stdio::piped())
                 .stdout(Stdio::piped())
                 .spawn()?;
             // If sbatch rejects its options before reading, its own message says why.
-            let _ = sbatch
-                .stdin
-                .take()
-                .map(|mut input| input.write_all(job.script.as_bytes()));
+            if let Some(mut input) = sbatch.stdin.take() {
+                let _ = input.write_all(self.script.as_bytes());
+            }
             sbatch.wait_with_output()
         };
         let output = run().map_err(|error| Error::Failed(format!("cannot run sbatch: {error}. Is this a Slurm login node? --dry-run prints the scripts")))?;

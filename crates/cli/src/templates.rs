@@ -46,11 +46,8 @@ const HEADER: &str = "\
 ";
 
 pub(crate) fn parser() -> PossibleValuesParser {
-    PossibleValuesParser::new(
-        TEMPLATES
-            .iter()
-            .map(|[name, about, _]| PossibleValue::new(name).help(about)),
-    )
+    let value = |&[name, about, _]: &[&'static str; 3]| PossibleValue::new(name).help(about);
+    PossibleValuesParser::new(TEMPLATES.iter().map(value))
 }
 
 pub(crate) fn listing() -> String {

@@ -13,22 +13,9 @@ static LOST_OUTPUT: OnceLock<io::Error> = OnceLock::new();
 
 /// Writes a line with control characters made harmless.
 fn write(mut stream: impl Write, text: &str) -> io::Result<()> {
-    let harmless = |c: char| {
-        if c.is_control() && !"\n\t".contains(c) {
-            char::REPLACEMENT_CHARACTER
-        } else {
-            c
-        }
-    };
-    writeln!(
-        stream,
-        "{}",
-        text.strip_suffix('\n')
-            .unwrap_or(text)
-            .chars()
-            .map(harmless)
-            .collect::<String>()
-    )?;
+    let is_harmful = |c: char| c.is_control() && !"\n\t".contains(c);
+    let line = text.strip_suffix('\n').unwrap_or(text);
+    writeln!(stream, "{}", line.replace(is_harmful, "\u{FFFD}"))?;
     stream.flush()
 }
 

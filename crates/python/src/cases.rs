@@ -21,17 +21,17 @@ impl Cases {
     pub(crate) fn of(study: Study) -> PyResult<Self> {
         let (sender, receiver) = mpsc::sync_channel(0);
         std::thread::Builder::new().spawn(move || {
-            let send = |issue| {
-                sender
-                    .send(Ok(issue))
-                    .map_or(ControlFlow::Break(()), ControlFlow::Continue)
+            let send = |issue| match sender.send(Ok(issue)) {
+                Ok(()) => ControlFlow::Continue(()),
+                Err(_) => ControlFlow::Break(()),
             };
-            if let Err(error) = guarded(|| {
+            let visit = || {
                 study
                     .plan(&Runner::default())?
                     .visit_cases(send)
                     .map_err(of_error)
-            }) {
+            };
+            if let Err(error) = guarded(visit) {
                 drop(sender.send(Err(error)));
             }
         })?;
@@ -48,10 +48,8 @@ impl Cases {
     /// The setting, number, label and shape, the observation and the ensembles, each cell by cell.
     fn __next__<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyAny>>> {
         let next = py.detach(|| {
-            receive(
-                &self.0.lock().unwrap_or_else(PoisonError::into_inner),
-                check_signals,
-            )
+            let receiver = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+            receive(&receiver, check_signals)
         });
         let Some(issue) = next?.transpose()? else {
             return Ok(None);
@@ -59,19 +57,15 @@ impl Cases {
         let domain = issue.observed.domain();
         let flat = |fields: Ensemble| {
             let (members, mut values) = (fields.members(), fields.into_values());
-            let absent = values
-                .chunks_mut(members)
-                .enumerate()
-                .filter(|(cell, _)| domain.weight(*cell) == 0.0);
-            absent.for_each(|(_, values)| values.fill(f64::NAN));
+            for (cell, values) in values.chunks_mut(members).enumerate() {
+                if domain.weight(cell) == 0.0 {
+                    values.fill(f64::NAN);
+                }
+            }
             PyArray1::from_vec(py, values)
         };
-        let ensembles = Vec::from_iter(
-            issue
-                .ensembles
-                .into_iter()
-                .map(|(name, members)| (name, flat(members))),
-        );
+        let named = |(name, members)| (name, flat(members));
+        let ensembles = Vec::from_iter(issue.ensembles.into_iter().map(named));
         let observed = flat(issue.observed.as_ensemble().clone());
         (
             issue.setting,

@@ -79,10 +79,8 @@ impl Scorer {
                 .iter()
                 .map(Borrowed::new)
                 .collect::<PyResult<Vec<_>>>()?;
-            let (views, locations) = (
-                Vec::from_iter(borrowed.iter().map(Borrowed::view)),
-                [&cases[..], &field].concat(),
-            );
+            let views = Vec::from_iter(borrowed.iter().map(Borrowed::view));
+            let locations = [&cases[..], &field].concat();
             let mut forecast = views
                 .iter()
                 .map(|view| view.spread(&locations))
@@ -155,10 +153,8 @@ struct Job<'a> {
 
 impl Job<'_> {
     fn run(&self, threads: Option<usize>) -> PyResult<(Vec<f64>, Undefined)> {
-        let (count, columns) = (
-            self.cases.iter().product::<usize>(),
-            self.judge.scorer.names().len(),
-        );
+        let count: usize = self.cases.iter().product();
+        let columns = self.judge.scorer.names().len();
         let mut scores = Vec::new();
         scores
             .try_reserve_exact(count.saturating_mul(columns))
@@ -180,10 +176,8 @@ impl Job<'_> {
                 .unwrap_or_else(crate::study::default_threads)
                 .min(wanted),
         };
-        let (pieces, stop) = (
-            Mutex::new((0..).step_by(size).zip(scores.chunks_mut(size * columns))),
-            AtomicBool::new(false),
-        );
+        let pieces = Mutex::new((0..).step_by(size).zip(scores.chunks_mut(size * columns)));
+        let stop = AtomicBool::new(false);
         // Pieces are taken in order, so the earliest failure is the same on any number of threads.
         let work = |hears_signals: bool| {
             let (mut buffer, mut undefined, mut heard) =
@@ -206,14 +200,8 @@ impl Job<'_> {
                     .and_then(|()| self.score(cases, &mut buffer, out, &mut undefined, &mut check));
                 if let Err(error) = scored {
                     while next().is_some() {}
-                    return Err((
-                        if hears_signals && stop.load(Ordering::Relaxed) {
-                            0
-                        } else {
-                            first + 1
-                        },
-                        error,
-                    ));
+                    let is_interrupted = hears_signals && stop.load(Ordering::Relaxed);
+                    return Err((if is_interrupted { 0 } else { first + 1 }, error));
                 }
             }
             Ok(undefined)
@@ -221,11 +209,10 @@ impl Job<'_> {
         let outcomes = std::thread::scope(|scope| {
             let helpers = Vec::from_iter((1..threads).map(|_| scope.spawn(|| work(false))));
             let mut outcomes = vec![work(true)];
-            outcomes.extend(helpers.into_iter().map(|helper| {
-                helper
-                    .join()
-                    .unwrap_or_else(|payload| Err((0, of_panic(payload))))
-            }));
+            for helper in helpers {
+                let outcome = helper.join();
+                outcomes.push(outcome.unwrap_or_else(|payload| Err((0, of_panic(payload)))));
+            }
             outcomes
         });
         let (mut undefined, mut failures) = (Undefined::new(), Vec::new());
@@ -260,12 +247,8 @@ impl Job<'_> {
                 view.read(cells.clone(), &mut own);
                 for (k, place) in (start..start + view.width()).enumerate() {
                     let column = own.iter().skip(k).step_by(view.width());
-                    values
-                        .iter_mut()
-                        .skip(place)
-                        .step_by(width)
-                        .zip(column)
-                        .for_each(|(out, &value)| *out = value);
+                    let places = values.iter_mut().skip(place).step_by(width);
+                    places.zip(column).for_each(|(out, &value)| *out = value);
                 }
                 start += view.width();
             }
@@ -316,17 +299,11 @@ impl Job<'_> {
             return None;
         }
         let observed = Field::new(&Domain::sites(observed.len()).ok()?, observed).ok()?;
-        let maps = self
-            .judge
-            .scorer
-            .maps(&observed, values, self.judge.member_weights.as_deref())
-            .ok()?;
+        let weights = self.judge.member_weights.as_deref();
+        let maps = self.judge.scorer.maps(&observed, values, weights).ok()?;
         let maps = maps.into_iter().collect::<Result<Vec<_>, _>>().ok()?;
-        if maps.iter().any(|map| {
-            map.values()
-                .iter()
-                .fold(false, |any, value| any | value.is_nan())
-        }) {
+        let has_nan = |values: &[f64]| values.iter().fold(false, |any, value| any | value.is_nan());
+        if maps.iter().any(|map| has_nan(map.values())) {
             return None;
         }
         for (column, map) in maps.iter().enumerate() {

@@ -50,12 +50,8 @@ fn nested(object: &Bound<PyAny>, key: &str, depth: usize) -> PyResult<Value> {
     } else if object.hasattr("tolist")? {
         return nested(&object.call_method0("tolist")?, key, depth + 1);
     } else if let Ok(items) = object.extract::<Vec<Bound<PyAny>>>() {
-        Value::Array(
-            items
-                .iter()
-                .map(|item| nested(item, key, depth + 1))
-                .collect::<PyResult<_>>()?,
-        )
+        let items = items.iter().map(|item| nested(item, key, depth + 1));
+        Value::Array(items.collect::<PyResult<_>>()?)
     } else {
         let kind = object.get_type().name()?;
         return Err(PyTypeError::new_err(format!(

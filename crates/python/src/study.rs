@@ -47,14 +47,12 @@ impl Observer for Cancel {
 
 impl Study {
     pub(crate) fn plan(&self, runner: &Runner) -> PyResult<Plan> {
-        let plan = runner.plan(&self.config);
-        plan.map_err(|fault| {
-            if self.is_written {
-                of_error(fault.into())
-            } else {
-                of_fault(fault)
-            }
-        })
+        runner
+            .plan(&self.config)
+            .map_err(|fault| match self.is_written {
+                true => of_error(fault.into()),
+                false => of_fault(fault),
+            })
     }
 }
 
@@ -95,11 +93,8 @@ impl Study {
         threads: Option<usize>,
         keep_cases: bool,
     ) -> PyResult<Results> {
-        let (mut runner, cancel, study) = (
-            Runner::default(),
-            Arc::new(Cancel(false.into())),
-            self.clone(),
-        );
+        let (mut runner, study) = (Runner::default(), self.clone());
+        let cancel = Arc::new(Cancel(false.into()));
         (runner.threads, runner.keep_cases) = (threads.unwrap_or_else(default_threads), keep_cases);
         runner.observer = cancel.clone();
         let work = move || {
@@ -199,9 +194,7 @@ pub(crate) fn test<'py>(
         Some(horizon) => Horizon::Classical(horizon),
     };
     guarded(|| {
-        columns(
-            first.py(),
-            &experiments::test(first.as_slice()?, second.as_slice()?, horizon).map_err(of_fault)?,
-        )
+        let table = experiments::test(first.as_slice()?, second.as_slice()?, horizon);
+        columns(first.py(), &table.map_err(of_fault)?)
     })
 }

@@ -60,7 +60,7 @@ impl Cell {
     }
 
     /// The cell spelt `text`, held as a float where that loses nothing.
-    pub(crate) fn read(text: String) -> Self {
+    pub(crate) fn read(text: &str) -> Self {
         match text.parse::<f64>() {
             Ok(value) if !value.is_nan() && spell(value) == text => value.into(),
             _ => text.into(),

@@ -33,9 +33,8 @@ impl Table {
             .from_reader(text.as_bytes());
         let (mut record, mut table) = (::csv::StringRecord::new(), None::<Self>);
         for row in 1.. {
-            let (start, fault) = (reader.position().byte() as usize, |problem| {
-                Error::new(file_stem, Some(row), problem)
-            });
+            let fault = |problem| Error::new(file_stem, Some(row), problem);
+            let start = reader.position().byte() as usize;
             if !reader
                 .read_record(&mut record)
                 .map_err(|error| fault(error.to_string()))?
@@ -53,29 +52,15 @@ impl Table {
                     excerpt(last)
                 )));
             }
-            let fields: Vec<_> = record
-                .iter()
-                .map(|field| {
-                    field
-                        .strip_prefix(GUARD)
-                        .filter(|rest| needs_guard(rest))
-                        .unwrap_or(field)
-                })
-                .collect();
+            let fields: Vec<_> = record.iter().map(unguarded).collect();
             match &mut table {
                 None => table = Some(Self::new(file_stem, &fields)),
-                Some(table) if fields.len() == table.columns().len() => table.push(
-                    fields
-                        .into_iter()
-                        .map(|field| Cell::read(field.to_owned()))
-                        .collect(),
-                ),
+                Some(table) if fields.len() == table.columns().len() => {
+                    table.push(fields.into_iter().map(Cell::read).collect());
+                }
                 Some(table) => {
-                    let (start, found, expected) = (
-                        excerpt(&fields.join(",")),
-                        fields.len(),
-                        table.columns().len(),
-                    );
+                    let start = excerpt(&fields.join(","));
+                    let (found, expected) = (fields.len(), table.columns().len());
                     let cells = if found == 1 { "cell" } else { "cells" };
                     return Err(fault(format!(
                         "{start:?} has {found} {cells}, but the header has {expected}"
@@ -113,6 +98,11 @@ fn needs_guard(field: &str) -> bool {
     let is_number = || field == "-inf" || field.parse().is_ok_and(f64::is_finite);
     field.starts_with([GUARD, '\t', '\r'])
         || field.trim_start().starts_with(['=', '+', '-', '@']) && !is_number()
+}
+
+fn unguarded(field: &str) -> &str {
+    let bare = field.strip_prefix(GUARD);
+    bare.filter(|rest| needs_guard(rest)).unwrap_or(field)
 }
 
 fn excerpt(text: &str) -> String {

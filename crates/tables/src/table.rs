@@ -104,17 +104,11 @@ impl Table {
     ///
     /// Names the first that is missing.
     pub fn require(&self, columns: &[&str]) -> Result<(), Error> {
-        match columns
-            .iter()
-            .find(|column| self.position(column).is_none())
-        {
-            Some(column) => Err(Error::new(
-                &self.name,
-                Some(1),
-                format!("there is no column {column:?}"),
-            )),
-            None => Ok(()),
+        if let Some(column) = columns.iter().find(|name| self.position(name).is_none()) {
+            let problem = format!("there is no column {column:?}");
+            return Err(Error::new(&self.name, Some(1), problem));
         }
+        Ok(())
     }
 
     /// Checks that these columns, where present, hold only numbers and empty cells.
@@ -147,15 +141,11 @@ impl Table {
         holds: impl Fn(&Cell) -> bool,
     ) -> Result<(), Error> {
         let mut cells = (2..).zip(self.rows().filter_map(|row| row.cell(column)));
-        cells
-            .find(|(_, cell)| !holds(cell))
-            .map_or(Ok(()), |(row, cell)| {
-                Err(Error::new(
-                    &self.name,
-                    Some(row),
-                    format!("{:?} in column {column:?} is not {what}", cell.text()),
-                ))
-            })
+        if let Some((row, cell)) = cells.find(|(_, cell)| !holds(cell)) {
+            let problem = format!("{:?} in column {column:?} is not {what}", cell.text());
+            return Err(Error::new(&self.name, Some(row), problem));
+        }
+        Ok(())
     }
 
     fn position(&self, column: &str) -> Option<usize> {

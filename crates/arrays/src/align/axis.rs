@@ -19,7 +19,8 @@ pub(super) struct SharedAxis {
     /// The figures of names whose leading zeros matter, because some file has two of them.
     twins: HashSet<String>,
     /// The file whose order an axis without labels is taken to follow, and that order.
-    model: (PathBuf, Vec<Option<u32>>),
+    model: PathBuf,
+    order: Vec<Option<u32>>,
     /// A labelled file in another order than the model, which makes that a guess.
     rival: Option<PathBuf>,
 }
@@ -33,19 +34,17 @@ impl SharedAxis {
     /// Joins grid axes, whose coordinates may differ by rounding or by whole turns.
     pub(super) fn of_coordinates(axes: &[Owned]) -> Result<Self> {
         let coordinates: Vec<_> = axes.iter().map(|(_, axis)| sorted_numbers(axis)).collect();
-        let is_longitude = axes
-            .iter()
-            .any(|(_, axis)| axis.degrees == Some(Degrees::East));
-        let west = is_longitude.then(|| western_edge(&coordinates)).flatten();
+        let is_longitude = |(_, axis): &Owned| axis.degrees == Some(Degrees::East);
+        let west = (axes.iter().any(is_longitude))
+            .then(|| western_edge(&coordinates))
+            .flatten();
         Self::join(axes, tolerance(&coordinates), west)
     }
 
     fn join(axes: &[Owned], tolerance: f64, west: Option<f64>) -> Result<Self> {
-        let labelled: Vec<_> = axes
-            .iter()
-            .filter(|(_, axis)| axis.labels.is_some())
-            .collect();
-        let (path, model) = *labelled.first().copied().unwrap_or(&axes[0]);
+        let mut labelled = axes.to_vec();
+        labelled.retain(|(_, axis)| axis.labels.is_some());
+        let (path, model) = *labelled.first().unwrap_or(&axes[0]);
         let degrees = axes.iter().find_map(|(_, axis)| axis.degrees);
         let axis = Axis {
             degrees,
@@ -56,18 +55,19 @@ impl SharedAxis {
             tolerance,
             west,
             twins: axes.iter().flat_map(|(_, axis)| twins(axis)).collect(),
-            model: (path.to_owned(), Vec::new()),
+            model: path.to_owned(),
+            order: Vec::new(),
             rival: None,
         };
         for (_, axis) in &labelled {
             shared.include(axis);
         }
-        shared.model.1 = match &model.labels {
+        shared.order = match &model.labels {
             Some(_) => shared.positions((path, model))?,
             None => (0..model.len as u32).map(Some).collect(),
         };
 
-        for &&(other, axis) in labelled.iter().skip(1) {
+        for &(other, axis) in labelled.iter().skip(1) {
             if let (Some(own), Some(expected)) = (&axis.units, &model.units)
                 && own != expected
                 && degrees.is_none()
@@ -80,7 +80,7 @@ impl SharedAxis {
             }
             let positions = shared.positions((other, axis))?;
             shared.check_overlap(&positions, (other, axis), model)?;
-            if positions != shared.model.1 {
+            if positions != shared.order {
                 shared.rival = Some(other.to_owned());
             }
         }
@@ -95,15 +95,14 @@ impl SharedAxis {
                 path.display(),
                 axis.name,
                 self.axis.name,
-                self.model.0.display()
+                self.model.display()
             )
         })
     }
 
     /// Adds an axis's new labels. The first spelling of each is the one that stays.
     fn include(&mut self, axis: &Axis) {
-        let own = axis.labels.iter().flatten();
-        let new: Vec<_> = own
+        let new: Vec<_> = (axis.labels().iter())
             .filter(|label| self.find(label).is_none())
             .map(|label| self.turned(label))
             .collect();
@@ -127,16 +126,14 @@ impl SharedAxis {
         let labels = self.axis.labels.as_ref()?;
         let label = self.turned(label);
         let found = labels.binary_search(&label).or_else(|after| {
+            let figures = label.figures().filter(|&own| !self.twins.contains(own));
             let is_near = |&index: &usize| {
-                let pair = labels
-                    .get(index)
-                    .and_then(Label::number)
-                    .zip(label.number());
-                let figures = label.figures().filter(|&own| !self.twins.contains(own));
+                let pair = labels[index].number().zip(label.number());
                 pair.is_some_and(|(a, b)| (a - b).abs() <= self.tolerance)
-                    || (figures.is_some() && figures == labels.get(index).and_then(Label::figures))
+                    || (figures.is_some() && figures == labels[index].figures())
             };
-            (after.saturating_sub(1)..=after).find(is_near).ok_or(after)
+            let mut neighbours = after.saturating_sub(1)..labels.len().min(after + 1);
+            neighbours.find(is_near).ok_or(after)
         });
         found.ok().map(|index| index as u32)
     }
@@ -148,16 +145,10 @@ impl SharedAxis {
         model: &Axis,
     ) -> Result<()> {
         let mut in_model = vec![false; self.axis.len];
-        self.model
-            .1
-            .iter()
-            .flatten()
-            .for_each(|&position| in_model[position as usize] = true);
-        if positions
-            .iter()
-            .flatten()
-            .any(|&position| in_model[position as usize])
-        {
+        for &at in self.order.iter().flatten() {
+            in_model[at as usize] = true;
+        }
+        if positions.iter().flatten().any(|&at| in_model[at as usize]) {
             return Ok(());
         }
         let first =
@@ -168,7 +159,7 @@ impl SharedAxis {
             axis.name,
             first(axis),
             model.name,
-            self.model.0.display(),
+            self.model.display(),
             first(model)
         )
         .in_file(path))
@@ -185,7 +176,7 @@ impl SharedAxis {
             };
             return Ok(labels.iter().map(find).collect());
         }
-        let (name, (model, order)) = (&axis.name, &self.model);
+        let (name, model, order) = (&axis.name, &self.model, &self.order);
         let error = match &self.rival {
             _ if axis.len != order.len() => error!(
                 "{name:?} has length {}, but {:?} in {} has length {}; without labels on both, \
@@ -210,7 +201,7 @@ impl SharedAxis {
 /// The figures that several of an axis's names share, as `01001` and `1001` do.
 fn twins(axis: &Axis) -> HashSet<String> {
     let mut first = HashMap::new();
-    (axis.labels.iter().flatten())
+    (axis.labels().iter())
         .filter_map(|label| {
             let figures = label.figures()?;
             (*first.entry(figures).or_insert(label) != label).then(|| figures.to_owned())
@@ -219,22 +210,14 @@ fn twins(axis: &Axis) -> HashSet<String> {
 }
 
 fn sorted_numbers(axis: &Axis) -> Vec<f64> {
-    let mut numbers: Vec<_> = axis
-        .labels
-        .iter()
-        .flatten()
-        .filter_map(Label::number)
-        .collect();
+    let mut numbers = axis.numbers();
     numbers.sort_by(f64::total_cmp);
     numbers
 }
 
 /// Allows for single precision and for a few printed decimals, but never for a neighbouring cell.
 fn tolerance(axes: &[Vec<f64>]) -> f64 {
-    let largest = axes
-        .iter()
-        .flatten()
-        .fold(0.0, |largest, value| value.abs().max(largest));
+    let largest = (axes.iter().flatten()).fold(0.0, |largest, value| value.abs().max(largest));
     let rounding = 2.0 * f64::from(f32::EPSILON) * largest;
     let steps = axes
         .iter()
@@ -252,17 +235,10 @@ fn western_edge(axes: &[Vec<f64>]) -> Option<f64> {
     if end - start >= 360.0 {
         return None;
     }
-    let mut offsets: Vec<_> = axes
-        .iter()
-        .flatten()
-        .map(|east| (east - start).rem_euclid(360.0))
-        .collect();
-    offsets.push(360.0);
+    let offset = |east: &f64| (east - start).rem_euclid(360.0);
+    let mut offsets: Vec<_> = axes.iter().flatten().map(offset).chain([360.0]).collect();
     offsets.sort_by(f64::total_cmp);
-    let mut gaps: Vec<_> = offsets
-        .windows(2)
-        .map(|pair| (pair[1] - pair[0], pair[1]))
-        .collect();
+    let mut gaps: Vec<_> = offsets.array_windows().map(|&[a, b]| (b - a, b)).collect();
     gaps.sort_by(|a, b| b.0.total_cmp(&a.0));
     let west = match gaps[..] {
         [(widest, after), (next, _), ..] if widest > 1.5 * next => start + (after - 360.0),

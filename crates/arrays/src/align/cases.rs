@@ -2,9 +2,9 @@
 
 use super::axis::{Owned, SharedAxis};
 use super::{Clock, Timing};
-use crate::error::{Result, bail, error, listing};
-use crate::input::{Axis, CaseAxis, Input};
-use crate::labels::label::Label;
+use crate::error::{InFile, Result, bail, error, listing};
+use crate::input::{Axis, CaseAxis, Input, checked_product};
+use crate::labels::label::{Label, joined};
 use crate::{DroppedCase, Missing, Options};
 
 /// The shared cases. A case's key is its positions on the shared axes, as the digits of one
@@ -41,19 +41,17 @@ impl CaseIndex {
         notes: &mut Vec<String>,
     ) -> Result<Self> {
         for forecast in &inputs[1..] {
-            check_comparable(forecast, &inputs[0])
-                .map_err(|error| error.in_file(&forecast.path))?;
+            check_comparable(forecast, &inputs[0]).in_file(&forecast.path)?;
         }
         let mut shared = Vec::new();
         for digit in 0..=inputs[0].cases.keys.len() {
             let axes: Vec<Owned> = (inputs.iter())
-                .filter_map(|input| Some((&*input.path, &key_axes(input).nth(digit)?.axis)))
+                .filter_map(|input| Some((&*input.path, &input.cases.axes().nth(digit)?.axis)))
                 .collect();
             if !axes.is_empty() {
-                let has_moved = digit == 0
-                    && inputs
-                        .iter()
-                        .any(|input| input.cases.start.is_some() && input.cases.lead.is_some());
+                let is_moved =
+                    |Input { cases, .. }: &Input| cases.start.is_some() && cases.lead.is_some();
+                let has_moved = digit == 0 && inputs.iter().any(is_moved);
                 let joined = SharedAxis::of_labels(&axes).map_err(|error| match has_moved {
                     true => error.or_else_try(
                         "If a lead time is the middle of a period, move it with `lead_offset`",
@@ -64,11 +62,7 @@ impl CaseIndex {
                 shared.push(joined);
             }
         }
-        if shared
-            .iter()
-            .try_fold(1_u64, |n, shared| n.checked_mul(shared.axis.len as u64))
-            .is_none()
-        {
+        if checked_product(shared.iter().map(|shared| shared.axis.len)).is_none() {
             bail!("the cases have too many keys; name fewer in `columns.case`");
         }
         let keyed = inputs
@@ -94,22 +88,19 @@ impl CaseIndex {
             }
         }
         // Observations beyond the forecasts are no gaps.
-        let mut keys = every_key(if inputs.len() > 1 {
-            &keyed[1..]
+        let (observed, forecasts) = keyed.split_at(1);
+        let mut keys = every_key(if forecasts.is_empty() {
+            observed
         } else {
-            &keyed
+            forecasts
         });
-        if let Some(span) = keyed[1..]
-            .iter()
-            .map(|own| own.span)
-            .min()
-            .filter(|&span| span > keyed[0].span)
+        if let Some(span) = forecasts.iter().map(|own| own.span).min()
+            && span > observed[0].span
         {
             // Forecasts without groups serve each group that the observations have.
-            let observed = every_key(&keyed[..1]);
-            let groups = |&key: &u64| match &observed[observed.partition_point(|&own| own < key)
-                ..observed.partition_point(|&own| own < key + span)]
-            {
+            let observed = every_key(observed);
+            let place = |key| observed.partition_point(|&own| own < key);
+            let groups = |&key: &u64| match &observed[place(key)..place(key + span)] {
                 [] => vec![key],
                 groups => groups.to_vec(),
             };
@@ -133,17 +124,13 @@ impl CaseIndex {
         options: &Options,
     ) -> Result<()> {
         let found: Vec<_> = keyed.iter().map(|keyed| keyed.find(key)).collect();
-        let needed = if options.missing == Missing::Omit && options.keeps_partial_cases {
-            1
-        } else {
-            found.len()
-        };
+        let keeps_partial = options.missing == Missing::Omit && options.keeps_partial_cases;
+        let needed = if keeps_partial { 1 } else { found.len() };
         let Some(lacking) = found[..needed].iter().position(Option::is_none) else {
             self.keys.push(key);
-            self.in_inputs
-                .iter_mut()
-                .zip(found)
-                .for_each(|(numbers, own)| numbers.push(own));
+            for (numbers, own) in self.in_inputs.iter_mut().zip(found) {
+                numbers.push(own);
+            }
             return Ok(());
         };
         let (label, path) = (self.describe(key), &inputs[lacking].path);
@@ -209,23 +196,15 @@ impl CaseIndex {
     }
 
     fn describe(&self, key: u64) -> String {
-        self.decode(key)
-            .iter()
-            .map(Label::to_string)
-            .collect::<Vec<_>>()
-            .join(", ")
+        joined(&self.decode(key))
     }
-}
-
-fn key_axes(input: &Input) -> impl Iterator<Item = &CaseAxis> {
-    input.cases.keys.iter().chain(&input.cases.group)
 }
 
 fn key_cases(input: &Input, shared: &[SharedAxis]) -> Result<Keyed> {
     let mut cases: Vec<_> = (0..input.cases.count as u32)
         .map(|case| (0, case))
         .collect();
-    let (mut own_axes, mut span) = (key_axes(input), 1);
+    let (mut own_axes, mut span) = (input.cases.axes(), 1);
     for shared in shared {
         let base = shared.axis.len as u64;
         cases.iter_mut().for_each(|(key, _)| *key *= base);

@@ -98,5 +98,5 @@ fn has_order(axis: &Axis) -> bool {
         }
         _ => false,
     };
-    names::usual_role(&axis.name) != Some(Role::Site) && !axis.labels.iter().flatten().any(is_name)
+    names::usual_role(&axis.name) != Some(Role::Site) && !axis.labels().iter().any(is_name)
 }

@@ -52,7 +52,7 @@ fn statements(input: &Input) -> Vec<Fixed> {
         label,
         units: None,
     };
-    let of_axis = |axis: &Axis, role| match axis.labels.as_deref()? {
+    let of_axis = |axis: &Axis, role| match axis.labels() {
         [only] => Some(fixed(&axis.name, role, axis.degrees, only.clone())),
         _ => None,
     };
@@ -75,11 +75,9 @@ fn statements(input: &Input) -> Vec<Fixed> {
         for ((plane, globe, role, degrees), value) in sides.into_iter().zip(point) {
             let name = if points.is_lon_lat { globe } else { plane };
             let degrees = points.is_lon_lat.then_some(degrees);
-            all.extend(
-                value
-                    .is_finite()
-                    .then(|| fixed(name, role, degrees, Label::Number(value))),
-            );
+            if value.is_finite() {
+                all.push(fixed(name, role, degrees, Label::Number(value)));
+            }
         }
     }
     all

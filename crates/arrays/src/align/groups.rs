@@ -1,12 +1,11 @@
 //! Sorting cases into the groups that `group_by` asks for.
 
-use std::collections::BTreeSet;
-
 use super::{CaseIndex, names_sites};
+use crate::distinct::ranked;
 use crate::error::{Result, bail};
 use crate::input::Input;
 use crate::labels::date::{MONTHS, SEASONS};
-use crate::labels::label::Label;
+use crate::labels::label::{Label, joined};
 
 #[derive(Default)]
 pub(crate) struct Groups {
@@ -20,7 +19,8 @@ impl Groups {
         inputs: &[Input],
         cases: &CaseIndex,
         keys: &[String],
-        (count, part): (usize, impl Fn(usize) -> (usize, Option<Label>)),
+        count: usize,
+        part: impl Fn(usize) -> (usize, Option<Label>),
     ) -> Result<Self> {
         if keys.is_empty() {
             return Ok(Self::default());
@@ -39,20 +39,13 @@ impl Groups {
                 let own = stored.iter().find_map(|&(input, grouping)| {
                     Some(grouping.label(cases.in_input(input, case)?))
                 });
-                labels.push(
-                    own.or(site.filter(|_| is_site))
-                        .map_or_else(|| from_date(name, &cases.labels(case)), Ok)?,
-                );
+                let label = own.or(site.filter(|_| is_site));
+                labels.push(label.map_or_else(|| from_date(name, &cases.labels(case)), Ok)?);
             }
         }
-        let distinct: Vec<_> = labels.iter().collect::<BTreeSet<_>>().into_iter().collect();
-        let group = |label| distinct.partition_point(|&other| other < label) as u32;
-        let spell =
-            |labels: &&Vec<Label>| Vec::from_iter(labels.iter().map(Label::to_string)).join(", ");
-        Ok(Self {
-            of_case: labels.iter().map(group).collect(),
-            labels: distinct.iter().map(spell).collect(),
-        })
+        let (distinct, of_case) = ranked(&labels);
+        let labels = distinct.iter().map(|labels| joined(labels)).collect();
+        Ok(Self { labels, of_case })
     }
 }
 

@@ -9,12 +9,7 @@ use crate::labels::label::Label;
 /// Labels the sites and the cases of every input by what identifies them across the files.
 pub(crate) fn choose(inputs: &mut [Input], notes: &mut Vec<String>) -> Result<()> {
     choose_along(inputs, sites, "site", notes)?;
-    choose_along(
-        inputs,
-        |input| Some(&mut input.cases.keys[0].axis),
-        "case",
-        notes,
-    )
+    choose_along(inputs, first_key, "case", notes)
 }
 
 /// Labels the sites of weights or a mask as the dataset's are.
@@ -32,6 +27,10 @@ fn sites(input: &mut Input) -> Option<&mut Axis> {
         Space::Sites(axis) => Some(axis),
         _ => None,
     }
+}
+
+fn first_key(input: &mut Input) -> Option<&mut Axis> {
+    Some(&mut input.cases.keys[0].axis)
 }
 
 fn choose_along(
@@ -87,7 +86,7 @@ fn offered(axis: &Axis) -> Vec<Labelling> {
     match &axis.labellings[..] {
         [] => vec![Labelling {
             name: axis.name.clone(),
-            labels: axis.labels.clone().unwrap_or_default(),
+            labels: axis.labels().to_vec(),
             is_index: false,
         }],
         several => several.to_vec(),

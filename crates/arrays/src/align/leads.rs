@@ -7,13 +7,11 @@ use crate::{LeadUnit, Source, TimeOf};
 
 /// Takes in what the user says of a source's times, and a unit of the calendar that its file states.
 pub(crate) fn apply_stated(cases: &mut Cases, source: &Source) -> Result<()> {
-    cases.stated = source.time.map_or(Time::Unmarked, |time| {
-        if time == TimeOf::Start {
-            Time::Start
-        } else {
-            Time::Valid
-        }
-    });
+    cases.stated = match source.time {
+        Some(TimeOf::Start) => Time::Start,
+        Some(TimeOf::Valid) => Time::Valid,
+        None => Time::Unmarked,
+    };
     let Some(lead) = cases.lead.as_ref().map(|lead| lead.axis.clone()) else {
         if source.lead_unit.is_some() || source.lead_offset != 0.0 {
             bail!(
@@ -23,12 +21,8 @@ pub(crate) fn apply_stated(cases: &mut Cases, source: &Source) -> Result<()> {
         return Ok(());
     };
     let in_file = || {
-        format!(
-            "{}s",
-            lead.units.as_ref()?.to_lowercase().trim_end_matches('s')
-        )
-        .parse()
-        .ok()
+        let unit = lead.units.as_ref()?.to_lowercase();
+        format!("{}s", unit.trim_end_matches('s')).parse().ok()
     };
     (cases.lead_unit, cases.lead_offset) = (source.lead_unit.or_else(in_file), source.lead_offset);
     let seconds = source
@@ -43,16 +37,17 @@ pub(crate) fn apply_stated(cases: &mut Cases, source: &Source) -> Result<()> {
         );
     }
     if seconds.is_some() {
-        let convert = |axis: &mut Axis| {
-            axis.units = None;
-            axis.labels
-                .iter_mut()
-                .flatten()
-                .for_each(|label| *label = label.clone().into_lead(seconds));
-        };
-        cases.replace_lead(convert, &lead.name);
+        cases.replace_lead(|axis| count_in(axis, seconds), &lead.name);
     }
     Ok(())
+}
+
+/// Turns bare numbers into durations, in a unit of so many `seconds`.
+fn count_in(axis: &mut Axis, seconds: Option<f64>) {
+    axis.units = None;
+    for label in axis.labels.iter_mut().flatten() {
+        *label = label.clone().into_lead(seconds);
+    }
 }
 
 impl LeadUnit {
@@ -70,10 +65,8 @@ impl LeadUnit {
 pub(crate) fn share_unit(inputs: &mut [Input], notes: &mut Vec<String>) -> Result<()> {
     let timed: Vec<_> = (inputs.iter())
         .filter_map(|input| {
-            Some((
-                input.path.clone(),
-                first_duration(&input.cases.group.as_ref()?.axis)?,
-            ))
+            let example = first_duration(&input.cases.group.as_ref()?.axis)?;
+            Some((input.path.clone(), example))
         })
         .collect();
     let Some((model, example)) = timed.first() else {
@@ -85,11 +78,9 @@ pub(crate) fn share_unit(inputs: &mut [Input], notes: &mut Vec<String>) -> Resul
             continue;
         };
         let (name, model) = (axis.name.clone(), model.display());
-        let Some(labels) = (axis.labels.as_mut())
-            .filter(|labels| labels.iter().all(|label| label.number().is_some()))
-        else {
+        if axis.labels.is_none() || axis.labels().iter().any(|label| label.number().is_none()) {
             continue;
-        };
+        }
         if let Some(units) = axis.units.as_ref().or(unit.as_ref()) {
             let error = error!(
                 "{name:?} is in {units}, but {model} has lead times such as {example}; convert one of them"
@@ -103,14 +94,13 @@ pub(crate) fn share_unit(inputs: &mut [Input], notes: &mut Vec<String>) -> Resul
             );
             return Err(error.in_file(path));
         }
-        let number = labels[labels.len() - 1].clone();
-        for label in labels.iter_mut() {
-            *label = label.clone().into_lead(Some(example.unit));
-        }
+        let last = axis.labels().len() - 1;
+        let number = axis.label(last);
+        count_in(axis, Some(example.unit));
         notes.push(format!(
             "{}: {name:?} has no unit, and is taken to count as in {model}, so that {number} is {}",
             path.display(),
-            labels[labels.len() - 1]
+            axis.label(last)
         ));
         let converted = axis.clone();
         cases.replace_lead(|same| *same = converted.clone(), &name);
@@ -119,5 +109,5 @@ pub(crate) fn share_unit(inputs: &mut [Input], notes: &mut Vec<String>) -> Resul
 }
 
 fn first_duration(axis: &Axis) -> Option<Duration> {
-    axis.labels.as_ref()?.first()?.duration()
+    axis.labels().first()?.duration()
 }

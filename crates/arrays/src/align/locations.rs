@@ -3,7 +3,7 @@
 use super::atlas::Atlas;
 use super::axis::{Owned, SharedAxis};
 use super::placing::is_labelled;
-use crate::error::{Error, Result, error};
+use crate::error::{Error, InFile, Result, error};
 use crate::input::{Axis, Degrees, Input, Points, Space, check_case_size};
 use crate::layout::{Grid, GridAxis, Layout, Sites};
 
@@ -25,7 +25,12 @@ struct Placed {
 
 impl Locations {
     pub(crate) fn new(inputs: &[Input]) -> Result<Self> {
-        let mut locations = Self::of_axes(inputs)?;
+        let (layout, axes) = Self::of_axes(inputs)?;
+        let mut locations = Self {
+            layout,
+            axes,
+            atlas: None,
+        };
         if !locations.axes.is_empty() {
             locations.atlas = locations.survey(inputs)?;
         }
@@ -38,18 +43,12 @@ impl Locations {
         Ok(locations)
     }
 
-    fn of_axes(inputs: &[Input]) -> Result<Self> {
+    fn of_axes(inputs: &[Input]) -> Result<(Layout, Vec<SharedAxis>)> {
         let first = &inputs[0];
-        if let Some(other) = inputs
-            .iter()
-            .find(|input| kind(&input.space) != kind(&first.space))
-        {
+        let is_unlike = |input: &&Input| kind(&input.space) != kind(&first.space);
+        if let Some(other) = inputs.iter().find(is_unlike) {
             if inputs.iter().all(|input| input.space.len() == 1) {
-                return Ok(Self {
-                    layout: Layout::Series,
-                    axes: Vec::new(),
-                    atlas: None,
-                });
+                return Ok((Layout::Series, Vec::new()));
             }
             let (own, path, expected) =
                 (kind(&other.space), first.path.display(), kind(&first.space));
@@ -58,17 +57,13 @@ impl Locations {
             return Err(error.in_file(&other.path));
         }
         match &first.space {
-            Space::Series => Ok(Self {
-                layout: Layout::Series,
-                axes: Vec::new(),
-                atlas: None,
-            }),
+            Space::Series => Ok((Layout::Series, Vec::new())),
             Space::Sites(..) => Self::of_sites(inputs),
             Space::Grid(_) => Self::of_grid(inputs),
         }
     }
 
-    fn of_sites(inputs: &[Input]) -> Result<Self> {
+    fn of_sites(inputs: &[Input]) -> Result<(Layout, Vec<SharedAxis>)> {
         let axes: Vec<Owned> = (inputs.iter())
             .flat_map(|input| input.space.axes().map(|axis| (&*input.path, axis)))
             .collect();
@@ -80,11 +75,7 @@ impl Locations {
             coordinates: None,
             is_lon_lat: false,
         };
-        Ok(Self {
-            layout: Layout::Sites(sites),
-            axes: vec![shared],
-            atlas: None,
-        })
+        Ok((Layout::Sites(sites), vec![shared]))
     }
 
     /// Gathers the cells' positions from a grid's own axes, or else from the inputs.
@@ -103,10 +94,8 @@ impl Locations {
             && let degrees @ [Some(_), Some(_)] = [0, 1].map(|side| self.axes[side].axis.degrees)
         {
             let points = (0..self.layout.location_count()).map(|cell| grid.point(cell));
-            return Ok(Some(Atlas::new(
-                &regular.path,
-                Points::new(points.collect(), degrees),
-            )));
+            let points = Points::new(points.collect(), degrees);
+            return Ok(Some(Atlas::new(&regular.path, points)));
         }
         let mut points = vec![[f64::NAN; 2]; self.layout.location_count()];
         for (rank, (input, own)) in placed.into_iter().enumerate() {
@@ -144,7 +133,7 @@ impl Locations {
         }
     }
 
-    fn of_grid(inputs: &[Input]) -> Result<Self> {
+    fn of_grid(inputs: &[Input]) -> Result<(Layout, Vec<SharedAxis>)> {
         let grids = inputs.iter().filter_map(|input| match &input.space {
             Space::Grid(axes) => Some((&*input.path, axes)),
             _ => None,
@@ -157,12 +146,8 @@ impl Locations {
             let flat = Axis::unlabelled(name, 1);
             let owned: Vec<Owned> = (grids.clone())
                 .map(|(path, axes)| {
-                    (
-                        path,
-                        axes[own_side(axes, degrees, side)]
-                            .as_ref()
-                            .unwrap_or(&flat),
-                    )
+                    let own = &axes[own_side(axes, degrees, side)];
+                    (path, own.as_ref().unwrap_or(&flat))
                 })
                 .collect();
             let shared = SharedAxis::of_coordinates(&owned)?;
@@ -171,17 +156,12 @@ impl Locations {
             }
             axes.push(shared);
         }
-        check_case_size(&[axes[0].axis.len, axes[1].axis.len])
-            .map_err(|e| e.in_file(&inputs[0].path))?;
+        check_case_size(&[axes[0].axis.len, axes[1].axis.len]).in_file(&inputs[0].path)?;
         let grid = Grid {
             x: grid_axis(&axes[0].axis),
             y: grid_axis(&axes[1].axis),
         };
-        Ok(Self {
-            layout: Layout::Grid(grid),
-            axes,
-            atlas: None,
-        })
+        Ok((Layout::Grid(grid), axes))
     }
 
     /// The cell of each of an input's locations.
@@ -191,13 +171,8 @@ impl Locations {
             let position = axis.positions[location / axis.own_stride % axis.positions.len()];
             position.unwrap_or(0) as usize * axis.cell_stride
         };
-        let cell = |location| {
-            placed
-                .iter()
-                .flatten()
-                .map(|axis| offset(location, axis))
-                .sum()
-        };
+        let axes = placed.iter().flatten();
+        let cell = |location| axes.clone().map(|axis| offset(location, axis)).sum();
         Ok((0..input.space.len()).map(cell).collect())
     }
 
@@ -224,7 +199,7 @@ impl Locations {
     fn place(&self, input: &Input) -> Result<Vec<Option<Placed>>> {
         let place = |shared: &SharedAxis, axis: &Axis, own_stride, cell_stride| {
             let positions = shared.positions((&input.path, axis))?;
-            check_distinct(axis, &positions).map_err(|error| error.in_file(&input.path))?;
+            check_distinct(axis, &positions).in_file(&input.path)?;
             Ok::<_, Error>(Placed {
                 positions,
                 own_stride,
@@ -236,18 +211,12 @@ impl Locations {
             (Space::Sites(axis), [shared]) => Ok(vec![Some(place(shared, axis, 1, 1)?)]),
             (Space::Grid(axes), [x, y]) => {
                 let own_strides = [axes[1].as_ref().map_or(1, |axis| axis.len), 1];
-                let place_side = |(side, (shared, cell_stride))| {
+                let place_side = |side, shared, cell_stride| {
                     let own = own_side(axes, [x.axis.degrees, y.axis.degrees], side);
-                    axes[own]
-                        .as_ref()
-                        .map(|axis| place(shared, axis, own_strides[own], cell_stride))
-                        .transpose()
+                    let place = |axis| place(shared, axis, own_strides[own], cell_stride);
+                    axes[own].as_ref().map(place).transpose()
                 };
-                [(x, y.axis.len), (y, 1)]
-                    .into_iter()
-                    .enumerate()
-                    .map(place_side)
-                    .collect()
+                Ok(vec![place_side(0, x, y.axis.len)?, place_side(1, y, 1)?])
             }
             (space, _) => {
                 let error = error!(
@@ -281,11 +250,7 @@ fn own_side(axes: &[Option<Axis>; 2], layout: [Option<Degrees>; 2], side: usize)
 }
 
 fn grid_axis(axis: &Axis) -> GridAxis {
-    let coordinate = |position| {
-        axis.label(position)
-            .number()
-            .unwrap_or((position + 1) as f64)
-    };
+    let coordinate = |at| axis.label(at).number().unwrap_or((at + 1) as f64);
     GridAxis {
         name: axis.name.clone(),
         coordinates: (0..axis.len).map(coordinate).collect(),
@@ -295,11 +260,8 @@ fn grid_axis(axis: &Axis) -> GridAxis {
 }
 
 fn check_distinct(axis: &Axis, positions: &[Option<u32>]) -> Result<()> {
-    let mut sorted: Vec<_> = positions
-        .iter()
-        .zip(0..)
-        .filter(|(position, _)| position.is_some())
-        .collect();
+    let mut sorted: Vec<_> = positions.iter().zip(0..).collect();
+    sorted.retain(|(position, _)| position.is_some());
     sorted.sort_unstable();
     match sorted.windows(2).find(|pair| pair[0].0 == pair[1].0) {
         Some(&[(_, first), (_, second)]) => Err(error!(

@@ -111,11 +111,8 @@ impl Locations {
     }
 
     fn conflict(&self, input: &Input, atlas: &Atlas, cell: usize, point: [f64; 2]) -> Error {
-        error!(
-            "{}; put both files on the same grid",
-            self.difference(atlas, cell, point)
-        )
-        .in_file(&input.path)
+        let difference = self.difference(atlas, cell, point);
+        error!("{difference}; put both files on the same grid").in_file(&input.path)
     }
 }
 

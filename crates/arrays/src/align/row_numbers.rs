@@ -21,9 +21,8 @@ pub(crate) fn apply(inputs: &mut [Input], notes: &mut Vec<String>) -> Result<()>
         |own: &RowNumbers| own.numbers != expected.numbers && !(counts(own) && counts(expected));
     let odd = numbered.iter().find(|(_, own)| differs(own));
 
-    if let Some(plain) = inputs
-        .iter()
-        .find(|input| input.cases.row_numbers.is_none())
+    let has_none = |input: &&Input| input.cases.row_numbers.is_none();
+    if let Some(plain) = inputs.iter().find(has_none)
         && let Some(&(input, own)) = numbered.iter().find(|(_, own)| !own.numbers.is_sorted())
     {
         let doubt = format!("are out of order, and {} has none", plain.path.display());
@@ -34,10 +33,8 @@ pub(crate) fn apply(inputs: &mut [Input], notes: &mut Vec<String>) -> Result<()>
     };
     let all = sorted(expected);
     if !all.is_sorted_by(|a, b| a < b) || numbered.iter().any(|(_, own)| sorted(own) != all) {
-        let (path, first) = (
-            model.path.display(),
-            listing(expected.numbers.iter().take(3)),
-        );
+        let path = model.path.display();
+        let first = listing(expected.numbers.iter().take(3));
         let doubt = format!("are not those of {path} (starting {first})");
         return Err(refusal(odd, own, &doubt));
     }

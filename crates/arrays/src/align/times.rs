@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::LeadUnit;
-use crate::error::{Result, bail, error};
+use crate::error::{InFile, Result, bail, error};
 use crate::input::{Axis, CaseAxis, Cases, Input, Time, time_key};
 use crate::labels::duration::Duration;
 use crate::labels::label::Label;
@@ -55,7 +55,7 @@ pub(crate) fn reconcile(inputs: &mut [Input], notes: &mut Vec<String>) -> Result
             true => check_same_start(&forecast.cases, observations),
             false => verify(forecast, notes),
         }
-        .map_err(|error| error.in_file(&forecast.path))?;
+        .in_file(&forecast.path)?;
         part_by_lead(&mut forecast.cases);
     }
     Ok(())
@@ -65,19 +65,15 @@ pub(crate) fn reconcile(inputs: &mut [Input], notes: &mut Vec<String>) -> Result
 fn part_by_lead(cases: &mut Cases) {
     if let ([key], None) = (&cases.keys[..], &cases.group) {
         let times: BTreeSet<_> = (0..cases.count).map(|case| key.label(case)).collect();
-        cases.group = cases
-            .lead
-            .clone()
-            .filter(|lead| lead.axis.len > 1 && times.len() < cases.count);
+        let parts = |lead: &CaseAxis| lead.axis.len > 1 && times.len() < cases.count;
+        cases.group = cases.lead.clone().filter(parts);
     }
 }
 
 fn time(cases: &Cases) -> Time {
     let name = &cases.timed().axis.name;
-    let counts_from_time = cases
-        .lead
-        .as_ref()
-        .is_some_and(|lead| LEAD_FROM_TIME.contains(&lead.axis.name));
+    let lead = cases.lead.as_ref();
+    let counts_from_time = lead.is_some_and(|lead| LEAD_FROM_TIME.contains(&lead.axis.name));
     match (cases.stated, cases.declared) {
         _ if VALID_TIME.contains(name) => Time::Valid,
         (Time::Start | Time::Valid, _) => cases.stated,
@@ -152,34 +148,27 @@ fn verify(Input { path, cases, .. }: &mut Input, notes: &mut Vec<String>) -> Res
 
 /// A time moved by a lead and the offset, forwards or with a `sign` of −1 back.
 fn moved(cases: &Cases, time: Label, lead: Label, sign: f64) -> Option<Label> {
+    let calendar = cases.calendar;
     if let Label::Duration(lead) = lead {
-        let milliseconds =
-            lead.milliseconds + Duration::new(cases.lead_offset, lead.unit)?.milliseconds;
-        return cases
-            .calendar
-            .add(time.date()?, sign as i64 * milliseconds)
-            .map(Label::Date);
+        let offset = Duration::new(cases.lead_offset, lead.unit)?;
+        let milliseconds = sign as i64 * (lead.milliseconds + offset.milliseconds);
+        return calendar.add(time.date()?, milliseconds).map(Label::Date);
     }
-    let (unit, count) = (
-        cases.lead_unit?,
-        sign * (lead.number()? + cases.lead_offset),
-    );
+    let unit = cases.lead_unit?;
+    let count = sign * (lead.number()? + cases.lead_offset);
     let whole = |count: f64| (count.fract() == 0.0 && count.abs() < 1e5).then_some(count as i32);
     match time {
         Label::Number(time) => {
             matches!(unit, LeadUnit::Years | LeadUnit::Steps).then_some(Label::Number(time + count))
         }
-        Label::Date(date) => Some(Label::Date(
-            cases
-                .calendar
-                .add_months(date, whole(count * unit.months()?)?),
-        )),
+        Label::Date(date) => {
+            let months = whole(count * unit.months()?)?;
+            Some(Label::Date(calendar.add_months(date, months)))
+        }
         Label::Quarter(year, quarter) => {
             let quarters = i32::from(quarter) - 1 + whole(count * unit.months()? / 3.0)?;
-            Some(Label::Quarter(
-                year + quarters.div_euclid(4),
-                quarters.rem_euclid(4) as u8 + 1,
-            ))
+            let year = year + quarters.div_euclid(4);
+            Some(Label::Quarter(year, quarters.rem_euclid(4) as u8 + 1))
         }
         _ => None,
     }

@@ -1,7 +1,7 @@
 //! The weight of each location, and the mask.
 
 use super::{Locations, labellings};
-use crate::error::{Result, bail, error};
+use crate::error::{InFile, Result, bail, error};
 use crate::input::Request;
 use crate::source::Purpose;
 use crate::{Options, Reading, Source, Weights, roles};
@@ -55,12 +55,8 @@ impl Weighting {
                 weights
             }
         };
-        for (weight, _) in weights
-            .iter_mut()
-            .zip(&unmasked)
-            .filter(|(_, unmasked)| !**unmasked)
-        {
-            *weight = 0.0;
+        for cell in (0..weights.len()).filter(|&cell| !unmasked[cell]) {
+            weights[cell] = 0.0;
         }
         if weights.iter().all(|&weight| weight == 0.0) {
             bail!(
@@ -93,10 +89,8 @@ fn cos_latitude(locations: &Locations, unmasked: &[bool]) -> Result<Vec<f64>> {
             latitudes[cell]
         );
     }
-    Ok(latitudes
-        .iter()
-        .map(|latitude| latitude.to_radians().cos().max(0.0))
-        .collect())
+    let weight = |latitude: &f64| latitude.to_radians().cos().max(0.0);
+    Ok(latitudes.iter().map(weight).collect())
 }
 
 /// One value per cell; NaN where the file has none.
@@ -118,14 +112,7 @@ fn read_map(
             error!("weights and masks cannot vary along {name:?}; choose one entry with `select`");
         return Err(error.in_file(&map.path));
     }
-    let in_own_order: Vec<_> = (0..map.space.len()).collect();
-    let mut values = vec![f64::NAN; in_own_order.len()];
-    map.values
-        .read(0, &in_own_order, &mut values)
-        .map_err(|error| error.in_file(&map.path))?;
-    let coverage = locations.coverage(&map)?;
-    Ok(coverage
-        .into_iter()
-        .map(|location| location.map_or(f64::NAN, |own| values[own]))
-        .collect())
+    let values = (map.values.unplaced(0, map.space.len(), 1)).in_file(&map.path)?;
+    let value = |location: Option<usize>| location.map_or(f64::NAN, |own| values[own]);
+    Ok(locations.coverage(&map)?.into_iter().map(value).collect())
 }

@@ -75,11 +75,10 @@ impl Dataset {
     /// If there is no such case.
     pub fn case_label(&self, index: usize) -> String {
         let (case, cell) = self.part(index);
-        self.cases.label(case)
-            + &self
-                .site_name(cell)
-                .map(|name| format!(", {name}"))
-                .unwrap_or_default()
+        match self.site_name(cell) {
+            Some(name) => format!("{}, {name}", self.cases.label(case)),
+            None => self.cases.label(case),
+        }
     }
 
     /// The keys that put the cases in order of time.
@@ -95,10 +94,8 @@ impl Dataset {
         let (case, cell) = self.part(index);
         let mut timing = self.cases.timing(case);
         if let Some(cell) = cell {
-            timing.series = timing
-                .series
-                .wrapping_mul(self.layout.location_count() as u64)
-                .wrapping_add(cell as u64);
+            let sites = self.layout.location_count() as u64;
+            timing.series = timing.series.wrapping_mul(sites).wrapping_add(cell as u64);
         }
         timing
     }

@@ -1,7 +1,5 @@
 //! Opening the sources, and matching them.
 
-use std::collections::HashSet;
-use std::hash::Hash;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
@@ -11,7 +9,8 @@ use crate::align::{
     BySite, CaseIndex, Groups, Locations, Weighting, fixed, labellings, leads, names_sites,
     row_numbers, times,
 };
-use crate::error::{Result, bail};
+use crate::distinct::without_repeats;
+use crate::error::{InFile, Result, bail};
 use crate::input::{Input, Request, check_case_size};
 use crate::labels::label::Label;
 use crate::source::Purpose;
@@ -36,18 +35,10 @@ impl Dataset {
         options: &Options,
         progress: &(dyn Fn(usize, usize) + Sync),
     ) -> Result<Self> {
-        let group_by: Vec<_> = options
-            .group_by
-            .iter()
-            .chain(&options.more_groups)
-            .cloned()
-            .collect();
-        let in_files: Vec<_> = forecasts
-            .iter()
-            .filter(|source| source.baseline.is_none())
-            .cloned()
-            .collect();
-        let mut inputs = open_files(observations, &in_files, (options, &group_by), progress)?;
+        let group_by = [options.group_by.as_slice(), &options.more_groups].concat();
+        let mut in_files = forecasts.to_vec();
+        in_files.retain(|source| source.baseline.is_none());
+        let mut inputs = open_files(observations, &in_files, options, &group_by, progress)?;
 
         let mut notes = Vec::new();
         labellings::choose(&mut inputs, &mut notes)?;
@@ -60,7 +51,7 @@ impl Dataset {
         let mut cells = Vec::new();
         for input in &inputs {
             check_case_size(&[locations.layout.location_count(), input.width])
-                .map_err(|error| error.in_file(&input.path))?;
+                .in_file(&input.path)?;
             cells.push(locations.cells(input, &mut notes)?);
         }
         let weighting =
@@ -68,13 +59,12 @@ impl Dataset {
 
         let baselines = (1..).zip(forecasts).filter_map(|(position, source)| {
             let built = baseline::build(source, source.baseline.as_ref()?, &inputs, &cases);
-            Some(
-                built
-                    .map(|input| (position, input))
-                    .map_err(|error| error.in_file(&inputs[0].path)),
-            )
+            Some(built.map(|input| (position, input)))
         });
-        for (position, input) in baselines.collect::<Result<Vec<_>>>()? {
+        for (position, input) in baselines
+            .collect::<Result<Vec<_>>>()
+            .in_file(&inputs[0].path)?
+        {
             inputs.insert(position, input);
             cases.insert_input(position);
             cells.insert(position, cells[0].clone());
@@ -84,22 +74,15 @@ impl Dataset {
         let remarks = inputs
             .iter()
             .flat_map(|input| remarks(input, &inputs[0], &readings));
-        let notes = distinct(remarks.chain(notes));
+        let notes = without_repeats(remarks.chain(notes));
         let weights = match &options.weights {
             Weights::File(source) => Some(&**source),
             _ => None,
         };
-        let mut paths: Vec<_> = inputs
-            .iter()
-            .flat_map(|input| input.files.clone())
-            .collect();
+        let mut paths = Vec::from_iter(inputs.iter().flat_map(|input| input.files.clone()));
         for map in weights.into_iter().chain(&options.mask) {
-            paths.extend(
-                roles::list(Request::new(map, Purpose::Mask))?
-                    .pieces
-                    .into_iter()
-                    .map(|piece| piece.path),
-            );
+            let files = roles::list(Request::new(map, Purpose::Mask))?;
+            paths.extend(files.pieces.into_iter().map(|piece| piece.path));
         }
         let mut dataset = Self {
             inputs,
@@ -110,7 +93,7 @@ impl Dataset {
             weighting,
             by_site: None,
             options: options.clone(),
-            paths: distinct(paths),
+            paths: without_repeats(paths),
             readings,
             notes,
         };
@@ -124,12 +107,8 @@ impl Dataset {
             let (case, cell) = dataset.part(index);
             (case, dataset.site_name(cell).map(Label::name))
         };
-        dataset.groups = Groups::new(
-            &dataset.inputs,
-            &dataset.cases,
-            &group_by,
-            (dataset.case_count(), part),
-        )?;
+        let count = dataset.case_count();
+        dataset.groups = Groups::new(&dataset.inputs, &dataset.cases, &group_by, count, part)?;
         Ok(dataset)
     }
 
@@ -139,24 +118,16 @@ impl Dataset {
         let tellers: Vec<_> = (0..self.inputs.len())
             .filter(|&input| (input > 0) == has_files && !self.inputs[input].is_baseline())
             .collect();
-        let of_case = |case| {
-            let fields = tellers
-                .iter()
-                .map(|&input| self.field(input, case))
-                .collect::<Result<Vec<_>>>()?;
+        let mut parts = Vec::new();
+        for case in 0..self.cases.len() {
+            let fields = tellers.iter().map(|&input| self.field(input, case));
+            let fields = fields.collect::<Result<Vec<_>>>()?;
             let is_given = |&cell: &usize| {
                 self.weights()[cell] > 0.0 && fields.iter().any(|field| !field.is_blank(cell))
             };
-            Ok(Vec::from_iter(
-                (0..self.layout.location_count())
-                    .filter(is_given)
-                    .map(|cell| [case as u32, cell as u32]),
-            ))
-        };
-        let parts = (0..self.cases.len())
-            .map(of_case)
-            .collect::<Result<Vec<_>>>()?
-            .concat();
+            let given = (0..self.layout.location_count()).filter(is_given);
+            parts.extend(given.map(|cell| [case as u32, cell as u32]));
+        }
         if parts.is_empty() {
             bail!("every value is missing, in each case and at each site");
         }
@@ -168,7 +139,8 @@ impl Dataset {
 fn open_files(
     observations: &Source,
     forecasts: &[Source],
-    (options, group_by): (&Options, &[String]),
+    options: &Options,
+    group_by: &[String],
     progress: &(dyn Fn(usize, usize) + Sync),
 ) -> Result<Vec<Input>> {
     let request = |source, purpose| Request {
@@ -181,38 +153,27 @@ fn open_files(
         .iter()
         .map(|source| roles::list(request(source, Purpose::Forecast)))
         .collect::<Result<Vec<_>>>()?;
-    let (done, total) = (
-        AtomicUsize::new(0),
-        files
-            .iter()
-            .chain([&observed_files])
-            .map(|own| own.pieces.len())
-            .sum(),
-    );
+    let listings = files.iter().chain([&observed_files]);
+    let total = listings.map(|own| own.pieces.len()).sum();
+    let done = AtomicUsize::new(0);
     let on_file = &|| progress(done.fetch_add(1, Ordering::Relaxed) + 1, total);
     let open = |request: Request, files| {
         let mut input = roles::open(Request { on_file, ..request }, files)?;
-        leads::apply_stated(&mut input.cases, request.source)
-            .map_err(|error| error.in_file(&input.path))?;
+        leads::apply_stated(&mut input.cases, request.source).in_file(&input.path)?;
         Ok(input)
     };
-    let observed = open(
-        Request {
-            forecasts,
-            ..request(observations, Purpose::Observations)
-        },
-        &observed_files,
-    )?;
+    let of_observations = Request {
+        forecasts,
+        ..request(observations, Purpose::Observations)
+    };
+    let observed = open(of_observations, &observed_files)?;
     let open_forecast = |(source, files)| {
-        let request = request(source, Purpose::Forecast);
-        open(
-            Request {
-                calendar: observed.cases.calendar,
-                observations: Some(&observed),
-                ..request
-            },
-            files,
-        )
+        let of_forecast = Request {
+            calendar: observed.cases.calendar,
+            observations: Some(&observed),
+            ..request(source, Purpose::Forecast)
+        };
+        open(of_forecast, files)
     };
     // All are tried, so that the error is the first forecast's on any number of threads.
     let opened: Vec<Result<_>> = forecasts
@@ -224,11 +185,8 @@ fn open_files(
     let inputs = std::iter::once(Ok(observed))
         .chain(opened)
         .collect::<Result<Vec<_>>>()?;
-    if let Some(key) = options
-        .select
-        .keys()
-        .find(|&key| !inputs.iter().any(|input| input.selected.contains(key)))
-    {
+    let is_selected = |key| inputs.iter().any(|input| input.selected.contains(key));
+    if let Some(key) = options.select.keys().find(|&key| !is_selected(key)) {
         bail!("`select` names {key:?}, but no file has such a column, dimension or folder");
     }
     Ok(inputs)
@@ -236,14 +194,11 @@ fn open_files(
 
 /// The locations to score: all but the sites that no forecast has.
 fn covered(layout: &Layout, forecast_cells: &[Vec<usize>]) -> Vec<bool> {
-    let mut covered = vec![
-        forecast_cells.is_empty() || !matches!(layout, Layout::Sites(_));
-        layout.location_count()
-    ];
-    forecast_cells
-        .iter()
-        .flatten()
-        .for_each(|&cell| covered[cell] = true);
+    let covers_all = forecast_cells.is_empty() || !matches!(layout, Layout::Sites(_));
+    let mut covered = vec![covers_all; layout.location_count()];
+    for &cell in forecast_cells.iter().flatten() {
+        covered[cell] = true;
+    }
     covered
 }
 
@@ -252,13 +207,5 @@ fn remarks(input: &Input, observations: &Input, readings: &[Reading]) -> Vec<Str
         .chain(reading::note_ignored(input, readings))
         .chain(units::remarks(&input.content, &observations.content))
         .map(|remark| format!("{}: {remark}", input.path.display()))
-        .collect()
-}
-
-fn distinct<T: Clone + Eq + Hash>(items: impl IntoIterator<Item = T>) -> Vec<T> {
-    let mut seen = HashSet::new();
-    items
-        .into_iter()
-        .filter(|item| seen.insert(item.clone()))
         .collect()
 }

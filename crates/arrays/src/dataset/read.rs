@@ -1,8 +1,11 @@
 //! Reading one case.
 
+use std::path::Path;
+
 use super::Dataset;
+use crate::align::BySite;
 use crate::case::{Case, Field, SparseCase};
-use crate::error::{Error, Result, bail, error};
+use crate::error::{Error, InFile, Result, bail, error};
 use crate::input::Input;
 use crate::{Layout, Missing, Tiles};
 
@@ -16,8 +19,8 @@ impl Dataset {
     pub fn case(&self, index: usize) -> Result<Case> {
         self.check_index(index)?;
         let (count, (case, site)) = (self.layout.location_count(), self.part(index));
-        let fields = match site {
-            Some(cell) => self.site_fields(case, cell, cell, count)?,
+        let fields = match self.by_site.as_ref().zip(site) {
+            Some((sites, cell)) => self.site_fields(sites, case, cell, cell, count)?,
             None => self.fields(case)?,
         };
         self.assemble(case, fields, count, |cell| cell)
@@ -30,28 +33,23 @@ impl Dataset {
     /// As for [`Self::case`].
     pub fn sparse_case(&self, index: usize) -> Result<Option<SparseCase>> {
         self.check_index(index)?;
-        if let (case, Some(cell)) = self.part(index) {
-            let case = self.assemble(case, self.site_fields(case, cell, 0, 1)?, 1, |_| cell)?;
-            return Ok(Some(SparseCase {
-                cells: vec![cell],
-                case,
-            }));
+        if let (Some(sites), (case, Some(cell))) = (&self.by_site, self.part(index)) {
+            let (fields, cells) = (self.site_fields(sites, case, cell, 0, 1)?, vec![cell]);
+            let case = self.assemble(case, fields, 1, |_| cell)?;
+            return Ok(Some(SparseCase { cells, case }));
         }
         let rows_of = |number: usize| {
-            let mut rows = self.inputs[number]
-                .values
-                .rows(self.cases.in_input(number, index)?)?;
-            rows.iter_mut()
-                .for_each(|row| row.location = self.cells[number][row.location]);
+            let own = self.cases.in_input(number, index)?;
+            let mut rows = self.inputs[number].values.rows(own)?;
+            for row in &mut rows {
+                row.location = self.cells[number][row.location];
+            }
             Some(rows)
         };
         let Layout::Sites(sites) = &self.layout else {
             return Ok(None);
         };
-        let Some(rows) = (0..self.inputs.len())
-            .map(rows_of)
-            .collect::<Option<Vec<_>>>()
-        else {
+        let Some(rows): Option<Vec<_>> = (0..self.inputs.len()).map(rows_of).collect() else {
             return Ok(None);
         };
         let mut cells: Vec<_> = rows.iter().flatten().map(|row| row.location).collect();
@@ -62,11 +60,8 @@ impl Dataset {
         {
             return Ok(None);
         }
-        let mut fields: Vec<_> = self
-            .inputs
-            .iter()
-            .map(|input| blank_field(input, cells.len()))
-            .collect();
+        let blank = |input| blank_field(input, cells.len());
+        let mut fields: Vec<_> = self.inputs.iter().map(blank).collect();
         for (field, rows) in fields.iter_mut().zip(rows) {
             for row in rows {
                 let at =
@@ -85,14 +80,11 @@ impl Dataset {
         let is_whole = !input.holds_parameters()
             && self.by_site.is_none()
             && cells.len() == self.layout.location_count();
-        let (ranks, mut order) = (
-            is_whole.then(|| input.values.ranks())??,
-            vec![0; cells.len()],
-        );
-        ranks
-            .iter()
-            .zip(cells)
-            .for_each(|(&rank, &cell)| order[rank as usize] = cell as u32);
+        let ranks = is_whole.then(|| input.values.ranks())??;
+        let mut order = vec![0; cells.len()];
+        for (&rank, &cell) in ranks.iter().zip(cells) {
+            order[rank as usize] = cell as u32;
+        }
         Some(order)
     }
 
@@ -135,11 +127,9 @@ impl Dataset {
     }
 
     fn check_index(&self, index: usize) -> Result<()> {
-        if index >= self.case_count() {
-            bail!(
-                "there is no case at index {index}; the dataset has {}",
-                self.case_count()
-            );
+        let count = self.case_count();
+        if index >= count {
+            bail!("there is no case at index {index}; the dataset has {count}");
         }
         Ok(())
     }
@@ -149,10 +139,10 @@ impl Dataset {
         let input = &self.inputs[number];
         let mut field = blank_field(input, self.layout.location_count());
         if let Some(own) = self.cases.in_input(number, case) {
-            input
+            let read = input
                 .values
-                .read(own, &self.cells[number], &mut field.values)
-                .map_err(|error| in_its_file(error, input))?;
+                .read(own, &self.cells[number], &mut field.values);
+            read.in_file(file_to_blame(input))?;
         }
         Ok(field)
     }
@@ -164,17 +154,17 @@ impl Dataset {
     }
 
     /// The values at one `cell`, placed `at` one of `count` locations.
-    fn site_fields(&self, case: usize, cell: usize, at: usize, count: usize) -> Result<Vec<Field>> {
-        let whole = self
-            .by_site
-            .iter()
-            .map(|sites| sites.whole(case, || self.fields(case)))
-            .collect::<Result<Vec<_>>>()?;
-        Ok(whole
-            .iter()
-            .flat_map(|fields| fields.iter())
-            .map(|field| field.only(cell, at, count))
-            .collect())
+    fn site_fields(
+        &self,
+        sites: &BySite,
+        case: usize,
+        cell: usize,
+        at: usize,
+        count: usize,
+    ) -> Result<Vec<Field>> {
+        let whole = sites.whole(case, || self.fields(case))?;
+        let only = |field: &Field| field.only(cell, at, count);
+        Ok(whole.iter().map(only).collect())
     }
 
     /// The case from its inputs' values at `count` locations, each a `cell` of the layout.
@@ -186,12 +176,8 @@ impl Dataset {
         cell: impl Fn(usize) -> usize,
     ) -> Result<Case> {
         let has_sites = matches!(self.layout, Layout::Sites(_));
-        let is_absent = |at| {
-            has_sites
-                && fields
-                    .iter()
-                    .all(|field| field.is_baseline || field.is_blank(at))
-        };
+        let lacks = |field: &Field, at| field.is_baseline || field.is_blank(at);
+        let is_absent = |at| has_sites && fields.iter().all(|field| lacks(field, at));
         let expected: Vec<_> = (0..count)
             .map(|at| self.weighting.unmasked[cell(at)] && !is_absent(at))
             .collect();
@@ -214,31 +200,27 @@ impl Dataset {
     }
 
     fn refusal(&self, number: usize, case: usize, cell: usize, k: usize, value: f64) -> Error {
-        let subject = format!(
-            "the value for case {}{}",
-            self.cases.label(case),
-            self.layout.describe(cell)
-        );
+        let (label, place) = (self.cases.label(case), self.layout.describe(cell));
+        let subject = format!("the value for case {label}{place}");
         let error = if value.is_nan() {
             error!("{subject} is missing; supply it, or set `missing = \"omit\"` to leave it out")
         } else {
             error!("{subject} is {value}; correct it, or mark it as missing with NaN")
         };
-        let (input, location) = (
-            &self.inputs[number],
-            self.cells[number].iter().position(|&own| own == cell),
-        );
+        let input = &self.inputs[number];
+        let location = self.cells[number].iter().position(|&own| own == cell);
         match self.cases.in_input(number, case) {
-            Some(own) => in_its_file(input.values.blame(error, own, location, k), input),
-            None => in_its_file(error, input),
+            Some(own) => input.values.blame(error, own, location, k),
+            None => error,
         }
+        .in_file(file_to_blame(input))
     }
 }
 
-fn in_its_file(error: Error, input: &Input) -> Error {
+fn file_to_blame(input: &Input) -> &Path {
     match &input.files[..] {
-        [only] => error.in_file(only),
-        _ => error.in_file(&input.path),
+        [only] => only,
+        _ => &input.path,
     }
 }
 

@@ -30,10 +30,8 @@ impl Format {
 /// Opens a file, and names its format by its first bytes.
 pub(crate) fn detect(path: &Path) -> Result<(File, Format)> {
     let (file, magic) = store::open(path)?;
-    let (ending, stem) = (
-        store::ending(path),
-        Path::new(path.file_stem().unwrap_or_default()),
-    );
+    let ending = store::ending(path);
+    let stem = Path::new(path.file_stem().unwrap_or_default());
     let refuse =
         |what, way_on| Err(error!("this is {what}, which is not read; {way_on}").in_the_bytes());
     let spreadsheet = || refuse("a spreadsheet", "save the sheet as CSV");
@@ -72,9 +70,7 @@ fn lacks_feature(name: &str) -> crate::Error {
 }
 
 /// The result of a decoder, or what it complains of, even by a panic.
-fn caught<T, E: Display>(
-    decode: impl FnOnce() -> std::result::Result<T, E>,
-) -> std::result::Result<T, String> {
+fn caught<T, E: Display>(decode: impl FnOnce() -> Result<T, E>) -> Result<T, String> {
     match catch_unwind(AssertUnwindSafe(decode)) {
         Ok(decoded) => decoded.map_err(|cause| cause.to_string()),
         Err(_) => Err("the decoder gave up".into()),

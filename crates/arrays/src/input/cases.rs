@@ -1,9 +1,8 @@
 //! What identifies an input's cases.
 
-use std::collections::BTreeSet;
-
 use super::Axis;
 use crate::LeadUnit;
+use crate::distinct::ranked;
 use crate::labels::calendar::Calendar;
 use crate::labels::label::Label;
 
@@ -35,17 +34,9 @@ impl Cases {
     /// The cases that `picks` gives, each as one of the `parts` and a case of it.
     pub(crate) fn gather(parts: &[&Self], picks: &[(usize, usize)]) -> Self {
         let gather = |axis_of: &dyn Fn(&Self) -> Option<&CaseAxis>| {
-            let axes: Vec<_> = parts
-                .iter()
-                .map(|part| axis_of(part))
-                .collect::<Option<_>>()?;
-            Some(CaseAxis::like(
-                &axes[0].axis,
-                picks
-                    .iter()
-                    .map(|&(part, case)| axes[part].label(case))
-                    .collect(),
-            ))
+            let axes: Vec<_> = parts.iter().copied().map(axis_of).collect::<Option<_>>()?;
+            let labels = picks.iter().map(|&(part, case)| axes[part].label(case));
+            Some(CaseAxis::like(&axes[0].axis, labels.collect()))
         };
         let first = parts[0];
         Self {
@@ -62,6 +53,11 @@ impl Cases {
             row_numbers: None,
             ..*first
         }
+    }
+
+    /// All that identifies a case: its keys, and then its group.
+    pub(crate) fn axes(&self) -> impl Iterator<Item = &CaseAxis> {
+        self.keys.iter().chain(&self.group)
     }
 
     /// The key that says when the cases start or verify.
@@ -130,10 +126,9 @@ impl CaseAxis {
 
     /// From each case's label, under the name and the units of `model`.
     pub(crate) fn like(model: &Axis, labels: Vec<Label>) -> Self {
-        let distinct = Vec::from_iter(BTreeSet::from_iter(&labels).into_iter().cloned());
-        let position = |label| distinct.partition_point(|other| other < label) as u32;
+        let (distinct, positions) = ranked(&labels);
         Self {
-            positions: Positions::Listed(labels.iter().map(position).collect()),
+            positions: Positions::Listed(positions),
             axis: Axis {
                 units: model.units.clone(),
                 len: distinct.len(),

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 pub(crate) use self::cases::{CaseAxis, Cases, Positions, RowNumbers, Time, time_key};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, bail};
 use crate::labels::calendar::Calendar;
 use crate::labels::date::DateStyle;
 use crate::labels::label::Label;
@@ -18,7 +18,7 @@ use crate::store::is_same_file;
 use crate::{Precision, Role, Selector, Source, Tiles};
 
 /// The most values that one file may give for one case: 2 GiB of them.
-const MAX_VALUES_PER_CASE: usize = 1 << 28;
+const MAX_VALUES_PER_CASE: u64 = 1 << 28;
 
 /// What a reader is asked for.
 #[derive(Clone, Copy)]
@@ -51,6 +51,10 @@ impl<'a> Request<'a> {
             observations: None,
             forecasts: &[],
         }
+    }
+
+    pub(crate) fn with_source(self, source: &'a Source) -> Self {
+        Self { source, ..self }
     }
 
     /// Whether a name in this file is where the observations were read from.
@@ -141,17 +145,19 @@ impl Input {
     }
 }
 
+/// The number of values in a shape, unless that overflows.
+pub(crate) fn checked_product(lengths: impl IntoIterator<Item = usize>) -> Option<u64> {
+    (lengths.into_iter()).try_fold(1_u64, |count, len| count.checked_mul(len as u64))
+}
+
 /// Refuses a case too large to hold, before anything is allocated for it.
 pub(crate) fn check_case_size(lengths: &[usize]) -> Result<()> {
-    match lengths
-        .iter()
-        .try_fold(1_usize, |size, &len| size.checked_mul(len))
-    {
+    match checked_product(lengths.iter().copied()) {
         Some(size) if size <= MAX_VALUES_PER_CASE => Ok(()),
-        _ => Err(Error::new(format!(
+        _ => bail!(
             "one case would hold {lengths:?} values, more than the limit of {MAX_VALUES_PER_CASE} \
              in all; check `axes` and `columns`, or cut out a region"
-        ))),
+        ),
     }
 }
 
@@ -176,6 +182,15 @@ pub(crate) trait Values: Send + Sync {
 
     /// Says where a value is, or would be, in the file's own terms.
     fn blame(&self, error: Error, case: usize, location: Option<usize>, k: usize) -> Error;
+}
+
+impl dyn Values {
+    /// A case in the file's own order of locations, with NaN where it has nothing.
+    pub(crate) fn unplaced(&self, case: usize, locations: usize, width: usize) -> Result<Vec<f64>> {
+        let mut values = vec![f64::NAN; locations * width];
+        self.read(case, &Vec::from_iter(0..locations), &mut values)?;
+        Ok(values)
+    }
 }
 
 /// Some of the values at one location, from the `start`-th on.
@@ -240,11 +255,18 @@ impl Axis {
         }
     }
 
+    /// Its labels, or none.
+    pub(crate) fn labels(&self) -> &[Label] {
+        self.labels.as_deref().unwrap_or_default()
+    }
+
+    /// Those of its labels that are numbers.
+    pub(crate) fn numbers(&self) -> Vec<f64> {
+        self.labels().iter().filter_map(Label::number).collect()
+    }
+
     pub(crate) fn holds_dates(&self) -> bool {
-        matches!(
-            self.labels.as_deref(),
-            Some([Label::Date(_) | Label::Quarter(..), ..])
-        )
+        matches!(self.labels(), [Label::Date(_) | Label::Quarter(..), ..])
     }
 
     /// The label at a position or, for want of one, the position counted from 1.

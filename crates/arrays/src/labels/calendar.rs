@@ -15,6 +15,14 @@ pub(crate) struct Date {
     pub(crate) millisecond: u32,
 }
 
+impl Date {
+    /// The milliseconds since midnight at an hour, a minute and a second.
+    pub(crate) fn on_clock(clock: [impl Into<u32>; 3]) -> u32 {
+        let [hour, minute, second] = clock.map(Into::into);
+        1000 * ((hour * 60 + minute) * 60 + second)
+    }
+}
+
 impl Display for Date {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{:04}-{:02}-{:02}", self.year, self.month, self.day)?;

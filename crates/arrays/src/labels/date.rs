@@ -66,11 +66,7 @@ impl Spelling {
             [first, second, third] => ([first, second, third], None),
             _ => return None,
         };
-        let year = if order == year_first {
-            words[0]
-        } else {
-            words[2]
-        };
+        let year = words[if order == year_first { 0 } else { 2 }];
         let middle = month_number(words[1]).or_else(|| digits(words[1]))?;
         matches!(year.len(), 2 | 4).then_some(Self {
             numbers: [digits(words[0])?, middle, digits(words[2])?],
@@ -122,8 +118,8 @@ pub(crate) fn compact(text: &str, calendar: Calendar) -> Option<Date> {
     };
     let (hour, minute, second) = (pair(8, 0)?, pair(10, 0)?, pair(12, 0)?);
     (hour < 24 && minute < 60 && second < 60).then_some(())?;
-    let seconds = i64::from((hour * 60 + minute) * 60 + second);
-    calendar.moment([year, pair(4, 1)?, pair(6, 1)?], seconds * 1000)
+    let clock = Date::on_clock([hour, minute, second]);
+    calendar.moment([year, pair(4, 1)?, pair(6, 1)?], clock.into())
 }
 
 /// Reads `2008Q1`, `2008-Q1` or `Q1 2008` as a year and a quarter.
@@ -134,6 +130,11 @@ pub(crate) fn quarter(text: &str) -> Option<(i32, u8)> {
     let year = year.trim_matches([' ', '-', '/', ':']);
     let quarter = digits(quarter).filter(|quarter| (1..=4).contains(quarter))?;
     (year.len() == 4).then_some((digits(year)? as i32, quarter as u8))
+}
+
+/// Whether a text has the shape of a date or a quarter.
+pub(crate) fn is_date(text: &str) -> bool {
+    Spelling::parse(text).is_some() || quarter(text).is_some()
 }
 
 /// The number, from 1, of an English month name or its abbreviation.

@@ -46,11 +46,8 @@ impl Label {
 
     /// Reads the labels of cases, which are judged together: one date settles the order of all.
     pub(crate) fn cases(texts: &[String], style: DateStyle) -> Result<Vec<Self>, Misfit> {
-        if let Some(dates) = texts
-            .iter()
-            .map(|text| date::compact(text, style.calendar).map(Self::Date))
-            .collect()
-        {
+        let compact = |text: &String| date::compact(text, style.calendar).map(Self::Date);
+        if let Some(dates) = texts.iter().map(compact).collect() {
             return Ok(dates);
         }
         let spellings: Vec<_> = texts.iter().map(|text| Spelling::parse(text)).collect();
@@ -63,18 +60,14 @@ impl Label {
         };
         let labels: Vec<_> = texts.iter().map(read).collect();
         let is_text = |label: &Self| matches!(label, Self::Text(_));
-        match labels.iter().position(is_text) {
-            Some(odd)
-                if 2 * labels.iter().filter(|label| is_text(label)).count() < labels.len() =>
-            {
-                let text = quoted(&texts[odd]);
-                Err((
-                    odd,
-                    error!("{text} is unlike the other cases' labels; correct or remove it"),
-                ))
-            }
-            _ => Ok(labels),
+        if let Some(odd) = labels.iter().position(is_text)
+            && 2 * labels.iter().filter(|label| is_text(label)).count() < labels.len()
+        {
+            let text = quoted(&texts[odd]);
+            let error = error!("{text} is unlike the other cases' labels; correct or remove it");
+            return Err((odd, error));
         }
+        Ok(labels)
     }
 
     /// The label as a lead time: a duration if it spells one, or is a number of `unit` seconds.
@@ -95,10 +88,8 @@ impl Label {
         unit: Option<f64>,
         style: DateStyle,
     ) -> Result<Vec<Self>, Misfit> {
-        let leads: Vec<_> = texts
-            .iter()
-            .map(|text| Self::name(text).into_lead(unit))
-            .collect();
+        let lead = |text: &String| Self::name(text).into_lead(unit);
+        let leads: Vec<_> = texts.iter().map(lead).collect();
         match leads.iter().all(|lead| lead.duration().is_some()) {
             true => Ok(leads),
             false => Self::cases(texts, style),
@@ -167,23 +158,15 @@ impl Label {
 fn read_dates(
     texts: &[String],
     spellings: &[Option<Spelling>],
-    DateStyle {
-        order: given,
-        calendar,
-    }: DateStyle,
+    style: DateStyle,
 ) -> Result<Vec<Label>, Misfit> {
     let read_all = |order| -> Result<Vec<Date>, usize> {
-        let read = |(index, spelling): (usize, &Option<Spelling>)| {
-            spelling
-                .as_ref()
-                .and_then(|spelling| spelling.read(order, calendar))
-                .ok_or(index)
-        };
-        spellings.iter().enumerate().map(read).collect()
+        let read = |index: usize| spellings[index].as_ref()?.read(order, style.calendar);
+        (0..texts.len()).map(|at| read(at).ok_or(at)).collect()
     };
-    let orders = match (&given, spellings.iter().flatten().next()) {
+    let orders = match (style.order, spellings.iter().flatten().next()) {
         (None, Some(first)) => first.possible_orders(),
-        _ => given.as_slice(),
+        _ => style.order.as_slice(),
     };
     let mut agreed: Option<Vec<Date>> = None;
     let mut furthest = 0;
@@ -194,24 +177,26 @@ fn read_dates(
             (Ok(dates), Some(others)) => {
                 if let Some(index) = dates.iter().zip(others).position(|(a, b)| a != b) {
                     let (text, one, other) = (quoted(&texts[index]), others[index], dates[index]);
-                    return Err((
-                        index,
-                        error!(
-                            "{text} could be {one} or {other}; set `date_order` to \"dmy\", \"mdy\" or \"ymd\""
-                        ),
-                    ));
+                    let error = error!(
+                        "{text} could be {one} or {other}; set `date_order` to \"dmy\", \"mdy\" or \"ymd\""
+                    );
+                    return Err((index, error));
                 }
             }
         }
     }
     let dates = agreed.ok_or_else(|| {
         let text = quoted(&texts[furthest]);
-        (
-            furthest,
-            error!("{text} is not a date like the others; write it as 2024-01-31, or remove it"),
-        )
+        let error =
+            error!("{text} is not a date like the others; write it as 2024-01-31, or remove it");
+        (furthest, error)
     })?;
     Ok(dates.into_iter().map(Label::Date).collect())
+}
+
+/// The labels of one case or group, as the user sees them.
+pub(crate) fn joined(labels: &[Label]) -> String {
+    Vec::from_iter(labels.iter().map(Label::to_string)).join(", ")
 }
 
 fn is_digits(text: &str) -> bool {

@@ -75,10 +75,8 @@ impl Spelled {
             divisors.extend([1000.0, if length == 1 { 4.0 } else { 100.0 }]);
         }
         divisors.into_iter().any(|divisor| {
-            let (share, slack) = (
-                self.number / divisor,
-                (0.5 / 10_f64.powi(decimals as i32) / divisor).min(0.005),
-            );
+            let share = self.number / divisor;
+            let slack = (0.5 / 10_f64.powi(decimals as i32) / divisor).min(0.005);
             let readings = match self.word {
                 Word::Median => return (level - 0.5).abs() <= 1e-9,
                 Word::Lower => [(1.0 - share) / 2.0, 1.0 - share, share],
@@ -206,21 +204,15 @@ pub(crate) fn sets<'a>(names: impl Iterator<Item = (usize, &'a str)>) -> Vec<Set
 
 /// The levels that the `labels` of a column or an axis of this `name` stand for.
 pub(crate) fn of_labels(name: &str, labels: &[String]) -> Option<Vec<f64>> {
-    let (is_named, is_in_percent) = (
-        QUANTILE_LEVEL.contains(name),
-        normalise(name) == "percentile",
-    );
-    let numbers: Option<Vec<f64>> = labels
-        .iter()
-        .map(|label| label.replace(',', ".").parse().ok())
-        .collect();
+    let is_named = QUANTILE_LEVEL.contains(name);
+    let is_in_percent = normalise(name) == "percentile";
+    let number = |label: &String| label.replace(',', ".").parse().ok();
+    let numbers: Option<Vec<f64>> = labels.iter().map(number).collect();
     let spelled: Option<Vec<_>> = match numbers {
         // Levels 0 and 1 alone are more likely a count.
         Some(levels) if levels.iter().all(|level| (0.0..=1.0).contains(level)) => {
-            return levels
-                .iter()
-                .any(|level| level.fract() != 0.0)
-                .then(|| levels.into_iter().map(tidy).collect());
+            let has_fraction = levels.iter().any(|level| level.fract() != 0.0);
+            return has_fraction.then(|| levels.into_iter().map(tidy).collect());
         }
         Some(numbers) if is_in_percent => numbers
             .iter()

@@ -103,13 +103,19 @@ pub(crate) fn for_values(purpose: Purpose) -> &'static [Usual] {
     }
 }
 
-/// The usual names for the group of a NetCDF file that holds the values.
-pub(crate) fn for_group(purpose: Purpose) -> Usual {
-    Usual(match purpose {
+/// Whether a name is usual for the observations or for a forecast.
+pub(crate) fn means_values(name: &str) -> bool {
+    OBSERVED.contains(name) || FORECAST.contains(name) || VALUE.contains(name)
+}
+
+/// Whether a path lies in the group of a NetCDF file that usually holds the values.
+pub(crate) fn is_in_group(path: &str, purpose: Purpose) -> bool {
+    let usual = Usual(match purpose {
         Purpose::Observations => "observeddata",
         Purpose::Forecast => "posteriorpredictive",
         Purpose::Weights | Purpose::Mask => "",
-    })
+    });
+    (path.split_once('/')).is_some_and(|(group, _)| usual.contains(group))
 }
 
 /// Whether a key of `group_by` means the lead time, whatever a file calls that.
@@ -190,6 +196,11 @@ impl Names {
         }
     }
 
+    pub(crate) fn push(&mut self, name: &str) {
+        self.written.push(name.to_owned());
+        self.normalised.push(normalise(name));
+    }
+
     pub(crate) fn all(&self) -> &[String] {
         &self.written
     }
@@ -222,22 +233,21 @@ impl Names {
 
     /// Finds a name that the user gave.
     pub(crate) fn require(&self, name: &str) -> Result<usize> {
-        match self.find(name)? {
-            Some(index) => Ok(index),
-            None => {
-                let is_garbled = self.written.iter().any(|name| name.contains('\u{fffd}'));
-                let hint = if is_garbled {
-                    " (not UTF-8: set `encoding`)"
-                } else {
-                    ""
-                };
-                bail!(
-                    "there is no {} {name:?}; the file has {}{hint}",
-                    self.kind,
-                    listing(self.all())
-                )
-            }
+        if let Some(index) = self.find(name)? {
+            return Ok(index);
         }
+        let is_garbled = self.written.iter().any(|name| name.contains('\u{fffd}'));
+        let hint = if is_garbled {
+            " (not UTF-8: set `encoding`)"
+        } else {
+            ""
+        };
+        let (kind, all) = (self.kind, listing(self.all()));
+        bail!("there is no {kind} {name:?}; the file has {all}{hint}")
+    }
+
+    pub(crate) fn require_all(&self, names: &[String]) -> Result<Vec<usize>> {
+        names.iter().map(|name| self.require(name)).collect()
     }
 
     /// Finds the most telling usual name among those allowed.

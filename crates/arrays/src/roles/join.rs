@@ -4,9 +4,11 @@ use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use crate::error::{Error, Result, error};
-use crate::input::{Axis, Cases, Fixed, Input, Points, Space, Values};
-use crate::labels::label::Label;
+use crate::distinct::without_repeats;
+use crate::error::{Error, InFile, Result, error};
+use crate::input::{Axis, CaseAxis, Cases, Fixed, Input, Points, Space, Values};
+use crate::labels::label::{Label, joined};
+use crate::source::Purpose;
 use crate::{Role, Tiles};
 
 /// One file, and where its values lie among all. `None` stands for "all, in order".
@@ -49,10 +51,8 @@ impl Union {
 }
 
 fn has_no_time(cases: &Cases, case: usize) -> bool {
-    cases
-        .keys
-        .iter()
-        .any(|key| matches!(key.label(case), Label::Missing))
+    let is_missing = |key: &CaseAxis| key.label(case) == Label::Missing;
+    cases.keys.iter().any(is_missing)
 }
 
 /// Also leaves out the entries whose time is missing.
@@ -62,13 +62,7 @@ pub(super) fn join(mut inputs: Vec<Input>) -> Result<Input> {
             .filter(|&case| has_no_time(&input.cases, case))
             .count()
     };
-    let is_missing = |key: &crate::input::CaseAxis| {
-        key.axis
-            .labels
-            .iter()
-            .flatten()
-            .any(|label| matches!(label, Label::Missing))
-    };
+    let is_missing = |key: &CaseAxis| key.axis.labels().contains(&Label::Missing);
     if let [only] = &inputs[..]
         && !only.cases.keys.iter().any(is_missing)
     {
@@ -77,12 +71,7 @@ pub(super) fn join(mut inputs: Vec<Input>) -> Result<Input> {
     let undated: usize = inputs.iter().map(undated).sum();
     part_by_lead(&mut inputs);
     let sites = Union::of(inputs.iter().map(site_labels).collect());
-    let members = Union::of(
-        inputs
-            .iter()
-            .map(|input| Some(input.content.members.clone()).filter(|own| !own.is_empty()))
-            .collect(),
-    );
+    let members = Union::of(inputs.iter().map(member_labels).collect());
     for other in &inputs[1..] {
         check_alike(other, &inputs[0], sites.is_some(), members.is_some())?;
     }
@@ -91,25 +80,15 @@ pub(super) fn join(mut inputs: Vec<Input>) -> Result<Input> {
         values: input.values.clone(),
         width: input.width,
         locations: sites.as_ref().map(|sites| sites.positions[index].clone()),
-        members: members
-            .as_ref()
-            .map(|members| members.positions[index].clone()),
+        members: members.as_ref().map(|all| all.positions[index].clone()),
     };
     let parts: Vec<_> = inputs.iter().enumerate().map(part).collect();
     let cases = shared_cases(&inputs, &parts)?;
     let picks: Vec<_> = cases.iter().map(|holders| holders[0]).collect();
-    let all_cases = Cases::gather(
-        &Vec::from_iter(inputs.iter().map(|input| &input.cases)),
-        &picks,
-    );
-    let points = sites.as_ref().map(|sites| site_points(&inputs, sites));
-    let mut seen = HashSet::new();
-    let mut notes: Vec<_> = inputs
-        .iter()
-        .flat_map(|input| &input.notes)
-        .filter(|&note| seen.insert(note))
-        .cloned()
-        .collect();
+    let own_cases = Vec::from_iter(inputs.iter().map(|input| &input.cases));
+    let all_cases = Cases::gather(&own_cases, &picks);
+    let points = sites.as_ref().and_then(|sites| site_points(&inputs, sites));
+    let mut notes = without_repeats(inputs.iter().flat_map(|input| input.notes.clone()));
     notes.extend(
         (undated > 0).then(|| format!("{undated} of its entries have no time, and are left out")),
     );
@@ -122,19 +101,10 @@ pub(super) fn join(mut inputs: Vec<Input>) -> Result<Input> {
         ..inputs.swap_remove(0)
     };
     if let Some(sites) = sites {
-        let name = input
-            .space
-            .axes()
-            .map(|axis| &axis.name)
-            .chain(input.fixed.iter().filter(is_site).map(|site| &site.name))
-            .next();
-        (input.space, input.points) = (
-            Space::Sites(Axis::labelled(
-                name.map_or("site", String::as_str),
-                sites.labels,
-            )),
-            points.flatten(),
-        );
+        let of_axis = input.space.axes().next().map(|axis| &*axis.name);
+        let name = of_axis.or(fixed(&input, Role::Site).map(|site| &*site.name));
+        input.space = Space::Sites(Axis::labelled(name.unwrap_or("site"), sites.labels));
+        input.points = points;
         input.fixed.retain(|fixed| fixed.role == Role::Other);
     }
     input.width = members.map_or(input.width, |members| members.labels.len());
@@ -148,14 +118,8 @@ pub(super) fn join(mut inputs: Vec<Input>) -> Result<Input> {
 
 /// Files that each hold one lead time of the same starts differ in their group.
 fn part_by_lead(inputs: &mut [Input]) {
-    let leads = |input: &Input| {
-        input
-            .cases
-            .lead
-            .as_ref()
-            .map(|lead| lead.axis.labels.clone())
-    };
-    let are_forecasts = inputs[0].purpose == crate::source::Purpose::Forecast;
+    let leads = |input: &Input| Some(input.cases.lead.as_ref()?.axis.labels.clone());
+    let are_forecasts = inputs[0].purpose == Purpose::Forecast;
     let has_group = inputs.iter().any(|input| input.cases.group.is_some());
     if has_group || (are_forecasts && inputs.iter().any(|input| leads(input) != leads(&inputs[0])))
     {
@@ -165,30 +129,27 @@ fn part_by_lead(inputs: &mut [Input]) {
     }
 }
 
-fn is_site(fixed: &&Fixed) -> bool {
-    fixed.role == Role::Site
+fn fixed(input: &Input, role: Role) -> Option<&Fixed> {
+    input.fixed.iter().find(|fixed| fixed.role == role)
 }
 
 fn site_labels(input: &Input) -> Option<Vec<Label>> {
     match &input.space {
         Space::Sites(axis) => axis.labels.clone(),
-        Space::Series => input
-            .fixed
-            .iter()
-            .find(is_site)
-            .map(|site| vec![site.label.clone()]),
+        Space::Series => Some(vec![fixed(input, Role::Site)?.label.clone()]),
         Space::Grid(_) => None,
     }
 }
 
+fn member_labels(input: &Input) -> Option<Vec<Label>> {
+    Some(input.content.members.clone()).filter(|own| !own.is_empty())
+}
+
 fn site_points(inputs: &[Input], sites: &Union) -> Option<Points> {
     let of_scalars = |input: &Input| {
-        let [x, y] =
-            [Role::X, Role::Y].map(|role| input.fixed.iter().find(|fixed| fixed.role == role));
-        Some(Points::new(
-            vec![[x?.label.number()?, y?.label.number()?]],
-            [x?.degrees, y?.degrees],
-        ))
+        let (x, y) = (fixed(input, Role::X)?, fixed(input, Role::Y)?);
+        let point = [x.label.number()?, y.label.number()?];
+        Some(Points::new(vec![point], [x.degrees, y.degrees]))
     };
     let mut all = Points {
         points: vec![[f64::NAN; 2]; sites.labels.len()],
@@ -197,39 +158,24 @@ fn site_points(inputs: &[Input], sites: &Union) -> Option<Points> {
     for (input, positions) in inputs.iter().zip(&sites.positions) {
         let own = input.points.clone().or_else(|| of_scalars(input))?;
         all.is_lon_lat &= own.is_lon_lat;
-        positions
-            .iter()
-            .zip(own.points)
-            .for_each(|(&at, point)| all.points[at] = point);
+        for (&at, point) in positions.iter().zip(own.points) {
+            all.points[at] = point;
+        }
     }
     Some(all)
 }
 
 fn check_alike(own: &Input, first: &Input, joins_sites: bool, joins_members: bool) -> Result<()> {
     fn keys(input: &Input) -> Vec<(&str, bool)> {
-        let axes = input
-            .cases
-            .keys
-            .iter()
-            .chain(&input.cases.group)
-            .chain(&input.cases.lead);
+        let axes = input.cases.axes().chain(&input.cases.lead);
         axes.map(|key| (&*key.axis.name, key.axis.labels.is_some()))
             .collect()
     }
     let places = |input: &Input| {
-        let points = input
-            .points
-            .iter()
-            .flat_map(|own| own.points.iter().map(|point| point.map(f64::to_bits)));
-        (
-            Vec::from_iter(
-                input
-                    .space
-                    .axes()
-                    .map(|axis| (axis.len, axis.labels.clone())),
-            ),
-            Vec::from_iter(points),
-        )
+        let axes = input.space.axes().map(|own| (own.len, own.labels.clone()));
+        let points = input.points.iter().flat_map(|own| &own.points);
+        let bits = points.map(|point| point.map(f64::to_bits));
+        (Vec::from_iter(axes), Vec::from_iter(bits))
     };
     let fixed = |input: &Input| {
         let shared = input
@@ -239,50 +185,29 @@ fn check_alike(own: &Input, first: &Input, joins_sites: bool, joins_members: boo
         Vec::from_iter(shared.map(|fixed| format!("{} = {}", fixed.name, fixed.label)))
     };
     let (a, b) = (&own.content, &first.content);
-    let differences = [
-        (
-            a.used != b.used || (a.parameters != b.parameters && a.levels.is_empty()),
-            format!("variables ({:?} against {:?})", a.used, b.used),
-        ),
-        (
-            a.levels != b.levels,
-            format!("levels ({:?} against {:?})", a.levels, b.levels),
-        ),
-        (
-            a.units != b.units,
-            format!("units ({:?} against {:?})", a.units, b.units),
-        ),
-        (
-            keys(own) != keys(first) || own.cases.calendar != first.cases.calendar,
-            "times and lead times, by name or calendar".into(),
-        ),
-        (
-            fixed(own) != fixed(first),
-            format!(
-                "coordinates ({} against {})",
-                fixed(own).join(", "),
-                fixed(first).join(", ")
-            ),
-        ),
-        (
-            !joins_sites && places(own) != places(first),
-            "grids or stations".into(),
-        ),
-        (
-            !joins_members && own.width != first.width,
-            format!("numbers of members ({} against {})", own.width, first.width),
-        ),
-    ];
-    match differences.into_iter().find(|difference| difference.0) {
-        Some((_, what)) => {
-            let error = error!(
-                "it differs from {} in its {what}; the files of one source must agree in that",
-                first.path.display()
-            );
-            Err(error.in_file(&own.path))
-        }
-        None => Ok(()),
-    }
+    let what = if a.used != b.used || (a.parameters != b.parameters && a.levels.is_empty()) {
+        format!("variables ({:?} against {:?})", a.used, b.used)
+    } else if a.levels != b.levels {
+        format!("levels ({:?} against {:?})", a.levels, b.levels)
+    } else if a.units != b.units {
+        format!("units ({:?} against {:?})", a.units, b.units)
+    } else if keys(own) != keys(first) || own.cases.calendar != first.cases.calendar {
+        "times and lead times, by name or calendar".into()
+    } else if fixed(own) != fixed(first) {
+        let [a, b] = [own, first].map(|input| fixed(input).join(", "));
+        format!("coordinates ({a} against {b})")
+    } else if !joins_sites && places(own) != places(first) {
+        "grids or stations".into()
+    } else if !joins_members && own.width != first.width {
+        format!("numbers of members ({} against {})", own.width, first.width)
+    } else {
+        return Ok(());
+    };
+    let error = error!(
+        "it differs from {} in its {what}; the files of one source must agree in that",
+        first.path.display()
+    );
+    Err(error.in_file(&own.path))
 }
 
 /// For each case, the parts that have it. No two of those may have the same value.
@@ -291,20 +216,12 @@ fn shared_cases(inputs: &[Input], parts: &[Part]) -> Result<Vec<Vec<(usize, usiz
         (Some(a), Some(b)) => !HashSet::<_>::from_iter(a).is_disjoint(&HashSet::from_iter(b)),
         _ => true,
     };
-    let (mut holders, mut apart) = (
-        BTreeMap::<Vec<_>, Vec<(usize, usize)>>::new(),
-        HashSet::new(),
-    );
+    let mut holders = BTreeMap::<Vec<_>, Vec<(usize, usize)>>::new();
+    let mut apart = HashSet::new();
     for (index, Input { cases, path, .. }) in inputs.iter().enumerate() {
         for case in (0..cases.count).filter(|&case| !has_no_time(cases, case)) {
-            let labels = || {
-                cases
-                    .keys
-                    .iter()
-                    .chain(&cases.group)
-                    .map(|key| key.label(case))
-            };
-            let others = holders.entry(labels().collect()).or_default();
+            let labels = || Vec::from_iter(cases.axes().map(|key| key.label(case)));
+            let others = holders.entry(labels()).or_default();
             let overlaps = |&&(other, _): &&(usize, usize)| {
                 let (a, b) = (&parts[other], &parts[index]);
                 apart.insert([other, index])
@@ -315,7 +232,7 @@ fn shared_cases(inputs: &[Input], parts: &[Part]) -> Result<Vec<Vec<(usize, usiz
                 let error = error!(
                     "it has case {}, and so has {}; remove one, tell them apart by a coordinate or a folder such as \
                      `member=1`, or use `select` or `split_by`",
-                    Vec::from_iter(labels().map(|label| label.to_string())).join(", "),
+                    joined(&labels()),
                     parts[other].path.display()
                 );
                 return Err(error.in_file(path));
@@ -339,14 +256,11 @@ impl Part {
         let Some(members) = &self.members else {
             return self.values.read(case, cells, out);
         };
-        let mut own = vec![f64::NAN; cells.len() * self.width];
-        self.values
-            .read(case, &Vec::from_iter(0..cells.len()), &mut own)?;
+        let own = self.values.unplaced(case, cells.len(), self.width)?;
         for (values, cell) in own.chunks(self.width).zip(cells) {
-            members
-                .iter()
-                .zip(values)
-                .for_each(|(member, &value)| out[cell * width + member] = value);
+            for (member, &value) in members.iter().zip(values) {
+                out[cell * width + member] = value;
+            }
         }
         Ok(())
     }
@@ -357,11 +271,9 @@ impl Values for Joined {
         let of_whole = |part: &Part| {
             (part.locations.is_none() && part.members.is_none()).then(|| part.values.ranks())?
         };
-        of_whole(&self.parts[0]).filter(|first| {
-            self.parts[1..]
-                .iter()
-                .all(|part| of_whole(part).as_ref() == Some(first))
-        })
+        let first = of_whole(&self.parts[0])?;
+        let agrees = |part| of_whole(part).as_ref() == Some(&first);
+        self.parts[1..].iter().all(agrees).then_some(first)
     }
 
     fn tiles(&self, case: usize) -> Result<Option<Tiles<'_>>> {
@@ -372,8 +284,7 @@ impl Values for Joined {
     fn read(&self, case: usize, cells: &[usize], out: &mut [f64]) -> Result<()> {
         self.cases[case].iter().try_for_each(|&(part, own)| {
             let part = &self.parts[part];
-            part.read(own, cells, self.width, out)
-                .map_err(|error| error.in_file(&part.path))
+            part.read(own, cells, self.width, out).in_file(&part.path)
         })
     }
 
@@ -383,21 +294,14 @@ impl Values for Joined {
                 .as_ref()
                 .map_or(Some(at), |own| own.iter().position(|&own| own == at))
         };
-        let holder = self.cases[case].iter().find_map(|&(part, case)| {
+        for &(part, case) in &self.cases[case] {
             let part = &self.parts[part];
-            Some((
-                part,
-                case,
-                own(&part.locations, location?)?,
-                own(&part.members, k)?,
-            ))
-        });
-        match holder {
-            Some((part, case, location, k)) => part
-                .values
-                .blame(error, case, Some(location), k)
-                .in_file(&part.path),
-            None => error.at("in none of its files"),
+            let location = location.and_then(|at| own(&part.locations, at));
+            if let (Some(_), Some(k)) = (location, own(&part.members, k)) {
+                let error = part.values.blame(error, case, location, k);
+                return error.in_file(&part.path);
+            }
         }
+        error.at("in none of its files")
     }
 }

@@ -9,7 +9,7 @@ mod split;
 mod table;
 
 pub use self::split::split;
-use crate::error::{Result, bail, error, listing};
+use crate::error::{InFile, Result, bail, error, listing};
 use crate::formats::detect;
 use crate::input::{Input, Request};
 use crate::labels::label::Label;
@@ -37,22 +37,17 @@ pub(crate) fn list(request: Request) -> Result<Listing> {
             .pieces
             .retain(|piece| folder_value(piece, key).is_none_or(is_wanted));
         if found.pieces.is_empty() {
-            return Err(error!(
-                "no folder has {key}={wanted}; select one of {}",
-                listing(all)
-            )
-            .in_file(&source.path));
+            let all = listing(all);
+            let error = error!("no folder has {key}={wanted}; select one of {all}");
+            return Err(error.in_file(&source.path));
         }
     }
     Ok(found)
 }
 
 fn folder_value<'a>(piece: &'a Piece, key: &str) -> Option<&'a str> {
-    let found = piece
-        .partitions
-        .iter()
-        .find(|(own, _)| normalise(own) == normalise(key));
-    found.map(|(_, value)| value.as_str())
+    let is_key = |(own, _): &&(String, _)| normalise(own) == normalise(key);
+    Some(&piece.partitions.iter().find(is_key)?.1)
 }
 
 /// Whether the files are tables, and not arrays.
@@ -61,9 +56,8 @@ fn are_tables(pieces: &[Piece], source: &Source) -> Result<bool> {
         return Ok(false);
     }
     let is_table = |piece: &Piece| {
-        detect(&piece.path)
-            .map(|(_, format)| format.is_table())
-            .map_err(|error| error.in_file(&piece.path))
+        let (_, format) = detect(&piece.path).in_file(&piece.path)?;
+        Ok(format.is_table())
     };
     let first = is_table(&pieces[0])?;
     for piece in &pieces[1..] {
@@ -79,25 +73,18 @@ fn are_tables(pieces: &[Piece], source: &Source) -> Result<bool> {
 }
 
 pub(crate) fn open(request: Request, files: &Listing) -> Result<Input> {
-    open_pieces(request, files).map_err(|error| error.in_file(&request.source.path))
+    open_pieces(request, files).in_file(&request.source.path)
 }
 
-fn open_pieces(
-    request: Request,
-    Listing {
-        pieces,
-        passed_over,
-        ..
-    }: &Listing,
-) -> Result<Input> {
-    let source = request.source;
+fn open_pieces(request: Request, files: &Listing) -> Result<Input> {
+    let (source, pieces, passed_over) = (request.source, &files.pieces, &files.passed_over);
     check_purpose(source, request.purpose)?;
     let mut input = match are_tables(pieces, source)? {
         true => table::read(pieces, request)?,
         false => {
             let read = |piece: &Piece| {
                 array::read(piece, request)
-                    .map_err(|error| error.in_file(&piece.path))
+                    .in_file(&piece.path)
                     .inspect(|_| (request.on_file)())
             };
             join::join(pieces.iter().map(read).collect::<Result<_>>()?)?

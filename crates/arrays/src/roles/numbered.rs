@@ -63,7 +63,7 @@ pub(crate) struct Family<'a> {
 }
 
 impl<'a> Family<'a> {
-    pub(crate) fn new(names: &[&'a str]) -> Self {
+    pub(crate) fn new(names: &'a [String]) -> Self {
         let parts: Vec<_> = names.iter().filter_map(|name| split(name)).collect();
         let (stem, first) = parts.first().copied().unwrap_or_default();
         // R numbers the columns of a matrix `pm10` as pm10.1, pm10.2 and so on.
@@ -95,14 +95,10 @@ impl<'a> Family<'a> {
             return Some("look like the levels of quantiles");
         };
         let counts = last - first < 2 * numbers.len() as u64;
-        let mirrored = numbers.iter().zip(numbers.iter().rev());
+        let mut mirrored = numbers.iter().zip(numbers.iter().rev());
         if NOT_MEMBERS.contains(self.last_word()) || LONE_NOT_MEMBERS.contains(self.stem) {
             Some("are not named like members")
-        } else if !counts
-            && mirrored
-                .into_iter()
-                .all(|(a, b)| a.checked_add(*b) == Some(100))
-        {
+        } else if !counts && mirrored.all(|(a, b)| a.checked_add(*b) == Some(100)) {
             Some("look like percentiles")
         } else {
             (!counts && !self.is_certain()).then_some("are not numbered like members")

@@ -20,10 +20,13 @@ pub(crate) fn locate(
     let given = &source.columns.parameters;
     let spoken_for =
         (given.values().map(|name| names.require(name))).collect::<Result<Vec<_>>>()?;
-    let find = |name: &str| -> Result<_> {
-        Ok(names
+    let find = |name: &String, is_allowed: &dyn Fn(usize) -> bool| -> Result<_> {
+        let index = names
             .find(name)?
-            .filter(|index| !spoken_for.contains(index)))
+            .filter(|index| !spoken_for.contains(index));
+        Ok(index
+            .filter(|&at| is_allowed(at))
+            .map(|at| (name.clone(), at)))
     };
     let mut found = Vec::new();
     for parameter in &source.parameters {
@@ -40,9 +43,7 @@ pub(crate) fn locate(
             .filter(|(_, other)| *other == parameter);
         for (name, _) in alternatives.clone() {
             if located.is_none() {
-                located = find(name)?
-                    .filter(|&at| may_replace(at))
-                    .map(|at| (name.clone(), at));
+                located = find(name, &may_replace)?;
             }
         }
         let Some(located) = located else {
@@ -58,11 +59,7 @@ pub(crate) fn locate(
         found.push(located);
     }
     for parameter in &source.optional_parameters {
-        found.extend(
-            find(parameter)?
-                .filter(|&at| may_add(at))
-                .map(|at| (parameter.clone(), at)),
-        );
+        found.extend(find(parameter, &may_add)?);
     }
     Ok(found)
 }

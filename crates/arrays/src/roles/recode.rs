@@ -1,6 +1,7 @@
 //! Values that are scored as something else than they are stored: events, one-hot outcomes, and
 //! some of a file's quantiles.
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 use crate::Source;
@@ -25,16 +26,12 @@ pub(super) fn apply(mut input: Input, source: &Source) -> Result<Input> {
     if let Some(event) = source.event {
         let precision = input.content.precisions[0];
         let code = move |stored: &[f64], out: &mut [f64]| {
-            let value = if precision.stands_for(stored[0], event.threshold) {
-                event.threshold
-            } else {
-                stored[0]
+            let side = match precision.stands_for(stored[0], event.threshold) {
+                true => Some(Ordering::Equal),
+                false => stored[0].partial_cmp(&event.threshold),
             };
-            out[0] = value
-                .partial_cmp(&event.threshold)
-                .map_or(f64::NAN, |side| {
-                    event.happens[(side as i8 + 1) as usize].into()
-                });
+            let happens = |side| event.happens[(side as i8 + 1) as usize].into();
+            out[0] = side.map_or(f64::NAN, happens);
             Ok(())
         };
         recode(&mut input, vec![0], Box::new(code));
@@ -64,13 +61,9 @@ fn keep_levels(input: &mut Input, wanted: &[f64]) -> Result<()> {
     };
     let mut kept = wanted.iter().map(find).collect::<Result<Vec<_>>>()?;
     kept.sort_unstable();
-    input.content.precisions = kept
-        .iter()
-        .map(|&at| input.content.precisions[at])
-        .collect();
-    input
-        .content
-        .set_levels(kept.iter().map(|&at| found[at]).collect());
+    let content = &mut input.content;
+    content.precisions = kept.iter().map(|&at| content.precisions[at]).collect();
+    content.set_levels(kept.iter().map(|&at| found[at]).collect());
     let origins = kept.clone();
     let code = move |stored: &[f64], out: &mut [f64]| {
         out.iter_mut()
@@ -106,12 +99,8 @@ fn recode(input: &mut Input, origins: Vec<usize>, code: Box<Code>) {
 
 impl Values for Recoded {
     fn read(&self, case: usize, cells: &[usize], out: &mut [f64]) -> Result<()> {
-        let (mut stored, width) = (
-            vec![f64::NAN; cells.len() * self.stored_width],
-            self.origins.len(),
-        );
-        self.stored
-            .read(case, &Vec::from_iter(0..cells.len()), &mut stored)?;
+        let stored = self.stored.unplaced(case, cells.len(), self.stored_width)?;
+        let width = self.origins.len();
         for (location, (stored, cell)) in stored.chunks(self.stored_width).zip(cells).enumerate() {
             (self.code)(stored, &mut out[cell * width..][..width])
                 .map_err(|error| self.blame(error, case, Some(location), 0))?;

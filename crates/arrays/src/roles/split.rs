@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{are_tables, array, folder_value, list, table};
-use crate::error::{Result, bail};
+use crate::error::{InFile, Result, bail};
 use crate::input::Request;
 use crate::labels::label::Label;
 use crate::source::Purpose;
@@ -33,7 +33,7 @@ pub fn split(source: &Source, key: &str, options: &Options) -> Result<Vec<(Strin
         "folder" if folder_value(&files.pieces[0], key).is_none() => by_folder(source, &files),
         _ => values(&files, key, request).map(|values| values.into_iter().map(selecting).collect()),
     };
-    parts.map_err(|error| error.in_file(&source.path))
+    parts.in_file(&source.path)
 }
 
 fn values(Listing { pieces, .. }: &Listing, key: &str, request: Request) -> Result<Vec<String>> {
@@ -41,18 +41,15 @@ fn values(Listing { pieces, .. }: &Listing, key: &str, request: Request) -> Resu
         .iter()
         .map(|piece| folder_value(piece, key).map(String::from))
         .collect();
-    let all = match in_folders {
+    let mut all = match in_folders {
         Some(values) => values,
         None if are_tables(pieces, request.source)? => table::values_of(pieces, key, request)?,
         None => {
-            let of_piece = |piece| {
-                array::values_of(piece, key, request).map_err(|error| error.in_file(&piece.path))
-            };
-            pieces
-                .iter()
-                .map(of_piece)
-                .collect::<Result<Vec<_>>>()?
-                .concat()
+            let mut values = Vec::new();
+            for piece in pieces {
+                values.extend(array::values_of(piece, key, request).in_file(&piece.path)?);
+            }
+            values
         }
     };
     if all.is_empty() || all.iter().any(|value| value.trim().is_empty()) {
@@ -61,10 +58,8 @@ fn values(Listing { pieces, .. }: &Listing, key: &str, request: Request) -> Resu
         );
     }
     let mut seen = BTreeSet::new();
-    Ok(all
-        .into_iter()
-        .filter(|value| seen.insert(Label::name(value)))
-        .collect())
+    all.retain(|value| seen.insert(Label::name(value)));
+    Ok(all)
 }
 
 fn by_folder(source: &Source, files: &Listing) -> Result<Vec<(String, Source)>> {

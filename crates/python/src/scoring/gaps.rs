@@ -108,16 +108,11 @@ impl Judge {
 
     pub(super) fn score(&self, observed: Vec<f64>, values: &mut Vec<f64>) -> Result<Scores, Flaw> {
         if kernels::all_finite(values) && kernels::all_finite(&observed) {
-            return self.score_whole(
-                &Field::new(&self.domain, observed)?,
-                values,
-                self.member_weights.as_deref(),
-            );
+            let observed = Field::new(&self.domain, observed)?;
+            return self.score_whole(&observed, values, self.member_weights.as_deref());
         }
-        let (at, has_members) = (
-            |cell: usize| &values[cell * self.width..][..self.width],
-            self.scorer.takes_members(),
-        );
+        let at = |cell: usize| &values[cell * self.width..][..self.width];
+        let has_members = self.scorer.takes_members();
         let mut weights = vec![0.0; observed.len()];
         for cell in self.domain.present() {
             // A bound or the degrees of freedom may be infinite, which is the family's to judge.
@@ -139,7 +134,7 @@ impl Judge {
             }
         }
         if weights.iter().all(|&weight| weight == 0.0) {
-            return Ok(vec![Ok(f64::NAN); self.scorer.names().len()]);
+            return Ok(self.for_each_score(Ok(f64::NAN)));
         }
         let observed = Field::new(&self.domain.clone().with_weights(weights)?, observed)?;
         if self.missing == Missing::Skip && self.scorer.is_pointwise() && self.domain.cells() > 1 {
@@ -148,37 +143,32 @@ impl Judge {
         self.score_complete(&observed, values)
     }
 
+    fn for_each_score(&self, score: Result<f64, String>) -> Scores {
+        vec![score; self.scorer.names().len()]
+    }
+
     /// By the members that every location has.
     fn score_complete(&self, observed: &Field, values: &[f64]) -> Result<Scores, Flaw> {
         let is_complete = |member: &usize| {
-            observed
-                .domain()
-                .present()
-                .all(|cell| !values[cell * self.width + member].is_nan())
+            let mut cells = observed.domain().present();
+            cells.all(|cell| !values[cell * self.width + member].is_nan())
         };
         let kept = Vec::from_iter((0..self.width).filter(is_complete));
         if kept.is_empty() {
-            return Ok(vec![
-                Err("no member has a value at every location".into());
-                self.scorer.names().len()
-            ]);
+            let why = "no member has a value at every location";
+            return Ok(self.for_each_score(Err(why.into())));
         }
         let of_kept = |all: &[f64]| Vec::from_iter(kept.iter().map(|&member| all[member]));
         let weights = self.member_weights.as_deref().map(of_kept);
-        self.score_whole(
-            observed,
-            &mut values.chunks(self.width).flat_map(of_kept).collect(),
-            weights.as_deref(),
-        )
+        let mut values = values.chunks(self.width).flat_map(of_kept).collect();
+        self.score_whole(observed, &mut values, weights.as_deref())
     }
 
     /// Each location by the members that it has.
     fn score_apart(&self, observed: &Field, values: &[f64]) -> Result<Scores, Flaw> {
         let domain = observed.domain();
-        let (mut means, total): (Scores, f64) = (
-            vec![Ok(0.0); self.scorer.names().len()],
-            domain.present().map(|cell| domain.weight(cell)).sum(),
-        );
+        let mut means = self.for_each_score(Ok(0.0));
+        let total: f64 = domain.present().map(|cell| domain.weight(cell)).sum();
         for cell in domain.present() {
             let own = self.score_complete(
                 &Field::scalar(observed.values()[cell])?,

@@ -19,6 +19,13 @@ pub(crate) struct Dimension {
     pub(crate) len: usize,
 }
 
+impl Dimension {
+    pub(crate) fn named(name: &str, len: usize) -> Self {
+        let name = Some(name.to_owned());
+        Self { name, len }
+    }
+}
+
 pub(crate) struct Variable {
     /// Empty for the one array of an `.npy` file.
     pub(crate) name: String,
@@ -69,7 +76,12 @@ impl Contents for Vec<Label> {
 }
 
 impl Variable {
-    pub(crate) fn coordinate(name: &str, dimensions: Vec<Dimension>, labels: Vec<Label>) -> Self {
+    /// Without attributes, and not taken for data.
+    pub(crate) fn new(
+        name: &str,
+        dimensions: Vec<Dimension>,
+        contents: impl Contents + 'static,
+    ) -> Self {
         Self {
             name: name.to_owned(),
             dimensions,
@@ -77,7 +89,7 @@ impl Variable {
             units: None,
             degrees: Degrees::from_name(name),
             meaning: Meaning::default(),
-            contents: Box::new(labels),
+            contents: Box::new(contents),
         }
     }
 
@@ -132,13 +144,10 @@ pub(crate) struct Catalogue {
 
 impl Catalogue {
     pub(crate) fn new(variables: Vec<Variable>, text: Arc<Decoder>) -> Self {
-        let names = Names::new(
-            "variable",
-            variables.iter().map(|v| v.name.clone()).collect(),
-        );
+        let names = variables.iter().map(|own| own.name.clone()).collect();
         Self {
             variables,
-            names,
+            names: Names::new("variable", names),
             elsewhere: Vec::new(),
             text,
         }
@@ -147,16 +156,20 @@ impl Catalogue {
     /// Adds a variable, unless there is one of its name.
     pub(crate) fn add(&mut self, variable: Variable) {
         if !self.names.has(&variable.name) {
-            self.names = Names::new(
-                "variable",
-                [self.names.all(), std::slice::from_ref(&variable.name)].concat(),
-            );
+            self.names.push(&variable.name);
             self.variables.push(variable);
         }
     }
 
     pub(crate) fn find(&self, name: &str) -> Result<Option<&Variable>> {
         Ok(self.names.find(name)?.map(|index| &self.variables[index]))
+    }
+
+    /// The role that the attributes of a dimension's own coordinate declare.
+    pub(crate) fn declared_role(&self, dimension: &Dimension) -> Option<Role> {
+        let name = dimension.name.as_ref()?;
+        let own = self.along(dimension).find(|own| own.name == *name)?;
+        own.meaning.role
     }
 
     /// The variables that have one entry for each entry of a dimension.

@@ -2,7 +2,7 @@
 
 use netcdf_reader::{NcAttrValue, NcType, NcVariable};
 
-use super::catalogue::Meaning;
+use super::catalogue::{Meaning, Variable};
 use super::stored::Stored;
 use super::time_units;
 use crate::Role;
@@ -36,7 +36,12 @@ pub(crate) fn listed(variable: &NcVariable, attribute: &str) -> Vec<String> {
     names.split_whitespace().map(String::from).collect()
 }
 
-pub(crate) fn degrees(variable: &NcVariable) -> Option<Degrees> {
+/// A name without the groups that lead to it.
+pub(crate) fn leaf(path: &str) -> &str {
+    path.rsplit('/').next().unwrap_or_default()
+}
+
+fn degrees(variable: &NcVariable) -> Option<Degrees> {
     let units = word(variable, "units").replace("degrees", "degree");
     match (&*units, &*word(variable, "standard_name")) {
         ("degree_east" | "degree_e" | "degreee", _) | (_, "longitude") => Some(Degrees::East),
@@ -64,7 +69,17 @@ pub(crate) fn decoded(variable: &NcVariable, labels: Vec<Label>) -> Result<Vec<L
     }
 }
 
-pub(crate) fn meaning(variable: &NcVariable) -> Meaning {
+/// A variable with what the attributes in its `header` say.
+pub(crate) fn described(variable: Variable, header: &NcVariable) -> Variable {
+    Variable {
+        units: text(header, "units").filter(|units| !units.is_empty()),
+        degrees: degrees(header),
+        meaning: meaning(header),
+        ..variable
+    }
+}
+
+fn meaning(variable: &NcVariable) -> Meaning {
     let standard_name = word(variable, "standard_name");
     let is_dates = time_units::split(&word(variable, "units")).is_some();
     let time = match &*standard_name {
@@ -80,28 +95,24 @@ pub(crate) fn meaning(variable: &NcVariable) -> Meaning {
         "y" | "projection_y_coordinate" | "grid_latitude" => Some(Role::Y),
         _ => None,
     };
-    let on_globe = |degrees| {
-        if degrees == Degrees::East {
-            Role::X
-        } else {
-            Role::Y
-        }
+    let on_globe = |degrees| match degrees {
+        Degrees::East => Role::X,
+        Degrees::North => Role::Y,
     };
-    let leaf = |path: &String| path.rsplit('/').next().unwrap_or_default().to_owned();
     let indexed = variable
         .attribute("instance_dimension")
         .and(variable.dimensions.first());
+    let coordinates = listed(variable, "coordinates");
+    let telling = ["cf_role", "standard_name", "axis"];
     Meaning {
-        role: (["cf_role", "standard_name", "axis"]
-            .into_iter()
-            .find_map(declared))
-        .or(is_dates.then_some(Role::Case))
-        .or(degrees(variable).map(on_globe)),
+        role: (telling.into_iter().find_map(declared))
+            .or(is_dates.then_some(Role::Case))
+            .or(degrees(variable).map(on_globe)),
         is_identifier: word(variable, "cf_role") == "timeseries_id",
         is_level: word(variable, "axis") == "z" || variable.attribute("positive").is_some(),
         time,
         calendar: Calendar::from_cf(&calendar(variable)).unwrap_or_default(),
-        coordinates: listed(variable, "coordinates").iter().map(leaf).collect(),
+        coordinates: Vec::from_iter(coordinates.iter().map(|path| leaf(path).to_owned())),
         ragged: text(variable, "sample_dimension").or(indexed.map(|sample| sample.name.clone())),
         standard_name: Some(standard_name).filter(|name| !name.is_empty()),
     }
@@ -132,12 +143,11 @@ pub(crate) fn read_packing(variable: &NcVariable, stored: &mut Stored) -> Result
             continue;
         };
         // The range is of stored numbers. Some archives give it unpacked, as its type betrays.
-        let is_float = (variable.attribute(name)).is_some_and(|range| {
-            matches!(
-                range.value,
-                NcAttrValue::Floats(_) | NcAttrValue::Doubles(_)
-            )
-        });
+        let given = variable.attribute(name).map(|range| &range.value);
+        let is_float = matches!(
+            given,
+            Some(NcAttrValue::Floats(_) | NcAttrValue::Doubles(_))
+        );
         let (range, bound) = match packing.unsigned_shift {
             _ if is_packed && is_float && element.is_whole() => {
                 (&mut packing.unpacked_range, bound)

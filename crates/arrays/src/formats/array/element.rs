@@ -25,10 +25,17 @@ impl Element {
         is_big_endian: false,
     };
     pub(crate) const DOUBLE: Self = Self {
-        kind: Kind::Float,
         size: 8,
-        is_big_endian: false,
+        ..Self::SINGLE
     };
+
+    pub(crate) fn float(is_single: bool) -> Self {
+        if is_single {
+            Self::SINGLE
+        } else {
+            Self::DOUBLE
+        }
+    }
 
     pub(crate) fn new(kind: Kind, size: usize, is_big_endian: bool) -> Option<Self> {
         let exists = matches!(size, 2 | 4 | 8) || (size == 1 && kind != Kind::Float);
@@ -45,10 +52,8 @@ impl Element {
 
     /// The size of a float of single or double precision, if its bytes are in this machine's order.
     pub(crate) fn native_float(self) -> Option<usize> {
-        (self.kind == Kind::Float
-            && self.size > 2
-            && self.is_big_endian == cfg!(target_endian = "big"))
-        .then_some(self.size)
+        let is_native = self.is_big_endian == cfg!(target_endian = "big");
+        (self.kind == Kind::Float && self.size > 2 && is_native).then_some(self.size)
     }
 
     pub(crate) fn in_order(self, is_big_endian: bool) -> Self {

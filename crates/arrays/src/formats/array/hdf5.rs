@@ -141,10 +141,8 @@ pub(crate) fn has_only_garbled_text(file: &Hdf5File) -> Result<bool, Hdf5Error> 
     /// Groups can link to each other in a circle.
     const MOST_GROUPS: usize = 10_000;
     let names_dimensions = |dataset: &Dataset| {
-        dataset.ndim() == 0
-            || ["DIMENSION_LIST", "CLASS"]
-                .iter()
-                .any(|name| dataset.attribute(name).is_ok())
+        let has = |name| dataset.attribute(name).is_ok();
+        dataset.ndim() == 0 || has("DIMENSION_LIST") || has("CLASS")
     };
     let (mut waiting, mut found): (Vec<Group>, _) = (vec![file.root_group()?], false);
     for _ in 0..MOST_GROUPS {
@@ -155,11 +153,9 @@ pub(crate) fn has_only_garbled_text(file: &Hdf5File) -> Result<bool, Hdf5Error> 
         if !datasets.iter().all(names_dimensions) {
             break;
         }
-        let mut attributes = group
-            .attributes()?
-            .into_iter()
-            .chain(datasets.iter().flat_map(Dataset::attributes));
-        found |= attributes.any(|attribute| is_garbled(&attribute));
+        let mut attributes = group.attributes()?;
+        attributes.extend(datasets.iter().flat_map(Dataset::attributes));
+        found |= attributes.iter().any(is_garbled);
         waiting.extend(groups);
     }
     Ok(false)

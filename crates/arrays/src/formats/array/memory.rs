@@ -7,7 +7,7 @@ use netcdf_reader::{NcAttrValue, NcAttribute, NcType, NcVariable};
 use super::catalogue::{Catalogue, Contents, Dimension, Variable};
 use super::cf;
 use super::element::Element;
-use super::stored::{Blocks, Packing, Stored};
+use super::stored::{Blocks, Stored};
 use super::text::{self, Decoder};
 use crate::Source;
 use crate::error::{Error, Result, bail};
@@ -16,28 +16,14 @@ use crate::memory::{Array, Held, Memory, ReadBlock};
 
 pub(super) fn open(memory: &Memory, source: &Source) -> Result<Catalogue> {
     let describe = |array: &Array| {
-        let (header, is_data) = (
-            header(array),
-            !array.is_coordinate && matches!(array.held, Held::Numbers(_)),
-        );
-        let dimension = |(name, len): &(String, usize)| Dimension {
-            name: Some(name.clone()),
-            len: *len,
-        };
-        Variable {
-            name: array.name.clone(),
-            dimensions: array.dimensions.iter().map(dimension).collect(),
-            is_data,
-            units: cf::text(&header, "units").filter(|units| !units.is_empty()),
-            degrees: cf::degrees(&header),
-            meaning: cf::meaning(&header),
-            contents: Box::new(array.clone()),
-        }
+        let dimension = |(name, len): &(String, usize)| Dimension::named(name, *len);
+        let dimensions = array.dimensions.iter().map(dimension).collect();
+        let mut variable = Variable::new(&array.name, dimensions, array.clone());
+        variable.is_data = !array.is_coordinate && matches!(array.held, Held::Numbers(_));
+        cf::described(variable, &header(array))
     };
-    Ok(Catalogue::new(
-        memory.0.iter().map(describe).collect(),
-        Arc::new(Decoder::new(source)?),
-    ))
+    let variables = memory.0.iter().map(describe).collect();
+    Ok(Catalogue::new(variables, Arc::new(Decoder::new(source)?)))
 }
 
 fn header(array: &Array) -> NcVariable {
@@ -63,18 +49,10 @@ impl Contents for Array {
         let (Held::Numbers(blocks), true) = (&self.held, self.chunk.len() == shape.len()) else {
             bail!("it does not hold numbers in chunks of its own dimensions; check `variable`");
         };
+        let element = Element::float(self.is_single);
         Ok(Stored {
-            blocks: Box::new(blocks.clone()),
-            shape,
-            is_reversed: false,
             chunk: self.chunk.iter().map(|&side| side.max(1)).collect(),
-            worthwhile_read: 0,
-            element: if self.is_single {
-                Element::SINGLE
-            } else {
-                Element::DOUBLE
-            },
-            packing: Packing::default(),
+            ..Stored::new(Box::new(blocks.clone()), shape, element)
         })
     }
 

@@ -47,7 +47,7 @@ pub(crate) fn open(piece: &Piece, request: Request) -> Result<Catalogue> {
         } else {
             Label::plain(value)
         };
-        catalogue.add(Variable::coordinate(key, Vec::new(), vec![label]));
+        catalogue.add(Variable::new(key, Vec::new(), vec![label]));
     }
     Ok(catalogue)
 }

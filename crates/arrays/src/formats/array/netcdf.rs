@@ -18,7 +18,7 @@ use super::element::{Element, Kind};
 use super::hdf5::{self, Storage, ZSTD_RATIO};
 use super::raw::Bytes;
 use super::scope::Scope;
-use super::stored::{Blocks, DEFLATE_RATIO, Direct, Packing, Stored, check_plausible};
+use super::stored::{Blocks, DEFLATE_RATIO, Direct, Stored, check_plausible};
 use super::text::{self, Decoder};
 use crate::Source;
 use crate::error::{Error, Result, bail, error};
@@ -73,8 +73,12 @@ impl Opened {
         })
     }
 
+    fn is_classic(&self) -> bool {
+        self.netcdf.as_classic().is_some()
+    }
+
     fn hdf5<T>(&self, read: impl FnOnce(&Hdf5File) -> hdf5_reader::error::Result<T>) -> Option<T> {
-        self.netcdf.as_classic().is_none().then_some(())?;
+        (!self.is_classic()).then_some(())?;
         guarded(|| read(&Hdf5File::from_storage(self.storage.clone())?)).ok()
     }
 }
@@ -82,6 +86,7 @@ impl Opened {
 pub(super) fn open(file: File, path: &Path, source: &Source) -> Result<Catalogue> {
     let file = Arc::new(Opened::new(file, path, source)?);
     let scope = Scope::new(guarded(|| file.netcdf.root_group())?, source.value_name())?;
+    let is_data = |own: &NcVariable| element(&own.dtype).is_some() && scope.is_data(own);
     let describe = |(path, variable): &(String, &NcVariable)| {
         let mut header = (*variable).clone();
         if file.is_lenient {
@@ -89,10 +94,7 @@ pub(super) fn open(file: File, path: &Path, source: &Source) -> Result<Catalogue
             header.attributes.extend(recovered.unwrap_or_default());
         }
         let mut dimensions: Vec<_> = (header.dimensions.iter())
-            .map(|dimension| Dimension {
-                name: Some(dimension.name.clone()),
-                len: dimension.size as usize,
-            })
+            .map(|dimension| Dimension::named(&dimension.name, dimension.size as usize))
             .collect();
         if header.dtype == NcType::Char {
             dimensions.pop();
@@ -100,33 +102,20 @@ pub(super) fn open(file: File, path: &Path, source: &Source) -> Result<Catalogue
         let requested = source
             .value_name()
             .filter(|name| name.trim_start_matches('/') == path);
-        Variable {
-            name: requested.unwrap_or(&header.name).to_owned(),
-            is_data: element(&header.dtype).is_some() && scope.is_data(&header),
-            dimensions,
-            units: cf::text(&header, "units").filter(|units| !units.is_empty()),
-            degrees: cf::degrees(&header),
-            meaning: cf::meaning(&header),
-            contents: Box::new(Array {
-                file: file.clone(),
-                path: path.clone(),
-                header,
-            }),
-        }
+        let header = Arc::new(header);
+        let array = Array {
+            file: file.clone(),
+            path: path.clone(),
+            header: header.clone(),
+        };
+        let mut variable = Variable::new(requested.unwrap_or(&header.name), dimensions, array);
+        variable.is_data = is_data(&header);
+        cf::described(variable, &header)
     };
-    let mut catalogue = Catalogue::new(
-        scope.visible.iter().map(describe).collect(),
-        file.text.clone(),
-    );
-    let is_data = |(_, variable): &&(String, &NcVariable)| {
-        element(&variable.dtype).is_some() && scope.is_data(variable)
-    };
-    catalogue.elsewhere = scope
-        .hidden
-        .iter()
-        .filter(is_data)
-        .map(|(path, _)| path.clone())
-        .collect();
+    let variables = scope.visible.iter().map(describe).collect();
+    let mut catalogue = Catalogue::new(variables, file.text.clone());
+    let hidden = scope.hidden.iter().filter(|(_, own)| is_data(own));
+    catalogue.elsewhere = hidden.map(|(path, _)| path.clone()).collect();
     Ok(catalogue)
 }
 
@@ -134,7 +123,7 @@ pub(super) fn open(file: File, path: &Path, source: &Source) -> Result<Catalogue
 struct Array {
     file: Arc<Opened>,
     path: String,
-    header: NcVariable,
+    header: Arc<NcVariable>,
 }
 
 impl Array {
@@ -159,10 +148,9 @@ impl Array {
         };
         check_plausible(&shape, file_len, ratio).map_err(|error| self.explain(error))?;
         let count: usize = shape.iter().product();
-        if self.file.netcdf.as_classic().is_some() && count as u64 > file_len {
-            return Err(Error::damaged(format!(
-                "the header claims a shape of {shape:?}"
-            )));
+        if self.file.is_classic() && count as u64 > file_len {
+            let cause = format!("the header claims a shape of {shape:?}");
+            return Err(Error::damaged(cause));
         }
         Ok(shape)
     }
@@ -182,10 +170,7 @@ impl Array {
         };
         let mut bytes = Vec::new();
         for record in 0..records {
-            let at = self
-                .header
-                .data_offset
-                .saturating_add(record.saturating_mul(stride));
+            let at = (record.saturating_mul(stride)).saturating_add(self.header.data_offset);
             bytes.extend_from_slice(&guarded(|| self.file.storage.read_range(at, each))?);
         }
         Ok(bytes)
@@ -206,11 +191,8 @@ impl Array {
         let declared = cf::text(&self.header, "_Encoding")
             .and_then(|name| Encoding::for_label(name.as_bytes()));
         let (&length, outer) = shape.split_last().unwrap_or((&1, &[]));
-        let label = |at: usize| {
-            self.file
-                .text
-                .label(&bytes[at * length..][..length], declared)
-        };
+        let decoder = &self.file.text;
+        let label = |at: usize| decoder.label(&bytes[at * length..][..length], declared);
         Ok((0..outer.iter().product()).map(label).collect())
     }
 }
@@ -222,33 +204,21 @@ impl Contents for Array {
         };
         let storage = self.storage();
         let shape = self.shape(&storage)?;
-        let is_doubtful =
-            self.file.netcdf.as_classic().is_some() || storage.refusal(&self.file.path).is_some();
+        let is_doubtful = self.file.is_classic() || storage.refusal(&self.file.path).is_some();
         if is_doubtful && !shape.contains(&0) {
             // A truncated file should fail now, not after most of its cases have been scored.
-            self.read(
-                &shape.iter().map(|len| len - 1).collect::<Vec<_>>(),
-                &vec![1; shape.len()],
-            )?;
+            let last = Vec::from_iter(shape.iter().map(|len| len - 1));
+            self.read(&last, &vec![1; shape.len()])?;
         }
-        let chunk = storage.chunk.filter(|chunk| chunk.len() == shape.len());
-        let count_chunks = |chunk: &Vec<usize>| {
-            shape
-                .iter()
-                .zip(chunk)
-                .map(|(len, side)| len.div_ceil(*side))
-                .product()
-        };
-        let chunk_count: usize = chunk.as_ref().map_or(0, count_chunks);
-        let mut stored = Stored {
-            blocks: Box::new(self.clone()),
-            chunk: chunk.unwrap_or(vec![1; shape.len()]),
-            shape,
-            is_reversed: false,
-            worthwhile_read: LOOKUP_COST + COST_PER_CHUNK * chunk_count,
-            element,
-            packing: Packing::default(),
-        };
+        let mut stored = Stored::new(Box::new(self.clone()), shape, element);
+        stored.worthwhile_read = LOOKUP_COST;
+        if let Some(chunk) = storage.chunk
+            && chunk.len() == stored.shape.len()
+        {
+            let counts = (stored.shape.iter().zip(&chunk)).map(|(len, side)| len.div_ceil(*side));
+            stored.worthwhile_read += COST_PER_CHUNK * counts.product::<usize>();
+            stored.chunk = chunk;
+        }
         cf::read_packing(&self.header, &mut stored)?;
         Ok(stored)
     }
@@ -267,30 +237,18 @@ impl Blocks for Array {
     fn direct(&self) -> Option<Direct<'_>> {
         let (element, storage) = (element(&self.header.dtype)?, self.storage());
         let shape = self.shape(&storage).ok()?;
-        let bytes = self
-            .file
-            .bytes
-            .get_or_init(|| File::open(&self.file.path).ok().map(Bytes::File))
-            .as_ref()?;
+        let open = || File::open(&self.file.path).ok().map(Bytes::File);
+        let bytes = self.file.bytes.get_or_init(open).as_ref()?;
+        let dense = |origin, is_big_endian| {
+            Direct::dense(bytes, element.in_order(is_big_endian), origin, &shape)
+        };
         let Some(classic) = self.file.netcdf.as_classic() else {
             let [origin, len] = storage.contiguous?;
             let is_whole = len == (shape.iter().product::<usize>() * element.size) as u64
                 && origin.checked_add(len)? <= self.file.storage.len();
-            return is_whole.then(|| {
-                Direct::dense(
-                    bytes,
-                    element.in_order(storage.is_big_endian),
-                    origin,
-                    &shape,
-                )
-            });
+            return is_whole.then(|| dense(origin, storage.is_big_endian));
         };
-        let mut direct = Direct::dense(
-            bytes,
-            element.in_order(true),
-            self.header.data_offset,
-            &shape,
-        );
+        let mut direct = dense(self.header.data_offset, true);
         if self.header.is_record_var {
             *direct.strides.first_mut()? =
                 compute_record_stride(&classic.root_group().variables).ok()? as usize;
@@ -307,12 +265,9 @@ impl Blocks for Array {
         let selection = NcSliceInfo {
             selections: start.iter().zip(count).map(range).collect(),
         };
-        let block = guarded(|| {
-            self.file
-                .netcdf
-                .read_variable_slice_as_f64(&self.path, &selection)
-        })
-        .map_err(|error| self.explain(error))?;
+        let netcdf = &self.file.netcdf;
+        let block = guarded(|| netcdf.read_variable_slice_as_f64(&self.path, &selection))
+            .map_err(|error| self.explain(error))?;
         let values = match block.is_standard_layout() {
             true => block.into_raw_vec_and_offset().0,
             false => block.iter().copied().collect(),
@@ -324,9 +279,8 @@ impl Blocks for Array {
 
 fn check_count(found: usize, shape: &[usize]) -> Result<()> {
     if found != shape.iter().product() {
-        return Err(Error::damaged(format!(
-            "{found} values where a shape of {shape:?} is declared"
-        )));
+        let cause = format!("{found} values where a shape of {shape:?} is declared");
+        return Err(Error::damaged(cause));
     }
     Ok(())
 }
@@ -342,15 +296,11 @@ fn element(stored_as: &NcType) -> Option<Element> {
 }
 
 /// Turns a failure of the decoder, even a panic, into an error.
-fn guarded<T, E: std::fmt::Display>(
-    decode: impl FnOnce() -> std::result::Result<T, E>,
-) -> Result<T> {
-    let cause = match caught(decode) {
-        Ok(decoded) => return Ok(decoded),
-        Err(cause) => cause,
-    };
-    bail!(
-        "the file is truncated or damaged, or uses a NetCDF feature that is not supported ({cause}); \
-         copy it again, or save it with zlib or zstd compression or none"
-    )
+fn guarded<T, E: std::fmt::Display>(decode: impl FnOnce() -> Result<T, E>) -> Result<T> {
+    caught(decode).map_err(|cause| {
+        error!(
+            "the file is truncated or damaged, or uses a NetCDF feature that is not supported ({cause}); \
+             copy it again, or save it with zlib or zstd compression or none"
+        )
+    })
 }

@@ -4,6 +4,7 @@ use std::io::Read;
 
 use super::element::{Element, Kind};
 use crate::error::{Error, Result, bail, error, quoted};
+use crate::input::checked_product;
 
 /// NumPy itself refuses longer headers.
 const MAX_HEADER_BYTES: u32 = 10_000;
@@ -31,10 +32,8 @@ impl Header {
     pub(crate) fn read(reader: &mut impl Read) -> Result<Self> {
         let mut take = |len: usize| {
             let mut bytes = vec![0; len];
-            reader
-                .read_exact(&mut bytes)
-                .map(|()| bytes)
-                .map_err(Error::damaged)
+            reader.read_exact(&mut bytes).map_err(Error::damaged)?;
+            Ok::<_, Error>(bytes)
         };
         let length_bytes = match take(8)?[..] {
             [0x93, b'N', b'U', b'M', b'P', b'Y', 1, _] => 2,
@@ -45,9 +44,8 @@ impl Header {
             .iter()
             .rfold(0, |len, &byte| len << 8 | u32::from(byte));
         if text_len > MAX_HEADER_BYTES {
-            return Err(Error::damaged(format!(
-                "its header claims to take {text_len} bytes"
-            )));
+            let cause = format!("its header claims to take {text_len} bytes");
+            return Err(Error::damaged(cause));
         }
         let text = String::from_utf8_lossy(&take(text_len as usize)?)
             .replace('"', "'")
@@ -90,14 +88,10 @@ impl Header {
 
     fn parse_type(&self) -> Option<Type<'_>> {
         let is_big_endian = self.descr.starts_with('>');
-        let (code, rest) = self
-            .descr
-            .strip_prefix(['<', '>', '|', '='])?
-            .split_at_checked(1)?;
-        let (size, unit) = rest
-            .trim_end_matches(']')
-            .split_once('[')
-            .unwrap_or((rest, ""));
+        let unordered = self.descr.strip_prefix(['<', '>', '|', '='])?;
+        let (code, rest) = unordered.split_at_checked(1)?;
+        let with_unit = rest.trim_end_matches(']').split_once('[');
+        let (size, unit) = with_unit.unwrap_or((rest, ""));
         let size = size.parse().ok()?;
         let element = |kind, size| Element::new(kind, size, is_big_endian);
         Some(match code {
@@ -114,9 +108,7 @@ impl Header {
 
     /// Checks that the values of this shape are exactly the bytes that follow the header.
     pub(crate) fn check_size(&self, shape: &[usize], element: Element, total: u64) -> Result<()> {
-        let needed = shape.iter().try_fold(element.size as u64, |bytes, &len| {
-            bytes.checked_mul(len as u64)
-        });
+        let needed = checked_product([element.size].iter().chain(shape).copied());
         let present = total.saturating_sub(self.len);
         if needed != Some(present) {
             let needed = needed.map_or("more than any file's".into(), |bytes| bytes.to_string());

@@ -6,16 +6,15 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use zip::{CompressionMethod, ZipArchive};
 
-use super::catalogue::{Catalogue, Contents, Dimension, Meaning, Variable};
+use super::catalogue::{Catalogue, Contents, Dimension, Variable};
 use super::element::Element;
 use super::npy::{Header, Type};
 use super::raw::{Bytes, Raw};
-use super::stored::{Blocks, DEFLATE_RATIO, Packing, Stored, check_plausible};
+use super::stored::{Blocks, DEFLATE_RATIO, Stored, check_plausible};
 use super::text::{self, Decoder};
 use super::time_units;
 use crate::Source;
 use crate::error::{Error, Result, bail};
-use crate::input::Degrees;
 use crate::labels::duration::seconds_in;
 use crate::labels::label::Label;
 
@@ -27,10 +26,7 @@ pub(crate) fn open_npy(mut file: File, source: &Source) -> Result<Catalogue> {
         header,
         len,
         text: text.clone(),
-        storage: Storage::Plain {
-            file: Arc::new(file),
-            start: 0,
-        },
+        storage: Storage::Plain(Arc::new(file), 0),
     };
     Ok(Catalogue::new(vec![array.into_variable("")], text))
 }
@@ -52,10 +48,7 @@ pub(crate) fn open_npz(file: File, source: &Source) -> Result<Catalogue> {
             (CompressionMethod::Stored, Some(start))
                 if start.saturating_add(entry.size()) <= file_len =>
             {
-                Storage::Plain {
-                    file: plain.clone(),
-                    start,
-                }
+                Storage::Plain(plain.clone(), start)
             }
             _ => Storage::Compressed {
                 archive: shared.clone(),
@@ -65,15 +58,13 @@ pub(crate) fn open_npz(file: File, source: &Source) -> Result<Catalogue> {
         };
         let header =
             Header::read(&mut entry).map_err(|error| error.at(format!("variable {name:?}")))?;
-        variables.push(
-            Array {
-                header,
-                len: entry.size(),
-                text: text.clone(),
-                storage,
-            }
-            .into_variable(name),
-        );
+        let array = Array {
+            header,
+            len: entry.size(),
+            text: text.clone(),
+            storage,
+        };
+        variables.push(array.into_variable(name));
     }
     if variables.is_empty() {
         bail!(
@@ -92,10 +83,8 @@ struct Array {
 }
 
 enum Storage {
-    Plain {
-        file: Arc<File>,
-        start: u64,
-    },
+    /// The file, and where the header starts in it.
+    Plain(Arc<File>, u64),
     Compressed {
         archive: Arc<Mutex<ZipArchive<File>>>,
         index: usize,
@@ -106,19 +95,12 @@ enum Storage {
 impl Array {
     fn into_variable(self, name: &str) -> Variable {
         let element_type = self.header.element_type();
+        let unnamed = |&len| Dimension { name: None, len };
+        let dimensions = self.header.shape.iter().map(unnamed).collect();
         Variable {
-            name: name.to_owned(),
-            dimensions: self
-                .header
-                .shape
-                .iter()
-                .map(|&len| Dimension { name: None, len })
-                .collect(),
             is_data: matches!(element_type, Ok(Type::Number(_))) && !self.header.shape.is_empty(),
             units: matches!(element_type, Ok(Type::Duration(..))).then(|| "hours".into()),
-            meaning: Meaning::default(),
-            degrees: Degrees::from_name(name),
-            contents: Box::new(self),
+            ..Variable::new(name, dimensions, self)
         }
     }
 
@@ -130,16 +112,17 @@ impl Array {
         }
         shape.extend(characters);
         self.header.check_size(&shape, element, self.len)?;
-        let origin = self.header.len;
+        let (header_len, raw_shape) = (self.header.len, shape.clone());
+        let raw = move |bytes, start| Raw {
+            bytes,
+            origin: start + header_len,
+            shape: raw_shape.clone(),
+            element,
+        };
         let blocks: Box<dyn Blocks> = match &self.storage {
-            Storage::Plain { file, start } => {
-                let bytes = Bytes::File(file.try_clone().map_err(Error::damaged)?);
-                Box::new(Raw {
-                    bytes,
-                    origin: start + origin,
-                    shape: shape.clone(),
-                    element,
-                })
+            Storage::Plain(file, start) => {
+                let file = file.try_clone().map_err(Error::damaged)?;
+                Box::new(raw(Bytes::File(file), *start))
             }
             Storage::Compressed {
                 archive,
@@ -147,32 +130,17 @@ impl Array {
                 file_len,
             } => {
                 check_plausible(&shape, *file_len, DEFLATE_RATIO)?;
-                let (archive, index, len, shape) =
-                    (archive.clone(), *index, self.len, shape.clone());
+                let (archive, index, len) = (archive.clone(), *index, self.len);
                 let unpack = move || {
-                    let bytes = unpack(
-                        &mut archive.lock().unwrap_or_else(PoisonError::into_inner),
-                        index,
-                        len,
-                    )?;
-                    Ok(Raw {
-                        bytes,
-                        origin,
-                        shape: shape.clone(),
-                        element,
-                    })
+                    let mut archive = archive.lock().unwrap_or_else(PoisonError::into_inner);
+                    Ok(raw(unpack(&mut archive, index, len)?, 0))
                 };
                 Box::new(OnFirstRead(OnceLock::new(), unpack))
             }
         };
         Ok(Stored {
-            blocks,
-            chunk: vec![1; shape.len()],
-            shape,
             is_reversed: self.header.is_fortran,
-            worthwhile_read: 0,
-            element,
-            packing: Packing::default(),
+            ..Stored::new(blocks, shape, element)
         })
     }
 }
@@ -189,12 +157,7 @@ impl Contents for Array {
         if self.header.is_fortran && self.header.shape.len() > 1 {
             bail!("labels cannot be in Fortran order; save them with `numpy.ascontiguousarray`");
         }
-        let numbers = |element, characters| -> Result<Vec<f64>> {
-            let stored = self.open(element, characters)?;
-            stored
-                .blocks
-                .read(&vec![0; stored.shape.len()], &stored.shape)
-        };
+        let numbers = |element, characters| self.open(element, characters)?.numbers();
         match self.header.element_type()? {
             Type::Number(element) => self.open(element, None)?.labels(),
             Type::Date(element, unit) => {
@@ -217,10 +180,8 @@ impl Contents for Array {
                         codes.iter().filter_map(|&code| char::from_u32(code as u32)),
                     )),
                 };
-                Ok(numbers(element, Some(characters))?
-                    .chunks(characters)
-                    .map(label)
-                    .collect())
+                let codes = numbers(element, Some(characters))?;
+                Ok(codes.chunks(characters).map(label).collect())
             }
         }
     }
@@ -257,10 +218,7 @@ struct OnFirstRead<F>(OnceLock<Result<Raw>>, F);
 
 impl<F: Fn() -> Result<Raw> + Send + Sync> Blocks for OnFirstRead<F> {
     fn read(&self, start: &[usize], count: &[usize]) -> Result<Vec<f64>> {
-        self.0
-            .get_or_init(&self.1)
-            .as_ref()
-            .map_err(Clone::clone)?
-            .read(start, count)
+        let raw = self.0.get_or_init(&self.1).as_ref().map_err(Clone::clone)?;
+        raw.read(start, count)
     }
 }

@@ -6,7 +6,7 @@ use std::fs::File;
 use std::io;
 
 use super::element::Element;
-use super::stored::{Blocks, Direct, first_run_axis, for_each_index, offset, strides};
+use super::stored::{Blocks, Direct, byte_strides, first_run_axis, for_each_index, offset};
 use crate::error::{Error, Result, error};
 
 /// Runs closer together than this are cheaper to read with the bytes between them.
@@ -72,17 +72,11 @@ impl Blocks for Raw {
 
     fn read(&self, start: &[usize], count: &[usize]) -> Result<Vec<f64>> {
         let size = self.element.size;
-        let strides: Vec<_> = strides(&self.shape)
-            .iter()
-            .map(|stride| stride * size)
-            .collect();
+        let strides = byte_strides(&self.shape, self.element);
         let outer = &count[..first_run_axis(count, &self.shape)];
         let run = size * count[outer.len()..].iter().product::<usize>();
-        let pitch = outer
-            .iter()
-            .rposition(|&count| count > 1)
-            .map(|axis| strides[axis]);
-        let is_dense = pitch.is_some_and(|pitch| pitch <= NEAR_BYTES);
+        let fastest = outer.iter().rposition(|&count| count > 1);
+        let is_dense = fastest.is_some_and(|axis| strides[axis] <= NEAR_BYTES);
         let fetch = if is_dense { READ_AHEAD_BYTES } else { run };
         let end = size * self.shape.iter().product::<usize>();
 

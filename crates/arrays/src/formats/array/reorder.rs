@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::element::Element;
 use super::raw::{Bytes, Raw};
-use super::stored::{Stored, first_run_axis, for_each_index, offset, strides};
+use super::stored::{Stored, first_run_axis, for_each_index, index_at, offset, strides};
 use crate::error::Result;
 
 const TILE_VALUES: usize = if cfg!(test) { 40 } else { 1 << 22 };
@@ -25,100 +25,70 @@ pub(crate) fn reorder(
     count: &[usize],
     order: &[usize],
 ) -> Result<Raw> {
-    copy(stored, start, count, order, false)
+    copy(stored, start, count, order, TILE_VALUES, |tiles, copy| {
+        (0..tiles).try_for_each(copy)
+    })
 }
 
 /// Unpacks a block of `stored` on all threads that are free, so the caller must hold no lock.
 pub(crate) fn unpack(stored: &Stored, start: &[usize], count: &[usize]) -> Result<Raw> {
-    copy(stored, start, count, &Vec::from_iter(0..count.len()), true)
+    let order = Vec::from_iter(0..count.len());
+    copy(
+        stored,
+        start,
+        count,
+        &order,
+        PLAIN_TILE_VALUES,
+        |tiles, copy| (0..tiles).into_par_iter().try_for_each(copy),
+    )
 }
 
+/// In tiles of at most `tile_values`. Given their number, `for_each_tile` has each one copied.
 fn copy(
     stored: &Stored,
     start: &[usize],
     count: &[usize],
     order: &[usize],
-    is_plain: bool,
+    tile_values: usize,
+    for_each_tile: impl FnOnce(usize, &(dyn Fn(usize) -> Result<()> + Sync)) -> Result<()>,
 ) -> Result<Raw> {
     let permuted = |items: &[usize]| -> Vec<_> { order.iter().map(|&axis| items[axis]).collect() };
-    let element = if stored.element.fits_single() {
-        Element::SINGLE
-    } else {
-        Element::DOUBLE
-    };
+    let by_axis = |of: &dyn Fn(usize) -> usize| Vec::from_iter((0..count.len()).map(of));
+    let element = Element::float(stored.element.fits_single());
     let shape = permuted(count);
     let copy_strides = strides(&shape);
-    let bytes = Mutex::new(Bytes::scratch(
-        (shape.iter().product::<usize>() * element.size) as u64,
-    )?);
+    let len = shape.iter().product::<usize>() * element.size;
+    let bytes = Mutex::new(Bytes::scratch(len as u64)?);
 
-    let tile = tile_shape(
-        count,
-        &stored.chunk,
-        order,
-        if is_plain {
-            PLAIN_TILE_VALUES
-        } else {
-            TILE_VALUES
-        },
-    );
-    let tiles: Vec<_> = count
-        .iter()
-        .zip(&tile)
-        .map(|(len, side)| len.div_ceil(*side))
-        .collect();
-    let copy_tile = |index: &[usize]| {
-        let axes = 0..count.len();
-        let corner: Vec<_> = axes.clone().map(|axis| index[axis] * tile[axis]).collect();
-        let sides: Vec<_> = axes
-            .clone()
-            .map(|axis| tile[axis].min(count[axis] - corner[axis]))
-            .collect();
-        let first: Vec<_> = axes.map(|axis| start[axis] + corner[axis]).collect();
+    let tile = tile_shape(count, &stored.chunk, order, tile_values);
+    let tiles = by_axis(&|axis| count[axis].div_ceil(tile[axis]));
+    for_each_tile(tiles.iter().product(), &|number| {
+        let index = index_at(number, &tiles);
+        let corner = by_axis(&|axis| index[axis] * tile[axis]);
+        let sides = by_axis(&|axis| tile[axis].min(count[axis] - corner[axis]));
+        let first = by_axis(&|axis| start[axis] + corner[axis]);
         let values = stored.blocks.read(&first, &sides)?;
 
         let (tile_strides, sides) = (permuted(&strides(&sides)), permuted(&sides));
         let split = first_run_axis(&sides, &shape);
         let is_in_order = order.is_sorted();
         let within_run = (!is_in_order).then(|| offsets(&sides[split..], &tile_strides[split..]));
-        let (corner, len) = (
-            offset(&permuted(&corner), &copy_strides),
-            sides[split..].iter().product::<usize>(),
-        );
-        let mut run = vec![0; len * element.size];
+        let corner = offset(&permuted(&corner), &copy_strides);
+        let mut run = vec![0; sides[split..].iter().product::<usize>() * element.size];
         for_each_index(&sides[..split], |index| {
             let values = &values[offset(index, &tile_strides)..];
             match &within_run {
-                Some(offsets) => encode(
-                    offsets.iter().map(|&at| values[at as usize]),
-                    element,
-                    &mut run,
-                ),
+                Some(offsets) => {
+                    let gathered = offsets.iter().map(|&at| values[at as usize]);
+                    encode(gathered, element, &mut run);
+                }
                 None => encode(values.iter().copied(), element, &mut run),
             }
             let at = (corner + offset(index, &copy_strides)) * element.size;
-            bytes
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner)
-                .write_at(&run, at as u64)
+            let mut bytes = bytes.lock().unwrap_or_else(PoisonError::into_inner);
+            bytes.write_at(&run, at as u64)
         })
-    };
-    if is_plain {
-        let steps = strides(&tiles);
-        let index = |tile: usize| {
-            Vec::from_iter(
-                steps
-                    .iter()
-                    .zip(&tiles)
-                    .map(|(step, len)| tile / step % len),
-            )
-        };
-        (0..tiles.iter().product())
-            .into_par_iter()
-            .try_for_each(|tile| copy_tile(&index(tile)))?;
-    } else {
-        for_each_index(&tiles, copy_tile)?;
-    }
+    })?;
     let bytes = bytes.into_inner().unwrap_or_else(PoisonError::into_inner);
     Ok(Raw {
         bytes,
@@ -130,43 +100,29 @@ fn copy(
 
 fn encode(values: impl Iterator<Item = f64>, element: Element, bytes: &mut [u8]) {
     if element.is_single() {
-        bytes
-            .as_chunks_mut()
-            .0
-            .iter_mut()
-            .zip(values)
-            .for_each(|(out, value)| *out = (value as f32).to_le_bytes());
+        let pairs = bytes.as_chunks_mut().0.iter_mut().zip(values);
+        pairs.for_each(|(out, value)| *out = (value as f32).to_le_bytes());
     } else {
-        bytes
-            .as_chunks_mut()
-            .0
-            .iter_mut()
-            .zip(values)
-            .for_each(|(out, value)| *out = value.to_le_bytes());
+        let pairs = bytes.as_chunks_mut().0.iter_mut().zip(values);
+        pairs.for_each(|(out, value)| *out = value.to_le_bytes());
     }
 }
 
 /// The offset of every index of a shape, in C order.
 pub(crate) fn offsets(shape: &[usize], strides: &[usize]) -> Vec<u32> {
-    shape
-        .iter()
-        .zip(strides)
-        .fold(vec![0], |outer, (&len, &stride)| {
-            let along =
-                |start: u32| (0..len).map(move |position| start + (position * stride) as u32);
-            outer.into_iter().flat_map(along).collect()
-        })
+    let mut offsets = vec![0];
+    for (&len, &stride) in shape.iter().zip(strides) {
+        let along = |start: u32| (0..len).map(move |position| start + (position * stride) as u32);
+        offsets = offsets.into_iter().flat_map(along).collect();
+    }
+    offsets
 }
 
 /// Grows a tile by whole chunks, in turn along the fastest unfinished axis of the original and
 /// of the copy. Sides of 2^n - 1 chunks avoid the cache conflicts of powers of two.
 fn tile_shape(count: &[usize], chunk: &[usize], order: &[usize], most: usize) -> Vec<usize> {
-    let mut tile: Vec<_> = chunk
-        .iter()
-        .zip(count)
-        .map(|(&chunk, &len)| chunk.clamp(1, len))
-        .collect();
-    let original: Vec<_> = (0..count.len()).collect();
+    let original = Vec::from_iter(0..count.len());
+    let mut tile = Vec::from_iter((0..count.len()).map(|axis| chunk[axis].clamp(1, count[axis])));
     for axes in [order, &original].into_iter().cycle() {
         let Some(&axis) = axes.iter().rfind(|&&axis| tile[axis] < count[axis]) else {
             break;

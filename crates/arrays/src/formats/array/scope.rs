@@ -4,8 +4,8 @@ use std::collections::HashSet;
 
 use netcdf_reader::{NcGroup, NcVariable};
 
-use super::cf;
-use crate::error::{Result, error, listing};
+use super::cf::{self, leaf};
+use crate::error::{Result, bail, listing};
 
 /// Variables, each with its path from the root.
 pub(crate) struct Scope<'a> {
@@ -25,43 +25,29 @@ impl<'a> Scope<'a> {
         let mut waiting = vec![(String::new(), root)];
         while let Some((path, group)) = waiting.pop() {
             let own = |name: &str| format!("{path}/{name}").trim_start_matches('/').to_owned();
-            all.extend(
-                group
-                    .variables
-                    .iter()
-                    .map(|variable| (own(&variable.name), variable)),
-            );
-            waiting.extend(
-                group
-                    .groups
-                    .iter()
-                    .rev()
-                    .map(|inner| (own(group_name(inner)), inner)),
-            );
+            for variable in &group.variables {
+                all.push((own(&variable.name), variable));
+            }
+            for inner in group.groups.iter().rev() {
+                waiting.push((own(leaf(&inner.name)), inner));
+            }
             groups.push(path);
         }
         if !groups.iter().any(|group| group == home) {
-            return Err(error!(
-                "there is no group {home:?}; check `variable`. The groups are {}",
-                listing(&groups[1..])
-            ));
+            let groups = listing(&groups[1..]);
+            bail!("there is no group {home:?}; check `variable`. The groups are {groups}");
         }
 
-        let target = all
-            .iter()
-            .find(|(path, _)| path == requested)
-            .map(|found| found.1);
-        let references = target.map(|variable| cf::listed(variable, "coordinates"));
+        let target = all.iter().find(|(path, _)| path == requested);
+        let references = target.map(|(_, variable)| cf::listed(variable, "coordinates"));
         let referenced: Vec<_> = (references.iter().flatten())
             .filter(|reference| reference.contains('/'))
             .map(|reference| resolve(home, reference))
             .collect();
         // A dimension of the root is the same in every branch, if just one has its coordinate.
         let has_one_coordinate = |name: &&String| {
-            all.iter()
-                .filter(|(_, own)| own.is_coordinate_variable_for(name))
-                .count()
-                == 1
+            let is_coordinate = |(_, own): &&(_, &NcVariable)| own.is_coordinate_variable_for(name);
+            all.iter().filter(is_coordinate).count() == 1
         };
         let lateral: Vec<_> = (root.dimensions.iter().map(|dimension| &dimension.name))
             .filter(has_one_coordinate)
@@ -81,7 +67,7 @@ impl<'a> Scope<'a> {
                 ["coordinates", "bounds", "climatology"].map(|name| cf::listed(variable, name))
             })
             .flatten()
-            .map(|reference| reference.rsplit('/').next().unwrap_or_default().to_owned())
+            .map(|reference| leaf(&reference).to_owned())
             .collect();
         all.sort_by_cached_key(|(path, variable)| {
             distance(path, variable).map_or((1, 0), |steps| (0, steps))
@@ -107,10 +93,6 @@ impl<'a> Scope<'a> {
 
 fn group_of(path: &str) -> &str {
     path.rsplit_once('/').map_or("", |(group, _)| group)
-}
-
-fn group_name(group: &NcGroup) -> &str {
-    group.name.rsplit('/').next().unwrap_or_default()
 }
 
 /// The path from the root of a reference such as `/a/time` or `../time`, made in the group `home`.

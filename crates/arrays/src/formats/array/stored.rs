@@ -4,6 +4,7 @@ use super::element::Element;
 use super::raw::Bytes;
 use crate::Precision;
 use crate::error::{Result, bail};
+use crate::input::checked_product;
 use crate::labels::label::Label;
 
 /// Deflate packs at most 1,032 bytes into one; the rest allows for chunks never written.
@@ -36,15 +37,11 @@ pub(crate) struct Direct<'a> {
 impl<'a> Direct<'a> {
     /// In C order.
     pub(crate) fn dense(bytes: &'a Bytes, element: Element, origin: u64, shape: &[usize]) -> Self {
-        let strides = strides(shape)
-            .iter()
-            .map(|stride| stride * element.size)
-            .collect();
         Self {
             bytes,
             element,
             origin,
-            strides,
+            strides: byte_strides(shape, element),
         }
     }
 }
@@ -64,16 +61,32 @@ pub(crate) struct Stored {
 }
 
 impl Stored {
+    /// In C order, not packed, and with no chunks.
+    pub(crate) fn new(blocks: Box<dyn Blocks>, shape: Vec<usize>, element: Element) -> Self {
+        Self {
+            blocks,
+            chunk: vec![1; shape.len()],
+            shape,
+            is_reversed: false,
+            worthwhile_read: 0,
+            element,
+            packing: Packing::default(),
+        }
+    }
+
+    /// All the numbers, as they are stored.
+    pub(crate) fn numbers(&self) -> Result<Vec<f64>> {
+        self.blocks.read(&vec![0; self.shape.len()], &self.shape)
+    }
+
     /// All the values, as a coordinate's labels.
     pub(crate) fn labels(&self) -> Result<Vec<Label>> {
-        let mut values = self.blocks.read(&vec![0; self.shape.len()], &self.shape)?;
+        let mut values = self.numbers()?;
         self.packing.unpack(&mut values);
         // A single-precision 0.1 means 0.1, not 0.100000001.
         let precision = self.precision();
-        Ok(values
-            .into_iter()
-            .map(|value| Label::Number(precision.decimal(value) + 0.0))
-            .collect())
+        let label = |value| Label::Number(precision.decimal(value) + 0.0);
+        Ok(values.into_iter().map(label).collect())
     }
 
     pub(crate) fn precision(&self) -> Precision {
@@ -105,36 +118,25 @@ impl Packing {
         fn apply(values: &mut [f64], change: impl Fn(f64) -> f64) {
             values.iter_mut().for_each(|value| *value = change(*value));
         }
-        fn keep_within(values: &mut [f64], low: f64, high: f64) {
-            apply(values, |value| {
-                if value < low || value > high {
-                    f64::NAN
-                } else {
-                    value
-                }
-            });
+        fn blank(values: &mut [f64], is_gap: impl Fn(f64) -> bool) {
+            apply(values, |value| if is_gap(value) { f64::NAN } else { value });
         }
         for &marker in &self.missing {
-            apply(
-                values,
-                |value| if value == marker { f64::NAN } else { value },
-            );
+            blank(values, |value| value == marker);
         }
         if let Some(shift) = self.unsigned_shift {
-            apply(
-                values,
-                |value| if value < 0.0 { value + shift } else { value },
-            );
+            let unsigned = |value| if value < 0.0 { value + shift } else { value };
+            apply(values, unsigned);
         }
         if let Some([low, high]) = self.valid_range {
-            keep_within(values, low, high);
+            blank(values, |value| value < low || value > high);
         }
         if let Some([scale, offset]) = self.scale_and_offset {
             apply(values, |value| value * scale + offset);
             if let Some([low, high]) = self.unpacked_range {
                 // Packing moves a value at the end of the range by up to half a step.
                 let slack = scale.abs() / 2.0;
-                keep_within(values, low - slack, high + slack);
+                blank(values, |value| value < low - slack || value > high + slack);
             }
         }
     }
@@ -142,9 +144,7 @@ impl Packing {
 
 /// Refuses a shape that the file's bytes could not hold, however well compressed.
 pub(crate) fn check_plausible(shape: &[usize], file_len: u64, values_per_byte: u64) -> Result<()> {
-    let count = shape
-        .iter()
-        .try_fold(1_u64, |count, &len| count.checked_mul(len.max(1) as u64));
+    let count = checked_product(shape.iter().map(|&len| len.max(1)));
     if count.is_none_or(|count| count / values_per_byte > file_len) {
         bail!(
             "the header claims a shape of {shape:?}, far more than {file_len} bytes can hold; \
@@ -161,12 +161,23 @@ pub(crate) fn strides(shape: &[usize]) -> Vec<usize> {
         .collect()
 }
 
+/// The same, in bytes.
+pub(crate) fn byte_strides(shape: &[usize], element: Element) -> Vec<usize> {
+    Vec::from_iter(strides(shape).iter().map(|stride| stride * element.size))
+}
+
 pub(crate) fn offset(index: &[usize], strides: &[usize]) -> usize {
-    index
-        .iter()
-        .zip(strides)
-        .map(|(index, stride)| index * stride)
-        .sum()
+    index.iter().zip(strides).map(|(at, step)| at * step).sum()
+}
+
+/// The index of a shape that lies at an `offset`, in C order.
+pub(crate) fn index_at(offset: usize, shape: &[usize]) -> Vec<usize> {
+    let position = |(stride, len)| offset / stride % len;
+    strides(shape)
+        .into_iter()
+        .zip(shape)
+        .map(position)
+        .collect()
 }
 
 /// Visits every index of a shape, in C order.
@@ -190,9 +201,6 @@ pub(crate) fn for_each_index(
 
 /// The first of the axes over which a block is one unbroken run.
 pub(crate) fn first_run_axis(count: &[usize], shape: &[usize]) -> usize {
-    count
-        .iter()
-        .zip(shape)
-        .rposition(|(count, len)| count != len)
-        .unwrap_or(0)
+    let is_cut = |&axis: &usize| count[axis] != shape[axis];
+    (0..count.len()).rfind(is_cut).unwrap_or(0)
 }

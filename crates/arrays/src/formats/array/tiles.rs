@@ -61,9 +61,13 @@ impl Tiles<'_> {
         Ok(())
     }
 
-    /// Whether each member is a run of its own. If not, the members of a location lie together.
-    fn is_by_member(&self) -> bool {
-        self.step == self.element.size && self.starts.len() > 1
+    /// One for each member, or one in all if the members of a location lie together.
+    fn runs(&self) -> usize {
+        if self.step == self.element.size {
+            self.starts.len()
+        } else {
+            1
+        }
     }
 
     fn fetch<'b>(&self, locations: &Range<usize>, stored: &'b mut Vec<f64>) -> Result<&'b [u8]> {
@@ -71,11 +75,7 @@ impl Tiles<'_> {
             Place::Shared(bytes) => bytes,
             Place::Own(bytes) => bytes,
         };
-        let starts = &self.starts[..if self.is_by_member() {
-            self.starts.len()
-        } else {
-            1
-        }];
+        let starts = &self.starts[..self.runs()];
         let run = locations.len() * self.step;
         stored.resize((run * starts.len()).div_ceil(size_of::<f64>()), 0.0);
         let bytes = &mut bytemuck::cast_slice_mut(stored)[..run * starts.len()];
@@ -86,13 +86,8 @@ impl Tiles<'_> {
     }
 
     fn decode(&self, bytes: &[u8], own: Range<usize>, decoded: &mut Vec<f64>, tile: &mut [f64]) {
-        let run = if self.is_by_member() {
-            bytes.len() / self.starts.len()
-        } else {
-            bytes.len()
-        };
         let rows = bytes
-            .chunks(run)
+            .chunks(bytes.len() / self.runs())
             .map(|row| &row[own.start * self.step..own.end * self.step]);
         match self.element.native_float() {
             Some(4) => {
@@ -105,10 +100,8 @@ impl Tiles<'_> {
                 decoded.clear();
                 rows.clone()
                     .for_each(|row| self.element.decode(row, decoded));
-                kernels::interleave(
-                    &Vec::from_iter(decoded.chunks(decoded.len() / rows.len())),
-                    tile,
-                );
+                let len = decoded.len() / rows.len();
+                kernels::interleave(&Vec::from_iter(decoded.chunks(len)), tile);
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use netcdf_reader::cf::time::{CfCalendar, CfTimeRef, decode_time_exact, parse_time_units};
 
-use crate::error::{Result, bail, error};
+use crate::error::{Result, bail};
 use crate::labels::calendar::{Calendar, Date};
 use crate::labels::date::minutes_east;
 use crate::labels::duration::seconds_in;
@@ -53,19 +53,15 @@ fn origin(text: &str) -> Option<(String, f64)> {
     };
     (fields.len() <= 3).then_some(())?;
     let mut seconds = 0.0;
-    for (field, (unit, limit)) in fields
-        .iter()
-        .zip([(3600.0, 24.0), (60.0, 59.0), (1.0, 60.0)])
-    {
+    let units = [(3600.0, 24.0), (60.0, 59.0), (1.0, 60.0)];
+    for (field, (unit, limit)) in fields.iter().zip(units) {
         seconds += unit * field.parse().ok().filter(|&count: &f64| count <= limit)?;
     }
     let zone = zone.replace(' ', "");
     let plus = if digits(&zone) > 0 { "+" } else { "" };
     let east = minutes_east(&format!("{plus}{zone}"))?;
-    Some((
-        format!("{sign}{}", date.join("-")),
-        seconds - 60.0 * east as f64,
-    ))
+    let day = format!("{sign}{}", date.join("-"));
+    Some((day, seconds - 60.0 * east as f64))
 }
 
 fn calendar(name: &str) -> Result<CfCalendar> {
@@ -90,18 +86,12 @@ pub(crate) fn dates(counts: &[f64], units: &str, calendar_name: &str) -> Result<
             "cannot read the time units {units:?}; use a form like \"days since 2000-01-01 00:00 +01:00\""
         );
     };
-    let label = |(position, &count): (usize, &f64)| {
-        let missing = count.is_nan().then_some(Label::Missing);
-        missing
-            .or_else(|| scale.date(count).map(Label::Date))
-            .ok_or_else(|| {
-                error!(
-                    "{count} {units}, at position {}, is not a date; correct it",
-                    position + 1
-                )
-            })
+    let label = |(position, &count): (usize, &f64)| match scale.date(count) {
+        _ if count.is_nan() => Ok(Label::Missing),
+        Some(date) => Ok(Label::Date(date)),
+        None => bail!("{count} {units}, at position {position}, is not a date; correct it"),
     };
-    counts.iter().enumerate().map(label).collect()
+    (1..).zip(counts).map(label).collect()
 }
 
 struct Scale {
@@ -151,13 +141,12 @@ impl Scale {
         } + (self.start * 1000.0).round();
         (milliseconds.abs() < 1e15).then_some(())?;
         let time = decode_time_exact((milliseconds / 1000.0).floor(), &reference).ok()?;
-        let second =
-            (u32::from(time.hour) * 60 + u32::from(time.minute)) * 60 + u32::from(time.second);
+        let clock = Date::on_clock([time.hour, time.minute, time.second]);
         let date = Date {
             year: time.year,
             month: time.month,
             day: time.day,
-            millisecond: second * 1000 + milliseconds.rem_euclid(1000.0) as u32,
+            millisecond: clock + milliseconds.rem_euclid(1000.0) as u32,
         };
         (1..=12).contains(&date.month).then_some(date)
     }

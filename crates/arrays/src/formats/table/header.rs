@@ -5,9 +5,8 @@ use std::cmp::Reverse;
 use super::records::Records;
 use super::{Record, number};
 use crate::error::{Result, bail};
-use crate::labels::date::{self, Spelling};
+use crate::labels::date::{Spelling, is_date};
 use crate::labels::names::{self, Names, normalise};
-use crate::source::Purpose;
 use crate::{Heading, Source};
 
 #[derive(Clone)]
@@ -42,8 +41,6 @@ impl Kind {
             !number::is_missing(field) && !source.missing_values.iter().any(|mark| mark == field)
         };
         let fields: Vec<_> = fields.filter(is_given).collect();
-        let is_date =
-            |field: &str| Spelling::parse(field).is_some() || date::quarter(field).is_some();
         let numbers: Vec<_> = fields
             .iter()
             .filter_map(|field| number::is_whole(field))
@@ -76,8 +73,9 @@ struct Line {
 /// A line that could be the header, if fields are split in one way.
 struct Candidate {
     delimiter: u8,
+    /// That line, and those below it.
     lines: Vec<Line>,
-    header: usize,
+    has_lines_above: bool,
     known_names: usize,
 }
 
@@ -87,13 +85,8 @@ impl Header {
         // Wide tables have thousands of columns, so a few rows must do.
         let sampled = &rows[..rows.len().min(20_000 / names.len().max(1) + 3)];
         let kind = |column: usize| {
-            Kind::of(
-                sampled
-                    .iter()
-                    .filter_map(|row| row.get(column))
-                    .map(String::as_str),
-                source,
-            )
+            let fields = sampled.iter().filter_map(|row| row.get(column));
+            Kind::of(fields.map(String::as_str), source)
         };
         Self {
             kinds: (0..names.len()).map(kind).collect(),
@@ -108,13 +101,18 @@ impl Header {
         }
     }
 
+    pub(crate) fn name(&self, column: usize) -> &str {
+        &self.names.all()[column]
+    }
+
+    pub(crate) fn names_of(&self, columns: &[usize]) -> Vec<String> {
+        Vec::from_iter(columns.iter().map(|&column| self.name(column).to_owned()))
+    }
+
     /// Adds a column that has one `value` throughout, unless there is one of that name.
     pub(super) fn add_constant(&mut self, name: &String, value: &str, source: &Source) {
         if !self.names.all().contains(name) {
-            self.names = Names::new(
-                "column",
-                [self.names.all(), std::slice::from_ref(name)].concat(),
-            );
+            self.names.push(name);
             self.kinds.push(Kind::of([value].into_iter(), source));
             self.example.push(value.to_owned());
         }
@@ -141,47 +139,34 @@ pub(super) fn find(sample: &[u8], source: &Source) -> Result<Header> {
                     .filter(|_| delimiter != b',' || source.decimal != Some(crate::Decimal::Comma))
             })
             .or_else(|| candidate(b'\t', 1)),
-        None => (b",;\t|"
-            .iter()
-            .filter_map(|&delimiter| candidate(delimiter, 2)))
-        .min_by_key(|found| Reverse((found.known_names, found.lines[found.header].fields.len())))
-        .or_else(|| candidate(b' ', 2))
-        // In a single column, a comma can only be a decimal mark.
-        .or_else(|| candidate(b'\t', 1)),
+        None => (b",;\t|".iter())
+            .filter_map(|&delimiter| candidate(delimiter, 2))
+            .min_by_key(|found| Reverse((found.known_names, found.lines[0].fields.len())))
+            .or_else(|| candidate(b' ', 2))
+            // In a single column, a comma can only be a decimal mark.
+            .or_else(|| candidate(b'\t', 1)),
     };
-    let Some(Candidate {
-        delimiter,
-        lines,
-        header,
-        ..
-    }) = found.filter(|found| source.header.is_some() || !found.is_last_resort())
+    let Some(found) = found.filter(|found| source.header.is_some() || !found.is_last_resort())
     else {
         bail!(
             "found no header; name the columns in a row above the values, as in \"date,obs,m1,m2\", or set \
              `header` to false if there is none, or to true if it is the first row"
         );
     };
-    let (mut row, mut names, mut body) = (
-        lines[header].row,
-        lines[header].fields.clone(),
-        &lines[header + 1..],
-    );
-    if let Some(Heading::Absent(given)) = &source.header {
-        (row, body) = (0, &lines[header..]);
-        let width = body
-            .iter()
-            .filter(|line| !line.is_comment)
-            .map(|line| line.fields.len())
-            .max()
-            .unwrap_or(0);
-        names = match given.is_empty() {
-            true => (1..=width).map(|number| format!("V{number}")).collect(),
-            false => given.clone(),
-        };
-    }
+    let top = &found.lines[0];
+    let has_names = !matches!(source.header, Some(Heading::Absent(_)));
+    let body = &found.lines[usize::from(has_names)..];
     let rows: Vec<_> = body.iter().filter(|line| !line.is_comment).collect();
     let Some(first) = rows.first() else {
         bail!("there are no rows of values below the header");
+    };
+    let mut names = match &source.header {
+        Some(Heading::Absent(given)) if given.is_empty() => {
+            let width = rows.iter().map(|line| line.fields.len()).max().unwrap_or(0);
+            (1..=width).map(|number| format!("V{number}")).collect()
+        }
+        Some(Heading::Absent(given)) => given.clone(),
+        _ => top.fields.clone(),
     };
     // R's `write.table` quotes its row names, and gives them no header.
     let line = |row: u64| {
@@ -189,25 +174,19 @@ pub(super) fn find(sample: &[u8], source: &Source) -> Result<Header> {
             .split_inclusive(|&byte| byte == b'\n')
             .nth((row as usize).saturating_sub(1))
     };
-    if row > 0
+    if has_names
         && first.fields.len() == names.len() + 1
         && line(first.row).is_some_and(|text| text.starts_with(b"\""))
     {
         names.insert(0, String::new());
     }
-    if row == 0 {
-        row = first.row - 1;
-    }
-    let has_names = !matches!(source.header, Some(Heading::Absent(_)));
+    let row = if has_names { top.row } else { first.row - 1 };
+    let rows = Vec::from_iter(rows.iter().map(|line| &line.fields[..]));
     Ok(Header {
-        delimiter,
+        delimiter: found.delimiter,
         row,
         first_line: line(1).filter(|_| has_names && row == 1).map(Vec::from),
-        ..Header::new(
-            names,
-            &Vec::from_iter(rows.iter().map(|line| &line.fields[..])),
-            source,
-        )
+        ..Header::new(names, &rows, source)
     })
 }
 
@@ -238,9 +217,18 @@ fn is_unnamed_frame(fields: &[String]) -> bool {
 }
 
 impl Candidate {
+    fn new(delimiter: u8, mut lines: Vec<Line>, header: usize, known_names: usize) -> Self {
+        Self {
+            delimiter,
+            lines: lines.split_off(header),
+            has_lines_above: header > 0,
+            known_names,
+        }
+    }
+
     /// Whether every line passed for a title, so that only the last was left for the header.
     fn is_last_resort(&self) -> bool {
-        self.known_names == 0 && self.header > 0 && self.header + 1 == self.lines.len()
+        self.known_names == 0 && self.has_lines_above && self.lines.len() == 1
     }
 
     /// Takes the line with the most known names, the later of equals, above the first values.
@@ -258,12 +246,7 @@ impl Candidate {
 
         if source.header.is_some() {
             let header = lines.iter().position(|line| !line.is_comment)?;
-            return Some(Self {
-                delimiter,
-                lines,
-                header,
-                known_names: 0,
-            });
+            return Some(Self::new(delimiter, lines, header, 0));
         }
         let known = known_names(source);
         let mut best: Option<(usize, usize)> = None;
@@ -272,11 +255,9 @@ impl Candidate {
             if fields.len() < min_width.max(width - 1) {
                 continue;
             }
-            let known_names = fields.iter().take(100).filter(|field| known(field)).count();
-            let has_date = fields
-                .iter()
-                .take(100)
-                .any(|field| Spelling::parse(field).is_some());
+            let first = || fields.iter().take(100);
+            let known_names = first().filter(|field| known(field)).count();
+            let has_date = first().any(|field| Spelling::parse(field).is_some());
             let has_number = fields.iter().any(|field| number::looks_like_value(field));
             if has_number && best.is_some_and(|(most, _)| known_names <= most) {
                 break;
@@ -287,12 +268,7 @@ impl Candidate {
                 best = Some((known_names, index));
             }
         }
-        best.map(|(known_names, header)| Self {
-            delimiter,
-            lines,
-            header,
-            known_names,
-        })
+        best.map(|(known_names, header)| Self::new(delimiter, lines, header, known_names))
     }
 }
 
@@ -332,25 +308,18 @@ fn split(sample: &[u8], delimiter: u8) -> Vec<Line> {
 fn known_names(source: &Source) -> impl Fn(&str) -> bool {
     let columns = &source.columns;
     let given: Vec<_> = (names::ROLES.iter().flat_map(|&role| columns.named(role)))
-        .chain(
-            columns
-                .parameters
-                .values()
-                .chain(&source.parameters)
-                .chain(source.alternatives.keys())
-                .chain(source.select.keys())
-                .chain(&columns.outcomes),
-        )
+        .chain(columns.parameters.values())
+        .chain(&source.parameters)
+        .chain(source.alternatives.keys())
+        .chain(source.select.keys())
+        .chain(&columns.outcomes)
         .map(String::as_str)
         .chain(source.value_name())
         .map(normalise)
         .collect();
     move |name| {
-        let mut for_values = [Purpose::Observations, Purpose::Forecast]
-            .into_iter()
-            .flat_map(names::for_values);
         names::usual_role(name).is_some()
-            || for_values.any(|usual| usual.contains(name))
+            || names::means_values(name)
             || given.contains(&normalise(name))
     }
 }

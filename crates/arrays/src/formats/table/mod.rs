@@ -13,7 +13,7 @@ use self::header::Header;
 use self::records::Records;
 use super::{Format, detect};
 use crate::Source;
-use crate::error::{Result, bail, error, listing};
+use crate::error::{InFile, Result, bail, error, listing};
 use crate::labels::names::{Names, unit};
 use crate::store::Piece;
 
@@ -84,8 +84,7 @@ pub(crate) struct Table<'a> {
 
 impl<'a> Table<'a> {
     pub(crate) fn open(pieces: &'a [Piece], source: &Source) -> Result<Self> {
-        let (first, _) =
-            open(&pieces[0], source, None).map_err(|error| error.in_file(&pieces[0].path))?;
+        let (first, _) = open(&pieces[0], source, None).in_file(&pieces[0].path)?;
         let mut header = first.clone();
         for (key, value) in &pieces[0].partitions {
             header.add_constant(key, value, source);
@@ -109,12 +108,8 @@ impl<'a> Table<'a> {
         let mut read = || {
             let (own, mut body) = open(piece, source, Some(&self.first))?;
             let stored = own.names.all();
-            let (keys, folders): (Vec<_>, Vec<_>) = piece
-                .partitions
-                .iter()
-                .filter(|(key, _)| !stored.contains(key))
-                .cloned()
-                .unzip();
+            let added = (piece.partitions.iter()).filter(|(key, _)| !stored.contains(key));
+            let (keys, folders): (Vec<_>, Vec<_>) = added.cloned().unzip();
             let order = self.order_of(&[stored, &keys].concat())?;
             let demand = Demand {
                 numbers: demand.numbers.iter().map(|&column| order[column]).collect(),
@@ -130,7 +125,7 @@ impl<'a> Table<'a> {
             })?;
             Ok(own)
         };
-        read().map_err(|error: crate::Error| error.in_file(&piece.path))
+        read().in_file(&piece.path)
     }
 
     fn order_of(&self, names: &[String]) -> Result<Vec<usize>> {

@@ -68,29 +68,17 @@ struct Batch {
 
 pub(super) fn open(file: File, source: &Source) -> Result<(Header, Box<dyn Body>)> {
     let reader = caught(|| SerializedFileReader::new(file)).map_err(Error::damaged)?;
-    let columns = reader
-        .metadata()
-        .file_metadata()
-        .schema_descr()
-        .columns()
-        .to_vec();
+    let metadata = reader.metadata();
+    let columns = metadata.file_metadata().schema_descr().columns().to_vec();
     if let Some(nested) = columns.iter().find(|column| column.max_rep_level() > 0) {
         bail!(
             "the column {:?} holds lists, which are not read; give each entry a row or a column of its own",
             nested.path().parts()[0]
         );
     }
-    let mut chunks = reader
-        .metadata()
-        .row_groups()
-        .iter()
-        .flat_map(|group| group.columns());
-    if chunks.any(|chunk| {
-        matches!(
-            chunk.compression(),
-            Compression::BROTLI(_) | Compression::LZO
-        )
-    }) {
+    let mut chunks = (metadata.row_groups().iter()).flat_map(|group| group.columns());
+    let is_unread = |codec| matches!(codec, Compression::BROTLI(_) | Compression::LZO);
+    if chunks.any(|chunk| is_unread(chunk.compression())) {
         bail!(
             "it is compressed with Brotli or LZO, which are not read; save it with Snappy, zstd, gzip or LZ4"
         );
@@ -101,27 +89,16 @@ pub(super) fn open(file: File, source: &Source) -> Result<(Header, Box<dyn Body>
     };
     let mut sample = Vec::new();
     parquet.visit(&[], SAMPLE, &mut |record| {
-        sample.push(Vec::from_iter((0..columns.len()).map(|column| {
-            String::from_utf8_lossy(record.field(column)).into_owned()
-        })));
+        let text = |column| String::from_utf8_lossy(record.field(column)).into_owned();
+        sample.push(Vec::from_iter((0..columns.len()).map(text)));
         Ok(())
     })?;
-    let name = |path: String| {
-        if path == "__index_level_0__" {
-            String::new()
-        } else {
-            path
-        }
-    };
-    let names = columns
-        .iter()
-        .map(|column| name(column.path().string()))
-        .collect();
-    let mut header = Header::new(
-        names,
-        &Vec::from_iter(sample.iter().map(Vec::as_slice)),
-        source,
-    );
+    let names = columns.iter().map(|column| match column.path().string() {
+        path if path == "__index_level_0__" => String::new(),
+        path => path,
+    });
+    let rows = Vec::from_iter(sample.iter().map(Vec::as_slice));
+    let mut header = Header::new(names.collect(), &rows, source);
     header.singles = (0..columns.len())
         .filter(|&column| columns[column].physical_type() == Type::FLOAT)
         .collect();
@@ -161,12 +138,10 @@ impl Meaning {
     fn of_bytes(self, bytes: &[u8]) -> Value<'_> {
         match (self, bytes) {
             (Self::Half, &[low, high]) => Value::Double(f16::from_le_bytes([low, high]).into()),
-            (Self::Decimal(_), [first, rest @ ..]) if rest.len() < 16 => self.of_whole(
-                rest.iter().fold(i128::from(*first as i8), |number, &byte| {
-                    number << 8 | i128::from(byte)
-                }),
-                0,
-            ),
+            (Self::Decimal(_), [first, rest @ ..]) if rest.len() < 16 => {
+                let append = |number, &byte| number << 8 | i128::from(byte);
+                self.of_whole(rest.iter().fold(i128::from(*first as i8), append), 0)
+            }
             _ => Value::Text(bytes.trim_ascii()),
         }
     }
@@ -196,16 +171,10 @@ impl Cells {
             Value::Double(number) => Some(number),
             Value::Moment(_) | Value::Text(_) => None,
         };
-        if let Some(numbers) = as_numbers
-            .then(|| values.iter().map(number).collect())
-            .flatten()
-        {
-            return Self {
-                numbers,
-                ..Self::default()
-            };
-        }
         let (mut cells, mut spelled) = (Self::default(), String::new());
+        if as_numbers && let Some(numbers) = values.iter().map(number).collect() {
+            return Self { numbers, ..cells };
+        }
         for run in values.chunk_by(Value::eq) {
             let start = cells.text.len();
             spelled.clear();
@@ -230,31 +199,54 @@ impl Cells {
     }
 }
 
-/// The next `rows` of a column.
-fn cells<T: DataType>(
-    reader: &mut ColumnReaderImpl<T>,
-    (rows, present, as_numbers): (usize, i16, bool),
-    value: impl Fn(&T::T) -> Value,
-) -> Result<Cells, ParquetError> {
-    let (mut levels, mut stored) = (Vec::new(), Vec::new());
-    if reader
-        .read_records(rows, Some(&mut levels), None, &mut stored)?
-        .0
-        != rows
-    {
-        return Err(ParquetError::EOF(
-            "a column is shorter than its table".into(),
-        ));
+/// The next rows of a column, and how they are to be read.
+struct Part {
+    rows: usize,
+    meaning: Meaning,
+    /// The definition level of a value that is not null.
+    present: i16,
+    as_numbers: bool,
+}
+
+impl Part {
+    fn read(&self, reader: &mut ColumnReader) -> Result<Cells, ParquetError> {
+        use ColumnReader::*;
+        let meaning = self.meaning;
+        match reader {
+            BoolColumnReader(own) => self.cells(own, |&truth| Value::Whole(truth.into())),
+            Int32ColumnReader(own) => {
+                self.cells(own, |&n| meaning.of_whole(n.into(), (n as u32).into()))
+            }
+            Int64ColumnReader(own) => self.cells(own, |&n| meaning.of_whole(n.into(), n as u64)),
+            Int96ColumnReader(own) => self.cells(own, |time| Value::Moment(time.to_millis())),
+            FloatColumnReader(own) => self.cells(own, |&x| Value::Single(x)),
+            DoubleColumnReader(own) => self.cells(own, |&x| Value::Double(x)),
+            ByteArrayColumnReader(own) => self.cells(own, |bytes| meaning.of_bytes(bytes.data())),
+            FixedLenByteArrayColumnReader(own) => {
+                self.cells(own, |bytes| meaning.of_bytes(bytes.data()))
+            }
+        }
     }
-    levels.resize(rows, present);
-    let mut stored = stored.iter().map(value);
-    let values = levels.iter().map(|&level| {
-        (level == present)
-            .then(|| stored.next())
-            .flatten()
-            .unwrap_or(Value::Null)
-    });
-    Ok(Cells::new(&Vec::from_iter(values), as_numbers))
+
+    fn cells<T: DataType>(
+        &self,
+        reader: &mut ColumnReaderImpl<T>,
+        value: impl Fn(&T::T) -> Value,
+    ) -> Result<Cells, ParquetError> {
+        let (mut levels, mut stored) = (Vec::new(), Vec::new());
+        let (rows, ..) = reader.read_records(self.rows, Some(&mut levels), None, &mut stored)?;
+        if rows != self.rows {
+            let cause = "a column is shorter than its table";
+            return Err(ParquetError::EOF(cause.into()));
+        }
+        levels.resize(rows, self.present);
+        let mut stored = stored.iter().map(value);
+        let values = levels.iter().map(|&level| match level == self.present {
+            true => stored.next().unwrap_or(Value::Null),
+            false => Value::Null,
+        });
+        Ok(Cells::new(&Vec::from_iter(values), self.as_numbers))
+    }
 }
 
 impl Parquet {
@@ -266,10 +258,8 @@ impl Parquet {
                 let group = self.reader.get_row_group(group)?;
                 let readers =
                     (0..self.meanings.len()).map(|column| group.get_column_reader(column));
-                Ok::<_, ParquetError>((
-                    group.metadata().num_rows(),
-                    readers.collect::<Result<Vec<_>, _>>()?,
-                ))
+                let readers = readers.collect::<Result<Vec<_>, _>>();
+                readers.map(|readers| (group.metadata().num_rows(), readers))
             };
             let (count, mut readers) = caught(open).map_err(Error::damaged)?;
             let mut left = usize::try_from(count)
@@ -278,40 +268,13 @@ impl Parquet {
             while left > 0 && !readers.is_empty() {
                 let rows = left.min(BATCH);
                 let read = |(column, reader): (usize, &mut ColumnReader)| {
-                    let (meaning, part) = (
-                        self.meanings[column],
-                        (
-                            rows,
-                            schema.column(column).max_def_level(),
-                            numbers.contains(&column),
-                        ),
-                    );
-                    match reader {
-                        ColumnReader::BoolColumnReader(own) => {
-                            cells(own, part, |&truth| Value::Whole(truth.into()))
-                        }
-                        ColumnReader::Int32ColumnReader(own) => cells(own, part, |&n| {
-                            meaning.of_whole(n.into(), (n as u32).into())
-                        }),
-                        ColumnReader::Int64ColumnReader(own) => {
-                            cells(own, part, |&n| meaning.of_whole(n.into(), n as u64))
-                        }
-                        ColumnReader::Int96ColumnReader(own) => {
-                            cells(own, part, |time| Value::Moment(time.to_millis()))
-                        }
-                        ColumnReader::FloatColumnReader(own) => {
-                            cells(own, part, |&x| Value::Single(x))
-                        }
-                        ColumnReader::DoubleColumnReader(own) => {
-                            cells(own, part, |&x| Value::Double(x))
-                        }
-                        ColumnReader::ByteArrayColumnReader(own) => {
-                            cells(own, part, |bytes| meaning.of_bytes(bytes.data()))
-                        }
-                        ColumnReader::FixedLenByteArrayColumnReader(own) => {
-                            cells(own, part, |bytes| meaning.of_bytes(bytes.data()))
-                        }
-                    }
+                    let part = Part {
+                        rows,
+                        meaning: self.meanings[column],
+                        present: schema.column(column).max_def_level(),
+                        as_numbers: numbers.contains(&column),
+                    };
+                    part.read(reader)
                 };
                 let columns = caught(|| readers.iter_mut().enumerate().map(read).collect())
                     .map_err(Error::damaged)?;

@@ -2,9 +2,9 @@
 
 use crate::error::{Result, bail, listing};
 use crate::formats::array::catalogue::{Catalogue, Dimension, Variable};
-use crate::input::Request;
+use crate::input::{Degrees, Request};
 use crate::labels::label::Label;
-use crate::labels::names::{self, LATITUDE, LONGITUDE, normalise};
+use crate::labels::names::{self, normalise};
 use crate::source::Purpose;
 use crate::{Role, Selector, Source};
 
@@ -39,14 +39,11 @@ impl Assigned<'_> {
     /// Whether a name is this axis's own, or that of a variable along it.
     pub(super) fn answers_to(&self, name: &str, catalogue: &Catalogue) -> bool {
         let is_named = |own: &str| normalise(own) == normalise(name);
-        is_named(&self.name())
-            || self
-                .variable_along(name, catalogue)
-                .is_some_and(|variable| {
-                    // Without dimension names, an equal length proves nothing.
-                    self.dimension.name.is_some()
-                        || names::usual_role(&variable.name) == Some(self.role)
-                })
+        // Without dimension names, an equal length proves nothing.
+        let is_own = |variable: &Variable| {
+            self.dimension.name.is_some() || names::usual_role(&variable.name) == Some(self.role)
+        };
+        is_named(&self.name()) || self.variable_along(name, catalogue).is_some_and(is_own)
     }
 
     fn variable_along<'c>(&self, name: &str, catalogue: &'c Catalogue) -> Option<&'c Variable> {
@@ -55,6 +52,11 @@ impl Assigned<'_> {
             .ok()?
             .filter(|variable| variable.runs_along(self.dimension))
     }
+}
+
+/// The first axis that answers to a name.
+fn position(axes: &[Assigned], name: &str, catalogue: &Catalogue) -> Option<usize> {
+    (0..axes.len()).find(|&at| axes[at].answers_to(name, catalogue))
 }
 
 pub(super) fn assign<'a>(
@@ -87,13 +89,8 @@ pub(super) fn assign<'a>(
             assign_by_name(&mut axes, catalogue, request)?;
         }
         None => match &mut axes[..] {
-            [only] => {
-                only.role = if request.purpose.is_map() {
-                    Role::Site
-                } else {
-                    Role::Case
-                }
-            }
+            [only] if request.purpose.is_map() => only.role = Role::Site,
+            [only] => only.role = Role::Case,
             _ => bail!(
                 "the array has shape {:?} and no names; give each axis its role, as in `axes = [{}]`",
                 axes.iter().map(Assigned::len).collect::<Vec<_>>(),
@@ -116,10 +113,8 @@ pub(super) fn assign<'a>(
 
 /// The one axis that is left over beside members, in a file without times, can only hold the cases.
 fn take_last_as_cases<'a>(axes: &mut [Assigned<'a>], catalogue: &Catalogue) {
-    let has_time = catalogue
-        .variables
-        .iter()
-        .any(|variable| variable.likely_role() == Some(Role::Case));
+    let is_time = |variable: &Variable| variable.likely_role() == Some(Role::Case);
+    let has_time = catalogue.variables.iter().any(is_time);
     let mut left = axes.iter_mut().filter(|axis| {
         !matches!(axis.role, Role::Member | Role::Parameter) && axis.selected.is_none()
     });
@@ -155,11 +150,9 @@ fn assign_given(
     source: &Source,
 ) -> Result<()> {
     let needs_role = |axis: &Assigned| {
-        let is_selected = source
-            .select
-            .keys()
-            .any(|name| axis.dimension.name.is_some() && axis.answers_to(name, catalogue));
-        axis.len() > 1 && !is_selected
+        let selects =
+            |name: &String| axis.dimension.name.is_some() && axis.answers_to(name, catalogue);
+        axis.len() > 1 && !source.select.keys().any(selects)
     };
     let lists_all = roles.len() == axes.len();
     if !lists_all && roles.len() != axes.iter().filter(|axis| needs_role(axis)).count() {
@@ -187,19 +180,11 @@ fn assign_by_name(axes: &mut [Assigned], catalogue: &Catalogue, request: Request
     for axis in axes.iter_mut() {
         let name = axis.name();
         let along = || catalogue.along(axis.dimension);
-        let declared = along()
-            .find(|variable| variable.name == name)
-            .and_then(|variable| variable.meaning.role);
+        let declared = catalogue.declared_role(axis.dimension);
         let is_identified = along().any(|variable| variable.meaning.is_identifier);
         // CF station files give the dimension any name, and put the stations' positions along it.
-        let has_positions = along()
-            .filter(|variable| variable.degrees.is_some())
-            .count()
-            >= 2;
-        let is_grouped = request
-            .group_by
-            .iter()
-            .any(|group| axis.answers_to(group, catalogue));
+        let has_positions = along().filter_map(|variable| variable.degrees).count() >= 2;
+        let is_grouped = (request.group_by.iter()).any(|group| axis.answers_to(group, catalogue));
         axis.role = (is_identified.then_some(Role::Site))
             .or(names::usual_role(&name).or(declared))
             .or(has_positions.then_some(Role::Site))
@@ -212,10 +197,7 @@ fn assign_by_name(axes: &mut [Assigned], catalogue: &Catalogue, request: Request
             continue;
         }
         for name in columns.named(role) {
-            let Some(named) = axes
-                .iter()
-                .position(|axis| axis.answers_to(name, catalogue))
-            else {
+            let Some(named) = position(axes, name, catalogue) else {
                 let dimensions = listing(axes.iter().map(Assigned::name));
                 bail!(
                     "`columns.{role}` names {name:?}, which is not one of the dimensions {dimensions} or along one"
@@ -264,12 +246,7 @@ fn coordinate<'a>(
         None => usual(names::for_role(axis.role), &is_vector)?,
     };
     match found {
-        Some(variable)
-            if given.is_empty()
-                && [LONGITUDE, LATITUDE]
-                    .iter()
-                    .any(|usual| usual.contains(&variable.name)) =>
-        {
+        Some(variable) if given.is_empty() && Degrees::from_name(&variable.name).is_some() => {
             bail!(
                 "nothing says which axis {:?} belongs to; say so, as in `columns = {{ x = \"lon\", y = \"lat\" }}`",
                 variable.name
@@ -293,17 +270,13 @@ fn select(
     request: Request,
 ) -> Result<()> {
     let names = listing(axes.iter().map(Assigned::name));
-    let found = (axes
-        .iter()
-        .position(|axis| axis.answers_to(name, catalogue)))
-    .or_else(|| axes.iter().position(|axis| axis.role.to_string() == name));
+    let found = position(axes, name, catalogue)
+        .or_else(|| axes.iter().position(|axis| axis.role.to_string() == name));
     let Some(found) = found else {
-        return match (
-            catalogue
-                .find(name)?
-                .filter(|scalar| scalar.dimensions.is_empty()),
-            selector,
-        ) {
+        let scalar = catalogue
+            .find(name)?
+            .filter(|own| own.dimensions.is_empty());
+        return match (scalar, selector) {
             (Some(scalar), Selector::Label(wanted)) => check_scalar(scalar, wanted, request),
             _ => bail!("`select` names {name:?}, but the axes are {names}"),
         };
@@ -323,10 +296,7 @@ fn select(
             };
             let (mut labels, unit) = (coordinate.labels()?, coordinate.time_unit());
             if axis.role == Role::Group || unit.is_some() {
-                labels = labels
-                    .into_iter()
-                    .map(|label| label.into_lead(unit))
-                    .collect();
+                labels = Vec::from_iter(labels.into_iter().map(|label| label.into_lead(unit)));
             }
             let exact = Label::name(wanted);
             let has_exact = labels.contains(&exact);
@@ -372,11 +342,8 @@ fn check_roles(axes: &mut [Assigned]) -> Result<()> {
     // A length-1 axis gives way to a longer one that claims the same role.
     for index in 0..axes.len() {
         let role = axes[index].role;
-        if axes[index].len() == 1
-            && axes
-                .iter()
-                .any(|other| other.role == role && other.len() > 1)
-        {
+        let is_rival = |other: &Assigned| other.role == role && other.len() > 1;
+        if axes[index].len() == 1 && axes.iter().any(is_rival) {
             axes[index].role = Role::Other;
         }
     }

@@ -6,7 +6,7 @@ use super::assignment::{self, Assigned};
 use super::choice::Choice;
 use crate::Role;
 use crate::error::{Result, bail, error, listing};
-use crate::formats::array::catalogue::{Catalogue, Variable};
+use crate::formats::array::catalogue::{Catalogue, Dimension, Variable};
 use crate::input::{Axis, Degrees, Labelling, Request, check_case_size};
 use crate::labels::label::Label;
 use crate::labels::levels;
@@ -104,20 +104,18 @@ impl<'a> Axes<'a> {
         })
     }
 
+    /// The axis that a dimension is, going by name.
+    pub(super) fn axis_of(&self, dimension: &Dimension) -> Option<usize> {
+        let own = &self.variable.dimensions;
+        (own.iter()).position(|own| own == dimension && own.name.is_some())
+    }
+
     /// The spans of a variable that must have the same dimensions: any of them, in any order, if they are named.
     pub(super) fn spans_of(&self, other: &Variable) -> Result<Vec<Span>> {
-        let own = &self.variable.dimensions;
-        if other.dimensions == *own {
+        if other.dimensions == self.variable.dimensions {
             return Ok(self.spans.clone());
         }
-        let span = |dimension| {
-            Some(
-                self.spans[own
-                    .iter()
-                    .position(|own| own == dimension && own.name.is_some())?]
-                .clone(),
-            )
-        };
+        let span = |dimension| Some(self.spans[self.axis_of(dimension)?].clone());
         (other.dimensions.iter().map(span).collect::<Option<_>>()).ok_or_else(|| {
             error!(
                 "its dimensions are not among those of {}; give every parameter the same",
@@ -126,20 +124,10 @@ impl<'a> Axes<'a> {
         })
     }
 
-    pub(super) fn notes(&self) -> Vec<String> {
-        self.assigned
-            .iter()
-            .filter_map(|axis| axis.note.clone())
-            .collect()
-    }
-
     /// The variables that may describe the values: all but those that only others name as coordinates.
     pub(super) fn companions(&self) -> impl Iterator<Item = &'a Variable> + Clone + use<'a> {
-        let (all, own) = (
-            &self.catalogue.variables,
-            &self.variable.meaning.coordinates,
-        );
-        let name = &self.variable.name;
+        let all = &self.catalogue.variables;
+        let (name, own) = (&self.variable.name, &self.variable.meaning.coordinates);
         all.iter().filter(move |variable| {
             let is_claimed = || all.iter().any(|other| other.meaning.coordinates.contains(&variable.name));
             let is_dimension = matches!(&variable.dimensions[..], [only] if only.name.as_ref() == Some(&variable.name));
@@ -155,16 +143,10 @@ impl<'a> Axes<'a> {
 
     /// The most telling scalar that plays a role.
     pub(super) fn scalar(&self, role: Role) -> Option<&'a Variable> {
-        let named =
-            |usual: &names::Usual| self.scalars().find(|scalar| usual.contains(&scalar.name));
-        let declared = || {
-            self.scalars()
-                .find(|scalar| scalar.meaning.role == Some(role))
-        };
-        names::for_role(role)
-            .iter()
-            .find_map(named)
-            .or_else(declared)
+        let named = |usual: &names::Usual| self.scalars().find(|own| usual.contains(&own.name));
+        let declared = || self.scalars().find(|own| own.meaning.role == Some(role));
+        let usual = names::for_role(role).iter().find_map(named);
+        usual.or_else(declared)
     }
 
     pub(super) fn with_role(&self, role: Role) -> Option<usize> {
@@ -236,12 +218,8 @@ impl<'a> Axes<'a> {
             ),
             _ => {
                 let own = self.scalar(Role::Member).filter(|_| is_plain_forecast);
-                Ok(Entries {
-                    members: own
-                        .and_then(|scalar| scalar.labels().ok())
-                        .unwrap_or_default(),
-                    ..all
-                })
+                let members = own.and_then(|own| own.labels().ok()).unwrap_or_default();
+                Ok(Entries { members, ..all })
             }
         }
     }
@@ -249,12 +227,9 @@ impl<'a> Axes<'a> {
     /// The labels that a variable along an axis gives to the part that is read.
     fn labels(&self, index: usize, variable: &Variable, request: Request) -> Result<Vec<Label>> {
         let span = &self.spans[index];
-        let labels = variable
-            .labels()?
-            .into_iter()
-            .skip(span.start)
-            .take(span.len);
-        interpret(labels.collect(), span.role, variable, request)
+        let all = variable.labels()?.into_iter();
+        let labels = all.skip(span.start).take(span.len).collect();
+        interpret(labels, span.role, variable, request)
     }
 
     /// Every way in which the file tells apart the stations, or dates its counted cases.
@@ -329,12 +304,8 @@ impl<'a> Axes<'a> {
 
 fn quantiles_along(name: &str, labels: &[Label]) -> Result<Entries> {
     let texts = Vec::from_iter(labels.iter().map(Label::to_string));
-    let mut found = Vec::from_iter(
-        levels::of_labels(name, &texts)
-            .into_iter()
-            .flatten()
-            .enumerate(),
-    );
+    let levels = levels::of_labels(name, &texts).unwrap_or_default();
+    let mut found = Vec::from_iter(levels.into_iter().enumerate());
     found.sort_by(|a, b| a.1.total_cmp(&b.1));
     if found.is_empty() || !found.is_sorted_by(|a, b| a.1 < b.1) {
         bail!(

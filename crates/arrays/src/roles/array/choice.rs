@@ -33,24 +33,19 @@ impl Catalogue {
                     .unzip()
             }
         };
+        let variables = indices.iter().map(|&at| &self.variables[at]).collect();
         Ok(Choice {
-            variables: indices
-                .into_iter()
-                .map(|index| &self.variables[index])
-                .collect(),
+            variables,
             parameters,
         })
     }
 
     fn require(&self, name: &str) -> Result<usize> {
-        self.names
-            .require(name)
-            .map_err(|error| match self.elsewhere.is_empty() {
-                true => error,
-                false => {
-                    error.or_else_try(&format!("Its groups have {}", listing(&self.elsewhere)))
-                }
-            })
+        let found = self.names.require(name);
+        found.map_err(|error| match &self.elsewhere[..] {
+            [] => error,
+            others => error.or_else_try(&format!("Its groups have {}", listing(others))),
+        })
     }
 
     /// Whether `select` could choose from `values` by this key.
@@ -78,12 +73,7 @@ impl Catalogue {
     fn has_members(&self, variable: &Variable) -> bool {
         let is_members = |dimension: &Dimension| {
             dimension.name.as_deref().is_some_and(|name| {
-                let declared = || {
-                    self.along(dimension)
-                        .find(|own| own.name == name)?
-                        .meaning
-                        .role
-                };
+                let declared = || self.declared_role(dimension);
                 names::usual_role(name).or_else(declared) == Some(Role::Member)
             })
         };
@@ -100,10 +90,8 @@ impl Catalogue {
         let has_others = data.iter().any(|&index| !is_observed(index));
         let is_open =
             |index: usize| self.variables[index].is_data && !(has_others && is_observed(index));
-        if let Some(index) = self
-            .names
-            .usual(names::for_values(request.purpose), is_open)?
-        {
+        let usual = names::for_values(request.purpose);
+        if let Some(index) = self.names.usual(usual, is_open)? {
             let named = &self.variables[index];
             let mut others = (data
                 .iter()
@@ -132,20 +120,13 @@ impl Catalogue {
                 && request.forecasts.iter().all(names_it)
                 && request.companions().next().is_none()
         };
-        match (
-            &candidates[..],
-            &fitting[..],
-            candidates.iter().copied().find(is_forecasts_own),
-        ) {
+        let named = candidates.iter().copied().find(is_forecasts_own);
+        let names = candidates.iter().map(|&index| &self.variables[index].name);
+        match (&candidates[..], &fitting[..], named) {
             (&[only], ..) | (_, &[only], _) | (.., Some(only)) => Ok(only),
             _ => bail!(
                 "set `variable` to the one that holds the values: {}",
-                listing(
-                    candidates
-                        .iter()
-                        .map(|&index| &self.variables[index].name)
-                        .chain(&self.elsewhere)
-                )
+                listing(names.chain(&self.elsewhere))
             ),
         }
     }
@@ -171,25 +152,14 @@ impl Catalogue {
             };
             variable.is_data && is_wanted && used.iter().all(|own| own.name != variable.name)
         };
-        let group = used
-            .first()
-            .and_then(|variable| variable.name.split_once('/'));
-        let is_in_own_group =
-            group.is_some_and(|(group, _)| names::for_group(purpose).contains(group));
-        let names = self
-            .variables
-            .iter()
-            .filter(could_be_used)
-            .map(|variable| &variable.name);
-        names
-            .chain(
-                // A group that is named for forecasts leaves no doubt about the other groups.
-                self.elsewhere
-                    .iter()
-                    .filter(|_| purpose == Purpose::Forecast && !is_in_own_group),
-            )
-            .cloned()
-            .collect()
+        let own = self.variables.iter().filter(could_be_used);
+        let mut unused: Vec<_> = own.map(|variable| variable.name.clone()).collect();
+        // A group that is named for forecasts leaves no doubt about the other groups.
+        let is_in_own_group = |variable: &&Variable| names::is_in_group(&variable.name, purpose);
+        if purpose == Purpose::Forecast && !used.first().is_some_and(is_in_own_group) {
+            unused.extend_from_slice(&self.elsewhere);
+        }
+        unused
     }
 }
 

@@ -22,38 +22,21 @@ use crate::store::Piece;
 /// A file's variables, and the source with the variable that a usual group holds, if it names none.
 fn open(piece: &Piece, request: Request) -> Result<(Catalogue, Source)> {
     let (catalogue, mut source) = (array::open(piece, request)?, request.source.clone());
-    let is_usual = |path: &&String| {
-        path.split_once('/')
-            .is_some_and(|(group, _)| names::for_group(request.purpose).contains(group))
-    };
-    match Vec::from_iter(catalogue.elsewhere.iter().filter(is_usual))[..] {
-        [only]
-            if source.value_name().is_none()
-                && !catalogue.variables.iter().any(|own| own.is_data) =>
-        {
-            source.variable = Some(only.clone());
-            Ok((
-                array::open(
-                    piece,
-                    Request {
-                        source: &source,
-                        ..request
-                    },
-                )?,
-                source,
-            ))
-        }
-        _ => Ok((catalogue, source)),
+    let is_usual = |path: &&String| names::is_in_group(path, request.purpose);
+    if let [only] = Vec::from_iter(catalogue.elsewhere.iter().filter(is_usual))[..]
+        && source.value_name().is_none()
+        && !catalogue.variables.iter().any(|own| own.is_data)
+    {
+        source.variable = Some(only.clone());
+        return Ok((array::open(piece, request.with_source(&source))?, source));
     }
+    Ok((catalogue, source))
 }
 
 /// The labels along the dimension or coordinate `key`.
 pub(super) fn values_of(piece: &Piece, key: &str, request: Request) -> Result<Vec<String>> {
     let (catalogue, _) = open(piece, request)?;
-    match catalogue
-        .find(key)?
-        .filter(|variable| variable.dimensions.len() < 2)
-    {
+    match catalogue.find(key)?.filter(|own| own.dimensions.len() < 2) {
         Some(variable) => Ok(variable.labels()?.iter().map(ToString::to_string).collect()),
         None => bail!(
             "there is no coordinate {key:?} for `split_by`; the file has {}",
@@ -67,29 +50,21 @@ pub(super) fn read(piece: &Piece, request: Request) -> Result<Input> {
     if source.columns.members.is_some() {
         bail!("`columns.members` is for CSV files; name the members' dimension in `axes`");
     }
-    let has_coded_categories = source
-        .categories
-        .iter()
-        .any(|name| name.parse::<f64>().is_ok());
+    let is_code = |name: &String| name.parse::<f64>().is_ok();
+    let has_coded_categories = source.categories.iter().any(is_code);
     if source.header.is_some() || !source.columns.outcomes.is_empty() || has_coded_categories {
         bail!(
             "`header`, `categories` and `columns.outcomes` are for tables, and this file holds arrays"
         );
     }
-    let (catalogue, request) = (
-        &catalogue,
-        Request {
-            source: &source,
-            ..request
-        },
-    );
+    let (catalogue, request) = (&catalogue, request.with_source(&source));
     let choice = catalogue.choose(request)?;
     let variables = &choice.variables;
     // A parameter may do without some dimensions, as a bound that holds for all cases does.
     let widest = (variables.iter().rev()).max_by_key(|variable| variable.dimensions.len());
     let widest = *widest.unwrap_or(&variables[0]);
     let source = &source.selecting(request.shared, |key| catalogue.has_key(widest, key));
-    let request = Request { source, ..request };
+    let request = request.with_source(source);
     let blame = |error| widest.blame(error);
     let axes = Axes::resolve(catalogue, widest, request).map_err(blame)?;
     let entries = axes.entries(&choice, request).map_err(blame)?;
@@ -120,6 +95,8 @@ pub(super) fn read(piece: &Piece, request: Request) -> Result<Input> {
     if !entries.levels.is_empty() {
         content.set_levels(entries.levels);
     }
+    let notes = axes.assigned.iter().filter_map(|axis| axis.note.clone());
+    let notes = notes.chain(entries.note);
     Ok(Input {
         path: piece.path.clone(),
         files: vec![piece.path.clone()],
@@ -131,12 +108,7 @@ pub(super) fn read(piece: &Piece, request: Request) -> Result<Input> {
         fixed: axes.fixed(request).map_err(blame)?,
         width,
         content,
-        notes: (axes
-            .notes()
-            .into_iter()
-            .chain(entries.note)
-            .chain(catalogue.text.note()))
-        .collect(),
+        notes: notes.chain(catalogue.text.note()).collect(),
         values: Arc::new(Slabs(slabs)),
     })
 }

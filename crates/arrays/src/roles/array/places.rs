@@ -1,10 +1,12 @@
 //! Where a variable's values lie: its spatial axes, and the coordinates beside them.
 
+use std::iter::zip;
+
 use super::axes::{Axes, interpret};
 use crate::Role;
 use crate::error::{Result, bail};
 use crate::formats::array::catalogue::Variable;
-use crate::formats::array::stored::strides;
+use crate::formats::array::stored::{offset, strides};
 use crate::input::{Axis, Degrees, Fixed, Points, Request, Space};
 use crate::labels::label::Label;
 use crate::labels::names::{self, LEVEL};
@@ -14,11 +16,7 @@ impl Axes<'_> {
         if let Some(site) = self.with_role(Role::Site) {
             return Ok(Space::Sites(self.axis(site, request)?));
         }
-        if self
-            .with_role(Role::X)
-            .or(self.with_role(Role::Y))
-            .is_none()
-        {
+        if self.grid_axes().is_empty() {
             return Ok(Space::Series);
         }
         let along = |role| match (self.with_role(role), self.scalar(role)) {
@@ -34,6 +32,11 @@ impl Axes<'_> {
             _ => Ok(None),
         };
         Ok(Space::Grid([along(Role::X)?, along(Role::Y)?]))
+    }
+
+    fn grid_axes(&self) -> Vec<usize> {
+        let sides = [Role::X, Role::Y].into_iter();
+        sides.filter_map(|role| self.with_role(role)).collect()
     }
 
     pub(super) fn points(&self, request: Request) -> Result<Option<Points>> {
@@ -59,29 +62,19 @@ impl Axes<'_> {
                     .or((0..variables.len()).find(is_declared)))
             }
         };
-        let (Some(x), Some(y)) = (
-            find(Role::X, Degrees::East)?,
-            find(Role::Y, Degrees::North)?,
-        ) else {
+        let x = find(Role::X, Degrees::East)?;
+        let Some((x, y)) = x.zip(find(Role::Y, Degrees::North)?) else {
             return Ok(None);
         };
         let (x, y) = (&variables[x], &variables[y]);
-        let pairs = self
-            .spread(x, &[site])?
-            .into_iter()
-            .zip(self.spread(y, &[site])?);
-        Ok(Some(Points::new(
-            pairs.map(Into::into).collect(),
-            [x.degrees, y.degrees],
-        )))
+        let pairs = zip(self.spread(x, &[site])?, self.spread(y, &[site])?);
+        let points = pairs.map(Into::into).collect();
+        Ok(Some(Points::new(points, [x.degrees, y.degrees])))
     }
 
     /// The longitudes and latitudes of a grid whose axes are something else.
     fn grid_points(&self) -> Result<Option<Points>> {
-        let axes: Vec<_> = [Role::X, Role::Y]
-            .into_iter()
-            .filter_map(|role| self.with_role(role))
-            .collect();
+        let axes = self.grid_axes();
         let is_in_degrees = |&axis: &usize| {
             self.assigned[axis]
                 .coordinate
@@ -117,42 +110,27 @@ impl Axes<'_> {
 
     /// The axis that each of a coordinate's dimensions is, going by name.
     fn axes_of(&self, variable: &Variable) -> Option<Vec<usize>> {
-        let find = |dimension| {
-            self.assigned
-                .iter()
-                .position(|axis| axis.dimension == dimension && axis.dimension.name.is_some())
-        };
-        variable.dimensions.iter().map(find).collect()
+        let axes = variable.dimensions.iter().map(|own| self.axis_of(own));
+        axes.collect()
     }
 
     /// A coordinate's number at each location, with the last of `axes` varying fastest.
     fn spread(&self, variable: &Variable, axes: &[usize]) -> Result<Vec<f64>> {
         let own = self.axes_of(variable).unwrap_or_else(|| axes.to_vec());
-        let shape: Vec<_> = variable
-            .dimensions
-            .iter()
-            .map(|dimension| dimension.len)
-            .collect();
-        let steps: Vec<_> = own.into_iter().zip(strides(&shape)).collect();
-        let mut offsets = vec![
-            steps
-                .iter()
-                .map(|&(axis, step)| self.spans[axis].start * step)
-                .sum::<usize>(),
-        ];
+        let shape = Vec::from_iter(variable.dimensions.iter().map(|dimension| dimension.len));
+        let steps = strides(&shape);
+        let corner = Vec::from_iter(own.iter().map(|&axis| self.spans[axis].start));
+        let mut offsets = vec![offset(&corner, &steps)];
         for &axis in axes {
-            let step = steps
-                .iter()
-                .find(|step| step.0 == axis)
-                .map_or(0, |step| step.1);
+            let step = zip(&own, &steps)
+                .find(|pair| *pair.0 == axis)
+                .map_or(0, |pair| *pair.1);
             let along = |start| (0..self.spans[axis].len).map(move |at| start + at * step);
             offsets = offsets.into_iter().flat_map(along).collect();
         }
         let labels = variable.labels()?;
-        Ok(offsets
-            .into_iter()
-            .map(|at| labels[at].number().unwrap_or(f64::NAN))
-            .collect())
+        let number = |at: usize| labels[at].number().unwrap_or(f64::NAN);
+        Ok(offsets.into_iter().map(number).collect())
     }
 
     /// The station, position and level, where there is one for all that is read.
@@ -160,11 +138,8 @@ impl Axes<'_> {
         let has_axis = |role| self.with_role(role).is_some();
         let scalars = self.scalars().filter_map(|scalar| {
             let is_given = |&role: &Role| request.source.columns.named(role).contains(&scalar.name);
-            match names::ROLES
-                .into_iter()
-                .find(is_given)
-                .or(scalar.likely_role())
-            {
+            let given = names::ROLES.into_iter().find(is_given);
+            match given.or(scalar.likely_role()) {
                 _ if is_level(scalar) => Some((scalar, Role::Other, 0)),
                 Some(role @ (Role::Site | Role::X | Role::Y)) if !has_axis(role) => {
                     Some((scalar, role, 0))

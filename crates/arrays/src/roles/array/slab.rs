@@ -40,11 +40,8 @@ impl Slab {
         missing: &[String],
     ) -> Result<Self> {
         let mut stored = variable.contents.stored()?;
-        stored.mark_missing(
-            missing
-                .iter()
-                .filter_map(|marker| marker.trim().parse().ok()),
-        );
+        let markers = missing.iter().filter_map(|text| text.trim().parse().ok());
+        stored.mark_missing(markers);
         let mut spans = axes.spans_of(variable)?;
         if stored.is_reversed {
             spans.reverse();
@@ -52,10 +49,8 @@ impl Slab {
         let strides = strides(&spans.iter().map(Span::len_per_case).collect::<Vec<_>>());
         let along = |role| {
             let own = spans.iter().position(|span| span.role == role);
-            Some((
-                axes.spans[axes.with_role(role)?].len,
-                own.map_or(0, |axis| strides[axis]),
-            ))
+            let len = axes.spans[axes.with_role(role)?].len;
+            Some((len, own.map_or(0, |axis| strides[axis])))
         };
         let (lens, steps): (Vec<_>, Vec<_>) = [Role::Site, Role::X, Role::Y]
             .into_iter()
@@ -67,14 +62,12 @@ impl Slab {
             .map(|(span, &stride)| (span.len, stride))
             .unzip();
         let places = offsets(&entry_lens, &entry_steps);
+        let place = |&entry: &usize| places.get(entry).map_or(0, |&at| at as usize);
         Ok(Self {
             description: variable.describe(),
             stored,
             locations: offsets(&lens, &steps),
-            entries: entries
-                .iter()
-                .map(|&entry| places.get(entry).map_or(0, |&at| at as usize))
-                .collect(),
+            entries: entries.iter().map(place).collect(),
             spans,
             by_case: OnceLock::new(),
         })
@@ -84,13 +77,20 @@ impl Slab {
         self.stored.precision()
     }
 
+    /// A number for each axis, in the order of storage.
+    fn each(&self, of: impl Fn(&Span) -> usize) -> Vec<usize> {
+        self.spans.iter().map(of).collect()
+    }
+
+    /// The shape of one case.
+    fn counts(&self) -> Vec<usize> {
+        self.each(Span::len_per_case)
+    }
+
     /// Whether reading case after case from the file itself takes time in proportion.
     fn is_stored_by_case(&self) -> bool {
-        let varying = self
-            .spans
-            .iter()
-            .zip(&self.stored.chunk)
-            .filter(|(span, _)| span.len > 1);
+        let axes = self.spans.iter().zip(&self.stored.chunk);
+        let varying = axes.filter(|(span, _)| span.len > 1);
         let mut after_cases = varying
             .clone()
             .skip_while(|(span, chunk)| span.is_case() && **chunk == 1);
@@ -110,16 +110,14 @@ impl Slab {
     fn split(&self) -> Option<(usize, usize)> {
         let size: usize = self.spans.iter().map(Span::len_per_case).product();
         let axis = self.spans.iter().position(|span| span.len_per_case() > 1)?;
-        let step = self.spans[axis]
-            .len
-            .div_ceil(PARTS)
-            .next_multiple_of(self.stored.chunk[axis].max(1));
+        let part = self.spans[axis].len.div_ceil(PARTS);
+        let step = part.next_multiple_of(self.stored.chunk[axis].max(1));
         (size >= SPLIT_FROM).then_some((axis, step))
     }
 
     /// Puts one case in `out`, `width` values to a cell, a part at a time if it is large.
     fn read(&self, case: usize, cells: &[usize], width: usize, out: &mut [f64]) -> Result<()> {
-        let counts: Vec<_> = self.spans.iter().map(Span::len_per_case).collect();
+        let counts = self.counts();
         let (len, step, stride, splits_entries) = match self.split() {
             Some((axis, step)) => {
                 let splits_entries =
@@ -150,8 +148,7 @@ impl Slab {
     fn copy_by_case(&self) -> Result<(&Raw, Vec<usize>)> {
         let mut order: Vec<_> = (0..self.spans.len()).collect();
         order.sort_by_key(|&axis| !self.spans[axis].is_case());
-        let (start, len): (Vec<_>, Vec<_>) =
-            self.spans.iter().map(|span| (span.start, span.len)).unzip();
+        let (start, len) = (self.each(|span| span.start), self.each(|span| span.len));
         let copy = self
             .by_case
             .get_or_init(|| reorder(&self.stored, &start, &len, &order));
@@ -160,17 +157,14 @@ impl Slab {
 
     /// One case's values in the order of storage; only `part` of the axis that is split.
     fn block(&self, case: usize, part: Range<usize>) -> Result<Vec<f64>> {
-        let each =
-            |get: &dyn Fn(&Span) -> usize| -> Vec<_> { self.spans.iter().map(get).collect() };
-        let (mut start, mut count) = (each(&|span| span.position(case)), each(&Span::len_per_case));
+        let (mut start, mut count) = (self.each(|span| span.position(case)), self.counts());
         if let Some((axis, _)) = self.split() {
             (start[axis], count[axis]) = (part.start, part.len());
         }
         let mut values = if self.is_stored_by_case() {
-            start
-                .iter_mut()
-                .zip(&self.spans)
-                .for_each(|(start, span)| *start += span.start);
+            for (start, span) in start.iter_mut().zip(&self.spans) {
+                *start += span.start;
+            }
             self.stored.blocks.read(&start, &count)?
         } else {
             let (copy, order) = self.copy_by_case()?;
@@ -211,11 +205,7 @@ impl Values for Slabs {
         error.at(match &self.0[..] {
             [slab] if slab.entries.len() > 1 => {
                 let has_members = slab.spans.iter().any(|span| span.role == Role::Member);
-                let entry = if has_members {
-                    Role::Member
-                } else {
-                    Role::Parameter
-                };
+                let entry = if has_members { "member" } else { "parameter" };
                 format!("{}, {entry} {}", slab.description, k + 1)
             }
             slabs => slabs[k].description.clone(),

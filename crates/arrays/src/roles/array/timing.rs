@@ -2,6 +2,7 @@
 
 use super::axes::{Axes, interpret};
 use crate::Role;
+use crate::distinct::ranked;
 use crate::error::Result;
 use crate::formats::array::catalogue::Variable;
 use crate::input::{Axis, CaseAxis, Cases, Positions, Request, Time, time_key};
@@ -13,10 +14,10 @@ impl<'a> Axes<'a> {
         let case_axes = (0..self.spans.len()).filter(|&axis| self.spans[axis].role == Role::Case);
         let mut keys =
             (case_axes.map(|axis| self.case_axis(axis, request))).collect::<Result<Vec<_>>>()?;
-        if let (true, Some(scalar)) = (
-            keys.is_empty() && !request.purpose.is_map(),
-            self.scalar(Role::Case),
-        ) {
+        if keys.is_empty()
+            && !request.purpose.is_map()
+            && let Some(scalar) = self.scalar(Role::Case)
+        {
             keys.extend(self.along_cases(scalar, Role::Case, request)?);
         }
         let mut start = None;
@@ -33,15 +34,11 @@ impl<'a> Axes<'a> {
         }
         let time = self.named(&keys[time_key(&keys)]);
         let is_start = time.is_some_and(Variable::is_start_time);
+        let is_start_date =
+            |other: &Variable| other.meaning.time.is_some() && other.is_start_time();
         let declared = match time.and_then(|time| time.meaning.standard_name.as_deref()) {
             _ if is_start => Time::Start,
-            Some("time")
-                if self
-                    .companions()
-                    .any(|other| other.meaning.time.is_some() && other.is_start_time()) =>
-            {
-                Time::Valid
-            }
+            Some("time") if self.companions().any(is_start_date) => Time::Valid,
             _ => Time::Unmarked,
         };
         let group = (self.with_role(Role::Group))
@@ -193,19 +190,9 @@ impl<'a> Axes<'a> {
         };
         let positions: Vec<_> = (0..self.case_count).map(position).collect();
         // Entries that `select` leaves out must not count as this file's labels.
-        let mut used = positions.clone();
-        used.sort_unstable();
-        used.dedup();
-        let labels = interpret(
-            used.iter().map(|&at| all[at].clone()).collect(),
-            role,
-            variable,
-            request,
-        )?;
-        let positions = positions
-            .iter()
-            .map(|at| used.partition_point(|other| other < at) as u32)
-            .collect();
+        let (used, positions) = ranked(&positions);
+        let labels = used.iter().map(|&at| all[at].clone()).collect();
+        let labels = interpret(labels, role, variable, request)?;
         Ok(Some(CaseAxis {
             axis: Axis::labelled(&variable.name, labels),
             positions: Positions::Listed(positions),

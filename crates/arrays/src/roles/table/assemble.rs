@@ -6,8 +6,9 @@ use std::sync::Arc;
 use super::filter::Filter;
 use super::keys::Key;
 use super::scan::{Coded, Job, Scan, settle};
-use crate::error::{Error, Result, bail, error, listing, quoted};
-use crate::formats::table::Demand;
+use crate::error::{Error, InFile, Result, bail, error, listing, quoted};
+use crate::formats::table::header::Kind;
+use crate::formats::table::{Demand, Line};
 use crate::input::{
     Axis, CaseAxis, Cases, Content, Degrees, Input, Points, Positions, Space, Time, check_case_size,
 };
@@ -23,10 +24,7 @@ struct Keys(Vec<(Job, Key)>);
 
 impl Keys {
     fn all(&self, job: Job) -> impl Iterator<Item = &Key> {
-        self.0
-            .iter()
-            .filter(move |key| key.0 == job)
-            .map(|key| &key.1)
+        (self.0.iter()).filter_map(move |(own, key)| (*own == job).then_some(key))
     }
 
     fn get(&self, job: Job) -> Option<&Key> {
@@ -34,10 +32,8 @@ impl Keys {
     }
 
     fn take(&mut self, role: Role) -> Option<Key> {
-        self.0
-            .extract_if(.., |key| key.0 == Job::Plays(role))
-            .next()
-            .map(|key| key.1)
+        let at = self.0.iter().position(|key| key.0 == Job::Plays(role))?;
+        Some(self.0.remove(at).1)
     }
 }
 
@@ -60,16 +56,11 @@ impl Scan<'_> {
         let key_names = listing(identifying.map(|key| key.column.name));
         let mut keys = self.finish_keys()?;
         if let Some(members) = keys.take(Role::Member) {
-            self.notes.extend(numbered::note_on_members(
-                &members.axis.name,
-                members.axis.labels.as_deref().unwrap_or_default(),
-            ));
+            let note = numbered::note_on_members(&members.axis.name, members.axis.labels());
+            self.notes.extend(note);
             self.set_entries(members, "member");
         }
-        let space = self.space(
-            keys.take(Role::Site),
-            [keys.take(Role::X), keys.take(Role::Y)],
-        )?;
+        let space = self.space(&mut keys)?;
         let (cases, levels) = self.sort_rows(keys, &key_names)?;
         if !self.plan.member.is_empty()
             && !self.rows.members.is_empty()
@@ -79,28 +70,21 @@ impl Scan<'_> {
                 "its members' labels differ between cases or locations, so a score of several locations joins them by their order alone".into()
             }));
         }
-        let last = &self.table.pieces[self.table.pieces.len() - 1].path;
-        self.notes.extend(
-            self.numbers
-                .finish(self.delimiter)
-                .map_err(|error| error.in_file(last))?,
-        );
+        let pieces = self.table.pieces;
+        let last = &pieces[pieces.len() - 1].path;
+        self.notes
+            .extend(self.numbers.finish(self.delimiter).in_file(last)?);
         self.notes
             .extend(self.filters.iter().filter_map(Filter::note));
         if self.has_moving_sites {
             self.notes.push("some stations have several positions; the one with the smallest x, then y, is used".into());
         }
-        let degrees = [self.plan.x, self.plan.y]
-            .map(|column| Degrees::from_name(&header.names.all()[column?]));
+        let degrees =
+            [self.plan.x, self.plan.y].map(|column| Degrees::from_name(header.name(column?)));
         self.rows.values.shrink_to_fit();
         Ok(Input {
             path: source.path.clone(),
-            files: self
-                .table
-                .pieces
-                .iter()
-                .map(|piece| piece.path.clone())
-                .collect(),
+            files: pieces.iter().map(|piece| piece.path.clone()).collect(),
             selected: source.select.keys().cloned().collect(),
             content: self.content(levels),
             cases,
@@ -116,6 +100,7 @@ impl Scan<'_> {
 
     fn finish_keys(&mut self) -> Result<Keys> {
         let mut keys = Vec::new();
+        let (style, pieces) = (self.request.date_style(), self.table.pieces);
         for Coded {
             column,
             job,
@@ -123,10 +108,7 @@ impl Scan<'_> {
         } in std::mem::take(&mut self.keys)
         {
             let (role, is_needed) = match job {
-                Job::Plays(Role::Parameter) => (
-                    Role::Parameter,
-                    self.plan.level.is_some_and(|level| level.is_certain),
-                ),
+                Job::Plays(Role::Parameter) => (Role::Parameter, self.plan.has_certain_level()),
                 Job::Plays(role) => (role, true),
                 Job::Start => (Role::Case, false),
                 Job::Grouping(key) if self.plan.groupings[key] == self.plan.lead => {
@@ -134,15 +116,11 @@ impl Scan<'_> {
                 }
                 Job::Grouping(_) => (Role::Other, true),
             };
-            let Key { axis, positions } = match column.finish(
-                role,
-                self.request.date_style(),
-                &mut self.numbers,
-                self.table.pieces,
-            ) {
-                Err(_) if !is_needed => continue,
-                key => key?,
-            };
+            let Key { axis, positions } =
+                match column.finish(role, style, &mut self.numbers, pieces) {
+                    Err(_) if !is_needed => continue,
+                    key => key?,
+                };
             if role == Role::Site && !self.points.is_empty() {
                 let mut points = vec![[f64::NAN; 2]; axis.len];
                 for (&site, &point) in positions.iter().zip(&self.points) {
@@ -150,17 +128,12 @@ impl Scan<'_> {
                 }
                 self.points = points;
             }
-            codes
-                .iter_mut()
-                .for_each(|code| *code = positions[*code as usize]);
+            for code in &mut codes {
+                *code = positions[*code as usize];
+            }
             codes.shrink_to_fit();
-            keys.push((
-                job,
-                Key {
-                    axis,
-                    positions: codes,
-                },
-            ));
+            let positions = codes;
+            keys.push((job, Key { axis, positions }));
         }
         Ok(Keys(keys))
     }
@@ -180,39 +153,26 @@ impl Scan<'_> {
         let may_repeat = request.purpose.is_map()
             || (request.purpose == Purpose::Observations
                 && (!self.plan.member.is_empty() || request.companions().next().is_some()));
-        let (mut level, mut needs_level) = (
-            keys.take(Role::Parameter),
-            self.plan.level.is_some_and(|level| level.is_certain),
-        );
+        let mut level = keys.take(Role::Parameter);
+        let mut needs_level = self.plan.has_certain_level();
         let asks_lead = (request.group_by.iter().zip(&self.plan.groupings))
             .any(|(name, column)| column.is_none() && names::means_lead(name));
         let mut lead = asks_lead.then(|| self.lead_from_start(&keys)).flatten();
         loop {
             if let Some(level) = level.take_if(|_| needs_level) {
-                levels = level
-                    .axis
-                    .labels
-                    .iter()
-                    .flatten()
-                    .filter_map(Label::number)
-                    .collect();
+                levels = level.axis.numbers();
                 self.check_levels(&level)?;
                 self.set_entries(level, "the level");
             }
             keys.0
                 .extend(lead.take().map(|lead| (Job::Plays(Role::Group), lead)));
-            let (cases, case_of_row) = self.cases(&keys)?;
+            let (mut cases, case_of_row) = self.cases(&keys)?;
             let Some(pair) = self.rows.index(&case_of_row, cases.count, may_repeat) else {
                 let ignored = self.plan.level.filter(|_| levels.is_empty());
-                let name = ignored.map(|level| &self.table.header.names.all()[level.column]);
+                let name = ignored.map(|level| self.table.header.name(level.column));
                 self.notes.extend(name.map(|name| format!("the column {name:?} is ignored; set `columns.level` if it is a quantile's level")));
-                return Ok((
-                    Cases {
-                        row_numbers: self.row_numbers.take(),
-                        ..cases
-                    },
-                    levels,
-                ));
+                cases.row_numbers = self.row_numbers.take();
+                return Ok((cases, levels));
             };
             needs_level = level.as_ref().is_some_and(|level| level.axis.len > 1);
             lead = (!needs_level)
@@ -241,12 +201,8 @@ impl Scan<'_> {
             )),
             (from, to) => Some(Label::Number(to.number()? - from.number()?)),
         };
-        let leads = start
-            .positions
-            .iter()
-            .zip(&valid.positions)
-            .map(lead)
-            .collect::<Option<_>>()?;
+        let pairs = start.positions.iter().zip(&valid.positions);
+        let leads = pairs.map(lead).collect::<Option<_>>()?;
         let lead = CaseAxis::like(&Axis::labelled("lead", Vec::new()), leads);
         Some(Key {
             positions: (0..start.positions.len())
@@ -264,34 +220,30 @@ impl Scan<'_> {
                 .get(file + 1)
                 .map_or(level.positions.len(), |next| next.1 as usize);
             let mut is_given = vec![false; level.axis.len];
-            level.positions[files[file].1 as usize..end]
-                .iter()
-                .for_each(|&at| is_given[at as usize] = true);
-            (
-                &files[file].0,
-                BTreeSet::from_iter((0..is_given.len()).filter(|&at| is_given[at])),
-            )
+            for &at in &level.positions[files[file].1 as usize..end] {
+                is_given[at as usize] = true;
+            }
+            let given = BTreeSet::from_iter((0..is_given.len()).filter(|&at| is_given[at]));
+            (&files[file].0, given)
         };
         // Files may also hold a level each.
         let mut given = (0..files.len())
             .map(of_file)
             .filter(|(_, levels)| levels.len() > 1 && self.request.source.levels.is_empty());
-        let first = given.next();
-        match first.and_then(|first| Some((given.find(|own| own.1 != first.1)?, first))) {
-            Some(((path, own), (first, expected))) => {
-                let beyond = |a: &BTreeSet<usize>, b| {
-                    listing(a.difference(b).map(|&at| level.axis.label(at)))
-                };
-                let error = error!(
-                    "its levels are not those of {} (it adds {}, and lacks {}); set `quantile_levels` to those that all files have",
-                    first.display(),
-                    beyond(&own, &expected),
-                    beyond(&expected, &own)
-                );
-                Err(error.in_file(path))
-            }
-            None => Ok(()),
+        if let Some((first, expected)) = given.next()
+            && let Some((path, own)) = given.find(|(_, own)| *own != expected)
+        {
+            let beyond =
+                |a: &BTreeSet<usize>, b| listing(a.difference(b).map(|&at| level.axis.label(at)));
+            let error = error!(
+                "its levels are not those of {} (it adds {}, and lacks {}); set `quantile_levels` to those that all files have",
+                first.display(),
+                beyond(&own, &expected),
+                beyond(&expected, &own)
+            );
+            return Err(error.in_file(path));
         }
+        Ok(())
     }
 
     /// Reads the two rows again, to say in which column they differ.
@@ -300,24 +252,22 @@ impl Scan<'_> {
         let [first, second] = pair.map(|row| self.rows.origin(row));
         let [a, b] = [first, second].map(|(file, row)| {
             let mut fields = Vec::new();
+            let keep = |line: &Line| {
+                if line.row() == u64::from(row) {
+                    let field = |column| quoted(String::from_utf8_lossy(line.field(column)));
+                    fields = (0..names.len()).map(field).collect();
+                }
+                Ok(())
+            };
             // The message can do without them.
             let _ = self
                 .table
-                .read(file, self.request.source, &Demand::default(), |line| {
-                    if line.row() == u64::from(row) {
-                        fields = (0..names.len())
-                            .map(|column| quoted(String::from_utf8_lossy(line.field(column))))
-                            .collect();
-                    }
-                    Ok(())
-                });
+                .read(file, self.request.source, &Demand::default(), keep);
             fields
         });
         let differing = (0..a.len().min(b.len()))
             .filter(|column| a[*column] != b[*column] && !self.plan.values.contains(column));
-        let is_number = |column: &usize| {
-            self.table.header.kinds[*column] == crate::formats::table::header::Kind::Fractions
-        };
+        let is_number = |column: &usize| self.table.header.kinds[*column] == Kind::Fractions;
         let remedy = match differing
             .min_by_key(|column| (is_number(column), names[*column].is_empty()))
         {
@@ -354,29 +304,14 @@ impl Scan<'_> {
                 Precision::default()
             }
         };
-        let stored_apart = self
-            .plan
-            .parameters
-            .len()
-            .max(self.plan.levels.len())
-            .max(1);
+        let plan = self.plan;
+        let stored_apart = plan.parameters.len().max(plan.levels.len()).max(1);
         let mut content = Content {
             kind: header.names.kind,
             used: used.clone(),
-            unused: self
-                .plan
-                .unused
-                .iter()
-                .map(|&column| header.names.all()[column].clone())
-                .collect(),
-            parameters: self.plan.parameters.clone(),
-            precisions: self
-                .plan
-                .values
-                .iter()
-                .take(stored_apart)
-                .map(precision)
-                .collect(),
+            unused: header.names_of(&plan.unused),
+            parameters: plan.parameters.clone(),
+            precisions: Vec::from_iter(plan.values.iter().take(stored_apart).map(precision)),
             units: used
                 .iter()
                 .filter_map(|name| names::unit(name))
@@ -391,7 +326,8 @@ impl Scan<'_> {
         content
     }
 
-    fn space(&mut self, site: Option<Key>, grid: [Option<Key>; 2]) -> Result<Space> {
+    fn space(&mut self, keys: &mut Keys) -> Result<Space> {
+        let [site, grid @ ..] = [Role::Site, Role::X, Role::Y].map(|role| keys.take(role));
         if let Some(Key { axis, positions }) = site {
             self.rows.locations = positions;
             return Ok(Space::Sites(axis));
@@ -403,14 +339,11 @@ impl Scan<'_> {
             [Some(mut x), Some(y)] => {
                 let (nx, ny) = (x.axis.len, y.axis.len);
                 check_case_size(&[nx, ny])?;
-                x.positions
-                    .iter_mut()
-                    .zip(&y.positions)
-                    .for_each(|(x, y)| *x = *x * ny as u32 + y);
                 let mut is_used = vec![false; nx * ny];
-                x.positions
-                    .iter()
-                    .for_each(|&cell| is_used[cell as usize] = true);
+                for (cell, y) in x.positions.iter_mut().zip(&y.positions) {
+                    *cell = *cell * ny as u32 + y;
+                    is_used[*cell as usize] = true;
+                }
                 if is_used.iter().filter(|&&is_used| is_used).count() * 100 < nx * ny {
                     bail!(
                         "the points in {:?} and {:?} are scattered, not a grid; add a \"station\" column, \
@@ -430,12 +363,10 @@ impl Scan<'_> {
     fn cases(&self, keys: &Keys) -> Result<(Cases, Vec<u32>)> {
         let row_count = self.rows.lines.len();
         let by_position = self.plan.is_positional() && !self.request.purpose.is_map();
-        let mut case_of_row = if by_position {
-            (0..row_count as u32).collect()
-        } else {
-            vec![0; row_count]
+        let (mut case_of_row, mut count) = match by_position {
+            true => ((0..row_count as u32).collect(), row_count),
+            false => (vec![0; row_count], 1),
         };
-        let mut count = if by_position { row_count } else { 1 };
         let lead = keys.get(Job::Plays(Role::Group));
         let mut group = lead;
         for key in keys.all(Job::Plays(Role::Case)).chain(group) {
@@ -445,13 +376,7 @@ impl Scan<'_> {
             keys.get(Job::Grouping(key))
                 .or(lead.filter(|_| names::means_lead(name)))
         };
-        let groupings: Vec<_> = self
-            .request
-            .group_by
-            .iter()
-            .enumerate()
-            .map(grouping)
-            .collect();
+        let groupings = Vec::from_iter(self.request.group_by.iter().enumerate().map(grouping));
         for &grouping in groupings.iter().flatten() {
             // A column that varies within a case multiplies the cases, as lead time does.
             let undivided = std::mem::replace(&mut count, subdivide(&mut case_of_row, grouping));
@@ -495,11 +420,7 @@ impl Scan<'_> {
                 .map(per_case)
                 .or_else(|| self.filters.iter().find_map(Filter::lead)),
             start: keys.get(Job::Start).map(per_case),
-            declared: if self.plan.start.is_some() {
-                Time::Valid
-            } else {
-                Time::Unmarked
-            },
+            declared: self.plan.start.map_or(Time::Unmarked, |_| Time::Valid),
             calendar: self.request.calendar,
             ..Cases::default()
         };

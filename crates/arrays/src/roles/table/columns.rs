@@ -7,11 +7,11 @@ use crate::error::{Result, bail};
 use crate::formats::table::header::{Header, Kind};
 use crate::formats::table::number::looks_like_value;
 use crate::input::Request;
-use crate::labels::date::{self, Spelling};
+use crate::labels::date::{Spelling, is_date};
 use crate::labels::names::{
-    self, LATITUDE, LONGITUDE, MAYBE_START_TIME, MEMBER_RUN, MODEL, OUTCOME, START_TIME, normalise,
+    self, LATITUDE, LONGITUDE, MAYBE_START_TIME, MEMBER_RUN, MODEL, OUTCOME, START_TIME, Usual,
+    normalise,
 };
-use crate::source::Purpose;
 use crate::{Role, Selector, Source};
 
 /// Column numbers, by what they hold.
@@ -73,11 +73,10 @@ impl Plan {
             taken: vec![false; header.names.all().len()],
         };
         // What the user names is taken first, so that no usual name can claim it.
-        for name in names::ROLES
-            .iter()
-            .flat_map(|&role| source.columns.named(role))
-        {
-            chooser.take_named(name)?;
+        for role in names::ROLES {
+            for name in source.columns.named(role) {
+                chooser.take_named(name)?;
+            }
         }
         let mut plan = Self {
             values: chooser.given_values()?,
@@ -95,24 +94,16 @@ impl Plan {
         plan.y = chooser.second_coordinate(plan.x)?;
         if source.columns.members.is_none() && source.parameters.is_empty() {
             plan.member.extend(chooser.role(Role::Member)?);
-            let run = header.names.usual(&[MEMBER_RUN], |column| {
-                !chooser.taken[column] && !plan.member.is_empty()
-            })?;
-            plan.member
-                .splice(..0, run.map(|column| chooser.take(column)));
+            if !plan.member.is_empty() {
+                plan.member.splice(..0, chooser.take_usual(&[MEMBER_RUN])?);
+            }
         }
         plan.start = chooser.start(&plan.case);
         for name in request.group_by {
-            let column = header
-                .names
-                .find(name)?
-                .or(plan.group.filter(|_| names::means_lead(name)));
+            let lead = plan.group.filter(|_| names::means_lead(name));
+            let column = header.names.find(name)?.or(lead).map(|at| chooser.take(at));
             // Groups of sites are made once the files are matched.
-            plan.groupings.push(
-                column
-                    .map(|column| chooser.take(column))
-                    .filter(|_| column != plan.site),
-            );
+            plan.groupings.push(column.filter(|_| column != plan.site));
         }
         plan.filters = filters(header, source)?;
         for &(column, _) in &plan.filters {
@@ -144,14 +135,17 @@ impl Plan {
         Ok(plan)
     }
 
+    /// Whether a column is sure to hold the level of each row.
+    pub(super) fn has_certain_level(&self) -> bool {
+        self.level.is_some_and(|level| level.is_certain)
+    }
+
     /// Whether nothing but its position identifies a row.
     pub(super) fn is_positional(&self) -> bool {
         self.case.is_empty()
             && self.member.is_empty()
-            && !self.level.is_some_and(|level| level.is_certain)
-            && [self.group, self.site, self.x, self.y]
-                .iter()
-                .all(Option::is_none)
+            && !self.has_certain_level()
+            && [self.group, self.site, self.x, self.y] == [None; 4]
     }
 }
 
@@ -172,7 +166,7 @@ pub(super) fn filters(header: &Header, source: &Source) -> Result<Vec<(usize, St
 
 impl<'a> Chooser<'a> {
     pub(super) fn name(&self, column: usize) -> &'a str {
-        &self.header.names.all()[column]
+        self.header.name(column)
     }
 
     pub(super) fn free(&self) -> impl Iterator<Item = usize> {
@@ -188,15 +182,17 @@ impl<'a> Chooser<'a> {
         Ok(self.take(self.header.names.require(name)?))
     }
 
-    fn role(&mut self, role: Role) -> Result<Option<usize>> {
-        let found = match self.request.source.columns.named(role) {
-            [name, ..] => Some(self.header.names.require(name)?),
-            [] => self
-                .header
-                .names
-                .usual(names::for_role(role), |column| !self.taken[column])?,
-        };
+    /// The free column with the most telling of some usual names.
+    pub(super) fn take_usual(&mut self, lists: &[Usual]) -> Result<Option<usize>> {
+        let found = self.header.names.usual(lists, |at| !self.taken[at])?;
         Ok(found.map(|column| self.take(column)))
+    }
+
+    fn role(&mut self, role: Role) -> Result<Option<usize>> {
+        match self.request.source.columns.named(role) {
+            [name, ..] => self.take_named(name).map(Some),
+            [] => self.take_usual(names::for_role(role)),
+        }
     }
 
     /// The start time that stands beside a key of other times.
@@ -219,11 +215,8 @@ impl<'a> Chooser<'a> {
     /// Beside a start time, finds a lead time that is named with its unit, and refuses further
     /// dates, which could be when the forecasts verify.
     fn unusual_lead(&mut self, case: &[Vec<usize>]) -> Result<Option<usize>> {
-        let Some(start) = case
-            .first()
-            .map(|key| self.name(key[0]))
-            .filter(|name| START_TIME.contains(name))
-        else {
+        let first = case.first().map(|key| self.name(key[0]));
+        let Some(start) = first.filter(|name| START_TIME.contains(name)) else {
             return Ok(None);
         };
         let lead = self
@@ -248,21 +241,14 @@ impl<'a> Chooser<'a> {
         if is_planar || self.request.source.columns.y.is_some() {
             return self.role(Role::Y);
         }
-        let latitude = self
-            .header
-            .names
-            .usual(&[LATITUDE], |column| !self.taken[column])?;
-        Ok(latitude.map(|column| self.take(column)))
+        self.take_usual(&[LATITUDE])
     }
 
     fn case(&mut self) -> Result<Vec<Vec<usize>>> {
         let names = &self.header.names;
         let given = self.request.source.columns.case.as_ref();
         let mut columns = match given {
-            Some(given) => given
-                .iter()
-                .map(|name| names.require(name))
-                .collect::<Result<_>>()?,
+            Some(given) => names.require_all(given)?,
             None => Vec::from_iter(self.role(Role::Case)?),
         };
         let Some(&first) = columns.first() else {
@@ -300,27 +286,22 @@ impl<'a> Chooser<'a> {
             self.taken[next] = true;
             date.push(next);
         }
-        Ok([date]
-            .into_iter()
-            .chain(columns.into_iter().map(|column| vec![column]))
-            .collect())
+        let others = columns.into_iter().map(|column| vec![column]);
+        Ok([date].into_iter().chain(others).collect())
     }
 
     /// Finds the cases' labels under an unusual name, so that rows are never taken by position
     /// while something in them may say otherwise.
     fn unnamed_case(&mut self) -> Result<Option<usize>> {
         let example = |column: usize| self.header.example[column].as_str();
-        let is_date = |&column: &usize| {
-            let text = example(column);
-            Spelling::parse(text).is_some() || date::quarter(text).is_some()
-        };
+        let holds_dates = |&column: &usize| is_date(example(column));
         let is_text = |column: usize| {
             let text = example(column);
             !text.is_empty()
                 && !looks_like_value(text)
                 && !self.request.source.missing_values.iter().any(|m| m == text)
         };
-        if let [only] = self.free().filter(is_date).collect::<Vec<_>>()[..] {
+        if let [only] = self.free().filter(holds_dates).collect::<Vec<_>>()[..] {
             return Ok(Some(self.take(only)));
         }
         if self.name(0).is_empty() && is_text(0) {
@@ -353,10 +334,5 @@ pub(super) fn is_row_name(name: &str) -> bool {
 }
 
 fn is_value_name(name: &str) -> bool {
-    let lists = [Purpose::Observations, Purpose::Forecast]
-        .into_iter()
-        .flat_map(names::for_values);
-    normalise(name) == "0"
-        || OUTCOME.contains(name)
-        || lists.into_iter().any(|usual| usual.contains(name))
+    normalise(name) == "0" || OUTCOME.contains(name) || names::means_values(name)
 }

@@ -37,7 +37,7 @@ pub(super) struct Key {
 impl<'a> KeyColumn<'a> {
     pub(super) fn new(header: &'a Header, columns: &[usize]) -> Self {
         Self {
-            name: &header.names.all()[columns[0]],
+            name: header.name(columns[0]),
             columns: columns.to_vec(),
             codes: HashMap::new(),
             texts: Vec::new(),
@@ -152,11 +152,8 @@ impl<'a> KeyColumn<'a> {
     /// The case of another file beside which this one cannot be read, though it can alone.
     fn clashing(&self, code: usize, style: DateStyle) -> Option<usize> {
         let fits = |codes: &[usize]| {
-            Label::cases(
-                &Vec::from_iter(codes.iter().map(|&code| self.texts[code].clone())),
-                style,
-            )
-            .is_ok()
+            let texts = Vec::from_iter(codes.iter().map(|&code| self.texts[code].clone()));
+            Label::cases(&texts, style).is_ok()
         };
         let mut others = (0..self.texts.len())
             .filter(|&other| self.first_rows[other].0 != self.first_rows[code].0);
@@ -170,15 +167,12 @@ impl<'a> KeyColumn<'a> {
         numbers: &mut Numbers,
     ) -> Result<Vec<Label>, Misfit> {
         if let Some(code) = self.texts.iter().position(|text| text.is_empty()) {
-            let what = if role == Role::Parameter {
-                "level".to_owned()
-            } else {
-                role.to_string()
+            let what = match role {
+                Role::Parameter => "level".to_owned(),
+                _ => role.to_string(),
             };
-            return Err((
-                code,
-                error!("the {what} is empty; fill it in, or remove the row"),
-            ));
+            let error = error!("the {what} is empty; fill it in, or remove the row");
+            return Err((code, error));
         }
         let coordinate = |(code, text): (usize, &String)| match numbers
             .parse(text.as_bytes(), self.first_rows[code].1)

@@ -15,7 +15,7 @@ use self::filter::Filter;
 use self::keys::KeyColumn;
 use self::scan::Scan;
 use crate::Source;
-use crate::error::{Result, bail, listing};
+use crate::error::{InFile, Result, bail, listing};
 use crate::formats::table::{Demand, Table};
 use crate::input::{Input, Request};
 use crate::labels::levels;
@@ -28,37 +28,26 @@ pub(super) fn read(pieces: &[Piece], request: Request) -> Result<Input> {
     let has_models = || request.purpose == Purpose::Forecast && !models(&table).is_empty();
     let has_key = |key: &str| table.header.names.has(key) || (MODEL.contains(key) && has_models());
     let source = &request.source.selecting(request.shared, has_key);
-    let request = Request { source, ..request };
-    let plan = Plan::new(&table.header, request).map_err(|error| error.in_file(&pieces[0].path))?;
+    let request = request.with_source(source);
+    let plan = Plan::new(&table.header, request).in_file(&pieces[0].path)?;
     let mut scan = Scan::new(&table, &plan, request);
-    match scan.read()? {
-        None => scan.assemble(),
-        decimal => read(
-            pieces,
-            Request {
-                source: &Source {
-                    decimal,
-                    ..source.clone()
-                },
-                on_file: &|| {},
-                ..request
-            },
-        ),
-    }
+    let decimal @ Some(_) = scan.read()? else {
+        return scan.assemble();
+    };
+    let source = &Source {
+        decimal,
+        ..source.clone()
+    };
+    let mut again = request.with_source(source);
+    again.on_file = &|| {};
+    read(pieces, again)
 }
 
 /// What comes before the levels in the names of a table's quantiles.
 fn models(table: &Table) -> Vec<String> {
-    let sets = levels::sets(
-        table
-            .header
-            .names
-            .all()
-            .iter()
-            .map(String::as_str)
-            .enumerate(),
-    );
-    sets.into_iter()
+    let names = table.header.names.all().iter().map(String::as_str);
+    levels::sets(names.enumerate())
+        .into_iter()
         .map(|set| set.prefix)
         .filter(|prefix| !prefix.is_empty())
         .collect()
@@ -67,12 +56,9 @@ fn models(table: &Table) -> Vec<String> {
 /// The texts of the column `key` in the rows that are selected.
 pub(super) fn values_of(pieces: &[Piece], key: &str, request: Request) -> Result<Vec<String>> {
     let table = Table::open(pieces, request.source)?;
-    let (header, source) = (
-        &table.header,
-        request
-            .source
-            .selecting(request.shared, |key| table.header.names.has(key)),
-    );
+    let header = &table.header;
+    let has_key = |key: &str| header.names.has(key);
+    let source = request.source.selecting(request.shared, has_key);
     let Some(column) = header.names.find(key)? else {
         return match models(&table) {
             models if MODEL.contains(key) && !models.is_empty() => Ok(models),
@@ -86,10 +72,8 @@ pub(super) fn values_of(pieces: &[Piece], key: &str, request: Request) -> Result
         filters: columns::filters(header, &source)?,
         ..Plan::default()
     };
-    let (mut filters, mut values) = (
-        Filter::all(header, &plan),
-        KeyColumn::new(header, &[column]),
-    );
+    let mut filters = Filter::all(header, &plan);
+    let mut values = KeyColumn::new(header, &[column]);
     for file in 0..pieces.len() {
         table.read(file, &source, &Demand::default(), |line| {
             if Filter::pass_all(&mut filters, line, request.date_style())? {

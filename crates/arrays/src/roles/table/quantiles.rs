@@ -3,7 +3,7 @@
 use super::columns::{Chooser, Plan};
 use crate::error::{Result, bail, listing};
 use crate::labels::levels::{self, Set};
-use crate::labels::names::{LEVEL, MODEL, QUANTILE_LEVEL, ROW_KIND, ROW_KINDS, normalise};
+use crate::labels::names::{MODEL, QUANTILE_LEVEL, ROW_KIND, ROW_KINDS, normalise};
 use crate::source::Purpose;
 use crate::{Role, Selector};
 
@@ -13,6 +13,15 @@ pub(super) struct LevelColumn {
     pub(super) column: usize,
     /// If not, it holds levels only if it tells rows apart.
     pub(super) is_certain: bool,
+}
+
+impl LevelColumn {
+    fn certain(column: usize) -> Self {
+        Self {
+            column,
+            is_certain: true,
+        }
+    }
 }
 
 impl Chooser<'_> {
@@ -30,30 +39,19 @@ impl Chooser<'_> {
         else {
             return Ok(());
         };
-        let selected = plan
-            .filters
-            .iter()
-            .find(|filter| filter.0 == kind)
-            .map(|filter| filter.1.clone());
+        let selected = plan.filters.iter().find(|filter| filter.0 == kind);
         let word = selected
-            .clone()
-            .unwrap_or_else(|| self.header.example[kind].clone());
+            .map_or(&self.header.example[kind], |filter| &filter.1)
+            .clone();
         plan.sole_kind = selected.is_none().then(|| (self.take(kind), word.clone()));
         self.take(label);
-        match ROW_KINDS
-            .iter()
-            .find(|known| known.0.contains(&word))
-            .filter(|_| self.is_plain_forecast())
-        {
-            Some((_, Role::Parameter)) => {
-                plan.level = Some(LevelColumn {
-                    column: label,
-                    is_certain: true,
-                })
+        if self.is_plain_forecast() {
+            match ROW_KINDS.iter().find(|known| known.0.contains(&word)) {
+                Some((_, Role::Parameter)) => plan.level = Some(LevelColumn::certain(label)),
+                Some((_, Role::Member)) => (plan.member, plan.has_own_ids) = (vec![label], true),
+                Some(_) => {}
+                None => plan.unread_kind = Some(word),
             }
-            Some((_, Role::Member)) => (plan.member, plan.has_own_ids) = (vec![label], true),
-            None if self.is_plain_forecast() => plan.unread_kind = Some(word),
-            _ => {}
         }
         Ok(())
     }
@@ -64,10 +62,7 @@ impl Chooser<'_> {
             if !self.is_plain_forecast() || !plan.member.is_empty() {
                 bail!("only a forecast without members or a `family` can have `columns.level`");
             }
-            plan.level = Some(LevelColumn {
-                column: names.require(name)?,
-                is_certain: true,
-            });
+            plan.level = Some(LevelColumn::certain(names.require(name)?));
         }
         if plan.level.is_some() || !plan.member.is_empty() || !self.is_plain_forecast() {
             return Ok(());
@@ -81,8 +76,7 @@ impl Chooser<'_> {
                 .replace(',', ".")
                 .parse()
                 .is_ok_and(|level: f64| (0.0..=1.0).contains(&level));
-            LEVEL.contains(self.name(column))
-                && normalise(self.name(column)) == "level"
+            normalise(self.name(column)) == "level"
                 && is_share
                 && self.is_candidate(column)
                 && has_others()
@@ -100,10 +94,7 @@ impl Chooser<'_> {
     /// Takes the columns whose names spell levels: those of the selected model, or the only set.
     /// `false` if there are none, or if members could be meant as well.
     pub(super) fn take_quantiles(&mut self, plan: &mut Plan) -> Result<bool> {
-        if !self.is_plain_forecast()
-            || !plan.member.is_empty()
-            || plan.level.is_some_and(|level| level.is_certain)
-        {
+        if !self.is_plain_forecast() || !plan.member.is_empty() || plan.has_certain_level() {
             return Ok(false);
         }
         let mut sets = levels::sets(self.free().map(|column| (column, self.name(column))));

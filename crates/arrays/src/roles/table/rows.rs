@@ -140,10 +140,8 @@ impl Values for Rows {
     }
 
     fn blame(&self, error: Error, case: usize, location: Option<usize>, k: usize) -> Error {
-        let (member, column) = (
-            k / self.value_names.len(),
-            &self.value_names[k % self.value_names.len()],
-        );
+        let columns = &self.value_names;
+        let (member, column) = (k / columns.len(), &columns[k % columns.len()]);
         let is_wanted =
             |&&row: &&u32| location.is_some_and(|location| self.slot(row) == (location, member));
         let rows = self.of_case(case);

@@ -27,12 +27,9 @@ impl Chooser<'_> {
                 bail!("only an ensemble forecast can have `columns.members`")
             }
             _ if !source.parameters.is_empty() => return Ok(Vec::new()),
-            (None, None) if !source.columns.outcomes.is_empty() => source
-                .columns
-                .outcomes
-                .iter()
-                .map(|name| names.require(name))
-                .collect::<Result<_>>()?,
+            (None, None) if !source.columns.outcomes.is_empty() => {
+                names.require_all(&source.columns.outcomes)?
+            }
             _ if !source.columns.outcomes.is_empty() => {
                 bail!("give either `columns.outcomes` or the one column of values, not both")
             }
@@ -74,10 +71,7 @@ impl Chooser<'_> {
             );
         }
         self.check_distinct(&columns)?;
-        Ok(columns
-            .into_iter()
-            .map(|column| self.take(column))
-            .collect())
+        Ok(columns.into_iter().map(|at| self.take(at)).collect())
     }
 
     /// Takes a forecast's parameters. Observations in the same file leave those columns alone.
@@ -160,15 +154,11 @@ impl Chooser<'_> {
 
     fn usual_values(&self, plan: &Plan) -> Result<Vec<usize>> {
         let purpose = self.request.purpose;
-        let is_wide = purpose == Purpose::Forecast
-            && plan.member.is_empty()
-            && !plan.level.is_some_and(|level| level.is_certain);
+        let is_wide =
+            purpose == Purpose::Forecast && plan.member.is_empty() && !plan.has_certain_level();
         let mut families = self.families();
-        families.retain(|family| {
-            family
-                .iter()
-                .any(|&column| self.header.kinds[column].may_be_numeric())
-        });
+        let may_be_numeric = |&column: &usize| self.header.kinds[column].may_be_numeric();
+        families.retain(|family| family.iter().any(may_be_numeric));
         let in_family: HashSet<_> = families.iter().flatten().collect();
         let mut candidates: Vec<_> = self
             .free()
@@ -191,7 +181,7 @@ impl Chooser<'_> {
             let may_be_text = !self.request.source.categories.is_empty();
             purpose == Purpose::Observations
                 && !self.taken[column]
-                && (may_be_text || self.header.kinds[column].may_be_numeric())
+                && (may_be_text || may_be_numeric(&column))
         };
         let usual = usual.map_or_else(
             || self.header.names.usual(&[OUTCOME], is_outcome),
@@ -231,10 +221,8 @@ impl Chooser<'_> {
 
     /// Why numbered columns may not be the ensemble, or not all of it.
     fn doubt(&self, columns: &[usize], loners: &[usize]) -> Option<String> {
-        let family = Family::new(&Vec::from_iter(
-            columns.iter().map(|&column| self.name(column)),
-        ));
-        let own = abridged(&self.names_of(columns));
+        let names = self.header.names_of(columns);
+        let (family, own) = (Family::new(&names), abridged(&names));
         if let Some(doubt) = family.doubt() {
             return Some(format!("{own} {doubt}"));
         }
@@ -262,17 +250,14 @@ impl Chooser<'_> {
             "it is not clear which columns hold the forecast{why}; set `columns.members` to those of \
              [{}] that are members, `variable` to the one that is the forecast, `quantile_levels` and \
              `columns.quantiles` for quantiles, or `family` for the distribution they describe",
-            abridged(&self.names_of(candidates))
+            abridged(&self.header.names_of(candidates))
         )
     }
 
     /// Records the columns that are left over, but could have changed the scores.
     pub(super) fn account_for_rest(&self, plan: &mut Plan) {
         let used: HashSet<_> = plan.values.iter().collect();
-        let rest: Vec<_> = self
-            .free()
-            .filter(|column| !used.contains(column))
-            .collect();
+        let rest = self.free().filter(|column| !used.contains(column));
         let could_be_used = |&column: &usize| {
             let name = self.name(column);
             let is_label = names::usual_role(name).is_some_and(|role| {
@@ -296,14 +281,7 @@ impl Chooser<'_> {
                 _ => false,
             }
         };
-        plan.unused = rest.into_iter().filter(could_be_used).collect();
-    }
-
-    fn names_of(&self, columns: &[usize]) -> Vec<String> {
-        columns
-            .iter()
-            .map(|&column| self.name(column).to_owned())
-            .collect()
+        plan.unused = rest.filter(could_be_used).collect();
     }
 
     /// The sets of free columns that differ only in a number at the end.

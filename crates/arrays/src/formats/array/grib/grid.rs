@@ -35,13 +35,11 @@ pub(super) struct Octets<'a>(pub(super) &'a [u8]);
 
 impl Octets<'_> {
     pub(super) fn unsigned(self, at: usize, len: usize) -> Result<u64> {
-        let bytes = self
-            .0
-            .get(at - 1..at - 1 + len)
-            .ok_or_else(|| Error::damaged("a section is too short"))?;
-        Ok(bytes
-            .iter()
-            .fold(0, |number, &byte| number << 8 | u64::from(byte)))
+        let Some(bytes) = self.0.get(at - 1..at - 1 + len) else {
+            return Err(Error::damaged("a section is too short"));
+        };
+        let append = |number, &byte| number << 8 | u64::from(byte);
+        Ok(bytes.iter().fold(0, append))
     }
 
     /// The first bit is the sign.
@@ -52,6 +50,11 @@ impl Octets<'_> {
         } else {
             -((number - sign) as f64)
         })
+    }
+
+    /// The latitude and the longitude that follow each other from `at`.
+    fn corner(self, at: usize, len: usize) -> Result<[f64; 2]> {
+        Ok([self.signed(at, len)?, self.signed(at + len, len)?])
     }
 }
 
@@ -69,11 +72,8 @@ struct Rows {
 
 impl Geometry {
     pub(super) fn of_edition_1(section: Octets) -> Result<Self> {
-        let (kind, columns, rows) = (
-            section.unsigned(6, 1)?,
-            section.unsigned(7, 2)?,
-            section.unsigned(9, 2)? as usize,
-        );
+        let kind = section.unsigned(6, 1)?;
+        let (columns, rows) = (section.unsigned(7, 2)?, section.unsigned(9, 2)? as usize);
         if (50..=80).contains(&kind) {
             bail!("it holds spherical harmonics, which are not read; transform it to a grid");
         }
@@ -89,10 +89,9 @@ impl Geometry {
         };
         check_case_size(&[count])?;
         let corner = |at| {
-            Ok::<_, Error>([
-                section.signed(at, 3)? / 1e3,
-                section.signed(at + 3, 3)? / 1e3,
-            ])
+            section
+                .corner(at, 3)
+                .map(|own| own.map(|count| count / 1e3))
         };
         let rows = Rows {
             shape: [rows, columns as usize],
@@ -119,16 +118,10 @@ impl Geometry {
             [0 | 0xffff_ffff, _] | [_, 0 | 0xffff_ffff] => (1.0, 1e6),
             [angle, parts] => (angle as f64, parts as f64),
         };
-        let corner = |at| {
-            Ok::<_, Error>(
-                [section.signed(at, 4)?, section.signed(at + 4, 4)?]
-                    .map(|count| count * angle / parts),
-            )
-        };
-        let (size, rows) = (
-            section.unsigned(11, 1)? as usize,
-            section.unsigned(35, 4)? as usize,
-        );
+        let degrees = |count| count * angle / parts;
+        let corner = |at| section.corner(at, 4).map(|own| own.map(degrees));
+        let size = section.unsigned(11, 1)? as usize;
+        let rows = section.unsigned(35, 4)? as usize;
         let listed = (0..if (1..=4).contains(&size) { rows } else { 0 })
             .map(|row| Ok(section.unsigned(73 + size * row, size)? as usize));
         let rows = Rows {
@@ -147,24 +140,18 @@ impl Geometry {
 fn unplaced(count: usize, kind: u64, definition: &[u8]) -> Geometry {
     let mut hasher = DefaultHasher::new();
     definition.hash(&mut hasher);
-    Geometry::Unplaced(
-        count,
-        format!(
-            "type {kind} with {count} points, no. {:08x}",
-            hasher.finish() as u32
-        ),
-    )
+    let number = hasher.finish() as u32;
+    let identity = format!("type {kind} with {count} points, no. {number:08x}");
+    Geometry::Unplaced(count, identity)
 }
 
 impl Rows {
     /// `None` if the positions of the `count` points are in doubt.
     fn place(&self, count: usize) -> Option<Geometry> {
         let ([rows, columns], [[north, west], [south, east]]) = (self.shape, self.corners);
-        let listed_count = self.listed.iter().sum();
-        let declared = if self.listed.is_empty() {
-            rows.checked_mul(columns)?
-        } else {
-            listed_count
+        let declared = match self.listed[..] {
+            [] => rows.checked_mul(columns)?,
+            _ => self.listed.iter().sum(),
         };
         // The last four bits stagger the rows.
         (declared == count && count > 0 && self.scanning & 0x0f == 0).then_some(())?;
@@ -185,11 +172,8 @@ impl Rows {
                 all.get(first..first + rows)?.to_vec()
             }
         };
-        let sign = if self.scanning & WESTWARDS == 0 {
-            1.0
-        } else {
-            -1.0
-        };
+        let is_westwards = self.scanning & WESTWARDS != 0;
+        let sign = if is_westwards { -1.0 } else { 1.0 };
         let span = match (sign * (east - west)).rem_euclid(360.0) {
             0.0 if columns > 1 => 360.0,
             span => span,
@@ -233,9 +217,6 @@ fn gaussian_latitudes(parallels: usize) -> Vec<f64> {
         x.asin().to_degrees()
     };
     let north: Vec<_> = (0..parallels).map(root).collect();
-    north
-        .iter()
-        .copied()
-        .chain(north.iter().rev().map(|latitude| -latitude))
-        .collect()
+    let south = north.iter().rev().map(|latitude| -latitude);
+    north.iter().copied().chain(south).collect()
 }

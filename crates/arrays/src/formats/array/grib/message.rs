@@ -64,13 +64,11 @@ fn section(message: &[u8], at: SectionRef) -> Result<&[u8]> {
 }
 
 fn date(time: ReferenceTime) -> Date {
-    let seconds =
-        (u32::from(time.hour) * 60 + u32::from(time.minute)) * 60 + u32::from(time.second);
     Date {
         year: time.year.into(),
         month: time.month,
         day: time.day,
-        millisecond: 1000 * seconds,
+        millisecond: Date::on_clock([time.hour, time.minute, time.second]),
     }
 }
 
@@ -87,19 +85,11 @@ pub(super) fn subjects(message: &[u8]) -> Result<Vec<Subject>> {
         return Ok(vec![of_edition_1(message)?]);
     }
     let subject = |field: &grib_reader::sections::FieldSections| {
-        let [origin, product, packing] = [
-            field.identification,
-            field.product,
-            field.data_representation,
-        ]
-        .map(|at| section(message, at));
-        let (origin, product) = (origin?, product?);
-        let (origin, product) = decoded(|| {
-            Ok((
-                Identification::parse(origin)?,
-                ProductDefinition::parse(product)?,
-            ))
-        })?;
+        let origin = section(message, field.identification)?;
+        let product = section(message, field.product)?;
+        let origin = decoded(|| Identification::parse(origin))?;
+        let product = decoded(|| ProductDefinition::parse(product))?;
+        let packing = Octets(section(message, field.data_representation)?);
         let parameter = match product.parameter_name(message[6]) {
             "unknown" => format!(
                 "param{}.{}.{}",
@@ -114,15 +104,13 @@ pub(super) fn subjects(message: &[u8]) -> Result<Vec<Subject>> {
         Ok(Subject {
             parameter,
             kind: format!("on{surface}{statistic}"),
-            keys: check_packing(Octets(packing?).unsigned(10, 2)?)
+            keys: check_packing(packing.unsigned(10, 2)?)
                 .and_then(|()| keys(&origin, &product, entry)),
             grid: section(message, field.grid)?.to_vec(),
         })
     };
-    decoded(|| index_fields(message))?
-        .iter()
-        .map(subject)
-        .collect()
+    let fields = decoded(|| index_fields(message))?;
+    fields.iter().map(subject).collect()
 }
 
 fn check_packing(template: u64) -> Result<()> {
@@ -141,56 +129,35 @@ fn check_packing(template: u64) -> Result<()> {
 }
 
 fn entry_and_statistic(template: &Template) -> (Option<(&'static str, f64)>, String) {
-    let over_time = |interval: &grib_reader::StatisticalInterval| {
-        interval
-            .time_ranges
-            .iter()
-            .map(|range| format!("_stat{}", range.type_of_statistical_processing))
-            .collect::<String>()
+    let interval = match template {
+        Template::EnsembleStatisticalProcess(own) => Some(&own.interval),
+        Template::PercentileStatisticalProcess(own) => Some(&own.interval),
+        Template::StatisticalProcess(own) => Some(&own.interval),
+        Template::DerivedStatisticalProcess(own) => Some(&own.interval),
+        Template::ProbabilityStatisticalProcess(own) => Some(&own.interval),
+        _ => None,
     };
-    let (member, percentile) = (
-        |number: u8| Some(("number", number.into())),
-        |level: u8| Some(("percentile", level.into())),
-    );
-    match template {
-        Template::IndividualEnsembleForecast(own) => {
-            (member(own.perturbation_number), String::new())
+    let over_time: String = (interval.iter().flat_map(|own| &own.time_ranges))
+        .map(|range| format!("_stat{}", range.type_of_statistical_processing))
+        .collect();
+    let member = |number: u8| (Some(("number", number.into())), String::new());
+    let percentile = |level: u8| (Some(("percentile", level.into())), "_percentiles".into());
+    let derived = |kind| (None, format!("_derived{kind}"));
+    let probability = |number| (None, format!("_probability{number}"));
+    let (entry, statistic) = match template {
+        Template::IndividualEnsembleForecast(own) => member(own.perturbation_number),
+        Template::EnsembleStatisticalProcess(own) => member(own.ensemble.perturbation_number),
+        Template::PercentileForecast(own) => percentile(own.percentile_value),
+        Template::PercentileStatisticalProcess(own) => percentile(own.percentile.percentile_value),
+        Template::DerivedForecast(own) => derived(own.derived_forecast_type),
+        Template::DerivedStatisticalProcess(own) => derived(own.derived.derived_forecast_type),
+        Template::ProbabilityForecast(own) => probability(own.forecast_probability_number),
+        Template::ProbabilityStatisticalProcess(own) => {
+            probability(own.probability.forecast_probability_number)
         }
-        Template::EnsembleStatisticalProcess(own) => (
-            member(own.ensemble.perturbation_number),
-            over_time(&own.interval),
-        ),
-        Template::PercentileForecast(own) => {
-            (percentile(own.percentile_value), "_percentiles".into())
-        }
-        Template::PercentileStatisticalProcess(own) => (
-            percentile(own.percentile.percentile_value),
-            over_time(&own.interval) + "_percentiles",
-        ),
-        Template::StatisticalProcess(own) => (None, over_time(&own.interval)),
-        Template::DerivedForecast(own) => (None, format!("_derived{}", own.derived_forecast_type)),
-        Template::DerivedStatisticalProcess(own) => (
-            None,
-            format!(
-                "{}_derived{}",
-                over_time(&own.interval),
-                own.derived.derived_forecast_type
-            ),
-        ),
-        Template::ProbabilityForecast(own) => (
-            None,
-            format!("_probability{}", own.forecast_probability_number),
-        ),
-        Template::ProbabilityStatisticalProcess(own) => (
-            None,
-            format!(
-                "{}_probability{}",
-                over_time(&own.interval),
-                own.probability.forecast_probability_number
-            ),
-        ),
         _ => (None, String::new()),
-    }
+    };
+    (entry, over_time + &statistic)
 }
 
 fn keys(
@@ -217,13 +184,10 @@ fn keys(
     let level = surface
         .filter(|surface| surface.surface_type >= PRESSURE_LEVEL && surface.surface_type != 101)
         .and_then(|surface| surface.scaled_value_f64());
+    let end = product.end_of_overall_time_interval();
     Ok(Keys {
         start: date(start),
-        valid: valid(
-            product
-                .end_of_overall_time_interval()
-                .or_else(|| start.checked_add_forecast_time(unit, lead.into())),
-        )?,
+        valid: valid(end.or_else(|| start.checked_add_forecast_time(unit, lead.into())))?,
         level: level.map(|level| if is_pressure { level / 100.0 } else { level }),
         is_pressure,
         entry,
@@ -255,18 +219,14 @@ fn of_edition_1(message: &[u8]) -> Result<Subject> {
             .map(|known| known.1.to_owned()),
         _ => None,
     };
-    let end = product.valid_time_offset().and_then(|lead| {
-        product.reference_time.checked_add_forecast_time_by_edition(
-            1,
-            product.forecast_time_unit,
-            lead.into(),
-        )
-    });
+    let (start, unit) = (product.reference_time, product.forecast_time_unit);
+    let end = (product.valid_time_offset())
+        .and_then(|lead| start.checked_add_forecast_time_by_edition(1, unit, lead.into()));
     Ok(Subject {
         parameter: name.unwrap_or_else(|| format!("param{number}.{table}")),
         kind: format!("on{}", product.level_type),
         keys: valid(end).map(|valid| Keys {
-            start: date(product.reference_time),
+            start: date(start),
             valid,
             level: (product.level_type >= PRESSURE_LEVEL && product.level_type != 102)
                 .then_some(product.level_value.into()),
@@ -281,19 +241,16 @@ fn of_edition_1(message: &[u8]) -> Result<Subject> {
 pub(super) fn values(message: &[u8], field: usize, count: usize) -> Result<Vec<f64>> {
     let (mut values, decimals) = if is_edition_1(message) {
         let sections = decoded(|| grib1::parse_message_sections(message))?;
-        let (bitmap, stored) = (
-            sections.bitmap.map(|at| section(message, at)).transpose()?,
-            section(message, sections.data)?,
-        );
+        let bitmap = sections.bitmap.map(|at| section(message, at)).transpose()?;
+        let stored = section(message, sections.data)?;
         let decode = || {
             let bitmap = bitmap.map(grib1::bitmap_payload).transpose()?.flatten();
             let present = bitmap.map_or(count, |bits| {
-                (0..count)
-                    .filter(|at| {
-                        bits.get(at / 8)
-                            .is_some_and(|byte| byte << (at % 8) >= 0x80)
-                    })
-                    .count()
+                let is_set = |at: &usize| {
+                    bits.get(at / 8)
+                        .is_some_and(|byte| byte << (at % 8) >= 0x80)
+                };
+                (0..count).filter(is_set).count()
             });
             let (_, packing) =
                 BinaryDataSection::parse(stored, sections.product.decimal_scale, present)?;
@@ -305,24 +262,16 @@ pub(super) fn values(message: &[u8], field: usize, count: usize) -> Result<Vec<f
         let field = fields
             .get(field)
             .ok_or_else(|| Error::damaged("a field has gone"))?;
-        let (packing, stored) = (
-            section(message, field.data_representation)?,
-            section(message, field.data)?,
-        );
+        let packing = section(message, field.data_representation)?;
+        let stored = section(message, field.data)?;
         let bitmap = field.bitmap.map(|at| section(message, at)).transpose()?;
         let decode = || {
             let bitmap = bitmap.map(data::bitmap_payload).transpose()?.flatten();
             data::decode_field(stored, &DataRepresentation::parse(packing)?, bitmap, count)
         };
         let is_scaled = matches!(Octets(packing).unsigned(10, 2)?, 0 | 2 | 3 | 42);
-        (
-            decoded(decode)?,
-            if is_scaled {
-                Octets(packing).signed(18, 2)?
-            } else {
-                0.0
-            },
-        )
+        let decimals = is_scaled.then(|| Octets(packing).signed(18, 2));
+        (decoded(decode)?, decimals.unwrap_or(Ok(0.0))?)
     };
     // Three tenths mean 0.3, and not 0.30000000000000004, which would lie above that threshold.
     if (1.0..16.0).contains(&decimals) {

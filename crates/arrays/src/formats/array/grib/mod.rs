@@ -13,13 +13,14 @@ use grib_reader::indicator::Indicator;
 
 use self::grid::{Geometry, Octets};
 use self::message::{Keys, Subject};
-use super::catalogue::{Catalogue, Contents, Dimension, Meaning, Variable};
+use super::catalogue::{Catalogue, Contents, Dimension, Variable};
 use super::element::Element;
-use super::stored::{Blocks, Packing, Stored, for_each_index};
+use super::stored::{Blocks, Stored, for_each_index};
 use super::text::Decoder;
+use crate::distinct::ranked;
 use crate::error::{Error, Result, bail, error, listing};
 use crate::input::{Request, Time};
-use crate::labels::calendar::Calendar;
+use crate::labels::calendar::{Calendar, Date};
 use crate::labels::label::Label;
 use crate::labels::names::Names;
 use crate::source::Purpose;
@@ -63,14 +64,11 @@ fn index(file: &File) -> Result<Vec<(Place, Subject)>> {
                 offset += LOOK_AHEAD;
                 continue;
             }
-            return match ahead.len() as u64 == LOOK_AHEAD
-                || [&b"G"[..], b"GR", b"GRI"].contains(&&ahead[..])
-            {
-                true => Err(Error::damaged(format!(
-                    "no message follows number {number}"
-                ))),
-                false => Ok(fields),
-            };
+            if ahead.len() as u64 == LOOK_AHEAD || matches!(&ahead[..], b"G" | b"GR" | b"GRI") {
+                let cause = format!("no message follows number {number}");
+                return Err(Error::damaged(cause));
+            }
+            return Ok(fields);
         };
         (offset, number) = (offset + skipped as u64, number + 1);
         let mut head = read_at(file, offset, 16)?;
@@ -90,11 +88,9 @@ fn index(file: &File) -> Result<Vec<(Place, Subject)>> {
             return Err(place.blame(Error::damaged("the message does not end where it says")));
         }
         let subjects = message::subjects(&bytes).map_err(|error| place.blame(error))?;
-        fields.extend(
-            (0..)
-                .zip(subjects)
-                .map(|(field, subject)| (Place { field, ..place }, subject)),
-        );
+        for (field, subject) in subjects.into_iter().enumerate() {
+            fields.push((Place { field, ..place }, subject));
+        }
         offset += len;
     }
 }
@@ -103,16 +99,12 @@ fn index(file: &File) -> Result<Vec<(Place, Subject)>> {
 fn variable_names(fields: &[(Place, Subject)]) -> Vec<String> {
     let mut kinds = HashMap::<_, BTreeSet<_>>::new();
     for (_, subject) in fields {
-        kinds
-            .entry(&subject.parameter)
-            .or_default()
-            .insert(&subject.kind);
+        let own = kinds.entry(&subject.parameter).or_default();
+        own.insert(&subject.kind);
     }
-    let name = |Subject {
-                    parameter, kind, ..
-                }: &Subject| match kinds[parameter].len() {
-        1 => parameter.clone(),
-        _ => format!("{parameter}_{kind}"),
+    let name = |subject: &Subject| match kinds[&subject.parameter].len() {
+        1 => subject.parameter.clone(),
+        _ => format!("{}_{}", subject.parameter, subject.kind),
     };
     fields.iter().map(|(_, subject)| name(subject)).collect()
 }
@@ -150,30 +142,18 @@ pub(super) fn open(file: File, path: &Path, request: Request) -> Result<Catalogu
     }
     let outer = cube.dimensions.len();
     cube.add_space(&geometry);
-    let alternates = matches!(
-        geometry,
-        Geometry::Regular {
-            alternates: true,
-            ..
-        }
-    );
-    let shape = cube
-        .dimensions
-        .iter()
-        .map(|dimension| dimension.len)
-        .collect();
-    let name = request.source.value_name().map_or(name, String::from);
+    let messages = Messages {
+        path: path.to_owned(),
+        shape: cube.dimensions.iter().map(|own| own.len).collect(),
+        outer,
+        alternates: matches!(geometry, Geometry::Regular { alternates, .. } if alternates),
+        places,
+    };
+    let name = request.source.value_name().unwrap_or(&name);
     cube.variables.push(Variable {
         is_data: true,
         degrees: None,
-        contents: Box::new(Arc::new(Messages {
-            path: path.to_owned(),
-            shape,
-            outer,
-            alternates,
-            places,
-        })),
-        ..Variable::coordinate(&name, cube.dimensions, Vec::new())
+        ..Variable::new(name, cube.dimensions, Arc::new(messages))
     });
     let mut catalogue = Catalogue::new(cube.variables, Arc::new(Decoder::new(request.source)?));
     catalogue.elsewhere = names;
@@ -182,19 +162,15 @@ pub(super) fn open(file: File, path: &Path, request: Request) -> Result<Catalogu
 
 fn shared_geometry(fields: &[(Place, Subject)]) -> Result<Geometry> {
     let geometry = |(place, subject): &(Place, Subject)| {
-        let read = if place.is_edition_1 {
-            Geometry::of_edition_1
-        } else {
-            Geometry::of_edition_2
-        };
-        read(Octets(&subject.grid)).map_err(|error| place.blame(error))
+        match place.is_edition_1 {
+            true => Geometry::of_edition_1(Octets(&subject.grid)),
+            false => Geometry::of_edition_2(Octets(&subject.grid)),
+        }
+        .map_err(|error| place.blame(error))
     };
     let shared = geometry(&fields[0])?;
-    for field in fields
-        .iter()
-        .filter(|field| field.1.grid != fields[0].1.grid)
-    {
-        if geometry(field)? != shared {
+    for field in fields {
+        if field.1.grid != fields[0].1.grid && geometry(field)? != shared {
             let error = error!(
                 "its grid is not that of message {}; put each grid in a file of its own",
                 fields[0].0.number
@@ -220,28 +196,20 @@ impl Cube {
             positions: vec![Vec::new(); keys.len()],
             ..Self::default()
         };
-        let each = |label: &dyn Fn(&Keys) -> Label| Vec::from_iter(keys.iter().map(label));
-        let dates = |time| Meaning {
-            time: Some(time),
-            ..Meaning::default()
-        };
+        let dates = |of: fn(&Keys) -> Date| keys.iter().map(of).map(Label::Date).collect();
+        let numbers = |of: fn(&Keys) -> f64| keys.iter().map(of).map(Label::Number).collect();
         // An analysis or an accumulation is observed at its end, whichever run it comes from.
         if purpose == Purpose::Forecast {
-            cube.add_key("time", each(&|keys| Label::Date(keys.start)))
-                .meaning = dates(Time::Start);
+            cube.add_key("time", dates(|keys| keys.start)).meaning.time = Some(Time::Start);
             let hours =
                 |keys: &Keys| Calendar::Gregorian.between(keys.start, keys.valid) as f64 / 3.6e6;
-            cube.add_key("step", each(&|keys| Label::Number(hours(keys))))
-                .units = Some("hours".into());
+            cube.add_key("step", numbers(hours)).units = Some("hours".into());
         } else {
-            cube.add_key("valid_time", each(&|keys| Label::Date(keys.valid)))
-                .meaning = dates(Time::Unmarked);
+            let valid = cube.add_key("valid_time", dates(|keys| keys.valid));
+            valid.meaning.time = Some(Time::Unmarked);
         }
         if keys.iter().any(|keys| keys.level.is_some()) {
-            let level = cube.add_key(
-                "level",
-                each(&|keys| Label::Number(keys.level.unwrap_or(0.0))),
-            );
+            let level = cube.add_key("level", numbers(|keys| keys.level.unwrap_or(0.0)));
             level.units = keys[0].is_pressure.then(|| "hPa".into());
             // Heights above the ground are not compared with pressures.
             if !keys[0].is_pressure && level.dimensions.is_empty() {
@@ -250,43 +218,34 @@ impl Cube {
         }
         // A deterministic run among members is the control.
         if let Some((name, _)) = keys.iter().find_map(|keys| keys.entry) {
-            cube.add_key(
-                name,
-                each(&|keys| Label::Number(keys.entry.map_or(0.0, |entry| entry.1))),
-            );
+            cube.add_key(name, numbers(|keys| keys.entry.map_or(0.0, |own| own.1)));
         }
         cube
     }
 
     fn add_key(&mut self, name: &str, of_field: Vec<Label>) -> &mut Variable {
-        let distinct = Vec::from_iter(BTreeSet::from_iter(of_field.iter().cloned()));
+        let (distinct, ranks) = ranked(&of_field);
         let mut dimensions = Vec::new();
         if distinct.len() > 1 {
-            for (positions, label) in self.positions.iter_mut().zip(&of_field) {
-                positions.push(distinct.partition_point(|other| other < label));
+            for (positions, rank) in self.positions.iter_mut().zip(ranks) {
+                positions.push(rank as usize);
             }
             dimensions.push(self.add_dimension(name, distinct.len()));
         }
         self.variables
-            .push_mut(Variable::coordinate(name, dimensions, distinct))
+            .push_mut(Variable::new(name, dimensions, distinct))
     }
 
     fn add_dimension(&mut self, name: &str, len: usize) -> Dimension {
         self.dimensions
-            .push_mut(Dimension {
-                name: Some(name.to_owned()),
-                len,
-            })
+            .push_mut(Dimension::named(name, len))
             .clone()
     }
 
     fn add_space(&mut self, geometry: &Geometry) {
         let along = |name, dimension, numbers: &mut dyn Iterator<Item = f64>| {
-            Variable::coordinate(
-                name,
-                vec![dimension],
-                numbers.map(|number| Label::Number(number + 0.0)).collect(),
-            )
+            let labels = Vec::from_iter(numbers.map(|number| Label::Number(number + 0.0)));
+            Variable::new(name, vec![dimension], labels)
         };
         match geometry {
             Geometry::Regular {
@@ -306,24 +265,16 @@ impl Cube {
             Geometry::Points(points) => {
                 let sites = self.add_dimension("site", points.len());
                 for (side, name) in ["longitude", "latitude"].into_iter().enumerate() {
-                    self.variables.push(along(
-                        name,
-                        sites.clone(),
-                        &mut points.iter().map(|point| point[side]),
-                    ));
+                    let mut numbers = points.iter().map(|point| point[side]);
+                    self.variables
+                        .push(along(name, sites.clone(), &mut numbers));
                 }
             }
             // As a level, so that files on different grids are refused.
             Geometry::Unplaced(count, identity) => {
                 self.add_dimension("site", *count);
-                self.variables
-                    .push_mut(Variable::coordinate(
-                        "grid",
-                        Vec::new(),
-                        vec![Label::name(identity)],
-                    ))
-                    .meaning
-                    .is_level = true;
+                let grid = Variable::new("grid", Vec::new(), vec![Label::name(identity)]);
+                self.variables.push_mut(grid).meaning.is_level = true;
             }
         }
     }
@@ -341,17 +292,9 @@ struct Messages {
 
 impl Contents for Arc<Messages> {
     fn stored(&self) -> Result<Stored> {
-        let mut chunk = self.shape.clone();
-        chunk[..self.outer].fill(1);
-        Ok(Stored {
-            blocks: Box::new(self.clone()),
-            shape: self.shape.clone(),
-            is_reversed: false,
-            chunk,
-            worthwhile_read: 0,
-            element: Element::DOUBLE,
-            packing: Packing::default(),
-        })
+        let mut stored = Stored::new(Box::new(self.clone()), self.shape.clone(), Element::DOUBLE);
+        stored.chunk[self.outer..].copy_from_slice(&self.shape[self.outer..]);
+        Ok(stored)
     }
 
     fn labels(&self) -> Result<Vec<Label>> {
@@ -361,10 +304,8 @@ impl Contents for Arc<Messages> {
 
 impl Blocks for Arc<Messages> {
     fn read(&self, start: &[usize], count: &[usize]) -> Result<Vec<f64>> {
-        let (file, last) = (
-            File::open(&self.path).map_err(Error::damaged)?,
-            self.shape.len() - 1,
-        );
+        let file = File::open(&self.path).map_err(Error::damaged)?;
+        let last = self.shape.len() - 1;
         let (points, columns) = (self.shape[self.outer..].iter().product(), self.shape[last]);
         let (first_row, rows) = if last > self.outer {
             (start[self.outer], count[self.outer])
@@ -376,20 +317,16 @@ impl Blocks for Arc<Messages> {
             let position =
                 Vec::from_iter(index.iter().zip(start).map(|(index, start)| index + start));
             let mut values = match self.places.get(&position) {
-                Some(place) => message::values(
-                    &read_at(&file, place.offset, place.len)?,
-                    place.field,
-                    points,
-                )
-                .map_err(|error| place.blame(error))?,
+                Some(place) => {
+                    let bytes = read_at(&file, place.offset, place.len)?;
+                    message::values(&bytes, place.field, points)
+                        .map_err(|error| place.blame(error))?
+                }
                 None => vec![f64::NAN; points],
             };
             if self.alternates {
-                values
-                    .chunks_mut(columns)
-                    .skip(1)
-                    .step_by(2)
-                    .for_each(<[f64]>::reverse);
+                let backwards = values.chunks_mut(columns).skip(1).step_by(2);
+                backwards.for_each(<[f64]>::reverse);
             }
             for row in values.chunks(columns).skip(first_row).take(rows) {
                 block.extend(&row[start[last]..][..count[last]]);

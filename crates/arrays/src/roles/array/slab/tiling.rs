@@ -3,15 +3,11 @@
 use super::{Slab, Span};
 use crate::error::{Result, error};
 use crate::formats::array::reorder::unpack;
-use crate::formats::array::stored::{Blocks, Direct, offset, strides};
+use crate::formats::array::stored::{Blocks, Direct, index_at, offset, strides};
 use crate::formats::array::tiles::Place;
 use crate::{Role, Tiles};
 
 impl Slab {
-    fn counts(&self) -> Vec<usize> {
-        self.spans.iter().map(Span::len_per_case).collect()
-    }
-
     /// The step between locations, if it is even and members lie either in runs or side by side.
     fn step(&self, strides: &[usize], size: usize) -> Option<usize> {
         let is_spatial = |(span, _): &(&Span, &usize)| {
@@ -29,19 +25,9 @@ impl Slab {
 
     /// Where each member is, from the first value of its case.
     fn starts(&self, of_axes: &[usize]) -> Vec<usize> {
-        let (counts, within) = (self.counts(), strides(&self.counts()));
-        let index = |entry: usize| {
-            Vec::from_iter(
-                within
-                    .iter()
-                    .zip(&counts)
-                    .map(|(stride, len)| entry / stride % len),
-            )
-        };
-        self.entries
-            .iter()
-            .map(|&entry| offset(&index(entry), of_axes))
-            .collect()
+        let counts = self.counts();
+        let start = |&entry: &usize| offset(&index_at(entry, &counts), of_axes);
+        self.entries.iter().map(start).collect()
     }
 
     pub(super) fn ranks(&self) -> Option<Vec<u32>> {
@@ -50,18 +36,10 @@ impl Slab {
     }
 
     pub(super) fn tiles(&self, case: usize) -> Result<Tiles<'_>> {
-        let position = Vec::from_iter(self.spans.iter().map(|span| span.position(case)));
-        let start = Vec::from_iter(
-            position
-                .iter()
-                .zip(&self.spans)
-                .map(|(at, span)| at + span.start),
-        );
-        if let Some(tiles) = self
-            .stored
-            .blocks
-            .direct()
-            .and_then(|direct| self.of_direct(direct, &start))
+        let position = self.each(|span| span.position(case));
+        let start = self.each(|span| span.start + span.position(case));
+        if let Some(direct) = self.stored.blocks.direct()
+            && let Some(tiles) = self.of_direct(direct, &start)
         {
             return Ok(tiles);
         }
@@ -82,10 +60,9 @@ impl Slab {
             let (copy, order) = self.copy_by_case()?;
             copy.direct().and_then(|mut direct| {
                 let own = direct.strides.clone();
-                order
-                    .iter()
-                    .zip(own)
-                    .for_each(|(&axis, stride)| direct.strides[axis] = stride);
+                for (&axis, stride) in order.iter().zip(own) {
+                    direct.strides[axis] = stride;
+                }
                 self.of_direct(direct, &position)
             })
         };
@@ -94,13 +71,11 @@ impl Slab {
 
     fn of_direct<'a>(&'a self, direct: Direct<'a>, start: &[usize]) -> Option<Tiles<'a>> {
         let corner = direct.origin + offset(start, &direct.strides) as u64;
+        let step = self.step(&direct.strides, direct.element.size)?;
+        let starts = self.starts(&direct.strides).into_iter();
         Some(Tiles {
-            step: self.step(&direct.strides, direct.element.size)?,
-            starts: self
-                .starts(&direct.strides)
-                .into_iter()
-                .map(|own| corner + own as u64)
-                .collect(),
+            step,
+            starts: starts.map(|own| corner + own as u64).collect(),
             bytes: Place::Shared(direct.bytes),
             element: direct.element,
             packing: &self.stored.packing,
