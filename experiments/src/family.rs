@@ -19,15 +19,17 @@ pub(crate) enum Found {
 
 /// The family that `name` selects.
 pub(crate) fn find(name: &Node) -> Result<Found> {
-    let names = families()
-        .iter()
-        .map(|family| family.name)
-        .chain(LIST_FAMILIES.iter().map(|family| family.name));
-    let index = name.position("family", names)?;
-    Ok(families().get(index).map_or_else(
-        || Found::Lists(&LIST_FAMILIES[index - families().len()]),
-        Found::Numbers,
-    ))
+    let of_numbers = families().iter().map(|family| family.name);
+    let of_lists = LIST_FAMILIES.iter().map(|family| family.name);
+    let index = name.position("family", of_numbers.chain(of_lists))?;
+    Ok(match families().get(index) {
+        Some(family) => Found::Numbers(family),
+        None => Found::Lists(&LIST_FAMILIES[index - families().len()]),
+    })
+}
+
+pub(crate) fn parameter_names(family: &Family) -> Vec<&'static str> {
+    family.parameters.iter().map(|own| own.name).collect()
 }
 
 /// Where a distribution is truncated, and then censored.
@@ -101,8 +103,7 @@ impl Recipe {
                 }
             }
             Found::Numbers(family) => {
-                let names = family.parameters.iter().map(|parameter| parameter.name);
-                spec.parameters(&Vec::from_iter(names.chain(BOUND_KEYS.iter().copied())))?;
+                spec.parameters(&[&parameter_names(family), BOUND_KEYS].concat())?;
                 for parameter in family.parameters {
                     let is_given = |name: &str| {
                         spec.get(name).is_some() || given.iter().any(|own| own.0 == name)
@@ -111,11 +112,8 @@ impl Recipe {
                         other.instead_of == Some(parameter.name)
                             || parameter.instead_of == Some(other.name)
                     };
-                    let is_open = !family
-                        .parameters
-                        .iter()
-                        .filter(is_rival)
-                        .any(|other| is_given(other.name));
+                    let mut rivals = family.parameters.iter().filter(is_rival);
+                    let is_open = !rivals.any(|other| is_given(other.name));
                     let number = spec
                         .get(parameter.name)
                         .or_else(|| is_open.then(|| fallback(parameter.name))?);
@@ -126,12 +124,8 @@ impl Recipe {
         let (parameters, mut numbers): (_, Vec<_>) = given.into_iter().unzip();
         let mut bounds = Vec::new();
         for (kind, key) in BOUND_KEYS.iter().enumerate() {
-            for (side, end) in spec
-                .optional(key, ends_of)?
-                .into_iter()
-                .flatten()
-                .enumerate()
-            {
+            let ends = spec.optional(key, ends_of)?.unwrap_or_default();
+            for (side, end) in ends.into_iter().enumerate() {
                 bounds.extend(end.map(|_| [kind, side]));
                 numbers.extend(end);
             }
@@ -164,10 +158,8 @@ impl Recipe {
     /// Which of the numbers an `error` of [`build`](Self::build) is about.
     pub(crate) fn culprit(&self, error: &distributions::Error, numbers: &[f64]) -> Option<usize> {
         let distributions::Error::InvalidParameter { name, value, .. } = *error else {
-            return self
-                .parameters
-                .iter()
-                .position(|name| Some(*name) == error.parameter());
+            let name = error.parameter()?;
+            return self.parameters.iter().position(|own| *own == name);
         };
         // An entry of a list goes by the singular, and a bound by its end.
         let is_named = |index: usize| match self.parameters.get(index) {

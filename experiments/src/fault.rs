@@ -119,14 +119,8 @@ impl Fault {
         let Cause::Written { origin, span, .. } = &*self.cause else {
             return None;
         };
-        Some(
-            1 + origin
-                .text
-                .bytes()
-                .take(span.start)
-                .filter(|&byte| byte == b'\n')
-                .count(),
-        )
+        let before = origin.text.bytes().take(span.start);
+        Some(1 + before.filter(|&byte| byte == b'\n').count())
     }
 }
 

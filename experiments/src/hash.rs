@@ -24,10 +24,8 @@ pub(crate) fn of_text(text: &str) -> String {
 
 pub(crate) fn of_file(path: &Path) -> Result<String> {
     let read = || -> std::io::Result<String> {
-        let (mut reader, mut hasher) = (
-            BufReader::with_capacity(1 << 18, File::open(path)?),
-            Sha256::new(),
-        );
+        let mut reader = BufReader::with_capacity(1 << 18, File::open(path)?);
+        let mut hasher = Sha256::new();
         while let chunk @ [_, ..] = reader.fill_buf()? {
             let length = chunk.len();
             hasher.update(chunk);

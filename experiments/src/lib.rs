@@ -41,6 +41,7 @@ pub mod source;
 mod stream;
 mod study;
 mod verification;
+mod words;
 
 pub use catalogue::catalogue;
 pub use check::{Findings, TOLERANCE};

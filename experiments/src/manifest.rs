@@ -47,10 +47,8 @@ impl Manifest {
     pub(crate) fn load(folder: &Path) -> Result<Option<Self>> {
         let path = folder.join(FILE);
         let damaged = |why: &dyn std::fmt::Display| {
-            Error::unreadable(
-                &path,
-                format_args!("{why}. Restore it, or delete the folder and run the study again"),
-            )
+            let remedy = "Restore it, or delete the folder and run the study again";
+            Error::unreadable(&path, format_args!("{why}. {remedy}"))
         };
         let bytes = match std::fs::read(&path) {
             Err(_) if !path.exists() => return Ok(None),
@@ -62,12 +60,10 @@ impl Manifest {
         match value.get("format").and_then(serde_json::Value::as_u64) {
             Some(1) => {}
             Some(format @ 2..) => {
-                return Err(Error::unreadable(
-                    &path,
-                    format_args!(
-                        "its format is {format}, but this release reads up to {FORMAT}; upgrade scorelab"
-                    ),
-                ));
+                let why = format!(
+                    "its format is {format}, but this release reads up to {FORMAT}; upgrade scorelab"
+                );
+                return Err(Error::unreadable(&path, why));
             }
             _ => return Err(damaged(&"it has no valid `format`")),
         }
@@ -85,11 +81,8 @@ impl Manifest {
     }
 
     pub(crate) fn has_pdf(&self) -> bool {
-        self.files.iter().any(|file| {
-            Path::new(file)
-                .extension()
-                .is_some_and(|extension| extension == "pdf")
-        })
+        let is_pdf = |file| Path::new(file).extension() == Some("pdf".as_ref());
+        self.files.iter().any(is_pdf)
     }
 
     /// The stems of the tables.

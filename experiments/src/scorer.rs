@@ -40,15 +40,12 @@ impl Scorer {
     /// # Errors
     /// If a key is unknown or out of range, or a score is a sum.
     pub fn new(config: &Config) -> Result<Self, Fault> {
-        let root = config
-            .root()
-            .table(&[&["score", "family", "quantile_levels"]])?;
+        let keys = ["score", "family", "quantile_levels"];
+        let root = config.root().table(&[&keys])?;
         let set = ScoreSet::read(root)?;
-        let singles = set.scores.iter().map(|named| {
-            named
-                .single()
-                .cloned()
-                .ok_or_else(|| named.node.fault("a sum needs a study"))
+        let singles = set.iter().map(|named| {
+            let single = named.single().cloned();
+            single.ok_or_else(|| named.node.fault("a sum needs a study"))
         });
         let form = match (root.get("family"), root.get("quantile_levels")) {
             (Some(family), _) => {
@@ -80,7 +77,7 @@ impl Scorer {
 
     /// Whether a list of values gave the scores, even if it had only one.
     pub fn is_listed(&self) -> bool {
-        self.set.scores.iter().any(|named| named.is_listed())
+        self.set.iter().any(|named| named.is_listed())
     }
 
     /// Whether the values are an ensemble's members.
@@ -101,7 +98,7 @@ impl Scorer {
     /// If a score does not fit such a case.
     pub fn cost(&self, domain: &Domain, width: usize) -> Result<f64, Fault> {
         let (members, mut total) = (self.takes_members().then_some(width), 0.0);
-        for (score, named) in self.scores.iter().zip(&self.set.scores) {
+        for (score, named) in self.scores.iter().zip(self.set.iter()) {
             check_fit(&named.node, score, domain)?;
             members.map_or(Ok(()), |members| score.check_ensemble(domain, members))?;
             total += score.cost(domain, members)?.nanoseconds;
@@ -155,11 +152,8 @@ impl Scorer {
                 )));
             }
         };
-        Ok(self
-            .scores
-            .iter()
-            .map(|score| score.prepare(&law)?.map(observed))
-            .collect())
+        let map = |score: &Score| score.prepare(&law)?.map(observed);
+        Ok(self.scores.iter().map(map).collect())
     }
 }
 

@@ -53,12 +53,8 @@ pub(crate) struct Seed(pub(crate) u64);
 impl Seed {
     pub(crate) fn stream(self, purpose: Purpose, name: &str, case: usize) -> ChaCha8Rng {
         let (seed, case) = (self.0.to_le_bytes(), (case as u64).to_le_bytes());
-        ChaCha8Rng::from_seed(hash::of_parts(&[
-            &seed,
-            purpose.word().as_bytes(),
-            name.as_bytes(),
-            &case,
-        ]))
+        let parts = [&seed, purpose.word().as_bytes(), name.as_bytes(), &case];
+        ChaCha8Rng::from_seed(hash::of_parts(&parts))
     }
 }
 

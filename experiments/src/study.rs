@@ -4,14 +4,14 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::PathBuf;
 
+use rayon::iter::ParallelIterator;
 use report::Presentation;
 use scores::calibration::Bin;
 use tables::Table;
 
-use crate::comparison::Comparison;
-use crate::fault::Result;
+use crate::Issue;
+use crate::fault::{Fault, Result};
 use crate::resources::Needs;
-use crate::source::Source;
 
 /// A validated study: cheap to hold, with nothing computed.
 pub(crate) trait Study: Send + Sync {
@@ -42,9 +42,11 @@ pub(crate) trait Engine: Sync {
     /// Makes the tables from the blocks of all cases, joined in order.
     fn finish(&self, all: &Block, keep_cases: bool) -> Result<Output>;
 
-    /// Where its cases come from and what compares them, if it has forecasts.
-    fn parts(&self) -> Option<(&dyn Source, &Comparison)> {
-        None
+    /// A case with its ensembles, unless it has no observation.
+    fn issue(&self, _case: usize) -> Result<Option<Issue>> {
+        Err(Fault::data(
+            "this kind of study has no cases with forecasts",
+        ))
     }
 }
 
@@ -67,10 +69,15 @@ pub(crate) struct Sums {
     pub(crate) levels: Vec<(u32, Bin)>,
 }
 
-fn add_to(sums: &mut [f64], terms: &[f64]) {
-    sums.iter_mut()
-        .zip(terms)
-        .for_each(|(sum, term)| *sum += term);
+pub(crate) fn add_to(sums: &mut [f64], terms: &[f64]) {
+    for (sum, term) in sums.iter_mut().zip(terms) {
+        *sum += term;
+    }
+}
+
+/// Each two of so many, in order.
+pub(crate) fn pairs(count: usize) -> impl Iterator<Item = [usize; 2]> {
+    (0..count).flat_map(move |a| (a + 1..count).map(move |b| [a, b]))
 }
 
 impl Block {
@@ -84,11 +91,10 @@ impl Block {
 
     /// All that was added at these `totals`, with the levels in rising order.
     pub(crate) fn sums(&self, totals: Range<usize>) -> Sums {
-        let levels = self
-            .levels
-            .range([totals.start as u32, 0]..[totals.end as u32, 0]);
+        let keys = [totals.start as u32, 0]..[totals.end as u32, 0];
+        let levels = self.levels.range(keys).map(|(key, bin)| (key[1], *bin));
         Sums {
-            levels: levels.map(|(key, bin)| (key[1], *bin)).collect(),
+            levels: levels.collect(),
             totals: self.totals[totals].to_vec(),
         }
     }
@@ -109,19 +115,15 @@ impl Block {
     /// Where `next` has fewer totals, they are the last.
     pub(crate) fn join(&mut self, next: Self) {
         self.rows.extend(next.rows);
-        self.totals
-            .resize(next.totals.len().max(self.totals.len()), 0.0);
-        self.totals
-            .iter_mut()
-            .rev()
-            .zip(next.totals.into_iter().rev())
-            .for_each(|(sum, term)| *sum += term);
+        let start = self.totals.len().saturating_sub(next.totals.len());
+        self.totals.resize(start + next.totals.len(), 0.0);
+        add_to(&mut self.totals[start..], &next.totals);
         for (key, bin) in next.levels {
             add_to(self.levels.entry(key).or_default(), &bin);
         }
-        next.counts
-            .into_iter()
-            .for_each(|(event, times)| *self.counts.entry(event).or_default() += times);
+        for (event, times) in next.counts {
+            *self.counts.entry(event).or_default() += times;
+        }
     }
 
     /// The counted events as sentences; each event has `{}` where its count goes.
@@ -130,6 +132,13 @@ impl Block {
             .iter()
             .map(|(event, times)| event.replacen("{}", &times.to_string(), 1))
     }
+}
+
+/// Collects results so that the first error in order is reported, whichever thread met one first.
+pub(crate) fn in_order<T: Send>(
+    results: impl ParallelIterator<Item = Result<T>>,
+) -> Result<Vec<T>> {
+    results.collect::<Vec<_>>().into_iter().collect()
 }
 
 /// The ranges in which cases are computed, stored and summed.

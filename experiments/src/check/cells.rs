@@ -7,6 +7,7 @@ use tables::{Row, Table, round_to_digits};
 
 use super::Findings;
 use crate::Results;
+use crate::words::listed;
 
 /// The gap allowed near 0 in a number without a standard error.
 const FLOOR: f64 = 1e-12;
@@ -15,71 +16,58 @@ pub(super) struct Comparer<'a> {
     pub(super) results: &'a Results,
     pub(super) tolerance: f64,
     pub(super) additions_allowed: bool,
+    pub(super) findings: Findings,
 }
 
 impl Comparer<'_> {
-    /// Records something that only the rerun has.
-    pub(super) fn addition(&self, line: String, findings: &mut Findings) {
-        if self.additions_allowed {
-            &mut findings.remarks
-        } else {
-            &mut findings.differences
-        }
-        .push(line);
+    pub(super) fn difference(&mut self, line: String) {
+        self.findings.differences.push(line);
     }
 
-    pub(super) fn compare(&self, old: &Table, new: &Table, findings: &mut Findings) {
-        let (file, stem) = (format!("{}.csv", new.name()), Stem::of(new));
-        let (shared, added): (Vec<_>, Vec<_>) = new
-            .columns()
-            .iter()
-            .partition(|column| old.columns().contains(column));
-        added.iter().for_each(|column| {
-            self.addition(
-                format!("{file}: missing column: the baseline has no `{column}`"),
-                findings,
-            )
-        });
-        let extra = old
-            .columns()
-            .iter()
-            .filter(|column| !new.columns().contains(column));
-        findings
-            .differences
-            .extend(extra.map(|column| format!("{file}: extra column `{column}` in the baseline")));
+    /// Records something that only the rerun has.
+    pub(super) fn addition(&mut self, line: String) {
+        match self.additions_allowed {
+            true => self.findings.remarks.push(line),
+            false => self.difference(line),
+        }
+    }
 
-        let keys: Vec<_> = shared
-            .iter()
-            .copied()
-            .filter(|column| self.is_key(stem, column))
-            .collect();
+    pub(super) fn compare(&mut self, old: &Table, new: &Table) {
+        let (file, stem) = (format!("{}.csv", new.name()), Stem::of(new));
+        let (before, after) = (old.columns(), new.columns());
+        let (shared, added): (Vec<_>, Vec<_>) = after.iter().partition(|own| before.contains(own));
+        for column in added {
+            self.addition(format!(
+                "{file}: missing column: the baseline has no `{column}`"
+            ));
+        }
+        for column in before.iter().filter(|column| !after.contains(column)) {
+            self.difference(format!("{file}: extra column `{column}` in the baseline"));
+        }
+
+        let mut keys = shared.clone();
+        keys.retain(|column| self.is_key(stem, column));
         let mut stored: BTreeMap<String, VecDeque<Row>> = BTreeMap::new();
-        old.rows().for_each(|row| {
-            stored
-                .entry(describe(row, &keys))
-                .or_default()
-                .push_back(row)
-        });
+        for row in old.rows() {
+            let key = describe(row, &keys);
+            stored.entry(key).or_default().push_back(row);
+        }
         for row in new.rows() {
             let key = describe(row, &keys);
             let Some(before) = stored.get_mut(&key).and_then(VecDeque::pop_front) else {
-                findings
-                    .differences
-                    .push(format!("{file}: missing row: the baseline has no [{key}]"));
+                self.difference(format!("{file}: missing row: the baseline has no [{key}]"));
                 continue;
             };
             for column in &shared {
-                let change = self.change(stem, column, before, row);
-                findings
-                    .differences
-                    .extend(change.map(|change| format!("{file} [{key}] {column}: {change}")));
+                if let Some(change) = self.change(stem, column, before, row) {
+                    self.difference(format!("{file} [{key}] {column}: {change}"));
+                }
             }
         }
         for (key, rows) in stored {
-            findings.differences.extend(
-                rows.iter()
-                    .map(|_| format!("{file}: extra row [{key}] in the baseline")),
-            );
+            for _ in rows {
+                self.difference(format!("{file}: extra row [{key}] in the baseline"));
+            }
         }
     }
 
@@ -99,14 +87,9 @@ impl Comparer<'_> {
         if before == after {
             return None;
         }
-        let shown = |text: &str| {
-            if text.is_empty() {
-                "(empty)".to_owned()
-            } else {
-                text.to_owned()
-            }
-        };
-        let change = format!("old {}, new {}", shown(&before), shown(&after));
+        let [before, after] =
+            [&*before, &*after].map(|text| if text.is_empty() { "(empty)" } else { text });
+        let change = format!("old {before}, new {after}");
         let (Some(a), Some(b)) = (old.number(column), new.number(column)) else {
             return Some(change);
         };
@@ -122,19 +105,15 @@ impl Comparer<'_> {
                 .and_then(|row| row.value(Column::Mcse))
                 .filter(|_| column.is_some_and(|column| column.holds() == Holds::Score))
                 .map_or(1.0, |e| e.min(1.0));
-        if a == b
-            || ((a - b).is_finite()
-                && (a - b).abs() <= floor.max(self.tolerance * a.abs().max(b.abs())))
-        {
+        let gap = (a - b).abs();
+        if a == b || (gap.is_finite() && gap <= floor.max(self.tolerance * a.abs().max(b.abs()))) {
             return None;
         }
-        Some(match error.filter(|_| (a - b).is_finite()) {
-            Some(error) => format!(
-                "{change} ({} standard errors)",
-                round_to_digits((b - a).abs() / error, 2)
-            ),
-            None => change,
-        })
+        let Some(error) = error.filter(|_| gap.is_finite()) else {
+            return Some(change);
+        };
+        let errors = round_to_digits(gap / error, 2);
+        Some(format!("{change} ({errors} standard errors)"))
     }
 
     fn standard_error(&self, stem: Stem, column: Column, row: Row) -> Option<f64> {
@@ -143,10 +122,9 @@ impl Comparer<'_> {
                 let summary = self.summary_of(row)?;
                 let repetitions = self.results.table(stem.name())?.rows().len()
                     / self.results.table(Stem::Summary.name())?.rows().len();
-                let unit = if column == Column::Mean {
-                    1.0
-                } else {
-                    summary.value(Column::Relative)? / summary.value(Column::Mean)?
+                let unit = match column {
+                    Column::Mean => 1.0,
+                    _ => summary.value(Column::Relative)? / summary.value(Column::Mean)?,
                 };
                 Some(unit * summary.value(Column::Mcse)? * (repetitions as f64).sqrt())
             }
@@ -169,27 +147,21 @@ impl Comparer<'_> {
 
     /// The rerun's summary of the score and forecast that `row` is about.
     fn summary_of(&self, row: Row) -> Option<Row<'_>> {
-        let forecast = if row.label(Column::Forecast).is_empty() {
-            row.label(Column::Forecast1)
-        } else {
-            row.label(Column::Forecast)
+        let forecast = match row.label(Column::Forecast) {
+            label if label.is_empty() => row.label(Column::Forecast1),
+            label => label,
         };
         let same = |summary: &Row, key: &str| summary.text(key) == row.text(key);
-        self.results
-            .table(Stem::Summary.name())?
-            .rows()
-            .find(|summary| {
-                same(summary, Column::Score.name())
-                    && summary.label(Column::Forecast) == forecast
-                    && self.swept().iter().all(|key| same(summary, key))
-            })
+        let mut rows = self.results.table(Stem::Summary.name())?.rows();
+        rows.find(|summary| {
+            same(summary, Column::Score.name())
+                && summary.label(Column::Forecast) == forecast
+                && self.swept().iter().all(|key| same(summary, key))
+        })
     }
 }
 
 fn describe(row: Row, keys: &[&String]) -> String {
     let given = keys.iter().filter(|key| !row.text(key).is_empty());
-    given
-        .map(|key| format!("{key} {}", row.text(key)))
-        .collect::<Vec<_>>()
-        .join(", ")
+    listed(given.map(|key| format!("{key} {}", row.text(key))))
 }

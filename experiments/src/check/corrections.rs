@@ -14,11 +14,8 @@ const FIELD_TABLES: [Stem; 3] = [Stem::Tests, Stem::Power, Stem::Repetitions];
 
 /// The way to the list of corrections, if nothing but the version can explain the `changed` tables.
 pub(super) fn pointer(old: &Manifest, new: &Manifest, changed: &[Stem]) -> Option<String> {
-    let version: Vec<u64> = old
-        .version
-        .split('.')
-        .map_while(|part| part.parse().ok())
-        .collect();
+    let parts = old.version.split('.');
+    let version: Vec<u64> = parts.map_while(|part| part.parse().ok()).collect();
     let may_be_corrected = |table: &Stem| match new.presentation.kind {
         StudyKind::Data => true,
         StudyKind::Field => FIELD_TABLES.contains(table),
@@ -43,11 +40,8 @@ fn without_upgrade_keys(config: &Value) -> Value {
         root.retain(|key, _| key != "variance" && key != "wrap");
     }
     let blocks = config.get_mut("score").and_then(Value::as_array_mut);
-    for block in blocks
-        .into_iter()
-        .flatten()
-        .filter_map(Value::as_object_mut)
-    {
+    let blocks = blocks.into_iter().flatten();
+    for block in blocks.filter_map(Value::as_object_mut) {
         block.remove("ratio");
     }
     config

@@ -47,63 +47,49 @@ impl Runner {
             Err(error) => return failing(error.to_string()),
         };
         let keep_cases = self.keep_cases || stored.tables().any(|stem| stem == Stem::Cases.name());
-        let mut results = Self {
+        let runner = Self {
             keep_cases,
             ..self.clone()
-        }
-        .compute(plan)?;
-        results.manifest.inputs = plan.input_hashes()?;
-        let mut findings = Findings {
-            differences: Vec::new(),
-            remarks: changed_causes(&stored, &results.manifest),
         };
-
-        let missing = stored
-            .files
-            .iter()
-            .filter(|file| !folder.join(file).is_file());
-        findings
-            .differences
-            .extend(missing.map(|file| format!("missing file: {file}")));
-        let extra = stems(&folder)
-            .into_iter()
-            .filter(|stem| results.table(stem).is_none());
-        findings
-            .differences
-            .extend(extra.map(|stem| format!("extra file: the study does not make {stem}.csv")));
+        let mut results = runner.compute(plan)?;
+        results.manifest.inputs = plan.input_hashes()?;
 
         // A later release may add tables and columns, which must not fail an earlier one's baseline.
-        let comparer = cells::Comparer {
+        let mut comparer = cells::Comparer {
             results: &results,
             tolerance,
             additions_allowed: stored.version != VERSION,
+            findings: Findings {
+                differences: Vec::new(),
+                remarks: changed_causes(&stored, &results.manifest),
+            },
         };
-        let mut changed_tables = Vec::new();
+        for file in &stored.files {
+            if !folder.join(file).is_file() {
+                comparer.difference(format!("missing file: {file}"));
+            }
+        }
+        for stem in stems(&folder) {
+            if results.table(&stem).is_none() {
+                comparer.difference(format!("extra file: the study does not make {stem}.csv"));
+            }
+        }
+        let mut changed = Vec::new();
         for table in results.tables() {
-            let known = findings.differences.len();
-            let (stem, listed) = (
-                table.name(),
-                stored.tables().any(|stem| stem == table.name()),
-            );
+            let (stem, known) = (table.name(), comparer.findings.differences.len());
             if folder.join(format!("{stem}.csv")).is_file() {
                 match manifest::read_table(&folder, stem) {
-                    Ok(old) => comparer.compare(&old, table, &mut findings),
-                    Err(error) => findings.differences.push(error.to_string()),
+                    Ok(old) => comparer.compare(&old, table),
+                    Err(error) => comparer.difference(error.to_string()),
                 }
-            } else if !listed {
-                comparer.addition(
-                    format!("missing file: the baseline has no {stem}.csv"),
-                    &mut findings,
-                );
+            } else if !stored.tables().any(|listed| listed == stem) {
+                comparer.addition(format!("missing file: the baseline has no {stem}.csv"));
             }
-            changed_tables.extend(Stem::of(table).filter(|_| findings.differences.len() > known));
+            changed.extend(Stem::of(table).filter(|_| comparer.findings.differences.len() > known));
         }
-        findings.remarks.extend(corrections::pointer(
-            &stored,
-            &results.manifest,
-            &changed_tables,
-        ));
-        Ok(findings)
+        let pointer = corrections::pointer(&stored, &results.manifest, &changed);
+        comparer.findings.remarks.extend(pointer);
+        Ok(comparer.findings)
     }
 
     /// The result folders under `out` that belong to none of `plans`.
@@ -139,7 +125,7 @@ fn changed_causes(old: &Manifest, new: &Manifest) -> Vec<String> {
             "the config changed since the baseline was made, in the order of its keys".to_owned(),
         );
     }
-    for name in std::collections::BTreeSet::from_iter(old.inputs.keys().chain(new.inputs.keys())) {
+    for name in BTreeSet::from_iter(old.inputs.keys().chain(new.inputs.keys())) {
         let what = match (old.inputs.get(name), new.inputs.get(name)) {
             (Some(old), Some(new)) if old == new => continue,
             (Some(_), Some(_)) => "changed",
@@ -160,12 +146,9 @@ fn changed_causes(old: &Manifest, new: &Manifest) -> Vec<String> {
 }
 
 fn changed_keys(path: &str, old: &Value, new: &Value, found: &mut Vec<String>) {
-    let below = |key: &dyn std::fmt::Display| {
-        if path.is_empty() {
-            key.to_string()
-        } else {
-            format!("{path}.{key}")
-        }
+    let below = |key: &dyn std::fmt::Display| match path {
+        "" => key.to_string(),
+        _ => format!("{path}.{key}"),
     };
     match (old, new) {
         _ if old == new => {}

@@ -7,6 +7,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use scores::calibration::{Corp, PreRank, Rank, Reliability, SpreadError};
+use scores::rules::SquaredError;
 use scores::{Domain, Ensemble, Field, Law, Margin, Patches, Properties, Score, Transformation};
 use tables::{Cell, Table};
 
@@ -64,10 +65,8 @@ impl Kind {
             Word::Coverage => &["coverages"],
             Word::Pit | Word::SpreadError => &["bins"],
         };
-        node.table(&[
-            &["name", "label", "kind", "transform", "patch", "stride"],
-            own_keys,
-        ])?;
+        let common = ["name", "label", "kind", "transform", "patch", "stride"];
+        node.table(&[&common, own_keys])?;
         let pre_ranks = [
             ("multivariate", PreRank::Multivariate),
             ("average", PreRank::Average),
@@ -76,52 +75,41 @@ impl Kind {
             ("energy", PreRank::Energy),
         ];
         let blame = |error: scores::Error| node.blame(error.parameter(), &error);
-        let event = |kind: fn(Reliability, f64) -> Self, title: &str| {
+        let event = |kind: fn(Reliability, f64) -> Self, title: &str| -> Result<_> {
             let threshold = node.require("threshold")?.finite()?;
-            let diagram = Reliability::new(threshold).map_err(blame)?;
-            Ok((
-                kind(diagram, threshold),
-                format!("{title} of exceeding {threshold}"),
-            ))
+            let kind = kind(Reliability::new(threshold).map_err(blame)?, threshold);
+            Ok((kind, format!("{title} of exceeding {threshold}")))
         };
-        match word {
-            Word::Rank => Ok((
-                Self::Rank(node.optional("pre_rank", |node| node.choice(&pre_ranks))?),
-                node.get("pre_rank")
-                    .map_or("Rank histogram".into(), |kind| {
-                        format!("Rank histogram, {} ranks", kind.spelling())
-                    }),
-            )),
-            Word::Coverage => Ok((Self::Coverage(Coverage::read(node)?), "Coverage".into())),
-            Word::Pit => Ok((Self::Pit, "PIT histogram".into())),
-            Word::Reliability => event(Self::Reliability, "Reliability"),
-            Word::Corp => event(Self::Corp, "CORP reliability"),
-            Word::SpreadError => Ok((
-                Self::SpreadError(SpreadError::new(1.0).map_err(blame)?),
-                "Spread against error".into(),
-            )),
-        }
+        Ok(match word {
+            Word::Rank if let Some(kind) = node.get("pre_rank") => {
+                let title = format!("Rank histogram, {} ranks", kind.spelling());
+                (Self::Rank(Some(kind.choice(&pre_ranks)?)), title)
+            }
+            Word::Rank => (Self::Rank(None), "Rank histogram".into()),
+            Word::Coverage => (Self::Coverage(Coverage::read(node)?), "Coverage".into()),
+            Word::Pit => (Self::Pit, "PIT histogram".into()),
+            Word::Reliability => event(Self::Reliability, "Reliability")?,
+            Word::Corp => event(Self::Corp, "CORP reliability")?,
+            Word::SpreadError => {
+                let diagram = SpreadError::new(1.0).map_err(blame)?;
+                (Self::SpreadError(diagram), "Spread against error".into())
+            }
+        })
     }
 }
 
 impl Diagnostic {
     pub(super) fn read_all(root: &Node) -> Result<Vec<Self>> {
+        let values = ["kind", "bins", "patch", "stride", "pre_rank", "threshold"];
         let keys = [
             (Takes::Steps, &["transform"][..]),
             (Takes::Lists, &["coverages"]),
-            (
-                Takes::Value,
-                &["kind", "bins", "patch", "stride", "pre_rank", "threshold"],
-            ),
+            (Takes::Value, &values),
         ];
-        let all = expand(root, "calibration", &keys)?
-            .iter()
-            .map(Self::read)
-            .collect::<Result<Vec<_>>>()?;
-        check_unique(
-            "calibration block",
-            all.iter().map(|own| (&*own.about.name, &own.node)),
-        )?;
+        let entries = expand(root, "calibration", &keys)?;
+        let all = entries.iter().map(Self::read).collect::<Result<Vec<_>>>()?;
+        let names = all.iter().map(|own| (&*own.about.name, &own.node));
+        check_unique("calibration block", names)?;
         Ok(all)
     }
 
@@ -130,15 +118,10 @@ impl Diagnostic {
         if let Kind::Coverage(coverage) = &mut self.kind {
             coverage.fit(forecasts);
         }
-        let ranks = forecasts
-            .iter()
-            .filter_map(|own| own.members)
-            .min()
-            .map_or(10, |members| members + 1);
-        if matches!(self.kind, Kind::Rank(_))
-            && ranks <= MAX_DEFAULT_BINS
-            && self.node.get("bins").is_none()
-        {
+        let fewest = forecasts.iter().filter_map(|own| own.members).min();
+        let ranks = fewest.map_or(10, |members| members + 1);
+        let has_bins = self.node.get("bins").is_some();
+        if matches!(self.kind, Kind::Rank(_)) && ranks <= MAX_DEFAULT_BINS && !has_bins {
             self.bins = ranks;
         }
         check_fit(&self.node, &self.as_score(), domain)
@@ -148,31 +131,22 @@ impl Diagnostic {
         let node = &entry.node;
         let (kind, mut title) = Kind::read(node)?;
         let (patches, steps) = (patches(node)?, transformations(node)?);
-        title.extend(
-            steps
-                .iter()
-                .rev()
-                .map(|step| format!(" of {}", step.title())),
-        );
+        for step in steps.iter().rev() {
+            title += &format!(" of {}", step.title());
+        }
         title.extend(patches.map(|patches| format!(", {patches}")));
         let default_bins = match kind {
             Kind::Rank(_) | Kind::Pit => 20,
             _ => 10,
         };
-        let name = entry.name()?.unwrap_or_else(|| {
-            automatic_name(
-                node,
-                &["kind", "pre_rank", "threshold", "transform", "patch"],
-            )
-        });
+        let naming = ["kind", "pre_rank", "threshold", "transform", "patch"];
+        let automatic = || automatic_name(node, &naming);
         Ok(Self {
             about: record!(report::Diagnostic {
-                name,
+                name: entry.name()?.unwrap_or_else(automatic),
                 label: entry.label()?.unwrap_or(title),
             }),
-            bins: node
-                .optional("bins", |node| node.count_in(1, 100_001))?
-                .unwrap_or(default_bins),
+            bins: node.or("bins", |node| node.count_in(1, 100_001), default_bins)?,
             node: node.clone(),
             kind,
             patches,
@@ -182,10 +156,7 @@ impl Diagnostic {
 
     /// A score that sees the same values, to check that they fit the locations.
     pub(super) fn as_score(&self) -> Score {
-        let score = Score::new(
-            Arc::new(scores::rules::SquaredError::default()),
-            self.steps.clone(),
-        );
+        let score = Score::new(Arc::new(SquaredError::default()), self.steps.clone());
         self.patches.into_iter().fold(score, Score::over)
     }
 
@@ -233,25 +204,19 @@ impl Diagnostic {
             }
             let law = self.transform_law(law)?;
             let trial = |margin: Margin| self.add_value(&mut self.no_sums(), margin, 0.0, 1.0);
-            match law
-                .domain()
-                .present()
-                .next()
-                .map(|cell| law.with_margin(cell, trial))
-            {
+            let first = law.domain().present().next();
+            match first.map(|cell| law.with_margin(cell, trial)) {
                 Some(Err(scores::Error::Undefined(_))) | None => Ok(()),
                 Some(trial) => trial,
             }
         };
-        let fault = |why| {
+        let method = abilities.method(None, false, check_law, |_| Ok(()));
+        method.map_err(|why| {
             self.node.fault(format!(
                 "`{}` cannot be made for the forecast `{forecast}`: {why}",
                 self.about.name
             ))
-        };
-        abilities
-            .method(None, false, check_law, |_| Ok(()))
-            .map_err(fault)
+        })
     }
 
     pub(super) fn totals(&self) -> usize {
@@ -298,10 +263,8 @@ impl Diagnostic {
         let observed = observed.as_ensemble();
         match (method, self.patches) {
             (Method::Exact, _) => {
-                let (law, y) = (
-                    self.transform_law(issued.law()?)?,
-                    self.transform(observed)?,
-                );
+                let law = self.transform_law(issued.law()?)?;
+                let y = self.transform(observed)?;
                 for cell in y.domain().present() {
                     law.with_margin(cell, |margin| {
                         self.add_value(&mut own, margin, y.values()[cell], y.domain().weight(cell))
@@ -310,15 +273,10 @@ impl Diagnostic {
             }
             (_, None) => self.add_ensemble(&mut own, issued.ensemble()?, observed, 1.0)?,
             (_, Some(patches)) => {
-                for (ensemble, y) in patches
-                    .split(issued.ensemble()?)?
-                    .zip(patches.split(observed)?)
-                {
-                    let weight = y
-                        .domain()
-                        .present()
-                        .map(|cell| y.domain().weight(cell))
-                        .sum();
+                let ensembles = patches.split(issued.ensemble()?)?;
+                for (ensemble, y) in ensembles.zip(patches.split(observed)?) {
+                    let domain = y.domain();
+                    let weight = domain.present().map(|cell| domain.weight(cell)).sum();
                     self.add_ensemble(&mut own, &ensemble, &y, weight)?;
                 }
             }
@@ -336,18 +294,13 @@ impl Diagnostic {
         let (ensemble, y) = (self.transform(ensemble)?, self.transform(observed)?);
         let domain = y.domain();
         if let Kind::Rank(Some(pre_rank)) = self.kind {
-            pre_rank
-                .rank(&ensemble, &Field::new(domain, y.values().to_vec())?)?
-                .add_to(&mut sums.totals, weight);
+            let rank = pre_rank.rank(&ensemble, &Field::new(domain, y.values().to_vec())?)?;
+            rank.add_to(&mut sums.totals, weight);
             return Ok(());
         }
         domain.present().try_for_each(|cell| {
-            self.add_value(
-                sums,
-                Margin::Sample(ensemble.at(cell)),
-                y.values()[cell],
-                weight * domain.weight(cell),
-            )
+            let margin = Margin::Sample(ensemble.at(cell));
+            self.add_value(sums, margin, y.values()[cell], weight * domain.weight(cell))
         })
     }
 
@@ -423,26 +376,19 @@ impl Diagnostic {
             }
             Kind::Corp(..) => return self.corp_tables(forecast, sums),
             Kind::Pit | Kind::Rank(_) => {
-                let (sum, edge) = (totals.iter().sum::<f64>(), |bin: usize| {
-                    bin as f64 / self.bins as f64
-                });
-                let bar =
-                    |(bin, weight): (usize, &f64)| (bin, [edge(bin), edge(bin + 1), weight / sum]);
-                (Stem::Ranks, totals.iter().enumerate().map(bar).collect())
+                let sum: f64 = totals.iter().sum();
+                let edge = |bin: usize| bin as f64 / self.bins as f64;
+                let bar = |bin: usize| (bin, [edge(bin), edge(bin + 1), totals[bin] / sum]);
+                (Stem::Ranks, (0..totals.len()).map(bar).collect())
             }
             Kind::Reliability(..) => {
-                let point = |(index, &bin): (usize, &[f64; 4])| {
-                    Reliability::point(bin).map(|[p, f]| (index, [p, f, bin[0]]))
+                let bins = totals.as_chunks().0;
+                let point = |at: usize| {
+                    Reliability::point(bins[at]).map(|[p, f]| (at, [p, f, bins[at][0]]))
                 };
                 (
                     Stem::Reliability,
-                    totals
-                        .as_chunks()
-                        .0
-                        .iter()
-                        .enumerate()
-                        .filter_map(point)
-                        .collect(),
+                    (0..bins.len()).filter_map(point).collect(),
                 )
             }
             Kind::SpreadError(_) => {

@@ -2,7 +2,8 @@
 
 use scores::significance::{Comparison as Outcome, Horizon, LEVEL};
 
-use super::{Comparison, Members, Paired, Series};
+use super::{Comparison, Contender, Members, Paired, Series};
+use crate::words::when;
 
 /// Below this many dates for each step of a stated horizon, the classical test is too ready to reject.
 const DATES_PER_HORIZON: usize = 15;
@@ -51,35 +52,22 @@ impl Comparison {
         caveats
     }
 
-    /// Notes on means that are not what their score's name suggests.
-    pub(crate) fn approximations(&self) -> impl Iterator<Item = String> {
-        let integrates = self
-            .properties
-            .iter()
-            .any(|properties| properties.reads_all_quantiles);
-        let given = self
-            .forecasts
-            .iter()
-            .filter(|forecast| integrates && forecast.traits.quantile_levels.is_some());
-        let subject = match Vec::from_iter(given)[..] {
-            [] => None,
-            [only] => Some(format!(
-                "`{}` gives only quantiles, so its",
-                only.about.name
-            )),
-            ref all => Some(format!(
-                "{} forecasts give only quantiles, so their",
-                all.len()
-            )),
+    /// A note on means that are not what their score's name suggests.
+    pub(crate) fn approximations(&self) -> Option<String> {
+        let integrates = self.properties.iter().any(|own| own.reads_all_quantiles);
+        let is_approximate = |own: &&Contender| integrates && own.traits.quantile_levels.is_some();
+        let subject = match Vec::from_iter(self.forecasts.iter().filter(is_approximate))[..] {
+            [] => return None,
+            [only] => format!("`{}` gives only quantiles, so its", only.about.name),
+            ref all => format!("{} forecasts give only quantiles, so their", all.len()),
         };
-        let rest = "CRPS is an approximation, twice the mean quantile score (for central intervals and a median, the WIS); the interval and quantile scores are exact.";
-        subject
-            .map(|subject| format!("{subject} {rest}"))
-            .into_iter()
+        Some(format!(
+            "{subject} CRPS is an approximation, twice the mean quantile score (for central intervals and a median, the WIS); the interval and quantile scores are exact."
+        ))
     }
 
     fn check_propriety(&self, score: usize, pair: [usize; 2], caveats: &mut Caveats) {
-        let named = &self.scores.scores[score];
+        let named = &self.scores[score];
         if !named.single().is_none_or(scores::Score::is_proper) {
             caveats.add(false, "The rule is improper, so it can prefer a wrong forecast to the truth; rank by a proper one.".into());
         }
@@ -106,17 +94,11 @@ impl Comparison {
     }
 
     fn check_members(&self, totals: &[f64], score: usize, pair: [usize; 2], caveats: &mut Caveats) {
-        let (properties, names) = (
-            &self.properties[score],
-            pair.map(|forecast| self.name(forecast)),
-        );
+        let properties = &self.properties[score];
+        let names = pair.map(|forecast| self.name(forecast));
         let sizes = pair.map(|forecast| self.size(totals, score, forecast));
         if properties.is_fair {
-            for (forecast, _) in pair
-                .into_iter()
-                .zip(sizes)
-                .filter(|(_, size)| size.is_some())
-            {
+            for (forecast, _) in pair.into_iter().zip(sizes).filter(|own| own.1.is_some()) {
                 let what = match self.forecasts[forecast].traits.members {
                     Members::Quantiles => "quantiles",
                     Members::Stratified => "stratified",
@@ -136,11 +118,7 @@ impl Comparison {
         if counts[0] == counts[1] || !pair.into_iter().all(whole) {
             return;
         }
-        let fair = if properties.has_fair_form {
-            "set `estimator = \"fair\"`, or "
-        } else {
-            ""
-        };
+        let fair = when(properties.has_fair_form, "set `estimator = \"fair\"`, or ");
         let lost = sizes.map(|size| size.map_or(0.0, |size| size.lost_share));
         if lost[0] != lost[1] {
             let loser = usize::from(lost[1] > lost[0]);
@@ -209,32 +187,18 @@ impl Comparison {
         if defined == [paired.len(); 2] {
             return;
         }
-        if pair
-            .iter()
-            .any(|&forecast| self.forecasts[forecast].traits.may_lack_cases)
-        {
+        let may_lack_cases = |forecast: usize| self.forecasts[forecast].traits.may_lack_cases;
+        if pair.into_iter().any(may_lack_cases) {
             return caveats.add(false, "The two have scores for different cases, so their means cannot be compared; the ratio and the test use the cases that both have.".into());
         }
-        let finite = values
-            .iter()
-            .flat_map(|values| values.iter())
-            .copied()
-            .filter(|value| value.is_finite());
-        let worst = finite.fold(f64::NAN, f64::max);
-        let charged = [0, 1].map(|side| {
-            let charge = |(own, other): (&f64, &f64)| {
-                if own.is_nan() && !other.is_nan() {
-                    worst
-                } else {
-                    *own
-                }
-            };
-            values[side]
-                .iter()
-                .zip(&*values[1 - side])
-                .map(charge)
-                .collect()
-        });
+        let all = values[0].iter().chain(&*values[1]).copied();
+        let worst = all.filter(|y| y.is_finite()).fold(f64::NAN, f64::max);
+        let charge = |(&own, other): (&f64, &f64)| match own.is_nan() && !other.is_nan() {
+            true => worst,
+            false => own,
+        };
+        let beside = |side: usize| values[side].iter().zip(&*values[1 - side]);
+        let charged = [0, 1].map(|side| beside(side).map(charge).collect());
         let leaning = |outcome| match outcome {
             Outcome::Tested(test) if test.p_value < LEVEL => Some(test.difference < 0.0),
             _ => None,

@@ -11,13 +11,12 @@ use tables::{Cell, Table};
 use super::Abilities;
 use crate::config::Node;
 use crate::fault::Result;
-use crate::study::row;
+use crate::study::{add_to, row};
 
 const USUAL: [f64; 10] = [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95];
 
 /// A bin holds the count, and the weight below, within and above one interval. The bins of the
 /// cases without a group come first, and then each group's.
-#[derive(Default)]
 pub(super) struct Coverage {
     /// Rising.
     nominal: Vec<f64>,
@@ -27,10 +26,8 @@ impl Coverage {
     pub(super) fn read(node: &Node) -> Result<Self> {
         let coverage =
             |node: &Node| node.number_that("above 0 and below 1", |x| x > 0.0 && x < 1.0);
-        Ok(Self::of(
-            node.optional("coverages", |list| list.each(coverage))?
-                .unwrap_or_default(),
-        ))
+        let nominal = node.or_default("coverages", |list| list.each(coverage))?;
+        Ok(Self::of(nominal))
     }
 
     fn of(mut nominal: Vec<f64>) -> Self {
@@ -41,31 +38,22 @@ impl Coverage {
 
     /// By default, the intervals that forecasts give as quantiles, or else the usual ones.
     pub(super) fn fit(&mut self, forecasts: &[Abilities]) {
+        if !self.nominal.is_empty() {
+            return;
+        }
         let mut given = Vec::new();
-        for levels in forecasts
-            .iter()
-            .filter_map(|own| own.traits.quantile_levels.as_ref())
-        {
-            let has_mirror = |&&level: &&f64| {
-                level < 0.5
-                    && levels
-                        .iter()
-                        .any(|other| (level + other - 1.0).abs() < 1e-9)
-            };
-            given.extend(
-                levels
-                    .iter()
-                    .filter(has_mirror)
-                    .map(|level| ((1.0 - 2.0 * level) * 1e10).round() / 1e10),
-            );
+        for levels in forecasts.iter().flat_map(|own| &own.traits.quantile_levels) {
+            for level in levels.iter().filter(|&&level| level < 0.5) {
+                let is_mirror = |other: &f64| (level + other - 1.0).abs() < 1e-9;
+                if levels.iter().any(is_mirror) {
+                    given.push(((1.0 - 2.0 * level) * 1e10).round() / 1e10);
+                }
+            }
         }
-        if self.nominal.is_empty() {
-            *self = Self::of(if given.is_empty() {
-                USUAL.into()
-            } else {
-                given
-            });
+        if given.is_empty() {
+            given.extend(USUAL);
         }
+        *self = Self::of(given);
     }
 
     pub(super) fn add(
@@ -110,39 +98,24 @@ impl Coverage {
         let [mut whole, mut by_group] =
             [Stem::Coverage, Stem::GroupCoverage].map(|stem| stem.table(StudyKind::default()));
         let cells = |level: usize, [count, below, within, above]: Bin| {
-            let weight = below + within + above;
-            (count > 0.0).then(|| {
-                row![
-                    names[0],
-                    names[1],
-                    self.nominal[level],
-                    within / weight,
-                    below / weight,
-                    above / weight,
-                    count
-                ]
-            })
+            let shares = [within, below, above].map(|part| part / (below + within + above));
+            let start = row![names[0], names[1], self.nominal[level]];
+            [start, shares.map(Cell::from).into(), row![count]].concat()
         };
         let mut sums = vec![Bin::default(); self.nominal.len()];
         for &(place, bin) in bins {
             let (group, level) = (place as usize / sums.len(), place as usize % sums.len());
-            sums[level]
-                .iter_mut()
-                .zip(bin)
-                .for_each(|(sum, term)| *sum += term);
-            if let Some((cells, label)) =
-                cells(level, bin).zip(group.checked_sub(1).and_then(|group| groups.get(group)))
-            {
-                by_group.push([cells, vec![label.clone()]].concat());
+            add_to(&mut sums[level], &bin);
+            let label = group.checked_sub(1).and_then(|group| groups.get(group));
+            if let Some(label) = label.filter(|_| bin[0] > 0.0) {
+                by_group.push([cells(level, bin), vec![label.clone()]].concat());
             }
         }
-        sums.into_iter()
-            .enumerate()
-            .filter_map(|(level, bin)| cells(level, bin))
-            .for_each(|cells| whole.push(cells));
-        [whole]
-            .into_iter()
-            .chain((!groups.is_empty()).then_some(by_group))
-            .collect()
+        for (level, bin) in sums.into_iter().enumerate().filter(|own| own.1[0] > 0.0) {
+            whole.push(cells(level, bin));
+        }
+        let mut tables = vec![whole];
+        tables.extend((!groups.is_empty()).then_some(by_group));
+        tables
     }
 }

@@ -31,44 +31,36 @@ impl Named {
         keys: &BlockKeys,
         mut parts: impl FnMut(&Node) -> Result<Vec<String>>,
     ) -> Result<Vec<Self>> {
-        let keys = [
-            keys,
-            &[(Takes::Value, &["members"]), (Takes::Value, TREATMENT_KEYS)],
-        ]
-        .concat();
+        let own_keys = [
+            (Takes::Value, &["members"][..]),
+            (Takes::Value, TREATMENT_KEYS),
+        ];
         require_block(root, "forecast")?;
-        let entries = expand(root, "forecast", &keys)?;
+        let entries = expand(root, "forecast", &[keys, &own_keys].concat())?;
         let mut all = Vec::new();
         for entry in &entries {
             let (name, parts) = (entry.name()?, parts(&entry.node)?);
             if parts.is_empty() {
-                all.push((
-                    entry,
-                    name.clone().ok_or_else(|| entry.node.lacks("name"))?,
-                    None,
-                ));
+                let name = name.clone().ok_or_else(|| entry.node.lacks("name"))?;
+                all.push((entry, name, None));
             }
-            all.extend(
-                parts
-                    .into_iter()
-                    .map(|part| (entry, after(name.clone(), &part), Some(part))),
-            );
+            for part in parts {
+                all.push((entry, after(name.clone(), &part), Some(part)));
+            }
         }
         let names: Vec<_> = all.iter().map(|own| own.1.clone()).collect();
         let read = |(entry, name, part): (&Expanded, String, Option<String>)| {
-            let of_part = |text: String| {
-                part.as_ref()
-                    .map_or_else(|| text.clone(), |part| after(Some(text.clone()), part))
+            let of_part = |text: String| match &part {
+                Some(part) => after(Some(text), part),
+                None => text,
             };
             let parameter = |choice: &Node| Some((choice.key.clone(), choice.finite().ok()?));
+            let template = entry.node.get("name").map(Node::spelling);
             Ok(Self {
                 about: record!(report::Forecast {
                     name: name.clone(),
                     label: entry.label()?.map_or_else(|| name.clone(), of_part),
-                    series: entry
-                        .node
-                        .get("name")
-                        .map_or(name, |template| of_part(template.spelling())),
+                    series: template.map_or(name, of_part),
                     parameters: entry.choices.iter().filter_map(parameter).collect(),
                 }),
                 treatment: Treatment::read(&entry.node, &names)?,
@@ -102,11 +94,9 @@ impl Named {
         stored: impl Fn(usize) -> Option<usize>,
     ) -> Result<Option<usize>> {
         let (node, reorder) = (&self.node, self.node.at("reorder"));
+        let not_stored = || reorder.fault("the template must be an ensemble from a file");
         let template = match self.treatment.reorder {
-            Some(Reorder::Like(other)) => Some(
-                stored(other)
-                    .ok_or_else(|| reorder.fault("the template must be an ensemble from a file"))?,
-            ),
+            Some(Reorder::Like(other)) => Some(stored(other).ok_or_else(not_stored)?),
             _ => None,
         };
         let members = match self.members {
@@ -116,16 +106,13 @@ impl Named {
             }
             _ => own,
         };
-        let idle = [TREATMENT_KEYS, &["member_weights", "members_are"]]
-            .concat()
-            .into_iter()
-            .find_map(|key| node.get(key));
-        match (members, template, idle) {
-            (None, _, Some(idle)) => Err(idle.key_fault(format!(
-                "`{}` needs members; a `family` gets them from `members`",
-                idle.key
-            ))),
-            (Some(own), Some(other), _) if own != other => Err(reorder.fault(format!(
+        let of_members = [TREATMENT_KEYS, &["member_weights", "members_are"]].concat();
+        if members.is_none() {
+            let why = "needs members; a `family` gets them from `members`";
+            node.refuse(&of_members, why)?;
+        }
+        match (members, template) {
+            (Some(own), Some(other)) if own != other => Err(reorder.fault(format!(
                 "the forecast has {own} members, but its template has {other}"
             ))),
             _ => Ok(members),
@@ -192,11 +179,9 @@ impl Abilities {
 
     /// Whether its distributions lie outside those among which `score` is proper.
     pub(super) fn is_outside(&self, score: &Score) -> bool {
+        let is_outside = |law| !score.is_proper_among(law);
         (self.traits.has_varying_edges && score.properties().needs_smooth_densities)
-            || self
-                .law
-                .as_ref()
-                .is_some_and(|law| !score.is_proper_among(law))
+            || self.law.as_ref().is_some_and(is_outside)
     }
 
     /// The method asked for, or by default exact where that works; else why none does.
@@ -286,4 +271,14 @@ pub(super) struct Trial<'a> {
     pub(super) settle: Settle<'a>,
     /// The case's group, if a diagnostic goes by that.
     pub(super) group: Option<usize>,
+}
+
+impl<'a> Trial<'a> {
+    /// The forecast and the observation, unless they had to be `settled`.
+    pub(super) fn unless(self, settled: &'a Option<(Issued, Field)>) -> (&'a Issued, &'a Field) {
+        match settled {
+            Some((issued, observed)) => (issued, observed),
+            None => (self.issued, self.observed),
+        }
+    }
 }

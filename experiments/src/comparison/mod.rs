@@ -6,6 +6,7 @@ mod coverage;
 mod engine;
 mod forecast;
 mod history;
+mod occasion;
 mod paired;
 mod power;
 mod rejections;
@@ -22,7 +23,6 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use calibration::Diagnostic;
-pub(crate) use engine::Scored;
 use forecast::Trial;
 pub(crate) use forecast::{Abilities, Issued, Jumps, Members, Named, Traits};
 use history::History;
@@ -102,6 +102,11 @@ impl Contender {
     }
 }
 
+/// Of the totals of one forecast.
+fn length(diagnostics: &[Diagnostic]) -> usize {
+    diagnostics.iter().map(Diagnostic::totals).sum()
+}
+
 impl Comparison {
     pub(crate) fn name(&self, forecast: usize) -> &str {
         &self.forecasts[forecast].about.name
@@ -109,17 +114,18 @@ impl Comparison {
 
     /// Whether some score or diagnostic tells locations by their numbers.
     pub(crate) fn numbers_cells(&self) -> bool {
-        (self
-            .properties
-            .iter()
-            .cloned()
-            .chain(self.diagnostics.iter().map(Diagnostic::properties)))
-        .any(|properties| properties.numbers_cells)
+        let of_diagnostic = |own: &Diagnostic| own.properties().numbers_cells;
+        self.properties.iter().any(|own| own.numbers_cells)
+            || self.diagnostics.iter().any(of_diagnostic)
     }
 
     /// Whether every score and diagnostic takes each cell's distribution alone.
     pub(crate) fn is_pointwise(&self) -> bool {
-        self.is_pointwise && !self.forecasts.iter().any(Contender::needs_members)
+        self.is_pointwise && !self.needs_members()
+    }
+
+    pub(crate) fn needs_members(&self) -> bool {
+        self.forecasts.iter().any(Contender::needs_members)
     }
 
     /// Whether it only scores members as they are given.
@@ -132,22 +138,15 @@ impl Comparison {
 
     /// Whether a score can take other members at each location.
     fn keeps_gapped_members(&self, score: usize) -> bool {
-        self.scores.scores[score]
-            .single()
-            .is_some_and(Score::is_pointwise)
+        self.scores[score].single().is_some_and(Score::is_pointwise)
             && !self.properties[score].numbers_cells
     }
 
     /// The scores, other than sums, that a forecast gets by `method`.
     fn scores_by(&self, forecast: usize, method: Method) -> impl Iterator<Item = (usize, &Score)> {
         let methods = &self.forecasts[forecast].methods;
-        let chosen = self
-            .scores
-            .scores
-            .iter()
-            .enumerate()
-            .filter(move |(index, _)| methods[*index] == Some(method));
-        chosen.filter_map(|(index, named)| Some((index, named.single()?)))
+        let is_chosen = move |own: &(usize, &Score)| methods[own.0] == Some(method);
+        self.scores.singles().filter(is_chosen)
     }
 
     /// Computes the closed forms that are `wanted` of a forecast. One that is undefined is counted case by case; a
@@ -158,12 +157,10 @@ impl Comparison {
         law: &Law,
         wanted: impl Fn(&Score) -> bool,
     ) -> Result<ClosedForms> {
-        let mut forms: ClosedForms = self.scores.scores.iter().map(|_| None).collect();
-        for (index, score) in self
-            .scores_by(forecast, Method::Exact)
-            .filter(|(_, score)| wanted(score))
-        {
-            let named = &self.scores.scores[index];
+        let mut forms: ClosedForms = self.scores.iter().map(|_| None).collect();
+        let exact = self.scores_by(forecast, Method::Exact);
+        for (index, score) in exact.filter(|(_, score)| wanted(score)) {
+            let named = &self.scores[index];
             match score.prepare(law) {
                 Err(error @ scores::Error::Singular(_)) => {
                     return Err(named.node.at("rule").fault(format!(
@@ -190,19 +187,11 @@ impl Comparison {
 
     /// The length of the totals that the diagnostics take, at the start of a block's.
     fn diagnostic_totals(&self) -> usize {
-        self.forecasts.len()
-            * self
-                .diagnostics
-                .iter()
-                .map(Diagnostic::totals)
-                .sum::<usize>()
+        self.forecasts.len() * length(&self.diagnostics)
     }
 
     /// Where one diagnostic of one forecast lies in a block's totals.
     fn totals_of(&self, forecast: usize, diagnostic: usize) -> Range<usize> {
-        let length = |diagnostics: &[Diagnostic]| -> usize {
-            diagnostics.iter().map(Diagnostic::totals).sum()
-        };
         let start = forecast * length(&self.diagnostics) + length(&self.diagnostics[..diagnostic]);
         start..start + self.diagnostics[diagnostic].totals()
     }
@@ -252,67 +241,45 @@ impl Comparison {
     }
 
     /// Per score, `exact`, `ensemble` or, for a sum of both, `mixed`.
-    pub(crate) fn method_names(&self, forecast: usize) -> Vec<&'static str> {
-        let name = |method: &Option<Method>| {
-            if *method == Some(Method::Exact) {
-                "exact"
-            } else {
-                "ensemble"
-            }
+    fn method_names(&self, forecast: &Contender) -> Vec<&'static str> {
+        let name = |method: &Option<Method>| match method {
+            Some(Method::Exact) => "exact",
+            _ => "ensemble",
         };
-        let mut names: Vec<_> = self.forecasts[forecast].methods.iter().map(name).collect();
+        let mut names: Vec<_> = forecast.methods.iter().map(name).collect();
+        let common = |a, b| if a == b { a } else { "mixed" };
         self.scores.fill_sums(&mut names, |terms| {
-            terms
-                .map(|term| term.0)
-                .reduce(|a, b| if a == b { a } else { "mixed" })
-                .unwrap_or("mixed")
+            terms.map(|term| term.0).reduce(common).unwrap_or("mixed")
         });
         names
     }
 
     /// Per score, its method and any forecasts that get another.
     pub(crate) fn methods(&self) -> Vec<String> {
-        let names: Vec<_> = (0..self.forecasts.len())
-            .map(|forecast| self.method_names(forecast))
-            .collect();
+        let names = Vec::from_iter(self.forecasts.iter().map(|own| self.method_names(own)));
         let describe = |score: usize| {
             let usual = names[self.reference][score];
-            let others = names
-                .iter()
-                .enumerate()
-                .filter(|(_, own)| own[score] != usual);
-            let others = others
-                .map(|(forecast, own)| format!("; {} for {}", own[score], self.name(forecast)));
-            std::iter::once(usual.to_owned()).chain(others).collect()
+            let mut text = usual.to_owned();
+            for (forecast, own) in names.iter().enumerate().filter(|own| own.1[score] != usual) {
+                text += &format!("; {} for {}", own[score], self.name(forecast));
+            }
+            text
         };
         (0..self.scores.len()).map(describe).collect()
     }
 
-    /// Whether nothing in this study takes a single score outside what it is proper for.
-    fn is_proper_here(&self, score: usize) -> bool {
-        self.suits_truth.as_ref().is_none_or(|suits| suits[score])
-            && self
-                .forecasts
-                .iter()
-                .all(|forecast| !forecast.is_outside[score])
-    }
-
     pub(crate) fn presentation(&self) -> Presentation {
+        // Whether nothing in this study takes a single score outside what it is proper for.
+        let is_proper_here = |score: usize| {
+            self.suits_truth.as_ref().is_none_or(|suits| suits[score])
+                && self.forecasts.iter().all(|own| !own.is_outside[score])
+        };
         record!(Presentation {
             reference: self.name(self.reference).to_owned(),
-            forecasts: self
-                .forecasts
-                .iter()
-                .map(|forecast| forecast.about.clone())
-                .collect(),
-            scores: self.scores.presentation(|score| self.is_proper_here(score)),
+            forecasts: self.forecasts.iter().map(|own| own.about.clone()).collect(),
+            scores: self.scores.presentation(is_proper_here),
             figures: self.figures.clone(),
-            diagnostics: self
-                .diagnostics
-                .iter()
-                .map(|diagnostic| diagnostic.about.clone())
-                .collect(),
-            ..Presentation::default()
+            diagnostics: Vec::from_iter(self.diagnostics.iter().map(|own| own.about.clone())),
         })
     }
 }

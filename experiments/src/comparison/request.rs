@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use scores::{Domain, Law, Properties, Score};
 
 use super::{Abilities, Comparison, Contender, Diagnostic, Jumps, Named};
-use crate::config::{self, Setting, check_unique};
+use crate::config::{self, Node, Setting, check_unique};
 use crate::fault::Result;
 use crate::score_set::{Method, NamedScore, Recipe, ScoreSet, check_fit};
 use crate::stream::Seed;
@@ -23,34 +23,22 @@ pub(crate) struct Request {
 impl Request {
     pub(crate) fn read(setting: &Setting, forecasts: &[Named]) -> Result<Self> {
         let root = &setting.root;
-        check_unique(
-            "forecast",
-            forecasts.iter().map(|own| (&*own.about.name, &own.node)),
-        )?;
+        let blocks = forecasts.iter().map(|own| (&*own.about.name, &own.node));
+        check_unique("forecast", blocks)?;
         let (scores, diagnostics) = (ScoreSet::read(root)?, Diagnostic::read_all(root)?);
         if diagnostics.is_empty() {
             config::require_block(root, "score")?;
         }
         setting.check_size(forecasts.len(), scores.len() + diagnostics.len())?;
-        let names = forecasts
-            .iter()
-            .map(|forecast| forecast.about.name.as_str());
-        let expanded = forecasts
-            .iter()
-            .flat_map(|forecast| &forecast.about.parameters)
-            .map(|(key, _)| key);
-        let curve_keys: BTreeSet<_> = setting
-            .values
-            .iter()
-            .map(|(key, _)| key)
-            .chain(expanded)
-            .cloned()
-            .collect();
+        let find =
+            |node: &Node| node.position("forecast", forecasts.iter().map(|own| &*own.about.name));
+        let mut curve_keys = BTreeSet::from_iter(setting.values.iter().map(|own| &*own.0));
+        for forecast in forecasts {
+            curve_keys.extend(forecast.about.parameters.iter().map(|own| &*own.0));
+        }
         Ok(Self {
             seed: config::seed(root)?,
-            reference: root
-                .optional("reference", |node| node.position("forecast", names))?
-                .unwrap_or(0),
+            reference: root.or("reference", find, 0)?,
             figures: scores.figures(root, &Vec::from_iter(curve_keys))?,
             scores,
             diagnostics,
@@ -59,11 +47,7 @@ impl Request {
 
     /// Whether every score and diagnostic looks at each cell alone.
     pub(crate) fn is_pointwise(&self) -> bool {
-        self.scores
-            .scores
-            .iter()
-            .filter_map(NamedScore::single)
-            .all(Score::is_pointwise)
+        self.scores.singles().all(|(_, score)| score.is_pointwise())
             && self.diagnostics.iter().all(Diagnostic::is_pointwise)
     }
 
@@ -75,21 +59,16 @@ impl Request {
         domain: &Domain,
         truth: Option<&Law>,
     ) -> Result<Comparison> {
-        let abilities: Vec<_> = abilities
-            .into_iter()
-            .zip(&forecasts)
-            .map(|(own, named)| own.after(named.treatment, domain))
-            .collect();
-        for named in &self.scores.scores {
-            named
-                .single()
-                .map_or(Ok(()), |score| check_fit(&named.node, score, domain))?;
+        let treated = |(own, named): (Abilities, &Named)| own.after(named.treatment, domain);
+        let abilities = Vec::from_iter(abilities.into_iter().zip(&forecasts).map(treated));
+        for (index, score) in self.scores.singles() {
+            check_fit(&self.scores[index].node, score, domain)?;
         }
-        self.diagnostics
-            .iter_mut()
-            .try_for_each(|diagnostic| diagnostic.fit(domain, &abilities))?;
+        for diagnostic in &mut self.diagnostics {
+            diagnostic.fit(domain, &abilities)?;
+        }
 
-        let singles = || self.scores.scores.iter().map(NamedScore::single);
+        let singles = || self.scores.iter().map(NamedScore::single);
         let declared = |score: Option<&Score>| {
             let mut properties = score.map(Score::properties).unwrap_or_default();
             properties.joins_cells &= domain.present().nth(1).is_some();
@@ -97,21 +76,14 @@ impl Request {
         };
         let properties: Vec<_> = singles().map(declared).collect();
         // A simulation's units are its own, so its ratios are as the papers give them.
-        let has_zero = |score| {
-            self.scores
-                .singles_in(score)
-                .iter()
-                .all(|&term| !properties[term].lacks_natural_zero)
-        };
-        let has_ratio = |(index, named): (usize, &NamedScore)| {
-            named
-                .ratio
-                .unwrap_or_else(|| truth.is_some() || has_zero(index))
+        let has_ratio = |score: usize| {
+            let mut terms = self.scores.singles_in(score).into_iter();
+            let usual = truth.is_some() || terms.all(|term| !properties[term].lacks_natural_zero);
+            self.scores[score].ratio.unwrap_or(usual)
         };
         let suits = |truth| {
-            singles()
-                .map(|score| score.is_none_or(|score| score.is_proper_under(truth)))
-                .collect()
+            let is_proper = |score: &Score| score.is_proper_under(truth);
+            singles().map(|own| own.is_none_or(is_proper)).collect()
         };
         // At each of many cells, an integral would cost a hundred times what members do.
         let affords_quadrature = truth.is_some() && domain.cells() == 1;
@@ -119,13 +91,7 @@ impl Request {
             self.contender(named, abilities, domain, &properties, affords_quadrature)
         };
         Ok(Comparison {
-            has_ratio: self
-                .scores
-                .scores
-                .iter()
-                .enumerate()
-                .map(has_ratio)
-                .collect(),
+            has_ratio: (0..self.scores.len()).map(has_ratio).collect(),
             suits_truth: truth.map(suits),
             may_mix_units: abilities.iter().any(Abilities::may_have_masses),
             is_pointwise: self.is_pointwise(),
@@ -155,7 +121,7 @@ impl Request {
         properties: &[Properties],
         affords_quadrature: bool,
     ) -> Result<Contender> {
-        let (scores, name) = (&self.scores.scores, &forecast.about.name);
+        let name = &forecast.about.name;
         let method = |(named, properties): (&NamedScore, &Properties)| {
             let Recipe::Single { score, method } = &named.recipe else {
                 return Ok(None);
@@ -178,25 +144,15 @@ impl Request {
                 ))
             })
         };
+        let methods = self.scores.iter().zip(properties).map(method);
+        let diagnose = |own: &Diagnostic| own.method(name, &abilities);
+        let diagnostic_methods = self.diagnostics.iter().map(diagnose);
+        let is_outside =
+            |named: &NamedScore| named.single().is_some_and(|own| abilities.is_outside(own));
         Ok(Contender {
-            methods: scores
-                .iter()
-                .zip(properties)
-                .map(method)
-                .collect::<Result<_>>()?,
-            diagnostic_methods: self
-                .diagnostics
-                .iter()
-                .map(|own| own.method(name, &abilities))
-                .collect::<Result<_>>()?,
-            is_outside: scores
-                .iter()
-                .map(|named| {
-                    named
-                        .single()
-                        .is_some_and(|score| abilities.is_outside(score))
-                })
-                .collect(),
+            methods: methods.collect::<Result<_>>()?,
+            diagnostic_methods: diagnostic_methods.collect::<Result<_>>()?,
+            is_outside: self.scores.iter().map(is_outside).collect(),
             members: abilities.members,
             traits: abilities.traits,
             treatment: forecast.treatment,

@@ -22,36 +22,26 @@ impl Comparison {
     ) -> Maps {
         let (mut scored, mut together) = (Vec::new(), Vec::new());
         for method in [Method::Ensemble, Method::Exact] {
-            for (index, score) in self
-                .scores_by(forecast, method)
-                .filter(|(index, _)| wanted(*index))
-            {
+            for (index, score) in self.scores_by(forecast, method).filter(|own| wanted(own.0)) {
                 let settled = (trial.settle)(&self.jumps[index]);
-                let (issued, observed) = settled
-                    .as_ref()
-                    .map_or((trial.issued, trial.observed), |(x, y)| (x, y));
-                let map = match (
-                    method,
-                    trial.closed_forms.and_then(|forms| forms[index].as_ref()),
-                ) {
+                let (issued, observed) = trial.unless(&settled);
+                let form = trial.closed_forms.and_then(|forms| forms[index].as_ref());
+                let map = match (method, form) {
                     (Method::Ensemble, _) if settled.is_none() => {
                         together.push((index, score));
                         continue;
                     }
                     (Method::Ensemble, _) => issued.ensemble().and_then(|x| score.map(x, observed)),
-                    (_, Some(form)) => {
-                        (form.as_ref().map_err(Clone::clone)).and_then(|form| form.map(observed))
-                    }
+                    (_, Some(Ok(form))) => form.map(observed),
+                    (_, Some(Err(why))) => Err(why.clone()),
                     (_, None) => issued
                         .law()
                         .and_then(|law| score.prepare(law)?.map(observed)),
                 };
-                if let (true, Ok(_), Ok(law), Some(block)) = (
-                    self.may_mix_units && self.properties[index].reads_density,
-                    &map,
-                    &issued.law,
-                    &mut block,
-                ) {
+                if self.may_mix_units
+                    && self.properties[index].reads_density
+                    && let (Ok(_), Ok(law), Some(block)) = (&map, &issued.law, &mut block)
+                {
                     self.tally_masses((index, score), forecast, law, observed, block);
                 }
                 scored.push((index, map));
@@ -65,8 +55,7 @@ impl Comparison {
         indices.into_iter().zip(sampled).chain(scored).collect()
     }
 
-    /// Adds one forecast of one case to `block`, and returns the map of each score that has a value.
-    /// Some may be `known` already. A case's row is its forecasts in order, each with its scores in order.
+    /// Scores, diagnoses and records one forecast of one case. Some scores may be `known` already.
     pub(super) fn score(
         &self,
         forecast: usize,
@@ -74,28 +63,31 @@ impl Comparison {
         known: Maps,
         block: &mut Block,
     ) -> Vec<Option<ScoreMap>> {
-        let scored = self.maps(
-            forecast,
-            trial,
-            |score| known.iter().all(|own| own.0 != score),
-            Some(block),
-        );
-        let (mut values, mut maps) = (
-            vec![f64::NAN; self.scores.columns()],
-            vec![None; self.scores.len()],
-        );
-        for (index, map) in scored.into_iter().chain(known) {
+        let is_open = |score| known.iter().all(|own| own.0 != score);
+        let mut scored = self.maps(forecast, trial, is_open, Some(block));
+        scored.extend(known);
+        self.diagnose(forecast, trial, block);
+        self.record(forecast, scored, block)
+    }
+
+    /// Adds the scores of one forecast of one case to `block`, and returns the map of each that has
+    /// a value. A case's row is its forecasts in order, each with its scores in order.
+    pub(super) fn record(
+        &self,
+        forecast: usize,
+        scored: Maps,
+        block: &mut Block,
+    ) -> Vec<Option<ScoreMap>> {
+        let mut values = vec![f64::NAN; self.scores.columns()];
+        let mut maps = vec![None; self.scores.len()];
+        for (index, map) in scored {
             match map.and_then(|map| Ok((self.store(index, &map, &mut values)?, map))) {
                 Ok(((), map)) => maps[index] = Some(map),
-                Err(why) => block.count(
-                    || self.undefined(&self.scores.scores[index].name, forecast, &why),
-                    1,
-                ),
+                Err(why) => self.count_undefined(&self.scores[index].name, forecast, &why, block),
             }
         }
         self.scores.add_up(&mut values);
         block.rows.extend(values);
-        self.diagnose(forecast, trial, block);
         maps
     }
 
@@ -148,10 +140,9 @@ impl Comparison {
             };
             self.diagnose(forecast, trial, &mut block);
         }
-        block
-            .rows
-            .chunks_mut(columns.max(1))
-            .for_each(|values| self.scores.add_up(values));
+        for values in block.rows.chunks_mut(columns.max(1)) {
+            self.scores.add_up(values);
+        }
         block.counts.is_empty().then_some(block)
     }
 
@@ -159,25 +150,20 @@ impl Comparison {
         for (index, diagnostic) in self.diagnostics.iter().enumerate() {
             let method = self.forecasts[forecast].diagnostic_methods[index];
             let settled = (trial.settle)(&self.jumps[self.scores.len() + index]);
-            let (issued, observed) = settled
-                .as_ref()
-                .map_or((trial.issued, trial.observed), |(x, y)| (x, y));
+            let (issued, observed) = trial.unless(&settled);
+            let start = self.totals_of(forecast, index).start;
             match diagnostic.sums(method, issued, observed) {
-                Ok(sums) => block.add(
-                    self.totals_of(forecast, index).start,
-                    diagnostic.in_group(sums, trial.group),
-                ),
-                Err(why) => {
-                    block.count(|| self.undefined(&diagnostic.about.name, forecast, &why), 1)
-                }
+                Ok(sums) => block.add(start, diagnostic.in_group(sums, trial.group)),
+                Err(why) => self.count_undefined(&diagnostic.about.name, forecast, &why, block),
             }
         }
     }
 
-    fn undefined(&self, what: &str, forecast: usize, why: &dyn Display) -> String {
-        format!(
+    fn count_undefined(&self, what: &str, forecast: usize, why: &dyn Display, block: &mut Block) {
+        let event = format!(
             "In {{}} of the cases, `{what}` is undefined for `{}`: {why}. They are left out of its mean and of its comparisons.",
             self.name(forecast)
-        )
+        );
+        block.count(|| event, 1);
     }
 }

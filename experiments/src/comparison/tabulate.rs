@@ -32,17 +32,10 @@ impl Standing<'_> {
 
     /// The columns from `lower` to `difference_upper`, with these `intervals`.
     pub(crate) fn interval_cells(&self, intervals: [Option<[f64; 2]>; 3]) -> Vec<Cell> {
-        let [mean, ratio, difference] = intervals.map(|ends| ends.unwrap_or([f64::NAN; 2]));
+        let ends = |ends: Option<[f64; 2]>| ends.unwrap_or([f64::NAN; 2]).map(Cell::from);
+        let [mean, ratio, difference] = intervals.map(ends);
         let value = self.difference.map(|difference| difference.value);
-        row![
-            mean[0],
-            mean[1],
-            ratio[0],
-            ratio[1],
-            value,
-            difference[0],
-            difference[1]
-        ]
+        [&mean[..], &ratio, &[value.into()], &difference].concat()
     }
 
     pub(crate) fn difference_error(&self) -> Option<f64> {
@@ -67,7 +60,7 @@ impl Comparison {
     }
 
     pub(super) fn key(&self, score: usize, forecast: usize) -> Vec<Cell> {
-        row![self.scores.scores[score].name.as_str(), self.name(forecast)]
+        row![self.scores[score].name.as_str(), self.name(forecast)]
     }
 
     fn standing<'a>(&self, series: &'a Series, score: usize, forecast: usize) -> Standing<'a> {
@@ -92,9 +85,7 @@ impl Comparison {
         extra: impl Fn(&Standing) -> Vec<Cell>,
     ) -> Table {
         let mut table = Stem::Summary.table(kind);
-        let methods: Vec<_> = (0..self.forecasts.len())
-            .map(|forecast| self.method_names(forecast))
-            .collect();
+        let methods = Vec::from_iter(self.forecasts.iter().map(|own| self.method_names(own)));
         for (score, forecast) in self.cells() {
             let standing = self.standing(series, score, forecast);
             let (mean, ratio, values) = (standing.mean, standing.ratio, &standing.alone.cases[0]);
@@ -107,7 +98,7 @@ impl Comparison {
                 values.len(),
                 values.iter().filter(|value| value.is_infinite()).count(),
                 series.len() - values.len(),
-                self.scores.scores[score].rmse(mean.map(|mean| mean.value)),
+                self.scores[score].rmse(mean.map(|mean| mean.value)),
             ];
             table.push([self.key(score, forecast), cells, extra(&standing)].concat());
         }
@@ -135,20 +126,17 @@ impl Comparison {
     ) -> Vec<Table> {
         let mut tables = Vec::new();
         for (label, series) in groups {
-            let tournament = (kind == StudyKind::Data)
-                .then(|| self.tournament(&series, totals))
-                .flatten();
-            let own = [
-                (Stem::Groups, self.summary_with_skill(&series, intervals)),
-                (Stem::GroupTests, self.tests(&series, totals)),
-            ];
-            for (stem, table) in own
-                .into_iter()
-                .chain(tournament.map(|table| (Stem::GroupTournament, table)))
-            {
+            let mut add = |stem: Stem, table: Table| {
                 let mut renamed = stem.table(StudyKind::Data);
                 renamed.append(table.with_column(Column::Group.name(), label.clone()));
                 append_table(&mut tables, renamed);
+            };
+            add(Stem::Groups, self.summary_with_skill(&series, intervals));
+            add(Stem::GroupTests, self.tests(&series, totals));
+            if kind == StudyKind::Data
+                && let Some(table) = self.tournament(&series, totals)
+            {
+                add(Stem::GroupTournament, table);
             }
         }
         tables
@@ -158,37 +146,22 @@ impl Comparison {
     pub(crate) fn repetitions(&self, series: &Series, size: usize) -> Table {
         let mut table = Stem::Repetitions.table(StudyKind::Field);
         for (score, forecast) in self.cells() {
-            let (values, standing) = (
-                series.in_runs(score, forecast, size),
-                self.standing(series, score, forecast),
-            );
+            let standing = self.standing(series, score, forecast);
+            let values = series.in_runs(score, forecast, size);
             let (compare, reference) = (standing.comparer(), series.of(score, self.reference));
             let may_have_gaps = series.may_have_gaps(score, [forecast, self.reference]);
-            for (index, (own, reference)) in
-                values.chunks(size).zip(reference.chunks(size)).enumerate()
-            {
+            let runs = values.chunks(size).zip(reference.chunks(size));
+            for (index, (own, reference)) in runs.enumerate() {
                 let beside = |other: &[f64]| {
-                    Paired::new(
-                        [own.into(), other.into()],
-                        may_have_gaps,
-                        None,
-                        [Horizon::INDEPENDENT; 2],
-                    )
-                    .average(0)
+                    let (values, horizons) =
+                        ([own, other].map(Into::into), [Horizon::INDEPENDENT; 2]);
+                    Paired::new(values, may_have_gaps, None, horizons).average(0)
                 };
                 let mean = beside(own);
-                let [relative, difference] = compare(if may_have_gaps {
-                    beside(reference)
-                } else {
-                    mean
-                });
-                table.push(
-                    [
-                        self.key(score, forecast),
-                        row![index + 1, mean, relative, difference],
-                    ]
-                    .concat(),
-                );
+                let shared = may_have_gaps.then(|| beside(reference));
+                let [relative, difference] = compare(shared.unwrap_or(mean));
+                let cells = row![index + 1, mean, relative, difference];
+                table.push([self.key(score, forecast), cells].concat());
             }
         }
         table
@@ -200,13 +173,8 @@ impl Comparison {
         for (score, forecast) in self.cells() {
             for (case, &value) in series.in_runs(score, forecast, 1).iter().enumerate() {
                 let label = label.map(|label| Cell::from(label(case)));
-                table.push(
-                    self.key(score, forecast)
-                        .into_iter()
-                        .chain(row![case + 1, value])
-                        .chain(label)
-                        .collect(),
-                );
+                let key = self.key(score, forecast).into_iter();
+                table.push(key.chain(row![case + 1, value]).chain(label).collect());
             }
         }
         table

@@ -7,12 +7,11 @@ use tables::{Cell, Table};
 
 use super::{Comparison, Paired, Series};
 use crate::Fault;
-use crate::study::row;
+use crate::study::{pairs, row};
 
 impl Comparison {
     pub(crate) fn tests(&self, series: &Series, totals: &[f64]) -> Table {
         let mut table = Stem::Tests.table(StudyKind::default());
-        let count = self.forecasts.len();
         for score in 0..self.scores.len() {
             let compare = |pair: [usize; 2]| {
                 let paired = series.paired(score, pair[0], pair[1]);
@@ -21,10 +20,7 @@ impl Comparison {
                 let difference = difference(outcome, &paired);
                 (pair, outcome, difference, paired.len(), caveats)
             };
-            let pairs: Vec<_> = (0..count)
-                .flat_map(|a| (a + 1..count).map(move |b| [a, b]))
-                .map(compare)
-                .collect();
+            let pairs = Vec::from_iter(pairs(self.forecasts.len()).map(compare));
             let p_values = pairs.iter().filter_map(|pair| match pair.1 {
                 Some(Outcome::Tested(test)) => Some(test.p_value),
                 _ => None,
@@ -32,15 +28,8 @@ impl Comparison {
             let mut adjusted = holm(&Vec::from_iter(p_values)).into_iter();
             for ([first, second], outcome, difference, n, caveats) in pairs {
                 let cells = test_cells(outcome, n, || adjusted.next().unwrap_or(1.0));
-                table.push(
-                    [
-                        self.key(score, first),
-                        row![self.name(second), difference],
-                        cells,
-                        row![caveats.text()],
-                    ]
-                    .concat(),
-                );
+                let (key, rival) = (self.key(score, first), row![self.name(second), difference]);
+                table.push([key, rival, cells, row![caveats.text()]].concat());
             }
         }
         table
@@ -92,22 +81,13 @@ pub fn test(first: &[f64], second: &[f64], horizon: Horizon) -> Result<Table, Fa
     }
     let paired = Paired::new([first.into(), second.into()], true, None, [horizon; 2]);
     let (outcome, mut table) = (paired.test(), Stem::Tests.table(StudyKind::default()));
-    let p_value = || {
-        if let Outcome::Tested(test) = outcome {
-            test.p_value
-        } else {
-            1.0
-        }
+    let p_value = match outcome {
+        Outcome::Tested(test) => test.p_value,
+        _ => 1.0,
     };
     let start = row!["", "first", "second", difference(Some(outcome), &paired)];
-    table.push(
-        [
-            start,
-            test_cells(Some(outcome), paired.len(), p_value),
-            row![""],
-        ]
-        .concat(),
-    );
+    let cells = test_cells(Some(outcome), paired.len(), || p_value);
+    table.push([start, cells, row![""]].concat());
     Ok(table)
 }
 

@@ -6,25 +6,23 @@ use report::schema::Stem;
 use tables::Table;
 
 use super::{Comparison, Series};
-use crate::study::row;
+use crate::study::{pairs, row};
 
 impl Comparison {
     /// `None` without two forecasts, and a score whose ratios mean something.
     pub(crate) fn tournament(&self, series: &Series, totals: &[f64]) -> Option<Table> {
-        let (mut table, count) = (
-            Stem::Tournament.table(StudyKind::Data),
-            self.forecasts.len(),
-        );
+        let mut table = Stem::Tournament.table(StudyKind::Data);
+        let count = self.forecasts.len();
         for score in (0..self.scores.len()).filter(|&score| self.has_ratio[score] && count > 1) {
             // Per forecast, the sum of the logarithms of its ratios to its rivals, and their number.
             let mut standings = vec![(0.0, 0_usize); count];
-            for pair in (0..count).flat_map(|a| (a + 1..count).map(move |b| [a, b])) {
+            for pair in pairs(count) {
                 let paired = series.paired(score, pair[0], pair[1]);
                 if paired.len() > 0 && !self.caveats(series, totals, score, pair, &paired).is_void {
                     let lead = libm::log(paired.average(0) / paired.average(1));
                     for (forecast, lead) in pair.into_iter().zip([lead, -lead]) {
-                        standings[forecast] =
-                            (standings[forecast].0 + lead, standings[forecast].1 + 1);
+                        standings[forecast].0 += lead;
+                        standings[forecast].1 += 1;
                     }
                 }
             }
@@ -34,17 +32,10 @@ impl Comparison {
                 _ => f64::NAN,
             };
             for (forecast, &(_, rivals)) in standings.iter().enumerate() {
-                let cases = series
-                    .of(score, forecast)
-                    .iter()
-                    .filter(|value| !value.is_nan())
-                    .count();
-                let cells = row![
-                    skill(forecast),
-                    skill(forecast) / skill(self.reference),
-                    rivals,
-                    cases
-                ];
+                let values = series.of(score, forecast);
+                let cases = values.iter().filter(|value| !value.is_nan()).count();
+                let own = skill(forecast);
+                let cells = row![own, own / skill(self.reference), rivals, cases];
                 table.push([self.key(score, forecast), cells].concat());
             }
         }

@@ -55,10 +55,8 @@ impl Treatment {
                 Some(reorder) => node.parameters(&[]).map(|_| reorder),
                 None => {
                     let names = forecasts.iter().map(String::as_str);
-                    node.parameters(&["template"])?
-                        .require("template")?
-                        .position("forecast", names)
-                        .map(Reorder::Like)
+                    let template = node.parameters(&["template"])?.require("template")?;
+                    template.position("forecast", names).map(Reorder::Like)
                 }
             }
         };
@@ -75,10 +73,10 @@ impl Treatment {
     /// A law of the kind that dressing gives, or else `undressed`.
     pub(super) fn stand_in(self, domain: &Domain, undressed: Option<Law>) -> Option<Law> {
         match self.dress {
-            Some(_) => Some(Law::stationary(
-                domain,
-                Arc::new(NormalMixture::dress(&[0.0, 1.0], None, 1.0).ok()?),
-            )),
+            Some(_) => {
+                let mixture = NormalMixture::dress(&[0.0, 1.0], None, 1.0).ok()?;
+                Some(Law::stationary(domain, Arc::new(mixture)))
+            }
             None => undressed,
         }
     }
@@ -124,30 +122,22 @@ impl Treatment {
         template: Option<&[f64]>,
         members: usize,
         mut rng: ChaCha8Rng,
-    ) -> scores::Result<()> {
+    ) -> Result<(), fields::Error> {
         let ties = vec![0.0; if template.is_some() { 0 } else { values.len() }];
-        fields::reorder_like(values, template.unwrap_or(&ties), members, &mut rng).map_err(|_| {
-            Error::Undefined(
-                "the forecast and its template have different numbers of members".into(),
-            )
-        })
+        fields::reorder_like(values, template.unwrap_or(&ties), members, &mut rng)
     }
 }
 
 impl Dress {
     fn widths(self, ensemble: &Ensemble) -> scores::Result<Vec<f64>> {
+        let no_spread = "the members have no spread, so Silverman's rule gives no width";
         let mut widths = vec![0.0; ensemble.domain().cells()];
         for cell in ensemble.domain().present() {
             widths[cell] = match self {
                 Self::Width(width) => width,
                 Self::Silverman => {
                     silverman_width(ensemble.at(cell).values(), ensemble.at(cell).weights())
-                        .map_err(|_| {
-                            Error::Undefined(
-                                "the members have no spread, so Silverman's rule gives no width"
-                                    .into(),
-                            )
-                        })?
+                        .map_err(|_| Error::Undefined(no_spread.into()))?
                 }
             };
         }

@@ -1,9 +1,11 @@
 //! Lists in place of single values, which expand a block into one entry per combination.
 
+use std::collections::BTreeSet;
+
 use scores::registry::{self, unknown};
 
 use super::node::{Item, Node};
-use crate::family::LIST_FAMILIES;
+use crate::family::{LIST_FAMILIES, ListFamily};
 use crate::fault::Result;
 
 const MAX_ENTRIES: usize = 10_000;
@@ -39,10 +41,7 @@ pub(crate) struct Expanded {
 
 /// Every combination of `axes`, the last varying fastest.
 pub(crate) fn combinations<'a>(owner: &Node, axes: &[&'a [Node]]) -> Result<Vec<Vec<&'a Node>>> {
-    let count = axes
-        .iter()
-        .map(|values| values.len() as f64)
-        .product::<f64>();
+    let count: f64 = axes.iter().map(|values| values.len() as f64).product();
     if count > MAX_ENTRIES as f64 {
         return Err(owner.fault(format!(
             "this expands to {count} combinations, but at most {MAX_ENTRIES} are allowed"
@@ -64,17 +63,12 @@ type Axes<'a> = Vec<(Vec<usize>, &'a [Node])>;
 pub(crate) fn expand(root: &Node, kind: &str, keys: &BlockKeys) -> Result<Vec<Expanded>> {
     let keys = [&[(Takes::Template, &["name", "label"][..])], keys].concat();
     let (mut entries, blocks) = (Vec::new(), root.blocks(kind)?);
-    let axes = blocks
-        .iter()
-        .map(|block| axes_of(block, &keys))
-        .collect::<Result<Vec<_>>>()?;
+    let axes = blocks.iter().map(|block| axes_of(block, &keys));
+    let axes = axes.collect::<Result<Vec<_>>>()?;
     // A block that is too large by itself has a message of its own.
     let size = |axes: &Axes| axes.iter().map(|axis| axis.1.len() as f64).product::<f64>();
-    let count: f64 = axes
-        .iter()
-        .map(size)
-        .filter(|&size| size <= MAX_ENTRIES as f64)
-        .sum();
+    let sizes = axes.iter().map(size);
+    let count: f64 = sizes.filter(|&size| size <= MAX_ENTRIES as f64).sum();
     if count > MAX_OF_A_KIND {
         return Err(root.at(kind).fault(format!("the [[{kind}]] blocks expand to {count} entries, but at most {MAX_OF_A_KIND} are allowed")));
     }
@@ -83,10 +77,10 @@ pub(crate) fn expand(root: &Node, kind: &str, keys: &BlockKeys) -> Result<Vec<Ex
         let mut node = block.clone();
         for choices in combinations(block, &Vec::from_iter(axes.iter().map(|axis| axis.1)))? {
             for ((path, _), &choice) in axes.iter().zip(&choices) {
-                *path
+                let place = path
                     .iter()
-                    .fold(&mut node, |node, &index| &mut node.children_mut()[index]) =
-                    choice.clone();
+                    .fold(&mut node, |node, &at| &mut node.children_mut()[at]);
+                *place = choice.clone();
             }
             entries.push(Expanded {
                 node: node.clone(),
@@ -106,27 +100,24 @@ pub(crate) fn require_block(root: &Node, kind: &str) -> Result<()> {
     }
 }
 
+fn list_family(name: &str) -> Option<&'static ListFamily> {
+    LIST_FAMILIES.iter().find(|family| family.name == name)
+}
+
 fn axes_of<'a>(block: &'a Node, keys: &BlockKeys) -> Result<Axes<'a>> {
     block.table(&Vec::from_iter(keys.iter().map(|keys| keys.1)))?;
-    let (mut axes, spelled) = (Vec::new(), |key| {
-        block.get(key).map(Node::spelling).unwrap_or_default()
-    });
-    let has_list_family = LIST_FAMILIES
-        .iter()
-        .any(|family| family.name == spelled("family"));
+    let spelled = |key| block.get(key).map(Node::spelling).unwrap_or_default();
+    let has_list_family = list_family(&spelled("family")).is_some();
+    let mut axes = Vec::new();
     for (index, entry) in block.children().iter().enumerate() {
-        match keys
-            .iter()
-            .find(|keys| keys.1.contains(&&*entry.key))
-            .map(|keys| keys.0)
-        {
+        let found = keys.iter().find(|keys| keys.1.contains(&&*entry.key));
+        let is_named = || spelled("name").contains(&format!("{{{}}}", entry.key));
+        match found.map(|keys| keys.0) {
             Some(Takes::Steps) => find_within(entry, &[index], &mut axes)?,
             Some(Takes::Value) if has_list_family && entry.key == "parameters" => {}
             Some(Takes::Value) => find_axes(entry, 0, &[index], &mut axes)?,
-            Some(Takes::WholeUnlessNamed)
-                if spelled("name").contains(&format!("{{{}}}", entry.key)) =>
-            {
-                find_axes(entry, 0, &[index], &mut axes)?;
+            Some(Takes::WholeUnlessNamed) if is_named() => {
+                find_axes(entry, 0, &[index], &mut axes)?
             }
             _ => {}
         }
@@ -141,25 +132,19 @@ fn find_axes<'a>(node: &'a Node, depth: usize, path: &[usize], axes: &mut Axes<'
     }
     let items = node.list()?;
     let innermost = (0..depth).try_fold(node, |list, _| list.children().first());
-    axes.extend(
-        innermost
-            .is_some_and(Node::is_list)
-            .then(|| (path.to_vec(), items)),
-    );
+    if innermost.is_some_and(Node::is_list) {
+        axes.push((path.to_vec(), items));
+    }
     Ok(())
 }
 
 /// In a table, what a key takes is for its `kind` to say.
 fn find_within<'a>(node: &'a Node, path: &[usize], axes: &mut Axes<'a>) -> Result<()> {
-    let kinds = node
-        .optional("kind", |kind| kind.each(|one| Ok(one.spelling())))?
-        .unwrap_or_default();
+    let kinds = node.or_default("kind", Node::spellings)?;
     for (index, child) in node.children().iter().enumerate() {
         let takes_list = |kind: &String| {
             registry::takes_list(kind, &child.key)
-                || LIST_FAMILIES
-                    .iter()
-                    .any(|family| family.name == kind && family.keys.contains(&&*child.key))
+                || list_family(kind).is_some_and(|family| family.keys.contains(&&*child.key))
         };
         let depth = match (&*node.key, &*child.key) {
             ("correlation", "matrix") => 2,
@@ -189,34 +174,24 @@ impl Expanded {
     }
 
     fn fill(&self, template: &Node, strict: bool) -> Result<String> {
-        let mut known: Vec<_> = self
-            .choices
-            .iter()
-            .map(|choice| (choice.key.clone(), choice))
-            .collect();
-        let values = self
-            .node
-            .children()
-            .iter()
-            .filter(|entry| !["name", "label"].contains(&entry.key.as_str()));
-        values.for_each(|entry| leaves(entry, &entry.key, &mut known));
+        let mut known = Vec::from_iter(self.choices.iter().map(|own| (own.key.clone(), own)));
+        for entry in self.node.children() {
+            if !["name", "label"].contains(&entry.key.as_str()) {
+                leaves(entry, &entry.key, &mut known);
+            }
+        }
         let mut pieces = template.text()?.split('{');
         let mut text = pieces.next().unwrap_or_default().to_owned();
         for piece in pieces {
-            let is_key = |key: &str| {
-                !key.is_empty()
-                    && key
-                        .chars()
-                        .all(|c| c.is_alphanumeric() || "_.-".contains(c))
-            };
-            let placeholder = piece.split_once('}').filter(|(key, _)| is_key(key));
-            match placeholder
-                .map(|(key, rest)| (key, rest, known.iter().find(|leaf| leaf.0 == key)))
-            {
-                Some((_, rest, Some((_, value)))) => text.extend([&value.spelling(), rest]),
-                Some((key, _, None)) if strict => {
-                    let keys: std::collections::BTreeSet<_> =
-                        known.iter().map(|leaf| leaf.0.as_str()).collect();
+            let is_allowed = |c: char| c.is_alphanumeric() || "_.-".contains(c);
+            let is_key = |key: &str| !key.is_empty() && key.chars().all(is_allowed);
+            let value_of = |key: &str| known.iter().find(|leaf| leaf.0 == key);
+            match piece.split_once('}').filter(|(key, _)| is_key(key)) {
+                Some((key, rest)) if let Some((_, value)) = value_of(key) => {
+                    text.extend([&value.spelling(), rest])
+                }
+                Some((key, _)) if strict => {
+                    let keys = BTreeSet::from_iter(known.iter().map(|leaf| leaf.0.as_str()));
                     return Err(template.fault(unknown("placeholder", key, keys)));
                 }
                 _ => text.extend(["{", piece]),
@@ -243,7 +218,7 @@ pub(crate) fn check_unique<'a>(
     what: &str,
     mut named: impl Iterator<Item = (&'a str, &'a Node)>,
 ) -> Result<()> {
-    let mut seen = std::collections::BTreeSet::new();
+    let mut seen = BTreeSet::new();
     named.find(|(name, _)| !seen.insert(*name)).map_or(Ok(()), |(name, block)| {
         Err(block.at("name").fault(format!(
             "there are two {what}s named `{name}`; give each its own `name`, with `{{key}}` for a key that lists values"

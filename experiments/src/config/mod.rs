@@ -6,7 +6,7 @@ mod expand;
 mod node;
 mod read;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -62,17 +62,12 @@ impl Config {
     /// Reads a file in UTF-8 or UTF-16.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
-        if path
-            .metadata()
-            .is_ok_and(|metadata| metadata.len() > MAX_BYTES)
-        {
+        if path.metadata().is_ok_and(|file| file.len() > MAX_BYTES) {
             return Err(Error::unreadable(path, "it is too large to be a config"));
         }
         let bytes = std::fs::read(path).map_err(|error| Error::unreadable(path, error))?;
-        Self::parse(
-            path,
-            &tables::decode(&bytes).map_err(|error| Error::unreadable(path, error))?,
-        )
+        let text = tables::decode(&bytes).map_err(|error| Error::unreadable(path, error))?;
+        Self::parse(path, &text)
     }
 
     /// Reads `text` as if it were the file at `path`, which names the study and anchors its paths.
@@ -94,10 +89,8 @@ impl Config {
     /// Applies `key=value`, such as `design.observations=50` or `forecast.biased.mean=0.5`.
     /// Setting a key that is swept takes it out of the sweep.
     pub fn set(&mut self, assignment: &str) -> Result<(), Error> {
-        let Some((key, value)) = assignment
-            .split_once('=')
-            .filter(|(key, _)| !key.trim().is_empty())
-        else {
+        let parts = assignment.split_once('=');
+        let Some((key, value)) = parts.filter(|(key, _)| !key.trim().is_empty()) else {
             return Err(Error::Input(format!(
                 "--set {assignment}: write it as KEY=VALUE, such as design.observations=50"
             )));
@@ -133,9 +126,8 @@ impl Config {
     pub(crate) fn stem(&self) -> Result<String> {
         let stem = self.path.file_stem().unwrap_or_default().to_string_lossy();
         if stem.chars().all(|c| c == '.') {
-            return Err(self
-                .root
-                .fault("this file name cannot name a result folder"));
+            let why = "this file name cannot name a result folder";
+            return Err(self.root.fault(why));
         }
         Ok(stem.into_owned())
     }
@@ -167,24 +159,19 @@ impl Config {
                     "[sweep] needs at least one key, such as \"design.members\" = [10, 100]",
                 ));
             }
-            sweep
-                .children()
-                .iter()
-                .try_for_each(|entry| swept_keys(entry, entry.key.clone(), &mut axes))?;
+            for entry in sweep.children() {
+                swept_keys(entry, entry.key.clone(), &mut axes)?;
+            }
         }
         let lists: Vec<_> = axes.iter().map(|axis| axis.1).collect();
         let combinations = expand::combinations(self.root.at("sweep"), &lists)?;
         let count = combinations.len();
         let setting = move |choices: Vec<&Node>| {
-            let values: Vec<_> = axes
-                .iter()
-                .map(|axis| axis.0.clone())
-                .zip(choices.into_iter().cloned())
-                .collect();
-            let mut root = self.root.clone();
-            values
-                .iter()
-                .try_for_each(|(key, value)| root.set(key, value))?;
+            let (mut root, mut values) = (self.root.clone(), Vec::new());
+            for ((key, _), value) in axes.iter().zip(choices) {
+                root.set(key, value)?;
+                values.push((key.clone(), value.clone()));
+            }
             Ok(Setting {
                 root,
                 values,
@@ -213,14 +200,9 @@ fn swept_keys<'a>(node: &'a Node, key: String, axes: &mut Vec<(String, &'a [Node
     if axes.iter().any(|axis| axis.0 == key) {
         return Err(node.key_fault(format!("`{key}` is swept twice")));
     }
-    let values = node.list()?;
-    for (index, value) in values.iter().enumerate() {
-        if values[..index]
-            .iter()
-            .any(|earlier| earlier.spelling() == value.spelling())
-        {
-            return Err(value.fault(format!("`{key}` lists {value} twice")));
-        }
+    let (values, mut seen) = (node.list()?, BTreeSet::new());
+    if let Some(value) = values.iter().find(|value| !seen.insert(value.spelling())) {
+        return Err(value.fault(format!("`{key}` lists {value} twice")));
     }
     axes.push((key, values));
     Ok(())
@@ -242,10 +224,16 @@ fn unsweep(table: &mut Node, key: &str) -> bool {
     before > 0 && entries.is_empty()
 }
 
+/// A file's path from the config's `folder`, which does not depend on where the study is run from.
+pub(crate) fn path_from(folder: &Path, path: &Path) -> String {
+    let short = path.strip_prefix(folder).unwrap_or(path);
+    short.display().to_string()
+}
+
 pub(crate) fn seed(root: &Node) -> Result<Seed> {
     let read = |node: &Node| match node.item {
         Item::Integer(seed) if u64::try_from(seed).is_ok() => Ok(seed as u64),
         _ => Err(node.must_be(&format!("a whole number from 0 to {}", u64::MAX))),
     };
-    Ok(Seed(root.optional("seed", read)?.unwrap_or(DEFAULT_SEED)))
+    Ok(Seed(root.or("seed", read, DEFAULT_SEED)?))
 }

@@ -10,6 +10,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use crate::fault::{Fault, Result};
+use crate::words::listed;
 
 /// A file or a command-line argument.
 #[derive(Debug)]
@@ -46,61 +47,39 @@ impl Origin {
         let line_end = self.text[start..]
             .find(['\r', '\n'])
             .map_or(self.text.len(), |at| start + at);
-        let span = start
-            ..self
-                .text
-                .floor_char_boundary(span.end)
-                .clamp(start, line_end);
+        let end = self.text.floor_char_boundary(span.end);
+        let span = start..end.clamp(start, line_end);
         let snippet = Snippet::source(&self.text)
             .path(&self.name)
             .annotation(AnnotationKind::Primary.span(span));
-        Renderer::plain().render(&[Level::ERROR
-            .no_name()
-            .primary_title(message)
-            .element(snippet)])
+        let title = Level::ERROR.no_name().primary_title(message);
+        Renderer::plain().render(&[title.element(snippet)])
     }
 }
 
 impl Node {
     pub(super) fn parse_document(origin: &Arc<Origin>) -> Result<Self> {
         let table = DeTable::parse(&origin.text).map_err(|error| {
-            Fault::written(
-                origin,
-                error.span().unwrap_or(0..0),
-                None,
-                format!("invalid TOML: {}", error.message()),
-            )
+            let message = format!("invalid TOML: {}", error.message());
+            Fault::written(origin, error.span().unwrap_or(0..0), None, message)
         })?;
-        Self::convert(
-            origin,
-            "the config",
-            0..0,
-            &Spanned::new(0..0, DeValue::Table(table.into_inner())),
-            0,
-        )
+        let document = Spanned::new(0..0, DeValue::Table(table.into_inner()));
+        Self::convert(origin, "the config", 0..0, &document, 0)
     }
 
     /// The value that starts at byte `offset`; a bare word is text.
     pub(super) fn parse_value(origin: &Arc<Origin>, offset: usize) -> Result<Self> {
-        let text = &origin.text[offset..];
-        match DeValue::parse(text) {
-            Ok(value) => Self::convert(origin, "", 0..offset - 1, &value, offset),
+        let (text, key_span) = (&origin.text[offset..], 0..offset - 1);
+        let value = match DeValue::parse(text) {
+            Ok(value) => value,
             Err(error) if text.is_empty() || text.starts_with(['[', '{', '"', '\'']) => {
-                Err(Fault::written(
-                    origin,
-                    offset..origin.text.len(),
-                    None,
-                    format!("invalid value: {}", error.message()),
-                ))
+                let message = format!("invalid value: {}", error.message());
+                let span = offset..origin.text.len();
+                return Err(Fault::written(origin, span, None, message));
             }
-            Err(_) => Ok(Self {
-                key: String::new(),
-                item: Item::Text(text.to_owned()),
-                origin: origin.clone(),
-                key_span: 0..offset - 1,
-                span: offset..origin.text.len(),
-            }),
-        }
+            Err(_) => Spanned::new(0..text.len(), DeValue::String(text.into())),
+        };
+        Self::convert(origin, "", key_span, &value, offset)
     }
 
     fn convert(
@@ -112,38 +91,30 @@ impl Node {
     ) -> Result<Self> {
         let shifted = |span: Range<usize>| span.start + offset..span.end + offset;
         let span = shifted(value.span());
-        let unreadable = |_| {
-            Fault::written(
-                origin,
-                span.clone(),
-                Some(key),
-                format!("`{key}` is too large a number"),
-            )
+        let too_large = || {
+            let message = format!("`{key}` is too large a number");
+            Fault::written(origin, span.clone(), Some(key), message)
         };
+        let child =
+            |key: &str, key_span, value| Self::convert(origin, key, key_span, value, offset);
         let item = match value.get_ref() {
             DeValue::String(text) => Item::Text(text.to_string()),
             DeValue::Datetime(date) => Item::Text(date.to_string()),
             DeValue::Boolean(flag) => Item::Flag(*flag),
-            DeValue::Integer(n) => Item::Integer(
-                i128::from_str_radix(n.as_str(), n.radix())
-                    .map_err(drop)
-                    .map_err(unreadable)?,
-            ),
-            DeValue::Float(x) => Item::Float(x.as_str().parse().map_err(drop).map_err(unreadable)?),
-            DeValue::Array(items) => Item::List(
-                items
+            DeValue::Integer(n) => {
+                Item::Integer(i128::from_str_radix(n.as_str(), n.radix()).map_err(|_| too_large())?)
+            }
+            DeValue::Float(x) => Item::Float(x.as_str().parse().map_err(|_| too_large())?),
+            DeValue::Array(items) => {
+                let items = items.iter().map(|item| child(key, key_span.clone(), item));
+                Item::List(items.collect::<Result<_>>()?)
+            }
+            DeValue::Table(table) => {
+                let entries = table
                     .iter()
-                    .map(|item| Self::convert(origin, key, key_span.clone(), item, offset))
-                    .collect::<Result<_>>()?,
-            ),
-            DeValue::Table(table) => Item::Table(
-                table
-                    .iter()
-                    .map(|(key, value)| {
-                        Self::convert(origin, key.get_ref(), shifted(key.span()), value, offset)
-                    })
-                    .collect::<Result<_>>()?,
-            ),
+                    .map(|(key, value)| child(key.get_ref(), shifted(key.span()), value));
+                Item::Table(entries.collect::<Result<_>>()?)
+            }
         };
         Ok(Self {
             key: key.to_owned(),
@@ -171,12 +142,8 @@ impl Node {
 
     /// An error that points at this key.
     pub(crate) fn key_fault(&self, message: impl Display) -> Fault {
-        Fault::written(
-            &self.origin,
-            self.key_span.clone(),
-            Some(&self.key),
-            message,
-        )
+        let span = self.key_span.clone();
+        Fault::written(&self.origin, span, Some(&self.key), message)
     }
 
     /// Another value, written at the same place.
@@ -214,6 +181,12 @@ impl Node {
         matches!(self.item, Item::List(_))
     }
 
+    /// The entries of a table, each converted and under its key.
+    fn keyed<T, All: FromIterator<(String, T)>>(&self, convert: fn(&Self) -> T) -> All {
+        let entries = self.children().iter();
+        entries.map(|own| (own.key.clone(), convert(own))).collect()
+    }
+
     /// The form that the registry of rules reads.
     pub(crate) fn to_value(&self) -> Value {
         match &self.item {
@@ -222,12 +195,7 @@ impl Node {
             Item::Text(text) => Value::Text(text.clone()),
             Item::Flag(flag) => Value::Flag(*flag),
             Item::List(items) => Value::List(items.iter().map(Self::to_value).collect()),
-            Item::Table(entries) => Value::Table(
-                entries
-                    .iter()
-                    .map(|e| (e.key.clone(), e.to_value()))
-                    .collect(),
-            ),
+            Item::Table(_) => Value::Table(self.keyed(Self::to_value)),
         }
     }
 
@@ -242,10 +210,7 @@ impl Node {
             Item::Float(_) | Item::Text(_) => self.spelling().into(),
             Item::Flag(flag) => (*flag).into(),
             Item::List(items) => items.iter().map(Self::to_json).collect(),
-            Item::Table(entries) => entries
-                .iter()
-                .map(|entry| (entry.key.clone(), entry.to_json()))
-                .collect(),
+            Item::Table(_) => self.keyed(Self::to_json),
         }
     }
 
@@ -256,12 +221,7 @@ impl Node {
             Item::Text(text) => text.as_str().into(),
             Item::Flag(flag) => (*flag).into(),
             Item::List(items) => toml::Value::Array(items.iter().map(Self::to_toml).collect()),
-            Item::Table(entries) => toml::Value::Table(
-                entries
-                    .iter()
-                    .map(|e| (e.key.clone(), e.to_toml()))
-                    .collect(),
-            ),
+            Item::Table(_) => toml::Value::Table(self.keyed(Self::to_toml)),
         }
     }
 
@@ -272,27 +232,24 @@ impl Node {
             _ => self.to_string(),
         }
     }
+
+    /// Such as `dress = silverman`.
+    pub(crate) fn assignment(&self) -> String {
+        format!("{} = {}", self.key, self.spelling())
+    }
 }
 
 impl Display for Node {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let joined = |parts: Vec<String>| parts.join(", ");
+        let entry = |entry: &Self| format!("{} = {entry}", entry.key);
         match &self.item {
             Item::Integer(n) => n.fmt(f),
             Item::Float(x) if x.is_finite() => tables::Cell::from(*x).fmt(f),
             Item::Float(x) => x.fmt(f),
             Item::Text(text) => write!(f, "{text:?}"),
             Item::Flag(flag) => flag.fmt(f),
-            Item::List(items) => write!(
-                f,
-                "[{}]",
-                joined(items.iter().map(Self::to_string).collect())
-            ),
-            Item::Table(entries) => write!(
-                f,
-                "{{ {} }}",
-                joined(entries.iter().map(|e| format!("{} = {e}", e.key)).collect())
-            ),
+            Item::List(items) => write!(f, "[{}]", listed(items)),
+            Item::Table(entries) => write!(f, "{{ {} }}", listed(entries.iter().map(entry))),
         }
     }
 }

@@ -14,26 +14,19 @@ impl Node {
     /// The error "`key` is value, but must be `allowed`".
     pub(crate) fn must_be(&self, allowed: &str) -> Fault {
         let value = self.to_string();
-        let shown = if value.len() <= 60 {
-            &value
-        } else if self.is_table() {
-            "a table"
-        } else if self.is_list() {
-            "a list"
-        } else {
-            "a long text"
+        let shown = match self.item {
+            _ if value.len() <= 60 => &value,
+            Item::Table(_) => "a table",
+            Item::List(_) => "a list",
+            _ => "a long text",
         };
         self.fault(format!("`{}` is {shown}, but must be {allowed}", self.key))
     }
 
     /// Checks that this is a table with no other keys than those of the `allowed` lists.
     pub(crate) fn table(&self, allowed: &[&[&str]]) -> Result<&Self> {
-        let allowed = allowed.concat();
-        match self
-            .entries()?
-            .iter()
-            .find(|entry| !allowed.contains(&entry.key.as_str()))
-        {
+        let (allowed, mut entries) = (allowed.concat(), self.entries()?.iter());
+        match entries.find(|entry| !allowed.contains(&entry.key.as_str())) {
             Some(entry) => Err(entry.key_fault(unknown("key", &entry.key, allowed))),
             None => Ok(self),
         }
@@ -110,6 +103,37 @@ impl Node {
         self.get(key).map(read).transpose()
     }
 
+    /// Reads `key`, or gives the `default` without it.
+    pub(crate) fn or<'a, T>(
+        &'a self,
+        key: &str,
+        read: impl Fn(&'a Self) -> Result<T>,
+        default: T,
+    ) -> Result<T> {
+        self.get(key).map_or(Ok(default), read)
+    }
+
+    pub(crate) fn or_default<'a, T: Default>(
+        &'a self,
+        key: &str,
+        read: impl Fn(&'a Self) -> Result<T>,
+    ) -> Result<T> {
+        self.or(key, read, T::default())
+    }
+
+    /// The entry of the first of `keys` that is there.
+    pub(crate) fn any_of(&self, keys: &[&str]) -> Option<&Self> {
+        keys.iter().find_map(|key| self.get(key))
+    }
+
+    /// Refuses each of `keys`; `why` follows its name.
+    pub(crate) fn refuse(&self, keys: &[&str], why: &str) -> Result<()> {
+        match self.any_of(keys) {
+            Some(idle) => Err(idle.key_fault(format!("`{}` {why}", idle.key))),
+            None => Ok(()),
+        }
+    }
+
     /// The entry `key`, or else this table: the place to blame for a fault in `key`.
     pub(crate) fn at(&self, key: &str) -> &Self {
         self.get(key).unwrap_or(self)
@@ -126,11 +150,8 @@ impl Node {
         build: fn(&scores::registry::Value) -> Result<T, SpecError>,
     ) -> Result<T> {
         build(&self.to_value()).map_err(|error| {
-            error
-                .path
-                .iter()
-                .fold(self, |node, key| node.at(key))
-                .fault(&error)
+            let place = error.path.iter().fold(self, |node, key| node.at(key));
+            place.fault(&error)
         })
     }
 
@@ -153,6 +174,10 @@ impl Node {
 
     pub(crate) fn non_negative(&self) -> Result<f64> {
         self.number_that("a finite number of at least 0", |x| x >= 0.0)
+    }
+
+    pub(crate) fn share(&self) -> Result<f64> {
+        self.number_that("from 0 to 1", |x| (0.0..=1.0).contains(&x))
     }
 
     pub(crate) fn number_that(&self, allowed: &str, holds: impl Fn(f64) -> bool) -> Result<f64> {
@@ -191,6 +216,14 @@ impl Node {
         self.text().map(str::to_owned)
     }
 
+    pub(crate) fn strings(&self) -> Result<Vec<String>> {
+        self.each(Self::string)
+    }
+
+    pub(crate) fn spellings(&self) -> Result<Vec<String>> {
+        self.each(|item| Ok(item.spelling()))
+    }
+
     /// The items of a list that is not empty.
     pub(crate) fn list(&self) -> Result<&[Self]> {
         match &self.item {
@@ -219,8 +252,9 @@ impl Node {
         }
     }
 
-    pub(crate) fn choice<T: Copy>(&self, options: &[(&str, T)]) -> Result<T> {
-        Ok(options[self.position(&self.key, options.iter().map(|option| option.0))?].1)
+    pub(crate) fn choice<T: Clone>(&self, options: &[(&str, T)]) -> Result<T> {
+        let index = self.position(&self.key, options.iter().map(|option| option.0))?;
+        Ok(options[index].1.clone())
     }
 
     /// Which of the `names` of a `what` this text is.
@@ -256,12 +290,9 @@ impl Node {
 
     /// This table over `base`: the entries of both, its own where they share a key.
     pub(crate) fn over(&self, base: &Self) -> Self {
-        let inherited = base
-            .children()
-            .iter()
-            .filter(|entry| self.get(&entry.key).is_none());
-        self.with_item(Item::Table(
-            inherited.chain(self.children()).cloned().collect(),
-        ))
+        let is_inherited = |entry: &&Self| self.get(&entry.key).is_none();
+        let inherited = base.children().iter().filter(is_inherited);
+        let entries = inherited.chain(self.children()).cloned().collect();
+        self.with_item(Item::Table(entries))
     }
 }

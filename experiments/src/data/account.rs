@@ -5,70 +5,49 @@ use std::path::Path;
 use arrays::Reading;
 
 use super::Files;
+use crate::config;
+use crate::words::{listed, when};
 
 /// How many dropped cases, or forecasts that are alike, are named one by one.
 const EXAMPLES: usize = 3;
 
 impl Files {
-    /// A file's path from the config, which does not depend on where the study is run from.
     pub(super) fn short(&self, path: &Path) -> String {
-        path.strip_prefix(&self.folder)
-            .unwrap_or(path)
-            .display()
-            .to_string()
+        config::path_from(&self.folder, path)
     }
 
     /// A sentence for each source, or for many forecasts that are read alike.
     pub(super) fn readings(&self) -> Vec<String> {
-        let sentence = |place: String, reading: &Reading, role: &str| {
-            format!("{place}: {} as {role}; {}", reading.origin, reading.extent)
+        let (dataset, all) = (&self.dataset, self.dataset.readings());
+        let content =
+            |own: &Reading, role: &str| format!("{} as {role}; {}", own.origin, own.extent);
+        let sentence = |own: &Reading, role: &str| {
+            format!("{}: {}", self.short(&own.path), content(own, role))
         };
-        let plain =
-            |reading: &Reading, role: &str| sentence(self.short(&reading.path), reading, role);
-        let form = |index: usize| match (
-            &self.forecasts[index].parametric,
-            self.dataset.members(index),
-        ) {
+        let form = |index: usize| match (&self.forecasts[index].parametric, dataset.members(index))
+        {
             (Some(form), _) => form.describe(),
             (None, Some(members @ 2..)) => format!("an ensemble of {members}"),
             (None, _) => "one value".to_owned(),
         };
-        let (all, name) = (self.dataset.readings(), |index: usize| {
-            &self.forecasts[index].name
-        });
-        let likeness = |index: usize| sentence(String::new(), &all[1 + index], &form(index));
-        let mut sentences = vec![plain(&all[0], "the observations")];
-        for alike in
-            Vec::from_iter(0..self.forecasts.len()).chunk_by(|&a, &b| likeness(a) == likeness(b))
-        {
+        let role = |index: usize| format!("{}, for `{}`", form(index), self.forecasts[index].name);
+        let likeness = |index: usize| content(&all[1 + index], &form(index));
+        let mut sentences = vec![sentence(&all[0], "the observations")];
+        let forecasts = Vec::from_iter(0..self.forecasts.len());
+        for alike in forecasts.chunk_by(|&a, &b| likeness(a) == likeness(b)) {
             match *alike {
-                [first, .., last] if alike.len() > EXAMPLES => sentences.push(sentence(
-                    format!(
-                        "{} and {} more",
-                        self.short(&all[1 + first].path),
-                        alike.len() - 1
-                    ),
-                    &all[1 + first],
-                    &format!("{}, for `{}` to `{}`", form(first), name(first), name(last)),
-                )),
-                _ => sentences.extend(alike.iter().map(|&index| {
-                    plain(
-                        &all[1 + index],
-                        &format!("{}, for `{}`", form(index), name(index)),
-                    )
-                })),
+                [first, .., last] if alike.len() > EXAMPLES => {
+                    let (path, more) = (self.short(&all[1 + first].path), alike.len() - 1);
+                    let role = format!("{} to `{}`", role(first), self.forecasts[last].name);
+                    let content = content(&all[1 + first], &role);
+                    sentences.push(format!("{path} and {more} more: {content}"));
+                }
+                _ => sentences.extend(alike.iter().map(|&at| sentence(&all[1 + at], &role(at)))),
             }
         }
-        sentences.extend(
-            self.dataset
-                .weights_reading()
-                .map(|reading| plain(reading, "the weights")),
-        );
-        sentences.extend(
-            self.dataset
-                .mask_reading()
-                .map(|reading| plain(reading, "the mask")),
-        );
+        let (weights, mask) = (dataset.weights_reading(), dataset.mask_reading());
+        sentences.extend(weights.map(|reading| sentence(reading, "the weights")));
+        sentences.extend(mask.map(|reading| sentence(reading, "the mask")));
         sentences
     }
 
@@ -81,24 +60,19 @@ impl Files {
                 .iter()
                 .take(EXAMPLES)
                 .map(|case| format!("{} (not in {})", case.label, case.absent_from.display()));
-            let more = if dropped.len() > EXAMPLES {
-                ", …"
-            } else {
-                ""
-            };
+            let more = when(dropped.len() > EXAMPLES, ", …");
             notes.push(format!(
                 "{} of the cases are missing from some file and left out for every forecast: {}{more}.",
                 dropped.len(),
-                examples.collect::<Vec<_>>().join(", ")
+                listed(examples)
             ));
         }
         let sources = self.dataset.readings().iter().map(|reading| &*reading.path);
         for path in self.dataset.paths().chain(sources) {
             let (long, short) = (path.display().to_string(), self.short(path));
-            notes
-                .iter_mut()
-                .filter(|note| note.contains(&long))
-                .for_each(|note| *note = note.replace(&long, &short));
+            for note in notes.iter_mut().filter(|note| note.contains(&long)) {
+                *note = note.replace(&long, &short);
+            }
         }
         notes
     }

@@ -4,49 +4,33 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::rc::Rc;
 
-use scores::{Domain, Field};
+use scores::{Domain, Field, ScoreMap};
 
 use super::parametric::Crossing;
 use super::{DataStudy, Files};
-use crate::comparison::{Comparison, Issued, Jumps, Scored};
+use crate::Issue;
+use crate::comparison::Jumps;
 use crate::fault::{Fault, Result};
-use crate::source::{Case, Forecast, Keys, Part, Source, Values};
+use crate::source::{Case, Forecast, Keys, Part, Source};
 use crate::study::{Block, Engine, Output};
 
 impl Engine for &DataStudy {
-    fn parts(&self) -> Option<(&dyn Source, &Comparison)> {
-        Some((&self.files, &self.verification.comparison))
+    fn compute(&self, cases: Range<usize>) -> Result<Block> {
+        let (files, comparison) = (&self.files, &self.verification.comparison);
+        let watch =
+            |maps: &[Vec<Option<ScoreMap>>], cells: Option<&[usize]>, totals: &mut [f64]| {
+                totals[0] += 1.0;
+                self.maps.add(&mut totals[1..], maps, cells);
+            };
+        let tiled = |case| self.tiling.as_ref()?.case(files, comparison, case);
+        let read = |case| tiled(case).map_or_else(|| files.case(case), Ok);
+        let totals = 1 + self.maps.totals() + files.screening_totals();
+        comparison.compute(files, &read, cases, totals, Some(&watch))
     }
 
-    fn compute(&self, cases: Range<usize>) -> Result<Block> {
-        let comparison = &self.verification.comparison;
-        let watch = |scored: Scored, totals: &mut [f64]| {
-            let cell_of = |location| {
-                scored
-                    .cells
-                    .as_ref()
-                    .map_or(location, |cells| cells[location])
-            };
-            totals[0] += 1.0;
-            self.maps.add(
-                &mut totals[1..],
-                &scored.maps,
-                comparison.reference,
-                cell_of,
-            );
-        };
-        let read = |case| {
-            self.tiling
-                .as_ref()
-                .and_then(|tiling| tiling.case(&self.files, comparison, case))
-                .map_or_else(|| self.files.case(case), Ok)
-        };
-        comparison.compute_from(
-            (&self.files, &read),
-            cases,
-            1 + self.maps.totals() + self.files.screening_totals(),
-            Some(&watch),
-        )
+    fn issue(&self, case: usize) -> Result<Option<Issue>> {
+        let given = self.files.case(case)?;
+        self.verification.comparison.issue(&self.files, case, given)
     }
 
     fn finish(&self, all: &Block, keep_cases: bool) -> Result<Output> {
@@ -70,10 +54,7 @@ impl Engine for &DataStudy {
 
 impl Source for Files {
     fn forecasts(&self) -> Vec<String> {
-        self.forecasts
-            .iter()
-            .map(|forecast| forecast.name.clone())
-            .collect()
+        self.forecasts.iter().map(|own| own.name.clone()).collect()
     }
 
     fn cases(&self) -> usize {
@@ -88,10 +69,8 @@ impl Source for Files {
         };
         let mut remarks = self.remarks(read.omitted_locations);
         if read.is_empty() {
-            remarks.count(
-                || "In {} of the cases, missing values leave nothing to score.".into(),
-                1,
-            );
+            let event = "In {} of the cases, missing values leave nothing to score.";
+            remarks.count(|| event.into(), 1);
             return Ok(Case {
                 remarks,
                 ..Case::default()
@@ -107,22 +86,19 @@ impl Source for Files {
             if read.lacks[number] {
                 forecasts.push(Forecast {
                     is_absent: true,
-                    ..Forecast::new(None, Issued::unused())
+                    ..Forecast::empty()
                 });
                 continue;
             }
-            let forecast = &self.forecasts[number];
-            let gapped = read.gapped[number]
-                .as_ref()
-                .filter(|_| !forecast.is_reordered);
+            let (forecast, name) = (&self.forecasts[number], &self.forecasts[number].name);
+            let gapped = read.gapped[number].as_ref();
+            let gapped = gapped.filter(|_| !forecast.is_reordered);
             let omission = || match gapped {
                 Some(_) => format!(
-                    "There are gaps in {{}} of the members of `{}`, counted over all cases; scores of one number keep their other values.",
-                    forecast.name
+                    "There are gaps in {{}} of the members of `{name}`, counted over all cases; scores of one number keep their other values."
                 ),
                 None => format!(
-                    "Missing values left out {{}} members of `{}`, counted over all cases.",
-                    forecast.name
+                    "Missing values left out {{}} members of `{name}`, counted over all cases."
                 ),
             };
             remarks.count(omission, read.omitted_members[number]);
@@ -134,32 +110,22 @@ impl Source for Files {
                     _ => "they are scored as given, and `crossing = \"sort\"` would sort them",
                 };
                 let crossing = || {
-                    format!(
-                        "The quantiles cross in {{}} of the forecasts of `{}`; {remedy}.",
-                        forecast.name
-                    )
+                    format!("The quantiles cross in {{}} of the forecasts of `{name}`; {remedy}.")
                 };
                 remarks.count(crossing, form.count_crossings(parameters));
             }
             self.screen_values(&mut remarks.totals, number, &values, &observed);
-            let blame = |(at, why): (usize, scores::Error)| {
-                let place = self
-                    .dataset
-                    .layout()
-                    .describe(cells.as_ref().map_or(at, |cells| cells[at]));
-                Fault::data(format!(
-                    "{}: case {}{place}: {why}",
-                    forecast.path.display(),
-                    self.label(index)
-                ))
+            let blame = |(at, why): Flaw| {
+                let cell = cells.as_ref().map_or(at, |cells| cells[at]);
+                let (path, label) = (forecast.path.display(), self.label(index));
+                let place = self.dataset.layout().describe(cell);
+                Fault::data(format!("{path}: case {label}{place}: {why}"))
             };
             let mut given = self.settling(number, values, &observed).map_err(blame)?;
             given.incomplete = read.incomplete_members[number];
-            given.parts = gapped
-                .map(|values| self.parts(number, values, &observed))
-                .transpose()
-                .map_err(blame)?
-                .unwrap_or_default();
+            if let Some(values) = gapped {
+                given.parts = self.parts(number, values, &observed).map_err(blame)?;
+            }
             if let Ok(law) = &given.law {
                 self.screen_law(&mut remarks.totals, number, law, &observed);
             }
@@ -229,10 +195,8 @@ impl Files {
         if let Some((rounding, values, observed)) = stored {
             given.settle = Some(Rc::new(move |jumps: &Jumps| {
                 let (values, y) = rounding.settle(jumps, &values, observed.values())?;
-                Some((
-                    self.forecast(number, values, observed.domain()).ok()?,
-                    Field::new(observed.domain(), y).ok()?,
-                ))
+                let forecast = self.forecast(number, values, observed.domain()).ok()?;
+                Some((forecast, Field::new(observed.domain(), y).ok()?))
             }));
         }
         Ok(given)
@@ -247,22 +211,16 @@ impl Files {
     ) -> Result<Vec<Part<'_>>, Flaw> {
         let width = values.len() / observed.values().len();
         let at = |cell: usize| values[cell * width..][..width].iter().copied();
-        let members = |cell| {
-            Vec::from_iter(
-                at(cell)
-                    .enumerate()
-                    .filter(|(_, value)| !value.is_nan())
-                    .map(|(member, _)| member),
-            )
+        let members = |cell: usize| {
+            Vec::from_iter((0..width).filter(|member| !values[cell * width + member].is_nan()))
         };
         let mut alike = BTreeMap::<_, Vec<_>>::new();
         for cell in observed.domain().present() {
             // Which members they are matters only to their weights.
             let own = members(cell);
-            let key = if self.forecasts[number].member_weights.is_some() {
-                own
-            } else {
-                vec![own.len()]
+            let key = match self.forecasts[number].member_weights {
+                Some(_) => own,
+                None => vec![own.len()],
             };
             alike.entry(key).or_default().push(cell);
         }
@@ -271,19 +229,12 @@ impl Files {
             let observed = Domain::sites(cells.len())
                 .and_then(|sites| Field::new(&sites, y))
                 .map_err(|why| (cells[0], why))?;
-            let values = cells
-                .iter()
-                .flat_map(|&cell| at(cell))
-                .filter(|value| !value.is_nan())
-                .collect();
-            let forecast = self.settling(
-                number,
-                arrays::Forecast::Ensemble {
-                    values,
-                    members: members(cells[0]),
-                },
-                &observed,
-            )?;
+            let values = cells.iter().flat_map(|&cell| at(cell));
+            let read = arrays::Forecast::Ensemble {
+                values: values.filter(|value| !value.is_nan()).collect(),
+                members: members(cells[0]),
+            };
+            let forecast = self.settling(number, read, &observed)?;
             Ok(Part {
                 cells,
                 observed,
@@ -300,33 +251,19 @@ impl Files {
         read: arrays::Forecast,
         domain: &Domain,
     ) -> Result<Forecast<'static>, Flaw> {
-        let (form, weights) = (
-            &self.forecasts[number].parametric,
-            &self.forecasts[number].member_weights,
-        );
+        let own = &self.forecasts[number];
         Ok(match read {
-            arrays::Forecast::Ensemble { values, members } => Forecast {
-                weights: weights
-                    .as_ref()
-                    .map(|all| members.iter().map(|&kept| all[kept]).collect()),
-                ..Forecast::new(
-                    Some(Values::Stored {
-                        count: members.len(),
-                        values,
-                    }),
-                    Issued::unused(),
-                )
-            },
-            arrays::Forecast::Parameters(parameters) => {
-                let law = form
-                    .as_ref()
-                    .map(|form| form.law(domain, &parameters, self.forecasts[number].crossing))
-                    .transpose()?;
-                Forecast {
-                    weights: weights.clone(),
-                    ..Forecast::new(None, law.map_or_else(Issued::unused, Ok))
-                }
+            arrays::Forecast::Ensemble { values, members } => {
+                let kept = |all: &Vec<f64>| members.iter().map(|&member| all[member]).collect();
+                Forecast::stored(members.len(), values, own.member_weights.as_ref().map(kept))
             }
+            arrays::Forecast::Parameters(parameters) => Forecast {
+                weights: own.member_weights.clone(),
+                ..match &own.parametric {
+                    Some(form) => form.law(domain, &parameters, own.crossing)?.into(),
+                    None => Forecast::empty(),
+                }
+            },
         })
     }
 }

@@ -43,16 +43,8 @@ impl Forecast {
             (Takes::Value, SOURCE_KEYS),
             (Takes::Lists, SOURCE_LISTS),
             (Takes::Value, BASELINE_KEYS),
-            (
-                Takes::Value,
-                &[
-                    "family",
-                    "parameters",
-                    "members_are",
-                    "crossing",
-                    "split_by",
-                ],
-            ),
+            (Takes::Value, &["family", "parameters"]),
+            (Takes::Value, &["members_are", "crossing", "split_by"]),
             (Takes::Value, BOUND_KEYS),
             (Takes::Lists, &["quantile_levels", "member_weights"]),
         ];
@@ -61,14 +53,10 @@ impl Forecast {
             let (source, forecast) = Self::read(node, config)?;
             let (names, parts) = match node.optional("split_by", Node::string)? {
                 Some(key) => arrays::split(&source, &key, options)?.into_iter().unzip(),
-                None => (
-                    Vec::from_iter(
-                        node.get("baseline")
-                            .filter(|_| node.get("name").is_none())
-                            .map(Node::spelling),
-                    ),
-                    vec![source],
-                ),
+                None => {
+                    let name = node.get("baseline").filter(|_| node.get("name").is_none());
+                    (Vec::from_iter(name.map(Node::spelling)), vec![source])
+                }
             };
             forecasts.extend(parts.iter().map(|part| Self {
                 path: part.path.clone(),
@@ -78,14 +66,11 @@ impl Forecast {
             Ok(names)
         })?;
         for (forecast, named) in forecasts.iter_mut().zip(&named) {
-            (forecast.name, forecast.is_reordered) =
-                (named.about.name.clone(), named.treatment.reorder.is_some());
+            forecast.name.clone_from(&named.about.name);
+            forecast.is_reordered = named.treatment.reorder.is_some();
             if options.keeps_partial_cases {
-                source::refuse_idle(
-                    &named.node,
-                    &["reorder"],
-                    "needs the same cases of every forecast; set `missing = \"omit\"`",
-                )?;
+                let why = "needs the same cases of every forecast; set `missing = \"omit\"`";
+                named.node.refuse(&["reorder"], why)?;
             }
         }
         Ok((named, sources, forecasts))
@@ -103,7 +88,7 @@ impl Forecast {
             None => node.read(),
         };
         let forecast = Self {
-            crossing: node.optional("crossing", Node::read)?.unwrap_or_default(),
+            crossing: node.or_default("crossing", Node::read)?,
             member_weights: node
                 .optional("member_weights", |list| list.each(Node::non_negative))?,
             members_are: node.optional("members_are", members_are)?,
@@ -122,29 +107,20 @@ impl Forecast {
         domain: &Domain,
     ) -> Result<Abilities> {
         let (observed, own) = (&dataset.readings()[0], &dataset.readings()[1 + index]);
-        self.parametric = self
-            .parametric
-            .take()
-            .map(|form| form.found_as(own))
-            .or_else(|| Parametric::of_levels(own));
-        let (form, stored, is_dressed) = (
-            self.parametric.as_ref(),
-            dataset.members(index),
-            named.treatment.dresses(),
-        );
-        let members = named.count_members(
-            stored,
-            form.is_some_and(Parametric::has_distributions),
-            |other| dataset.members(other),
-        )?;
+        self.parametric = match self.parametric.take() {
+            Some(form) => Some(form.found_as(own)),
+            None => Parametric::of_levels(own),
+        };
+        let (form, stored) = (self.parametric.as_ref(), dataset.members(index));
+        let is_dressed = named.treatment.dresses();
+        let has_distributions = form.is_some_and(Parametric::has_distributions);
+        let members = named.count_members(stored, has_distributions, |at| dataset.members(at))?;
         let fits = |weights: &Vec<f64>| {
             Some(weights.len()) == members && weights.iter().sum::<f64>().is_normal()
         };
         if !self.member_weights.as_ref().is_none_or(fits) {
-            let allowed = format!(
-                "a list of {} weights, one per member, not all 0",
-                members.unwrap_or(0)
-            );
+            let count = members.unwrap_or(0);
+            let allowed = format!("a list of {count} weights, one per member, not all 0");
             return Err(named.node.at("member_weights").must_be(&allowed));
         }
         self.rounding = Rounding::new(observed.precisions[0], &own.precisions, form);

@@ -3,11 +3,11 @@
 use arrays::Layout;
 use report::schema::Stem;
 use report::{MapAxes, StudyKind, record};
-use scores::{Domain, ScoreMap};
+use scores::{Domain, Score, ScoreMap};
 use tables::Table;
 
 use crate::comparison::Comparison;
-use crate::study::row;
+use crate::study::{add_to, row};
 
 /// Per tile and forecast: the sum and count of scores, and of their differences from the reference.
 type Sums = [f64; 4];
@@ -15,6 +15,7 @@ type Sums = [f64; 4];
 pub(super) struct Maps {
     maps: Vec<Map>,
     forecasts: usize,
+    reference: usize,
 }
 
 /// One score's cells or patches, gathered into square tiles so that a large grid stays a picture.
@@ -38,15 +39,11 @@ impl Map {
     /// The coordinates of the middle of a tile.
     fn centre(&self, tile: usize, layout: &Layout) -> Option<[f64; 2]> {
         let [nx, ny] = self.domain.shape();
-        let (x, y) = (
-            tile / self.shape[1] * self.tile,
-            tile % self.shape[1] * self.tile,
-        );
+        let x = tile / self.shape[1] * self.tile;
+        let y = tile % self.shape[1] * self.tile;
         let last = ((x + self.tile).min(nx) - 1) * ny + (y + self.tile).min(ny) - 1;
-        let (first, last) = (
-            self.domain.position(x * ny + y)?,
-            self.domain.position(last)?,
-        );
+        let first = self.domain.position(x * ny + y)?;
+        let last = self.domain.position(last)?;
         let along = |axis: usize, coordinates: &[f64]| {
             // Patches that go round the globe may lie a turn further on.
             let position = first[axis].midpoint(last[axis]) % coordinates.len() as f64;
@@ -74,17 +71,12 @@ impl Maps {
         layout: &Layout,
         side: usize,
     ) -> Self {
-        let map = |score: usize| {
-            let domain = comparison.scores.scores[score]
-                .single()
-                .filter(|_| comparison.scores.denominator_of(score).is_none())?
-                .map_domain(domain)
-                .ok()?;
+        let map = |(score, single): (usize, &Score)| {
+            let domain = single.map_domain(domain).ok()?;
             let [nx, ny] = domain.shape();
-            let tile = if matches!(layout, Layout::Grid(_)) {
-                nx.max(ny).div_ceil(side)
-            } else {
-                1
+            let tile = match layout {
+                Layout::Grid(_) => nx.max(ny).div_ceil(side),
+                _ => 1,
             };
             let map = Map {
                 score,
@@ -94,14 +86,12 @@ impl Maps {
             };
             (map.tiles() > 1 && map.centre(0, layout).is_some()).then_some(map)
         };
-        let scores = if side == 0 {
-            0
-        } else {
-            comparison.scores.len()
-        };
+        let scores = &comparison.scores;
+        let has_map = |own: &(usize, &Score)| side > 0 && scores.denominator_of(own.0).is_none();
         Self {
-            maps: (0..scores).filter_map(map).collect(),
+            maps: scores.singles().filter(has_map).filter_map(map).collect(),
             forecasts: comparison.forecasts.len(),
+            reference: comparison.reference,
         }
     }
 
@@ -109,17 +99,16 @@ impl Maps {
         4 * self.forecasts * self.maps.iter().map(Map::tiles).sum::<usize>()
     }
 
-    /// Adds one case's `scored[forecast][score]`, whose cells lie at `cell_of` them.
+    /// Adds one case's `scored[forecast][score]`, which may be of some `cells` only.
     pub(super) fn add(
         &self,
         totals: &mut [f64],
         scored: &[Vec<Option<ScoreMap>>],
-        reference: usize,
-        cell_of: impl Fn(usize) -> usize,
+        cells: Option<&[usize]>,
     ) {
         let mut rest: &mut [Sums] = totals.as_chunks_mut().0;
         for map in &self.maps {
-            let base = scored[reference][map.score].as_ref();
+            let base = scored[self.reference][map.score].as_ref();
             for forecast in scored {
                 let tiles;
                 (tiles, rest) = rest.split_at_mut(map.tiles());
@@ -130,10 +119,8 @@ impl Maps {
                     let value = own.values()[cell];
                     let (difference, paired) =
                         base.map_or((0.0, 0.0), |base| (value - base.values()[cell], 1.0));
-                    tiles[map.tile_of(cell_of(cell))]
-                        .iter_mut()
-                        .zip([value, 1.0, difference, paired])
-                        .for_each(|(sum, term)| *sum += term);
+                    let tile = map.tile_of(cells.map_or(cell, |cells| cells[cell]));
+                    add_to(&mut tiles[tile], &[value, 1.0, difference, paired]);
                 }
             }
         }
@@ -147,33 +134,19 @@ impl Maps {
     ) -> Option<Table> {
         let mut table = Stem::Maps.table(StudyKind::Data);
         let mut sums = totals.as_chunks::<4>().0.iter();
-        for (map, forecast) in self
-            .maps
-            .iter()
-            .flat_map(|map| (0..self.forecasts).map(move |forecast| (map, forecast)))
-        {
-            let names = (
-                comparison.scores.scores[map.score].name.as_str(),
-                comparison.name(forecast),
-            );
-            for (tile, &[sum, count, difference, pairs]) in
-                sums.by_ref().take(map.tiles()).enumerate()
-            {
-                let site = if let Layout::Sites(sites) = layout {
-                    sites.names[tile].as_str()
-                } else {
-                    ""
-                };
-                if let Some([x, y]) = map.centre(tile, layout).filter(|_| count > 0.0) {
-                    table.push(row![
-                        names.0,
-                        names.1,
-                        x,
-                        y,
-                        sum / count,
-                        difference / pairs,
-                        site
-                    ]);
+        for map in &self.maps {
+            let score = &comparison.scores[map.score].name;
+            for name in comparison.forecasts.iter().map(|own| &own.about.name) {
+                let own = sums.by_ref().take(map.tiles());
+                for (tile, &[sum, count, difference, pairs]) in own.enumerate() {
+                    let site = match layout {
+                        Layout::Sites(sites) => sites.names[tile].as_str(),
+                        _ => "",
+                    };
+                    if let Some([x, y]) = map.centre(tile, layout).filter(|_| count > 0.0) {
+                        let (mean, difference) = (sum / count, difference / pairs);
+                        table.push(row![score, name, x, y, mean, difference, site]);
+                    }
                 }
             }
         }
@@ -187,17 +160,12 @@ pub(super) fn axes(layout: &Layout) -> MapAxes {
             x: grid.x.name.clone(),
             y: grid.y.name.clone(),
             x_vertical: grid.x.is_latitude,
-            stations: false,
         }),
         Layout::Sites(sites) if sites.is_lon_lat => record!(MapAxes {
             x: "longitude".into(),
             y: "latitude".into(),
-            x_vertical: false,
             stations: true,
         }),
-        _ => record!(MapAxes {
-            stations: true,
-            ..MapAxes::default()
-        }),
+        _ => record!(MapAxes { stations: true }),
     }
 }

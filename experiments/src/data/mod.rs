@@ -16,7 +16,7 @@ use std::path::{Path, PathBuf};
 use arrays::{Dataset, Layout, Missing, Options, Weights};
 use forecast::Forecast;
 use maps::Maps;
-use report::{Presentation, record};
+use report::Presentation;
 use scores::Domain;
 use tiling::Tiling;
 
@@ -27,6 +27,7 @@ use crate::fault::Result;
 use crate::resources::Needs;
 use crate::study::{Engine, Study};
 use crate::verification::{DEPENDENCE_KEYS, Dependence, Verification};
+use crate::words::{counted, fact, listed, when};
 
 const DATA_KEYS: &[&str] = &[
     "observations",
@@ -73,33 +74,26 @@ impl DataStudy {
         setting: &'a Setting,
         config: &'a Config,
     ) -> Result<impl FnOnce(Progress) -> Result<Self> + 'a> {
-        let root =
-            setting
-                .root
-                .table(&[COMMON_KEYS, DATA_KEYS, DEPENDENCE_KEYS, COMPARISON_KEYS])?;
+        let root = &setting.root;
+        root.table(&[COMMON_KEYS, DATA_KEYS, DEPENDENCE_KEYS, COMPARISON_KEYS])?;
         let (mut options, dependence) = (options(root, config)?, Dependence::read(root)?);
         let mut observed = source::read_plain(root.require("observations")?, config)?;
         let asks_wrap = root.optional("wrap", Node::flag)?;
-        let side = root
-            .optional("map_side", |node| node.count_in(0, 100_000))?
-            .unwrap_or(180);
+        let side = root.or("map_side", |node| node.count_in(0, 100_000), 180)?;
         let read = move |options: &Options| -> Result<_> {
             let (named, sources, forecasts) = Forecast::read_all(root, config, options)?;
             Ok((Request::read(setting, &named)?, named, sources, forecasts))
         };
         // Only the files can name the forecasts of a block that is split.
-        let is_split = root
-            .blocks("forecast")?
-            .iter()
-            .any(|block| block.get("split_by").is_some());
+        let blocks = root.blocks("forecast")?;
+        let is_split = blocks.iter().any(|block| block.get("split_by").is_some());
         let known = (!is_split).then(|| read(&options)).transpose()?;
 
         Ok(move |progress: Progress| {
             let (request, mut named, sources, mut forecasts) =
                 known.map_or_else(|| read(&options), Ok)?;
-            let is_pointwise = request.is_pointwise();
-            options.by_site =
-                options.keeps_partial_cases && is_pointwise && options.weights == Weights::Equal;
+            let can_go_by_site = request.is_pointwise() && options.weights == Weights::Equal;
+            options.by_site = options.keeps_partial_cases && can_go_by_site;
             outcomes::lend_names(&mut observed, &sources, &forecasts);
             let dataset = Dataset::open_with_progress(&observed, &sources, &options, progress)?;
             let wrap = wrap(root, asks_wrap, dataset.layout())?;
@@ -132,8 +126,7 @@ impl DataStudy {
                 verification: Verification::new(root, comparison, dependence, &files)?,
                 observations: root.at("observations").at("path").spelling(),
                 wraps: wrap.is_some(),
-                loses_by_site: files.dataset.is_by_site()
-                    && !(is_pointwise && options.weights == Weights::Equal),
+                loses_by_site: files.dataset.is_by_site() && !can_go_by_site,
                 files,
                 options,
             })
@@ -143,12 +136,10 @@ impl DataStudy {
 
 fn options(root: &Node, config: &Config) -> Result<Options> {
     let weights = |node: &Node| match node.text() {
-        Ok(text) if !text.contains('.') => node
-            .choice(&[("equal", false), ("cos-latitude", true)])
-            .map(|by_area| match by_area {
-                true => Weights::CosLatitude,
-                false => Weights::Equal,
-            }),
+        Ok(text) if !text.contains('.') => node.choice(&[
+            ("equal", Weights::Equal),
+            ("cos-latitude", Weights::CosLatitude),
+        ]),
         _ => Ok(Weights::File(Box::new(source::read_plain(node, config)?))),
     };
     let mut options = Options::default();
@@ -162,16 +153,11 @@ fn options(root: &Node, config: &Config) -> Result<Options> {
         options.missing,
         options.keeps_gapped_members,
         options.keeps_partial_cases,
-    ) = root
-        .optional("missing", |node| node.choice(&policies))?
-        .unwrap_or_default();
+    ) = root.or_default("missing", |node| node.choice(&policies))?;
     options.select = source::selections(root)?;
-    let mut keys = root
-        .optional("group_by", |keys| keys.each(Node::string))?
-        .into_iter()
-        .flatten();
+    let mut keys = root.or_default("group_by", Node::strings)?.into_iter();
     (options.group_by, options.more_groups) = (keys.next(), keys.collect());
-    options.weights = root.optional("weights", weights)?.unwrap_or_default();
+    options.weights = root.or_default("weights", weights)?;
     options.mask = root.optional("mask", |node| source::read_plain(node, config))?;
     Ok(options)
 }
@@ -225,19 +211,11 @@ fn describe(node: &Node, members: Option<usize>) -> String {
         "dress",
         "reorder",
     ];
-    let details = details
-        .iter()
-        .filter_map(|key| node.get(key))
-        .map(|entry| format!("{} = {}", entry.key, entry.spelling()));
-    let members =
-        members.map(|count| format!("{count} member{}", if count == 1 { "" } else { "s" }));
-    node.get("path")
-        .map(Node::spelling)
-        .into_iter()
-        .chain(members)
-        .chain(details)
-        .collect::<Vec<_>>()
-        .join(", ")
+    let path = node.get("path").map(Node::spelling);
+    let members = members.map(|count| counted(count, "member"));
+    let details = details.iter().filter_map(|key| node.get(key));
+    let words = path.into_iter().chain(members);
+    listed(words.chain(details.map(Node::assignment)))
 }
 
 impl Study for DataStudy {
@@ -248,37 +226,23 @@ impl Study for DataStudy {
     fn needs(&self) -> Needs {
         let (files, comparison) = (&self.files, &self.verification.comparison);
         let mut needs = comparison.needs(&files.domain, |_| false);
-        let (cells, case_bytes) = (
-            files.domain.cells() as f64,
-            files.dataset.bytes_per_case() as f64,
-        );
-        let treated =
-            (files.forecasts.iter().zip(&comparison.forecasts)).filter(|(forecast, scored)| {
-                forecast.parametric.is_some() || scored.treatment.dresses()
-            });
-        let treated_values: f64 = treated
+        let cells = files.domain.cells() as f64;
+        let case_bytes = files.dataset.bytes_per_case() as f64;
+        let treated_values: f64 = (files.forecasts.iter().zip(&comparison.forecasts))
+            .filter(|(own, scored)| own.parametric.is_some() || scored.treatment.dresses())
             .map(|(_, scored)| cells * scored.members.unwrap_or(2) as f64)
             .sum();
         needs.seconds_per_case += 2e-10 * case_bytes + 6e-8 * treated_values;
         needs.bytes_per_thread +=
             case_bytes + 40.0 * treated_values + 16.0 * cells * comparison.scores.len() as f64;
         let has_jumps = files.jumps.iter().any(|jumps| *jumps != Jumps::default());
-        if has_jumps
-            && files
-                .forecasts
-                .iter()
-                .any(|forecast| forecast.rounding.is_some())
-        {
+        if has_jumps && files.forecasts.iter().any(|own| own.rounding.is_some()) {
             // Each forecast as it was read, and one as a score sees it.
             needs.bytes_per_thread += case_bytes * (1.0 + 1.0 / files.forecasts.len() as f64);
         }
         if let Some(tiling) = &self.tiling {
-            let members = comparison
-                .forecasts
-                .iter()
-                .filter_map(|own| own.members)
-                .max()
-                .unwrap_or(1);
+            let members = comparison.forecasts.iter().filter_map(|own| own.members);
+            let members = members.max().unwrap_or(1);
             let maps =
                 cells * (2 + 3 * comparison.scores.len() * comparison.forecasts.len()) as f64;
             // A score makes a few copies of a part, and a compressed case is unpacked beside them.
@@ -293,13 +257,10 @@ impl Study for DataStudy {
     fn presentation(&self) -> Presentation {
         let (dataset, last) = (&self.files.dataset, self.cases() - 1);
         let locations = match dataset.layout() {
-            Layout::Grid(grid) => format!(
-                "a grid of {} {} × {} {}",
-                grid.nx(),
-                grid.x.name,
-                grid.ny(),
-                grid.y.name
-            ),
+            Layout::Grid(grid) => {
+                let (x, y) = (&grid.x.name, &grid.y.name);
+                format!("a grid of {} {x} × {} {y}", grid.nx(), grid.ny())
+            }
             Layout::Sites(sites) => format!("{} sites", sites.names.len()),
             Layout::Series => "one".to_owned(),
         };
@@ -308,53 +269,29 @@ impl Study for DataStudy {
             Weights::CosLatitude => ", weighted by the cosine of latitude",
             _ => ", weighted",
         };
-        let masked = match self.files.domain.cells() - self.files.domain.present().count() {
-            0 => String::new(),
-            count => format!(", {count} left out"),
-        };
-        let wrapped = if self.wraps {
-            ", wrapped round the globe"
-        } else {
-            ""
-        };
+        let masked = self.files.domain.cells() - self.files.domain.present().count();
+        let masked = when(masked > 0, format!(", {masked} left out"));
+        let wrapped = when(self.wraps, ", wrapped round the globe");
+        let [from, to] = [0, last].map(|case| dataset.case_label(case));
         let facts = [
-            ("Observations", self.observations.clone()),
-            (
-                "Cases",
-                format!(
-                    "{}, from {} to {}",
-                    last + 1,
-                    dataset.case_label(0),
-                    dataset.case_label(last)
-                ),
-            ),
-            (
+            fact("Observations", &self.observations),
+            fact("Cases", format!("{}, from {from} to {to}", last + 1)),
+            fact(
                 "Locations",
                 format!("{locations}{wrapped}{weighting}{masked}"),
             ),
         ];
-        let about = self
-            .verification
-            .presentation(&self.files, &dataset.clock().keys.join(" and "));
+        let dates = dataset.clock().keys.join(" and ");
+        let mut about = self.verification.presentation(&self.files, &dates);
+        about.design.splice(0..0, facts);
+        about.readings = self.files.readings();
         let by_site = "Groups go by site, so each site is a case of its own: scores see one site at a time, and weights do not count.";
         let by_site = Vec::from_iter(self.loses_by_site.then(|| by_site.to_owned()));
-        let with_more = |first: &String| {
-            [std::slice::from_ref(first), &self.options.more_groups]
-                .concat()
-                .join(", ")
-        };
-        record!(Presentation {
-            design: facts
-                .into_iter()
-                .map(|(name, value)| (name.to_owned(), value))
-                .chain(about.design.clone())
-                .collect(),
-            readings: self.files.readings(),
-            notes: [self.files.reading_notes(), by_site, about.notes.clone()].concat(),
-            group_by: self.options.group_by.as_ref().map(with_more),
-            map_axes: maps::axes(dataset.layout()),
-            ..about.clone()
-        })
+        about.notes = [self.files.reading_notes(), by_site, about.notes].concat();
+        let with_more = |first| listed([first].into_iter().chain(&self.options.more_groups));
+        about.group_by = self.options.group_by.as_ref().map(with_more);
+        about.map_axes = maps::axes(dataset.layout());
+        about
     }
 
     fn methods(&self) -> Vec<String> {

@@ -3,29 +3,20 @@
 use arrays::{Dataset, Source};
 
 use super::forecast::Forecast;
-use super::parametric::Parametric;
 use crate::comparison::Named;
 use crate::fault::Result;
 
 /// The columns of a forecast's probabilities, in the order of its categories.
 fn category_names<'a>(source: &'a Source, forecast: &Forecast) -> Option<Vec<&'a String>> {
-    forecast
-        .parametric
-        .as_ref()
-        .and_then(Parametric::categories)?;
-    source
-        .parameters
-        .iter()
-        .map(|parameter| source.columns.parameters.get(parameter))
-        .collect()
+    forecast.parametric.as_ref()?.categories()?;
+    let column = |parameter| source.columns.parameters.get(parameter);
+    source.parameters.iter().map(column).collect()
 }
 
 /// Lets observations name their categories as the first forecast of categories does.
 pub(super) fn lend_names(observed: &mut Source, sources: &[Source], forecasts: &[Forecast]) {
-    let names = sources
-        .iter()
-        .zip(forecasts)
-        .find_map(|(source, forecast)| category_names(source, forecast));
+    let mut all = sources.iter().zip(forecasts);
+    let names = all.find_map(|(source, forecast)| category_names(source, forecast));
     if observed.categories.is_empty() && observed.columns.outcomes.is_empty() {
         let names = names.filter(|names| names.iter().all(|name| name.parse::<f64>().is_err()));
         observed.categories = names.into_iter().flatten().cloned().collect();
@@ -46,23 +37,15 @@ pub(super) fn check(
             forecast.name
         )));
     }
-    let place = |name: &String| {
-        observed
-            .categories
-            .iter()
-            .position(|own| own.eq_ignore_ascii_case(name))
-    };
+    let known = &observed.categories;
+    let place = |name: &String| known.iter().position(|own| own.eq_ignore_ascii_case(name));
     let is_misplaced =
         |(index, name): (usize, &&String)| place(name).is_some_and(|place| place != index);
     let is_named = dataset.readings()[0].has_named_outcomes;
     match category_names(source, forecast).filter(|_| is_named) {
-        Some(own)
-            if own.len() != observed.categories.len()
-                || own.iter().enumerate().any(is_misplaced) =>
-        {
+        Some(own) if own.len() != known.len() || own.iter().enumerate().any(is_misplaced) => {
             Err(named.node.at("columns").fault(format!(
-                "its categories must be those of the observations, in their order: {:?}",
-                observed.categories
+                "its categories must be those of the observations, in their order: {known:?}"
             )))
         }
         _ => Ok(()),

@@ -3,15 +3,16 @@
 use std::sync::Arc;
 
 use arrays::{Baseline, Reading, Source, contradicted_level};
-use scores::distributions::{Distribution, Family, Kind, Normal};
+use scores::distributions::{Distribution, Family, Kind, Normal, Parameter};
 use scores::{Domain, Law, Quantiles};
 
-use super::source::{self, refuse_idle};
+use super::source;
 use crate::Config;
 use crate::comparison::{Members, Traits};
 use crate::config::Node;
-use crate::family::{self, BOUND_KEYS, Bounds, Found, ListFamily};
+use crate::family::{self, BOUND_KEYS, Bounds, Found, ListFamily, parameter_names};
 use crate::fault::Result;
+use crate::words::{listed, when};
 
 /// The parameters that put ends or masses on a family which has none by default.
 const OPTIONAL_EDGES: [&str; 5] = ["lower", "upper", "mass", "lmass", "umass"];
@@ -34,45 +35,52 @@ pub(super) enum Crossing {
 
 #[derive(Clone)]
 enum Form {
-    Family {
-        family: &'static Family,
-        from_file: Vec<&'static str>,
-        fixed: Vec<(&'static str, f64)>,
-    },
+    Family(Numbers),
     /// The file gives one list of this length after another.
     Lists(&'static ListFamily, usize),
     Quantiles(Vec<f64>),
 }
 
+/// A family whose parameters are single numbers.
+#[derive(Clone)]
+struct Numbers {
+    family: &'static Family,
+    from_file: Vec<&'static str>,
+    fixed: Vec<(&'static str, f64)>,
+}
+
+impl Numbers {
+    fn parameter(&self, name: &str) -> Option<&'static Parameter> {
+        self.family.parameters.iter().find(|own| own.name == name)
+    }
+
+    /// Whether a parameter is an end of the support. A `location` is where a mass can sit.
+    fn is_edge(&self, name: &str) -> bool {
+        ["lower", "upper", "min", "max"].contains(&name)
+            || (name == "location" && self.parameter("mass").is_some())
+    }
+}
+
 impl Parametric {
     /// The source of a `[[forecast]]` block, and what its parameters mean if it has any.
     pub(super) fn read(node: &Node, config: &Config) -> Result<(Source, Option<Self>)> {
-        let unused = |keys: &[&str], why: &str| refuse_idle(node, keys, why);
-        let (form, source) = match (
-            node.optional("family", family::find)?,
-            node.get("quantile_levels"),
-        ) {
+        let family = node.optional("family", family::find)?;
+        let (form, source) = match (family, node.get("quantile_levels")) {
             (None, levels) => {
-                unused(&[&["parameters"], BOUND_KEYS].concat(), "needs a `family`")?;
+                node.refuse(&[&["parameters"], BOUND_KEYS].concat(), "needs a `family`")?;
                 let Some(levels) = levels else {
                     return Ok((source::read(node, config, &[])?, None));
                 };
-                let values = levels
-                    .each(|level| level.number_that("from 0 to 1", |x| (0.0..=1.0).contains(&x)))?;
+                let values = levels.each(Node::share)?;
                 Quantiles::as_given(values.iter().map(|&level| (level, 0.0)))
                     .map_err(|error| levels.fault(error))?;
-                let Some(names) = node
-                    .get("columns")
-                    .and_then(|columns| columns.get("quantiles"))
-                else {
+                let Some(names) = column(node, "quantiles") else {
                     let mut source = source::read(node, config, &["quantiles"])?;
                     source.levels = values;
                     return Ok((source, None));
                 };
-                let (source, names) = (
-                    listed_columns(node, config, &["quantiles"], Some(values.len()))?,
-                    names.each(Node::string)?,
-                );
+                let source = listed_columns(node, config, &["quantiles"], Some(values.len()))?;
+                let names = names.strings()?;
                 if let Some(odd) = contradicted_level(&names, &values) {
                     return Err(levels.fault(format!(
                         "`quantile_levels` gives {} for {:?}, whose name says another level; state \
@@ -90,25 +98,16 @@ impl Parametric {
                 return Ok((source, Some(form)));
             }
             (Some(Found::Lists(family)), None) => {
-                unused(
-                    &["parameters"],
-                    "is not for a family of lists; name their columns",
-                )?;
+                let why = "is not for a family of lists; name their columns";
+                node.refuse(&["parameters"], why)?;
                 let source = listed_columns(node, config, family.keys, None)?;
-                (
-                    Form::Lists(family, source.parameters.len() / family.keys.len()),
-                    source,
-                )
+                let length = source.parameters.len() / family.keys.len();
+                (Form::Lists(family, length), source)
             }
             (Some(Found::Numbers(family)), None) => family_columns(node, config, family)?,
         };
-        Ok((
-            source,
-            Some(Self {
-                form,
-                bounds: Bounds::read(node)?,
-            }),
-        ))
+        let bounds = Bounds::read(node)?;
+        Ok((source, Some(Self { form, bounds })))
     }
 
     /// One distribution for every case and location, from `parameters` alone.
@@ -119,34 +118,28 @@ impl Parametric {
         let (mut names, mut values) = (Vec::new(), Vec::new());
         let form = match family {
             Found::Numbers(family) => {
-                let known =
-                    Vec::from_iter(family.parameters.iter().map(|parameter| parameter.name));
+                let known = parameter_names(family);
                 given.table(&[&known])?;
-                for (name, value) in known
-                    .into_iter()
-                    .filter_map(|name| Some((name, given.get(name)?)))
-                {
-                    names.push(name);
-                    values.push(value.number()?);
+                for name in known {
+                    if let Some(value) = given.get(name) {
+                        names.push(name);
+                        values.push(value.number()?);
+                    }
                 }
-                Form::Family {
+                Form::Family(Numbers {
                     family,
                     from_file: names.clone(),
                     fixed: Vec::new(),
-                }
+                })
             }
             Found::Lists(family) => {
-                let length = given
-                    .table(&[family.keys])?
-                    .require(family.keys[0])?
-                    .list()?
-                    .len();
+                given.table(&[family.keys])?;
+                let length = given.require(family.keys[0])?.list()?.len();
                 for &key in family.keys {
                     let list = given.require(key)?.each(Node::number)?;
                     if list.len() != length {
-                        return Err(given
-                            .at(key)
-                            .must_be(&format!("a list of {length} numbers")));
+                        let allowed = format!("a list of {length} numbers");
+                        return Err(given.at(key).must_be(&allowed));
                     }
                     names.extend(list.iter().map(|_| key));
                     values.extend(list);
@@ -154,10 +147,8 @@ impl Parametric {
                 Form::Lists(family, length)
             }
         };
-        let own = Self {
-            form,
-            bounds: Bounds::read(node)?,
-        };
+        let bounds = Bounds::read(node)?;
+        let own = Self { form, bounds };
         own.distribution(&values)
             .map_err(|error| given.blame(error.parameter(), &error))?;
         let mut source = source::without_file(node, Baseline::Constant(values))?;
@@ -190,17 +181,9 @@ impl Parametric {
 
     /// Takes the parameters under the names by which the file turned out to give them.
     pub(super) fn found_as(mut self, reading: &Reading) -> Self {
-        if let Form::Family {
-            family, from_file, ..
-        } = &mut self.form
-        {
-            let known = |name: &String| family.parameters.iter().find(|known| known.name == name);
-            *from_file = reading
-                .parameters
-                .iter()
-                .filter_map(known)
-                .map(|known| known.name)
-                .collect();
+        if let Form::Family(own) = &mut self.form {
+            let known = |name: &String| Some(own.parameter(name)?.name);
+            own.from_file = reading.parameters.iter().filter_map(known).collect();
         }
         self
     }
@@ -208,48 +191,28 @@ impl Parametric {
     /// What the file's values are, in words.
     pub(super) fn describe(&self) -> String {
         match &self.form {
-            Form::Family {
-                family,
-                from_file,
-                fixed,
-            } => {
-                let fixed = fixed
-                    .iter()
-                    .map(|(name, value)| format!("{name} = {value}"));
-                let fixed = Vec::from_iter(fixed).join(" and ");
-                let with = if fixed.is_empty() { "" } else { ", with " };
-                format!(
-                    "{} of the family {}{with}{fixed}",
-                    from_file.join(", "),
-                    family.name
-                )
+            Form::Family(own) => {
+                let fixed = |(name, value): &(&str, f64)| format!("{name} = {value}");
+                let fixed = Vec::from_iter(own.fixed.iter().map(fixed)).join(" and ");
+                let (read, with) = (listed(&own.from_file), when(!fixed.is_empty(), ", with "));
+                format!("{read} of the family {}{with}{fixed}", own.family.name)
             }
             Form::Lists(family, _) => {
-                format!("{} of the family {}", family.keys.join(", "), family.name)
+                format!("{} of the family {}", listed(family.keys), family.name)
             }
-            Form::Quantiles(levels) if levels.len() > 9 => {
-                format!(
-                    "{} quantiles from {} to {}",
-                    levels.len(),
-                    levels[0],
-                    levels[levels.len() - 1]
-                )
-            }
-            Form::Quantiles(levels) => {
-                format!(
-                    "quantiles at {}",
-                    Vec::from_iter(levels.iter().map(f64::to_string)).join(", ")
-                )
-            }
+            Form::Quantiles(levels) => match levels[..] {
+                [first, .., last] if levels.len() > 9 => {
+                    format!("{} quantiles from {first} to {last}", levels.len())
+                }
+                _ => format!("quantiles at {}", listed(levels)),
+            },
         }
     }
 
     /// Whether the file's `index`-th parameter is a value that an observation can lie exactly at.
     pub(super) fn is_edge(&self, index: usize) -> bool {
         match &self.form {
-            Form::Family {
-                family, from_file, ..
-            } => is_edge(family, from_file[index]),
+            Form::Family(own) => own.is_edge(own.from_file[index]),
             Form::Lists(..) => false,
             Form::Quantiles(_) => true,
         }
@@ -258,18 +221,12 @@ impl Parametric {
     /// The ends and point masses that are the same in every case.
     pub(super) fn fixed_edges(&self) -> Vec<f64> {
         let mut edges: Vec<_> = self.bounds.ends().collect();
-        if let Form::Family { family, fixed, .. } = &self.form {
-            edges.extend(
-                fixed
-                    .iter()
-                    .filter(|(name, _)| is_edge(family, name))
-                    .map(|fixed| fixed.1),
-            );
-            edges.extend(
-                self.example()
-                    .into_iter()
-                    .flat_map(|law| <[f64; 2]>::from(law.support())),
-            );
+        if let Form::Family(own) = &self.form {
+            let fixed = own.fixed.iter().filter(|(name, _)| own.is_edge(name));
+            edges.extend(fixed.map(|fixed| fixed.1));
+            if let Some(law) = self.example() {
+                edges.extend(<[f64; 2]>::from(law.support()));
+            }
         }
         edges.retain(|edge| edge.is_finite());
         edges
@@ -294,15 +251,13 @@ impl Parametric {
             ..Traits::default()
         };
         match &self.form {
-            Form::Family { from_file, .. } => {
-                traits.has_varying_edges =
-                    from_file.iter().any(|name| OPTIONAL_EDGES.contains(name))
+            Form::Family(own) => {
+                let is_edge = |name| OPTIONAL_EDGES.contains(name);
+                traits.has_varying_edges = own.from_file.iter().any(is_edge);
             }
             Form::Quantiles(levels) => {
-                traits
-                    .quantile_levels
-                    .insert(levels.clone())
-                    .sort_by(f64::total_cmp);
+                let levels = traits.quantile_levels.insert(levels.clone());
+                levels.sort_by(f64::total_cmp);
             }
             Form::Lists(..) => {}
         }
@@ -319,31 +274,23 @@ impl Parametric {
             Form::Quantiles(levels) => Law::from_quantiles(domain, |_| {
                 Quantiles::as_given(levels.iter().map(|&level| (level, 1.0)))
             }),
-            _ => Ok(Law::stationary(
-                domain,
-                self.example()
-                    .map_or(Arc::new(Normal::new(0.0, 1.0)?), |law| law),
-            )),
+            _ => {
+                let normal = Arc::new(Normal::new(0.0, 1.0)?);
+                Ok(Law::stationary(domain, self.example().unwrap_or(normal)))
+            }
         }
     }
 
     /// Some member of the family, where a plain guess at the parameters gives one.
     fn example(&self) -> Option<Arc<dyn Distribution>> {
         let guess = |value: f64| match &self.form {
-            Form::Family {
-                family, from_file, ..
-            } => {
-                let default = |name| {
-                    family
-                        .parameters
-                        .iter()
-                        .find(|known| known.name == name)?
-                        .default
+            Form::Family(own) => {
+                let guess = |name: &&str| {
+                    own.parameter(name)
+                        .and_then(|known| known.default)
+                        .unwrap_or(value)
                 };
-                from_file
-                    .iter()
-                    .map(|&name| default(name).unwrap_or(value))
-                    .collect()
+                own.from_file.iter().map(guess).collect()
             }
             Form::Lists(family, length) => vec![1.0 / *length as f64; length * family.keys.len()],
             Form::Quantiles(_) => Vec::new(),
@@ -361,10 +308,8 @@ impl Parametric {
         crossing: Crossing,
     ) -> Result<Law, (usize, scores::Error)> {
         // A fault falls through to the general way, which finds its cell.
-        if let Form::Family {
-            family, from_file, ..
-        } = &self.form
-            && (family.name, &from_file[..], self.bounds)
+        if let Form::Family(own) = &self.form
+            && (own.family.name, &own.from_file[..], self.bounds)
                 == ("normal", &["mean", "sd"], Bounds::default())
             && let Ok(law) = Law::from_normals(domain, &parameters[0], &parameters[1])
         {
@@ -390,31 +335,24 @@ impl Parametric {
 
     fn distribution(&self, values: &[f64]) -> scores::Result<Arc<dyn Distribution>> {
         let law = match &self.form {
-            Form::Family {
-                family,
-                from_file,
-                fixed,
-            } => {
-                let read = from_file.iter().copied().zip(values.iter().copied());
-                family.build(&read.chain(fixed.iter().copied()).collect::<Vec<_>>())?
+            Form::Family(own) => {
+                let read = own.from_file.iter().copied().zip(values.iter().copied());
+                let all = Vec::from_iter(read.chain(own.fixed.iter().copied()));
+                own.family.build(&all)?
             }
-            Form::Lists(family, length) => {
-                (family.build)(&values.chunks(*length).collect::<Vec<_>>())?
-            }
+            Form::Lists(family, length) => (family.build)(&Vec::from_iter(values.chunks(*length)))?,
             Form::Quantiles(_) => {
-                return Err(scores::Error::Unsupported(
-                    "quantiles are no distribution".into(),
-                ));
+                let why = "quantiles are no distribution";
+                return Err(scores::Error::Unsupported(why.into()));
             }
         };
         Ok(self.bounds.apply(law)?)
     }
 }
 
-/// Whether a parameter is an end of its family's support. A `location` is where a mass can sit.
-fn is_edge(family: &Family, name: &str) -> bool {
-    let has_mass = family.parameters.iter().any(|other| other.name == "mass");
-    ["lower", "upper", "min", "max"].contains(&name) || (name == "location" && has_mass)
+/// What a block's `columns` give for a parameter.
+fn column<'a>(node: &'a Node, parameter: &str) -> Option<&'a Node> {
+    node.get("columns")?.get(parameter)
 }
 
 /// Reads `columns.KEY = [names]` for each of `keys`, all of one length.
@@ -427,7 +365,7 @@ fn listed_columns(
     let mut source = source::read(node, config, keys)?;
     for key in keys {
         let list = node.require("columns")?.require(key)?;
-        let names = list.each(Node::string)?;
+        let names = list.strings()?;
         let expected = *length.get_or_insert(names.len());
         if names.len() != expected {
             return Err(list.must_be(&format!("a list of {expected} names")));
@@ -443,16 +381,11 @@ fn listed_columns(
 
 /// Each parameter comes from `parameters`, or else from the file.
 fn family_columns(node: &Node, config: &Config, family: &'static Family) -> Result<(Form, Source)> {
-    let names: Vec<_> = family
-        .parameters
-        .iter()
-        .map(|parameter| parameter.name)
-        .collect();
+    let names = parameter_names(family);
     let mut source = source::read(node, config, &names)?;
     let constants = node.optional("parameters", |table| table.table(&[&names]))?;
     let constant = |name: &str| constants.and_then(|table| table.get(name));
-    let column = |name: &str| node.get("columns").and_then(|columns| columns.get(name));
-    let given = |name: &str| constant(name).or(column(name)).is_some();
+    let given = |name: &str| constant(name).or(column(node, name)).is_some();
     // A default location or scale would pass silently for a column that was forgotten.
     let is_optional = |name: &str| {
         OPTIONAL_EDGES.contains(&name) || (name == "location" && names.contains(&"rate"))
@@ -464,22 +397,18 @@ fn family_columns(node: &Node, config: &Config, family: &'static Family) -> Resu
             (family.parameters.iter())
                 .any(|other| other.instead_of == Some(name) && given(other.name))
         };
-        match (constant(name), column(name), parameter.instead_of) {
+        match (constant(name), column(node, name), parameter.instead_of) {
             (Some(value), Some(_), _) => {
                 return Err(value.key_fault(format!("`{name}` is also named in `columns`")));
             }
             (Some(value), None, _) => fixed.push((name, value.number()?)),
             (None, Some(column), _) => {
-                source
-                    .columns
-                    .parameters
-                    .insert(name.to_owned(), column.string()?);
+                let columns = &mut source.columns.parameters;
+                columns.insert(name.to_owned(), column.string()?);
                 from_file.push(name);
             }
             (None, None, Some(first)) if !given(first) => {
-                source
-                    .alternatives
-                    .insert(name.to_owned(), first.to_owned());
+                source.alternatives.insert(name.into(), first.into());
             }
             (None, None, None) if is_optional(name) => {
                 source.optional_parameters.push(name.to_owned())
@@ -494,12 +423,10 @@ fn family_columns(node: &Node, config: &Config, family: &'static Family) -> Resu
         ));
     }
     source.parameters = from_file.iter().map(|&name| name.to_owned()).collect();
-    Ok((
-        Form::Family {
-            family,
-            from_file,
-            fixed,
-        },
-        source,
-    ))
+    let numbers = Numbers {
+        family,
+        from_file,
+        fixed,
+    };
+    Ok((Form::Family(numbers), source))
 }

@@ -1,6 +1,6 @@
 //! Signs, over all cases, that a file's values do not mean what they are scored as.
 
-use scores::{Field, Law};
+use scores::{Field, Law, Score};
 
 use super::Files;
 use crate::fault::{Fault, Result};
@@ -66,10 +66,8 @@ impl Files {
     /// The first cell whose observation a discrete family cannot take.
     fn impossible(&self, index: usize, law: &Law, observed: &Field) -> Option<usize> {
         let forecast = Some(&self.forecasts[index]).filter(|forecast| forecast.is_discrete)?;
-        let (categories, precision) = (
-            forecast.categories,
-            self.dataset.readings()[0].precisions[0],
-        );
+        let categories = forecast.categories;
+        let precision = self.dataset.readings()[0].precisions[0];
         observed.domain().present().find(|&cell| {
             let y = precision.decimal(observed.values()[cell]);
             let is_impossible = |margin: scores::Margin| {
@@ -87,20 +85,16 @@ impl Files {
     /// # Errors
     /// If a probability was scored as a value by a rule for events.
     pub(super) fn screening_notes(&self, totals: &[f64], scores: &ScoreSet) -> Result<Vec<String>> {
-        let mut scores = scores.scores.iter();
-        let of_events = scores.find(|named| {
-            named
-                .single()
-                .is_some_and(|score| !score.rule().properties().thresholds.is_empty())
-        });
+        let has_threshold = |score: &Score| !score.rule().properties().thresholds.is_empty();
+        let of_events = scores
+            .iter()
+            .find(|named| named.single().is_some_and(has_threshold));
         let mut notes = Vec::new();
         for (index, (forecast, signs)) in
             self.forecasts.iter().zip(totals.chunks(SIGNS)).enumerate()
         {
-            let (has, reading) = (
-                |sign: Sign| signs[sign as usize] > 0.0,
-                &self.dataset.readings()[1 + index],
-            );
+            let has = |sign: Sign| signs[sign as usize] > 0.0;
+            let reading = &self.dataset.readings()[1 + index];
             let subject = format!("{}: {}", self.short(&reading.path), reading.origin);
             let looks_like_probability = has(Sign::Uncertain)
                 && !has(Sign::NoPercentage)
@@ -142,23 +136,21 @@ impl Files {
 
     /// Words on the first observation that a forecast cannot take.
     fn first_impossible(&self, index: usize) -> Option<String> {
-        let form = self.forecasts[index].parametric.as_ref()?;
+        let (forecast, reading) = (&self.forecasts[index], &self.dataset.readings()[0]);
+        let form = forecast.parametric.as_ref()?;
         (0..self.dataset.case_count()).find_map(|case| {
             let read = self.dataset.case(case).ok()?;
             let arrays::Forecast::Parameters(parameters) = &read.forecasts[index] else {
                 return None;
             };
             let domain = super::cases::present(&self.domain, &read.observed).ok()?;
-            let (law, observed) = (
-                form.law(&domain, parameters, self.forecasts[index].crossing)
-                    .ok()?,
-                Field::new(&domain, read.observed).ok()?,
-            );
+            let law = form.law(&domain, parameters, forecast.crossing).ok()?;
+            let observed = Field::new(&domain, read.observed).ok()?;
             let cell = self.impossible(index, &law, &observed)?;
             Some(format!(
                 "; the first is {} in {}, case {}{}",
-                self.dataset.readings()[0].precisions[0].decimal(observed.values()[cell]),
-                self.short(&self.dataset.readings()[0].path),
+                reading.precisions[0].decimal(observed.values()[cell]),
+                self.short(&reading.path),
                 self.dataset.case_label(case),
                 self.dataset.layout().describe(cell)
             ))

@@ -36,11 +36,8 @@ fn at_paths(node: &Node, config: &Config) -> Result<Source> {
     let mut paths = node.each(|path| Ok(config.folder().join(path.text()?)))?;
     let mut source = Source::new(paths.remove(0));
     source.more_paths = paths;
-    source.memory = node
-        .text()
-        .ok()
-        .and_then(|path| config.memory().get(path))
-        .cloned();
+    let memory = node.text().ok().and_then(|path| config.memory().get(path));
+    source.memory = memory.cloned();
     Ok(source)
 }
 
@@ -54,11 +51,8 @@ pub(super) fn selections(node: &Node) -> Result<BTreeMap<String, Selector>> {
         };
         Ok((entry.key.clone(), selector))
     };
-    node.optional("select", Node::entries)?
-        .unwrap_or_default()
-        .iter()
-        .map(selection)
-        .collect()
+    let entries = node.or_default("select", Node::entries)?;
+    entries.iter().map(selection).collect()
 }
 
 /// Reads a table with a `path` and the [`SOURCE_KEYS`]; its `columns` may also name the `parameters`.
@@ -67,49 +61,35 @@ pub(super) fn read(node: &Node, config: &Config, parameters: &[&str]) -> Result<
     source.variable = node.optional("variable", Node::string)?;
     source.axes = node.optional("axes", |axes| axes.each(keyword))?;
     source.encoding = node.optional("encoding", Node::string)?;
-    source.delimiter = node.optional("delimiter", |node| {
+    let character = |node: &Node| {
         node.text()?
             .parse()
             .map_err(|_| node.must_be("one character"))
-    })?;
+    };
+    source.delimiter = node.optional("delimiter", character)?;
     source.decimal = node.optional("decimal", keyword)?;
     source.date_order = node.optional("date_order", keyword)?;
-    let labels = |key| {
-        node.optional(key, |values| values.each(|value| Ok(value.spelling())))
-            .map(Option::unwrap_or_default)
-    };
-    (source.missing_values, source.categories) = (labels("missing_values")?, labels("categories")?);
+    source.missing_values = node.or_default("missing_values", Node::spellings)?;
+    source.categories = node.or_default("categories", Node::spellings)?;
     source.select = selections(node)?;
     source.header = node.optional("header", |header| match header.is_list() {
-        true => header.each(Node::string).map(Heading::Absent),
-        false => header.flag().map(|is_there| {
-            if is_there {
-                Heading::FirstRow
-            } else {
-                Heading::Absent(Vec::new())
-            }
-        }),
+        true => header.strings().map(Heading::Absent),
+        false if header.flag()? => Ok(Heading::FirstRow),
+        false => Ok(Heading::Absent(Vec::new())),
     })?;
     source.time = node.optional("time", keyword)?;
     source.lead_unit = node.optional("lead_unit", keyword)?;
-    source.lead_offset = node.optional("lead_offset", Node::finite)?.unwrap_or(0.0);
+    source.lead_offset = node.or("lead_offset", Node::finite, 0.0)?;
     source.event = node.optional("event", keyword)?;
-    if let Some(columns) =
-        node.optional("columns", |columns| columns.table(&[ROLES, parameters]))?
-    {
-        let names = |node: &Node| {
-            if node.is_list() && node.children().is_empty() {
-                Ok(Vec::new())
-            } else {
-                node.each(Node::string)
-            }
+    if let Some(columns) = node.get("columns") {
+        columns.table(&[ROLES, parameters])?;
+        let names = |node: &Node| match node.is_list() && node.children().is_empty() {
+            true => Ok(Vec::new()),
+            false => node.strings(),
         };
-        let members = |node: &Node| {
-            if node.is_list() {
-                node.each(Node::string).map(Members::List)
-            } else {
-                node.string().map(Members::Pattern)
-            }
+        let members = |node: &Node| match node.is_list() {
+            true => node.strings().map(Members::List),
+            false => node.string().map(Members::Pattern),
         };
         source.columns.case = columns.optional("case", names)?;
         source.columns.members = columns.optional("members", members)?;
@@ -119,7 +99,7 @@ pub(super) fn read(node: &Node, config: &Config, parameters: &[&str]) -> Result<
         source.columns.x = columns.optional("x", Node::string)?;
         source.columns.y = columns.optional("y", Node::string)?;
         source.columns.level = columns.optional("level", Node::string)?;
-        source.columns.outcomes = columns.optional("outcomes", names)?.unwrap_or_default();
+        source.columns.outcomes = columns.or_default("outcomes", names)?;
         source.columns.value = columns.optional("value", Node::string)?;
     }
     Ok(source)
@@ -127,28 +107,17 @@ pub(super) fn read(node: &Node, config: &Config, parameters: &[&str]) -> Result<
 
 /// A table with the keys of a source and no others, or just its `path`.
 pub(super) fn read_plain(node: &Node, config: &Config) -> Result<Source> {
-    match node.text().is_ok() || node.is_list() {
-        true => at_paths(node, config),
-        false => read(
-            node.table(&[&["path"], SOURCE_KEYS, SOURCE_LISTS, OUTCOME_KEYS])?,
-            config,
-            &[],
-        ),
+    if node.text().is_ok() || node.is_list() {
+        return at_paths(node, config);
     }
-}
-
-/// Refuses the first of `keys` that a block has.
-pub(super) fn refuse_idle(node: &Node, keys: &[&str], why: &str) -> Result<()> {
-    match keys.iter().find_map(|key| node.get(key)) {
-        Some(idle) => Err(idle.key_fault(format!("`{}` {why}", idle.key))),
-        None => Ok(()),
-    }
+    node.table(&[&["path"], SOURCE_KEYS, SOURCE_LISTS, OUTCOME_KEYS])?;
+    read(node, config, &[])
 }
 
 /// The source of a `[[forecast]]` block that has no file.
 pub(super) fn without_file(node: &Node, baseline: Baseline) -> Result<Source> {
     let keys = [SOURCE_KEYS, SOURCE_LISTS, &["split_by", "quantile_levels"]].concat();
-    refuse_idle(node, &keys, "is for a forecast with a `path`")?;
+    node.refuse(&keys, "is for a forecast with a `path`")?;
     let mut source = Source::new("the config");
     source.baseline = Some(baseline);
     Ok(source)
@@ -157,25 +126,21 @@ pub(super) fn without_file(node: &Node, baseline: Baseline) -> Result<Source> {
 /// The source of a block with a `baseline`.
 pub(super) fn baseline(node: &Node) -> Result<Option<Source>> {
     let Some(kind) = node.get("baseline") else {
-        return refuse_idle(node, BASELINE_KEYS, "needs a `baseline`").map(|()| None);
+        node.refuse(BASELINE_KEYS, "needs a `baseline`")?;
+        return Ok(None);
     };
-    refuse_idle(
-        node,
-        &["path", "family", "parameters"],
-        "does not go with a `baseline`, which is made of the observations",
-    )?;
+    let why = "does not go with a `baseline`, which is made of the observations";
+    node.refuse(&["path", "family", "parameters"], why)?;
     let baseline = if kind.choice(&[("climatology", true), ("persistence", false)])? {
-        refuse_idle(node, &["lag"], "is for persistence")?;
+        node.refuse(&["lag"], "is for persistence")?;
         let by = node.optional("by", |by| by.choice(&[("month", Pool::Month)]))?;
         if by.is_some() {
-            refuse_idle(node, &["window"], "does not go with `by`")?;
+            node.refuse(&["window"], "does not go with `by`")?;
         }
-        let window = node
-            .optional("window", |days| days.count_in(0, 183))?
-            .map(|days| Pool::Window(days as u16));
-        Baseline::Climatology(by.or(window).unwrap_or(Pool::All))
+        let window = |days: &Node| Ok(Pool::Window(days.count_in(0, 183)? as u16));
+        Baseline::Climatology(node.or("window", window, by.unwrap_or(Pool::All))?)
     } else {
-        refuse_idle(node, &["by", "window"], "is for climatology")?;
+        node.refuse(&["by", "window"], "is for climatology")?;
         Baseline::Persistence(node.get("lag").map(Node::spelling))
     };
     without_file(node, baseline).map(Some)

@@ -10,9 +10,9 @@ use scores::{Domain, Field, Score, ScoreMap};
 
 use super::Files;
 use super::cases::present;
-use crate::comparison::{Comparison, Issued, Maps};
-use crate::fault::{Fault, Result};
-use crate::source::{Case, Forecast, Values};
+use crate::comparison::{Comparison, Maps};
+use crate::fault::Result;
+use crate::source::{Case, Forecast};
 
 /// A smaller case is as quick to read whole.
 const LEAST_VALUES: usize = 1 << 18;
@@ -62,23 +62,16 @@ impl Tiling {
         comparison: &Comparison,
         wrap: Option<(usize, usize)>,
     ) -> Option<Self> {
-        let singles = comparison.scores.scores.iter().enumerate();
-        let scores = Vec::from_iter(
-            singles.filter_map(|(index, named)| Some((index, named.single()?.clone()))),
-        );
-        let is_local = |(_, score): &(usize, Score)| {
-            let properties = score.properties();
-            score
-                .patches()
-                .map_or(score.is_pointwise() && !properties.numbers_cells, |_| {
-                    !properties.is_ratio_of_sums
-                })
+        let singles = comparison.scores.singles();
+        let scores = Vec::from_iter(singles.map(|(index, score)| (index, score.clone())));
+        let is_local = |(_, score): &(usize, Score)| match score.patches() {
+            Some(_) => !score.properties().is_ratio_of_sums,
+            None => score.is_pointwise() && !score.properties().numbers_cells,
         };
-        let members = (0..files.forecasts.len()).map(|forecast| {
-            files
-                .dataset
-                .members(forecast)
-                .filter(|_| !files.forecasts[forecast].may_be_probability)
+        let forecasts = 0..files.forecasts.len();
+        let members = forecasts.clone().map(|forecast| {
+            let members = files.dataset.members(forecast);
+            members.filter(|_| !files.forecasts[forecast].may_be_probability)
         });
         let is_possible = matches!(files.dataset.layout(), Layout::Grid(_))
             && members.sum::<Option<usize>>()? * files.domain.cells() >= LEAST_VALUES
@@ -90,9 +83,7 @@ impl Tiling {
             Some((order, cut))
         };
         Some(Self {
-            forecasts: (0..files.forecasts.len())
-                .map(of_forecast)
-                .collect::<Option<_>>()?,
+            forecasts: forecasts.map(of_forecast).collect::<Option<_>>()?,
             scores,
             wrap,
         })
@@ -132,21 +123,13 @@ impl Tiling {
                 Cut::Runs => job.by_runs(&self.scores),
                 Cut::Bands { axis, rows, shared } => job.by_bands(self, axis, [rows, shared]),
             };
-            let members = Values::Stored {
-                count: job.members(),
-                values: Vec::new(),
-            };
             Some(Forecast {
                 scored: Some(maps.ok()?),
-                ..Forecast::new(Some(members), Issued::unused())
+                ..Forecast::stored(job.members(), Vec::new(), None)
             })
         };
-        let forecasts = self
-            .forecasts
-            .iter()
-            .enumerate()
-            .map(scored)
-            .collect::<Option<_>>()?;
+        let forecasts = self.forecasts.iter().enumerate().map(scored);
+        let forecasts = forecasts.collect::<Option<_>>()?;
         Some(Case {
             remarks: files.remarks(missing),
             ..Case::new(observed, forecasts)
@@ -167,35 +150,19 @@ impl Cut {
         }
         // The file must hold row after row, upwards or downwards.
         let is_by_rows = |&axis: &usize| {
-            let rows = order.chunks(shape[1 - axis]).enumerate();
-            let is_row = |row: usize, cells: &[u32]| {
-                cells
-                    .iter()
-                    .all(|&cell| place(cell as usize, shape)[axis] == row)
-            };
-            rows.clone().all(|(row, cells)| is_row(row, cells))
-                || rows
-                    .clone()
-                    .all(|(row, cells)| is_row(shape[axis] - 1 - row, cells))
+            let row_of = |&cell: &u32| place(cell as usize, shape)[axis];
+            let is_row = |(row, cells): (usize, &[u32])| cells.iter().all(|own| row_of(own) == row);
+            let rows = || order.chunks(shape[1 - axis]);
+            rows().enumerate().all(is_row) || (0..shape[axis]).rev().zip(rows()).all(is_row)
         };
         let axis = (0..2)
             .filter(|&axis| wrap.is_none_or(|wrap| wrap.0 != axis))
             .find(is_by_rows)?;
-        let shared = patches
-            .iter()
-            .map(|own| own.size()[axis] - 1)
-            .max()
-            .filter(|&shared| shared <= MOST_SHARED_ROWS)?;
-        let fits_strides = |rows: &usize| {
-            patches
-                .iter()
-                .all(|own| rows.is_multiple_of(own.stride()[axis]))
-        };
-        Some(Self::Bands {
-            axis,
-            rows: (BAND_ROWS..=4 * BAND_ROWS).find(fits_strides)?,
-            shared,
-        })
+        let shared = patches.iter().map(|own| own.size()[axis] - 1).max()?;
+        let strides = || patches.iter().map(|own| own.stride()[axis]);
+        let fits_strides = |rows: &usize| strides().all(|stride| rows.is_multiple_of(stride));
+        let rows = (BAND_ROWS..=4 * BAND_ROWS).find(fits_strides)?;
+        (shared <= MOST_SHARED_ROWS).then_some(Self::Bands { axis, rows, shared })
     }
 }
 
@@ -223,16 +190,10 @@ impl Job<'_> {
             values: std::mem::take(values),
             members: (0..self.members()).collect(),
         };
-        let given = self
-            .files
-            .settling(self.forecast, read, &observed)
-            .map_err(|flaw| flaw.1)?;
-        let mut maps = self.comparison.score_part(
-            (self.files, self.case),
-            (self.forecast, given),
-            &observed,
-            values,
-        )?;
+        let given = self.files.settling(self.forecast, read, &observed);
+        let given = (self.forecast, given.map_err(|flaw| flaw.1)?);
+        let case = (self.files as _, self.case);
+        let mut maps = self.comparison.score_part(case, given, &observed, values)?;
         maps.sort_by_key(|map| map.0);
         maps.into_iter().map(|map| Ok(map.1?)).collect()
     }
@@ -245,47 +206,34 @@ impl Job<'_> {
         let mut all = vec![0.0; scores.len() * count];
         let score_run = |buffer: &mut TileBuffer, (index, out): (usize, &mut [f64])| {
             let start = index * run;
-            self.tiles.read(
-                start..count.min(start + run),
-                tile,
-                buffer,
-                |ranks, values| {
-                    let cells = self.order[ranks.clone()].iter().map(|&cell| cell as usize);
-                    let mut sites = Domain::sites(ranks.len())?;
-                    if has_holes {
-                        sites = sites.with_weights(
-                            cells.clone().map(|cell| domain.weight(cell)).collect(),
-                        )?;
-                    }
-                    let maps = self.score(
-                        sites,
-                        cells.map(|cell| self.observed.values()[cell]).collect(),
-                        values,
-                    )?;
-                    for (score, map) in maps.iter().enumerate() {
-                        let own = out[(ranks.start - start) * scores.len() + score..]
-                            .iter_mut()
-                            .step_by(scores.len());
-                        own.zip(map.values()).for_each(|(out, &value)| *out = value);
-                    }
-                    Ok::<_, Fault>(())
-                },
-            )
+            let score_tile = |ranks: Range<usize>, values: &mut Vec<f64>| -> Result<()> {
+                let cells = self.order[ranks.clone()].iter().map(|&cell| cell as usize);
+                let mut sites = Domain::sites(ranks.len())?;
+                if has_holes {
+                    let weights = cells.clone().map(|cell| domain.weight(cell));
+                    sites = sites.with_weights(weights.collect())?;
+                }
+                let observed = cells.map(|cell| self.observed.values()[cell]).collect();
+                for (score, map) in self.score(sites, observed, values)?.iter().enumerate() {
+                    let own = &mut out[(ranks.start - start) * scores.len() + score..];
+                    let own = own.iter_mut().step_by(scores.len());
+                    own.zip(map.values()).for_each(|(out, &value)| *out = value);
+                }
+                Ok(())
+            };
+            let ranks = start..count.min(start + run);
+            self.tiles.read(ranks, tile, buffer, score_tile)
         };
         all.par_chunks_mut(run * scores.len())
             .enumerate()
             .try_for_each_init(TileBuffer::default, score_run)?;
         let map = |(column, (index, _)): (usize, &(usize, Score))| {
             let mut values = vec![0.0; count];
-            all.iter()
-                .skip(column)
-                .step_by(scores.len())
-                .zip(self.order)
-                .for_each(|(&value, &cell)| values[cell as usize] = value);
-            (
-                *index,
-                ScoreMap::from_cells(domain, |cell| Ok(values[cell])),
-            )
+            for (row, &cell) in all.chunks_exact(scores.len()).zip(self.order) {
+                values[cell as usize] = row[column];
+            }
+            let map = ScoreMap::from_cells(domain, |cell| Ok(values[cell]));
+            (*index, map)
         };
         Ok(scores.iter().enumerate().map(map).collect())
     }
@@ -307,16 +255,13 @@ impl Job<'_> {
             .map_init(TileBuffer::default, band)
             .collect::<Result<Vec<_>>>()?;
         let map = |(column, (index, score)): (usize, &(usize, Score))| {
-            let (whole, stride) = (
-                score.map_domain(domain)?,
-                score.patches().map_or(1, |own| own.stride()[axis]),
-            );
+            let whole = score.map_domain(domain)?;
+            let stride = score.patches().map_or(1, |own| own.stride()[axis]);
             let [mut values, mut weights] = [(); 2].map(|()| vec![0.0; whole.cells()]);
-            for (band, own) in bands
-                .iter()
-                .enumerate()
-                .filter_map(|(band, maps)| Some((band, maps.get(column)?)))
-            {
+            for (band, maps) in bands.iter().enumerate() {
+                let Some(own) = maps.get(column) else {
+                    continue;
+                };
                 for cell in own.domain().present() {
                     let mut at = place(cell, own.domain().shape());
                     at[axis] += band * rows / stride;
@@ -324,10 +269,8 @@ impl Job<'_> {
                     (values[to], weights[to]) = (own.values()[cell], own.domain().weight(cell));
                 }
             }
-            Ok((
-                *index,
-                ScoreMap::from_cells(&whole.with_weights(weights)?, |cell| Ok(values[cell])),
-            ))
+            let map = ScoreMap::from_cells(&whole.with_weights(weights)?, |cell| Ok(values[cell]));
+            Ok((*index, map))
         };
         tiling.scores.iter().enumerate().map(map).collect()
     }
@@ -349,32 +292,25 @@ impl Job<'_> {
         };
         shape[axis] = rows.len();
         let cells = across * rows.len();
-        let (mut values, mut observed, mut weights) = (
-            vec![0.0; cells * members],
-            vec![0.0; cells],
-            vec![0.0; cells],
-        );
-        self.tiles.read(
-            first * across..first * across + cells,
-            TILE_VALUES / members,
-            buffer,
-            |ranks, read| {
-                for (&cell, own) in self.order[ranks].iter().zip(read.chunks(members)) {
-                    let (cell, mut at) = (cell as usize, place(cell as usize, whole.shape()));
-                    at[axis] -= rows.start;
-                    let to = at[0] * shape[1] + at[1];
-                    values[to * members..][..members].copy_from_slice(own);
-                    (observed[to], weights[to]) =
-                        (self.observed.values()[cell], whole.weight(cell));
-                }
-                Ok::<_, Fault>(())
-            },
-        )?;
-        let grid = Domain::grid(shape[0], shape[1])?.with_weights(weights)?;
-        self.score(
-            wrap.map_or(Ok(grid.clone()), |(axis, start)| grid.wrapping(axis, start))?,
-            observed,
-            &mut values,
-        )
+        let mut values = vec![0.0; cells * members];
+        let mut observed = vec![0.0; cells];
+        let mut weights = vec![0.0; cells];
+        let put = |ranks: Range<usize>, read: &mut Vec<f64>| -> Result<()> {
+            for (&cell, own) in self.order[ranks].iter().zip(read.chunks(members)) {
+                let (cell, mut at) = (cell as usize, place(cell as usize, whole.shape()));
+                at[axis] -= rows.start;
+                let to = at[0] * shape[1] + at[1];
+                values[to * members..][..members].copy_from_slice(own);
+                (observed[to], weights[to]) = (self.observed.values()[cell], whole.weight(cell));
+            }
+            Ok(())
+        };
+        let ranks = first * across..first * across + cells;
+        self.tiles.read(ranks, TILE_VALUES / members, buffer, put)?;
+        let mut grid = Domain::grid(shape[0], shape[1])?.with_weights(weights)?;
+        if let Some((axis, start)) = wrap {
+            grid = grid.wrapping(axis, start)?;
+        }
+        self.score(grid, observed, &mut values)
     }
 }

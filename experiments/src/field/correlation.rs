@@ -25,27 +25,17 @@ impl Keys<'_> {
         let Some(general) = self.all.get("correlation").filter(|_| !is_replaced) else {
             return self.named(matters);
         };
-        if let Some(idle) = COVARIANCE_KEYS.iter().find_map(|key| self.own.get(key)) {
-            return Err(idle.key_fault(format!(
-                "`{}` has no effect beside `correlation`; a field has either that, or a `range` and its covariance",
-                idle.key
-            )));
-        }
+        let why = "has no effect beside `correlation`; a field has either that, or a `range` and its covariance";
+        self.own.refuse(&COVARIANCE_KEYS, why)?;
         let compile = || self.scope.compile(general, Context::PairOfCells);
         let expression = (!general.is_table()).then(compile).transpose()?;
-        let has_distance = expression
-            .as_ref()
-            .is_some_and(|own| own.varies.with(Variable::H));
-        match (
-            ["angle", "ratio"].iter().find_map(|key| self.own.get(key)),
-            expression,
-        ) {
-            (Some(idle), _) if !has_distance => Err(idle.key_fault(format!(
-                "`{}` has no effect, since `correlation` does not use `h`",
-                idle.key
-            ))),
-            (_, Some(expression)) => self.of_expression(expression),
-            (_, None) => self.of_matrix(general.table(&[&["matrix"]])?.require("matrix")?),
+        if !expression.iter().any(|own| own.varies.with(Variable::H)) {
+            let why = "has no effect, since `correlation` does not use `h`";
+            self.own.refuse(&["angle", "ratio"], why)?;
+        }
+        match expression {
+            Some(expression) => self.of_expression(expression),
+            None => self.of_matrix(general.table(&[&["matrix"]])?.require("matrix")?),
         }
     }
 
@@ -70,17 +60,15 @@ impl Keys<'_> {
             let note = "A field has a `range` or a `correlation`; `correlation = 0` makes its cells independent.";
             return Err(self.all.lacks("range").noting(note.into()));
         }
-        let (range, smoothness) = (
-            given.unwrap_or(1.0),
-            self.number("smoothness")?.unwrap_or(1.0),
-        );
+        let range = given.unwrap_or(1.0);
+        let smoothness = self.number("smoothness")?.unwrap_or(1.0);
         let names = ["power-exponential", "matern", "spherical"];
-        let kind = self.all.optional("covariance", |spec| {
-            spec.parameters(&[])?
-                .kind()?
-                .position("covariance", names.into_iter())
-        })?;
-        let model = match (names[kind.unwrap_or(0)], self.own.get("smoothness")) {
+        let kind = |spec: &Node| {
+            let kind = spec.parameters(&[])?.kind()?;
+            kind.position("covariance", names.into_iter())
+        };
+        let name = names[self.all.or("covariance", kind, 0)?];
+        let model = match (name, self.own.get("smoothness")) {
             ("matern", _) => Correlation::matern(range, smoothness),
             ("spherical", None) => Correlation::spherical(range),
             ("spherical", Some(given)) => {
@@ -94,16 +82,11 @@ impl Keys<'_> {
     }
 
     fn of_expression(&self, expression: Expression) -> Result<Correlation> {
-        let (metric, node) = (
-            self.stretched(Correlation::independent())?,
-            expression.node.clone(),
-        );
+        let metric = self.stretched(Correlation::independent())?;
+        let node = expression.node.clone();
         let apart = move |dx: Vec<f64>, dy: Vec<f64>| {
-            let h = dx
-                .iter()
-                .zip(&dy)
-                .map(|(&dx, &dy)| metric.distance(dx, dy))
-                .collect();
+            let distance = |(&dx, &dy): (&f64, &f64)| metric.distance(dx, dy);
+            let h = dx.iter().zip(&dy).map(distance).collect();
             Inputs::default()
                 .with(Variable::H, h)
                 .with(Variable::Dx, dx)

@@ -37,19 +37,12 @@ impl Design {
             ("circulant", fields::Method::Circulant),
         ];
         Ok(Self {
-            grid: grid(
-                node.optional("grid", sides)?.unwrap_or([1, 1]),
-                node.at("grid"),
-            )?,
+            grid: grid(node.or("grid", sides, [1, 1])?, node.at("grid"))?,
             observations: node.require("observations")?.count()?,
-            repetitions: node.optional("repetitions", Node::count)?.unwrap_or(1),
-            members: node.optional("members", Node::count)?.unwrap_or(100),
-            sampler: node
-                .optional("sampler", |node| node.choice(&samplers))?
-                .unwrap_or_default(),
-            common_random_numbers: node
-                .optional("common_random_numbers", Node::flag)?
-                .unwrap_or(false),
+            repetitions: node.or("repetitions", Node::count, 1)?,
+            members: node.or("members", Node::count, 100)?,
+            sampler: node.or_default("sampler", |node| node.choice(&samplers))?,
+            common_random_numbers: node.or("common_random_numbers", Node::flag, false)?,
         })
     }
 

@@ -10,7 +10,8 @@ use scores::{Domain, Field};
 use tables::Table;
 
 use super::simulation::Simulation;
-use crate::comparison::{Comparison, Series};
+use crate::Issue;
+use crate::comparison::Series;
 use crate::expression::Inputs;
 use crate::fault::Result;
 use crate::manifest::SamplerRecord;
@@ -25,33 +26,24 @@ impl Simulation<'_> {
     /// `None` if that is not possible, or if some case needs a word of its own.
     fn side_by_side(&self, cases: Range<usize>) -> Option<Block> {
         let scenario = self.scenario;
+        let fields = &scenario.forecasts.fields;
         let is_possible = scenario.domain.cells() == 1
             && self.drawer.takes_many()
-            && scenario
-                .forecasts
-                .fields
-                .iter()
-                .all(|field| field.noise.is_none())
+            && fields.iter().all(|field| field.noise.is_none())
             && self.comparison.is_pointwise();
         let domain = is_possible.then(|| Domain::sites(cases.len()))?.ok()?;
         let inputs = self.drawer.inputs(cases).ok()?;
         let observed = Field::new(&domain, self.observe(&inputs).ok()?).ok()?;
         self.comparison.side_by_side(&observed, |forecast| {
-            scenario
-                .realise(forecast, &inputs)
-                .ok()?
-                .law(&domain, None)
-                .ok()
+            let realised = scenario.realise(forecast, &inputs).ok()?;
+            realised.law(&domain, None).ok()
         })
     }
 
     /// How a forecast's scores depend on each other within a repetition.
     fn horizon_within(&self, forecast: usize) -> Horizon {
-        let varies =
-            self.scenario.forecasts.all[forecast]
-                .varies
-                .or(self.scenario.truth.margins.varies());
-        if varies.serially {
+        let own = self.scenario.forecasts.all[forecast].varies;
+        if own.serially || self.scenario.truth.margins.varies().serially {
             Horizon::Cosine
         } else {
             Horizon::INDEPENDENT
@@ -75,9 +67,8 @@ impl Simulation<'_> {
         let scenario = self.scenario;
         let truth = (!scenario.truth.margins.varies().by_case).then(|| {
             let realised = scenario.realise_truth(&Inputs::default()).ok()?;
-            realised
-                .law(&scenario.domain, scenario.truth.between().as_ref())
-                .ok()
+            let between = scenario.truth.between();
+            realised.law(&scenario.domain, between.as_ref()).ok()
         });
         let expected = |index: usize| match (&self.first[index].law, &truth) {
             (Ok(law), Some(Some(truth))) if self.study.has_fixed_law(index) => {
@@ -100,22 +91,17 @@ impl Simulation<'_> {
                 let expected = expected[standing.forecast][standing.score];
                 let [relative, difference] = standing.comparer()(expected);
                 let last = row![standing.difference_error(), relative, difference];
-                [
-                    row![expected],
-                    standing.interval_cells(standing.intervals()),
-                    last,
-                ]
-                .concat()
+                let intervals = standing.interval_cells(standing.intervals());
+                [row![expected], intervals, last].concat()
             }),
             comparison.repetitions(series, design.observations),
             comparison.tests(series, totals),
             comparison.power(series, totals, size),
         ];
         let within = |forecast| self.horizon_within(forecast);
-        tables.extend(
-            size.filter(|_| self.first.len() > 1)
-                .map(|size| comparison.rejections(series, totals, size, within)),
-        );
+        if let Some(size) = size.filter(|_| self.first.len() > 1) {
+            tables.push(comparison.rejections(series, totals, size, within));
+        }
         tables.extend(self.group_tables(series, totals)?);
         Ok(tables)
     }
@@ -141,16 +127,11 @@ impl Simulation<'_> {
 
     fn note_on_common_numbers(&self) -> Option<String> {
         let normals = |sampler: &Sampler| (sampler.method(), sampler.embedding());
-        let has_pool = self
-            .scenario
-            .forecasts
-            .all
+        let (scenario, samplers) = (self.scenario, &self.samplers);
+        let has_pool = scenario.forecasts.all.iter().any(|own| own.parts.len() > 1);
+        let differ = samplers
             .iter()
-            .any(|own| own.parts.len() > 1);
-        let differ = self
-            .samplers
-            .iter()
-            .any(|own| normals(own) != normals(&self.samplers[0]));
+            .any(|own| normals(own) != normals(&samplers[0]));
         let note = match (differ, has_pool) {
             (true, _) => {
                 "The forecasts need different samplers or embeddings, so only those that share one have common random numbers."
@@ -160,21 +141,19 @@ impl Simulation<'_> {
             }
             _ => return None,
         };
-        self.scenario
-            .design
-            .common_random_numbers
-            .then(|| note.into())
+        scenario.design.common_random_numbers.then(|| note.into())
     }
 }
 
 impl Engine for Simulation<'_> {
-    fn parts(&self) -> Option<(&dyn Source, &Comparison)> {
-        Some((self, self.comparison))
+    fn compute(&self, cases: Range<usize>) -> Result<Block> {
+        let read = |case| self.case(case);
+        self.side_by_side(cases.clone())
+            .map_or_else(|| self.comparison.compute(self, &read, cases, 0, None), Ok)
     }
 
-    fn compute(&self, cases: Range<usize>) -> Result<Block> {
-        self.side_by_side(cases.clone())
-            .map_or_else(|| self.comparison.compute(self, cases, 0, None), Ok)
+    fn issue(&self, case: usize) -> Result<Option<Issue>> {
+        self.comparison.issue(self, case, self.case(case)?)
     }
 
     fn finish(&self, all: &Block, keep_cases: bool) -> Result<Output> {
@@ -186,11 +165,9 @@ impl Engine for Simulation<'_> {
         };
         tables.push(self.pictures()?);
         tables.extend(comparison.calibration_tables(all, &[]));
-        tables.extend(
-            series
-                .filter(|_| keep_cases)
-                .map(|series| comparison.cases(&series, None)),
-        );
+        if let Some(series) = series.filter(|_| keep_cases) {
+            tables.push(comparison.cases(&series, None));
+        }
         Ok(Output {
             tables,
             notes: all.notes().chain(self.note_on_common_numbers()).collect(),

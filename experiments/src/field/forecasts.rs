@@ -70,19 +70,13 @@ impl Forecasts {
         let forecast = |index: usize| {
             let parts = pools.parts_of(index)?;
             let own = || parts.iter().map(|part| &fields[part.0]);
-            let varies = own().fold(Varies::default(), |all, field| {
-                all.or(field.model.margins.varies())
-            });
+            let varies = own().map(|field| field.model.margins.varies());
+            let varies = varies.fold(Varies::default(), Varies::or);
             let redraws = own().filter_map(|field| Some(field.noise?.redraw));
+            let redraws = redraws.chain(varies.by_case.then_some(Redraw::Case));
             Ok(Forecast {
-                renewal: redraws
-                    .chain(varies.by_case.then_some(Redraw::Case))
-                    .max()
-                    .unwrap_or_default(),
-                sampling: named[index]
-                    .node
-                    .optional("sampling", Node::read)?
-                    .unwrap_or_default(),
+                renewal: redraws.max().unwrap_or_default(),
+                sampling: named[index].node.or_default("sampling", Node::read)?,
                 varies,
                 parts,
             })
@@ -94,10 +88,8 @@ impl Forecasts {
     }
 
     pub(super) fn fields_of(&self, forecast: usize) -> impl Iterator<Item = &OwnField> {
-        self.all[forecast]
-            .parts
-            .iter()
-            .map(|part| &self.fields[part.0])
+        let parts = &self.all[forecast].parts;
+        parts.iter().map(|part| &self.fields[part.0])
     }
 }
 
@@ -116,11 +108,7 @@ impl Pools<'_> {
             return Ok(self.parts[forecast].clone());
         }
         let node = &self.named[forecast].node;
-        if let Some(idle) = MODEL_KEYS
-            .iter()
-            .chain(&["noise"])
-            .find_map(|key| node.get(key))
-        {
+        if let Some(idle) = node.any_of(MODEL_KEYS).or(node.get("noise")) {
             return Err(idle.key_fault(format!(
                 "a `pool` is made of other forecasts, so it takes no `{}`",
                 idle.key
@@ -147,23 +135,16 @@ impl Pools<'_> {
 
     /// Whether the innermost open pool can hold `other`.
     fn check(&self, other: usize, entry: &Node) -> Result<()> {
-        let (name, treatment) = (
-            |index: &usize| self.named[*index].about.name.as_str(),
-            self.named[other].treatment,
-        );
+        let name = |index: &usize| self.named[*index].about.name.as_str();
+        let (own, treatment) = (name(&other), self.named[other].treatment);
         let problem = if let Some(first) = self.open.iter().position(|open| *open == other) {
             let circle = Vec::from_iter(self.open[first..].iter().chain([&other]).map(name));
-            format!(
-                "the pool `{}` holds itself: {}",
-                name(&other),
-                circle.join(" → ")
-            )
+            format!("the pool `{own}` holds itself: {}", circle.join(" → "))
         } else if self.open.len() > MAX_POOL_DEPTH {
             format!("pools may hold pools {MAX_POOL_DEPTH} deep")
         } else if treatment.dresses() || treatment.reorder.is_some() {
             format!(
-                "`{}` is dressed or reordered, so it cannot be pooled; treat the pool itself",
-                name(&other)
+                "`{own}` is dressed or reordered, so it cannot be pooled; treat the pool itself"
             )
         } else {
             return Ok(());

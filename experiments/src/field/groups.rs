@@ -3,28 +3,29 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use tables::{Cell, Table};
+use report::StudyKind;
+use tables::Table;
 
 use super::simulation::Simulation;
 use crate::comparison::Series;
 use crate::expression::{Expression, Variable};
 use crate::fault::Result;
+use crate::source::Source;
 
 const MAX_GROUPS: usize = 500;
 
 impl Simulation<'_> {
     /// Tries the first cases, so that a mistake does not wait for the end of a long run.
     pub(super) fn check_groups(&self) -> Result<()> {
+        let Some(by) = &self.scenario.group_by else {
+            return Ok(());
+        };
         let tried = if self.drawer.takes_many() {
             8 * MAX_GROUPS
         } else {
             1
         };
-        let cases = 0..self.scenario.design.cases().min(tried);
-        self.scenario
-            .group_by
-            .iter()
-            .try_for_each(|by| self.groups(by, cases.clone()).map(drop))
+        self.groups(by, 0..self.cases().min(tried)).map(drop)
     }
 
     /// Each value, in rising order, with its cases.
@@ -38,10 +39,8 @@ impl Simulation<'_> {
             }
             for (case, value) in cases.zip(by.evaluate(&inputs, None)?.iter()) {
                 // Adding 0 turns -0 into 0.
-                groups
-                    .entry((value + 0.0).to_bits())
-                    .or_default()
-                    .push(case);
+                let key = (value + 0.0).to_bits();
+                groups.entry(key).or_default().push(case);
             }
             if groups.len() > MAX_GROUPS {
                 return Err(by.node.fault(format!(
@@ -49,11 +48,8 @@ impl Simulation<'_> {
                 )));
             }
         }
-        let mut groups = Vec::from_iter(
-            groups
-                .into_iter()
-                .map(|(bits, cases)| (f64::from_bits(bits), cases)),
-        );
+        let by_value = |(bits, cases)| (f64::from_bits(bits), cases);
+        let mut groups = Vec::from_iter(groups.into_iter().map(by_value));
         groups.sort_by(|a, b| a.0.total_cmp(&b.0));
         Ok(groups)
     }
@@ -62,20 +58,10 @@ impl Simulation<'_> {
         let Some(by) = &self.scenario.group_by else {
             return Ok(Vec::new());
         };
-        let groups = self
-            .groups(by, 0..self.scenario.design.cases())?
-            .into_iter();
-        let groups = groups.map(|(value, cases)| {
-            (
-                Cell::from(value),
-                series.among(&cases, by.varies.with(Variable::Obs)),
-            )
-        });
-        Ok(self.comparison.group_tables(
-            groups,
-            totals,
-            &|standing| standing.intervals(),
-            report::StudyKind::Field,
-        ))
+        let (comparison, is_by_outcome) = (self.comparison, by.varies.with(Variable::Obs));
+        let groups = self.groups(by, 0..self.cases())?.into_iter();
+        let groups =
+            groups.map(|(value, cases)| (value.into(), series.among(&cases, is_by_outcome)));
+        Ok(comparison.group_tables(groups, totals, &|own| own.intervals(), StudyKind::Field))
     }
 }

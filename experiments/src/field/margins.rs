@@ -58,12 +58,9 @@ impl MarginModel {
             unused.retain(|other| *other != key);
             node.get(key)
         })?;
-        if let Some(idle) = unused.iter().find_map(|key| own.get(key)) {
-            return Err(idle.key_fault(format!(
-                "`{}` has no effect beside `marginal = {spec}`; set the margin's own parameters",
-                idle.key
-            )));
-        }
+        let why =
+            format!("has no effect beside `marginal = {spec}`; set the margin's own parameters");
+        own.refuse(&unused, &why)?;
         Self::new(spec, read, scope, Some(cells))
     }
 
@@ -104,11 +101,7 @@ impl MarginModel {
     }
 
     pub(super) fn is_normal(&self) -> bool {
-        self.recipe.as_normal().is_some()
-            || self
-                .fixed
-                .as_ref()
-                .is_some_and(|fixed| fixed.normal(0).is_some())
+        self.recipe.as_normal().is_some() || self.fixed.iter().any(|own| own.normal(0).is_some())
     }
 
     pub(super) fn given(&self, inputs: &Inputs) -> Result<Margins> {
@@ -124,14 +117,12 @@ impl MarginModel {
         let mut build = |index| {
             numbers.clear();
             numbers.extend(columns.iter().map(|column| at(column, index)));
-            self.build(
-                &numbers,
-                Point {
-                    inputs,
-                    cells: self.cells,
-                    index,
-                },
-            )
+            let point = Point {
+                inputs,
+                cells: self.cells,
+                index,
+            };
+            self.build(&numbers, point)
         };
         let first = build(0)?;
         if let Some(mixtures) = self.mixtures(&columns) {
@@ -232,9 +223,8 @@ impl Margins {
         match self {
             Self::Same(margin) => impose_margin(&**margin, values),
             Self::Normal(normals) => {
-                for ((values, mean), sd) in
-                    values.chunks_mut(members).zip(&normals[0]).zip(&normals[1])
-                {
+                let [means, sds] = &**normals;
+                for ((values, mean), sd) in values.chunks_mut(members).zip(means).zip(sds) {
                     values
                         .iter_mut()
                         .for_each(|value| *value = mean + sd * *value);

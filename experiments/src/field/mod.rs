@@ -15,19 +15,19 @@ mod realised;
 mod scenario;
 mod simulation;
 
-use design::Design;
 use fields::Sampler;
 use forecasts::Sampling;
 use noise::Redraw;
 use report::{Presentation, StudyKind, record};
 use scenario::Scenario;
 
-use crate::comparison::{COMPARISON_KEYS, Comparison, Contender, Named, Reorder, Request};
+use crate::comparison::{COMPARISON_KEYS, Comparison, Named, Reorder, Request};
 use crate::config::{COMMON_KEYS, Node, Setting};
 use crate::expression::Variable;
 use crate::fault::Result;
 use crate::resources::Needs;
 use crate::study::{Engine, Study};
+use crate::words::{fact, listed, when};
 
 pub(crate) struct FieldStudy {
     scenario: Scenario,
@@ -39,26 +39,22 @@ pub(crate) struct FieldStudy {
 impl FieldStudy {
     pub(crate) fn read(setting: &Setting) -> Result<Self> {
         let root = &setting.root;
-        root.table(&[
-            COMMON_KEYS,
-            &["design", "draw", "let", "truth", "group_by"],
-            COMPARISON_KEYS,
-        ])?;
+        let own_keys = ["design", "draw", "let", "truth", "group_by"];
+        root.table(&[COMMON_KEYS, &own_keys, COMPARISON_KEYS])?;
         let (scenario, mut named) = Scenario::read(root)?;
         let request = Request::read(setting, &named)?;
         for Named { about, node, .. } in &mut named {
             let changes: Vec<_> = changes(node, &scenario.truth.node).collect();
-            about.description = if changes.is_empty() {
-                "the truth".into()
-            } else {
-                describe(changes.iter().copied())
+            about.description = match changes[..] {
+                [] => "the truth".into(),
+                _ => describe(changes.iter().copied()),
             };
             about.differs_in = changes.iter().map(|change| change.key.clone()).collect();
         }
         let (truth, abilities) = scenario.abilities(&named)?;
         Ok(Self {
             comparison: request.resolve(named, abilities, &scenario.domain, Some(&truth))?,
-            lets: root.get("let").map(|lets| describe(lets.children().iter())),
+            lets: root.get("let").map(|lets| describe(lets.children())),
             scenario,
         })
     }
@@ -69,33 +65,22 @@ impl FieldStudy {
             && self.scenario.forecasts.all[forecast].renewal == Redraw::Never
     }
 
-    fn notes(&self) -> impl Iterator<Item = String> {
-        let forecasts = self
-            .scenario
-            .forecasts
-            .all
-            .iter()
-            .zip(&self.comparison.forecasts);
-        let idle = forecasts
-            .filter(|(own, scored)| own.sampling != Sampling::Random && !scored.needs_members());
-        let idle = idle.map(|(_, scored)| format!(
-            "The `sampling` of `{}` has no effect, since it is scored exactly; give a score `method = \"ensemble\"`.",
-            scored.about.name
-        ));
-        let by_outcome = self
-            .scenario
-            .group_by
-            .iter()
-            .filter(|groups| groups.varies.with(Variable::Obs));
-        let by_outcome = by_outcome.map(|_| {
-            "The cases are grouped by their observation, which makes every score improper within a group.".into()
-        });
-        self.scenario
-            .notes
-            .iter()
-            .cloned()
-            .chain(idle)
-            .chain(by_outcome)
+    fn notes(&self) -> Vec<String> {
+        let (scenario, mut notes) = (&self.scenario, self.scenario.notes.clone());
+        for (own, scored) in (scenario.forecasts.all.iter()).zip(&self.comparison.forecasts) {
+            if own.sampling != Sampling::Random && !scored.needs_members() {
+                notes.push(format!(
+                    "The `sampling` of `{}` has no effect, since it is scored exactly; give a score `method = \"ensemble\"`.",
+                    scored.about.name
+                ));
+            }
+        }
+        if let Some(by) = &scenario.group_by
+            && by.varies.with(Variable::Obs)
+        {
+            notes.push("The cases are grouped by their observation, which makes every score improper within a group.".into());
+        }
+        notes
     }
 }
 
@@ -109,11 +94,8 @@ fn changes<'a>(forecast: &'a Node, truth: &'a Node) -> impl Iterator<Item = &'a 
     })
 }
 
-fn describe<'a>(entries: impl Iterator<Item = &'a Node>) -> String {
-    entries
-        .map(|entry| format!("{} = {}", entry.key, entry.spelling()))
-        .collect::<Vec<_>>()
-        .join(", ")
+fn describe<'a>(entries: impl IntoIterator<Item = &'a Node>) -> String {
+    listed(entries.into_iter().map(Node::assignment))
 }
 
 impl Study for FieldStudy {
@@ -123,12 +105,9 @@ impl Study for FieldStudy {
 
     fn needs(&self) -> Needs {
         let Scenario { design, domain, .. } = &self.scenario;
-        let mut needs = self
-            .comparison
-            .needs(domain, |forecast| self.has_fixed_law(forecast));
-        let (cells, cost) = (domain.cells() as f64, |members| {
-            Sampler::cost(design.grid, design.sampler, members)
-        });
+        let mut needs = self.comparison.needs(domain, |own| self.has_fixed_law(own));
+        let cells = domain.cells() as f64;
+        let cost = |members| Sampler::cost(design.grid, design.sampler, members);
         for model in self.scenario.distinct_models() {
             let cost = Sampler::cost(model.extent.grid, design.sampler, 1);
             needs.setup_seconds += cost.setup_seconds;
@@ -147,17 +126,13 @@ impl Study for FieldStudy {
         for (forecast, scored) in forecasts.filter(|(_, scored)| scored.needs_members()) {
             let members = scored.members.unwrap_or(1);
             let (values, treatment) = (cells * members as f64, scored.treatment);
-            let draws = if matches!(treatment.reorder, None | Some(Reorder::Random)) {
-                1.0
-            } else {
-                2.0
+            let draws = match treatment.reorder {
+                None | Some(Reorder::Random) => 1.0,
+                _ => 2.0,
             };
+            let mut fields = self.scenario.forecasts.fields_of(forecast);
             let slow_steps = [
-                !self
-                    .scenario
-                    .forecasts
-                    .fields_of(forecast)
-                    .all(|field| field.model.is_gaussian()),
+                !fields.all(|field| field.model.is_gaussian()),
                 self.scenario.forecasts.all[forecast].sampling != Sampling::Random,
                 treatment.reorder.is_some(),
                 treatment.dresses(),
@@ -173,56 +148,29 @@ impl Study for FieldStudy {
     }
 
     fn presentation(&self) -> Presentation {
-        let Design {
-            grid,
-            observations,
-            repetitions,
-            members,
-            common_random_numbers,
-            ..
-        } = self.scenario.design;
-        let mut design = vec![
-            ("Grid", format!("{} × {}", grid.nx(), grid.ny())),
-            (
-                "Cases",
-                format!("{observations} observations × {repetitions} repetitions"),
-            ),
-        ];
-        let draws = &self.scenario.draws;
-        design.extend(
-            (!draws.is_empty()).then(|| ("Draws", describe(draws.iter().map(|draw| &draw.node)))),
-        );
-        design.extend(self.lets.clone().map(|lets| ("Lets", lets)));
-        design.push(match self.scenario.truth.node.children() {
-            [] => ("Truth", "standard normal".into()),
-            keys => ("Truth", describe(keys.iter())),
-        });
-        if self
-            .comparison
-            .forecasts
-            .iter()
-            .any(Contender::needs_members)
-        {
-            let common = if common_random_numbers {
-                ", from common random numbers"
-            } else {
-                ""
-            };
-            design.push(("Members", format!("{members}{common}")));
+        let Scenario { design, draws, .. } = &self.scenario;
+        let (observations, repetitions) = (design.observations, design.repetitions);
+        let grid = format!("{} × {}", design.grid.nx(), design.grid.ny());
+        let cases = format!("{observations} observations × {repetitions} repetitions");
+        let mut facts = vec![fact("Grid", grid), fact("Cases", cases)];
+        if !draws.is_empty() {
+            facts.push(fact("Draws", describe(draws.iter().map(|draw| &draw.node))));
         }
-        let design = design
-            .into_iter()
-            .map(|(name, value)| (name.to_owned(), value))
-            .collect();
+        facts.extend(self.lets.iter().map(|lets| fact("Lets", lets)));
+        facts.push(match self.scenario.truth.node.children() {
+            [] => fact("Truth", "standard normal"),
+            keys => fact("Truth", describe(keys)),
+        });
+        if self.comparison.needs_members() {
+            let common = when(design.common_random_numbers, ", from common random numbers");
+            facts.push(fact("Members", format!("{}{common}", design.members)));
+        }
+        let group_by = self.scenario.group_by.as_ref();
         record!(Presentation {
             kind: StudyKind::Field,
-            design,
-            notes: self.notes().collect(),
-            group_by: self
-                .scenario
-                .group_by
-                .as_ref()
-                .map(|groups| groups.node.spelling()),
+            design: facts,
+            notes: self.notes(),
+            group_by: group_by.map(|groups| groups.node.spelling()),
             ..self.comparison.presentation()
         })
     }

@@ -38,13 +38,10 @@ impl Model {
     /// The keys of `own`, and those of `base` that it leaves out.
     pub(super) fn read(own: &Node, base: &Node, scope: &Scope, extent: Extent) -> Result<Self> {
         let node = own.over(base);
-        let copula = node
-            .optional("copula", |spec| copula(spec, scope))?
-            .unwrap_or_default();
+        let copula = node.or_default("copula", |spec| copula(spec, scope))?;
         let margins = MarginModel::of_field(own, &node, scope, extent)?;
-        let is_certain = margins
-            .fixed_sds()
-            .is_some_and(|sds| sds.iter().all(|&sd| sd == 0.0));
+        let sds = margins.fixed_sds();
+        let is_certain = sds.is_some_and(|sds| sds.iter().all(|&sd| sd == 0.0));
         let keys = Keys {
             own,
             all: &node,
@@ -96,10 +93,10 @@ impl Model {
     ) -> Result<()> {
         let (shared, later) = match margins {
             Margins::Same(margin) => (margin.clone(), None),
-            _ => (
-                Arc::new(Normal::new(0.0, 1.0).map_err(Fault::failure)?) as _,
-                Some(margins),
-            ),
+            _ => {
+                let standard = Normal::new(0.0, 1.0).map_err(Fault::failure)?;
+                (Arc::new(standard) as _, Some(margins))
+            }
         };
         RandomField::new(sampler.clone(), shared)
             .with_copula(self.copula)

@@ -38,13 +38,10 @@ impl Redraw {
 
 impl NoiseModel {
     pub(super) fn read(spec: &Node, scope: &Scope) -> Result<Self> {
-        let multiplies = spec
-            .kind()?
-            .choice(&[("additive", false), ("multiplicative", true)])?;
-        let amplitude = scope.constant(
-            spec.parameters(&["amplitude", "redraw"])?
-                .require("amplitude")?,
-        )?;
+        let kinds = [("additive", false), ("multiplicative", true)];
+        let multiplies = spec.kind()?.choice(&kinds)?;
+        spec.parameters(&["amplitude", "redraw"])?;
+        let amplitude = scope.constant(spec.require("amplitude")?)?;
         Ok(Self {
             draw: if multiplies {
                 Noise::multiplicative
@@ -52,11 +49,10 @@ impl NoiseModel {
                 Noise::additive
             },
             amplitude: match multiplies {
-                true => amplitude
-                    .number_that("from 0 to 1", |amplitude| (0.0..=1.0).contains(&amplitude))?,
+                true => amplitude.share()?,
                 false => amplitude.non_negative()?,
             },
-            redraw: spec.optional("redraw", Node::read)?.unwrap_or_default(),
+            redraw: spec.or_default("redraw", Node::read)?,
         })
     }
 

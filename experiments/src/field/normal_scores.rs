@@ -45,10 +45,8 @@ impl NormalScores {
         let (mut rng, rho, observations) =
             (self.rng.clone(), self.autocorrelation, self.observations);
         rng.set_stream(segment as u64);
-        let (mut last, fresh) = (
-            self.carried.get(segment).copied().unwrap_or(0.0),
-            (1.0 - rho * rho).sqrt(),
-        );
+        let mut last = self.carried.get(segment).copied().unwrap_or(0.0);
+        let fresh = (1.0 - rho * rho).sqrt();
         (segment * SEGMENT..(segment + 1) * SEGMENT).map(move |case| {
             let new: f64 = rng.sample(StandardNormal);
             last = if rho == 0.0 || case % observations == 0 {
@@ -64,11 +62,8 @@ impl NormalScores {
         let mut scores = Vec::with_capacity(cases.len());
         for segment in cases.start / SEGMENT..cases.end.div_ceil(SEGMENT) {
             let first = segment * SEGMENT;
-            scores.extend(
-                self.segment(segment)
-                    .take(cases.end - first)
-                    .skip(cases.start.saturating_sub(first)),
-            );
+            let own = self.segment(segment).take(cases.end - first);
+            scores.extend(own.skip(cases.start.saturating_sub(first)));
         }
         scores
     }

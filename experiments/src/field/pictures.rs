@@ -29,13 +29,8 @@ impl Simulation<'_> {
         let mut add = |role: &str, name: &str, values: &[f64]| {
             let members = values.len() / (nx * ny);
             for (x, y) in along(nx).flat_map(|x| along(ny).map(move |y| (x, y))) {
-                table.push(row![
-                    role,
-                    name,
-                    x + 1,
-                    y + 1,
-                    values[(x * ny + y) * members]
-                ]);
+                let value = values[(x * ny + y) * members];
+                table.push(row![role, name, x + 1, y + 1, value]);
             }
         };
         let (mut values, stream) = (Vec::new(), || scenario.seed.stream(Purpose::Picture, "", 0));
@@ -46,7 +41,7 @@ impl Simulation<'_> {
             if forecast.treatment.reorder.is_none() {
                 self.sample(index, &self.first[index], &mut stream(), 1, &mut values)?;
                 add("forecast", &forecast.about.name, &values);
-            } else if let Ok(ensemble) = self.comparison.reordered(self, 0, index)? {
+            } else if let Some(ensemble) = self.comparison.reordered(self, index)? {
                 add("forecast", &forecast.about.name, ensemble.values());
             }
         }

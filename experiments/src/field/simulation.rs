@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use fields::{Between, Sampler};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
-use scores::{Field, Law, Prepared};
+use scores::{Field, Law, Prepared, Score};
 
 use super::FieldStudy;
 use super::draws::Drawer;
@@ -23,7 +23,7 @@ use crate::fault::Result;
 use crate::score_set::Method;
 use crate::source::{Case, Forecast, Source, Values};
 use crate::stream::Purpose;
-use crate::study::Study as _;
+use crate::study::in_order;
 
 pub(super) struct Simulation<'a> {
     pub(super) study: &'a FieldStudy,
@@ -61,11 +61,7 @@ pub(super) struct Current<'a> {
 
 impl<'a> Simulation<'a> {
     pub(super) fn new(study: &'a FieldStudy) -> Result<Self> {
-        let FieldStudy {
-            scenario,
-            comparison,
-            ..
-        } = study;
+        let (scenario, comparison) = (&study.scenario, &study.comparison);
         let (design, models) = (&scenario.design, scenario.distinct_models());
         let built = in_order(models.par_iter().map(|model| model.sampler(design.sampler)))?;
         let sampler = |model: &Model| {
@@ -74,6 +70,7 @@ impl<'a> Simulation<'a> {
         };
         let has_outcomes = design.grid.cells() == 1 && scenario.truth.margins.varies().by_case;
         let outcomes = scenario.seed.stream(Purpose::Outcome, "", 0);
+        let fields = scenario.forecasts.fields.iter();
         let mut simulation = Self {
             study,
             scenario,
@@ -82,29 +79,19 @@ impl<'a> Simulation<'a> {
             truth: built[0].clone(),
             outcomes: has_outcomes
                 .then(|| NormalScores::new(outcomes, 0.0, design.observations, 0)),
-            samplers: scenario
-                .forecasts
-                .fields
-                .iter()
-                .map(|field| sampler(&field.model))
-                .collect(),
+            samplers: fields.map(|field| sampler(&field.model)).collect(),
             lasting: Vec::new(),
             first: Vec::new(),
             latest: Vec::new(),
         };
-        let (forecasts, inputs) = (
-            || (0..comparison.forecasts.len()).into_par_iter(),
-            simulation.drawer.inputs(0..1)?,
-        );
+        let forecasts = || (0..comparison.forecasts.len()).into_par_iter();
+        let inputs = simulation.drawer.inputs(0..1)?;
         simulation.lasting =
             in_order(forecasts().map(|forecast| simulation.lasting(forecast, &inputs)))?;
         simulation.first =
             in_order(forecasts().map(|forecast| simulation.current(forecast, &inputs)))?;
-        simulation
-            .latest
-            .resize_with(rayon::current_num_threads(), || {
-                Mutex::new(simulation.first.clone())
-            });
+        let latest = |_| Mutex::new(simulation.first.clone());
+        simulation.latest = (0..rayon::current_num_threads()).map(latest).collect();
         Ok(simulation)
     }
 
@@ -115,11 +102,8 @@ impl<'a> Simulation<'a> {
 
     fn lasting(&self, forecast: usize, inputs: &Inputs) -> Result<Lasting> {
         let (scenario, domain) = (self.scenario, &self.scenario.domain);
-        let is_joint = self.needs_law(forecast)
-            && self.comparison.forecasts[forecast]
-                .treatment
-                .reorder
-                .is_none();
+        let treatment = self.comparison.forecasts[forecast].treatment;
+        let is_joint = self.needs_law(forecast) && treatment.reorder.is_none();
         let Some(between) = is_joint.then(|| scenario.between(forecast)).flatten() else {
             return Ok(Lasting::default());
         };
@@ -127,29 +111,23 @@ impl<'a> Simulation<'a> {
         let is_shifted = scenario.forecasts.all[forecast].varies.by_case
             && part.noise.is_none()
             && part.model.margins.fixed_sds().is_some();
-        let centred = match is_shifted.then(|| part.normals(domain.cells())).flatten() {
-            Some((_, sds)) => {
-                let law = gaussian(domain, (vec![0.0; sds.len()], sds), &between)?;
-                let is_worth_it =
-                    |score: &scores::Score| score.is_shift_invariant() && !score.is_pointwise();
-                Some(self.comparison.prepare(forecast, &law, is_worth_it)?)
-            }
-            None => None,
-        };
+        let mut centred = None;
+        if is_shifted && let Some((_, sds)) = part.normals(domain.cells()) {
+            let law = gaussian(domain, (vec![0.0; sds.len()], sds), &between)?;
+            let is_worth_it = |score: &Score| score.is_shift_invariant() && !score.is_pointwise();
+            let forms = self.comparison.prepare(forecast, &law, is_worth_it)?;
+            centred = forms.iter().any(Option::is_some).then(|| Arc::new(forms));
+        }
         Ok(Lasting {
             between: Some(between),
-            centred: centred
-                .filter(|forms| forms.iter().any(Option::is_some))
-                .map(Arc::new),
+            centred,
         })
     }
 
     fn current(&self, forecast: usize, inputs: &Inputs) -> Result<Arc<Current<'a>>> {
         let (scenario, lasting) = (self.scenario, &self.lasting[forecast]);
-        let (realised, own) = (
-            scenario.realise(forecast, inputs)?,
-            &scenario.forecasts.all[forecast],
-        );
+        let realised = scenario.realise(forecast, inputs)?;
+        let own = &scenario.forecasts.all[forecast];
         let law = match self.needs_law(forecast) {
             true => realised.law(&scenario.domain, lasting.between.as_ref()),
             false => Issued::unused(),
@@ -214,32 +192,19 @@ impl<'a> Simulation<'a> {
         members: usize,
         values: &mut Vec<f64>,
     ) -> Result<()> {
-        let Scenario {
-            seed,
-            design,
-            forecasts,
-            ..
-        } = self.scenario;
-        let (purpose, name) = match design.common_random_numbers {
+        let (scenario, seed) = (self.scenario, self.scenario.seed);
+        let (purpose, name) = match scenario.design.common_random_numbers {
             true => (Purpose::CommonEnsemble, ""),
             false => (Purpose::Ensemble, self.comparison.name(forecast)),
         };
-        self.sample(
-            forecast,
-            current,
-            &mut seed.stream(purpose, name, case),
-            members,
-            values,
-        )?;
-        match forecasts.all[forecast].sampling {
-            Sampling::Random => Ok(()),
-            sampling => {
-                let rng = seed.stream(Purpose::Sampling, name, case);
-                current
-                    .realised
-                    .spread(sampling == Sampling::Stratified, rng, members, values)
-            }
-        }
+        let rng = &mut seed.stream(purpose, name, case);
+        self.sample(forecast, current, rng, members, values)?;
+        let is_stratified = match scenario.forecasts.all[forecast].sampling {
+            Sampling::Random => return Ok(()),
+            sampling => sampling == Sampling::Stratified,
+        };
+        let rng = seed.stream(Purpose::Sampling, name, case);
+        current.realised.spread(is_stratified, rng, members, values)
     }
 
     /// Ranges of `cases` whose draws can be made at once.
@@ -256,11 +221,8 @@ impl<'a> Simulation<'a> {
 
     /// Whether the cases of a repetition share a noise field of this forecast.
     pub(super) fn has_noise_by_repetition(&self, forecast: usize) -> bool {
-        let mut noises = self
-            .scenario
-            .forecasts
-            .fields_of(forecast)
-            .filter_map(|field| field.noise);
+        let fields = self.scenario.forecasts.fields_of(forecast);
+        let mut noises = fields.filter_map(|field| field.noise);
         noises.any(|noise| noise.redraw == Redraw::Repetition)
     }
 }
@@ -287,44 +249,29 @@ fn shifted(centred: &Arc<ClosedForms>, domain: &scores::Domain, means: Arc<[f64]
     (0..centred.len()).map(form).collect()
 }
 
-/// Collects results so that the first error in order is reported, whichever thread met one first.
-pub(super) fn in_order<T: Send>(
-    results: impl ParallelIterator<Item = Result<T>>,
-) -> Result<Vec<T>> {
-    results.collect::<Vec<_>>().into_iter().collect()
-}
-
 impl<'a> Source for Simulation<'a> {
     fn forecasts(&self) -> Vec<String> {
-        self.comparison
-            .forecasts
-            .iter()
-            .map(|forecast| forecast.about.name.clone())
-            .collect()
+        let forecasts = &self.comparison.forecasts;
+        forecasts.iter().map(|own| own.about.name.clone()).collect()
     }
 
     fn cases(&self) -> usize {
-        self.study.cases()
+        self.scenario.design.cases()
     }
 
     fn case(&self, case: usize) -> Result<Case<'_>> {
         let (scenario, inputs) = (self.scenario, self.drawer.inputs(case..case + 1)?);
         let observed = Field::new(&scenario.domain, self.observe(&inputs)?).map_err(|error| {
-            scenario
-                .truth
-                .node
-                .fault(format!("the truth overflows in case {}: {error}", case + 1))
+            let message = format!("the truth overflows in case {}: {error}", case + 1);
+            scenario.truth.node.fault(message)
         })?;
         let thread = rayon::current_thread_index().unwrap_or(0) % self.latest.len();
         let mut latest = self.latest[thread]
             .lock()
             .unwrap_or_else(PoisonError::into_inner);
         let forecast = |(index, current): (usize, &mut Arc<Current<'a>>)| {
-            if current.turn
-                != scenario.forecasts.all[index]
-                    .renewal
-                    .turn(&scenario.design, case)
-            {
+            let renewal = scenario.forecasts.all[index].renewal;
+            if current.turn != renewal.turn(&scenario.design, case) {
                 *current = self.current(index, &inputs)?;
             }
             let kept = current.clone();
@@ -333,17 +280,13 @@ impl<'a> Source for Simulation<'a> {
             }));
             Ok(Forecast {
                 closed_forms: current.closed_forms.clone(),
-                ..Forecast::new(Some(members), current.law.clone())
+                members: Some(members),
+                law: current.law.clone(),
+                ..Forecast::empty()
             })
         };
-        Ok(Case::new(
-            observed,
-            latest
-                .iter_mut()
-                .enumerate()
-                .map(forecast)
-                .collect::<Result<_>>()?,
-        ))
+        let forecasts = latest.iter_mut().enumerate().map(forecast);
+        Ok(Case::new(observed, forecasts.collect::<Result<_>>()?))
     }
 
     fn observed(&self, case: usize) -> Result<Vec<f64>> {
@@ -352,16 +295,12 @@ impl<'a> Source for Simulation<'a> {
 
     /// Fresh draws of a truth that is the same in every case. Another's would know this case.
     fn climatology(&self, case: usize, forecast: &str, members: usize) -> Option<Vec<f64>> {
-        let (truth, mut values) = (&self.scenario.truth, Vec::new());
+        let Scenario { truth, seed, .. } = self.scenario;
         let margins =
             (!truth.margins.varies().by_case).then(|| truth.margins.given(&Inputs::default()))?;
-        let rng = &mut self
-            .scenario
-            .seed
-            .stream(Purpose::Climatology, forecast, case);
-        truth
-            .sample(&self.truth, &margins.ok()?, rng, members, &mut values)
-            .ok()?;
-        Some(values)
+        let rng = &mut seed.stream(Purpose::Climatology, forecast, case);
+        let mut values = Vec::new();
+        let drawn = truth.sample(&self.truth, &margins.ok()?, rng, members, &mut values);
+        drawn.is_ok().then_some(values)
     }
 }

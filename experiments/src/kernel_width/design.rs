@@ -27,18 +27,18 @@ pub(super) struct DataSet {
 
 impl Design {
     pub(super) fn read(root: &Node) -> Result<Self> {
-        let node = root.require("design")?.table(&[&[
+        let keys = [
             "observations",
             "repetitions",
             "true_width",
             "widths",
             "search",
-        ]])?;
+        ];
+        let node = root.require("design")?.table(&[&keys])?;
         let widths = node.require("widths")?;
         let search = node.get("search").or(root.get("search"));
-        let continuous = search.map_or(Ok(false), |node| {
-            node.choice(&[("grid", false), ("continuous", true)])
-        })?;
+        let kinds = [("grid", false), ("continuous", true)];
+        let continuous = search.map_or(Ok(false), |node| node.choice(&kinds))?;
         let search = if continuous {
             Search::continuous
         } else {
@@ -46,7 +46,7 @@ impl Design {
         };
         Ok(Self {
             observations: node.require("observations")?.count()?,
-            repetitions: node.optional("repetitions", Node::count)?.unwrap_or(1),
+            repetitions: node.or("repetitions", Node::count, 1)?,
             true_width: node.require("true_width")?.positive()?,
             search: search(widths.each(read_widths)?.concat())
                 .map_err(|error| widths.fault(error))?,
@@ -60,13 +60,10 @@ fn read_widths(node: &Node) -> Result<Vec<f64>> {
     if !node.is_table() {
         return Ok(vec![node.positive()?]);
     }
-    let from = node
-        .table(&[&["from", "to", "step"]])?
-        .require("from")?
-        .positive()?;
-    let to = node
-        .require("to")?
-        .number_that("a finite number of at least `from`", |to| to >= from)?;
+    node.table(&[&["from", "to", "step"]])?;
+    let from = node.require("from")?.positive()?;
+    let allowed = "a finite number of at least `from`";
+    let to = node.require("to")?.number_that(allowed, |to| to >= from)?;
     let allowed = format!("above 0, and give at most {MAX_WIDTHS} widths");
     let step = node.require("step")?.number_that(&allowed, |step| {
         step > 0.0 && (to - from) / step < MAX_WIDTHS
@@ -76,9 +73,8 @@ fn read_widths(node: &Node) -> Result<Vec<f64>> {
         let width = from + index as f64 * step;
         format!("{width:.11e}").parse().unwrap_or(width)
     };
-    Ok((0..=((to - from) / step + 1e-9) as usize)
-        .map(width)
-        .collect())
+    let steps = ((to - from) / step + 1e-9) as usize;
+    Ok((0..=steps).map(width).collect())
 }
 
 impl DataSet {
@@ -87,14 +83,10 @@ impl DataSet {
         node.table(&[&["a", "b", "members", "steps", "perturbation", "starts"]])?;
         let map = Map::new(node.require("a")?.finite()?, node.require("b")?.finite()?)
             .map_err(|error| node.blame(error.parameter(), &error))?;
-        let (members, steps) = (
-            node.require("members")?.count()?,
-            node.require("steps")?.count_in(0, 1_000_000)?,
-        );
-        let (perturbation, starts) = (
-            node.require("perturbation")?.non_negative()?,
-            node.require("starts")?.list()?,
-        );
+        let members = node.require("members")?.count()?;
+        let steps = node.require("steps")?.count_in(0, 1_000_000)?;
+        let perturbation = node.require("perturbation")?.non_negative()?;
+        let starts = node.require("starts")?.list()?;
         check_memory(300.0 * members as f64 * starts.len() as f64, 1)
             .map_err(|why| node.at("members").fault(why))?;
         let mut data_sets: Vec<Self> = Vec::new();
@@ -107,11 +99,9 @@ impl DataSet {
                 return Err(start.fault(format!("the start {start} is listed twice")));
             }
             let mut rng = seed.stream(Purpose::Orbits, &key, 0);
-            let ensemble = Ensemble::perturbed(map, [x, y], perturbation, members, steps, &mut rng);
-            data_sets.push(Self {
-                key,
-                ensemble: ensemble.map_err(|error| start.fault(error))?,
-            });
+            let ensemble = Ensemble::perturbed(map, [x, y], perturbation, members, steps, &mut rng)
+                .map_err(|error| start.fault(error))?;
+            data_sets.push(Self { key, ensemble });
         }
         Ok(data_sets)
     }

@@ -6,10 +6,11 @@ use duffing::Dressed;
 use rayon::prelude::*;
 use scores::{Field, Prepared};
 
-use super::KernelWidthStudy;
-use crate::fault::Result;
+use super::{DataSet, KernelWidthStudy};
+use crate::fault::{Fault, Result};
+use crate::score_set::NamedScore;
 use crate::stream::Purpose;
-use crate::study::{Block, Engine, Output};
+use crate::study::{Block, Engine, Output, add_to, in_order};
 
 /// Per score; `None` for a sum, or for a score that is not asked for.
 type Forms = Vec<Option<Prepared>>;
@@ -26,39 +27,28 @@ pub(super) struct Estimation<'a> {
 impl<'a> Estimation<'a> {
     pub(super) fn new(study: &'a KernelWidthStudy) -> Result<Self> {
         let widths = study.widths();
-        let truth = |data_set: &super::DataSet| {
-            data_set
-                .ensemble
-                .dress(study.design.true_width)
-                .map_err(|e| study.duffing.fault(e))
+        let truth = |data_set: &DataSet| {
+            let dressed = data_set.ensemble.dress(study.design.true_width);
+            dressed.map_err(|error| study.duffing.fault(error))
         };
-        let prepare =
-            |index: usize| study.prepare(index / widths.len(), widths[index % widths.len()], None);
-        let forms: Vec<_> = (0..study.data_sets.len() * widths.len())
-            .into_par_iter()
-            .map(prepare)
-            .collect();
+        let prepare = |index: usize| {
+            let (data_set, width) = (index / widths.len(), widths[index % widths.len()]);
+            study.prepare(data_set, width, None).map_err(unscorable)
+        };
+        let points = 0..study.data_sets.len() * widths.len();
         Ok(Self {
             study,
             truths: study.data_sets.iter().map(truth).collect::<Result<_>>()?,
-            forms: forms
-                .into_iter()
-                .collect::<scores::Result<_>>()
-                .map_err(|error| study.unscorable(error))?,
+            forms: in_order(points.into_par_iter().map(prepare))?,
         })
     }
 
     fn estimate(&self, case: usize, block: &mut Block) -> scores::Result<()> {
         let (study, count) = (self.study, self.study.widths().len());
-        let (data_set, repetition) = (
-            case / study.design.repetitions,
-            case % study.design.repetitions,
-        );
-        let mut rng = study.seed.stream(
-            Purpose::Observation,
-            &study.data_sets[data_set].key,
-            repetition,
-        );
+        let data_set = case / study.design.repetitions;
+        let repetition = case % study.design.repetitions;
+        let key = &study.data_sets[data_set].key;
+        let mut rng = study.seed.stream(Purpose::Observation, key, repetition);
         let mut draws: Vec<_> = (0..study.design.observations)
             .map(|_| self.truths[data_set].sample(&mut rng))
             .collect();
@@ -71,13 +61,10 @@ impl<'a> Estimation<'a> {
             .map(|forms| study.mean_scores(forms, &observed));
         let curves = curves.collect::<scores::Result<Vec<_>>>()?;
         let totals = &mut block.totals[data_set * count * study.scores.len()..];
-        totals
-            .iter_mut()
-            .zip(curves.iter().flatten())
-            .for_each(|(sum, mean)| *sum += mean);
+        add_to(totals, &curves.concat());
         for score in 0..study.scores.len() {
             let curve: Vec<_> = curves.iter().map(|means| means[score]).collect();
-            let only = study.scores.scores[score].single().map(|_| score);
+            let only = study.scores[score].single().map(|_| score);
             let between = |width| {
                 Ok(study.mean_scores(&study.prepare(data_set, width, only)?, &observed)?[score])
             };
@@ -93,23 +80,15 @@ impl<'a> Estimation<'a> {
 impl KernelWidthStudy {
     fn prepare(&self, data_set: usize, width: f64, only: Option<usize>) -> scores::Result<Forms> {
         let law = self.law(&self.domain, data_set, width)?;
-        let wanted = |index: usize| {
-            self.scores.scores[index]
-                .single()
-                .filter(|_| only.is_none_or(|only| only == index))
+        let form = |(index, named): (usize, &NamedScore)| {
+            let is_wanted = only.is_none_or(|only| only == index);
+            let (name, score) = (&named.name, named.single().filter(|_| is_wanted));
+            let form = score.map(|score| score.prepare(&law)).transpose();
+            form.map_err(|why| {
+                scores::Error::Undefined(format!("`{name}` at width {width}: {why}"))
+            })
         };
-        let named = |index: usize, why| {
-            scores::Error::Undefined(format!(
-                "`{}` at width {width}: {why}",
-                self.scores.scores[index].name
-            ))
-        };
-        let form = |index| {
-            wanted(index)
-                .map(|score| score.prepare(&law).map_err(|why| named(index, why)))
-                .transpose()
-        };
-        (0..self.scores.len()).map(form).collect()
+        self.scores.iter().enumerate().map(form).collect()
     }
 
     fn mean_scores(&self, forms: &Forms, observed: &Field) -> scores::Result<Vec<f64>> {
@@ -121,20 +100,20 @@ impl KernelWidthStudy {
         self.scores.add_up(&mut means);
         Ok(means)
     }
+}
 
-    fn unscorable(&self, why: scores::Error) -> crate::Fault {
-        crate::Fault::data(format!(
-            "a score is undefined, so no width can be estimated: {why}"
-        ))
-    }
+fn unscorable(why: scores::Error) -> Fault {
+    Fault::data(format!(
+        "a score is undefined, so no width can be estimated: {why}"
+    ))
 }
 
 impl Engine for Estimation<'_> {
-    fn compute(&self, mut cases: Range<usize>) -> Result<Block> {
+    fn compute(&self, cases: Range<usize>) -> Result<Block> {
         let mut block = Block::with_totals(self.forms.len() * self.study.scores.len());
-        cases
-            .try_for_each(|case| self.estimate(case, &mut block))
-            .map_err(|error| self.study.unscorable(error))?;
+        for case in cases {
+            self.estimate(case, &mut block).map_err(unscorable)?;
+        }
         Ok(block)
     }
 

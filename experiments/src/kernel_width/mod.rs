@@ -16,6 +16,7 @@ use crate::resources::Needs;
 use crate::score_set::{Method, Recipe, ScoreSet};
 use crate::stream::Seed;
 use crate::study::{Engine, Study};
+use crate::words::{fact, listed, when};
 
 pub(crate) struct KernelWidthStudy {
     seed: Seed,
@@ -33,23 +34,18 @@ impl KernelWidthStudy {
     pub(crate) fn read(setting: &Setting) -> Result<Self> {
         let root = &setting.root;
         root.table(&[COMMON_KEYS, &["design", "duffing", "search"]])?;
-        let (seed, design, scores) = (
-            config::seed(root)?,
-            Design::read(root)?,
-            ScoreSet::read(root)?,
-        );
+        let seed = config::seed(root)?;
+        let design = Design::read(root)?;
+        let scores = ScoreSet::read(root)?;
         config::require_block(root, "score")?;
         setting.check_size(1, scores.len())?;
         let mut pairs = Vec::new();
         for block in root.blocks("figure")? {
             let names = block.table(&[&["scores"]])?.require("scores")?;
+            let allowed = "two scores, whose estimates are plotted against each other";
             match &scores.matching(names)?[..] {
                 [x, y] => pairs.push((x.clone(), y.clone())),
-                _ => {
-                    return Err(
-                        names.must_be("two scores, whose estimates are plotted against each other")
-                    );
-                }
+                _ => return Err(names.must_be(allowed)),
             }
         }
         let domain =
@@ -73,7 +69,7 @@ impl KernelWidthStudy {
         let law = self
             .law(&pair, 0, self.design.true_width)
             .map_err(|error| self.duffing.fault(error))?;
-        for named in &self.scores.scores {
+        for named in self.scores.iter() {
             let Recipe::Single { score, method } = &named.recipe else {
                 continue;
             };
@@ -133,42 +129,24 @@ impl Study for KernelWidthStudy {
         let (design, widths) = (&self.design, self.widths());
         let map = ["a", "b", "members", "steps", "perturbation"]
             .map(|key| format!("{key} = {}", self.duffing.at(key)));
-        let search = if design.continuous {
-            ", then minimised continuously"
-        } else {
-            ""
-        };
-        let facts = [
-            ("Duffing map", map.join(", ")),
-            ("Data sets", self.data_sets.len().to_string()),
-            (
-                "Samples",
-                format!(
-                    "{} observations × {} repetitions per data set",
-                    design.observations, design.repetitions
-                ),
-            ),
-            ("True width", design.true_width.to_string()),
-            (
-                "Widths tried",
-                format!(
-                    "{} from {} to {}{search}",
-                    widths.len(),
-                    widths[0],
-                    widths[widths.len() - 1]
-                ),
-            ),
-        ];
+        let (observations, repetitions) = (design.observations, design.repetitions);
+        let samples =
+            format!("{observations} observations × {repetitions} repetitions per data set");
+        let (first, last) = (widths[0], widths[widths.len() - 1]);
+        let search = when(design.continuous, ", then minimised continuously");
+        let tried = format!("{} from {first} to {last}{search}", widths.len());
         record!(Presentation {
             kind: StudyKind::KernelWidth,
-            design: facts
-                .into_iter()
-                .map(|(name, value)| (name.to_owned(), value))
-                .collect(),
+            design: vec![
+                fact("Duffing map", listed(map)),
+                fact("Data sets", self.data_sets.len()),
+                fact("Samples", samples),
+                fact("True width", design.true_width),
+                fact("Widths tried", tried),
+            ],
             scores: self.scores.presentation(|_| true),
             true_width: Some(design.true_width),
             pairs: self.pairs.clone(),
-            ..Presentation::default()
         })
     }
 

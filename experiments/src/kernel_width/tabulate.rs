@@ -8,7 +8,7 @@ use scores::significance::{self, Horizon};
 use tables::Table;
 
 use super::engine::Estimation;
-use crate::study::{Block, Output, row};
+use crate::study::{Block, Output, pairs, row};
 
 /// Widths such as 0.0975 and 0.1025 are equally far from 0.1, whatever the rounding.
 const DRAW_TOLERANCE: f64 = 1e-9;
@@ -23,14 +23,8 @@ impl Estimation<'_> {
     pub(super) fn tabulate(&self, all: &Block) -> Output {
         let study = self.study;
         let (names, truth): (Vec<_>, _) = (study.scores.names().collect(), study.design.true_width);
-        let column = |offset: usize| -> Vec<f64> {
-            all.rows
-                .iter()
-                .skip(offset)
-                .step_by(2 * names.len())
-                .copied()
-                .collect()
-        };
+        let column =
+            |offset: usize| Vec::from_iter(all.rows.chunks(2 * names.len()).map(|row| row[offset]));
         let widths: Vec<_> = (0..names.len()).map(|score| column(2 * score)).collect();
 
         let mut summary = Stem::Summary.table(StudyKind::KernelWidth);
@@ -39,45 +33,24 @@ impl Estimation<'_> {
         for (score, (&name, widths)) in names.iter().zip(&widths).enumerate() {
             let (at_edge, (mean, error)) = (column(2 * score + 1), self.mean_and_error(widths));
             let rmse = average(widths.iter().map(|width| (width - truth).powi(2))).sqrt();
-            summary.push(row![
-                name,
-                mean,
-                error,
-                mean - truth,
-                rmse,
-                average(at_edge.iter().copied()),
-                widths.len()
-            ]);
+            let (bias, edges) = (mean - truth, average(at_edge.iter().copied()));
+            summary.push(row![name, mean, error, bias, rmse, edges, widths.len()]);
             for (case, (&width, &at_edge)) in widths.iter().zip(&at_edge).enumerate() {
                 let repetitions = study.design.repetitions;
-                estimates.push(row![
-                    name,
-                    case / repetitions + 1,
-                    case % repetitions + 1,
-                    width,
-                    at_edge == 1.0
-                ]);
+                let (data_set, repetition) = (case / repetitions + 1, case % repetitions + 1);
+                estimates.push(row![name, data_set, repetition, width, at_edge == 1.0]);
             }
             errors.push(rmse);
         }
 
-        let best = names[(0..names.len())
-            .min_by(|&a, &b| errors[a].total_cmp(&errors[b]))
-            .unwrap_or(0)];
-        let pairs = names
-            .iter()
-            .filter(|&&name| name != best)
-            .map(|&name| (best.to_owned(), name.to_owned()))
-            .collect();
-        let tables = vec![
-            summary,
-            estimates,
-            self.comparisons(&names, &widths),
-            self.curves(&all.totals),
-        ];
+        let best = (0..names.len()).min_by(|&a, &b| errors[a].total_cmp(&errors[b]));
+        let best = names[best.unwrap_or(0)];
+        let others = names.iter().filter(|&&name| name != best);
+        let (comparisons, curves) = (self.comparisons(&names, &widths), self.curves(&all.totals));
+        let [members, densities] = self.data_sets();
         Output {
-            tables: tables.into_iter().chain(self.data_sets()).collect(),
-            pairs,
+            tables: vec![summary, estimates, comparisons, curves, members, densities],
+            pairs: others.map(|&name| (best.into(), name.into())).collect(),
             ..Output::default()
         }
     }
@@ -103,30 +76,15 @@ impl Estimation<'_> {
             gap => gap.total_cmp(&0.0),
         };
         let mut table = Stem::Comparisons.table(StudyKind::KernelWidth);
-        for (first, second) in
-            (0..names.len()).flat_map(|a| (a + 1..names.len()).map(move |b| (a, b)))
-        {
-            let outcomes: Vec<_> = widths[first]
-                .iter()
-                .zip(&widths[second])
-                .map(closer)
-                .collect();
+        for [a, b] in pairs(names.len()) {
+            let outcomes = Vec::from_iter(widths[a].iter().zip(&widths[b]).map(closer));
             let [wins, draws, losses] = [Ordering::Less, Ordering::Equal, Ordering::Greater]
                 .map(|kind| outcomes.iter().filter(|&&o| o == kind).count());
-            let points: Vec<_> = outcomes
-                .iter()
-                .map(|&outcome| 0.5 - 0.5 * f64::from(outcome as i8))
-                .collect();
+            let point = |&outcome: &Ordering| 0.5 - 0.5 * f64::from(outcome as i8);
+            let points = Vec::from_iter(outcomes.iter().map(point));
             let ratio = average(points.iter().copied());
-            table.push(row![
-                names[first],
-                names[second],
-                wins,
-                draws,
-                losses,
-                ratio,
-                self.mean_and_error(&points).1
-            ]);
+            let (_, error) = self.mean_and_error(&points);
+            table.push(row![names[a], names[b], wins, draws, losses, ratio, error]);
         }
         table
     }
@@ -134,22 +92,12 @@ impl Estimation<'_> {
     fn curves(&self, totals: &[f64]) -> Table {
         let (study, widths) = (self.study, self.study.widths());
         let mut table = Stem::Curves.table(StudyKind::KernelWidth);
-        for (index, score) in study.scores.scores.iter().enumerate() {
-            for (point, total) in totals
-                .iter()
-                .skip(index)
-                .step_by(study.scores.len())
-                .enumerate()
-            {
-                let mean = total / study.design.repetitions as f64;
+        for (index, score) in study.scores.iter().enumerate() {
+            for (point, totals) in totals.chunks(study.scores.len()).enumerate() {
+                let mean = totals[index] / study.design.repetitions as f64;
                 let (data_set, width) = (point / widths.len() + 1, widths[point % widths.len()]);
-                table.push(row![
-                    score.name.as_str(),
-                    data_set,
-                    width,
-                    mean,
-                    score.rmse(Some(mean))
-                ]);
+                let rmse = score.rmse(Some(mean));
+                table.push(row![&score.name, data_set, width, mean, rmse]);
             }
         }
         table
@@ -160,18 +108,14 @@ impl Estimation<'_> {
         let mut densities = Stem::Densities.table(StudyKind::KernelWidth);
         for (index, (data_set, truth)) in self.study.data_sets.iter().zip(&self.truths).enumerate()
         {
-            let (values, margin) = (
-                data_set.ensemble.members(),
-                4.0 * self.study.design.true_width,
-            );
-            values
-                .iter()
-                .enumerate()
-                .for_each(|(member, &value)| members.push(row![index + 1, member + 1, value]));
+            let values = data_set.ensemble.members();
+            let margin = 4.0 * self.study.design.true_width;
+            for (member, &value) in values.iter().enumerate() {
+                members.push(row![index + 1, member + 1, value]);
+            }
             let (start, end) = (values[0] - margin, values[values.len() - 1] + margin);
-            for x in (0..DENSITY_POINTS)
-                .map(|point| start + (end - start) * point as f64 / (DENSITY_POINTS - 1) as f64)
-            {
+            for point in 0..DENSITY_POINTS {
+                let x = start + (end - start) * point as f64 / (DENSITY_POINTS - 1) as f64;
                 densities.push(row![index + 1, x, truth.density(x)]);
             }
         }

@@ -5,7 +5,8 @@ use std::ops::ControlFlow;
 use scores::{Ensemble, Field};
 
 use super::Plan;
-use crate::{Fault, Result};
+use crate::Result;
+use crate::config::Node;
 
 /// An observation, and the ensembles that are scored against it.
 #[derive(Clone, Debug)]
@@ -31,26 +32,13 @@ impl Plan {
     pub fn visit_cases(&self, mut visit: impl FnMut(Issue) -> ControlFlow<()>) -> Result<()> {
         for point in &self.points {
             let engine = point.study.start()?;
-            let (source, comparison) = engine
-                .parts()
-                .ok_or_else(|| Fault::data("this kind of study has no cases with forecasts"))?;
-            for case in 0..source.cases() {
-                let Some((observed, ensembles)) = comparison.ensembles(source, case)? else {
-                    continue;
-                };
-                let issue = Issue {
-                    setting: point
-                        .values
-                        .iter()
-                        .map(|(key, value)| (key.clone(), value.spelling()))
-                        .collect(),
-                    number: case + 1,
-                    label: source.label(case),
-                    observed,
-                    ensembles,
-                };
-                if visit(issue).is_break() {
-                    return Ok(());
+            let spell = |(key, value): &(String, Node)| (key.clone(), value.spelling());
+            for case in 0..point.study.cases() {
+                if let Some(mut issue) = engine.issue(case)? {
+                    issue.setting = point.values.iter().map(spell).collect();
+                    if visit(issue).is_break() {
+                        return Ok(());
+                    }
                 }
             }
         }

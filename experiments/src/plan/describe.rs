@@ -1,12 +1,12 @@
 //! A plan in words, with its cost.
 
-use std::fmt::Write;
 use std::time::Instant;
 
 use super::Plan;
 use crate::Result;
 use crate::resources::{spell_bytes, spell_seconds};
 use crate::study::Study;
+use crate::words::{counted, section, when};
 
 /// A study is tried if its set-up and one case of each setting should take no longer than this.
 const TRIAL_SECONDS: f64 = 3.0;
@@ -20,113 +20,55 @@ impl Plan {
     pub(crate) fn describe(&self, threads: usize, keep_cases: bool) -> Result<String> {
         self.check_memory(threads, keep_cases)?;
         let about = self.presentation();
-        let mut text = format!("{}\n", about.title);
-        section(
-            &mut text,
-            "",
-            about
-                .design
-                .iter()
-                .map(|(name, value)| vec![name.clone(), value.clone()]),
-        );
-        section(
-            &mut text,
-            "Inputs",
-            about.readings.iter().map(|reading| vec![reading.clone()]),
-        );
-        let forecast = |forecast: &report::Forecast| {
-            let mark = if forecast.name == about.reference {
-                " (reference)"
-            } else {
-                ""
-            };
-            vec![
-                forecast.name.clone(),
-                format!("{}{mark}", forecast.description),
-            ]
-        };
-        section(&mut text, "Forecasts", about.forecasts.iter().map(forecast));
-        let score = |(score, method): (&report::Score, String)| {
-            vec![
-                score.name.clone(),
-                method,
-                format!(
-                    "{}{}",
-                    score.label,
-                    if score.proper { "" } else { " (improper)" }
-                ),
-            ]
-        };
-        section(
-            &mut text,
-            "Scores",
-            about
-                .scores
-                .iter()
-                .zip(self.points[0].study.methods())
-                .map(score),
-        );
-        section(
-            &mut text,
-            "Calibration",
-            about
-                .diagnostics
-                .iter()
-                .map(|d| vec![d.name.clone(), d.label.clone()]),
-        );
-        section(
-            &mut text,
-            "Notes",
-            about.notes.iter().map(|note| vec![note.clone()]),
-        );
+        let forecasts = about.forecasts.iter().map(|own| {
+            let mark = when(own.name == about.reference, " (reference)");
+            [own.name.clone(), format!("{}{mark}", own.description)]
+        });
+        let methods = self.points[0].study.methods();
+        let scores = about.scores.iter().zip(methods).map(|(own, method)| {
+            let mark = when(!own.proper, " (improper)");
+            [own.name.clone(), method, format!("{}{mark}", own.label)]
+        });
+        let diagnostics = about.diagnostics.iter().map(|own| [&own.name, &own.label]);
 
-        let (bytes, seconds) = (self.peak_bytes(threads, keep_cases), self.core_seconds()?);
-        let cases: f64 = self
-            .points
-            .iter()
-            .map(|point| point.study.cases() as f64)
-            .sum();
-        let settings = if about.sweep.is_empty() {
-            String::new()
-        } else {
-            format!(" in {} settings", self.points.len())
-        };
-        let time = format!(
-            "{} on {threads} thread{}",
-            spell_seconds(seconds / threads as f64),
-            if threads == 1 { "" } else { "s" }
-        );
+        let cases: f64 = self.studies().map(|study| study.cases() as f64).sum();
+        let settings = format!(" in {} settings", self.points.len());
+        let settings = when(!about.sweep.is_empty(), settings);
+        let time = spell_seconds(self.core_seconds()? / threads as f64);
+        let memory = spell_bytes(self.peak_bytes(threads, keep_cases));
+        let threads = counted(threads, "thread");
         let estimate = [
-            ("Size", format!("{cases} cases{settings}")),
-            ("Time", format!("about {time}")),
-            ("Memory", format!("about {}", spell_bytes(bytes))),
+            ["Size", &format!("{cases} cases{settings}")],
+            ["Time", &format!("about {time} on {threads}")],
+            ["Memory", &format!("about {memory}")],
         ];
-        section(
-            &mut text,
-            "Estimate",
-            estimate
-                .into_iter()
-                .map(|(name, value)| vec![name.to_owned(), value]),
-        );
-        Ok(text)
+        let sections = [
+            section("", about.design.iter().map(|(name, value)| [name, value])),
+            section("Inputs", about.readings.iter().map(|reading| [reading])),
+            section("Forecasts", forecasts),
+            section("Scores", scores),
+            section("Calibration", diagnostics),
+            section("Notes", about.notes.iter().map(|note| [note])),
+            section("Estimate", estimate),
+        ];
+        Ok(format!("{}\n{}", about.title, sections.concat()))
     }
 
     /// The time on one core: measured on some cases where that is quick, which also finds the
     /// faults that only a set-up shows, and else from the cost of each step.
     fn core_seconds(&self) -> Result<f64> {
-        let studies = || self.points.iter().map(|point| &*point.study);
         let modelled = |study: &dyn Study, cases: usize| {
             study.needs().setup_seconds + study.needs().seconds_per_case * cases as f64
         };
         let is_large =
             |path: std::path::PathBuf| path.metadata().is_ok_and(|file| file.len() > TRIAL_BYTES);
-        if studies().map(|study| modelled(study, 1)).sum::<f64>() > TRIAL_SECONDS
-            || studies().flat_map(Study::inputs).any(is_large)
-        {
-            return Ok(studies().map(|study| modelled(study, study.cases())).sum());
+        let trial: f64 = self.studies().map(|study| modelled(study, 1)).sum();
+        if trial > TRIAL_SECONDS || self.studies().flat_map(Study::inputs).any(is_large) {
+            return Ok(self.studies().map(|own| modelled(own, own.cases())).sum());
         }
-        studies()
-            .map(|study| measured_seconds(study, TIMING_SECONDS / self.points.len() as f64))
+        let budget = TIMING_SECONDS / self.points.len() as f64;
+        self.studies()
+            .map(|own| measured_seconds(own, budget))
             .sum()
     }
 }
@@ -144,16 +86,5 @@ fn measured_seconds(study: &dyn Study, budget: f64) -> Result<f64> {
             return Ok(start.elapsed().as_secs_f64()
                 + seconds / cases.len() as f64 * (study.cases() - done) as f64);
         }
-    }
-}
-
-/// Appends aligned rows under a heading, unless there are none.
-pub(crate) fn section(text: &mut String, heading: &str, rows: impl Iterator<Item = Vec<String>>) {
-    let rows: Vec<_> = rows.collect();
-    if !rows.is_empty() && !heading.is_empty() {
-        let _ = writeln!(text, "\n{heading}");
-    }
-    for line in tables::terminal::align(&rows, |_| false) {
-        let _ = writeln!(text, "  {line}");
     }
 }

@@ -9,8 +9,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 pub use cases::Issue;
-pub(crate) use describe::section;
-use report::{Presentation, record};
+use report::Presentation;
 
 use crate::config::{self, Node, Setting};
 use crate::data::{DataStudy, Progress};
@@ -19,7 +18,8 @@ use crate::kernel_width::KernelWidthStudy;
 use crate::resources::{BYTES_PER_ROW, check_memory};
 use crate::source::Source;
 use crate::source::study::OwnStudy;
-use crate::study::Study;
+use crate::study::{Study, blocks};
+use crate::words::{fact, listed, when};
 use crate::{Config, Fault, Result, VERSION, hash};
 
 /// A config that has been checked and expanded, with nothing computed.
@@ -62,11 +62,8 @@ impl Point {
 }
 
 fn spell_setting(values: &[(String, Node)]) -> String {
-    values
-        .iter()
-        .map(|(key, value)| format!("{key} = {}", value.spelling()))
-        .collect::<Vec<_>>()
-        .join(", ")
+    let assignment = |(key, value): &(String, Node)| format!("{key} = {}", value.spelling());
+    listed(values.iter().map(assignment))
 }
 
 impl Plan {
@@ -120,10 +117,8 @@ impl Plan {
         progress: Progress,
         read: impl for<'a> Fn(&'a Setting, &'a Config) -> Result<Opening<'a>, Fault>,
     ) -> Result<Self, Fault> {
-        let (root, settings) = (
-            config.root(),
-            config.settings()?.collect::<Result<Vec<_>, _>>()?,
-        );
+        let root = config.root();
+        let settings = config.settings()?.collect::<Result<Vec<_>, _>>()?;
         let at = |setting: &Setting, fault: Fault| match &setting.values[..] {
             [] => fault,
             values => fault.noting(format!("in the sweep at {}", spell_setting(values))),
@@ -132,20 +127,15 @@ impl Plan {
             .iter()
             .map(|setting| read(setting, config).map_err(|fault| at(setting, fault)));
         let mut points = Vec::new();
-        for (open, setting) in openings
-            .collect::<Result<Vec<_>, _>>()?
-            .into_iter()
-            .zip(&settings)
-        {
+        let openings = openings.collect::<Result<Vec<_>, _>>()?;
+        for (open, setting) in openings.into_iter().zip(&settings) {
             points.push(Point {
                 values: setting.values.clone(),
                 study: open(progress).map_err(|fault| at(setting, fault))?,
             });
         }
         let name = config.stem()?;
-        let title = root
-            .optional("title", Node::string)?
-            .unwrap_or_else(|| name.clone());
+        let title = root.or("title", Node::string, name.clone())?;
         Ok(Self {
             config: config.clone(),
             name,
@@ -168,10 +158,11 @@ impl Plan {
 
     /// The number of pieces that the study can be split into; more shards than this are idle.
     pub fn pieces(&self) -> usize {
-        self.points
-            .iter()
-            .map(|point| crate::study::blocks(point.study.cases()).len())
-            .sum()
+        self.studies().map(|own| blocks(own.cases()).len()).sum()
+    }
+
+    fn studies(&self) -> impl Iterator<Item = &dyn Study> {
+        self.points.iter().map(|point| &*point.study)
     }
 
     pub(crate) fn config(&self) -> &Config {
@@ -189,16 +180,10 @@ impl Plan {
     pub(crate) fn input_hashes(&self) -> Result<BTreeMap<String, String>> {
         let hash_all = || {
             let mut hashes = BTreeMap::new();
-            for path in self.points.iter().flat_map(|point| point.study.inputs()) {
-                let name = path
-                    .strip_prefix(self.config.folder())
-                    .unwrap_or(&path)
-                    .display()
-                    .to_string();
-                if !self.config.memory().contains_key(&name)
-                    && let std::collections::btree_map::Entry::Vacant(slot) = hashes.entry(name)
-                {
-                    slot.insert(hash::of_file(&path)?);
+            for path in self.studies().flat_map(Study::inputs) {
+                let name = config::path_from(self.config.folder(), &path);
+                if !self.config.memory().contains_key(&name) && !hashes.contains_key(&name) {
+                    hashes.insert(name, hash::of_file(&path)?);
                 }
             }
             Ok(hashes)
@@ -208,20 +193,14 @@ impl Plan {
 
     /// Identifies all that the scores depend on.
     pub(crate) fn fingerprint(&self) -> Result<String> {
-        Ok(hash::of_text(
-            &serde_json::json!([
-                VERSION,
-                self.config_hash(),
-                self.input_hashes()?,
-                self.nonce
-            ])
-            .to_string(),
-        ))
+        let inputs = self.input_hashes()?;
+        let all = serde_json::json!([VERSION, self.config_hash(), inputs, self.nonce]);
+        Ok(hash::of_text(&all.to_string()))
     }
 
     fn peak_bytes(&self, threads: usize, keep_cases: bool) -> f64 {
         let (mut working, mut kept) = (0.0_f64, 0.0);
-        for Point { study, .. } in &self.points {
+        for study in self.studies() {
             let (needs, cases) = (study.needs(), study.cases());
             let threads = threads.min(cases);
             working = working.max(needs.bytes(cases, threads, false));
@@ -234,16 +213,9 @@ impl Plan {
     pub(crate) fn check_memory(&self, threads: usize, keep_cases: bool) -> Result<()> {
         let fits = |threads| check_memory(self.peak_bytes(threads, keep_cases), threads);
         fits(threads).map_err(|why| {
-            let fewer_threads = if fits(1).is_ok() {
-                "; fewer --threads would fit"
-            } else {
-                ""
-            };
-            self.config
-                .root()
-                .at("design")
-                .fault(format!("{why}{fewer_threads}"))
-                .into()
+            let remedy = when(fits(1).is_ok(), "; fewer --threads would fit");
+            let design = self.config.root().at("design");
+            design.fault(why + remedy).into()
         })
     }
 
@@ -251,72 +223,42 @@ impl Plan {
     pub(crate) fn presentation(&self) -> Presentation {
         let mut all = self.points[0].study.presentation();
         let mut varies = vec![false; all.design.len()];
-        for own in self.points[1..]
-            .iter()
-            .map(|point| point.study.presentation())
-        {
+        for own in self.studies().skip(1).map(Study::presentation) {
             merge(&mut all.forecasts, own.forecasts, |forecast| &forecast.name);
             merge(&mut all.scores, own.scores.clone(), |score| &score.name);
-            merge(&mut all.diagnostics, own.diagnostics, |diagnostic| {
-                &diagnostic.name
-            });
+            merge(&mut all.diagnostics, own.diagnostics, |own| &own.name);
             merge(&mut all.readings, own.readings, |reading| reading);
             merge(&mut all.notes, own.notes, |note| note);
             for (figure, same) in all.figures.iter_mut().zip(own.figures) {
                 merge(&mut figure.scores, same.scores, |name| name);
             }
             for score in &mut all.scores {
-                score.proper &= own
-                    .scores
-                    .iter()
-                    .all(|same| same.name != score.name || same.proper);
+                if let Some(same) = own.scores.iter().find(|same| same.name == score.name) {
+                    score.proper &= same.proper;
+                    // A title that holds a swept value would be wrong for the other settings.
+                    if same.label != score.label {
+                        score.label.clone_from(&score.name);
+                    }
+                }
             }
-            // A title that holds a swept value would be wrong for the other settings.
-            let differs = |score: &&mut report::Score| {
-                own.scores
-                    .iter()
-                    .any(|o| o.name == score.name && o.label != score.label)
-            };
-            all.scores
-                .iter_mut()
-                .filter(differs)
-                .for_each(|score| score.label.clone_from(&score.name));
-            varies
-                .iter_mut()
-                .zip(&all.design)
-                .for_each(|(varies, fact)| *varies |= !own.design.contains(fact));
+            for (varies, fact) in varies.iter_mut().zip(&all.design) {
+                *varies |= !own.design.contains(fact);
+            }
         }
-        for (fact, _) in all
-            .design
-            .iter_mut()
-            .zip(varies)
-            .filter(|(_, varies)| *varies)
-        {
-            fact.1.push_str(" (at the first setting)");
+        for (fact, varies) in all.design.iter_mut().zip(varies) {
+            fact.1.push_str(when(varies, " (at the first setting)"));
         }
-        all.sweep = self.points[0]
-            .values
-            .iter()
-            .map(|value| value.0.clone())
-            .collect();
-        for (index, key) in all.sweep.iter().enumerate() {
+        for (index, (key, _)) in self.points[0].values.iter().enumerate() {
+            let spell = |point: &Point| point.values[index].1.spelling();
             let mut values = Vec::new();
-            merge(
-                &mut values,
-                self.points
-                    .iter()
-                    .map(|point| point.values[index].1.spelling()),
-                |value| value,
-            );
-            all.design
-                .push((format!("Sweep of {key}"), values.join(", ")));
+            merge(&mut values, self.points.iter().map(spell), |value| value);
+            all.design.push((format!("Sweep of {key}"), listed(values)));
+            all.sweep.push(key.clone());
         }
-        all.design.push(("Seed".into(), self.seed().to_string()));
-        record!(Presentation {
-            title: self.title.clone(),
-            config: self.config.to_toml(),
-            ..all
-        })
+        all.design.push(fact("Seed", self.seed()));
+        all.title.clone_from(&self.title);
+        all.config = self.config.to_toml();
+        all
     }
 }
 

@@ -9,11 +9,6 @@ use sysinfo::{MemoryRefreshKind, RefreshKind, System};
 /// The address space that the allocator reserves for a thread, and the thread's stack.
 const RESERVED_PER_THREAD: f64 = 70e6;
 
-pub(super) struct Limit {
-    pub(super) kind: Kind,
-    pub(super) bytes: f64,
-}
-
 #[derive(Clone, Copy)]
 pub(super) enum Kind {
     Machine,
@@ -41,31 +36,24 @@ impl Kind {
     }
 }
 
-pub(super) static LIMITS: LazyLock<Vec<Limit>> = LazyLock::new(|| {
+/// In bytes.
+pub(super) static LIMITS: LazyLock<Vec<(Kind, f64)>> = LazyLock::new(|| {
     let memory = MemoryRefreshKind::nothing().with_ram();
     let machine = System::new_with_specifics(RefreshKind::nothing().with_memory(memory));
     let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
     let [address_space, data] = process_limits();
+    let machine = match machine.total_memory() {
+        0 => 1 << 40,
+        bytes => bytes,
+    };
+    let group = group_limit(&groups, Path::new("/sys/fs/cgroup"));
     let limits = [
-        (
-            Kind::Machine,
-            Some(machine.total_memory())
-                .filter(|&bytes| bytes > 0)
-                .or(Some(1 << 40)),
-        ),
-        (
-            Kind::ControlGroup,
-            group_limit(&groups, Path::new("/sys/fs/cgroup")),
-        ),
+        (Kind::Machine, Some(machine)),
+        (Kind::ControlGroup, group),
         (Kind::AddressSpace, address_space),
         (Kind::Data, data),
     ];
-    let known = |(kind, bytes): (Kind, Option<u64>)| {
-        Some(Limit {
-            kind,
-            bytes: bytes? as f64,
-        })
-    };
+    let known = |(kind, bytes): (Kind, Option<u64>)| Some((kind, bytes? as f64));
     limits.into_iter().filter_map(known).collect()
 });
 

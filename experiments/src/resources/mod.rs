@@ -36,14 +36,14 @@ impl Needs {
 
 /// Says why `bytes` on `threads` threads do not fit in what this process may use, if they do not.
 pub(crate) fn check_memory(bytes: f64, threads: usize) -> Result<(), String> {
-    for limit in memory::LIMITS.iter() {
-        let needed = limit.kind.charge(bytes, threads);
-        if needed > limit.bytes {
+    for &(kind, limit) in memory::LIMITS.iter() {
+        let needed = kind.charge(bytes, threads);
+        if needed > limit {
             return Err(format!(
                 "the study needs about {} of memory, but {} {}",
                 spell_bytes(needed),
-                limit.kind.allows(),
-                spell_bytes(limit.bytes)
+                kind.allows(),
+                spell_bytes(limit)
             ));
         }
     }
@@ -51,25 +51,18 @@ pub(crate) fn check_memory(bytes: f64, threads: usize) -> Result<(), String> {
 }
 
 pub(crate) fn spell_bytes(bytes: f64) -> String {
-    spell(
-        bytes,
-        &[(1e6, "MB"), (1e9, "GB"), (1e12, "TB"), (1e15, "PB")],
-    )
+    let units = [(1e6, "MB"), (1e9, "GB"), (1e12, "TB"), (1e15, "PB")];
+    spell(bytes, &units)
 }
 
 pub(crate) fn spell_seconds(seconds: f64) -> String {
-    spell(
-        seconds.max(0.1),
-        &[(1.0, "s"), (60.0, "min"), (3600.0, "h"), (86_400.0, "days")],
-    )
+    let units = [(1.0, "s"), (60.0, "min"), (3600.0, "h"), (86_400.0, "days")];
+    spell(seconds.max(0.1), &units)
 }
 
 fn spell(amount: f64, units: &[(f64, &str)]) -> String {
-    let (size, unit) = units
-        .iter()
-        .rev()
-        .find(|unit| amount >= 2.0 * unit.0)
-        .unwrap_or(&units[0]);
+    let fitting = units.iter().rfind(|unit| amount >= 2.0 * unit.0);
+    let (size, unit) = fitting.unwrap_or(&units[0]);
     let count = amount / size;
     format!("{count:.*} {unit}", usize::from(count < 10.0))
 }
@@ -78,16 +71,11 @@ fn spell(amount: f64, units: &[(f64, &str)]) -> String {
 pub(crate) fn allow_many_files() {
     #[cfg(unix)]
     {
-        use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
-        let limit = getrlimit(Resource::Nofile);
+        use rustix::process::{Resource, getrlimit, setrlimit};
+        let mut limit = getrlimit(Resource::Nofile);
+        limit.current = limit.maximum;
         // If it fails, opening one file too many says so.
-        let _ = setrlimit(
-            Resource::Nofile,
-            Rlimit {
-                current: limit.maximum,
-                ..limit
-            },
-        );
+        let _ = setrlimit(Resource::Nofile, limit);
     }
 }
 

@@ -84,9 +84,8 @@ impl Runner {
         };
         let plan = || Plan::with_progress(config, &progress);
         // A run says what is wrong with the threads.
-        let plan = self
-            .pool()
-            .map_or_else(|_| plan(), |pool| pool.install(plan));
+        let pool = self.pool();
+        let plan = pool.map_or_else(|_| plan(), |pool| pool.install(plan));
         self.observer.finish();
         plan
     }
@@ -134,14 +133,11 @@ impl Runner {
     ) -> Result<Results> {
         let mut results = self.results(plan, Some(checkpoints))?;
         results.manifest.inputs = plan.input_hashes()?;
-        let tables = results
-            .tables()
-            .iter()
-            .map(|table| (format!("{}.csv", table.name()), table.to_csv().into_bytes()));
+        let file = |table: &Table| (format!("{}.csv", table.name()), table.to_csv().into_bytes());
+        let tables = results.tables().iter().map(file);
         let has_pdf = Manifest::load(&workspace.folder)?.is_some_and(|stored| stored.has_pdf());
-        let figures = self
-            .pool()?
-            .install(|| render(&results.manifest, results.tables(), has_pdf));
+        let pool = self.pool()?;
+        let figures = pool.install(|| render(&results.manifest, results.tables(), has_pdf));
         let files = tables.chain(figures.map_err(Error::failed)?).collect();
         publish::publish(&workspace, results.manifest.clone(), files, &[])?;
         // The results are in place, so checkpoints that cannot be deleted are no failure.
@@ -190,15 +186,9 @@ fn render(
 }
 
 fn redraw(folder: &Path, with_pdf: bool, observer: &dyn Observer) -> Result<()> {
-    let load = || {
-        Manifest::load(folder)?.ok_or_else(|| {
-            Error::Input(format!(
-                "{} is no result folder: it has no {}",
-                folder.display(),
-                manifest::FILE
-            ))
-        })
-    };
+    let (place, file) = (folder.display(), manifest::FILE);
+    let absent = || Error::Input(format!("{place} is no result folder: it has no {file}"));
+    let load = || Manifest::load(folder)?.ok_or_else(absent);
     load()?;
     let workspace = Workspace::open(folder, Access::Exclusive, observer)?;
     let manifest = load()?;
@@ -212,9 +202,6 @@ fn redraw(folder: &Path, with_pdf: bool, observer: &dyn Observer) -> Result<()> 
     }
     let files = render(&manifest, &tables, with_pdf || manifest.has_pdf())
         .map_err(|error| Error::unreadable(folder, error))?;
-    let kept: Vec<_> = manifest
-        .tables()
-        .map(|stem| format!("{stem}.csv"))
-        .collect();
+    let kept = Vec::from_iter(manifest.tables().map(|stem| format!("{stem}.csv")));
     publish::publish(&workspace, manifest, files, &kept)
 }

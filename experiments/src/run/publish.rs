@@ -18,15 +18,9 @@ const CLAIMS: &str = "claims";
 /// The files in `folder` that an earlier run wrote.
 fn owned(folder: &Path) -> Result<BTreeSet<String>> {
     let claims = fs::read_to_string(workspace::locate(folder).join(CLAIMS)).unwrap_or_default();
-    let listed = Manifest::load(folder)?
-        .map(|manifest| manifest.files)
-        .unwrap_or_default();
-    Ok(claims
-        .lines()
-        .filter(|file| is_inside(file))
-        .map(str::to_owned)
-        .chain(listed)
-        .collect())
+    let listed = Manifest::load(folder)?.unwrap_or_default().files;
+    let claimed = claims.lines().filter(|file| is_inside(file));
+    Ok(claimed.map(str::to_owned).chain(listed).collect())
 }
 
 fn check_free<'a>(
@@ -35,10 +29,8 @@ fn check_free<'a>(
     files: impl IntoIterator<Item = &'a str>,
 ) -> Result<()> {
     let in_the_way = |file: &&str| {
-        folder
-            .join(file)
-            .symlink_metadata()
-            .is_ok_and(|metadata| metadata.is_dir() || !owned.contains(*file))
+        let found = folder.join(file).symlink_metadata();
+        found.is_ok_and(|found| found.is_dir() || !owned.contains(*file))
     };
     match files.into_iter().find(in_the_way) {
         Some(file) => Err(Error::Input(format!(
@@ -51,11 +43,8 @@ fn check_free<'a>(
 
 /// Checks the files that every study writes.
 pub(super) fn check_ready(folder: &Path) -> Result<()> {
-    if let Some(file) = folder
-        .ancestors()
-        .find(|path| path.exists())
-        .filter(|path| !path.is_dir())
-    {
+    let nearest = folder.ancestors().find(|path| path.exists());
+    if let Some(file) = nearest.filter(|path| !path.is_dir()) {
         return Err(Error::Input(format!(
             "{} is a file, so results cannot go into it; choose another --out",
             file.display()
@@ -76,11 +65,8 @@ pub(super) fn publish(
     let (folder, staging) = (&workspace.folder, workspace.staging());
     let owned = owned(folder)?;
     check_free(folder, &owned, files.iter().map(|file| file.0.as_str()))?;
-    manifest.files = kept
-        .iter()
-        .chain(files.iter().map(|file| &file.0))
-        .cloned()
-        .collect();
+    let names = files.iter().map(|file| &file.0);
+    manifest.files = kept.iter().chain(names).cloned().collect();
     files.push((manifest::FILE.to_owned(), manifest.to_bytes()?));
 
     let staged = |index: usize| staging.join(index.to_string());
@@ -97,11 +83,7 @@ pub(super) fn publish(
             Error::unwritable(&target, error).noting("Earlier results are unchanged.")
         })
     };
-    let claims: Vec<_> = owned
-        .iter()
-        .chain(&manifest.files)
-        .map(String::as_str)
-        .collect();
+    let claims = Vec::from_iter(owned.iter().chain(&manifest.files).map(String::as_str));
     let rename = |(index, (name, _)): (usize, &(String, Vec<u8>))| {
         fs::rename(staged(index), folder.join(name))
             .map_err(|error| Error::unwritable(&folder.join(name), error))
@@ -113,18 +95,10 @@ pub(super) fn publish(
     outcome?;
 
     // Where case is ignored, a stale name can be the very file that was just written.
-    let current = |stale: &Path| {
-        manifest
-            .files
-            .iter()
-            .any(|file| same_file::is_same_file(stale, folder.join(file)).unwrap_or(false))
-    };
-    for stale in owned
-        .iter()
-        .filter(|file| !manifest.files.contains(file))
-        .map(|file| folder.join(file))
-    {
-        if !current(&stale) {
+    for stale in owned.iter().filter(|file| !manifest.files.contains(file)) {
+        let stale = folder.join(stale);
+        let is_same = |file| same_file::is_same_file(&stale, folder.join(file)).unwrap_or(false);
+        if !manifest.files.iter().any(is_same) {
             let _ = fs::remove_file(stale);
         }
     }

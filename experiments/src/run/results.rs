@@ -6,6 +6,7 @@ use crate::config::{Item, Node};
 use crate::manifest::{FORMAT, Manifest};
 use crate::plan::Point;
 use crate::study::Output;
+use crate::words::when;
 use crate::{Plan, VERSION};
 
 /// The tables of a study, and what is needed to present them.
@@ -41,14 +42,10 @@ impl Results {
             append_table(&mut self.tables, with_setting);
         }
         let (setting, about) = (point.setting(), &mut self.manifest.presentation);
-        let place = if setting.is_empty() {
-            String::new()
-        } else {
-            format!("At {setting}: ")
-        };
-        about
-            .notes
-            .extend(output.notes.iter().map(|note| format!("{place}{note}")));
+        let place = when(!setting.is_empty(), format!("At {setting}: "));
+        for note in output.notes {
+            about.notes.push(format!("{place}{note}"));
+        }
         if about.pairs.is_empty() {
             about.pairs = output.pairs;
         }

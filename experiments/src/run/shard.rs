@@ -1,5 +1,6 @@
 //! Splitting a run over processes, and merging it.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
@@ -8,6 +9,7 @@ use super::checkpoint::Checkpoints;
 use super::schedule::{Store, pieces};
 use super::workspace::{self, Access, list, write_whole};
 use super::{Results, Runner};
+use crate::words::listed;
 use crate::{Error, Plan, Result};
 
 /// Part `index` of `count`, from 1. It computes every `count`-th block of cases.
@@ -64,10 +66,8 @@ impl FromStr for Shard {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        match text
-            .split_once('/')
-            .map(|(index, count)| (index.trim().parse(), count.trim().parse()))
-        {
+        let parts = text.split_once('/');
+        match parts.map(|(index, count)| (index.trim().parse(), count.trim().parse())) {
             Some((Ok(index), Ok(count))) => Self::new(index, count),
             _ => Err(Error::Input(format!(
                 "{text:?} is no shard; write its number and how many there are, as in 2/8"
@@ -84,18 +84,8 @@ impl fmt::Display for Shard {
 
 fn unfinished(plan: &Plan, checkpoints: &Checkpoints, count: usize) -> Vec<Shard> {
     let missing = (0..plan.pieces()).filter(|&number| checkpoints.load(number).is_none());
-    let shards: std::collections::BTreeSet<_> = missing
-        .map(|number| Shard::of_block(number, count))
-        .collect();
-    shards.into_iter().collect()
-}
-
-fn spell(shards: &[Shard]) -> String {
-    shards
-        .iter()
-        .map(Shard::to_string)
-        .collect::<Vec<_>>()
-        .join(", ")
+    let shards = missing.map(|number| Shard::of_block(number, count));
+    Vec::from_iter(BTreeSet::from_iter(shards))
 }
 
 impl Runner {
@@ -112,33 +102,26 @@ impl Runner {
                 .for_each(|piece| checkpoints.discard(piece.number));
         }
         own.retain(|piece| checkpoints.load(piece.number).is_none());
-        self.work_through(plan, &own, Some(Store::of_all(&checkpoints)), |_, _, _| {
-            Ok(())
-        })
+        let store = Store::of_all(&checkpoints);
+        self.work_through(plan, &own, Some(store), |_, _, _| Ok(()))
     }
 
     /// The shards, of `count`, that still have blocks to compute.
     pub fn unfinished_shards(&self, plan: &Plan, count: usize) -> Result<Vec<Shard>> {
         Shard::new(1, count)?;
-        Ok(unfinished(
-            plan,
-            &Checkpoints::under(&workspace::locate(&plan.folder(&self.out)), plan)?,
-            count,
-        ))
+        let workspace = workspace::locate(&plan.folder(&self.out));
+        let checkpoints = Checkpoints::under(&workspace, plan)?;
+        Ok(unfinished(plan, &checkpoints, count))
     }
 
     /// A folder for a scheduler's logs, which git ignores. A finished run deletes those named
     /// `shard-ID.log` or `merge-ID.log`.
     /// With `fresh`, the checkpoints are discarded too.
     pub fn prepare_shards(&self, plan: &Plan) -> Result<PathBuf> {
-        let workspace = self.workspace(
-            plan,
-            if self.fresh {
-                Access::Exclusive
-            } else {
-                Access::Shared
-            },
-        )?;
+        let workspace = match self.fresh {
+            true => self.workspace(plan, Access::Exclusive)?,
+            false => self.workspace(plan, Access::Shared)?,
+        };
         if self.fresh {
             Checkpoints::new(&workspace, plan)?.discard_all()?;
         }
@@ -158,14 +141,11 @@ impl Runner {
         let workspace = self.workspace(plan, Access::Exclusive)?;
         let checkpoints = Checkpoints::new(&workspace, plan)?;
         let own = Shard::started_in(&checkpoints.folder);
-        let foreign: Vec<_> = checkpoints
-            .foreign()
-            .iter()
-            .flat_map(|folder| Shard::started_in(folder))
-            .collect();
+        let foreign = checkpoints.foreign();
+        let foreign = Vec::from_iter(foreign.iter().flat_map(|folder| Shard::started_in(folder)));
         let foreign_note = format!(
             "foreign shards, made with another config, --set, --seed, input or version: {}",
-            spell(&foreign)
+            listed(&foreign)
         );
         let count = own.last().or(foreign.last()).map(|shard| shard.count);
         let missing = unfinished(plan, &checkpoints, count.unwrap_or(1));
@@ -183,7 +163,7 @@ impl Runner {
             ),
             Some(_) => format!(
                 "cannot merge {folder}: shards are missing, unfinished or damaged: {}",
-                spell(&missing)
+                listed(&missing)
             ),
         });
         Err(if foreign.is_empty() {

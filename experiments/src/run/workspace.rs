@@ -118,22 +118,19 @@ fn lock(workspace: &Path, access: Access, observer: &dyn Observer) -> io::Result
         .append(true)
         .create(true)
         .open(&path)?;
-    match if access == Access::Shared {
-        file.try_lock_shared()
-    } else {
-        file.try_lock()
-    } {
+    let attempt = match access {
+        Access::Shared => file.try_lock_shared(),
+        Access::Exclusive => file.try_lock(),
+    };
+    match attempt {
         Ok(()) => {}
         Err(TryLockError::WouldBlock) => {
-            observer.warn(&format!(
-                "waiting for another run in {}",
-                workspace.parent().unwrap_or(workspace).display()
-            ));
-            if access == Access::Shared {
-                file.lock_shared()
-            } else {
-                file.lock()
-            }?;
+            let folder = workspace.parent().unwrap_or(workspace).display();
+            observer.warn(&format!("waiting for another run in {folder}"));
+            match access {
+                Access::Shared => file.lock_shared()?,
+                Access::Exclusive => file.lock()?,
+            }
         }
         // Some cluster file systems have no locks. Every file is still replaced whole.
         Err(TryLockError::Error(error)) => observer.warn(&format!(
@@ -150,12 +147,8 @@ fn lock(workspace: &Path, access: Access, observer: &dyn Observer) -> io::Result
 
 /// The entries of a folder in order; none if it cannot be read.
 pub(crate) fn list(folder: &Path) -> Vec<PathBuf> {
-    let mut paths: Vec<_> = fs::read_dir(folder)
-        .into_iter()
-        .flatten()
-        .flatten()
-        .map(|entry| entry.path())
-        .collect();
+    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+    let mut paths = Vec::from_iter(entries.map(|entry| entry.path()));
     paths.sort();
     paths
 }

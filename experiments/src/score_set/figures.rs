@@ -33,74 +33,50 @@ impl ScoreSet {
         patterns.each(|pattern| {
             let text = pattern.text()?;
             let (exact, wildcard) = (self.names().any(|name| name == text), WildMatch::new(text));
-            let found: Vec<_> = self
-                .names()
-                .filter(|&name| {
-                    if exact {
-                        name == text
-                    } else {
-                        wildcard.matches(name)
-                    }
-                })
-                .collect();
-            for name in &found {
+            let matches = |name: &&str| match exact {
+                true => *name == text,
+                false => wildcard.matches(name),
+            };
+            let found = Vec::from_iter(self.names().filter(matches));
+            if found.is_empty() {
+                return Err(pattern.fault(unknown("score", text, self.names())));
+            }
+            for name in found {
                 if !names.iter().any(|known| known == name) {
-                    names.push((*name).to_owned());
+                    names.push(name.to_owned());
                 }
             }
-            if found.is_empty() {
-                Err(pattern.fault(unknown("score", text, self.names())))
-            } else {
-                Ok(())
-            }
+            Ok(())
         })?;
         Ok(names)
     }
 
     /// The `[[figure]]` blocks, or else one figure per `[[score]]` block. A curve may be drawn
     /// against any of `curve_keys`.
-    pub(crate) fn figures(
-        &self,
-        root: &Node,
-        curve_keys: &[String],
-    ) -> Result<Vec<report::Figure>> {
+    pub(crate) fn figures(&self, root: &Node, curve_keys: &[&str]) -> Result<Vec<report::Figure>> {
         let mut figures: Vec<report::Figure> = Vec::new();
         for block in root.blocks("figure")? {
             let own: FigureBlock = block.read()?;
             let scores = self.matching(block.require("scores")?)?;
-            let mut keys = Vec::from_iter(curve_keys.iter().map(String::as_str));
+            let mut keys = curve_keys.to_vec();
             if own.kind == Some(FigureKind::Rejections) {
                 check_repetitions(root, block.at("kind"))?;
-                let shown = self
-                    .scores
-                    .iter()
-                    .filter(|score| scores.contains(&score.name));
-                for key in shown
-                    .flat_map(|score| &score.choices)
-                    .map(|choice| &*choice.key)
-                {
-                    keys.extend(Some(key).filter(|key| !keys.contains(key)));
+                let shown = self.iter().filter(|score| scores.contains(&score.name));
+                for choice in shown.flat_map(|score| &score.choices) {
+                    keys.extend(Some(&*choice.key).filter(|key| !keys.contains(key)));
                 }
             }
             let key = |node: &Node| node.position("swept or expanded key", keys.iter().copied());
-            let against = block
-                .optional("against", key)?
-                .map(|index| keys[index].to_owned());
-            let implied = if against.is_some() {
-                FigureKind::Curve
-            } else {
-                FigureKind::Box
-            };
+            let against = block.optional("against", key)?;
+            let implied = against.map_or(FigureKind::Box, |_| FigureKind::Curve);
             let kind = own.kind.unwrap_or(implied);
             if kind == FigureKind::Curve && curve_keys.is_empty() {
-                return Err(block
-                    .at("kind")
-                    .fault("a curve needs a [sweep], or a forecast that lists values of a key"));
+                let why = "a curve needs a [sweep], or a forecast that lists values of a key";
+                return Err(block.at("kind").fault(why));
             }
             if kind == FigureKind::Groups && root.get("group_by").is_none() {
-                return Err(block
-                    .at("kind")
-                    .fault("a figure of groups needs `group_by`"));
+                let why = "a figure of groups needs `group_by`";
+                return Err(block.at("kind").fault(why));
             }
             figures.push(record!(report::Figure {
                 name: own.name,
@@ -108,56 +84,34 @@ impl ScoreSet {
                 scores,
                 kind,
                 axis: own.axis,
-                against,
+                against: against.map(|index| keys[index].to_owned()),
             }));
         }
-        check_unique(
-            "figure",
-            figures
-                .iter()
-                .map(|figure| &*figure.name)
-                .zip(root.blocks("figure")?),
-        )?;
+        let names = figures.iter().map(|figure| &*figure.name);
+        check_unique("figure", names.zip(root.blocks("figure")?))?;
         if figures.is_empty() {
-            figures.extend(
-                self.scores
-                    .chunk_by(|a, b| a.block == b.block)
-                    .map(figure_of_block),
-            );
+            let blocks = self.chunk_by(|a, b| a.block == b.block);
+            figures.extend(blocks.map(figure_of_block));
         }
         Ok(figures)
     }
 }
 
 fn check_repetitions(root: &Node, kind: &Node) -> Result<()> {
-    let repetitions = root
-        .get("design")
-        .and_then(|design| design.get("repetitions"));
-    match repetitions.map(Node::count).transpose()? {
-        Some(2..) => Ok(()),
-        _ => {
-            Err(kind
-                .fault("rejection rates need a field study with at least 2 `design.repetitions`"))
-        }
+    let why = "rejection rates need a field study with at least 2 `design.repetitions`";
+    match root.at("design").or("repetitions", Node::count, 1)? {
+        2.. => Ok(()),
+        _ => Err(kind.fault(why)),
     }
 }
 
 /// Named by what the block's names have in common.
 fn figure_of_block(scores: &[NamedScore]) -> report::Figure {
     let first = &scores[0].name;
-    let shared = |end: &usize| {
-        scores
-            .iter()
-            .all(|score| score.name.starts_with(&first[..*end]))
-    };
-    let end = (1..=first.len())
-        .rev()
-        .filter(|&end| first.is_char_boundary(end))
-        .find(shared);
-    let stem = match end {
-        Some(end) if scores.len() > 1 => {
-            first[..end].trim_end_matches(|c: char| !c.is_alphabetic())
-        }
+    let mut prefixes = (1..=first.len()).rev().filter_map(|end| first.get(..end));
+    let shared = prefixes.find(|prefix| scores.iter().all(|own| own.name.starts_with(prefix)));
+    let stem = match shared {
+        Some(prefix) if scores.len() > 1 => prefix.trim_end_matches(|c: char| !c.is_alphabetic()),
         _ => "",
     };
     record!(report::Figure {

@@ -10,10 +10,8 @@ use crate::fault::Result;
 
 /// The `transform` of a block.
 pub(crate) fn transformations(block: &Node) -> Result<Vec<Arc<dyn Transformation>>> {
-    let steps = block.optional("transform", |node| {
-        node.each(|step| step.build(registry::transformation))
-    })?;
-    Ok(steps.unwrap_or_default())
+    let step = |step: &Node| step.build(registry::transformation);
+    block.or_default("transform", |steps| steps.each(step))
 }
 
 /// The `patch` and `stride` of a block.
@@ -25,10 +23,8 @@ pub(crate) fn patches(block: &Node) -> Result<Option<Patches>> {
         ]),
         false => Ok([node.count()?; 2]),
     };
-    match (
-        block.optional("patch", sides)?,
-        block.optional("stride", sides)?,
-    ) {
+    let patch = block.optional("patch", sides)?;
+    match (patch, block.optional("stride", sides)?) {
         (None, None) => Ok(None),
         (None, Some(_)) => Err(block.at("stride").key_fault("`stride` needs a `patch`")),
         (Some([x, y]), stride) => {
@@ -46,15 +42,11 @@ pub(crate) fn check_fit(block: &Node, score: &Score, domain: &Domain) -> Result<
     let Err(error) = score.map_domain(domain) else {
         return Ok(());
     };
-    let fits = patches(block)?.is_none_or(|patches| {
-        SquaredError::default()
-            .over(patches)
-            .map_domain(domain)
-            .is_ok()
-    });
-    Err(block
-        .at(if fits { "transform" } else { "patch" })
-        .fault(error))
+    let culprit = match patches(block)?.map(|patches| SquaredError::default().over(patches)) {
+        Some(plain) if plain.map_domain(domain).is_err() => "patch",
+        _ => "transform",
+    };
+    Err(block.at(culprit).fault(error))
 }
 
 /// A name such as `variogram_p0.5` or `crps_mean_patch3`, from the values of `keys`.
@@ -64,19 +56,14 @@ pub(crate) fn automatic_name(block: &Node, keys: &[&str]) -> String {
             Item::Text(text) => found.push(text.clone()),
             Item::List(_) if node.key != "transform" => found.push(node.key.clone()),
             Item::Table(_) | Item::List(_) => {
-                found.extend(
-                    ["sum", "patch", "stride"]
-                        .contains(&node.key.as_str())
-                        .then(|| node.key.clone()),
-                );
-                let (kind, rest): (Vec<_>, Vec<_>) = node
-                    .children()
-                    .iter()
-                    .partition(|child| child.key == "kind");
-                kind.into_iter()
-                    .chain(rest)
-                    .filter(|_| node.key != "sum")
-                    .for_each(|child| words(child, found));
+                if ["sum", "patch", "stride"].contains(&node.key.as_str()) {
+                    found.push(node.key.clone());
+                }
+                if node.key != "sum" {
+                    let mut children = Vec::from_iter(node.children());
+                    children.sort_by_key(|child| child.key != "kind");
+                    children.iter().for_each(|child| words(child, found));
+                }
             }
             _ => found.push(format!("{}{node}", node.key)),
         }

@@ -4,6 +4,7 @@ mod figures;
 mod keys;
 
 use std::collections::BTreeSet;
+use std::ops::Deref;
 
 pub(crate) use keys::{automatic_name, check_fit, patches, transformations};
 use report::record;
@@ -45,7 +46,7 @@ pub(crate) enum Recipe {
 }
 
 pub(crate) struct ScoreSet {
-    pub(crate) scores: Vec<NamedScore>,
+    scores: Vec<NamedScore>,
     /// The sums, each after the sums that it adds.
     sums: Vec<usize>,
     /// The ratios of sums, whose denominators follow the scores in a forecast's values.
@@ -70,6 +71,27 @@ impl NamedScore {
         let is_squared_error = self.single()?.properties().is_squared_error;
         mean.filter(|_| is_squared_error).map(f64::sqrt)
     }
+
+    /// What the scores of its block are called together; empty for a block of one.
+    fn series(&self) -> String {
+        match self.node.any_of(&["label", "name"]) {
+            _ if self.choices.is_empty() => String::new(),
+            Some(template) => template.spelling(),
+            None => {
+                let kind = self.node.at("rule").kind();
+                let kind = kind.map_or_else(|_| "sum".into(), Node::spelling);
+                format!("{kind} (block {})", self.block + 1)
+            }
+        }
+    }
+}
+
+impl Deref for ScoreSet {
+    type Target = [NamedScore];
+
+    fn deref(&self) -> &[NamedScore] {
+        &self.scores
+    }
 }
 
 impl ScoreSet {
@@ -79,31 +101,23 @@ impl ScoreSet {
             (Takes::Value, SINGLE_KEYS),
             (Takes::Value, &["sum", "ratio"]),
         ];
-        let scores = expand(root, "score", &keys)?
-            .into_iter()
-            .map(read_score)
-            .collect::<Result<Vec<_>>>()?;
-        check_unique(
-            "score",
-            scores.iter().map(|score| (&*score.name, &score.node)),
-        )?;
-        let is_ratio = |index: &usize| {
-            scores[*index]
-                .single()
-                .is_some_and(|score| score.properties().is_ratio_of_sums)
-        };
+        let entries = expand(root, "score", &keys)?.into_iter();
         let mut set = Self {
-            ratios: (0..scores.len()).filter(is_ratio).collect(),
-            scores,
+            scores: entries.map(read_score).collect::<Result<_>>()?,
             sums: Vec::new(),
+            ratios: Vec::new(),
         };
+        check_unique("score", set.iter().map(|own| (&*own.name, &own.node)))?;
+        let is_ratio = |own: &(usize, &Score)| own.1.properties().is_ratio_of_sums;
+        set.ratios = set.singles().filter(is_ratio).map(|own| own.0).collect();
         set.link_sums()?;
         set.tell_labels_apart();
         Ok(set)
     }
 
-    pub(crate) fn len(&self) -> usize {
-        self.scores.len()
+    /// Those that are no sums, by their number.
+    pub(crate) fn singles(&self) -> impl Iterator<Item = (usize, &Score)> {
+        (0..self.len()).filter_map(|index| Some((index, self[index].single()?)))
     }
 
     /// The values that are kept of each forecast in each case.
@@ -139,11 +153,7 @@ impl ScoreSet {
             waiting.push(index);
         }
         while let Some(&first) = waiting.first() {
-            let ready = |&sum: &usize| {
-                self.terms(sum)
-                    .iter()
-                    .all(|term| !waiting.contains(&term.0))
-            };
+            let ready = |&sum: &usize| !self.terms(sum).iter().any(|own| waiting.contains(&own.0));
             let Some(position) = waiting.iter().position(ready) else {
                 let score = &self.scores[first];
                 return Err(score.node.at("sum").fault(format!(
@@ -167,12 +177,8 @@ impl ScoreSet {
     pub(crate) fn singles_in(&self, score: usize) -> Vec<usize> {
         let (mut seen, mut waiting) = (BTreeSet::from([score]), vec![score]);
         while let Some(next) = waiting.pop() {
-            waiting.extend(
-                self.terms(next)
-                    .iter()
-                    .map(|term| term.0)
-                    .filter(|&term| seen.insert(term)),
-            );
+            let terms = self.terms(next).iter().map(|term| term.0);
+            waiting.extend(terms.filter(|&term| seen.insert(term)));
         }
         seen.into_iter()
             .filter(|&index| self.scores[index].single().is_some())
@@ -186,10 +192,8 @@ impl ScoreSet {
         add: impl Fn(&mut dyn Iterator<Item = (T, f64)>) -> T,
     ) {
         for &sum in &self.sums {
-            entries[sum] = add(&mut self
-                .terms(sum)
-                .iter()
-                .map(|&(term, weight)| (entries[term], weight)));
+            let terms = self.terms(sum).iter();
+            entries[sum] = add(&mut terms.map(|&(term, weight)| (entries[term], weight)));
         }
     }
 
@@ -201,34 +205,11 @@ impl ScoreSet {
     }
 
     fn tell_labels_apart(&mut self) {
-        let labels: Vec<_> = self
-            .scores
-            .iter()
-            .map(|score| score.label.clone())
-            .collect();
-        for score in self
-            .scores
-            .iter_mut()
-            .filter(|score| score.node.get("label").is_none())
-        {
-            if labels.iter().filter(|&label| *label == score.label).count() > 1 {
+        let labels = Vec::from_iter(self.iter().map(|score| score.label.clone()));
+        for score in &mut self.scores {
+            let alike = labels.iter().filter(|&label| *label == score.label);
+            if score.node.get("label").is_none() && alike.count() > 1 {
                 score.label = format!("{} ({})", score.label, score.name);
-            }
-        }
-    }
-
-    /// What the scores of one block are called together; empty for a block of one.
-    fn series_of(&self, score: &NamedScore) -> String {
-        match score.node.get("label").or(score.node.get("name")) {
-            _ if score.choices.is_empty() => String::new(),
-            Some(template) => template.spelling(),
-            None => {
-                let kind = score
-                    .node
-                    .at("rule")
-                    .kind()
-                    .map_or_else(|_| "sum".into(), Node::spelling);
-                format!("{kind} (block {})", score.block + 1)
             }
         }
     }
@@ -237,25 +218,20 @@ impl ScoreSet {
         &self,
         is_proper_here: impl Fn(usize) -> bool,
     ) -> Vec<report::Score> {
-        let mut proper: Vec<_> = (self.scores.iter().enumerate())
-            .map(|(index, score)| {
-                score.single().is_none_or(Score::is_proper) && is_proper_here(index)
-            })
-            .collect();
+        let is_proper =
+            |at: usize| self[at].single().is_none_or(Score::is_proper) && is_proper_here(at);
+        let mut proper = Vec::from_iter((0..self.len()).map(is_proper));
         self.fill_sums(&mut proper, |terms| {
             terms.filter(|term| !term.0).count() == 0
         });
+        let parameter = |choice: &Node| (choice.key.clone(), choice.spelling());
         let present = |(score, proper): (&NamedScore, bool)| {
             record!(report::Score {
                 name: score.name.clone(),
                 label: score.label.clone(),
                 proper,
-                series: self.series_of(score),
-                parameters: score
-                    .choices
-                    .iter()
-                    .map(|choice| (choice.key.clone(), choice.spelling()))
-                    .collect(),
+                series: score.series(),
+                parameters: score.choices.iter().map(parameter).collect(),
             })
         };
         self.scores.iter().zip(proper).map(present).collect()
@@ -265,7 +241,7 @@ impl ScoreSet {
 fn read_score(entry: Expanded) -> Result<NamedScore> {
     let node = &entry.node;
     let (recipe, title) = if node.get("sum").is_some() {
-        if let Some(extra) = SINGLE_KEYS.iter().find_map(|key| node.get(key)) {
+        if let Some(extra) = node.any_of(SINGLE_KEYS) {
             return Err(extra.key_fault(format!(
                 "a score with `sum` adds other scores, so it takes no `{}`",
                 extra.key
@@ -273,30 +249,15 @@ fn read_score(entry: Expanded) -> Result<NamedScore> {
         }
         (Recipe::Sum(Vec::new()), "Weighted sum".to_owned())
     } else {
-        let mut score = Score::new(
-            node.require("rule")?.build(registry::rule)?,
-            transformations(node)?,
-        );
-        if let Some(patches) = patches(node)? {
-            score = score.over(patches);
-        }
-        let title = score.title();
-        (
-            Recipe::Single {
-                score,
-                method: node.optional("method", Node::read)?,
-            },
-            title,
-        )
+        let rule = node.require("rule")?.build(registry::rule)?;
+        let score = Score::new(rule, transformations(node)?);
+        let score = patches(node)?.into_iter().fold(score, Score::over);
+        let (title, method) = (score.title(), node.optional("method", Node::read)?);
+        (Recipe::Single { score, method }, title)
     };
-    let name = entry.name()?.unwrap_or_else(|| {
-        automatic_name(
-            node,
-            &["sum", "rule", "transform", "patch", "stride", "method"],
-        )
-    });
+    let automatic = || automatic_name(node, &[&["sum"], SINGLE_KEYS].concat());
     Ok(NamedScore {
-        name,
+        name: entry.name()?.unwrap_or_else(automatic),
         label: entry.label()?.unwrap_or(title),
         recipe,
         ratio: node.optional("ratio", Node::flag)?,

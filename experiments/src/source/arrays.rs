@@ -85,10 +85,7 @@ impl Arrays {
 
 impl Source for Arrays {
     fn forecasts(&self) -> Vec<String> {
-        self.forecasts
-            .iter()
-            .map(|(name, _)| name.clone())
-            .collect()
+        self.forecasts.iter().map(|own| own.0.clone()).collect()
     }
 
     fn cases(&self) -> usize {
@@ -96,10 +93,8 @@ impl Source for Arrays {
     }
 
     fn case(&self, index: usize) -> Result<Case<'_>> {
-        let observed = self
-            .observed
-            .get(index)
-            .ok_or_else(|| Fault::data(format!("there is no case {index}")))?;
+        let absent = || Fault::data(format!("there is no case {index}"));
+        let observed = self.observed.get(index).ok_or_else(absent)?;
         let forecasts = self.forecasts.iter().map(|(_, held)| match held {
             Held::Ensembles(ensembles) => ensembles[index].clone().into(),
             Held::Laws(laws) => laws[index].clone().into(),

@@ -63,19 +63,14 @@ pub trait Source: Send + Sync {
 
     /// The observation alone, NaN where it is absent, for a source that has a quicker way to it.
     fn observed(&self, index: usize) -> Result<Vec<f64>, Fault> {
-        let at = |field: &Field, cell| {
-            if field.domain().weight(cell) > 0.0 {
-                field.values()[cell]
-            } else {
-                f64::NAN
-            }
+        let Some(field) = self.case(index)?.observed else {
+            return Ok(Vec::new());
         };
-        let values = |field: Field| {
-            (0..field.domain().cells())
-                .map(|cell| at(&field, cell))
-                .collect()
+        let at = |(cell, &y): (usize, &f64)| match field.domain().weight(cell) > 0.0 {
+            true => y,
+            false => f64::NAN,
         };
-        Ok(self.case(index)?.observed.map(values).unwrap_or_default())
+        Ok(field.values().iter().enumerate().map(at).collect())
     }
 
     /// Other observations, `values[cell * members + member]`, for the Schaake shuffle of the
@@ -180,50 +175,57 @@ pub(crate) enum Values<'a> {
     Drawn(Rc<Draw<'a>>),
 }
 
-impl<'a> Forecast<'a> {
-    pub(crate) fn new(members: Option<Values<'a>>, law: scores::Result<Law>) -> Self {
+impl Values<'_> {
+    /// If they are stored.
+    pub(crate) fn count(&self) -> Option<usize> {
+        match *self {
+            Self::Stored { count, .. } => Some(count),
+            Self::Drawn(_) => None,
+        }
+    }
+}
+
+impl Forecast<'_> {
+    /// With neither members nor a law.
+    pub(crate) fn empty() -> Self {
         Self {
-            members,
+            members: None,
             weights: None,
             incomplete: 0,
             parts: Vec::new(),
             scored: None,
             is_absent: false,
-            law,
+            law: Issued::unused(),
             closed_forms: None,
             settle: None,
         }
     }
 
-    pub(crate) fn stored_members(&self) -> Option<usize> {
-        match self.members {
-            Some(Values::Stored { count, .. }) => Some(count),
-            _ => None,
+    pub(crate) fn stored(count: usize, values: Vec<f64>, weights: Option<Vec<f64>>) -> Self {
+        Self {
+            members: Some(Values::Stored { count, values }),
+            weights,
+            ..Self::empty()
         }
+    }
+
+    pub(crate) fn stored_members(&self) -> Option<usize> {
+        self.members.as_ref()?.count()
     }
 }
 
 impl From<Ensemble> for Forecast<'_> {
     fn from(ensemble: Ensemble) -> Self {
-        let (count, weights) = (
-            ensemble.members(),
-            ensemble.at(0).weights().map(<[f64]>::to_vec),
-        );
-        Self {
-            weights,
-            ..Self::new(
-                Some(Values::Stored {
-                    count,
-                    values: ensemble.into_values(),
-                }),
-                Issued::unused(),
-            )
-        }
+        let weights = ensemble.at(0).weights().map(<[f64]>::to_vec);
+        Self::stored(ensemble.members(), ensemble.into_values(), weights)
     }
 }
 
 impl From<Law> for Forecast<'_> {
     fn from(law: Law) -> Self {
-        Self::new(None, Ok(law))
+        Self {
+            law: Ok(law),
+            ..Self::empty()
+        }
     }
 }

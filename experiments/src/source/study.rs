@@ -6,40 +6,40 @@ use std::sync::Arc;
 use report::Presentation;
 use scores::Domain;
 
-use super::{Case, Keys, Source};
-use crate::comparison::{Abilities, COMPARISON_KEYS, Comparison, Members, Named, Request, Traits};
+use super::{Case, Forecast, Source};
+use crate::Issue;
+use crate::comparison::{Abilities, COMPARISON_KEYS, Members, Named, Request, Traits};
 use crate::config::{Node, Setting, Takes};
 use crate::fault::{Fault, Result};
 use crate::resources::Needs;
 use crate::study::{Block, Engine, Output, Study};
 use crate::verification::{DEPENDENCE_KEYS, Dependence, Verification};
+use crate::words::fact;
 
 pub(crate) struct OwnStudy {
-    source: Chosen,
+    source: Arc<dyn Source>,
+    choice: Choice,
     domain: Domain,
     verification: Verification,
 }
 
-/// The source with the forecasts that the config asks for.
-struct Chosen {
-    all: Arc<dyn Source>,
-    /// How many forecasts a case of `all` has.
+/// The forecasts of the source that the config asks for.
+struct Choice {
+    /// How many forecasts a case of the source has.
     offered: usize,
-    /// Each one's name, and its place in `all`.
+    /// Each one's name, and its place among those.
     forecasts: Vec<(String, usize)>,
     /// The form of each, as the first case shows it.
     are_ensembles: Vec<bool>,
 }
 
 impl OwnStudy {
-    pub(crate) fn read(setting: &Setting, all: Arc<dyn Source>) -> Result<Self> {
-        let root = setting.root.table(&[
-            &["title", "seed", "score", "figure", "sweep"],
-            COMPARISON_KEYS,
-            DEPENDENCE_KEYS,
-        ])?;
-        let (dependence, names) = (Dependence::read(root)?, all.forecasts());
-        if names.is_empty() || all.cases() == 0 {
+    pub(crate) fn read(setting: &Setting, source: Arc<dyn Source>) -> Result<Self> {
+        let common = ["title", "seed", "score", "figure", "sweep"];
+        let root = &setting.root;
+        root.table(&[&common, COMPARISON_KEYS, DEPENDENCE_KEYS])?;
+        let (dependence, names) = (Dependence::read(root)?, source.forecasts());
+        if names.is_empty() || source.cases() == 0 {
             return Err(Fault::data(
                 "the source needs at least one forecast and one case",
             ));
@@ -48,18 +48,16 @@ impl OwnStudy {
             Some(_) => Named::read_all(root, &[(Takes::Value, &["source"])])?,
             None => names.iter().map(|name| Named::plain(name, root)).collect(),
         };
+        let find =
+            |key: &Node| key.position("forecast of the source", names.iter().map(String::as_str));
         let place = |(index, forecast): (usize, &Named)| {
-            let key = forecast.node.get("source").or(forecast.node.get("name"));
-            let find = |key: &Node| {
-                key.position("forecast of the source", names.iter().map(String::as_str))
-            };
+            let key = forecast.node.any_of(&["source", "name"]);
             Ok((forecast.about.name.clone(), key.map_or(Ok(index), find)?))
         };
-        let mut source = Chosen {
-            are_ensembles: Vec::new(),
-            forecasts: named.iter().enumerate().map(place).collect::<Result<_>>()?,
+        let mut choice = Choice {
             offered: names.len(),
-            all,
+            forecasts: named.iter().enumerate().map(place).collect::<Result<_>>()?,
+            are_ensembles: Vec::new(),
         };
         let request = Request::read(setting, &named)?;
 
@@ -67,103 +65,56 @@ impl OwnStudy {
             observed,
             forecasts,
             ..
-        } = source.case(0)?;
-        let domain = observed
-            .ok_or_else(|| Fault::data("the first case has no observation"))?
-            .domain()
-            .clone();
-        let stored: Vec<_> = forecasts
-            .iter()
-            .map(super::Forecast::stored_members)
-            .collect();
+        } = choice.case(&*source, 0)?;
+        let observed = observed.ok_or_else(|| Fault::data("the first case has no observation"))?;
+        let domain = observed.domain().clone();
+        let stored = Vec::from_iter(forecasts.iter().map(Forecast::stored_members));
         let mut abilities = Vec::new();
         for ((named, given), &own) in named.iter().zip(forecasts).zip(&stored) {
-            let members = named.count_members(own, given.law.is_ok(), |other| stored[other])?;
-            let kind = if own.is_some() {
-                Members::Draws
-            } else {
-                Members::Quantiles
-            };
             abilities.push(Abilities {
+                members: named.count_members(own, given.law.is_ok(), |other| stored[other])?,
                 law: given.law.ok(),
-                members,
                 traits: Traits {
-                    members: kind,
+                    members: own.map_or(Members::Quantiles, |_| Members::Draws),
                     ..Traits::default()
                 },
             });
         }
-        source.are_ensembles = stored.iter().map(Option::is_some).collect();
+        choice.are_ensembles = stored.iter().map(Option::is_some).collect();
         let comparison = request.resolve(named, abilities, &domain, None)?;
         Ok(Self {
-            verification: Verification::new(root, comparison, dependence, &source)?,
+            verification: Verification::new(root, comparison, dependence, &*source)?,
             source,
+            choice,
             domain,
         })
     }
 }
 
-impl Source for Chosen {
-    fn forecasts(&self) -> Vec<String> {
-        self.forecasts
-            .iter()
-            .map(|(name, _)| name.clone())
-            .collect()
-    }
-
-    fn cases(&self) -> usize {
-        self.all.cases()
-    }
-
-    fn case(&self, index: usize) -> Result<Case<'_>> {
-        let mut case = self.all.case(index)?;
+impl Choice {
+    /// A case of the source, with these forecasts only.
+    fn case<'a>(&self, source: &'a dyn Source, index: usize) -> Result<Case<'a>> {
+        let mut case = source.case(index)?;
         if case.observed.is_some() {
             if case.forecasts.len() != self.offered {
-                let (label, count) = (self.label(index), case.forecasts.len());
+                let (label, count) = (source.label(index), case.forecasts.len());
                 return Err(Fault::data(format!(
                     "case {label} has {count} forecasts, but the source names {}",
                     self.offered
                 )));
             }
-            case.forecasts = self
-                .forecasts
-                .iter()
-                .map(|&(_, place)| case.forecasts[place].clone())
-                .collect();
+            let chosen = self.forecasts.iter().map(|own| &case.forecasts[own.1]);
+            case.forecasts = chosen.cloned().collect();
         }
         let mut forms = case.forecasts.iter().zip(&self.are_ensembles);
         match forms.position(|(given, &is_ensemble)| given.members.is_some() != is_ensemble) {
             Some(odd) => Err(Fault::data(format!(
                 "case {}: `{}` must be an ensemble in all cases, or a law in all",
-                self.label(index),
+                source.label(index),
                 self.forecasts[odd].0
             ))),
             None => Ok(case),
         }
-    }
-
-    fn keys(&self, index: usize) -> Keys {
-        self.all.keys(index)
-    }
-
-    fn label(&self, index: usize) -> String {
-        self.all.label(index)
-    }
-
-    fn groups(&self) -> Vec<String> {
-        self.all.groups()
-    }
-
-    fn is_time_series(&self) -> bool {
-        self.all.is_time_series()
-    }
-
-    fn observed(&self, index: usize) -> Result<Vec<f64>> {
-        self.all.observed(index)
-    }
-
-    fn climatology(&self, index: usize, forecast: &str, members: usize) -> Option<Vec<f64>> {
-        self.all.climatology(index, forecast, members)
     }
 }
 
@@ -178,14 +129,9 @@ impl Study for OwnStudy {
 
     fn presentation(&self) -> Presentation {
         let [nx, ny] = self.domain.shape();
-        let mut about = self.verification.presentation(&self.source, "date");
-        about.design.insert(
-            0,
-            (
-                "Cases".into(),
-                format!("{}, of {nx} × {ny} values", self.cases()),
-            ),
-        );
+        let cases = format!("{}, of {nx} × {ny} values", self.cases());
+        let mut about = self.verification.presentation(&*self.source, "date");
+        about.design.insert(0, fact("Cases", cases));
         about
     }
 
@@ -199,19 +145,21 @@ impl Study for OwnStudy {
 }
 
 impl Engine for &OwnStudy {
-    fn parts(&self) -> Option<(&dyn Source, &Comparison)> {
-        Some((&self.source, &self.verification.comparison))
-    }
-
     fn compute(&self, cases: Range<usize>) -> Result<Block> {
-        self.verification
-            .comparison
-            .compute(&self.source, cases, 0, None)
+        let (source, comparison) = (&*self.source, &self.verification.comparison);
+        let read = |case| self.choice.case(source, case);
+        comparison.compute(source, &read, cases, 0, None)
     }
 
     fn finish(&self, all: &Block, keep_cases: bool) -> Result<Output> {
-        Ok(self
-            .verification
-            .tabulate(&self.source, all, None, keep_cases))
+        let source = &*self.source;
+        Ok(self.verification.tabulate(source, all, None, keep_cases))
+    }
+
+    fn issue(&self, case: usize) -> Result<Option<Issue>> {
+        let given = self.choice.case(&*self.source, case)?;
+        self.verification
+            .comparison
+            .issue(&*self.source, case, given)
     }
 }

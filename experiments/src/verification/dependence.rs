@@ -37,8 +37,8 @@ impl Dependence {
             Err(_) => node.count().map(Some),
         };
         Ok(Self {
-            variance: root.optional("variance", Node::read)?.unwrap_or_default(),
-            horizon: root.optional("horizon", horizon)?.flatten(),
+            variance: root.or_default("variance", Node::read)?,
+            horizon: root.or("horizon", horizon, None)?,
         })
     }
 
@@ -60,11 +60,8 @@ impl Dependence {
             (Variance::Cosine, None) => Horizon::INDEPENDENT,
             (Variance::Bartlett, Some(horizon)) => Horizon::Fixed(horizon),
             (Variance::Bartlett, None) => {
-                let keys: Vec<_> = cases
-                    .iter()
-                    .take(RUN_SAMPLE)
-                    .map(|&case| source.keys(case).run)
-                    .collect();
+                let sample = cases.iter().take(RUN_SAMPLE);
+                let keys = Vec::from_iter(sample.map(|&case| source.keys(case).run));
                 let runs = keys.chunk_by(u64::eq).count();
                 Horizon::AutomaticInRuns((keys.len() as f64 / runs as f64).round() as usize)
             }
@@ -79,16 +76,13 @@ impl Dependence {
         cases: Vec<usize>,
     ) -> Series<'a> {
         let dates: Vec<_> = cases.iter().map(|&case| source.keys(case).date).collect();
-        let ranks =
-            (self.variance == Variance::Cosine && !dates.is_sorted_by(u64::lt)).then(|| {
-                let distinct = distinct(dates.clone());
-                dates
-                    .iter()
-                    .map(|date| distinct.partition_point(|other| other < date))
-                    .collect()
-            });
-        let horizon = self.horizon(source, &cases);
-        all.only(&cases, horizon, ranks)
+        let is_clustered = self.variance == Variance::Cosine && !dates.is_sorted_by(u64::lt);
+        let ranks = is_clustered.then(|| {
+            let distinct = distinct(dates.clone());
+            let rank = |date| distinct.partition_point(|other| other < date);
+            dates.iter().map(rank).collect()
+        });
+        all.only(&cases, self.horizon(source, &cases), ranks)
     }
 
     /// For the facts of the design; `keys` is what the dates are called.
@@ -126,10 +120,6 @@ fn distinct(mut dates: Vec<u64>) -> Vec<u64> {
 }
 
 fn count_dates(source: &dyn Source) -> usize {
-    distinct(
-        (0..source.cases())
-            .map(|case| source.keys(case).date)
-            .collect(),
-    )
-    .len()
+    let dates = (0..source.cases()).map(|case| source.keys(case).date);
+    distinct(dates.collect()).len()
 }

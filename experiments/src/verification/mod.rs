@@ -14,6 +14,7 @@ use crate::fault::Result;
 use crate::source::Source;
 use crate::stream::Purpose;
 use crate::study::{Block, Output};
+use crate::words::fact;
 
 pub(crate) struct Verification {
     pub(crate) comparison: Comparison,
@@ -37,20 +38,14 @@ impl Verification {
 
     /// `dates` is what the source calls them.
     pub(crate) fn presentation(&self, source: &dyn Source, dates: &str) -> Presentation {
-        let few_dates = self
-            .dependence
-            .note(source)
-            .filter(|_| self.comparison.forecasts.len() > 1);
+        let has_tests = self.comparison.forecasts.len() > 1;
+        let few_dates = self.dependence.note(source).filter(|_| has_tests);
+        let notes = [few_dates, self.comparison.approximations()];
+        let dependence = self.dependence.describe(source, dates);
         record!(Presentation {
             kind: StudyKind::Data,
-            design: vec![(
-                "Autocorrelation".into(),
-                self.dependence.describe(source, dates)
-            )],
-            notes: few_dates
-                .into_iter()
-                .chain(self.comparison.approximations())
-                .collect(),
+            design: vec![fact("Autocorrelation", dependence)],
+            notes: notes.into_iter().flatten().collect(),
             ..self.comparison.presentation()
         })
     }
@@ -68,15 +63,11 @@ impl Verification {
             self.score_tables(source, whole, &all.totals)
         });
         tables.extend(maps);
-        tables.extend(comparison.calibration_tables(
-            all,
-            &Vec::from_iter(source.groups().iter().map(|label| label_cell(label))),
-        ));
-        tables.extend(
-            whole
-                .filter(|_| keep_cases)
-                .map(|whole| comparison.cases(&whole, Some(&|case| source.label(case)))),
-        );
+        let groups = Vec::from_iter(source.groups().iter().map(|label| label_cell(label)));
+        tables.extend(comparison.calibration_tables(all, &groups));
+        if let Some(whole) = whole.filter(|_| keep_cases) {
+            tables.push(comparison.cases(&whole, Some(&|case| source.label(case))));
+        }
         Output {
             tables,
             notes: all.notes().collect(),
@@ -100,30 +91,21 @@ impl Verification {
         tables.extend(comparison.tournament(&series, totals));
         let mut groups = vec![Vec::new(); labels.len()];
         for case in (0..source.cases()).filter(|_| !labels.is_empty()) {
-            if let Some(group) = source
-                .keys(case)
-                .group
-                .and_then(|group| groups.get_mut(group))
-            {
+            if let Some(group) = source.keys(case).group.and_then(|at| groups.get_mut(at)) {
                 group.push(case);
             }
         }
-        let groups = labels
-            .iter()
-            .zip(groups)
-            .map(|(label, cases)| (label_cell(label), select(cases)));
+        let labels = labels.iter().map(|label| label_cell(label));
+        let groups = labels.zip(groups.into_iter().map(select));
         tables.extend(comparison.group_tables(groups, totals, &intervals, StudyKind::Data));
         tables
     }
 
     /// The percentile intervals of the mean, the ratio and the difference.
     fn bootstrap(&self, standing: &Standing) -> [Option<[f64; 2]>; 3] {
+        let name = self.comparison.name(standing.forecast);
         let bootstrap = |pair: &Paired| {
-            let mut rng = self.comparison.seed.stream(
-                Purpose::Bootstrap,
-                self.comparison.name(standing.forecast),
-                0,
-            );
+            let mut rng = self.comparison.seed.stream(Purpose::Bootstrap, name, 0);
             block_bootstrap(&pair.cases[0], &pair.cases[1], pair.horizon, &mut rng)
         };
         let paired = bootstrap(&standing.paired);
@@ -140,10 +122,8 @@ impl Verification {
 
 /// A label that is a number stays one, so that a negative one is not guarded as a formula.
 fn label_cell(label: &str) -> Cell {
-    label
-        .parse::<f64>()
-        .ok()
-        .map(Cell::from)
-        .filter(|cell| cell.text() == label)
-        .unwrap_or_else(|| label.into())
+    match label.parse::<f64>().map(Cell::from) {
+        Ok(number) if number.text() == label => number,
+        _ => label.into(),
+    }
 }
