@@ -1,5 +1,7 @@
 //! The range of a parameter. Each crate of the workspace turns [`Invalid`] into its own error.
 
+use std::ops::RangeBounds;
+
 /// A parameter outside its range.
 #[derive(Clone, Copy, Debug)]
 pub struct Invalid {
@@ -23,26 +25,28 @@ pub fn require(
     })
 }
 
+/// Passes `value` through if it lies in `range`, which `allowed` puts in words.
+pub fn within(
+    name: &'static str,
+    value: f64,
+    range: impl RangeBounds<f64>,
+    allowed: &'static str,
+) -> Result<f64, Invalid> {
+    require(name, value, range.contains(&value), allowed)
+}
+
 pub fn finite(name: &'static str, value: f64) -> Result<f64, Invalid> {
     require(name, value, value.is_finite(), "finite")
 }
 
 pub fn positive(name: &'static str, value: f64) -> Result<f64, Invalid> {
-    require(
-        name,
-        value,
-        value.is_finite() && value > 0.0,
-        "positive and finite",
-    )
+    let valid = value.is_finite() && value > 0.0;
+    require(name, value, valid, "positive and finite")
 }
 
 pub fn non_negative(name: &'static str, value: f64) -> Result<f64, Invalid> {
-    require(
-        name,
-        value,
-        value.is_finite() && value >= 0.0,
-        "finite and at least 0",
-    )
+    let valid = value.is_finite() && value >= 0.0;
+    require(name, value, valid, "finite and at least 0")
 }
 
 pub fn at_least_one(name: &'static str, value: usize) -> Result<usize, Invalid> {

@@ -1,7 +1,7 @@
 //! What can go wrong in building a distribution, and the checks that find it.
 
 use crate::check::Invalid;
-pub(crate) use crate::check::{finite, non_negative, positive, require};
+pub(crate) use crate::check::{finite, non_negative, positive, require, within};
 
 /// Why a distribution could not be built.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -73,17 +73,11 @@ impl Error {
 }
 
 impl From<Invalid> for Error {
-    fn from(
-        Invalid {
-            name,
-            value,
-            allowed,
-        }: Invalid,
-    ) -> Self {
+    fn from(invalid: Invalid) -> Self {
         Self::InvalidParameter {
-            name,
-            value,
-            allowed,
+            name: invalid.name,
+            value: invalid.value,
+            allowed: invalid.allowed,
         }
     }
 }
@@ -95,10 +89,5 @@ pub(crate) fn bounds(lower: f64, upper: f64) -> Result<(), Invalid> {
 }
 
 pub(crate) fn proper_fraction(name: &'static str, value: f64) -> Result<f64, Invalid> {
-    require(
-        name,
-        value,
-        (0.0..1.0).contains(&value),
-        "at least 0 and below 1",
-    )
+    within(name, value, 0.0..1.0, "at least 0 and below 1")
 }

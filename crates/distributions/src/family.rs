@@ -144,14 +144,17 @@ impl Arguments<'_> {
     /// One over a positive parameter.
     pub(crate) fn reciprocal(&self, name: &'static str) -> Result<f64, Error> {
         let value = self.get(name)?;
-        require(
-            name,
-            value,
-            value > 0.0 && value.is_normal(),
-            "positive and finite",
-        )
-        .map(f64::recip)
-        .map_err(Error::from)
+        let valid = value > 0.0 && value.is_normal();
+        Ok(require(name, value, valid, "positive and finite")?.recip())
+    }
+
+    /// The values of the first parameters, in the order in which the family lists them.
+    pub(crate) fn leading<const N: usize>(&self) -> Result<[f64; N], Error> {
+        let mut values = [0.0; N];
+        for (value, parameter) in values.iter_mut().zip(self.family.parameters) {
+            *value = self.get(parameter.name)?;
+        }
+        Ok(values)
     }
 
     /// The value given, or else the default.

@@ -137,14 +137,13 @@ pub(crate) fn mean_difference<D: Distribution + ?Sized>(distribution: &D) -> Opt
     if heavier_tail_index(distribution) <= 1.0 {
         return None;
     }
-    finite(
-        2.0 * match distribution.as_symmetric() {
-            Some(symmetric) => symmetric.location_scale().1 * symmetric.half_mean_difference(),
-            None => integrate_over(distribution, &[], &|x| {
-                distribution.cdf(x) * distribution.survival(x)
-            }),
-        },
-    )
+    let half = match distribution.as_symmetric() {
+        Some(symmetric) => symmetric.location_scale().1 * symmetric.half_mean_difference(),
+        None => integrate_over(distribution, &[], &|x| {
+            distribution.cdf(x) * distribution.survival(x)
+        }),
+    };
+    finite(2.0 * half)
 }
 
 /// E(X - c)^k = ∫ k (x - c)^(k-1) (1{x ≥ c} - F(x)) dx, which needs no density.

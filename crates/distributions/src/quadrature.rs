@@ -67,27 +67,15 @@ pub(crate) fn integrate_pieces(
     cuts: &[f64],
     tail_scale: impl Fn(f64) -> f64,
 ) -> f64 {
+    let tail = |start: f64, side: f64| {
+        let scale = side * tail_scale(start);
+        Segment::new(f, Axis::Tail { start, scale }, 0.0, 1.0)
+    };
     let segments = (cuts.windows(2))
         .filter(|piece| piece[0] < piece[1])
         .map(|piece| match (piece[0], piece[1]) {
-            (start, f64::INFINITY) => Segment::new(
-                f,
-                Axis::Tail {
-                    start,
-                    scale: tail_scale(start),
-                },
-                0.0,
-                1.0,
-            ),
-            (f64::NEG_INFINITY, start) => Segment::new(
-                f,
-                Axis::Tail {
-                    start,
-                    scale: -tail_scale(start),
-                },
-                0.0,
-                1.0,
-            ),
+            (start, f64::INFINITY) => tail(start, 1.0),
+            (f64::NEG_INFINITY, start) => tail(start, -1.0),
             (a, b) => Segment::new(f, Axis::Plain, a, b),
         })
         .collect();

@@ -1,8 +1,7 @@
 //! The table of families by name.
 
-use std::sync::Arc;
-
-use crate::family::Built;
+use crate::family::{Built, shared};
+use crate::mixture::NormalMixture;
 use crate::wrappers::bounded_families;
 use crate::*;
 
@@ -65,16 +64,12 @@ pub const LIST_FAMILIES: &[ListFamily] = &[
         name: "normal-mixture",
         about: "a mixture of normal distributions",
         keys: &["weights", "means", "sds"],
-        build: |lists| {
-            Ok(Arc::new(mixture::NormalMixture::new(
-                lists[0], lists[1], lists[2],
-            )?))
-        },
+        build: |lists| shared(NormalMixture::new(lists[0], lists[1], lists[2])?),
     },
     ListFamily {
         name: "categorical",
         about: "the categories 1, 2 and so on",
         keys: &["probabilities"],
-        build: |lists| Ok(Arc::new(Categorical::new(lists[0])?)),
+        build: |lists| shared(Categorical::new(lists[0])?),
     },
 ];

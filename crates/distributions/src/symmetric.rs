@@ -88,10 +88,8 @@ impl Point {
         if self.z >= 0.0 {
             self.tail.log_survival
         } else {
-            SplitLog(
-                0.0,
-                log1p(-exp(self.tail.log_survival.minus(SplitLog::ONE))),
-            )
+            let beyond_mirror = exp(self.tail.log_survival.minus(SplitLog::ONE));
+            SplitLog(0.0, log1p(-beyond_mirror))
         }
     }
 

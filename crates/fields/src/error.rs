@@ -99,17 +99,11 @@ impl Error {
 }
 
 impl From<Invalid> for Error {
-    fn from(
-        Invalid {
-            name,
-            value,
-            allowed,
-        }: Invalid,
-    ) -> Self {
+    fn from(invalid: Invalid) -> Self {
         Self::InvalidParameter {
-            name,
-            value,
-            allowed,
+            name: invalid.name,
+            value: invalid.value,
+            allowed: invalid.allowed,
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::Error;
-use distributions::check::{at_least_one, require};
+use distributions::check::{at_least_one, within};
 
 /// `nx` by `ny` cells at unit spacing. Cell `(x, y)` has index `x * ny + y`.
 ///
@@ -26,12 +26,7 @@ impl Grid {
         at_least_one("nx", nx)?;
         at_least_one("ny", ny)?;
         let cells = nx as f64 * ny as f64;
-        require(
-            "nx * ny",
-            cells,
-            cells <= f64::from(u32::MAX),
-            "less than 2^32",
-        )?;
+        within("nx * ny", cells, ..=f64::from(u32::MAX), "less than 2^32")?;
         Ok(Self { nx, ny })
     }
 
@@ -48,6 +43,18 @@ impl Grid {
     /// The number of cells.
     pub fn cells(self) -> usize {
         self.nx * self.ny
+    }
+
+    /// Fails if it has more cells than `method` takes.
+    pub(crate) fn check_size(self, method: &'static str, max_cells: usize) -> Result<(), Error> {
+        if self.cells() <= max_cells {
+            return Ok(());
+        }
+        Err(Error::GridTooLarge {
+            grid: self,
+            method,
+            max_cells,
+        })
     }
 }
 

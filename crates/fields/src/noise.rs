@@ -8,7 +8,7 @@ use rand::{Rng, RngExt};
 use crate::Error;
 use crate::Grid;
 use crate::random_field::apply_affine;
-use distributions::check::{non_negative, require};
+use distributions::check::{non_negative, within};
 
 /// One field e(s), uniform on ±amplitude and independent between cells, drawn once and then applied
 /// to every member of every ensemble.
@@ -48,12 +48,7 @@ impl Noise {
         grid: Grid,
         rng: &mut R,
     ) -> Result<Self, Error> {
-        require(
-            "amplitude",
-            amplitude,
-            (0.0..=1.0).contains(&amplitude),
-            "between 0 and 1",
-        )?;
+        within("amplitude", amplitude, 0.0..=1.0, "between 0 and 1")?;
         Ok(Self::draw(Kind::Multiplicative, amplitude, grid, rng))
     }
 

@@ -37,12 +37,8 @@ pub fn reorder_like<R: Rng + ?Sized>(
         });
     }
     for (name, array) in [("values", &*values), ("template", template)] {
-        require(
-            name,
-            f64::NAN,
-            !array.iter().any(|value| value.is_nan()),
-            "a number",
-        )?;
+        let has_nan = array.iter().any(|value| value.is_nan());
+        require(name, f64::NAN, !has_nan, "a number")?;
     }
 
     let mut sorted = vec![0.0; members.min(values.len())];

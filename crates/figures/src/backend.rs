@@ -46,8 +46,7 @@ fn point((x, y): BackendCoord) -> Point {
 
 /// A scene while it is drawn.
 pub(crate) struct Page {
-    /// For what plotters cannot draw: slanted text and rasters.
-    pub(crate) scene: Rc<RefCell<Scene>>,
+    scene: Rc<RefCell<Scene>>,
     pub(crate) root: DrawingArea<Scene, Shift>,
 }
 
@@ -63,13 +62,15 @@ impl Page {
         }
     }
 
+    /// For what plotters cannot draw: slanted text and rasters.
+    pub(crate) fn add(&self, shape: Shape) {
+        self.scene.borrow_mut().shapes.push(shape);
+    }
+
     /// Centred lines that hang from `top`. Returns their height.
     pub(crate) fn paragraph(&self, lines: &[String], top: Point, font: Font) -> f64 {
-        let _ = self.root.draw_text(
-            &lines.join("\n"),
-            &font.style(Colour::INK, HPos::Center, VPos::Top),
-            spot(top),
-        );
+        let style = font.style(Colour::INK, HPos::Center, VPos::Top);
+        let _ = self.root.draw_text(&lines.join("\n"), &style, spot(top));
         lines.len() as f64 * font.line_height()
     }
 
@@ -126,6 +127,11 @@ fn stroke(style: &impl BackendStyle) -> Stroke {
 }
 
 impl Scene {
+    fn fill(&mut self, corners: Vec<Point>, style: &impl BackendStyle) {
+        let inside = Some(colour(style.color()));
+        self.shapes.push(Shape::Polygon(corners, inside, None));
+    }
+
     /// An outline around what was just filled becomes that shape's edge, for editors' sake.
     fn outline(&mut self, corners: Vec<Point>, stroke: Stroke) {
         match self.shapes.last_mut() {
@@ -192,9 +198,7 @@ impl DrawingBackend for Scene {
     ) -> Drawn {
         let corners = Rect::spanning(point(from), point(to)).corners();
         match fill {
-            true => self
-                .shapes
-                .push(Shape::Polygon(corners, Some(colour(style.color())), None)),
+            true => self.fill(corners, style),
             false => self.outline(corners, stroke(style)),
         }
         Ok(())
@@ -205,9 +209,7 @@ impl DrawingBackend for Scene {
         corners: I,
         style: &S,
     ) -> Drawn {
-        let corners = corners.into_iter().map(point).collect();
-        self.shapes
-            .push(Shape::Polygon(corners, Some(colour(style.color())), None));
+        self.fill(corners.into_iter().map(point).collect(), style);
         Ok(())
     }
 

@@ -19,22 +19,14 @@ impl Font {
         size: 15.0,
         bold: true,
     };
-    pub(crate) const TITLE: Self = Self {
-        size: 12.5,
-        bold: false,
-    };
-    pub(crate) const LABEL: Self = Self {
-        size: 12.0,
-        bold: false,
-    };
-    pub(crate) const TICK: Self = Self {
-        size: 11.0,
-        bold: false,
-    };
-    pub(crate) const NOTE: Self = Self {
-        size: 10.0,
-        bold: false,
-    };
+    pub(crate) const TITLE: Self = Self::regular(12.5);
+    pub(crate) const LABEL: Self = Self::regular(12.0);
+    pub(crate) const TICK: Self = Self::regular(11.0);
+    pub(crate) const NOTE: Self = Self::regular(10.0);
+
+    const fn regular(size: f64) -> Self {
+        Self { size, bold: false }
+    }
 
     pub(crate) fn face(self) -> &'static Face<'static> {
         static FACES: LazyLock<[Face<'static>; 2]> = LazyLock::new(|| {
@@ -94,19 +86,14 @@ impl Font {
                 return characters.iter().collect();
             }
             let tail = &characters[characters.len() - kept / 2..];
-            characters[..kept.div_ceil(2)]
-                .iter()
-                .chain(&['…'])
-                .chain(tail)
-                .collect()
+            let head = &characters[..kept.div_ceil(2)];
+            head.iter().chain(&['…']).chain(tail).collect()
         };
-        let candidates = (0..=characters.len().min(MOST_CHARACTERS))
+        let mut candidates = (0..=characters.len().min(MOST_CHARACTERS))
             .rev()
             .map(keeping);
-        candidates
-            .into_iter()
-            .find(|line| self.width(line) <= width)
-            .unwrap_or_default()
+        let fitting = candidates.find(|line| self.width(line) <= width);
+        fitting.unwrap_or_default()
     }
 
     /// At most `most_lines` lines of at most `width`, broken after a comma or else evenly.

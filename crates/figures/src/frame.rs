@@ -49,12 +49,8 @@ impl<'a> Frame<'a> {
         let upright = if panel.x.has_categories() {
             upright_names(&x_ticks, width)
         } else {
-            Some(
-                x_ticks
-                    .iter()
-                    .map(|tick| vec![tick.label.clone()])
-                    .collect(),
-            )
+            let one_line = |tick: &Tick| vec![tick.label.clone()];
+            Some(x_ticks.iter().map(one_line).collect())
         };
         Self {
             panel,
@@ -83,12 +79,11 @@ impl<'a> Frame<'a> {
         } else {
             0.0
         };
-        numbers
-            + if parts.label {
-                room_for(&self.y_label, Font::LABEL)
-            } else {
-                0.0
-            }
+        numbers + room_for(self.y_label(parts), Font::LABEL)
+    }
+
+    fn y_label(&self, parts: YParts) -> &[String] {
+        if parts.label { &self.y_label } else { &[] }
     }
 
     /// How far the outer labels of the x axis stand out beside a frame of this width.
@@ -96,11 +91,8 @@ impl<'a> Frame<'a> {
         let beyond = |(tick, lines): (&Tick, &Vec<String>)| {
             Font::TICK.widest(lines) / 2.0 - width * tick.share.min(1.0 - tick.share)
         };
-        self.x_ticks
-            .iter()
-            .zip(self.upright.iter().flatten())
-            .map(beyond)
-            .fold(0.0, f64::max)
+        let labels = self.x_ticks.iter().zip(self.upright.iter().flatten());
+        labels.map(beyond).fold(0.0, f64::max)
     }
 
     fn x_tick_room(&self) -> f64 {
@@ -125,19 +117,15 @@ impl<'a> Frame<'a> {
 
     /// `margin` is the room left of `area`; y labels go to its far side so that a column's align.
     pub(crate) fn draw(&self, page: &Page, area: Rect, parts: YParts, margin: f64) -> Option<()> {
-        let (left, below) = (
-            margin.max(TICK_ROOM),
-            self.room_below().max(TICK_ROOM + GAP) - GAP / 2.0,
-        );
+        let left = margin.max(TICK_ROOM);
+        let below = self.room_below().max(TICK_ROOM + GAP) - GAP / 2.0;
         // The last unit of an area is inside it.
         let size = (
             units(left + area.width()) + 1,
             units(area.height() + below) + 1,
         );
-        let whole = page
-            .root
-            .clone()
-            .shrink(spot((area.left - left, area.top)), size);
+        let corner = spot((area.left - left, area.top));
+        let whole = page.root.clone().shrink(corner, size);
         let (x, y) = self.rulers(parts);
         let y_runs_down = y.is_reversed;
         let mut builder = ChartBuilder::on(&whole);
@@ -171,11 +159,7 @@ impl<'a> Frame<'a> {
             .label_style(lettering(Font::TICK))
             .axis_desc_style(lettering(Font::LABEL))
             .x_desc(self.x_label.join("\n"))
-            .y_desc(if parts.label {
-                self.y_label.join("\n")
-            } else {
-                String::new()
-            })
+            .y_desc(self.y_label(parts).join("\n"))
             .draw()
             .ok()?;
         let other_sides = [
@@ -186,13 +170,10 @@ impl<'a> Frame<'a> {
         page.root
             .draw(&PathElement::new(other_sides.map(spot), border()))
             .ok()?;
-        page.paragraph(
-            &self.title,
-            (area.centre().0, area.top - self.room_above()),
-            Font::TITLE,
-        );
+        let title_top = (area.centre().0, area.top - self.room_above());
+        page.paragraph(&self.title, title_top, Font::TITLE);
         for tick in self.x_ticks.iter().filter(|_| self.upright.is_none()) {
-            page.scene.borrow_mut().shapes.push(Shape::Text(Text {
+            page.add(Shape::Text(Text {
                 content: tick.label.clone(),
                 at: (
                     area.left + tick.share * area.width() + 1.0,
@@ -214,21 +195,17 @@ impl<'a> Frame<'a> {
             ticks: ticks.to_vec(),
             is_reversed,
         };
-        let (mut x, mut y) = (
-            ruler(self.x, &self.x_ticks, false),
-            ruler(self.y, &self.y_ticks, self.panel.y.has_categories()),
-        );
+        let mut x = ruler(self.x, &self.x_ticks, false);
+        let mut y = ruler(self.y, &self.y_ticks, self.panel.y.has_categories());
         for (index, tick) in x.ticks.iter_mut().enumerate() {
-            tick.label = self
-                .upright
-                .as_ref()
-                .map(|labels| labels[index].join("\n"))
-                .unwrap_or_default();
+            tick.label = match &self.upright {
+                Some(labels) => labels[index].join("\n"),
+                None => String::new(),
+            };
         }
-        y.ticks
-            .iter_mut()
-            .filter(|_| !parts.numbers)
-            .for_each(|tick| tick.label.clear());
+        if !parts.numbers {
+            y.ticks.iter_mut().for_each(|tick| tick.label.clear());
+        }
         (x, y)
     }
 }

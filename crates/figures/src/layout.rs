@@ -91,11 +91,8 @@ impl<'a> Grid<'a> {
         };
         let frame = |(index, panel): (usize, &'a Panel)| {
             let x = Scale::covering(&panel.x, &xs[index], 0.0);
-            let y = Scale::covering(
-                &panel.y,
-                if shared { &all_ys } else { &ys[index] },
-                headroom,
-            );
+            let covered = if shared { &all_ys } else { &ys[index] };
+            let y = Scale::covering(&panel.y, covered, headroom);
             Frame::new(panel, x, y, size)
         };
         let same_label = panels
@@ -112,13 +109,9 @@ impl<'a> Grid<'a> {
     }
 
     fn y_parts(&self, column: usize) -> YParts {
-        if column == 0 {
-            YParts {
-                numbers: true,
-                label: true,
-            }
-        } else {
-            self.inner_parts
+        YParts {
+            numbers: column == 0 || self.inner_parts.numbers,
+            label: column == 0 || self.inner_parts.label,
         }
     }
 
@@ -151,11 +144,8 @@ impl<'a> Grid<'a> {
 }
 
 fn sharing_flattens(panels: &[Panel], ys: &[Vec<f64>], all_ys: &[f64]) -> bool {
-    let Some(axis) = panels
-        .first()
-        .map(|panel| &panel.y)
-        .filter(|axis| axis.limits.is_none())
-    else {
+    let axis = panels.first().map(|panel| &panel.y);
+    let Some(axis) = axis.filter(|axis| axis.limits.is_none()) else {
         return false;
     };
     let span = |values: &[f64]| extent(axis, values).map(|(low, high)| high - low);

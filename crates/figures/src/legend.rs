@@ -1,12 +1,12 @@
 //! Legends and colour bars.
 
-use plotters::prelude::{PathElement, Rectangle};
+use plotters::prelude::Rectangle;
 use plotters_backend::text_anchor::{HPos, VPos};
 
-use crate::backend::{Dashed, Page, spot};
+use crate::backend::{Page, spot};
 use crate::font::Font;
 use crate::frame::{Frame, YParts, border};
-use crate::painter::{LINE_WIDTH, SHADE, SYMBOL_RADIUS, guide, note, symbol, target};
+use crate::painter::{SHADE, SYMBOL_RADIUS, guide, line, note, symbol, target};
 use crate::scale::Scale;
 use crate::scene::{Point, Rect};
 use crate::{Axis, Colour, ColourScale, Mark, Panel, Style, Symbol};
@@ -54,37 +54,21 @@ pub(crate) fn draw_keys(page: &Page, entries: &[(Key, String)], (centre, top): P
         for (row, ((key, _), label)) in entries.iter().zip(labels).enumerate() {
             let y = top + (row as f64 + 0.5) * ROW_HEIGHT;
             draw_key(page, key, (left + KEY_WIDTH / 2.0, y));
-            let _ = page.root.draw_text(
-                label,
-                &Font::TICK.style(Colour::INK, HPos::Left, VPos::Center),
-                spot((left + indent, y)),
-            );
+            let style = Font::TICK.style(Colour::INK, HPos::Left, VPos::Center);
+            let _ = page.root.draw_text(label, &style, spot((left + indent, y)));
         }
         left += column_width(labels);
     }
 }
 
 fn draw_key(Page { root, .. }: &Page, key: &Key, (x, y): Point) -> Option<()> {
-    let (at, ends) = (
-        spot((x, y)),
-        [-0.5, 0.5].map(|side| spot((x + side * KEY_WIDTH, y))),
-    );
-    let swatch = |style| {
-        root.draw(&Rectangle::new(
-            [(x - 8.0, y - 5.0), (x + 8.0, y + 5.0)].map(spot),
-            style,
-        ))
-        .ok()
-    };
+    let at = spot((x, y));
+    let ends = [-0.5, 0.5].map(|side| spot((x + side * KEY_WIDTH, y)));
+    let corners = [(x - 8.0, y - 5.0), (x + 8.0, y + 5.0)].map(spot);
+    let swatch = |style| root.draw(&Rectangle::new(corners, style)).ok();
     match key {
         Key::Line(style) => {
-            let line = PathElement::new(ends, style.colour.pen(LINE_WIDTH));
-            if style.dashed {
-                root.draw(&Dashed(line))
-            } else {
-                root.draw(&line)
-            }
-            .ok()?;
+            line(root, &ends, *style)?;
             symbol(root, style.symbol?, at, SYMBOL_RADIUS, style.colour, None)
         }
         Key::Bar(colour) => swatch(colour.fill()),
@@ -120,11 +104,6 @@ pub(crate) fn draw_colour_bar(
     };
     Frame::new(&bar, x, y, (area.width(), area.height())).draw(page, area, parts, 0.0);
     let label_top = area.bottom + 23.0;
-    label_top
-        + page.paragraph(
-            &Font::LABEL.wrap(label, 440.0, 4),
-            (centre, label_top),
-            Font::LABEL,
-        )
-        - top
+    let lines = Font::LABEL.wrap(label, 440.0, 4);
+    label_top + page.paragraph(&lines, (centre, label_top), Font::LABEL) - top
 }

@@ -21,11 +21,10 @@ impl Shape {
                 outline.close();
                 (outline.finish(), *fill, *edge)
             }
-            Self::Circle((x, y), radius, fill, edge) => (
-                PathBuilder::from_circle(*x as f32, *y as f32, *radius as f32),
-                *fill,
-                *edge,
-            ),
+            Self::Circle((x, y), radius, fill, edge) => {
+                let circle = PathBuilder::from_circle(*x as f32, *y as f32, *radius as f32);
+                (circle, *fill, *edge)
+            }
             Self::Text(text) => (lettering(text), Some(text.colour), None),
             Self::Image(_) => return None,
         };
@@ -86,14 +85,8 @@ impl ttf_parser::OutlineBuilder for GlyphPen {
     }
 
     fn curve_to(&mut self, x1: f32, y1: f32, x2: f32, y2: f32, x: f32, y: f32) {
-        self.path.cubic_to(
-            x1 + self.offset,
-            y1,
-            x2 + self.offset,
-            y2,
-            x + self.offset,
-            y,
-        );
+        let [x1, x2, x] = [x1, x2, x].map(|x| x + self.offset);
+        self.path.cubic_to(x1, y1, x2, y2, x, y);
     }
 
     fn close(&mut self) {

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use plotters::coord::CoordTranslate;
 use plotters::prelude::{
-    Cartesian2d, ChartContext, Circle, DrawingArea, EmptyElement, ErrorBar, LineSeries,
-    PathElement, Polygon, Ranged, Rectangle, ShapeStyle, Text,
+    Cartesian2d, ChartContext, Circle, DrawingArea, EmptyElement, ErrorBar, PathElement, Polygon,
+    Ranged, Rectangle, ShapeStyle, Text,
 };
 use plotters_backend::text_anchor::{HPos, VPos};
 
@@ -16,7 +16,7 @@ use crate::scene::{Image, Point, Rect, Shape};
 use crate::{Colour, Mark, Scene, Style, Symbol};
 
 pub(crate) const SHADE: Colour = Colour::hex(0xE9E9E9);
-pub(crate) const LINE_WIDTH: f64 = 1.6;
+const LINE_WIDTH: f64 = 1.6;
 pub(crate) const SYMBOL_RADIUS: f64 = 2.9;
 const HOLE: Colour = Colour::hex(0xC4C4C4);
 /// On a longer line the symbols would run together.
@@ -56,15 +56,11 @@ impl Painter<'_> {
             } => self.box_and_whiskers(x(*at)?, values, *colour),
             Mark::Interval { at, ends, colour } => {
                 let (at, pen) = (place(*at)?, colour.pen(LINE_WIDTH).filled());
+                let width = units(8.0) as u32;
                 match y(ends.0).zip(y(ends.1)) {
-                    Some((low, high)) => plot.draw(&ErrorBar::new_vertical(
-                        at.0,
-                        low,
-                        at.1,
-                        high,
-                        pen,
-                        units(8.0) as u32,
-                    )),
+                    Some((low, high)) => {
+                        plot.draw(&ErrorBar::new_vertical(at.0, low, at.1, high, pen, width))
+                    }
                     None => plot.draw(&Circle::new(at, units(4.0), pen)),
                 }
                 .and(plot.draw(&Circle::new(at, units(4.0), Colour::WHITE.pen(0.6))))
@@ -72,14 +68,8 @@ impl Painter<'_> {
             }
             Mark::Dot { at, radius, colour } => {
                 let radius = Some(radius.clamp(0.0, 12.0)).filter(|radius| *radius > 0.0)?;
-                symbol(
-                    plot,
-                    Symbol::Circle,
-                    place(*at)?,
-                    radius,
-                    *colour,
-                    Some(colour.mix(Colour::INK, 0.45).pen(0.5)),
-                )
+                let edge = Some(colour.mix(Colour::INK, 0.45).pen(0.5));
+                symbol(plot, Symbol::Circle, place(*at)?, radius, *colour, edge)
             }
             Mark::Target(x, y) => target(plot, place((*x, *y))?),
             Mark::Bar { x, height, colour } => {
@@ -108,16 +98,12 @@ impl Painter<'_> {
                 let rows = cells.len().checked_div(*columns).filter(|&rows| rows > 0)?;
                 let from_top = cells.chunks_exact(*columns).rev().flatten();
                 let cells = from_top.map(|cell| cell.unwrap_or(HOLE).rgb).collect();
-                self.page
-                    .scene
-                    .borrow_mut()
-                    .shapes
-                    .push(Shape::Image(Image {
-                        area: self.area,
-                        columns: *columns,
-                        rows,
-                        cells,
-                    }));
+                self.page.add(Shape::Image(Image {
+                    area: self.area,
+                    columns: *columns,
+                    rows,
+                    cells,
+                }));
                 Some(())
             }
             Mark::Rug(xs, colour) => {
@@ -137,12 +123,10 @@ impl Painter<'_> {
                     .try_for_each(|at| self.page.root.draw(&tick(at)))
                     .ok()
             }
-            Mark::Flag(at, text) => plot
-                .draw(
-                    &(EmptyElement::at((x(*at)?, top))
-                        + note(text, (0, units(9.0)), 60.0, Colour::INK)),
-                )
-                .ok(),
+            Mark::Flag(at, text) => {
+                let flag = note(text, (0, units(9.0)), 60.0, Colour::INK);
+                plot.draw(&(EmptyElement::at((x(*at)?, top)) + flag)).ok()
+            }
             Mark::Horizontal(at) => plot.draw(&guide([(left, y(*at)?), (right, *at)])).ok(),
             Mark::Vertical(at) => plot.draw(&guide([(x(*at)?, bottom), (*at, top)])).ok(),
             Mark::Diagonal => plot.draw(&guide([(left, bottom), (right, top)])).ok(),
@@ -160,33 +144,16 @@ impl Painter<'_> {
     }
 
     /// An unbroken `stretch` of a line of `length` points.
-    fn line(&mut self, stretch: &[Point], length: usize, style: Style) -> Option<()> {
-        let pen = style.colour.pen(LINE_WIDTH);
-        match style.dashed {
-            true => self
-                .chart
-                .draw_series([Dashed(PathElement::new(stretch, pen))])
-                .ok()?,
-            false => self
-                .chart
-                .draw_series(LineSeries::new(stretch.iter().copied(), pen))
-                .ok()?,
-        };
+    fn line(&self, stretch: &[Point], length: usize, style: Style) -> Option<()> {
+        let plot = self.chart.plotting_area();
+        line(plot, stretch, style)?;
         let shape = match stretch.len() {
             1 => style.symbol.or(Some(Symbol::Circle)),
             _ => style.symbol.filter(|_| length <= MOST_SYMBOLS),
         };
         let mut symbols = stretch.iter().filter_map(|&at| Some((shape?, at)));
-        symbols.try_for_each(|(shape, at)| {
-            symbol(
-                self.chart.plotting_area(),
-                shape,
-                at,
-                SYMBOL_RADIUS,
-                style.colour,
-                None,
-            )
-        })
+        symbols
+            .try_for_each(|(shape, at)| symbol(plot, shape, at, SYMBOL_RADIUS, style.colour, None))
     }
 
     fn band(&self, stretch: &[[f64; 3]], colour: Colour) -> Option<()> {
@@ -195,27 +162,18 @@ impl Painter<'_> {
             .chain(stretch.iter().rev().map(|&[x, _, high]| (x, high)))
             .collect();
         let plot = self.chart.plotting_area();
+        let (stroke, area) = (colour.with_opacity(0.3), colour.with_opacity(0.16));
         match stretch.len() {
-            0 | 1 => plot
-                .draw(&PathElement::new(
-                    outline,
-                    colour.with_opacity(0.3).pen(5.0),
-                ))
-                .ok(),
-            _ => plot
-                .draw(&Polygon::new(outline, colour.with_opacity(0.16).fill()))
-                .ok(),
+            0 | 1 => plot.draw(&PathElement::new(outline, stroke.pen(5.0))).ok(),
+            _ => plot.draw(&Polygon::new(outline, area.fill())).ok(),
         }
     }
 
     /// plotters' own box has Tukey's fences, single precision and no fill.
     fn box_and_whiskers(&self, x: f64, values: &[f64], colour: Colour) -> Option<()> {
         values.iter().find(|value| value.is_finite())?;
-        let mut sorted: Vec<f64> = values
-            .iter()
-            .copied()
-            .filter(|value| !value.is_nan())
-            .collect();
+        let mut sorted = values.to_vec();
+        sorted.retain(|value| !value.is_nan());
         sorted.sort_by(f64::total_cmp);
         // Infinite values keep their ranks, and their part of the box runs to the frame.
         let median = (x, quantile(&sorted, 0.5)?);
@@ -223,10 +181,8 @@ impl Painter<'_> {
         let [low, lower, upper, high] =
             [0.0, 0.25, 0.75, 1.0].map(|level| quantile(&sorted, level).map_or(0, below));
         let half = units((0.66 * self.extent([median, (x + 0.5, median.1)]).0).min(19.0));
-        let (edge, body) = (
-            colour.mix(Colour::INK, 0.55),
-            [(-half, upper), (half, lower)],
-        );
+        let edge = colour.mix(Colour::INK, 0.55);
+        let body = [(-half, upper), (half, lower)];
         let bar = |y, half: i32, width| PathElement::new([(-half, y), (half, y)], edge.pen(width));
         let whole = EmptyElement::at(median)
             + PathElement::new([(0, low), (0, high)], edge.pen(1.0))
@@ -239,17 +195,26 @@ impl Painter<'_> {
     }
 }
 
+pub(crate) fn line<C: CoordTranslate<From: Copy>>(
+    area: &DrawingArea<Scene, C>,
+    points: &[C::From],
+    style: Style,
+) -> Option<()> {
+    let path = PathElement::new(points, style.colour.pen(LINE_WIDTH));
+    match style.dashed {
+        true => area.draw(&Dashed(path)).ok(),
+        false => area.draw(&path).ok(),
+    }
+}
+
 pub(crate) fn guide<C>(ends: [C; 2]) -> Dashed<C> {
     Dashed(PathElement::new(ends, Colour::hex(0x666666).pen(1.0)))
 }
 
 /// A few characters, centred and at most `width` pixels wide.
 pub(crate) fn note<C>(text: &str, at: C, width: f64, colour: Colour) -> Text<'static, C, String> {
-    Text::new(
-        Font::NOTE.shorten(text, width),
-        at,
-        Font::NOTE.style(colour, HPos::Center, VPos::Center),
-    )
+    let style = Font::NOTE.style(colour, HPos::Center, VPos::Center);
+    Text::new(Font::NOTE.shorten(text, width), at, style)
 }
 
 pub(crate) fn symbol<C: CoordTranslate<From: Copy + 'static>>(
@@ -260,11 +225,8 @@ pub(crate) fn symbol<C: CoordTranslate<From: Copy + 'static>>(
     fill: Colour,
     edge: Option<ShapeStyle>,
 ) -> Option<()> {
-    let corners: Vec<_> = shape
-        .corners()
-        .iter()
-        .map(|&(x, y)| (units(radius * x), units(radius * y)))
-        .collect();
+    let scaled = |&(x, y): &Point| (units(radius * x), units(radius * y));
+    let corners: Vec<_> = shape.corners().iter().map(scaled).collect();
     let Some(&first) = corners.first() else {
         return std::iter::once(fill.fill())
             .chain(edge)
@@ -282,14 +244,8 @@ pub(crate) fn target<C: CoordTranslate<From: Copy + 'static>>(
     area: &DrawingArea<Scene, C>,
     at: C::From,
 ) -> Option<()> {
-    symbol(
-        area,
-        Symbol::Diamond,
-        at,
-        2.8,
-        Colour::WHITE,
-        Some(Colour::INK.pen(1.0)),
-    )
+    let edge = Some(Colour::INK.pen(1.0));
+    symbol(area, Symbol::Diamond, at, 2.8, Colour::WHITE, edge)
 }
 
 /// Interpolates linearly between order statistics (R's type 7).

@@ -22,31 +22,17 @@ impl Scene {
     pub fn to_pdf(&self) -> Vec<u8> {
         let (view, unit) = (self.page(), POINTS_PER_PIXEL);
         let mut content = Content::new();
-        content.transform([
-            unit,
-            0.0,
-            0.0,
-            -unit,
-            -unit * view.left as f32,
-            unit * view.bottom as f32,
-        ]);
+        let (left, bottom) = (view.left as f32, view.bottom as f32);
+        content.transform([unit, 0.0, 0.0, -unit, -unit * left, unit * bottom]);
         content.set_line_join(LineJoinStyle::RoundJoin);
         let (mut images, mut opacities) = (Vec::new(), BTreeSet::new());
         for shape in &self.shapes {
             content.save_state();
             if let Shape::Image(image) = shape {
                 let area = image.area;
-                content.transform(
-                    [
-                        area.width(),
-                        0.0,
-                        0.0,
-                        -area.height(),
-                        area.left,
-                        area.bottom,
-                    ]
-                    .map(|entry| entry as f32),
-                );
+                let [width, height] = [area.width(), area.height()].map(|side| side as f32);
+                let (left, bottom) = (area.left as f32, area.bottom as f32);
+                content.transform([width, 0.0, 0.0, -height, left, bottom]);
                 content.x_object(Name(format!("I{}", images.len()).as_bytes()));
                 images.push(image);
             } else if let Some(outline) = shape.outline() {
@@ -64,12 +50,8 @@ impl Scene {
         pdf.pages(tree).kids([page_id]).count(1);
         let mut page = pdf.page(page_id);
         page.parent(tree).contents(stream);
-        page.media_box(Rect::new(
-            0.0,
-            0.0,
-            unit * view.width() as f32,
-            unit * view.height() as f32,
-        ));
+        let [width, height] = [view.width(), view.height()].map(|side| unit * side as f32);
+        page.media_box(Rect::new(0.0, 0.0, width, height));
         let mut resources = page.resources();
         let mut objects = resources.x_objects();
         for index in 0..images.len() {
@@ -88,15 +70,11 @@ impl Scene {
         states.finish();
         resources.finish();
         page.finish();
-        pdf.stream(
-            stream,
-            &compress_to_vec_zlib(&content.finish(), COMPRESSION),
-        )
-        .filter(Filter::FlateDecode);
-        images
-            .into_iter()
-            .enumerate()
-            .for_each(|(index, image)| embed(&mut pdf, image_id(index), image));
+        let compressed = compress_to_vec_zlib(&content.finish(), COMPRESSION);
+        pdf.stream(stream, &compressed).filter(Filter::FlateDecode);
+        for (index, image) in images.into_iter().enumerate() {
+            embed(&mut pdf, image_id(index), image);
+        }
         pdf.finish()
     }
 }

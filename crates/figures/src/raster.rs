@@ -53,48 +53,29 @@ impl Canvas {
             self.pixmap
                 .fill_path(&path, &paint(colour), FillRule::Winding, self.view, None);
         }
-        if let Some(Stroke {
-            colour,
-            width,
-            dashed,
-        }) = stroke
-        {
+        if let Some(stroke) = stroke {
+            let dashes = || StrokeDash::new(Stroke::DASHES.to_vec(), 0.0);
             let pen = tiny_skia::Stroke {
-                width: width as f32,
+                width: stroke.width as f32,
                 line_join: LineJoin::Round,
-                dash: dashed
-                    .then(|| StrokeDash::new(Stroke::DASHES.to_vec(), 0.0))
-                    .flatten(),
+                dash: stroke.dashed.then(dashes).flatten(),
                 ..Default::default()
             };
             self.pixmap
-                .stroke_path(&path, &paint(colour), &pen, self.view, None);
+                .stroke_path(&path, &paint(stroke.colour), &pen, self.view, None);
         }
     }
 
     /// Gives each pixel the colour of the cell under it.
     fn image(&mut self, image: &Image) {
-        let Transform {
-            sx: zoom, tx, ty, ..
-        } = self.view;
+        let (area, view) = (image.area, self.view);
         let to_pixel =
-            |position: f64, shift: f32| (position as f32 * zoom + shift).round() as usize;
-        let (left, right) = (
-            to_pixel(image.area.left, tx),
-            to_pixel(image.area.right, tx),
-        );
-        let (top, bottom) = (
-            to_pixel(image.area.top, ty),
-            to_pixel(image.area.bottom, ty),
-        );
+            |position: f64, shift: f32| (position as f32 * view.sx + shift).round() as usize;
+        let [left, right] = [area.left, area.right].map(|x| to_pixel(x, view.tx));
+        let [top, bottom] = [area.top, area.bottom].map(|y| to_pixel(y, view.ty));
         let width = self.pixmap.width() as usize;
-        let lines = self
-            .pixmap
-            .pixels_mut()
-            .chunks_mut(width)
-            .skip(top)
-            .take(bottom - top);
-        for (y, line) in lines.enumerate() {
+        let lines = self.pixmap.pixels_mut().chunks_mut(width);
+        for (y, line) in lines.skip(top).take(bottom - top).enumerate() {
             let row = &image.cells[y * image.rows / (bottom - top) * image.columns..];
             for (x, pixel) in line.iter_mut().skip(left).take(right - left).enumerate() {
                 let [red, green, blue] = row[x * image.columns / (right - left)];
@@ -105,12 +86,8 @@ impl Canvas {
     }
 }
 
-fn paint(
-    Colour {
-        rgb: [red, green, blue],
-        alpha,
-    }: Colour,
-) -> Paint<'static> {
+fn paint(Colour { rgb, alpha }: Colour) -> Paint<'static> {
+    let [red, green, blue] = rgb;
     let mut paint = Paint::default();
     paint.set_color_rgba8(red, green, blue, alpha);
     paint

@@ -36,11 +36,10 @@ impl Ranged for Ruler {
     }
 
     fn key_points<Hint: KeyPointHint>(&self, hint: Hint) -> Vec<f64> {
-        let ticks = self
-            .ticks
-            .iter()
-            .filter(|_| !hint.weight().allow_light_points());
-        ticks.map(|tick| tick.value).collect()
+        match hint.weight().allow_light_points() {
+            true => Vec::new(),
+            false => self.ticks.iter().map(|tick| tick.value).collect(),
+        }
     }
 
     /// From the left or lower end to the other, whatever the values there.

@@ -24,11 +24,8 @@ impl Scale {
     pub(crate) fn covering(axis: &Axis, values: &[f64], headroom: f64) -> Self {
         let is_log = axis.kind == Kind::Log;
         if let Some((low, high)) = axis.limits {
-            let range = extent(axis, &[low, high]).unwrap_or((0.0, 1.0));
-            return Self {
-                range: widened(range),
-                is_log,
-            };
+            let range = widened(extent(axis, &[low, high]).unwrap_or((0.0, 1.0)));
+            return Self { range, is_log };
         }
         let (low, high) = extent(axis, values).unwrap_or((0.0, 1.0));
         let (low, high) = widened((if axis.from_zero { low.min(0.0) } else { low }, high));

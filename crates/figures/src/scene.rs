@@ -77,12 +77,7 @@ impl Rect {
     }
 
     pub(crate) fn corners(self) -> Vec<Point> {
-        let Self {
-            left,
-            top,
-            right,
-            bottom,
-        } = self;
+        let (left, top, right, bottom) = (self.left, self.top, self.right, self.bottom);
         vec![(left, top), (right, top), (right, bottom), (left, bottom)]
     }
 }
@@ -127,11 +122,8 @@ impl Text {
         let half = self.font.size / 2.0;
         let (sin, cos) = self.degrees.to_radians().sin_cos();
         let turn = |(x, y): Point| (self.at.0 + x * cos + y * sin, self.at.1 - x * sin + y * cos);
-        Rect::spanning((start, -half), (end, half))
-            .corners()
-            .into_iter()
-            .map(turn)
-            .collect()
+        let upright = Rect::spanning((start, -half), (end, half));
+        upright.corners().into_iter().map(turn).collect()
     }
 }
 
@@ -162,12 +154,8 @@ impl Scene {
                 );
             }
         }
-        Rect::spanning(
-            ((page.left - MARGIN).round(), (page.top - MARGIN).round()),
-            (
-                (page.right + MARGIN).round(),
-                (page.bottom + MARGIN).round(),
-            ),
-        )
+        let [left, top] = [page.left, page.top].map(|edge| (edge - MARGIN).round());
+        let [right, bottom] = [page.right, page.bottom].map(|edge| (edge + MARGIN).round());
+        Rect::spanning((left, top), (right, bottom))
     }
 }

@@ -54,21 +54,16 @@ pub fn escape(text: &str) -> String {
 fn element(shape: &Shape) -> String {
     match shape {
         Shape::Line(points, stroke) => {
-            format!(
-                "<path d=\"{}\"{}/>",
-                path(points),
-                paint(None, Some(*stroke))
-            )
+            let paint = paint(None, Some(*stroke));
+            format!("<path d=\"{}\"{paint}/>", path(points))
         }
         Shape::Polygon(points, fill, edge) => {
             format!("<path d=\"{}Z\"{}/>", path(points), paint(*fill, *edge))
         }
         Shape::Circle((x, y), radius, fill, edge) => {
             let [x, y, radius] = [*x, *y, *radius].map(rounded);
-            format!(
-                "<circle cx=\"{x}\" cy=\"{y}\" r=\"{radius}\"{}/>",
-                paint(*fill, *edge)
-            )
+            let paint = paint(*fill, *edge);
+            format!("<circle cx=\"{x}\" cy=\"{y}\" r=\"{radius}\"{paint}/>")
         }
         Shape::Text(text) => text_element(text),
         Shape::Image(image) => image_element(image),
@@ -109,11 +104,8 @@ fn image_element(image: &Image) -> String {
 }
 
 fn path(points: &[Point]) -> String {
-    let pairs: Vec<String> = points
-        .iter()
-        .map(|&(x, y)| format!("{},{}", rounded(x), rounded(y)))
-        .collect();
-    format!("M{}", pairs.join(" "))
+    let pair = |&(x, y): &Point| format!("{},{}", rounded(x), rounded(y));
+    format!("M{}", Vec::from_iter(points.iter().map(pair)).join(" "))
 }
 
 fn paint(fill: Option<Colour>, stroke: Option<Stroke>) -> String {
@@ -131,19 +123,12 @@ fn paint(fill: Option<Colour>, stroke: Option<Stroke>) -> String {
     attributes
 }
 
-fn coloured(
-    property: &str,
-    Colour {
-        rgb: [red, green, blue],
-        alpha,
-    }: Colour,
-) -> String {
+fn coloured(property: &str, Colour { rgb, alpha }: Colour) -> String {
+    let [red, green, blue] = rgb;
     let mut attributes = format!(" {property}=\"#{red:02x}{green:02x}{blue:02x}\"");
     if alpha < u8::MAX {
-        attributes += &format!(
-            " {property}-opacity=\"{}\"",
-            rounded(f64::from(alpha) / 255.0)
-        );
+        let opacity = rounded(f64::from(alpha) / 255.0);
+        attributes += &format!(" {property}-opacity=\"{opacity}\"");
     }
     attributes
 }

@@ -75,14 +75,10 @@ pub(crate) fn ticks(axis: &Axis, scale: Scale, length: f64, direction: Direction
 }
 
 fn have_room(ticks: &[Tick], length: f64, direction: Direction) -> bool {
+    let half_width = |tick: &Tick| Font::TICK.width(&tick.label) / 2.0;
     ticks.windows(2).all(|pair| {
         let needed = match direction {
-            Direction::Horizontal => {
-                8.0 + pair
-                    .iter()
-                    .map(|tick| Font::TICK.width(&tick.label) / 2.0)
-                    .sum::<f64>()
-            }
+            Direction::Horizontal => 8.0 + (half_width(&pair[0]) + half_width(&pair[1])),
             Direction::Vertical => 18.0,
         };
         (pair[1].share - pair[0].share) * length >= needed
@@ -169,10 +165,8 @@ fn scientific(value: f64) -> String {
         sign.to_digit(10)
             .map_or('⁻', |digit| RAISED[digit as usize])
     };
-    format!(
-        "{mantissa}×10{}",
-        power.chars().map(raise).collect::<String>()
-    )
+    let power: String = power.chars().map(raise).collect();
+    format!("{mantissa}×10{power}")
 }
 
 #[cfg(test)]

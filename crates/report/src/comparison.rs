@@ -132,6 +132,11 @@ impl<'a> Comparison<'a> {
         rows.find_map(|row| row.value(column))
     }
 
+    /// The row of `power.csv`.
+    pub(crate) fn power(&self, score: &str, forecast: &str) -> Option<Row<'a>> {
+        self.power.first([score, forecast])
+    }
+
     /// Whether `score` can be shown on this scale. One that is absent here rules nothing out.
     pub(crate) fn supports(&self, score: &str, measure: Measure) -> bool {
         let Some(reference) = self.summary.first([score, &self.reference]) else {
@@ -147,18 +152,12 @@ impl<'a> Comparison<'a> {
     }
 
     pub(crate) fn estimate(&self, score: &str, forecast: &str, measure: Measure) -> Estimate {
-        let Columns {
-            value,
-            lower,
-            upper,
-            ..
-        } = measure.columns();
-        let [value, lower, upper] = [value, lower, upper]
-            .map(|column| self.number(score, forecast, column).unwrap_or(f64::NAN));
+        let columns = measure.columns();
+        let number = |column| self.number(score, forecast, column).unwrap_or(f64::NAN);
         Estimate {
-            value,
-            lower,
-            upper,
+            value: number(columns.value),
+            lower: number(columns.lower),
+            upper: number(columns.upper),
         }
     }
 
@@ -178,13 +177,7 @@ impl<'a> Comparison<'a> {
 
     /// What is to be said beside the verdict, if anything.
     pub(crate) fn caveat(&self, score: &str, forecast: &str) -> Option<String> {
-        Some(
-            self.test(score, forecast)?
-                .0
-                .label(Column::Caveat)
-                .into_owned(),
-        )
-        .filter(|caveat| !caveat.is_empty())
+        caveat(self.test(score, forecast)?.0)
     }
 
     /// With `forecast` as the first, and the reference as the second.
@@ -199,12 +192,16 @@ impl<'a> Comparison<'a> {
 
     /// The test against the reference, and whether `forecast` comes first in it.
     fn test(&self, score: &str, forecast: &str) -> Option<(Row<'a>, bool)> {
-        let as_first = self
-            .tests
-            .first([score, forecast, &self.reference])
-            .map(|row| (row, true));
-        as_first.or_else(|| Some((self.tests.first([score, &self.reference, forecast])?, false)))
+        match self.tests.first([score, forecast, &self.reference]) {
+            Some(row) => Some((row, true)),
+            None => Some((self.tests.first([score, &self.reference, forecast])?, false)),
+        }
     }
+}
+
+/// Of a row of tests.
+pub(crate) fn caveat(test: Row) -> Option<String> {
+    Some(test.label(Column::Caveat).into_owned()).filter(|caveat| !caveat.is_empty())
 }
 
 /// Ratios if they make sense in all of `comparisons`, else differences, else plain means.

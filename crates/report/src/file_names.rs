@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use crate::plots::Plot;
+use crate::wording::joined;
 
 const LONGEST_STEM: usize = 80;
 
@@ -10,12 +11,8 @@ const LONGEST_STEM: usize = 80;
 pub(crate) fn assign(plots: &[Plot]) -> Vec<String> {
     let mut stems: Vec<String> = plots.iter().map(|plot| safe(&plot.name)).collect();
     let mut order: Vec<usize> = (0..plots.len()).collect();
-    order.sort_by_key(|&index| {
-        (
-            !plots[index].is_requested,
-            stems[index] != plots[index].name,
-        )
-    });
+    let is_altered = |index: usize| stems[index] != plots[index].name;
+    order.sort_by_key(|&index| (!plots[index].is_requested, is_altered(index)));
     // All first choices are served before a numbered name could take one.
     let mut taken = HashSet::new();
     order.retain(|&index| !taken.insert(stems[index].to_ascii_lowercase()));
@@ -31,10 +28,7 @@ fn safe(name: &str) -> String {
     let is_unsafe =
         |character: char| !character.is_ascii_alphanumeric() && !"._".contains(character);
     let parts = name.split(is_unsafe).map(|part| part.trim_matches('.'));
-    let mut stem = parts
-        .filter(|part| !part.is_empty())
-        .collect::<Vec<_>>()
-        .join("-");
+    let mut stem = joined(&Vec::from_iter(parts), "-");
     stem.truncate(LONGEST_STEM);
     if stem.is_empty() {
         "figure".into()

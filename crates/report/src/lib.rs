@@ -62,12 +62,8 @@ pub fn render(
     let pictures: Vec<_> = scenes
         .map(|scene| (scene.to_svg(), scene.to_png()))
         .collect();
-    for ((plot, stem), (svg, png)) in gallery
-        .plots
-        .iter()
-        .zip(file_names::assign(&gallery.plots))
-        .zip(pictures)
-    {
+    let stems = file_names::assign(&gallery.plots);
+    for ((plot, stem), (svg, png)) in gallery.plots.iter().zip(stems).zip(pictures) {
         files.push((format!("figures/{stem}.svg"), svg.clone().into_bytes()));
         files.push((format!("figures/{stem}.png"), png));
         exhibits.push(page::Exhibit {
@@ -104,8 +100,6 @@ pub fn render_pdf(
 
 /// The summary table, aligned for a terminal of 100 columns and free of control characters.
 pub fn summary_text(presentation: &Presentation, tables: &[Table]) -> String {
-    terminal::summary(&Study::new(
-        presentation,
-        &migrate::complete(presentation, tables),
-    ))
+    let tables = migrate::complete(presentation, tables);
+    terminal::summary(&Study::new(presentation, &tables))
 }

@@ -64,42 +64,28 @@ impl<'a> Sources<'a> {
             rows: HashMap::new(),
         };
         for row in summary.rows() {
-            sources
-                .rows
-                .insert(sources.key(row, &[&row.label(Column::Forecast)]), row);
+            let key = sources.key(row, &[&row.label(Column::Forecast)]);
+            sources.rows.insert(key, row);
         }
         for row in tests.into_iter().flat_map(Table::rows) {
-            sources.rows.insert(
-                sources.key(
-                    row,
-                    &[&row.label(Column::Forecast1), &row.label(Column::Forecast2)],
-                ),
-                row,
-            );
+            let (first, second) = (row.label(Column::Forecast1), row.label(Column::Forecast2));
+            let key = sources.key(row, &[&first, &second]);
+            sources.rows.insert(key, row);
         }
         sources
     }
 
     /// The setting, group and score of `row`, with some forecasts.
     fn key(&self, row: Row, forecasts: &[&str]) -> Vec<String> {
-        let columns = self
-            .sweep
-            .iter()
-            .map(String::as_str)
-            .chain([Column::Group, Column::Score].map(Column::name));
-        columns
-            .map(|name| row.text(name).into())
-            .chain(forecasts.iter().map(|&name| name.into()))
-            .collect()
+        let swept = self.sweep.iter().map(|key| row.text(key).into());
+        let own = [Column::Group, Column::Score].map(|column| row.label(column).into());
+        let forecasts = forecasts.iter().map(|&name| name.into());
+        swept.chain(own).chain(forecasts).collect()
     }
 
     fn extend(&self, table: &Table, missing: &[Column]) -> Table {
-        let columns: Vec<_> = table
-            .columns()
-            .iter()
-            .map(String::as_str)
-            .chain(missing.iter().map(|column| column.name()))
-            .collect();
+        let mut columns = table.columns().to_vec();
+        columns.extend(missing.iter().map(|column| column.name().to_owned()));
         let mut extended = Table::new(table.name(), &columns);
         for row in table.rows() {
             let derived = missing
@@ -128,13 +114,9 @@ impl<'a> Sources<'a> {
             Some((test, _)) => (difference / plotted(test, Column::Statistic)).abs(),
             None => f64::NAN,
         };
-        let reach = if matches!(
-            column,
-            Column::Lower | Column::RelativeLower | Column::DifferenceLower
-        ) {
-            -Z_95
-        } else {
-            Z_95
+        let reach = match column {
+            Column::Lower | Column::RelativeLower | Column::DifferenceLower => -Z_95,
+            _ => Z_95,
         };
         match column {
             Column::Lower | Column::Upper => {

@@ -49,13 +49,8 @@ impl<'a> Setting<'a> {
 impl<'a> Study<'a> {
     pub(crate) fn new(presentation: &'a Presentation, tables: &'a [Table]) -> Self {
         let forecasts = forecasts(presentation, tables);
-        let reference = forecasts
-            .iter()
-            .find(|forecast| forecast.name == presentation.reference);
-        let reference = reference
-            .or(forecasts.first())
-            .cloned()
-            .unwrap_or_else(|| unlisted(""));
+        let reference = forecasts.get(reference_among(&forecasts, presentation));
+        let reference = reference.cloned().unwrap_or_else(|| unlisted(""));
         Self {
             presentation,
             tables,
@@ -82,6 +77,16 @@ impl<'a> Study<'a> {
         find(&self.forecasts, name)
     }
 
+    /// The score, diagnostic or forecast that `row` names in `column`.
+    pub(crate) fn item(&self, row: Row, column: Column) -> Item {
+        let name = row.label(column);
+        match column {
+            Column::Score | Column::Score1 | Column::Score2 => self.score(&name),
+            Column::Diagnostic => self.diagnostic(&name),
+            _ => self.forecast(&name),
+        }
+    }
+
     pub(crate) fn diagnostic(&self, name: &str) -> Item {
         let mut diagnostics = self.presentation.diagnostics.iter();
         let listed = diagnostics.find(|listed| listed.name == name && !listed.label.is_empty());
@@ -89,6 +94,23 @@ impl<'a> Study<'a> {
             label: listed.map_or(name, |listed| &listed.label).to_owned(),
             ..unlisted(name)
         }
+    }
+
+    /// The settings at which `table` has rows.
+    pub(crate) fn settings_with(&self, table: Stem) -> impl Iterator<Item = &Setting<'a>> {
+        self.settings
+            .iter()
+            .filter(move |at| !at.rows(table).is_empty())
+    }
+
+    /// The rows of `table` at all settings.
+    pub(crate) fn rows(&self, table: Stem) -> impl Iterator<Item = &Row<'a>> {
+        self.settings.iter().flat_map(move |at| at.rows(table))
+    }
+
+    /// One for each setting.
+    pub(crate) fn comparisons(&self) -> Vec<&Comparison<'a>> {
+        self.settings.iter().map(|at| &at.comparison).collect()
     }
 
     /// The forecasts other than the reference, or the reference if it is alone.
@@ -108,18 +130,12 @@ pub(crate) fn setting_label<'a>(
     pairs: impl Iterator<Item = (&'a String, &'a String)>,
     spell: fn(&str) -> String,
 ) -> String {
-    pairs
-        .map(|(key, value)| format!("{} = {value}", spell(key)))
-        .collect::<Vec<_>>()
-        .join(", ")
+    Vec::from_iter(pairs.map(|(key, value)| format!("{} = {value}", spell(key)))).join(", ")
 }
 
 fn find(items: &[Item], name: &str) -> Item {
-    items
-        .iter()
-        .find(|item| item.name == name)
-        .cloned()
-        .unwrap_or_else(|| unlisted(name))
+    let found = items.iter().find(|item| item.name == name);
+    found.cloned().unwrap_or_else(|| unlisted(name))
 }
 
 fn unlisted(name: &str) -> Item {
@@ -144,6 +160,12 @@ fn scores(presentation: &Presentation, tables: &[Table]) -> Vec<Item> {
     scores
 }
 
+/// The first forecast stands in for a reference that is not among them.
+fn reference_among(forecasts: &[Item], presentation: &Presentation) -> usize {
+    let is_reference = |item: &Item| item.name == presentation.reference;
+    forecasts.iter().position(is_reference).unwrap_or(0)
+}
+
 /// The reference is grey among the others, which take the colours in order.
 fn forecasts(presentation: &Presentation, tables: &[Table]) -> Vec<Item> {
     let listed = presentation
@@ -152,10 +174,7 @@ fn forecasts(presentation: &Presentation, tables: &[Table]) -> Vec<Item> {
         .map(|forecast| (&forecast.name, &forecast.label));
     let mut forecasts = items(listed, tables, Column::Forecast);
     if forecasts.len() > 1 {
-        let reference = forecasts
-            .iter()
-            .position(|item| item.name == presentation.reference)
-            .unwrap_or(0);
+        let reference = reference_among(&forecasts, presentation);
         for (index, forecast) in forecasts.iter_mut().enumerate().skip(reference) {
             forecast.style = Style::nth(index.saturating_sub(1));
         }
@@ -170,14 +189,8 @@ fn items<'a>(
     tables: &[Table],
     column: Column,
 ) -> Vec<Item> {
-    let mut named: Vec<(String, String)> = listed
-        .map(|(name, label)| {
-            (
-                name.clone(),
-                if label.is_empty() { name } else { label }.clone(),
-            )
-        })
-        .collect();
+    let labelled = listed.map(|(name, label)| (name, if label.is_empty() { name } else { label }));
+    let mut named = Vec::from_iter(labelled.map(|(name, label)| (name.clone(), label.clone())));
     let summary = tables
         .iter()
         .filter(|table| Stem::of(table) == Some(Stem::Summary))
@@ -224,21 +237,12 @@ fn settings<'a>(sweep: &[String], tables: &'a [Table], reference: &str) -> Vec<S
             .map(|(_, table, rows)| (table, rows))
             .collect();
         let of = |table| rows.get(&table).map_or(&[][..], Vec::as_slice);
-        let given = || {
-            sweep
-                .iter()
-                .zip(&values)
-                .filter(|(_, value)| !value.is_empty())
-        };
+        let given = sweep.iter().zip(&values).filter(|pair| !pair.1.is_empty());
+        let [summary, tests, power] = [Stem::Summary, Stem::Tests, Stem::Power].map(of);
         Setting {
-            label: setting_label(given(), str::to_owned),
-            title: setting_label(given(), in_words),
-            comparison: Comparison::new(
-                of(Stem::Summary),
-                of(Stem::Tests),
-                of(Stem::Power),
-                reference,
-            ),
+            label: setting_label(given.clone(), str::to_owned),
+            title: setting_label(given, in_words),
+            comparison: Comparison::new(summary, tests, power, reference),
             values,
             rows,
         }

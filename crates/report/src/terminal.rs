@@ -4,7 +4,7 @@ use tables::terminal::{GAP, align, shorten, width};
 
 use crate::schema::{Cells as _, Column, Stem};
 use crate::sheets::{self, Content, Sheet, SheetColumn};
-use crate::study::{Item, Study};
+use crate::study::{Setting, Study};
 use crate::wording::counted;
 
 const WIDTH: usize = 100;
@@ -14,28 +14,9 @@ const MOST_ROWS: usize = 120;
 pub(crate) fn summary(study: &Study) -> String {
     let mut blocks = Vec::new();
     let (mut room, mut left_out) = (MOST_ROWS, 0);
-    let name = |item: Item| item.name;
     let sheets = study.settings.iter().flat_map(|setting| {
-        let terms = sheets::decomposition(study, setting.rows(Stem::Decomposition), name);
-        // Among forecasts of the same cases, the tournament only repeats the summary's ratios.
-        let entrants = setting.rows(Stem::Tournament);
-        let is_uneven = setting
-            .rows(Stem::Summary)
-            .iter()
-            .any(|row| row.value(Column::Undefined) > Some(0.0));
-        let groups = if study.is_data() {
-            setting.rows(Stem::Groups)
-        } else {
-            &[]
-        };
-        [
-            sheets::summary(study, setting, name),
-            sheets::tournament(study, if is_uneven { entrants } else { &[] }, name),
-            terms,
-            sheets::coverage(study, setting.rows(Stem::Coverage), name),
-            sheets::groups(study, groups, name),
-        ]
-        .map(|sheet| (setting, sheet))
+        let sheet = move |table| (setting, sheets::of(study, setting, table, |item| item.name));
+        shown_tables(study, setting).map(sheet)
     });
     for (setting, sheet) in sheets {
         // After the first, a setting is shown whole or not at all.
@@ -44,34 +25,24 @@ pub(crate) fn summary(study: &Study) -> String {
         room -= shown;
         left_out += sheet.height() - shown;
         if shown > 0 {
-            let heading = Some(&setting.label).filter(|label| !label.is_empty());
-            let heading = heading
-                .map(|label| shorten(label, WIDTH) + "\n")
-                .unwrap_or_default();
+            let heading = match &*setting.label {
+                "" => String::new(),
+                label => shorten(label, WIDTH) + "\n",
+            };
             let footnotes: String = sheet.footnotes(shown).map(|note| wrapped(&note)).collect();
             blocks.push(heading + &aligned(&sheet, shown) + &footnotes);
         }
     }
     if left_out > 0 {
-        blocks.push(format!(
-            "… and {} in {}\n",
-            counted(left_out, "more row"),
-            if study
-                .settings
-                .iter()
-                .all(|at| at.rows(Stem::Groups).is_empty())
-            {
-                "summary.csv"
-            } else {
-                "summary.csv and groups.csv"
-            }
-        ));
+        let files = match study.rows(Stem::Groups).next() {
+            Some(_) => "summary.csv and groups.csv",
+            None => "summary.csv",
+        };
+        let rows = counted(left_out, "more row");
+        blocks.push(format!("… and {rows} in {files}\n"));
     }
-    let improper = study
-        .presentation
-        .scores
-        .iter()
-        .filter(|score| !score.proper);
+    let scores = study.presentation.scores.iter();
+    let improper = scores.filter(|score| !score.proper);
     let improper: Vec<&str> = improper.map(|score| score.name.as_str()).collect();
     if !improper.is_empty() {
         blocks.push(shorten(&format!("Improper: {}", improper.join(", ")), WIDTH) + "\n");
@@ -79,14 +50,22 @@ pub(crate) fn summary(study: &Study) -> String {
     blocks.join("\n")
 }
 
+fn shown_tables(study: &Study, setting: &Setting) -> impl Iterator<Item = Stem> {
+    // Among forecasts of the same cases, the tournament only repeats the summary's ratios.
+    let mut means = setting.rows(Stem::Summary).iter();
+    let is_uneven = means.any(|row| row.value(Column::Undefined) > Some(0.0));
+    std::iter::once(Stem::Summary)
+        .chain(is_uneven.then_some(Stem::Tournament))
+        .chain([Stem::Decomposition, Stem::Coverage])
+        .chain(study.is_data().then_some(Stem::Groups))
+}
+
 /// In lines that fit, the later ones indented.
 fn wrapped(text: &str) -> String {
     const INDENT: &str = "    ";
     let mut lines: Vec<String> = Vec::new();
-    for word in text
-        .split(' ')
-        .map(|word| shorten(word, WIDTH - INDENT.len()))
-    {
+    for word in text.split(' ') {
+        let word = shorten(word, WIDTH - INDENT.len());
         match lines.last_mut() {
             Some(line) if width(line) + width(&word) < WIDTH => *line += &format!(" {word}"),
             Some(_) => lines.push(format!("{INDENT}{word}")),
@@ -121,12 +100,8 @@ fn aligned(sheet: &Sheet, rows: usize) -> String {
 /// The widest text gives way until the table fits; numbers and verdicts are never cut.
 fn widths(columns: &[SheetColumn]) -> Vec<usize> {
     let natural = |column: &SheetColumn| {
-        let lengths = column
-            .cells
-            .iter()
-            .chain([&column.heading])
-            .map(|text| width(text));
-        lengths.max().unwrap_or(0)
+        let texts = column.cells.iter().chain([&column.heading]);
+        texts.map(|text| width(text)).max().unwrap_or(0)
     };
     let natural: Vec<usize> = columns.iter().map(natural).collect();
     let capped = |cap: usize| -> Vec<usize> {

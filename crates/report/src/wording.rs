@@ -44,12 +44,8 @@ pub(crate) fn in_words(key: &str) -> String {
         own => format!("{own} of {owner}"),
     };
     let mut letters = words.chars();
-    letters
-        .next()
-        .into_iter()
-        .flat_map(char::to_uppercase)
-        .chain(letters)
-        .collect()
+    let capital = letters.next().into_iter().flat_map(char::to_uppercase);
+    capital.chain(letters).collect()
 }
 
 /// "1 row", "2 rows".
@@ -59,12 +55,8 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
 
 /// The parts that are not empty, with `separator` between them.
 pub(crate) fn joined(parts: &[&str], separator: &str) -> String {
-    parts
-        .iter()
-        .copied()
-        .filter(|part| !part.is_empty())
-        .collect::<Vec<_>>()
-        .join(separator)
+    let parts = parts.iter().copied().filter(|part| !part.is_empty());
+    Vec::from_iter(parts).join(separator)
 }
 
 /// A count in at most five characters: "850", "12k", "1.5M".

@@ -61,11 +61,7 @@ impl Domain {
             step: [1.0; 2],
             wrap: None,
         };
-        Ok(Self {
-            shape,
-            weights: None,
-            geometry,
-        })
+        Ok(Self::unweighted(shape, geometry))
     }
 
     /// Closes a grid's `axis` (0 for x, 1 for y) to a circle, as of longitude: patches, lags and
@@ -123,11 +119,7 @@ impl Domain {
     /// If `count` is 0.
     pub fn sites(count: usize) -> Result<Self> {
         let shape = [at_least_one("sites", count)?, 1];
-        Ok(Self {
-            shape,
-            weights: None,
-            geometry: Geometry::Sites,
-        })
+        Ok(Self::unweighted(shape, Geometry::Sites))
     }
 
     /// Sites at `[x, y]` in a plane.
@@ -153,10 +145,8 @@ impl Domain {
         for &coordinate in coordinates.as_flattened() {
             finite("coordinate", coordinate)?;
         }
-        Ok(Self {
-            geometry: geometry(coordinates.into()),
-            ..Self::sites(coordinates.len())?
-        })
+        let shape = Self::sites(coordinates.len())?.shape;
+        Ok(Self::unweighted(shape, geometry(coordinates.into())))
     }
 
     /// A single value.
@@ -165,10 +155,14 @@ impl Domain {
     }
 
     pub(crate) fn features(count: usize) -> Self {
+        Self::unweighted([count, 1], Geometry::Features)
+    }
+
+    fn unweighted(shape: [usize; 2], geometry: Geometry) -> Self {
         Self {
-            shape: [count, 1],
+            shape,
             weights: None,
-            geometry: Geometry::Features,
+            geometry,
         }
     }
 
@@ -206,11 +200,8 @@ impl Domain {
             Geometry::Sphere(all) => Geometry::Sphere(pick(all)),
             unplaced => unplaced.clone(),
         };
-        Ok(Self {
-            geometry,
-            ..Self::sites(sites.len())?
-        }
-        .with_weights_of(self, sites))
+        let shape = Self::sites(sites.len())?.shape;
+        Ok(Self::unweighted(shape, geometry).with_weights_of(self, sites))
     }
 
     /// `[nx, ny]`; sites count along x.
@@ -264,12 +255,8 @@ impl Domain {
     pub(crate) fn relative_weights(&self) -> Option<Vec<f64>> {
         let weights = self.weights()?;
         let mean = self.total_weight() / self.present().count() as f64;
-        Some(
-            weights
-                .iter()
-                .map(|&w| if w > 0.0 { w / mean } else { 0.0 })
-                .collect(),
-        )
+        let relative = |&weight: &f64| if weight > 0.0 { weight / mean } else { 0.0 };
+        Some(weights.iter().map(relative).collect())
     }
 
     /// Whether neighbours in the array are neighbours in space.
@@ -337,11 +324,7 @@ impl Domain {
             },
             _ => Geometry::Features,
         };
-        Self {
-            shape,
-            weights: None,
-            geometry,
-        }
+        Self::unweighted(shape, geometry)
     }
 
     /// Gives this domain the weights that `cells` have in `source`.

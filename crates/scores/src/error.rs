@@ -1,7 +1,7 @@
 //! What can go wrong in building or evaluating a score.
 
-pub(crate) use distributions::check::at_least_one;
 use distributions::check::{self, Invalid};
+pub(crate) use distributions::check::{at_least_one, within};
 
 /// A result with this crate's [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -60,17 +60,11 @@ impl Error {
 }
 
 impl From<Invalid> for Error {
-    fn from(
-        Invalid {
-            name,
-            value,
-            allowed,
-        }: Invalid,
-    ) -> Self {
+    fn from(invalid: Invalid) -> Self {
         Self::InvalidParameter {
-            name,
-            value,
-            allowed,
+            name: invalid.name,
+            value: invalid.value,
+            allowed: invalid.allowed,
         }
     }
 }
@@ -88,12 +82,8 @@ pub(crate) fn require(
     holds: bool,
     allowed: &'static str,
 ) -> Result<f64> {
-    Ok(check::require(
-        name,
-        value,
-        holds && value.is_finite(),
-        allowed,
-    )?)
+    let valid = holds && value.is_finite();
+    Ok(check::require(name, value, valid, allowed)?)
 }
 
 pub(crate) fn finite(name: &'static str, value: f64) -> Result<f64> {
@@ -105,12 +95,8 @@ pub(crate) fn positive(name: &'static str, value: f64) -> Result<f64> {
 }
 
 pub(crate) fn probability(name: &'static str, value: f64) -> Result<f64> {
-    require(
-        name,
-        value,
-        value > 0.0 && value < 1.0,
-        "above 0 and below 1",
-    )
+    let holds = value > 0.0 && value < 1.0;
+    require(name, value, holds, "above 0 and below 1")
 }
 
 pub(crate) fn above_one(name: &'static str, value: f64) -> Result<f64> {

@@ -102,12 +102,8 @@ impl Search {
     /// # Errors
     /// If `mean_score` fails or is NaN.
     pub fn minimise(&self, mut mean_score: impl FnMut(f64) -> Result<f64>) -> Result<Optimum> {
-        let scores = self
-            .grid
-            .iter()
-            .map(|&parameter| mean_score(parameter))
-            .collect::<Result<Vec<_>>>()?;
-        self.minimise_from(&scores, mean_score)
+        let scores = self.grid.iter().map(|&parameter| mean_score(parameter));
+        self.minimise_from(&scores.collect::<Result<Vec<_>>>()?, mean_score)
     }
 
     /// The same, given the `scores` at [`values`](Self::values).
@@ -167,10 +163,8 @@ fn brent(
         } else {
             upper - best.0
         };
-        let (a, b) = (
-            (best.0 - second.0) * (best.1 - third.1),
-            (best.0 - third.0) * (best.1 - second.1),
-        );
+        let a = (best.0 - second.0) * (best.1 - third.1);
+        let b = (best.0 - third.0) * (best.1 - second.1);
         let vertex = 0.5 * ((best.0 - third.0) * b - (best.0 - second.0) * a) / (a - b);
         let trusted =
             vertex.abs() < 0.5 * steps[0].abs() && (lower..upper).contains(&(best.0 + vertex));
@@ -192,11 +186,11 @@ fn brent(
         } else {
             trial
         };
-        *(if worse.0 < best.0 {
-            &mut lower
+        if worse.0 < best.0 {
+            lower = worse.0;
         } else {
-            &mut upper
-        }) = worse.0;
+            upper = worse.0;
+        }
         if worse.1 <= second.1 || second.0 == best.0 {
             third = std::mem::replace(&mut second, worse);
         } else if worse.1 <= third.1 || third.0 == best.0 || third.0 == second.0 {

@@ -152,6 +152,10 @@ pub struct Point {
 }
 
 impl Point {
+    pub(crate) fn new(anchor: f64, offset: f64) -> Self {
+        Self { anchor, offset }
+    }
+
     /// The point as one number.
     pub fn value(self) -> f64 {
         self.anchor + self.offset
@@ -165,10 +169,7 @@ impl Point {
 
 impl From<f64> for Point {
     fn from(anchor: f64) -> Self {
-        Self {
-            anchor,
-            offset: 0.0,
-        }
+        Self::new(anchor, 0.0)
     }
 }
 
@@ -197,12 +198,8 @@ impl<'a> Sample<'a> {
     /// E f(X).
     pub fn expectation(self, f: impl Fn(f64) -> f64) -> f64 {
         if let Some(weights) = self.weights {
-            return self
-                .values
-                .iter()
-                .zip(weights)
-                .map(|(&x, weight)| weight * f(x))
-                .sum();
+            let members = self.values.iter().zip(weights);
+            return members.map(|(&x, weight)| weight * f(x)).sum();
         }
         // Independent running sums, so that the loop vectorises.
         let mut lanes = [0.0; 8];
@@ -232,10 +229,8 @@ impl<'a> Sample<'a> {
     pub(crate) fn weighted(self) -> impl Iterator<Item = (f64, f64)> + 'a {
         let equal = 1.0 / self.values.len() as f64;
         let weight = move |member: usize| self.weights.map_or(equal, |weights| weights[member]);
-        self.values
-            .iter()
-            .enumerate()
-            .map(move |(member, &x)| (x, weight(member)))
+        let members = self.values.iter().enumerate();
+        members.map(move |(member, &x)| (x, weight(member)))
     }
 
     /// The chance that two independent draws are the same member.
@@ -247,10 +242,7 @@ impl<'a> Sample<'a> {
 
     pub(crate) fn mean(self) -> Point {
         let anchor = self.values[0];
-        Point {
-            anchor,
-            offset: self.expectation(|x| x - anchor),
-        }
+        Point::new(anchor, self.expectation(|x| x - anchor))
     }
 
     pub(crate) fn central_moment(self, order: i32) -> f64 {
@@ -267,10 +259,7 @@ impl<'a> Sample<'a> {
         let (_, &mut anchor, above) =
             values.select_nth_unstable_by(position as usize, f64::total_cmp);
         let next = above.iter().copied().reduce(f64::min).unwrap_or(anchor);
-        Point {
-            anchor,
-            offset: position.fract() * (next - anchor),
-        }
+        Point::new(anchor, position.fract() * (next - anchor))
     }
 
     /// Neighbours lie half of each one's weight apart, from level 0 to 1. Equal weights give type 7.
@@ -282,10 +271,7 @@ impl<'a> Sample<'a> {
         for pair in sorted.windows(2) {
             if remaining < gap(pair) {
                 let offset = remaining / gap(pair) * (pair[1].0 - pair[0].0);
-                return Point {
-                    anchor: pair[0].0,
-                    offset,
-                };
+                return Point::new(pair[0].0, offset);
             }
             remaining -= gap(pair);
         }

@@ -31,6 +31,11 @@ pub(crate) struct Patch {
 }
 
 impl Patch {
+    fn new(domain: Domain, grid: &Domain, cells: Vec<usize>) -> Self {
+        let domain = domain.with_weights_of(grid, &cells);
+        Self { domain, cells }
+    }
+
     pub(crate) fn of(&self, fields: &Ensemble) -> Ensemble {
         fields.select(self.domain.clone(), &self.cells)
     }
@@ -104,10 +109,7 @@ impl Patches {
         let row = |x| (0..shape[1]).map(move |y| (first[0] + x) % nx * ny + (first[1] + y) % ny);
         let cells: Vec<_> = (0..shape[0]).flat_map(row).collect();
         let domain = grid.subgrid(shape, first.map(|cell| cell as f64), [1, 1]);
-        Ok(Some(Patch {
-            domain: domain.with_weights_of(grid, &cells),
-            cells,
-        }))
+        Ok(Some(Patch::new(domain, grid, cells)))
     }
 
     pub(crate) fn area(self) -> usize {
@@ -123,12 +125,8 @@ impl Patches {
 
     /// Per patch and member, the sum of `values` on `grid`.
     pub(crate) fn sums(self, values: &[f64], grid: &Domain) -> Vec<f64> {
-        kernels::window_sums(
-            values,
-            values.len() / grid.cells(),
-            grid.shape(),
-            self.window(),
-        )
+        let members = values.len() / grid.cells();
+        kernels::window_sums(values, members, grid.shape(), self.window())
     }
 
     fn counts(self, grid: &Domain) -> [usize; 2] {
@@ -149,17 +147,12 @@ impl Patches {
     /// The patch at cell `index` of [`Self::centres`].
     pub(crate) fn cut(self, grid: &Domain, index: usize) -> Patch {
         let columns = self.counts(grid)[1];
-        let [x, y] = [
-            index / columns * self.stride[0],
-            index % columns * self.stride[1],
-        ];
+        let x = index / columns * self.stride[0];
+        let y = index % columns * self.stride[1];
         let row = |x| (y..y + self.size[1]).map(move |y| x * grid.shape()[1] + y);
         let cells: Vec<_> = (x..x + self.size[0]).flat_map(row).collect();
         let domain = grid.subgrid(self.size, [x as f64, y as f64], [1, 1]);
-        Patch {
-            domain: domain.with_weights_of(grid, &cells),
-            cells,
-        }
+        Patch::new(domain, grid, cells)
     }
 }
 

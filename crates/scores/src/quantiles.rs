@@ -27,10 +27,9 @@ impl Quantiles {
     /// As for [`as_given`](Self::as_given), and if they cross or a level is 0 or 1.
     pub fn new(pairs: impl IntoIterator<Item = (f64, f64)>) -> Result<Self> {
         let quantiles = Self::as_given(pairs)?;
-        quantiles
-            .pairs
-            .iter()
-            .try_for_each(|pair| probability("level", pair.0).map(drop))?;
+        for &(level, _) in &quantiles.pairs {
+            probability("level", level)?;
+        }
         quantiles.check_order().map(|()| quantiles)
     }
 
@@ -105,10 +104,7 @@ impl Quantiles {
 
     /// The quantiles of `increasing(X)`.
     pub(crate) fn map(&self, increasing: impl Fn(f64) -> f64) -> Result<Self> {
-        Self::as_given(
-            self.pairs
-                .iter()
-                .map(|&(level, value)| (level, increasing(value))),
-        )
+        let pairs = self.pairs.iter();
+        Self::as_given(pairs.map(|&(level, value)| (level, increasing(value))))
     }
 }

@@ -59,10 +59,8 @@ pub trait UnivariateRule: Clone + Debug + Send + Sync + 'static {
     /// If the rule fails at some cell.
     fn score_cells(&self, ensemble: &Ensemble, observed: &Field) -> Result<ScoreMap> {
         ScoreMap::from_cells(ensemble.domain(), |cell| {
-            self.score(
-                &self.summarise(Margin::Sample(ensemble.at(cell)))?,
-                observed.values()[cell],
-            )
+            let summary = self.summarise(Margin::Sample(ensemble.at(cell)))?;
+            self.score(&summary, observed.values()[cell])
         })
     }
 
@@ -100,13 +98,8 @@ impl Gaussian {
     }
 
     fn at(law: &Law, cell: usize) -> Option<Self> {
-        let (mean, sd) = law
-            .margin(cell)
-            .ok()?
-            .view()
-            .distribution()
-            .ok()?
-            .as_normal()?;
+        let margin = law.margin(cell).ok()?;
+        let (mean, sd) = margin.view().distribution().ok()?.as_normal()?;
         (sd > 0.0).then_some(Self { mean, sd })
     }
 }

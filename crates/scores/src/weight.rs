@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use distributions::Distribution;
 use distributions::quadrature::{integrate, weighted_crps};
 use distributions::special::{normal_cdf, normal_pdf};
+use distributions::{Distribution, check};
 
 use crate::error::{finite, positive};
 use crate::registry::{self, Arguments, Built, Entry, Parameter, key};
@@ -52,10 +52,8 @@ pub(crate) const INTERVAL: Entry<Weight> = Entry::new(
     "1{lower < z < upper}",
     &[key("lower", "a number"), key("upper", "above lower")],
     |args| {
-        Ok(Weight::interval(
-            args.number("lower")?,
-            args.number("upper")?,
-        )?)
+        let (lower, upper) = (args.number("lower")?, args.number("upper")?);
+        Ok(Weight::interval(lower, upper)?)
     },
 );
 pub(crate) const GAUSSIAN_CDF: Entry<Weight> = Entry::new(
@@ -96,21 +94,9 @@ impl Weight {
     /// # Errors
     /// Unless `lower` is below `upper`.
     pub fn interval(lower: f64, upper: f64) -> Result<Self> {
-        if lower < upper {
-            Ok(Self(Shape::Between { lower, upper }))
-        } else if lower.is_nan() {
-            Err(Error::InvalidParameter {
-                name: "lower",
-                value: lower,
-                allowed: "a number",
-            })
-        } else {
-            Err(Error::InvalidParameter {
-                name: "upper",
-                value: upper,
-                allowed: "above `lower`",
-            })
-        }
+        check::require("lower", lower, !lower.is_nan(), "a number")?;
+        check::require("upper", upper, lower < upper, "above `lower`")?;
+        Ok(Self(Shape::Between { lower, upper }))
     }
 
     /// Φ((z − `mean`) / `sd`): a smooth upper tail.
@@ -189,22 +175,16 @@ impl Weight {
     /// E w(X) and 1 − E w(X), each accurate when it is tiny.
     pub(crate) fn masses(self, law: &dyn Distribution) -> [f64; 2] {
         match self.0 {
+            Shape::Between { lower, upper } if upper.is_infinite() => match lower.is_finite() {
+                true => [law.survival(lower), law.cdf(lower)],
+                false => [1.0, 0.0],
+            },
             Shape::Between { lower, upper } => {
                 let below = if lower.is_finite() {
                     law.cdf(lower)
                 } else {
                     0.0
                 };
-                if upper.is_infinite() {
-                    return [
-                        if lower.is_finite() {
-                            law.survival(lower)
-                        } else {
-                            1.0
-                        },
-                        below,
-                    ];
-                }
                 let above = law.survival(upper) + law.mass(upper);
                 let inside = if below > 0.5 {
                     law.survival(lower) - above
@@ -216,11 +196,8 @@ impl Weight {
             // E Φ((X − mean) / sd) = P(X > mean + sd Z) for a standard normal Z.
             Shape::Smooth { mean, sd, side } => {
                 let over_noise = |tail: &dyn Fn(f64) -> f64| {
-                    integrate(
-                        |z| normal_pdf(z) * tail(mean + sd * z),
-                        f64::NEG_INFINITY,
-                        f64::INFINITY,
-                    )
+                    let weighted = |z| normal_pdf(z) * tail(mean + sd * z);
+                    integrate(weighted, f64::NEG_INFINITY, f64::INFINITY)
                 };
                 let [upper, lower] = match law.as_normal() {
                     Some((m, s)) => {
@@ -274,22 +251,13 @@ pub(crate) fn no_weight() -> Error {
 impl fmt::Display for Weight {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.0 {
-            Shape::Between {
-                lower,
-                upper: f64::INFINITY,
-            } => write!(f, "above {lower}"),
-            Shape::Between {
-                lower: f64::NEG_INFINITY,
-                upper,
-            } => write!(f, "below {upper}"),
-            Shape::Between { lower, upper } => write!(f, "between {lower} and {upper}"),
-            Shape::Smooth { mean, sd, side } => {
-                write!(
-                    f,
-                    "{} {mean} ± {sd}",
-                    if side > 0.0 { "above" } else { "below" }
-                )
+            Shape::Between { lower, upper } if upper == f64::INFINITY => write!(f, "above {lower}"),
+            Shape::Between { lower, upper } if lower == f64::NEG_INFINITY => {
+                write!(f, "below {upper}")
             }
+            Shape::Between { lower, upper } => write!(f, "between {lower} and {upper}"),
+            Shape::Smooth { mean, sd, side } if side > 0.0 => write!(f, "above {mean} ± {sd}"),
+            Shape::Smooth { mean, sd, .. } => write!(f, "below {mean} ± {sd}"),
         }
     }
 }

@@ -27,10 +27,7 @@ impl WeightedSum {
         if terms.is_empty() {
             return Err(Error::Shape("a sum needs at least one score".into()));
         }
-        check_weights(
-            "weight",
-            &terms.iter().map(|term| term.0).collect::<Vec<_>>(),
-        )?;
+        check_weights("weight", &Vec::from_iter(terms.iter().map(|term| term.0)))?;
         terms.retain(|term| term.0 > 0.0);
         Ok(Self { terms })
     }
@@ -49,17 +46,10 @@ impl WeightedSum {
     /// # Errors
     /// If a term has no closed form for this law.
     pub fn prepare(&self, law: &Law) -> Result<Prepared> {
-        let terms = self
-            .terms
-            .iter()
-            .map(|(weight, score)| Ok((*weight, score.prepare(law)?)));
-        let terms = terms.collect::<Result<Vec<_>>>()?;
-        Ok(Prepared::new(law.domain(), move |observed| {
-            total(
-                terms
-                    .iter()
-                    .map(|(weight, term)| (*weight, term.map(observed))),
-            )
+        let prepare = |(weight, score): &(f64, Score)| Ok((*weight, score.prepare(law)?));
+        let terms = self.terms.iter().map(prepare).collect::<Result<Vec<_>>>()?;
+        Ok(Prepared::new(law.domain(), move |y| {
+            total(terms.iter().map(|(weight, term)| (*weight, term.map(y))))
         }))
     }
 }

@@ -3,7 +3,7 @@
 use libm::{exp, log};
 
 use super::location_scale::LocationScale;
-use crate::error::{finite, positive, require};
+use crate::error::{finite, positive, require, within};
 use crate::family::shared;
 use crate::inversion::{Level, newton, quantiles_by_invert};
 use crate::special::{
@@ -37,32 +37,18 @@ impl Beta {
             Parameter::optional("upper", 1.0, "upper end"),
         ],
         construct: |given| {
-            shared(Self::new(
-                given.get("shape1")?,
-                given.get("shape2")?,
-                given.get("lower")?,
-                given.get("upper")?,
-            )?)
+            let [shape1, shape2, lower, upper] = given.leading()?;
+            shared(Self::new(shape1, shape2, lower, upper)?)
         },
     };
 
     /// Fails unless the shapes are in (0, 1e15] and `lower < upper` are finite.
     pub fn new(shape1: f64, shape2: f64, lower: f64, upper: f64) -> Result<Self, Error> {
-        let shape = |name, value| {
-            require(
-                name,
-                positive(name, value)?,
-                value <= MAX_SHAPE,
-                "at most 1e15",
-            )
-        };
+        let shape =
+            |name, value| within(name, positive(name, value)?, ..=MAX_SHAPE, "at most 1e15");
         let width = upper - finite("lower", lower)?;
-        require(
-            "upper",
-            upper,
-            width > 0.0 && width.is_finite(),
-            "a finite distance above `lower`",
-        )?;
+        let is_above = width > 0.0 && width.is_finite();
+        require("upper", upper, is_above, "a finite distance above `lower`")?;
         Ok(Self {
             a: shape("shape1", shape1)?,
             b: shape("shape2", shape2)?,

@@ -42,11 +42,8 @@ impl GeneralisedExtremeValue {
             Parameter::SCALE,
         ],
         construct: |given| {
-            shared(Self::new(
-                given.get("shape")?,
-                given.get("location")?,
-                given.get("scale")?,
-            )?)
+            let [shape, location, scale] = given.leading()?;
+            shared(Self::new(shape, location, scale)?)
         },
     };
 

@@ -56,11 +56,8 @@ impl Gamma {
         let a = self.shape;
         let root = 1.0 - 1.0 / (9.0 * a) + level.normal_score() / (3.0 * a.sqrt());
         let near_zero = exp((level.logs().0 + ln_gamma(a + 1.0)) / a);
-        newton(
-            self,
-            level,
-            self.axis.point((a * root * root * root).max(near_zero)),
-        )
+        let z = (a * root * root * root).max(near_zero);
+        newton(self, level, self.axis.point(z))
     }
 }
 

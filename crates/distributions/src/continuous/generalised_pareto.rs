@@ -35,14 +35,8 @@ impl GeneralisedPareto {
             MASS,
         ],
         construct: |given| {
-            with_mass(
-                Self::new(
-                    given.get("shape")?,
-                    given.get("location")?,
-                    given.get("scale")?,
-                )?,
-                given,
-            )
+            let [shape, location, scale] = given.leading()?;
+            with_mass(Self::new(shape, location, scale)?, given)
         },
     };
 

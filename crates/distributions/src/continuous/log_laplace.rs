@@ -28,23 +28,17 @@ impl LogLaplace {
         about: "the exponential of a Laplace, with a power-law tail",
         parameters: PARAMETERS,
         construct: |given| {
-            shared(Self::new(
-                given.get("locationlog")?,
-                given.get("scalelog")?,
-            )?)
+            let [locationlog, scalelog] = given.leading()?;
+            shared(Self::new(locationlog, scalelog)?)
         },
     };
 
     /// Fails unless both are finite and `scalelog` is positive.
     pub fn new(locationlog: f64, scalelog: f64) -> Result<Self, Error> {
-        let (mu, s) = (
-            finite("locationlog", locationlog)?,
-            positive("scalelog", scalelog)?,
-        );
         Ok(Self {
-            mu,
-            s,
-            logarithm: Laplace::new(mu, s)?,
+            mu: finite("locationlog", locationlog)?,
+            s: positive("scalelog", scalelog)?,
+            logarithm: Laplace::new(locationlog, scalelog)?,
         })
     }
 
@@ -91,10 +85,8 @@ impl Distribution for LogLaplace {
     }
 
     fn density_power_integral(&self, alpha: f64) -> Option<f64> {
-        let (below, above) = (
-            alpha + (1.0 - alpha) * self.s,
-            alpha - (1.0 - alpha) * self.s,
-        );
+        let below = alpha + (1.0 - alpha) * self.s;
+        let above = alpha - (1.0 - alpha) * self.s;
         let factor = exp((1.0 - alpha) * (self.mu + LN_2 + log(self.s)));
         numeric::finite(factor * alpha / (below * above)).filter(|_| below > 0.0 && above > 0.0)
     }

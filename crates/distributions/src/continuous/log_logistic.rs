@@ -32,23 +32,17 @@ impl LogLogistic {
         about: "the exponential of a logistic, with a power-law tail",
         parameters: PARAMETERS,
         construct: |given| {
-            shared(Self::new(
-                given.get("locationlog")?,
-                given.get("scalelog")?,
-            )?)
+            let [locationlog, scalelog] = given.leading()?;
+            shared(Self::new(locationlog, scalelog)?)
         },
     };
 
     /// Fails unless both are finite and `scalelog` is positive.
     pub fn new(locationlog: f64, scalelog: f64) -> Result<Self, Error> {
-        let (mu, s) = (
-            finite("locationlog", locationlog)?,
-            positive("scalelog", scalelog)?,
-        );
         Ok(Self {
-            mu,
-            s,
-            logarithm: Logistic::new(mu, s)?,
+            mu: finite("locationlog", locationlog)?,
+            s: positive("scalelog", scalelog)?,
+            logarithm: Logistic::new(locationlog, scalelog)?,
         })
     }
 
@@ -102,10 +96,8 @@ impl Distribution for LogLogistic {
     }
 
     fn density_power_integral(&self, alpha: f64) -> Option<f64> {
-        let (a, b) = (
-            alpha + (1.0 - alpha) * self.s,
-            alpha - (1.0 - alpha) * self.s,
-        );
+        let a = alpha + (1.0 - alpha) * self.s;
+        let b = alpha - (1.0 - alpha) * self.s;
         let log_integral = (a > 0.0 && b > 0.0)
             .then(|| (1.0 - alpha) * (self.mu + log(self.s)) + ln_beta(a, b))?;
         numeric::finite(exp(log_integral))

@@ -31,11 +31,8 @@ impl SkewNormal {
             Parameter::SCALE,
         ],
         construct: |given| {
-            shared(Self::new(
-                given.get("shape")?,
-                given.get("location")?,
-                given.get("scale")?,
-            )?)
+            let [shape, location, scale] = given.leading()?;
+            shared(Self::new(shape, location, scale)?)
         },
     };
 

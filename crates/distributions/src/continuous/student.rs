@@ -5,8 +5,9 @@ use std::f64::consts::{FRAC_1_PI, LN_2};
 use libm::{atan, exp, log};
 
 use super::Normal;
+use super::location_scale::LocationScale;
 use super::standard_student::StandardStudent;
-use crate::error::{finite, positive, require};
+use crate::error::{positive, require};
 use crate::family::shared;
 use crate::inversion::{Level, newton, quantiles_by_invert};
 use crate::special::{ln_beta, normal_quantile};
@@ -25,8 +26,7 @@ const NEAR_CAUCHY: f64 = 1e-3;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Student {
     df: f64,
-    location: f64,
-    scale: f64,
+    axis: LocationScale,
     /// `None` in the normal limit.
     standard: Option<StandardStudent>,
     /// `None` where the closed forms do not hold.
@@ -65,7 +65,7 @@ impl Student {
     /// Fails unless `df` and `scale` are positive. Only `df` may be infinite.
     pub fn new(df: f64, location: f64, scale: f64) -> Result<Self, Error> {
         require("df", df, df > 0.0, "positive")?;
-        let (location, scale) = (finite("location", location)?, positive("scale", scale)?);
+        let axis = LocationScale::new(location, scale)?;
         let standard = (df < NORMAL_DF).then(|| StandardStudent::new(df));
         let closed = df > 0.5 && (df - 1.0).abs() > NEAR_CAUCHY;
         let crps_constants = standard.filter(|_| closed).map(|standard| {
@@ -80,8 +80,7 @@ impl Student {
         });
         Ok(Self {
             df,
-            location,
-            scale,
+            axis,
             standard,
             crps_constants,
         })
@@ -91,10 +90,6 @@ impl Student {
     pub fn with_sd(df: f64, location: f64, sd: f64) -> Result<Self, Error> {
         require("df", df, df > 2.0, "above 2 when `sd` is given")?;
         Self::new(df, location, positive("sd", sd)? * (1.0 - 2.0 / df).sqrt())
-    }
-
-    fn standardise(&self, x: f64) -> f64 {
-        (x - self.location) / self.scale
     }
 
     fn standard_survival(&self, z: f64) -> f64 {
@@ -117,19 +112,15 @@ impl Student {
         let distance = match &self.standard {
             Some(standard) => standard.upper_quantile(tail).unwrap_or_else(|| {
                 let unit = Self {
-                    location: 0.0,
-                    scale: 1.0,
+                    axis: LocationScale::STANDARD,
                     ..*self
                 };
-                newton(
-                    &unit,
-                    Level::Above(tail),
-                    standard.approximate_upper_quantile(tail),
-                )
+                let guess = standard.approximate_upper_quantile(tail);
+                newton(&unit, Level::Above(tail), guess)
             }),
             None => normal_quantile(tail),
         };
-        self.location + self.scale * distance.copysign(p - q)
+        self.axis.point(distance.copysign(p - q))
     }
 }
 
@@ -137,19 +128,19 @@ impl Distribution for Student {
     quantiles_by_invert!();
 
     fn cdf(&self, x: f64) -> f64 {
-        self.standard_survival(-self.standardise(x))
+        self.standard_survival(-self.axis.standardise(x))
     }
 
     fn survival(&self, x: f64) -> f64 {
-        self.standard_survival(self.standardise(x))
+        self.standard_survival(self.axis.standardise(x))
     }
 
     fn log_cdf(&self, x: f64) -> f64 {
-        self.standard_log_survival(-self.standardise(x))
+        self.standard_log_survival(-self.axis.standardise(x))
     }
 
     fn log_survival(&self, x: f64) -> f64 {
-        self.standard_log_survival(self.standardise(x))
+        self.standard_log_survival(self.axis.standardise(x))
     }
 
     fn support(&self) -> (f64, f64) {
@@ -157,20 +148,20 @@ impl Distribution for Student {
     }
 
     fn log_density(&self, x: f64) -> Option<f64> {
-        let z = self.standardise(x);
-        let standard = match &self.standard {
+        let z = self.axis.standardise(x);
+        self.axis.log_density(match &self.standard {
             Some(standard) => standard.log_density(z),
             None => Normal::STANDARD.log_density(z)?,
-        };
-        Some(standard - log(self.scale))
+        })
     }
 
     fn mean(&self) -> Option<f64> {
-        (self.df > 1.0).then_some(self.location)
+        (self.df > 1.0).then_some(self.axis.location)
     }
 
     fn variance(&self) -> Option<f64> {
-        numeric::finite(self.scale * self.scale / (1.0 - 2.0 / self.df)).filter(|_| self.df > 2.0)
+        let scale = self.axis.scale;
+        numeric::finite(scale * scale / (1.0 - 2.0 / self.df)).filter(|_| self.df > 2.0)
     }
 
     fn skewness(&self) -> Option<f64> {
@@ -182,12 +173,12 @@ impl Distribution for Student {
     }
 
     fn crps(&self, y: f64) -> f64 {
-        let (df, z) = (self.df, self.standardise(y).abs());
+        let (df, z) = (self.df, self.axis.standardise(y).abs());
         if df <= 0.5 {
             return f64::INFINITY;
         }
         if z > 1e100 {
-            return (y - self.location).abs();
+            return (y - self.axis.location).abs();
         }
         let standard_crps = match (&self.standard, &self.crps_constants) {
             (None, _) => Normal::STANDARD.crps(z),
@@ -201,7 +192,7 @@ impl Distribution for Student {
             }
             (Some(_), None) => return numeric::crps(self, y),
         };
-        self.scale * standard_crps
+        self.axis.scale * standard_crps
     }
 
     fn density_power_integral(&self, alpha: f64) -> Option<f64> {
@@ -213,18 +204,18 @@ impl Distribution for Student {
             }
             None => log(Normal::STANDARD.density_power_integral(alpha)?),
         };
-        numeric::finite(exp(log_standard + (1.0 - alpha) * log(self.scale)))
+        self.axis.power_integral(alpha, log_standard)
     }
 
     fn log_density_derivatives(&self, x: f64) -> Option<(f64, f64)> {
-        let z = numeric::finite(self.standardise(x))?;
+        let z = numeric::finite(self.axis.standardise(x))?;
         let shrink = 1.0 / (1.0 + z / self.df * z);
-        let weight = (1.0 + 1.0 / self.df) * shrink / self.scale;
-        numeric::defined(-weight * z, weight * (1.0 - 2.0 * shrink) / self.scale)
+        let weight = (1.0 + 1.0 / self.df) * shrink / self.axis.scale;
+        numeric::defined(-weight * z, weight * (1.0 - 2.0 * shrink) / self.axis.scale)
     }
 
     fn as_normal(&self) -> Option<(f64, f64)> {
-        self.df.is_infinite().then_some((self.location, self.scale))
+        self.df.is_infinite().then(|| self.location_scale())
     }
 
     fn as_symmetric(&self) -> Option<&dyn Symmetric> {
@@ -234,7 +225,7 @@ impl Distribution for Student {
 
 impl Symmetric for Student {
     fn location_scale(&self) -> (f64, f64) {
-        (self.location, self.scale)
+        (self.axis.location, self.axis.scale)
     }
 
     fn tail(&self, z: f64) -> Tail {

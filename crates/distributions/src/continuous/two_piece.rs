@@ -47,10 +47,8 @@ impl TwoPiece {
 
     /// The probabilities below and above the mode.
     pub(super) fn weights(&self) -> (f64, f64) {
-        (
-            0.5 * (self.below / self.mean_scale()),
-            0.5 * (self.above / self.mean_scale()),
-        )
+        let weight = |scale: f64| 0.5 * (scale / self.mean_scale());
+        (weight(self.below), weight(self.above))
     }
 
     pub(super) fn offset(&self, x: f64) -> Offset {
@@ -113,3 +111,29 @@ impl TwoPiece {
         at_mode + (y - self.mode).abs() - 2.0 * weight * partial(z.min(1e3)) * scale.abs()
     }
 }
+
+/// Implements the probabilities, quantiles and moments, for a type with a [`TwoPiece`] in its field
+/// `halves`, given the first three raw moments of a standard half.
+macro_rules! by_halves {
+    ($half_moments:expr) => {
+        $crate::special::probabilities_by_log_tail!();
+        $crate::inversion::quantiles_by_invert!();
+
+        fn support(&self) -> (f64, f64) {
+            (f64::NEG_INFINITY, f64::INFINITY)
+        }
+
+        fn mean(&self) -> Option<f64> {
+            self.halves.moments($half_moments).mean
+        }
+
+        fn variance(&self) -> Option<f64> {
+            self.halves.moments($half_moments).variance
+        }
+
+        fn skewness(&self) -> Option<f64> {
+            self.halves.moments($half_moments).skewness
+        }
+    };
+}
+pub(super) use by_halves;

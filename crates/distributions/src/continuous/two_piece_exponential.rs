@@ -4,10 +4,10 @@ use std::f64::consts::LN_2;
 
 use libm::{exp, expm1, log};
 
-use super::two_piece::{Offset, PARAMETERS, TwoPiece};
+use super::two_piece::{Offset, PARAMETERS, TwoPiece, by_halves};
 use crate::family::shared;
-use crate::inversion::{Level, quantiles_by_invert};
-use crate::special::{LogTail, probabilities_by_log_tail};
+use crate::inversion::Level;
+use crate::special::LogTail;
 use crate::{Distribution, Error, Family, numeric};
 
 const HALF_MOMENTS: [f64; 3] = [1.0, 2.0, 6.0];
@@ -26,11 +26,8 @@ impl TwoPieceExponential {
         about: "an asymmetric Laplace distribution",
         parameters: PARAMETERS,
         construct: |given| {
-            shared(Self::new(
-                given.get("scale1")?,
-                given.get("scale2")?,
-                given.get("location")?,
-            )?)
+            let [scale1, scale2, location] = given.leading()?;
+            shared(Self::new(scale1, scale2, location)?)
         },
     };
 
@@ -51,24 +48,7 @@ impl TwoPieceExponential {
 }
 
 impl Distribution for TwoPieceExponential {
-    probabilities_by_log_tail!();
-    quantiles_by_invert!();
-
-    fn support(&self) -> (f64, f64) {
-        (f64::NEG_INFINITY, f64::INFINITY)
-    }
-
-    fn mean(&self) -> Option<f64> {
-        self.halves.moments(HALF_MOMENTS).mean
-    }
-
-    fn variance(&self) -> Option<f64> {
-        self.halves.moments(HALF_MOMENTS).variance
-    }
-
-    fn skewness(&self) -> Option<f64> {
-        self.halves.moments(HALF_MOMENTS).skewness
-    }
+    by_halves!(HALF_MOMENTS);
 
     fn log_density(&self, x: f64) -> Option<f64> {
         Some(-self.halves.offset(x).z - LN_2 - log(self.halves.mean_scale()))

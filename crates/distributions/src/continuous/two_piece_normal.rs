@@ -3,12 +3,11 @@
 use std::f64::consts::{FRAC_2_SQRT_PI, LN_2, SQRT_2};
 
 use super::Normal;
-use super::two_piece::{Offset, PARAMETERS, TwoPiece};
+use super::two_piece::{Offset, PARAMETERS, TwoPiece, by_halves};
 use crate::family::shared;
-use crate::inversion::{Level, quantiles_by_invert};
+use crate::inversion::Level;
 use crate::special::{
     LN_SQRT_2PI, LogTail, normal_cdf, normal_log_cdf, normal_pdf, normal_quantile,
-    probabilities_by_log_tail,
 };
 use crate::{Distribution, Error, Family};
 
@@ -30,11 +29,8 @@ impl TwoPieceNormal {
         about: "halves of two normals, joined at the mode",
         parameters: PARAMETERS,
         construct: |given| {
-            shared(Self::new(
-                given.get("scale1")?,
-                given.get("scale2")?,
-                given.get("location")?,
-            )?)
+            let [scale1, scale2, location] = given.leading()?;
+            shared(Self::new(scale1, scale2, location)?)
         },
     };
 
@@ -56,24 +52,7 @@ impl TwoPieceNormal {
 }
 
 impl Distribution for TwoPieceNormal {
-    probabilities_by_log_tail!();
-    quantiles_by_invert!();
-
-    fn support(&self) -> (f64, f64) {
-        (f64::NEG_INFINITY, f64::INFINITY)
-    }
-
-    fn mean(&self) -> Option<f64> {
-        self.halves.moments(HALF_MOMENTS).mean
-    }
-
-    fn variance(&self) -> Option<f64> {
-        self.halves.moments(HALF_MOMENTS).variance
-    }
-
-    fn skewness(&self) -> Option<f64> {
-        self.halves.moments(HALF_MOMENTS).skewness
-    }
+    by_halves!(HALF_MOMENTS);
 
     fn log_density(&self, x: f64) -> Option<f64> {
         let z = self.halves.offset(x).z;

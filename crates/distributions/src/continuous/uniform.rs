@@ -31,12 +31,8 @@ impl Uniform {
     /// Fails unless `min < max` are finite.
     pub fn new(min: f64, max: f64) -> Result<Self, Error> {
         let width = max - finite("min", min)?;
-        require(
-            "max",
-            max,
-            width > 0.0 && width.is_finite(),
-            "a finite distance above `min`",
-        )?;
+        let is_above = width > 0.0 && width.is_finite();
+        require("max", max, is_above, "a finite distance above `min`")?;
         Ok(Self {
             axis: LocationScale::new(min, width)?,
             max,

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use libm::{log, log1p};
 
 use super::count::{Count, MAX_COUNT, by_count, half_mean_difference};
-use crate::error::require;
+use crate::error::{require, within};
 use crate::family::shared;
 use crate::special::{LogTail, incomplete_beta, ln_beta_kernel};
 use crate::{Distribution, Error, Family, Parameter};
@@ -33,7 +33,7 @@ impl Binomial {
     pub fn new(size: f64, prob: f64) -> Result<Self, Error> {
         let is_count = (0.0..=MAX_COUNT).contains(&size) && size.fract() == 0.0;
         require("size", size, is_count, "a whole number from 0 to 1e15")?;
-        require("prob", prob, (0.0..=1.0).contains(&prob), "from 0 to 1")?;
+        within("prob", prob, 0.0..=1.0, "from 0 to 1")?;
         Ok(Self {
             size,
             prob,

@@ -17,12 +17,8 @@ impl Categorical {
             .iter()
             .map(|&p| non_negative("probabilities", p))
             .sum::<Result<f64, _>>()?;
-        require(
-            "sum of the probabilities",
-            sum,
-            (sum - 1.0).abs() <= 0.02,
-            "1",
-        )?;
+        let is_whole = (sum - 1.0).abs() <= 0.02;
+        require("sum of the probabilities", sum, is_whole, "1")?;
         Ok(Self {
             probabilities: probabilities.iter().map(|p| p / sum).collect(),
         })
@@ -38,6 +34,10 @@ impl Categorical {
         numbered.filter(|outcome| outcome.1 > 0.0)
     }
 
+    fn categories(&self) -> impl DoubleEndedIterator<Item = f64> {
+        self.outcomes().map(|(x, _)| x)
+    }
+
     fn expectation(&self, f: impl Fn(f64) -> f64) -> f64 {
         self.outcomes().map(|(x, p)| p * f(x)).sum()
     }
@@ -49,10 +49,8 @@ impl Categorical {
 
     /// The first category that satisfies `reached`, or else the last.
     fn first(&self, reached: impl Fn(f64) -> bool) -> f64 {
-        self.outcomes()
-            .map(|outcome| outcome.0)
-            .find(|&x| reached(x))
-            .unwrap_or(self.support().1)
+        let found = self.categories().find(|&x| reached(x));
+        found.unwrap_or(self.support().1)
     }
 }
 
@@ -81,12 +79,8 @@ impl Distribution for Categorical {
     }
 
     fn atoms(&self, lower: f64, upper: f64) -> Option<Vec<f64>> {
-        Some(
-            self.outcomes()
-                .map(|outcome| outcome.0)
-                .filter(|x| (lower..=upper).contains(x))
-                .collect(),
-        )
+        let is_between = |x: &f64| (lower..=upper).contains(x);
+        Some(self.categories().filter(is_between).collect())
     }
 
     fn quantile(&self, p: f64) -> f64 {
@@ -98,11 +92,8 @@ impl Distribution for Categorical {
     }
 
     fn support(&self) -> (f64, f64) {
-        let category = |outcome: Option<(f64, f64)>| outcome.map_or(1.0, |outcome| outcome.0);
-        (
-            category(self.outcomes().next()),
-            category(self.outcomes().next_back()),
-        )
+        let (first, last) = (self.categories().next(), self.categories().next_back());
+        (first.unwrap_or(1.0), last.unwrap_or(1.0))
     }
 
     fn kind(&self) -> Kind {

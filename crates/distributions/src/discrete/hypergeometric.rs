@@ -31,11 +31,8 @@ impl Hypergeometric {
             Parameter::required("k", "balls drawn"),
         ],
         construct: |given| {
-            shared(Self::new(
-                given.get("m")?,
-                given.get("n")?,
-                given.get("k")?,
-            )?)
+            let [m, n, k] = given.leading()?;
+            shared(Self::new(m, n, k)?)
         },
     };
 
@@ -74,22 +71,11 @@ impl Count for Hypergeometric {
     }
 
     fn cumulants(&self) -> (f64, f64, f64) {
-        let (
-            Self {
-                white,
-                black,
-                drawn,
-                ..
-            },
-            total,
-        ) = (self, self.total());
+        let (white, black, drawn, total) = (self.white, self.black, self.drawn, self.total());
         let mean = drawn * white / total;
         let variance = mean * black / total * (total - drawn) / (total - 1.0).max(1.0);
-        (
-            mean,
-            variance,
-            (black - white) * (total - 2.0 * drawn) / (total * (total - 2.0).max(1.0)),
-        )
+        let lean = (black - white) * (total - 2.0 * drawn) / (total * (total - 2.0).max(1.0));
+        (mean, variance, lean)
     }
 
     fn log_mass_at(&self, x: f64) -> f64 {
@@ -101,13 +87,11 @@ impl Count for Hypergeometric {
 
     fn log_tail_at(&self, x: f64) -> LogTail {
         if self.step_up(x) > 1.0 {
-            LogTail::Below(
-                self.log_mass_at(x) + libm::log(series(|j| 1.0 / self.step_up(x - j - 1.0))),
-            )
+            let relative = series(|j| 1.0 / self.step_up(x - j - 1.0));
+            LogTail::Below(self.log_mass_at(x) + libm::log(relative))
         } else {
-            LogTail::Above(
-                self.log_mass_at(x + 1.0) + libm::log(series(|j| self.step_up(x + j + 1.0))),
-            )
+            let relative = series(|j| self.step_up(x + j + 1.0));
+            LogTail::Above(self.log_mass_at(x + 1.0) + libm::log(relative))
         }
     }
 

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use libm::{log, log1p};
 
 use super::count::{Count, MAX_COUNT, by_count, half_mean_difference};
-use crate::error::{positive, require};
+use crate::error::{positive, require, within};
 use crate::family::shared;
 use crate::special::{LogTail, incomplete_beta, ln_beta_kernel};
 use crate::{Distribution, Error, Family, Parameter};
@@ -37,7 +37,7 @@ impl NegativeBinomial {
 
     /// Fails unless `size` is positive and finite, and the mean `mu` is from 0 to 1e15.
     pub fn new(size: f64, mu: f64) -> Result<Self, Error> {
-        require("mu", mu, (0.0..=MAX_COUNT).contains(&mu), "from 0 to 1e15")?;
+        within("mu", mu, 0.0..=MAX_COUNT, "from 0 to 1e15")?;
         Ok(Self {
             size: positive("size", size)?,
             mu,
@@ -48,16 +48,12 @@ impl NegativeBinomial {
     /// The distribution with mean size (1 - prob) / prob. Fails unless that is from 0 to 1e15.
     pub fn with_prob(size: f64, prob: f64) -> Result<Self, Error> {
         let mu = positive("size", size)? * (1.0 - prob) / prob;
+        let (is_chance, is_enough) = (prob > 0.0 && prob <= 1.0, mu <= MAX_COUNT);
+        require("prob", prob, is_chance, "above 0 and at most 1")?;
         require(
             "prob",
             prob,
-            prob > 0.0 && prob <= 1.0,
-            "above 0 and at most 1",
-        )?;
-        require(
-            "prob",
-            prob,
-            mu <= MAX_COUNT,
+            is_enough,
             "large enough for a mean of at most 1e15",
         )?;
         Self::new(size, mu)
@@ -65,10 +61,8 @@ impl NegativeBinomial {
 
     /// The probabilities of success and of failure.
     fn chances(&self) -> (f64, f64) {
-        (
-            self.size / (self.size + self.mu),
-            self.mu / (self.size + self.mu),
-        )
+        let trials = self.size + self.mu;
+        (self.size / trials, self.mu / trials)
     }
 
     /// The odds of failure.
@@ -83,11 +77,8 @@ impl Count for NegativeBinomial {
     }
 
     fn cumulants(&self) -> (f64, f64, f64) {
-        (
-            self.mu,
-            self.mu * (1.0 + self.odds()),
-            1.0 + 2.0 * self.odds(),
-        )
+        let odds = self.odds();
+        (self.mu, self.mu * (1.0 + odds), 1.0 + 2.0 * odds)
     }
 
     fn log_mass_at(&self, k: f64) -> f64 {

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use super::count::{Count, MAX_COUNT, by_count, half_mean_difference};
-use crate::error::require;
+use crate::error::within;
 use crate::family::shared;
 use crate::special::{LogTail, incomplete_gamma, ln_gamma_kernel};
 use crate::{Distribution, Error, Family, Parameter};
@@ -25,14 +25,8 @@ impl Poisson {
 
     /// Fails unless `lambda` is from 0 to 1e15.
     pub fn new(lambda: f64) -> Result<Self, Error> {
-        require(
-            "lambda",
-            lambda,
-            (0.0..=MAX_COUNT).contains(&lambda),
-            "from 0 to 1e15",
-        )?;
         Ok(Self {
-            lambda,
+            lambda: within("lambda", lambda, 0.0..=MAX_COUNT, "from 0 to 1e15")?,
             half_mean_difference: OnceLock::new(),
         })
     }
@@ -40,14 +34,8 @@ impl Poisson {
 
 impl Count for Poisson {
     fn range(&self) -> (f64, f64) {
-        (
-            0.0,
-            if self.lambda > 0.0 {
-                f64::INFINITY
-            } else {
-                0.0
-            },
-        )
+        let is_spread = self.lambda > 0.0;
+        (0.0, if is_spread { f64::INFINITY } else { 0.0 })
     }
 
     fn cumulants(&self) -> (f64, f64, f64) {

@@ -113,10 +113,8 @@ impl Components {
         accumulate(sorted.iter_mut().rev().map(|c| (c.mean, &mut c.upward)));
 
         let sds = sorted.iter().map(|c| c.sd);
-        let (narrowest, widest) = (
-            sds.clone().fold(f64::INFINITY, f64::min),
-            sds.fold(0.0, f64::max),
-        );
+        let narrowest = sds.clone().fold(f64::INFINITY, f64::min);
+        let widest = sds.fold(0.0, f64::max);
         Self {
             sorted,
             narrowest,

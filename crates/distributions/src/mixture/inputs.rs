@@ -2,28 +2,18 @@
 
 use crate::Error;
 use crate::check::Invalid;
-use crate::error::{non_negative, positive, require};
+use crate::error::{non_negative, positive, require, within};
 
 /// Within this bound no distance, square or cube overflows.
 const LIMIT: f64 = 1e100;
 
 pub(super) fn location(name: &'static str, value: f64) -> Result<f64, Invalid> {
-    require(
-        name,
-        value,
-        value.abs() <= LIMIT,
-        "between -1e100 and 1e100",
-    )
+    within(name, value, -LIMIT..=LIMIT, "between -1e100 and 1e100")
 }
 
 pub(super) fn scale(name: &'static str, value: f64) -> Result<f64, Invalid> {
     positive(name, value)?;
-    require(
-        name,
-        value,
-        (1.0 / LIMIT..=LIMIT).contains(&value),
-        "between 1e-100 and 1e100",
-    )
+    within(name, value, 1.0 / LIMIT..=LIMIT, "between 1e-100 and 1e100")
 }
 
 pub(super) fn not_empty(name: &'static str, values: &[f64]) -> Result<(), Invalid> {

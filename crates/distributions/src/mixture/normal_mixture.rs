@@ -228,11 +228,8 @@ impl Distribution for NormalMixture {
     }
 
     fn mean_difference(&self) -> Option<f64> {
-        Some(
-            *self
-                .mean_difference
-                .get_or_init(|| pairs::mean_difference(&self.components)),
-        )
+        let compute = || pairs::mean_difference(&self.components);
+        Some(*self.mean_difference.get_or_init(compute))
     }
 
     fn density_power_integral(&self, alpha: f64) -> Option<f64> {

@@ -27,12 +27,8 @@ pub(super) fn squared_density_integral(components: &Components) -> f64 {
 
 /// Σ wᵢ E|Y - meanᵢ|, where Y is the ensemble dressed with the noise of both draws.
 fn by_widening(components: &Components, sd: f64) -> f64 {
-    let widened = Components::new(
-        components
-            .iter()
-            .map(|c| [c.weight, c.mean, SQRT_2 * sd])
-            .collect(),
-    );
+    let widen = |c: &Component| [c.weight, c.mean, SQRT_2 * sd];
+    let widened = Components::new(components.iter().map(widen).collect());
     let lattice = Lattice::new(&widened, MIN_EXPANDED_MEMBERS);
     let term = |c: &Component| {
         let expanded = lattice.mean_distance(&widened, c.mean.into());

@@ -7,6 +7,7 @@ use libm::{exp, log, log1p};
 use super::{NormalMixture, inputs};
 use crate::inversion::{Level, bisect, newton, quantiles_by_invert};
 use crate::numeric::{self, finite};
+use crate::wrappers::merged;
 use crate::{Distribution, Error, Kind};
 
 /// The distribution with F = Σ wᵢ Fᵢ, in proportion to `weights`, which need not sum to 1.
@@ -101,14 +102,11 @@ impl Pool {
     }
 
     fn invert(&self, level: Level) -> f64 {
-        match self.kind() {
-            Kind::Continuous => newton(
-                self,
-                level,
-                self.average(|part| part.quantile(level.split().0)),
-            ),
-            _ => bisect(self, level),
+        if self.kind() != Kind::Continuous {
+            return bisect(self, level);
         }
+        let guess = self.average(|part| part.quantile(level.split().0));
+        newton(self, level, guess)
     }
 }
 
@@ -142,10 +140,7 @@ impl Distribution for Pool {
 
     fn atoms(&self, lower: f64, upper: f64) -> Option<Vec<f64>> {
         self.parts.iter().try_fold(Vec::new(), |atoms, (_, part)| {
-            Some(crate::wrappers::merged(
-                atoms,
-                part.atoms(lower, upper)?.into_iter(),
-            ))
+            Some(merged(atoms, part.atoms(lower, upper)?.into_iter()))
         })
     }
 
@@ -215,14 +210,12 @@ impl Distribution for Pool {
 
     fn density_power_integral(&self, alpha: f64) -> Option<f64> {
         let mut kinks = Vec::new();
-        for (_, part) in self
-            .parts
-            .iter()
-            .filter(|_| self.kind() == Kind::Continuous)
-        {
-            // A part's pole may lie inside the pool's support.
-            part.density_power_integral(alpha)?;
-            kinks.extend(numeric::features(&**part));
+        if self.kind() == Kind::Continuous {
+            for (_, part) in &self.parts {
+                // A part's pole may lie inside the pool's support.
+                part.density_power_integral(alpha)?;
+                kinks.extend(numeric::features(&**part));
+            }
         }
         numeric::power_integral_across(self, alpha, &kinks)
     }

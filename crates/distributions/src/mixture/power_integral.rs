@@ -65,10 +65,8 @@ fn cuts(group: &[&Component], anchor: f64, reach: f64, piece: f64) -> Vec<f64> {
         let mut next = i64::MIN;
         for component in same_sd {
             let multiple = |sds: f64| (component.mean - anchor + sds * sd) / spacing;
-            let (first, last) = (
-                multiple(-reach).floor() as i64,
-                multiple(reach).ceil() as i64,
-            );
+            let first = multiple(-reach).floor() as i64;
+            let last = multiple(reach).ceil() as i64;
             cuts.extend((first.max(next)..=last).map(|k| k as f64 * spacing));
             next = last.saturating_add(1);
         }

@@ -142,12 +142,8 @@ impl<D: Distribution> Distribution for Affine<D> {
             return point.atoms(lower, upper);
         }
         let (first, last) = self.oriented((self.preimage(lower), self.preimage(upper)));
-        let mut atoms: Vec<f64> = self
-            .inner
-            .atoms(first, last)?
-            .into_iter()
-            .map(|z| self.image(z))
-            .collect();
+        let mut atoms = self.inner.atoms(first, last)?;
+        atoms.iter_mut().for_each(|z| *z = self.image(*z));
         atoms.sort_by(f64::total_cmp);
         Some(atoms)
     }

@@ -85,11 +85,8 @@ fn logistic(given: &Arguments) -> Result<Logistic, Error> {
 }
 
 fn student(given: &Arguments) -> Result<Student, Error> {
-    Student::new(
-        given.get("df")?,
-        given.get("location")?,
-        given.get("scale")?,
-    )
+    let [df, location, scale] = given.leading()?;
+    Student::new(df, location, scale)
 }
 
 fn truncated(inner: impl Distribution + 'static, given: &Arguments) -> Built {
@@ -98,9 +95,6 @@ fn truncated(inner: impl Distribution + 'static, given: &Arguments) -> Built {
 }
 
 fn censored(inner: impl Distribution + 'static, given: &Arguments) -> Built {
-    shared(Censored::new(
-        inner,
-        given.get("lower")?,
-        given.get("upper")?,
-    )?)
+    let (lower, upper) = (given.get("lower")?, given.get("upper")?);
+    shared(Censored::new(inner, lower, upper)?)
 }

@@ -2,7 +2,8 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::{confined_tail_indices, just_below, merged};
+use super::bounds::by_bounds;
+use super::{just_below, merged};
 use crate::symmetric::censored_crps;
 use crate::{Distribution, Error, Kind, error, numeric};
 
@@ -71,6 +72,8 @@ impl<D: Distribution> Censored<D> {
 }
 
 impl<D: Distribution> Distribution for Censored<D> {
+    by_bounds!(censored_crps);
+
     fn cdf(&self, x: f64) -> f64 {
         self.inner.cdf(self.uncensored(x))
     }
@@ -145,48 +148,9 @@ impl<D: Distribution> Distribution for Censored<D> {
         })
     }
 
-    fn mean(&self) -> Option<f64> {
-        *self.mean.get_or_init(|| {
-            self.untouched()
-                .map_or_else(|| numeric::mean(self), D::mean)
-        })
-    }
-
-    fn variance(&self) -> Option<f64> {
-        *self.variance.get_or_init(|| {
-            self.untouched()
-                .map_or_else(|| numeric::variance(self), D::variance)
-        })
-    }
-
-    fn tail_indices(&self) -> (f64, f64) {
-        confined_tail_indices(&self.inner, self.lower, self.upper)
-    }
-
-    fn crps(&self, y: f64) -> f64 {
-        if let Some(inner) = self.untouched() {
-            return inner.crps(y);
-        }
-        let inside = self.clamp(y);
-        (self.inner.as_symmetric())
-            .and_then(|family| censored_crps(family, self.lower, inside, self.upper))
-            .map_or_else(|| numeric::crps(self, y), |crps| crps + (y - inside).abs())
-    }
-
-    fn density_power_integral(&self, alpha: f64) -> Option<f64> {
-        match self.untouched() {
-            Some(inner) => inner.density_power_integral(alpha),
-            None => numeric::density_power_integral(self, alpha),
-        }
-    }
-
     fn log_density_derivatives(&self, x: f64) -> Option<(f64, f64)> {
         self.inner
             .log_density_derivatives(x)
             .filter(|_| self.contains(x) && !self.piles_up(x))
-    }
-
-    fn as_normal(&self) -> Option<(f64, f64)> {
-        self.untouched()?.as_normal()
     }
 }

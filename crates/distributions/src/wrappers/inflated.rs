@@ -27,12 +27,8 @@ impl<D: Distribution> Inflated<D> {
         let (lower, upper) = inner.support();
         for (name, mass, end) in [("lmass", lmass, lower), ("umass", umass, upper)] {
             proper_fraction(name, mass)?;
-            require(
-                name,
-                mass,
-                mass == 0.0 || end.is_finite(),
-                "0 at an infinite end",
-            )?;
+            let has_seat = mass == 0.0 || end.is_finite();
+            require(name, mass, has_seat, "0 at an infinite end")?;
         }
         require("umass", umass, lmass + umass < 1.0, "below 1 - `lmass`")?;
         Ok(Self {

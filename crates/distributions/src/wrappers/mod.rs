@@ -2,6 +2,7 @@
 
 mod affine;
 pub(crate) mod bounded_families;
+mod bounds;
 mod censored;
 mod inflated;
 mod truncated;
@@ -20,19 +21,6 @@ fn just_below(distribution: &impl Distribution, x: f64) -> f64 {
     } else {
         x.next_down()
     }
-}
-
-/// The tail indices left once the distribution is confined to `[lower, upper]`.
-fn confined_tail_indices(inner: &impl Distribution, lower: f64, upper: f64) -> (f64, f64) {
-    let (below, above) = inner.tail_indices();
-    let unless_cut = |index, bound: f64| {
-        if bound.is_finite() {
-            f64::INFINITY
-        } else {
-            index
-        }
-    };
-    (unless_cut(below, lower), unless_cut(above, upper))
 }
 
 /// Both sets of atoms, ascending and without repeats.

@@ -5,7 +5,8 @@ use std::sync::{Arc, OnceLock};
 
 use libm::{exp, log};
 
-use super::{confined_tail_indices, just_below};
+use super::bounds::by_bounds;
+use super::just_below;
 use crate::inversion::{Level, bisect, first_where, newton, quantiles_by_invert};
 use crate::quadrature::average_of_flat;
 use crate::special::log_complement;
@@ -41,15 +42,12 @@ impl<D: Distribution> Truncated<D> {
         let log_kept = numeric::finite(log_probability(&inner, start, upper)).ok_or(empty)?;
         if inner.kind() == Kind::Discrete {
             // Move each bound that cuts onto the nearest atom kept.
+            let holds_atom = |a, b| log_probability(&inner, a, b).is_finite();
             if lower > first {
-                lower = first_where(lower, upper, |x| {
-                    log_probability(&inner, start, x).is_finite()
-                });
+                lower = first_where(lower, upper, |x| holds_atom(start, x));
             }
             if upper < last {
-                upper = first_where(lower, upper, |x| {
-                    !log_probability(&inner, x, upper).is_finite()
-                });
+                upper = first_where(lower, upper, |x| !holds_atom(x, upper));
             }
         }
         Ok(Self {
@@ -133,6 +131,7 @@ fn log_probability(distribution: &impl Distribution, a: f64, b: f64) -> f64 {
 }
 
 impl<D: Distribution> Distribution for Truncated<D> {
+    by_bounds!(truncated_crps);
     quantiles_by_invert!();
 
     fn cdf(&self, x: f64) -> f64 {
@@ -189,48 +188,9 @@ impl<D: Distribution> Distribution for Truncated<D> {
         })
     }
 
-    fn mean(&self) -> Option<f64> {
-        *self.mean.get_or_init(|| {
-            self.untouched()
-                .map_or_else(|| numeric::mean(self), D::mean)
-        })
-    }
-
-    fn variance(&self) -> Option<f64> {
-        *self.variance.get_or_init(|| {
-            self.untouched()
-                .map_or_else(|| numeric::variance(self), D::variance)
-        })
-    }
-
-    fn tail_indices(&self) -> (f64, f64) {
-        confined_tail_indices(&self.inner, self.lower, self.upper)
-    }
-
-    fn crps(&self, y: f64) -> f64 {
-        if let Some(inner) = self.untouched() {
-            return inner.crps(y);
-        }
-        let inside = y.clamp(self.lower, self.upper);
-        (self.inner.as_symmetric())
-            .and_then(|family| truncated_crps(family, self.lower, inside, self.upper))
-            .map_or_else(|| numeric::crps(self, y), |crps| crps + (y - inside).abs())
-    }
-
-    fn density_power_integral(&self, alpha: f64) -> Option<f64> {
-        match self.untouched() {
-            Some(inner) => inner.density_power_integral(alpha),
-            None => numeric::density_power_integral(self, alpha),
-        }
-    }
-
     fn log_density_derivatives(&self, x: f64) -> Option<(f64, f64)> {
         self.inner
             .log_density_derivatives(x)
             .filter(|_| self.contains(x))
-    }
-
-    fn as_normal(&self) -> Option<(f64, f64)> {
-        self.untouched()?.as_normal()
     }
 }

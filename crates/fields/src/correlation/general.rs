@@ -22,11 +22,8 @@ impl Lags {
     ) -> Result<Self, Error> {
         let checked = |[dx, dy]: [f64; 2]| {
             let cell = |dx: f64, dy: f64| dx.max(0.0) as usize * grid.ny() + dy.max(0.0) as usize;
-            check(
-                [cell(dx, dy), cell(-dx, -dy)],
-                function(dx, dy),
-                function(-dx, -dy),
-            )
+            let cells = [cell(dx, dy), cell(-dx, -dy)];
+            check(cells, function(dx, dy), function(-dx, -dy))
         };
         Ok(Self {
             on_grid: super::half_of_lags(grid)
@@ -75,11 +72,7 @@ impl Matrix {
         for i in 0..cells {
             let value = entry(i, i);
             if value.is_nan() || (value - 1.0).abs() > ROUNDING {
-                return Err(Error::InvalidCorrelation {
-                    cells: [i, i],
-                    value,
-                    allowed: "1".into(),
-                });
+                return Err(invalid([i, i], value, "1"));
             }
             for j in 0..i {
                 entries[i * cells + j] = check([j, i], entry(j, i), entry(i, j))?;
@@ -108,28 +101,23 @@ impl Matrix {
 }
 
 fn check([i, j]: [usize; 2], value: f64, mirrored: f64) -> Result<f64, Error> {
-    let invalid = |cells, value, allowed| {
-        Err(Error::InvalidCorrelation {
-            cells,
-            value,
-            allowed,
-        })
-    };
     for (cells, value) in [([i, j], value), ([j, i], mirrored)] {
         if value.is_nan() || value.abs() > 1.0 + ROUNDING {
-            return invalid(cells, value, "from -1 to 1".into());
+            return Err(invalid(cells, value, "from -1 to 1"));
         }
     }
     if (value - mirrored).abs() > ROUNDING {
-        return invalid(
-            [i, j],
-            value,
-            format!(
-                "symmetric: that of cells {} and {} is {mirrored}",
-                j + 1,
-                i + 1
-            ),
-        );
+        let (row, column) = (j + 1, i + 1);
+        let allowed = format!("symmetric: that of cells {row} and {column} is {mirrored}");
+        return Err(invalid([i, j], value, &allowed));
     }
     Ok(value.clamp(-1.0, 1.0))
+}
+
+fn invalid(cells: [usize; 2], value: f64, allowed: &str) -> Error {
+    Error::InvalidCorrelation {
+        cells,
+        value,
+        allowed: allowed.to_owned(),
+    }
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use self::general::{Lags, Matrix};
 use crate::{Error, Grid};
-use distributions::check::{finite, positive, require};
+use distributions::check::{finite, positive, require, within};
 
 /// The correlation of two cells as a function of their lag h.
 ///
@@ -66,8 +66,7 @@ impl Correlation {
     /// # Errors
     /// Unless `range` is positive and 0.01 <= `smoothness` <= 50.
     pub fn matern(range: f64, smoothness: f64) -> Result<Self, Error> {
-        let valid = (0.01..=50.0).contains(&smoothness);
-        require("smoothness", smoothness, valid, "between 0.01 and 50")?;
+        within("smoothness", smoothness, 0.01..=50.0, "between 0.01 and 50")?;
         Self::isotropic(Model::Matern { smoothness }, range)
     }
 
@@ -144,12 +143,7 @@ impl Correlation {
     /// # Errors
     /// Unless 0 <= `share` <= 1.
     pub fn with_nugget(self, share: f64) -> Result<Self, Error> {
-        let nugget = require(
-            "nugget",
-            share,
-            (0.0..=1.0).contains(&share),
-            "between 0 and 1",
-        )?;
+        let nugget = within("nugget", share, 0.0..=1.0, "between 0 and 1")?;
         Ok(Self { nugget, ..self })
     }
 

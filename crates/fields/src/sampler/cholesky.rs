@@ -30,15 +30,8 @@ pub(super) struct Cholesky {
 
 impl Cholesky {
     pub(super) fn new(grid: Grid, correlation: &Correlation) -> Result<Self, Error> {
+        grid.check_size("Cholesky sampling", MAX_CELLS)?;
         let cells = grid.cells();
-        if cells > MAX_CELLS {
-            let method = "Cholesky sampling";
-            return Err(Error::GridTooLarge {
-                grid,
-                method,
-                max_cells: MAX_CELLS,
-            });
-        }
         let matrix = correlation.between(grid);
         JITTERS
             .into_iter()

@@ -36,14 +36,7 @@ impl Circulant {
         correlation: &Correlation,
         max_padding: usize,
     ) -> Result<Self, Error> {
-        if grid.cells() > MAX_CELLS {
-            let method = "circulant embedding";
-            return Err(Error::GridTooLarge {
-                grid,
-                method,
-                max_cells: MAX_CELLS,
-            });
-        }
+        grid.check_size("circulant embedding", MAX_CELLS)?;
         let mut torus = Grid::new(smallest_side(grid.nx()), smallest_side(grid.ny()))?;
         let max_cells = torus
             .cells()
@@ -55,14 +48,13 @@ impl Circulant {
             }
             match padded(torus, correlation) {
                 Ok(larger) if larger.cells() <= max_cells => torus = larger,
-                _ => {
-                    return Err(Error::NoValidEmbedding {
-                        grid,
-                        largest: torus,
-                    });
-                }
+                _ => break,
             }
         }
+        Err(Error::NoValidEmbedding {
+            grid,
+            largest: torus,
+        })
     }
 
     fn on_torus(grid: Grid, torus: Grid, correlation: &Correlation) -> Option<Self> {

@@ -18,15 +18,7 @@ const NEGLIGIBLE: f64 = 1e-13;
 const TOLERATED: f64 = 1e-10;
 
 pub(crate) fn check_size(grid: Grid) -> Result<(), Error> {
-    if grid.cells() > MAX_CELLS {
-        let method = "factorising a general correlation";
-        return Err(Error::GridTooLarge {
-            grid,
-            method,
-            max_cells: MAX_CELLS,
-        });
-    }
-    Ok(())
+    grid.check_size("factorising a general correlation", MAX_CELLS)
 }
 
 /// The Cholesky factor, or else the symmetric square root. Unlike the eigenvectors, that is

@@ -7,6 +7,7 @@ mod general;
 
 use std::fmt;
 
+use distributions::check::require;
 use rand::Rng;
 
 use self::cholesky::Cholesky;
@@ -98,13 +99,8 @@ impl Sampler {
         let can_fall_back = grid.cells() <= FALL_BACK_TO_CHOLESKY_CELLS
             && (!correlation.is_general() || check_size(grid).is_ok());
         let engine = if let Some(own) = correlation.own_grid() {
-            let cells = grid.cells() as f64;
-            distributions::check::require(
-                "nx * ny",
-                cells,
-                own.cells() == grid.cells(),
-                "the side of the correlation matrix",
-            )?;
+            let (cells, fits) = (grid.cells() as f64, own.cells() == grid.cells());
+            require("nx * ny", cells, fits, "the side of the correlation matrix")?;
             cholesky()
         } else if correlation.is_independent() {
             Ok(Engine::White)

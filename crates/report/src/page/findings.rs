@@ -1,6 +1,6 @@
 //! Sentences on which score separates which forecasts.
 
-use super::markup::{Html, element};
+use super::markup::{Html, aside, element, warning};
 use crate::rows::{Index, distinct, grouped};
 use crate::schema::{Cells as _, Column, Stem, Verdict};
 use crate::study::{Item, Setting, Study, labels};
@@ -12,7 +12,7 @@ pub(super) fn introduction(study: &Study) -> Html {
          test at the 5 % level, Holm-adjusted over the pairs within each score.",
         study.reference.label
     );
-    element("p class=aside", &text)
+    aside(&text)
 }
 
 /// A score's verdicts, the pairs that it separates out of how many, and its caveats.
@@ -60,10 +60,7 @@ pub(super) fn sentences(study: &Study, setting: &Setting) -> Vec<Html> {
         (!text.is_empty()).then(|| {
             element("b class=lead", &listed(&labels(scores)))
                 + Html::text(text.trim_end())
-                + caveats
-                    .iter()
-                    .map(|caveat| Html::message(caveat).inside("p class=warning"))
-                    .collect()
+                + caveats.iter().map(|caveat| warning(caveat)).collect()
         })
     };
     grouped(&study.scores, outcome)

@@ -39,11 +39,17 @@ impl Html {
     pub(super) fn inside(self, tag: &'static str) -> Self {
         let name = tag.split(' ').next().unwrap_or(tag);
         let is_inline = matches!(name, "b" | "code" | "span" | "td" | "th");
-        Self(format!(
-            "<{tag}>{}</{name}>{}",
-            self.0,
-            if is_inline { "" } else { "\n" }
-        ))
+        let end = if is_inline { "" } else { "\n" };
+        Self(format!("<{tag}>{}</{name}>{end}", self.0))
+    }
+
+    /// The same, but nothing stays nothing.
+    pub(super) fn inside_if_any(self, tag: &'static str) -> Self {
+        if self.is_empty() {
+            self
+        } else {
+            self.inside(tag)
+        }
     }
 
     pub(super) fn is_empty(&self) -> bool {
@@ -73,14 +79,18 @@ pub(super) fn element(tag: &'static str, text: &str) -> Html {
     Html::text(text).inside(tag)
 }
 
+pub(super) fn aside(text: &str) -> Html {
+    element("p class=aside", text)
+}
+
+pub(super) fn warning(message: &str) -> Html {
+    Html::message(message).inside("p class=warning")
+}
+
 /// A bulleted list, or nothing.
 pub(super) fn list(items: impl IntoIterator<Item = Html>) -> Html {
     let items: Html = items.into_iter().map(|item| item.inside("li")).collect();
-    if items.is_empty() {
-        items
-    } else {
-        items.inside("ul")
-    }
+    items.inside_if_any("ul")
 }
 
 /// `content` after `lead`, or nothing if there is no content.
@@ -94,64 +104,39 @@ pub(super) fn introduced(lead: Html, content: Html) -> Html {
 
 /// `content` behind a label that opens it, or nothing if there is no content.
 pub(super) fn folded(label: &str, content: Html, is_open: bool) -> Html {
-    if content.is_empty() {
-        return content;
-    }
-    (element("summary", label) + content).inside(if is_open { "details open" } else { "details" })
+    let tag = if is_open { "details open" } else { "details" };
+    introduced(element("summary", label), content).inside_if_any(tag)
 }
 
 pub(super) fn table(sheet: &Sheet) -> Html {
     let Some(first) = sheet.columns.first() else {
         return Html::default();
     };
-    let headings = sheet.columns.iter().map(|column| {
-        element(
-            if column.is_numeric() {
-                "th class=n"
-            } else {
-                "th"
-            },
-            &column.heading,
-        )
-    });
+    let headings = sheet
+        .columns
+        .iter()
+        .map(|column| match column.is_numeric() {
+            true => element("th class=n", &column.heading),
+            false => element("th", &column.heading),
+        });
     let row = |row: usize| {
         let repeats = row > 0 && first.cells[row] == first.cells[row - 1];
         let cells = sheet.columns.iter().enumerate().map(|(index, column)| {
-            let text = if index == 0 && repeats {
-                ""
-            } else {
-                &column.cells[row]
-            };
-            element(
-                if column.is_numeric() {
-                    "td class=n"
-                } else {
-                    "td"
-                },
-                text,
-            )
+            let is_blank = index == 0 && repeats;
+            let text = if is_blank { "" } else { &column.cells[row] };
+            match column.is_numeric() {
+                true => element("td class=n", text),
+                false => element("td", text),
+            }
         });
-        cells
-            .collect::<Html>()
-            .inside(if repeats { "tr" } else { "tr class=first" })
+        Html::from_iter(cells).inside(if repeats { "tr" } else { "tr class=first" })
     };
     let head = headings.collect::<Html>().inside("tr").inside("thead");
-    let body = (0..sheet.height().min(MOST_ROWS))
-        .map(row)
-        .collect::<Html>()
-        .inside("tbody");
-    let footnotes = sheet
-        .footnotes(MOST_ROWS)
-        .map(|note| Html::message(&note).inside("p class=warning"));
+    let body = Html::from_iter((0..sheet.height().min(MOST_ROWS)).map(row)).inside("tbody");
+    let footnotes = sheet.footnotes(MOST_ROWS).map(|note| warning(&note));
     let table = (head + body).inside("table").inside("div class=scroll") + footnotes.collect();
     match sheet.height().saturating_sub(MOST_ROWS) {
         0 => table,
-        more => {
-            table
-                + element(
-                    "p class=aside",
-                    &format!("The CSV file has {}.", counted(more, "more row")),
-                )
-        }
+        more => table + aside(&format!("The CSV file has {}.", counted(more, "more row"))),
     }
 }

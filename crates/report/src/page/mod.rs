@@ -5,7 +5,7 @@ mod markup;
 mod ranking;
 mod width_findings;
 
-use markup::{Html, element, folded, introduced, list, table};
+use markup::{Html, aside, element, folded, introduced, list, table};
 
 use crate::schema::Stem;
 use crate::sheets::{self, Sheet};
@@ -15,6 +15,21 @@ use crate::{Forecast, StudyKind};
 
 /// Sentences and tables are given for this many settings of a sweep.
 const MOST_SETTINGS: usize = 24;
+
+/// The tables that follow the summary, folded away.
+const DETAILS: [(&str, Stem); 11] = [
+    ("Win ratios", Stem::Comparisons),
+    ("Tests of every pair", Stem::Tests),
+    ("Power", Stem::Power),
+    ("Rejection rates", Stem::Rejections),
+    ("Decomposition of the Brier score", Stem::Decomposition),
+    ("Pairwise relative skill", Stem::Tournament),
+    ("Coverage of central intervals, in percent", Stem::Coverage),
+    ("Scores by group", Stem::Groups),
+    ("Relative skill by group", Stem::GroupTournament),
+    ("Coverage by group", Stem::GroupCoverage),
+    ("Tests by group", Stem::GroupTests),
+];
 
 /// A figure as the page shows it.
 pub(crate) struct Exhibit<'a> {
@@ -28,31 +43,19 @@ pub(crate) fn html(study: &Study, exhibits: &[Exhibit], omissions: &[String]) ->
     let presentation = study.presentation;
     let mut figures = exhibits.iter().enumerate().map(figure);
     let main_figure = figures.next().unwrap_or_default();
+    let readings = presentation.readings.iter().map(|text| Html::message(text));
+    let rankings = per_setting(study, |at| ranking::table(study, at));
     let sections = [
         ("Findings", findings(study) + main_figure),
         ("Notes", notes(study, omissions)),
         ("Design", design(study)),
-        (
-            "Inputs",
-            list(
-                presentation
-                    .readings
-                    .iter()
-                    .map(|reading| Html::message(reading)),
-            ),
-        ),
+        ("Inputs", list(readings)),
         ("Figures", figures.collect()),
         (
             "Ranking",
-            introduced(
-                ranking::introduction(study),
-                per_setting(study, |at| ranking::table(study, at)),
-            ),
+            introduced(ranking::introduction(study), rankings),
         ),
-        (
-            "Tables",
-            per_setting(study, |setting| tables(study, setting)),
-        ),
+        ("Tables", per_setting(study, |at| tables(study, at))),
         ("Files", files(study)),
     ];
     let (mut links, mut body) = (Html::default(), Html::default());
@@ -88,13 +91,8 @@ fn per_setting(study: &Study, content: impl Fn(&Setting) -> Html) -> Html {
         "" => content(setting),
         label => folded(label, content(setting), index == 0),
     };
-    study
-        .settings
-        .iter()
-        .take(MOST_SETTINGS)
-        .enumerate()
-        .map(section)
-        .collect()
+    let settings = study.settings.iter().take(MOST_SETTINGS);
+    settings.enumerate().map(section).collect()
 }
 
 fn design(study: &Study) -> Html {
@@ -107,16 +105,13 @@ fn design(study: &Study) -> Html {
         let is_reference = forecast.name == study.reference.name && forecasts.len() > 1;
         study.forecast(&forecast.name).label + if is_reference { " (reference)" } else { "" }
     };
+    let description = |forecast: &Forecast| forecast.description.clone();
     let sheet = Sheet::default().text("Forecast", &forecasts, label).text(
         "Description",
         &forecasts,
-        |forecast| forecast.description.clone(),
+        description,
     );
-    let facts = if facts.is_empty() {
-        facts
-    } else {
-        facts.inside("dl")
-    };
+    let facts = facts.inside_if_any("dl");
     if sheet.columns.len() > 1 {
         facts + table(&sheet)
     } else {
@@ -129,29 +124,22 @@ fn notes(study: &Study, omissions: &[String]) -> Html {
     let cut = (settings > MOST_SETTINGS)
         .then(|| format!("This page describes the first {MOST_SETTINGS} of {settings} settings; the CSV files have all."));
     let notes = study.presentation.notes.iter().chain(omissions).chain(&cut);
-    let notes = list(notes.map(|note| Html::message(note)));
-    if notes.is_empty() {
-        notes
-    } else {
-        notes.inside("div class=notes")
-    }
+    list(notes.map(|note| Html::message(note))).inside_if_any("div class=notes")
 }
 
 fn findings(study: &Study) -> Html {
     let sentences = if study.is_kernel_width() {
-        let sentences = per_setting(study, |setting| {
-            list(width_findings::sentences(study, setting))
-        });
+        let sentences = per_setting(study, |at| list(width_findings::sentences(study, at)));
         introduced(width_findings::introduction(), sentences)
     } else {
-        let sentences = per_setting(study, |setting| list(findings::sentences(study, setting)));
+        let sentences = per_setting(study, |at| list(findings::sentences(study, at)));
         introduced(findings::introduction(study), sentences)
     };
     if sentences.is_empty() || study.presentation.scores.iter().all(|score| score.proper) {
         return sentences;
     }
     let warning = "An improper rule can favour a wrong forecast over the true distribution, however many cases there are.";
-    sentences + element("p class=aside", warning)
+    sentences + aside(warning)
 }
 
 fn figure((index, exhibit): (usize, &Exhibit)) -> Html {
@@ -162,58 +150,12 @@ fn figure((index, exhibit): (usize, &Exhibit)) -> Html {
 }
 
 fn tables(study: &Study, setting: &Setting) -> Html {
-    let label = |item: crate::study::Item| item.label;
-    let details = [
-        (
-            "Win ratios",
-            sheets::comparisons(study, setting.rows(Stem::Comparisons)),
-        ),
-        (
-            "Tests of every pair",
-            sheets::tests(study, setting.rows(Stem::Tests)),
-        ),
-        ("Power", sheets::power(study, setting.rows(Stem::Power))),
-        (
-            "Rejection rates",
-            sheets::rejections(study, setting.rows(Stem::Rejections)),
-        ),
-        (
-            "Decomposition of the Brier score",
-            sheets::decomposition(study, setting.rows(Stem::Decomposition), label),
-        ),
-        (
-            "Pairwise relative skill",
-            sheets::tournament(study, setting.rows(Stem::Tournament), label),
-        ),
-        (
-            "Coverage of central intervals, in percent",
-            sheets::coverage(study, setting.rows(Stem::Coverage), label),
-        ),
-        (
-            "Scores by group",
-            sheets::groups(study, setting.rows(Stem::Groups), label),
-        ),
-        (
-            "Relative skill by group",
-            sheets::tournament(study, setting.rows(Stem::GroupTournament), label),
-        ),
-        (
-            "Coverage by group",
-            sheets::coverage(study, setting.rows(Stem::GroupCoverage), label),
-        ),
-        (
-            "Tests by group",
-            sheets::tests(study, setting.rows(Stem::GroupTests)),
-        ),
-    ];
-    folded(
-        "Summary",
-        table(&sheets::full_summary(study, setting)),
-        true,
-    ) + details
-        .iter()
-        .map(|(label, sheet)| folded(label, table(sheet), false))
-        .collect()
+    let detail = |&(label, stem): &(&str, Stem)| {
+        let sheet = sheets::of(study, setting, stem, |item| item.label);
+        folded(label, table(&sheet), false)
+    };
+    let summary = table(&sheets::full_summary(study, setting));
+    folded("Summary", summary, true) + DETAILS.iter().map(detail).collect()
 }
 
 fn files(study: &Study) -> Html {

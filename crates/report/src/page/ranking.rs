@@ -1,10 +1,10 @@
 //! Which score finds each kind of error soonest.
 
-use super::markup::{self, Html, element};
+use super::markup::{self, Html, aside, element};
 use crate::comparison::Comparison;
 use crate::power::Power;
-use crate::rows::{Index, grouped};
-use crate::schema::{Column, Stem, Verdict};
+use crate::rows::grouped;
+use crate::schema::{Stem, Verdict};
 use crate::sheets::Sheet;
 use crate::study::{Item, Setting, Study, labels};
 use crate::wording::listed;
@@ -19,7 +19,7 @@ pub(super) fn introduction(study: &Study) -> Html {
          heavy-tailed to say, and a star where a verdict has a caveat.",
         study.reference.label
     );
-    element("p class=aside", &text)
+    aside(&text)
 }
 
 /// How one score fares on the forecasts with one kind of error.
@@ -41,11 +41,7 @@ impl Record<'_> {
     }
 
     fn label(&self) -> String {
-        format!(
-            "{}{}",
-            self.score.label,
-            if self.has_caveat { " *" } else { "" }
-        )
+        self.score.label.clone() + if self.has_caveat { " *" } else { "" }
     }
 
     fn hardest(&self) -> f64 {
@@ -57,43 +53,27 @@ pub(super) fn table(study: &Study, setting: &Setting) -> Html {
     if setting.rows(Stem::Power).is_empty() {
         return Html::default();
     }
-    let power = Index::new(setting.rows(Stem::Power), [Column::Score, Column::Forecast]);
-    let block = |(heading, forecasts): (Option<String>, Vec<&Item>)| {
+    let block = |(kind, forecasts): (Result<String, _>, Vec<&Item>)| {
         let names = listed(&labels(forecasts.iter().copied()));
-        let heading = heading.map_or(names.clone(), |error| format!("Wrong {error}: {names}"));
-        let records = study
-            .scores
-            .iter()
-            .map(|score| record(score, &forecasts, &power, &setting.comparison));
-        (element("h3", &heading) + ranked(study, records.collect(), forecasts.len()))
-            .inside("section")
+        let heading = kind.map_or(names.clone(), |error| format!("Wrong {error}: {names}"));
+        let record = |score| record(score, &forecasts, &setting.comparison);
+        let records = study.scores.iter().map(record).collect();
+        (element("h3", &heading) + ranked(study, records, forecasts.len())).inside("section")
     };
     // A forecast whose error is unknown is a kind of its own.
     let kinds = grouped(study.contenders(), |&forecast| {
         kind_of_error(study, forecast).ok_or(&forecast.name)
     });
-    kinds
-        .into_iter()
-        .map(|(kind, forecasts)| block((kind.ok(), forecasts)))
-        .collect::<Html>()
-        .inside("div class=cards")
+    Html::from_iter(kinds.into_iter().map(block)).inside("div class=cards")
 }
 
 fn kind_of_error(study: &Study, forecast: &Item) -> Option<String> {
-    let listed_forecast = study
-        .presentation
-        .forecasts
-        .iter()
-        .find(|listed| listed.name == forecast.name)?;
+    let mut forecasts = study.presentation.forecasts.iter();
+    let listed_forecast = forecasts.find(|listed| listed.name == forecast.name)?;
     Some(listed(&listed_forecast.differs_in)).filter(|keys| !keys.is_empty())
 }
 
-fn record<'a>(
-    score: &'a Item,
-    forecasts: &[&'a Item],
-    power: &Index<2>,
-    comparison: &Comparison,
-) -> Record<'a> {
+fn record<'a>(score: &'a Item, forecasts: &[&'a Item], comparison: &Comparison) -> Record<'a> {
     let is_void = |forecast: &&Item| {
         comparison.verdict(&score.name, &forecast.name) == Some(Verdict::NotComparable)
     };
@@ -108,7 +88,7 @@ fn record<'a>(
         is_void: forecasts.iter().all(is_void),
     };
     for &forecast in forecasts {
-        let row = power.first([&score.name, &forecast.name]).map(Power::of);
+        let row = comparison.power(&score.name, &forecast.name).map(Power::of);
         record.is_heavy_tailed |= row.as_ref().is_some_and(|row| row.is_heavy_tailed);
         match row.and_then(|row| row.effect.zip(row.cases_needed)) {
             Some((effect, cases)) if effect > 0.0 => record.detections.push(cases),
@@ -134,10 +114,8 @@ fn ranked(study: &Study, records: Vec<Record>, forecasts: usize) -> Html {
         .text("Score", &ranked, Record::label)
         .numeric("Finds", &ranked, finds)
         .numeric("Cases", &ranked, |record| {
-            Some(
-                round_to_digits(record.hardest(), 7)
-                    + if record.is_heavy_tailed { "?" } else { "" },
-            )
+            let doubt = if record.is_heavy_tailed { "?" } else { "" };
+            Some(round_to_digits(record.hardest(), 7) + doubt)
         });
 
     let mut html = markup::table(&sheet);
@@ -152,14 +130,9 @@ fn ranked(study: &Study, records: Vec<Record>, forecasts: usize) -> Html {
         } else {
             "p class=warning"
         };
-        html = html
-            + element(
-                tag,
-                &format!(
-                    "Preferring {preferred} to {}: {scores}.",
-                    study.reference.label
-                ),
-            );
+        let reference = &study.reference.label;
+        let text = format!("Preferring {preferred} to {reference}: {scores}.");
+        html = html + element(tag, &text);
     }
     for (is_void, heading) in [(false, "No clear effect"), (true, "Not comparable")] {
         let idle = (records.iter())
@@ -169,7 +142,7 @@ fn ranked(study: &Study, records: Vec<Record>, forecasts: usize) -> Html {
             .map(Record::label)
             .collect();
         if !idle.is_empty() {
-            html = html + element("p class=aside", &format!("{heading}: {}.", listed(&idle)));
+            html = html + aside(&format!("{heading}: {}.", listed(&idle)));
         }
     }
     html

@@ -2,7 +2,7 @@
 
 use tables::{Row, round_to_digits};
 
-use super::markup::{Html, element};
+use super::markup::{Html, aside, element};
 use crate::schema::{Cells as _, Column, Stem};
 use crate::study::{Item, Setting, Study};
 use crate::wording::{listed, percent};
@@ -16,7 +16,7 @@ pub(super) fn sentences(study: &Study, setting: &Setting) -> Vec<Html> {
     let mut summary = setting.rows(Stem::Summary).to_vec();
     summary.sort_by(|a, b| rmse(a).total_cmp(&rmse(b)));
     let entry = |row: Row| {
-        let score = study.score(&row.label(Column::Score));
+        let score = study.item(row, Column::Score);
         let text = accuracy(row) + &contests(study, &score, setting.rows(Stem::Comparisons));
         element("b class=lead", &score.label) + Html::text(text.trim_end())
     };
@@ -26,7 +26,7 @@ pub(super) fn sentences(study: &Study, setting: &Setting) -> Vec<Html> {
 pub(super) fn introduction() -> Html {
     let text = "Scores are in order of the root mean squared error (RMSE) of their estimates. One beats \
                 another if its win ratio is more than two standard errors above one half.";
-    element("p class=aside", text)
+    aside(text)
 }
 
 fn accuracy(row: Row) -> String {
@@ -35,14 +35,9 @@ fn accuracy(row: Row) -> String {
         let (rmse, bias) = (round_to_digits(rmse, 3), round_to_digits(bias, 2));
         text += &format!("Estimates the width with an RMSE of {rmse} and a bias of {bias}. ");
     }
-    if let Some(share) = row
-        .value(Column::ShareAtEdge)
-        .filter(|&share| share >= 0.005)
-    {
-        text += &format!(
-            "{} of its estimates sit on the edge of the range searched. ",
-            percent(share)
-        );
+    if let Some(share @ 0.005..) = row.value(Column::ShareAtEdge) {
+        let share = percent(share);
+        text += &format!("{share} of its estimates sit on the edge of the range searched. ");
     }
     text
 }

@@ -30,11 +30,9 @@ pub(super) fn plot(study: &Study, scores: &[Item]) -> Option<Plot> {
         .first()
         .filter(|_| !study.forecasts.is_empty())?;
     let comparison = &setting.comparison;
-    let repetitions = Index::new(
-        setting.rows(Stem::Repetitions),
-        [Column::Score, Column::Forecast],
-    );
-    let has_boxes = setting.rows(Stem::Repetitions).len() > setting.rows(Stem::Summary).len();
+    let rows = setting.rows(Stem::Repetitions);
+    let repetitions = Index::new(rows, [Column::Score, Column::Forecast]);
+    let has_boxes = rows.len() > setting.rows(Stem::Summary).len();
 
     let (ticks, mut legend) = forecast_ticks(study);
 
@@ -55,11 +53,8 @@ pub(super) fn plot(study: &Study, scores: &[Item]) -> Option<Plot> {
             let (score, forecast) = (&*score.name, &*forecast.name);
 
             panel.add(if has_boxes {
-                Mark::Box {
-                    x,
-                    values: numbers(repetitions.all([score, forecast]), measure.columns().value),
-                    colour,
-                }
+                let values = numbers(repetitions.all([score, forecast]), measure.columns().value);
+                Mark::Box { x, values, colour }
             } else {
                 let estimate = comparison.estimate(score, forecast, measure);
                 Mark::Interval {
@@ -123,11 +118,8 @@ fn forecast_ticks(study: &Study) -> (Vec<String>, Vec<(Key, String)>) {
         return (labels, Vec::new());
     }
     let numbered = |(number, forecast): (usize, &Item)| {
-        let entry = (
-            Key::Bar(forecast.style.colour),
-            format!("{number}: {}", forecast.label),
-        );
-        (number.to_string(), entry)
+        let entry = format!("{number}: {}", forecast.label);
+        (number.to_string(), (Key::Bar(forecast.style.colour), entry))
     };
     (1..).zip(&study.forecasts).map(numbered).unzip()
 }

@@ -3,7 +3,7 @@
 use figures::{Axis, Mark, Panel, Sharing};
 use tables::Row;
 
-use super::{Plot, lines};
+use super::{Plot, lines, share_axis};
 use crate::rows::{by_column, plotted, points, range};
 use crate::schema::{Column, Stem};
 use crate::study::{Item, Setting, Study};
@@ -42,11 +42,8 @@ pub(super) fn plots(study: &Study, setting: &Setting) -> Vec<Plot> {
 fn histograms(name: &str, forecasts: &Forecasts) -> Option<Plot> {
     let panel = |(forecast, rows): &(Item, Vec<Row>)| {
         let x = Axis::linear("Scaled rank or PIT").between(0.0, 1.0);
-        let mut panel = Panel::new(
-            &forecast.label,
-            x,
-            Axis::linear("Density").starting_at_zero(),
-        );
+        let y = Axis::linear("Density").starting_at_zero();
+        let mut panel = Panel::new(&forecast.label, x, y);
         for &row in rows {
             let (lower, upper) = (plotted(row, Column::Lower), plotted(row, Column::Upper));
             let height = plotted(row, Column::Frequency) / (upper - lower);
@@ -72,8 +69,7 @@ fn histograms(name: &str, forecasts: &Forecasts) -> Option<Plot> {
 }
 
 fn probability_axes() -> [Axis; 2] {
-    ["Forecast probability", "Observed frequency"]
-        .map(|label| Axis::linear(label).between(-0.03, 1.03))
+    ["Forecast probability", "Observed frequency"].map(share_axis)
 }
 
 fn reliability(name: &str, forecasts: &Forecasts) -> Option<Plot> {
@@ -104,33 +100,20 @@ fn corp(name: &str, forecasts: &Forecasts) -> Option<Plot> {
 fn coverage(name: &str, forecasts: &Forecasts) -> Option<Plot> {
     let caption = "How often the observation lay within each central interval, ends included. Below \
                    the diagonal a forecast is too confident, and above it too cautious.";
-    let axes = ["Nominal coverage", "Observed coverage"]
-        .map(|label| Axis::linear(label).between(-0.03, 1.03));
-    about_the_diagonal(
-        name,
-        caption,
-        forecasts,
-        |rows| points(rows, Column::Nominal, Column::Frequency),
-        &axes,
-    )
+    let axes = ["Nominal coverage", "Observed coverage"].map(share_axis);
+    let line = |rows: &[Row]| points(rows, Column::Nominal, Column::Frequency);
+    about_the_diagonal(name, caption, forecasts, line, &axes)
 }
 
 fn spread(name: &str, forecasts: &Forecasts) -> Option<Plot> {
-    let pairs = forecasts
-        .iter()
-        .flat_map(|(_, rows)| points(rows, Column::Spread, Column::Error));
+    let line = |rows: &[Row]| points(rows, Column::Spread, Column::Error);
+    let pairs = forecasts.iter().flat_map(|(_, rows)| line(rows));
     let (_, high) = range(pairs.flat_map(<[f64; 2]>::from))?;
     let axes = ["Forecast spread", "Error of the forecast mean"]
         .map(|label| Axis::linear(label).between(0.0, 1.08 * high));
     let caption = "Error against spread, in bins of similar spread. Above the diagonal a forecast is \
                    too confident, and below it too cautious.";
-    about_the_diagonal(
-        name,
-        caption,
-        forecasts,
-        |rows| points(rows, Column::Spread, Column::Error),
-        &axes,
-    )
+    about_the_diagonal(name, caption, forecasts, line, &axes)
 }
 
 fn about_the_diagonal(
@@ -161,12 +144,9 @@ fn about_the_diagonal(
         .chunks(if is_overlaid { MOST_LINES } else { 1 })
         .map(panel);
     let mut plot = Plot::new(name, caption, panels.collect())?;
-    plot.chart.panel_size = if is_overlaid {
-        (340.0, 340.0)
-    } else {
-        (190.0, 190.0)
-    };
+    plot.chart.panel_size = (190.0, 190.0);
     if is_overlaid {
+        plot.chart.panel_size = (340.0, 340.0);
         plot.chart.legend = lines::legend(forecasts.iter().map(|(forecast, _)| forecast));
     }
     Some(plot)

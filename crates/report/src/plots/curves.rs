@@ -57,25 +57,18 @@ pub(super) fn tracks<'a>(
         .or(parameters.first().copied())?;
     let tracks = match presentation.sweep.iter().position(|swept| swept == key) {
         Some(position) => along_sweep(study, position),
-        None => along_parameter(
-            study,
-            &presentation.forecasts.iter().collect::<Vec<_>>(),
-            key,
-        ),
+        None => along_parameter(study, &presentation.forecasts, key),
     };
     Some((key, tracks))
 }
 
 /// A figure for each parameter over which a series of forecasts alone is expanded.
 pub(super) fn of_each_series(study: &Study) -> Vec<Plot> {
-    let expanded = study
-        .presentation
-        .forecasts
-        .iter()
-        .filter(|forecast| forecast.parameters.len() == 1);
+    let forecasts = study.presentation.forecasts.iter();
+    let expanded = forecasts.filter(|forecast| forecast.parameters.len() == 1);
     let by_key = grouped(expanded, |&forecast| forecast.parameters[0].0.as_str());
     let plot = |(key, forecasts): (&str, Vec<&Forecast>)| {
-        let mut tracks = along_parameter(study, &forecasts, key);
+        let mut tracks = along_parameter(study, forecasts, key);
         tracks.retain(|track| track.stops.len() > 1);
         let name = format!("against-{}", last_part(key));
         [(format!("{name}-effect"), true), (name, false)]
@@ -91,12 +84,7 @@ fn last_part(key: &str) -> &str {
 /// The first of the keys with the most values, numeric ones before others.
 fn richest_swept_key<'a>(study: &Study<'a>) -> Option<&'a str> {
     let richness = |&(position, _): &(usize, &String)| {
-        let values = distinct(
-            study
-                .settings
-                .iter()
-                .map(|setting| &setting.values[position]),
-        );
+        let values = distinct(study.settings.iter().map(|at| &at.values[position]));
         let is_numeric = values.iter().all(|value| value.parse::<f64>().is_ok());
         (is_numeric && values.len() > 1, values.len())
     };
@@ -107,18 +95,9 @@ fn richest_swept_key<'a>(study: &Study<'a>) -> Option<&'a str> {
 /// A track for each forecast and each setting of the other keys.
 fn along_sweep<'a>(study: &'a Study, position: usize) -> Vec<Track<'a>> {
     let by_other_keys = grouped(&study.settings, |setting| {
-        let pairs = study
-            .presentation
-            .sweep
-            .iter()
-            .zip(&setting.values)
-            .enumerate();
-        setting_label(
-            pairs
-                .filter(|(index, _)| *index != position)
-                .map(|(_, pair)| pair),
-            in_words,
-        )
+        let mut pairs = Vec::from_iter(study.presentation.sweep.iter().zip(&setting.values));
+        pairs.remove(position);
+        setting_label(pairs.into_iter(), in_words)
     });
     let mut tracks = Vec::new();
     for (others, settings) in by_other_keys {
@@ -138,16 +117,18 @@ fn along_sweep<'a>(study: &'a Study, position: usize) -> Vec<Track<'a>> {
 }
 
 /// A track for each setting, each series, and each value of the series' other parameters.
-fn along_parameter<'a>(study: &'a Study, forecasts: &[&'a Forecast], key: &str) -> Vec<Track<'a>> {
-    let with_value = forecasts.iter().filter_map(|&forecast| {
+fn along_parameter<'a>(
+    study: &'a Study,
+    forecasts: impl IntoIterator<Item = &'a Forecast>,
+    key: &str,
+) -> Vec<Track<'a>> {
+    let with_value = forecasts.into_iter().filter_map(|forecast| {
         let (_, value) = forecast.parameters.iter().find(|(name, _)| name == key)?;
         Some((forecast, *value))
     });
     let by_series = grouped(with_value, |&(forecast, _)| {
-        (
-            &forecast.series,
-            series_title(&forecast.series, &forecast.parameters, key),
-        )
+        let title = series_title(&forecast.series, &forecast.parameters, key);
+        (&forecast.series, title)
     });
     let mut tracks = Vec::new();
     for setting in &study.settings {
@@ -190,21 +171,11 @@ fn draw(
     tracks: &[Track],
     is_effect: bool,
 ) -> Option<Plot> {
-    if is_effect
-        && (scores.len() < 2
-            || study
-                .settings
-                .iter()
-                .all(|setting| setting.rows(Stem::Power).is_empty()))
-    {
+    if is_effect && (scores.len() < 2 || study.rows(Stem::Power).next().is_none()) {
         return None;
     }
     // Ratios and differences cannot share an axis, so each gets its own panels.
-    let comparisons: Vec<_> = study
-        .settings
-        .iter()
-        .map(|setting| &setting.comparison)
-        .collect();
+    let comparisons = study.comparisons();
     let by_measure = grouped(scores, |score| match is_effect {
         true => Measure::Effect,
         false => best_measure(&score.name, study.forecasts.len(), &comparisons),
@@ -212,10 +183,8 @@ fn draw(
     let mut panels: Vec<Panel> = Vec::new();
     for (measure, scores) in &by_measure {
         for Track { title, stops } in tracks {
-            let x = Abscissa::new(
-                key,
-                &stops.iter().map(|stop| stop.x.clone()).collect::<Vec<_>>(),
-            );
+            let values = Vec::from_iter(stops.iter().map(|stop| stop.x.clone()));
+            let x = Abscissa::new(key, &values);
             let estimates = |score: &Item| {
                 let at = |stop: &Stop| {
                     stop.setting
@@ -224,11 +193,8 @@ fn draw(
                 };
                 stops.iter().map(at).collect()
             };
-            let curves: Vec<_> = scores
-                .iter()
-                .map(|&score| (score, estimates(score)))
-                .collect();
-            panels.push(lines::panel(study, title, &x, *measure, &curves));
+            let scores = scores.iter().copied();
+            panels.push(lines::panel(study, title, &x, *measure, scores, estimates));
         }
     }
     let mut caption = match is_effect {
@@ -251,19 +217,13 @@ fn draw(
                 .comparison
                 .number(&score.name, stop.forecast, Column::Mean)
         };
-        scores
-            .iter()
-            .any(|score| mean(score).is_some_and(f64::is_infinite))
+        scores.iter().filter_map(mean).any(f64::is_infinite)
     };
-    if tracks.iter().flat_map(|track| &track.stops).any(has_gap) {
+    let stops = || tracks.iter().flat_map(|track| &track.stops);
+    if stops().any(has_gap) {
         caption += " Some means are infinite, and are not drawn.";
     }
-    let forecasts = distinct(
-        tracks
-            .iter()
-            .flat_map(|track| &track.stops)
-            .map(|stop| stop.forecast),
-    );
+    let forecasts = distinct(stops().map(|stop| stop.forecast));
     caption += lines::caveats(scores, &forecasts, &comparisons);
     let mut plot = Plot::new(name, &caption, panels)?;
     plot.chart.panel_size = lines::panel_size(plot.chart.panels.len());

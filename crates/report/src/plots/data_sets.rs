@@ -24,15 +24,11 @@ pub(super) fn plot(setting: &Setting) -> Option<Plot> {
             Axis::linear("Value"),
             Axis::linear("Density"),
         );
-        let covered = members
-            .iter()
-            .copied()
-            .chain(density.iter().map(|&(x, _)| x));
-        for bar in range(covered)
-            .into_iter()
-            .flat_map(|range| histogram(&members, range, bars))
-        {
-            panel.add(bar);
+        let covered = density.iter().map(|&(x, _)| x);
+        if let Some(range) = range(members.iter().copied().chain(covered)) {
+            for bar in histogram(&members, range, bars) {
+                panel.add(bar);
+            }
         }
         panel.add(Mark::Line(density, line));
         panel.add(Mark::Rug(members, blue));

@@ -27,10 +27,7 @@ pub(super) fn boxes(study: &Study) -> Option<Plot> {
         }
         panel
     };
-    let settings = study
-        .settings
-        .iter()
-        .filter(|setting| !setting.rows(Stem::Estimates).is_empty());
+    let settings = study.settings_with(Stem::Estimates);
     let caption = "The width at which each score is lowest, over all data sets and repetitions. Boxes \
                    span the quartiles and whiskers the minimum and maximum.";
     let mut plot = Plot::new("estimates", caption, settings.map(panel).collect())?;
@@ -56,12 +53,8 @@ pub(super) fn true_width(study: &Study, setting: &Setting) -> Option<f64> {
 /// A scatter plot for each pair of scores.
 pub(super) fn pairs(study: &Study, setting: &Setting) -> Vec<Plot> {
     let plot = |(x, y): &(String, String)| {
-        pair(
-            setting,
-            &study.score(x),
-            &study.score(y),
-            true_width(study, setting)?,
-        )
+        let truth = true_width(study, setting)?;
+        pair(setting, &study.score(x), &study.score(y), truth)
     };
     study.presentation.pairs.iter().filter_map(plot).collect()
 }
@@ -85,18 +78,11 @@ fn pair(setting: &Setting, first: &Item, second: &Item, truth: f64) -> Option<Pl
     panel.add(Mark::Horizontal(truth));
     panel.add(Mark::Vertical(truth));
 
+    let closer = |score: &Item| format!("{} closer", score.label);
     let outcomes = [
-        (
-            Ordering::Less,
-            Style::nth(0).colour,
-            format!("{} closer", first.label),
-        ),
+        (Ordering::Less, Style::nth(0).colour, closer(first)),
         (Ordering::Equal, Colour::GREY, "draw".to_owned()),
-        (
-            Ordering::Greater,
-            Style::nth(3).colour,
-            format!("{} closer", second.label),
-        ),
+        (Ordering::Greater, Style::nth(3).colour, closer(second)),
     ];
     let mut spots = grouped(trials.iter().copied(), |(x, y)| (x.to_bits(), y.to_bits()));
     spots.sort_by_key(|(_, alike)| Reverse(alike.len()));
@@ -128,11 +114,8 @@ fn pair(setting: &Setting, first: &Item, second: &Item, truth: f64) -> Option<Pl
          of trials that coincide.",
         first.label, second.label,
     );
-    let mut plot = Plot::new(
-        &format!("{}-vs-{}", first.name, second.name),
-        &caption,
-        vec![panel],
-    )?;
+    let name = format!("{}-vs-{}", first.name, second.name);
+    let mut plot = Plot::new(&name, &caption, vec![panel])?;
     plot.chart.panel_size = (420.0, 420.0);
     plot.chart.legend = legend;
     Some(plot)
@@ -142,11 +125,8 @@ fn paired_estimates(setting: &Setting, first: &Item, second: &Item) -> Vec<(f64,
     let rows = setting.rows(Stem::Estimates);
     let trials = Index::new(rows, [Column::Score, Column::Dataset, Column::Repetition]);
     let pair = |row: &tables::Row| {
-        let other = trials.first([
-            &second.name,
-            &row.label(Column::Dataset),
-            &row.label(Column::Repetition),
-        ])?;
+        let (dataset, repetition) = (row.label(Column::Dataset), row.label(Column::Repetition));
+        let other = trials.first([&second.name, &dataset, &repetition])?;
         row.value(Column::Width)
             .zip(other.value(Column::Width))
             .filter(|(x, y)| x.is_finite() && y.is_finite())

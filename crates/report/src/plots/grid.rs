@@ -1,8 +1,10 @@
 //! Values at coordinates, gathered into the cells of a raster.
 
 use figures::{Axis, ColourScale, Mark};
+use tables::Row;
 
-use crate::rows::{levels, range};
+use crate::rows::{levels, plotted, range};
+use crate::schema::Column;
 
 /// A panel has about this many pixels a side; finer grids are averaged in blocks.
 const MOST_CELLS: f64 = 400.0;
@@ -13,6 +15,13 @@ pub(super) struct Located {
     pub(super) x: f64,
     pub(super) y: f64,
     pub(super) value: f64,
+}
+
+impl Located {
+    pub(super) fn of(row: Row, columns: [Column; 3]) -> Self {
+        let [x, y, value] = columns.map(|column| plotted(row, column));
+        Self { x, y, value }
+    }
 }
 
 /// Equal cells along one coordinate.
@@ -29,10 +38,7 @@ impl Cells {
         let (first, last) = (*levels.first()?, *levels.last()?);
         let mut gaps: Vec<f64> = levels.windows(2).map(|pair| pair[1] - pair[0]).collect();
         gaps.sort_by(f64::total_cmp);
-        let usual_gap = gaps
-            .get(gaps.len().saturating_sub(1) / 2)
-            .copied()
-            .unwrap_or(1.0);
+        let usual_gap = gaps.get(gaps.len().saturating_sub(1) / 2).unwrap_or(&1.0);
         let steps = ((last - first) / usual_gap).round();
         let step = if steps > 0.0 {
             (last - first) / steps
@@ -84,9 +90,8 @@ pub(super) fn raster(values: &[Located], (x, y): &(Cells, Cells), colours: &Colo
         *count += 1.0;
     }
     let colour = |(sum, count): (f64, f64)| {
-        Some(sum / count)
-            .filter(|mean| !mean.is_nan())
-            .map(|mean| colours.colour(mean))
+        let mean = sum / count;
+        (!mean.is_nan()).then(|| colours.colour(mean))
     };
     Mark::Raster {
         columns: x.count,

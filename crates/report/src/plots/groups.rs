@@ -1,5 +1,7 @@
 //! Scores against the groups of cases, such as lead times or seasons.
 
+use std::borrow::Cow;
+
 use figures::Sharing;
 
 use super::Plot;
@@ -11,33 +13,23 @@ use crate::study::{Item, Setting, Study};
 
 pub(super) fn plot(study: &Study, setting: &Setting, scores: &[Item]) -> Option<Plot> {
     let tests = Index::new(setting.rows(Stem::GroupTests), [Column::Group]);
-    let (names, groups): (Vec<String>, Vec<Comparison>) =
-        by_column(setting.rows(Stem::Groups), Column::Group)
-            .into_iter()
-            .map(|(name, rows)| {
-                (
-                    name.to_string(),
-                    Comparison::new(&rows, tests.all([&name]), &[], &study.reference.name),
-                )
-            })
-            .unzip();
+    let group = |(name, rows): (Cow<str>, Vec<_>)| {
+        let comparison = Comparison::new(&rows, tests.all([&name]), &[], &study.reference.name);
+        (name.into_owned(), comparison)
+    };
+    let by_group = by_column(setting.rows(Stem::Groups), Column::Group);
+    let (names, groups): (Vec<_>, Vec<_>) = by_group.into_iter().map(group).unzip();
     if groups.is_empty() {
         return None;
     }
     let key = study.presentation.group_by.as_deref().unwrap_or("group");
     let x = Abscissa::new(key, &names);
-    let panel = |score: &Item, measure, forecasts: &[&Item]| {
+    let panel = |score: &Item, measure, forecasts: Vec<&Item>| {
         let estimates = |forecast: &Item| {
-            groups
-                .iter()
-                .map(|group| group.on_line(&score.name, &forecast.name, measure))
-                .collect()
+            let of = |group: &Comparison| group.on_line(&score.name, &forecast.name, measure);
+            groups.iter().map(of).collect()
         };
-        let curves: Vec<_> = forecasts
-            .iter()
-            .map(|&forecast| (forecast, estimates(forecast)))
-            .collect();
-        lines::panel(study, &score.label, &x, measure, &curves)
+        lines::panel(study, &score.label, &x, measure, forecasts, estimates)
     };
 
     let is_compared = study.forecasts.len() > 1;
@@ -46,20 +38,16 @@ pub(super) fn plot(study: &Study, setting: &Setting, scores: &[Item]) -> Option<
         panels.push(panel(
             score,
             Measure::Mean,
-            &study.forecasts.iter().collect::<Vec<_>>(),
+            study.forecasts.iter().collect(),
         ));
-        panels.extend(is_compared.then(|| panel(score, Measure::Difference, &study.contenders())));
+        panels.extend(is_compared.then(|| panel(score, Measure::Difference, study.contenders())));
     }
     let mut caption = format!("Mean scores by {key}, with 95 % bands; lower is better.");
     if is_compared {
         let reference = &study.reference.label;
         caption += &format!(" Beside each are the paired differences from {reference}.");
     }
-    let forecasts: Vec<_> = study
-        .forecasts
-        .iter()
-        .map(|forecast| &*forecast.name)
-        .collect();
+    let forecasts = Vec::from_iter(study.forecasts.iter().map(|forecast| &*forecast.name));
     caption += lines::caveats(scores, &forecasts, &Vec::from_iter(&groups));
     let mut plot = Plot::new("groups", &caption, panels)?;
     plot.chart.panel_size = if is_compared {

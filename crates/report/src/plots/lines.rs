@@ -26,21 +26,15 @@ impl Abscissa {
             return Self::named(label, values);
         };
         let levels = levels(positions.iter().copied());
-        let axis = if suits_logarithms(&levels) {
+        let mut axis = if suits_logarithms(&levels) {
             Axis::log(label)
         } else {
             Axis::linear(label)
         };
-        let is_short =
-            levels.len() <= 10 && levels.iter().all(|level| level.to_string().len() <= 7);
-        Self {
-            axis: if is_short {
-                axis.with_ticks(levels)
-            } else {
-                axis
-            },
-            positions,
+        if levels.len() <= 10 && levels.iter().all(|level| level.to_string().len() <= 7) {
+            axis = axis.with_ticks(levels);
         }
+        Self { axis, positions }
     }
 
     pub(super) fn named(label: &str, values: &[String]) -> Self {
@@ -66,21 +60,18 @@ fn suits_logarithms(levels: &[f64]) -> bool {
     first > 0.0 && last >= 8.0 * first && widest_gap(f64::ln) < widest_gap(|level| level)
 }
 
-/// A panel with a line for each item, whose estimates match the values of `x` in order.
-pub(super) fn panel(
+/// A panel with a line for each item, whose `estimates` match the values of `x` in order.
+pub(super) fn panel<'a>(
     study: &Study,
     title: &str,
     x: &Abscissa,
     measure: Measure,
-    lines: &[(&Item, Vec<Estimate>)],
+    items: impl IntoIterator<Item = &'a Item>,
+    estimates: impl Fn(&Item) -> Vec<Estimate>,
 ) -> Panel {
     let label = measure.label(&study.reference.label);
-    let values = range(
-        lines
-            .iter()
-            .flat_map(|(_, estimates)| estimates)
-            .map(|at| at.value),
-    );
+    let lines = Vec::from_iter(items.into_iter().map(|item| (item, estimates(item))));
+    let values = range(lines.iter().flat_map(|line| &line.1).map(|at| at.value));
     let is_steep = values.is_some_and(|(low, high)| low > 0.0 && high > STEEP_RATIO);
     let y = if measure == Measure::Relative && is_steep {
         Axis::log(&label)
@@ -92,19 +83,14 @@ pub(super) fn panel(
         panel.add(Mark::Horizontal(parity));
     }
     let mut strokes = Vec::new();
-    for (item, estimates) in lines {
+    for (item, estimates) in &lines {
         let mut placed: Vec<(f64, &Estimate)> =
             x.positions.iter().copied().zip(estimates).collect();
         placed.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let band = placed
-            .iter()
-            .map(|(x, at)| [*x, at.lower, at.upper])
-            .collect();
-        panel.add(Mark::Band(band, item.style.colour));
-        strokes.push(Mark::Line(
-            placed.iter().map(|(x, at)| (*x, at.value)).collect(),
-            item.style,
-        ));
+        let band = placed.iter().map(|(x, at)| [*x, at.lower, at.upper]);
+        panel.add(Mark::Band(band.collect(), item.style.colour));
+        let line = placed.iter().map(|(x, at)| (*x, at.value));
+        strokes.push(Mark::Line(line.collect(), item.style));
     }
     strokes.into_iter().for_each(|stroke| panel.add(stroke));
     panel
@@ -117,11 +103,8 @@ pub(super) fn caveats(
     comparisons: &[&Comparison],
 ) -> &'static str {
     let has_caveat = |at: &&Comparison| {
-        (scores.iter()).any(|score| {
-            forecasts
-                .iter()
-                .any(|forecast| at.caveat(&score.name, forecast).is_some())
-        })
+        let applies = |score: &Item, forecast| at.caveat(&score.name, forecast).is_some();
+        (scores.iter()).any(|score| forecasts.iter().any(|forecast| applies(score, forecast)))
     };
     if comparisons.iter().any(has_caveat) {
         " Some of these comparisons have a caveat, which the tests give. Those that are void are not drawn."

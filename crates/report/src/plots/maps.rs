@@ -6,7 +6,7 @@ use tables::Row;
 use super::Plot;
 use super::grid::{self, Cells, Located};
 use crate::comparison::Measure;
-use crate::rows::{by_column, distinct, plotted};
+use crate::rows::{by_column, distinct};
 use crate::schema::{Cells as _, Column, Stem};
 use crate::study::{Item, Setting, Study};
 
@@ -34,10 +34,8 @@ pub(super) fn omission(study: &Study) -> Option<String> {
 fn plot(study: &Study, score: &Item, rows: &[Row]) -> Option<Plot> {
     let axes = &study.presentation.map_axes;
     let named = |name: &str, column: Column| {
-        (
-            column,
-            Axis::linear(if name.is_empty() { column.name() } else { name }),
-        )
+        let label = if name.is_empty() { column.name() } else { name };
+        (column, Axis::linear(label))
     };
     let (x, y) = (named(&axes.x, Column::X), named(&axes.y, Column::Y));
     let (across, up) = if axes.x_vertical { (y, x) } else { (x, y) };
@@ -46,11 +44,7 @@ fn plot(study: &Study, score: &Item, rows: &[Row]) -> Option<Plot> {
         _ => (Measure::Difference, Column::Difference),
     };
 
-    let locate = |row| Located {
-        x: plotted(row, across.0),
-        y: plotted(row, up.0),
-        value: plotted(row, column),
-    };
+    let locate = |row| Located::of(row, [across.0, up.0, column]);
     let fields: Vec<(Item, Vec<Located>)> = by_column(rows, Column::Forecast)
         .into_iter()
         .filter(|(name, _)| measure == Measure::Mean || *name != study.reference.name)
@@ -74,11 +68,8 @@ fn plot(study: &Study, score: &Item, rows: &[Row]) -> Option<Plot> {
     };
 
     let panel = |(forecast, field): &(Item, Vec<Located>)| {
-        let mut panel = Panel::new(
-            &forecast.label,
-            cells.0.limit(across.1.clone()),
-            cells.1.limit(up.1.clone()),
-        );
+        let (x, y) = (cells.0.limit(across.1.clone()), cells.1.limit(up.1.clone()));
+        let mut panel = Panel::new(&forecast.label, x, y);
         if axes.stations && field.len() <= MOST_DOTS {
             dots(field, &colours).for_each(|dot| panel.add(dot));
         } else {
@@ -86,12 +77,9 @@ fn plot(study: &Study, score: &Item, rows: &[Row]) -> Option<Plot> {
         }
         panel
     };
+    let name = format!("map-{}", score.name);
     let caption = caption(study, score, measure);
-    let mut plot = Plot::new(
-        &format!("map-{}", score.name),
-        &caption,
-        fields.iter().map(panel).collect(),
-    )?;
+    let mut plot = Plot::new(&name, &caption, fields.iter().map(panel).collect())?;
     plot.chart.title.clone_from(&score.label);
     let longer_side = match fields.len() {
         1 => 520.0,

@@ -65,6 +65,7 @@ impl Plot {
     }
 }
 
+#[derive(Default)]
 pub(crate) struct Gallery {
     pub(crate) plots: Vec<Plot>,
     /// Which of them answers the study's question.
@@ -73,12 +74,13 @@ pub(crate) struct Gallery {
     pub(crate) omissions: Vec<String>,
 }
 
+/// An axis of shares, with room for a point at either end.
+fn share_axis(label: &str) -> figures::Axis {
+    figures::Axis::linear(label).between(-0.03, 1.03)
+}
+
 pub(crate) fn gallery(study: &Study) -> Gallery {
-    let mut gallery = Gallery {
-        plots: Vec::new(),
-        main: 0,
-        omissions: Vec::new(),
-    };
+    let mut gallery = Gallery::default();
     if study.is_kernel_width() {
         gallery.add_per_setting(study, data_sets::plot);
         gallery.add_per_setting(study, |at| estimates::pairs(study, at));
@@ -90,11 +92,7 @@ pub(crate) fn gallery(study: &Study) -> Gallery {
     }
     let everything = [Figure {
         name: "scores".into(),
-        scores: study
-            .scores
-            .iter()
-            .map(|score| score.name.clone())
-            .collect(),
+        scores: Vec::from_iter(study.scores.iter().map(|score| score.name.clone())),
         ..Figure::default()
     }];
     let requested = &study.presentation.figures[..];
@@ -110,11 +108,10 @@ pub(crate) fn gallery(study: &Study) -> Gallery {
                 groups::plot(study, at, &scores).map(|plot| plot.named_by(figure, ""))
             });
         }
-        gallery.plots.extend(
-            [false, true]
-                .into_iter()
-                .filter_map(|is_effect| scores_figure(study, figure, &scores, is_effect)),
-        );
+        for is_effect in [false, true] {
+            let plot = scores_figure(study, figure, &scores, is_effect);
+            gallery.plots.extend(plot);
+        }
     }
     gallery.plots.extend(curves::of_each_series(study));
     gallery.plots.extend(power::plot(study));
@@ -168,13 +165,13 @@ impl Gallery {
 }
 
 fn scores_figure(study: &Study, figure: &Figure, scores: &[Item], is_effect: bool) -> Option<Plot> {
-    let (against, boxes) = (figure.against.as_deref(), || {
-        (!is_effect).then(|| boxes::plot(study, scores))?
-    });
+    let against = figure.against.as_deref();
+    let boxes = || (!is_effect).then(|| boxes::plot(study, scores))?;
     let mut plot = match figure.kind {
         FigureKind::Groups => None,
-        FigureKind::Profile => profile::plot(study, scores).filter(|_| !is_effect),
-        FigureKind::Rejections => (!is_effect).then(|| rejections::plot(study, scores, against))?,
+        FigureKind::Profile | FigureKind::Rejections if is_effect => None,
+        FigureKind::Profile => profile::plot(study, scores),
+        FigureKind::Rejections => rejections::plot(study, scores, against),
         FigureKind::Box if study.settings.len() == 1 => boxes(),
         FigureKind::Box | FigureKind::Curve => {
             curves::plot(study, scores, against, is_effect).or_else(boxes)

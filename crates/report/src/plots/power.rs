@@ -6,7 +6,6 @@ use tables::Row;
 use super::Plot;
 use crate::comparison::Comparison;
 use crate::power::Power;
-use crate::rows::Index;
 use crate::schema::{Cells as _, Column, Stem, Verdict};
 use crate::study::{Setting, Study, labels};
 use crate::wording::abbreviated;
@@ -20,17 +19,12 @@ const HEAVY_TAIL: Sign = ("?", "too heavy-tailed to say");
 
 pub(super) fn plot(study: &Study) -> Option<Plot> {
     // One case has no spread to plan by.
-    let mut means = study
-        .settings
-        .iter()
-        .flat_map(|setting| setting.rows(Stem::Summary));
-    means.find(|row| row.value(Column::N) != Some(1.0))?;
+    study
+        .rows(Stem::Summary)
+        .find(|row| row.value(Column::N) != Some(1.0))?;
     let forecasts = study.contenders();
-    let rows = study
-        .settings
-        .iter()
-        .flat_map(|setting| setting.rows(Stem::Power));
-    let found: Vec<_> = rows
+    let found: Vec<_> = study
+        .rows(Stem::Power)
         .map(|&row| Power::of(row))
         .filter(|found| found.cases_needed.is_some())
         .collect();
@@ -42,31 +36,21 @@ pub(super) fn plot(study: &Study) -> Option<Plot> {
         [ColourScale::log_greens, ColourScale::log_purples].map(|scale| scale(2.0, most.min(1e7)));
     let panel = |setting: &Setting| {
         let x = Axis::categories("", labels(forecasts.iter().copied()));
-        let mut panel = Panel::new(
-            &setting.title,
-            x,
-            Axis::categories("", labels(&study.scores)),
-        );
+        let y = Axis::categories("", labels(&study.scores));
+        let mut panel = Panel::new(&setting.title, x, y);
         let mut signs = Vec::new();
-        let power = Index::new(setting.rows(Stem::Power), [Column::Score, Column::Forecast]);
         for (y, score) in study.scores.iter().enumerate() {
             for (x, forecast) in forecasts.iter().enumerate() {
-                if let Some(row) = power.first([&score.name, &forecast.name]) {
+                if let Some(row) = setting.comparison.power(&score.name, &forecast.name) {
                     let (colour, text) = tile(row, &setting.comparison, &colours, &mut signs);
-                    panel.add(Mark::Tile {
-                        at: (x as f64, y as f64),
-                        colour,
-                        text,
-                    });
+                    let at = (x as f64, y as f64);
+                    panel.add(Mark::Tile { at, colour, text });
                 }
             }
         }
         (panel, signs)
     };
-    let settings = study
-        .settings
-        .iter()
-        .filter(|setting| !setting.rows(Stem::Power).is_empty());
+    let settings = study.settings_with(Stem::Power);
     let reference = &study.reference.label;
     let caption = format!(
         "The cases that each score needs to tell each forecast from {reference} with 80 % power (k is a \
@@ -109,11 +93,8 @@ fn tile(
         signs.push(sign);
         sign.0
     };
-    let (found, score, forecast) = (
-        Power::of(row),
-        row.label(Column::Score),
-        row.label(Column::Forecast),
-    );
+    let found = Power::of(row);
+    let (score, forecast) = (row.label(Column::Score), row.label(Column::Forecast));
     let scores_better = found.scores_better();
     let mut text = match (found.cases_needed, row.value(Column::CasesNeededLower)) {
         (Some(cases), _) if scores_better => format!("({})", abbreviated(cases)),

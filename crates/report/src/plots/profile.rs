@@ -24,27 +24,15 @@ pub(super) fn plot(study: &Study, scores: &[Item]) -> Option<Plot> {
         ),
     };
     let panel = |setting: &Setting| {
+        let (title, comparison) = (&setting.title, &setting.comparison);
         let estimates = |forecast: &Item| {
-            let of = |score: &Item| {
-                setting
-                    .comparison
-                    .on_line(&score.name, &forecast.name, measure)
-            };
+            let of = |score: &Item| comparison.on_line(&score.name, &forecast.name, measure);
             scores.iter().map(of).collect()
         };
-        let profiles: Vec<_> = forecasts
-            .iter()
-            .map(|&forecast| (forecast, estimates(forecast)))
-            .collect();
-        lines::panel(study, &setting.title, &x, measure, &profiles)
+        lines::panel(study, title, &x, measure, study.contenders(), estimates)
     };
     let names: Vec<_> = forecasts.iter().map(|forecast| &*forecast.name).collect();
-    let comparisons: Vec<_> = study
-        .settings
-        .iter()
-        .map(|setting| &setting.comparison)
-        .collect();
-    let caption = caption + lines::caveats(scores, &names, &comparisons);
+    let caption = caption + lines::caveats(scores, &names, &study.comparisons());
     let mut plot = Plot::new("", &caption, study.settings.iter().map(panel).collect())?;
     let (width, height) = lines::panel_size(plot.chart.panels.len());
     plot.chart.panel_size = ((20.0 * scores.len() as f64).clamp(width, 840.0), height);
@@ -64,14 +52,9 @@ fn split_shared_start(labels: &[String]) -> Option<(String, Vec<String>)> {
         .rmatch_indices([' ', '_'])
         .map(|(gap, _)| &first[..=gap]);
     let start = starts.find(is_shared).unwrap_or_default();
-    let terms = labels
-        .iter()
-        .map(|label| label[start.len()..].to_owned())
-        .collect();
-    Some((
-        start.trim_end_matches([' ', '_', '=', ',', ':']).to_owned(),
-        terms,
-    ))
+    let terms = labels.iter().map(|label| label[start.len()..].to_owned());
+    let shared = start.trim_end_matches([' ', '_', '=', ',', ':']);
+    Some((shared.to_owned(), terms.collect()))
 }
 
 #[cfg(test)]

@@ -1,11 +1,11 @@
 //! Rejection rates in both directions, along a key or a parameter of the scores.
 
-use figures::{Axis, Mark, Panel, Style};
+use figures::{Mark, Panel, Style};
 use tables::Row;
 
-use super::Plot;
-use super::curves::{series_title, tracks};
+use super::curves::{Stop, series_title, tracks};
 use super::lines::{self, Abscissa};
+use super::{Plot, share_axis};
 use crate::rows::{grouped, plotted};
 use crate::schema::{Cells as _, Column, Stem};
 use crate::study::{Item, Setting, Study};
@@ -20,33 +20,23 @@ type Line<'a> = Vec<(String, Option<Row<'a>>)>;
 /// Lines that are drawn together, one for each entry of the legend, and their title.
 type Sheaf<'a> = (String, Vec<Line<'a>>);
 
-pub(super) fn plot(study: &Study, scores: &[Item], against: Option<&str>) -> Option<Plot> {
-    let first_parameter = || {
-        parameters(study, scores.first()?)
-            .first()
-            .map(|own| &*own.0)
-    };
+pub(super) fn plot<'a>(study: &'a Study, scores: &[Item], against: Option<&str>) -> Option<Plot> {
+    let first_parameter = || Some(&*parameters(study, scores.first()?).first()?.0);
     let is_of_scores = |key: &&str| {
-        !study.presentation.sweep.iter().any(|swept| swept == key)
-            && scores
-                .iter()
-                .flat_map(|score| parameters(study, score))
-                .any(|own| own.0 == *key)
+        let mut of_scores = scores.iter().flat_map(|score| parameters(study, score));
+        let is_swept = study.presentation.sweep.iter().any(|swept| swept == key);
+        !is_swept && of_scores.any(|own| own.0 == *key)
     };
     let (key, legend, sheaves) = match (against.filter(is_of_scores), tracks(study, against)) {
         (None, Some((key, tracks))) => {
             let mut sheaves = Vec::new();
             for track in tracks {
                 let line = |score: &Item| {
-                    let stops = track.stops.iter();
-                    stops
-                        .map(|stop| {
-                            (
-                                stop.x.clone(),
-                                row(stop.setting, &score.name, stop.forecast),
-                            )
-                        })
-                        .collect()
+                    let point = |stop: &Stop<'a>| {
+                        let row = row(stop.setting, &score.name, stop.forecast);
+                        (stop.x.clone(), row)
+                    };
+                    track.stops.iter().map(point).collect()
                 };
                 let lines = scores.iter().map(line).collect();
                 sheaves.push((track.title, lines));
@@ -66,13 +56,8 @@ pub(super) fn plot(study: &Study, scores: &[Item], against: Option<&str>) -> Opt
             (Column::Worse, "found worse"),
             (Column::Better, "found better"),
         ] {
-            panels.push(panel(
-                &joined(&[title, verdict], ": "),
-                key,
-                column,
-                &legend,
-                lines,
-            ));
+            let title = joined(&[title, verdict], ": ");
+            panels.push(panel(&title, key, column, &legend, lines));
         }
     }
     let caption = format!(
@@ -90,11 +75,8 @@ fn parameters<'a>(study: &Study<'a>, score: &Item) -> &'a [(String, String)] {
 }
 
 fn listed<'a>(study: &Study<'a>, score: &Item) -> Option<&'a crate::Score> {
-    study
-        .presentation
-        .scores
-        .iter()
-        .find(|listed| listed.name == score.name)
+    let mut scores = study.presentation.scores.iter();
+    scores.find(|listed| listed.name == score.name)
 }
 
 fn row<'a>(setting: &Setting<'a>, score: &str, forecast: &str) -> Option<Row<'a>> {
@@ -110,11 +92,8 @@ fn along_scores<'a>(study: &Study<'a>, scores: &[Item], key: &str) -> (Vec<Item>
         match listed(study, score).zip(value) {
             Some((listed, (_, x))) => {
                 let mark = if listed.proper { "" } else { " (improper)" };
-                (
-                    series_title(&listed.series, &listed.parameters, key) + mark,
-                    x,
-                    score,
-                )
+                let title = series_title(&listed.series, &listed.parameters, key);
+                (title + mark, x, score)
             }
             None => ("Other scores".into(), &score.label, score),
         }
@@ -129,10 +108,8 @@ fn along_scores<'a>(study: &Study<'a>, scores: &[Item], key: &str) -> (Vec<Item>
             let lines = series
                 .iter()
                 .map(|(_, scores)| scores.iter().map(point).collect());
-            sheaves.push((
-                joined(&[&forecast.label, &setting.title], ", "),
-                lines.collect(),
-            ));
+            let title = joined(&[&forecast.label, &setting.title], ", ");
+            sheaves.push((title, lines.collect()));
         }
     }
     let item = |(index, (label, _)): (usize, &(String, _))| Item {
@@ -144,25 +121,15 @@ fn along_scores<'a>(study: &Study<'a>, scores: &[Item], key: &str) -> (Vec<Item>
 }
 
 fn panel(title: &str, key: &str, column: Column, legend: &[Item], lines: &[Line]) -> Panel {
-    let x = Abscissa::new(
-        key,
-        &Vec::from_iter(lines.iter().flatten().map(|point| point.0.clone())),
-    );
-    let mut panel = Panel::new(
-        title,
-        x.axis,
-        Axis::linear("Share of repetitions").between(-0.03, 1.03),
-    );
+    let values = Vec::from_iter(lines.iter().flatten().map(|point| point.0.clone()));
+    let x = Abscissa::new(key, &values);
+    let mut panel = Panel::new(title, x.axis, share_axis("Share of repetitions"));
     panel.add(Mark::Horizontal(CHANCE));
     let mut positions = x.positions.into_iter();
     for (item, line) in legend.iter().zip(lines) {
-        let shares = line
-            .iter()
-            .map(|(_, row)| row.map_or(f64::NAN, |row| plotted(row, column)));
-        let mut points: Vec<_> = shares
-            .zip(positions.by_ref())
-            .map(|(share, x)| (x, share))
-            .collect();
+        let share = |row: Option<Row>| row.map_or(f64::NAN, |row| plotted(row, column));
+        let placed = line.iter().zip(positions.by_ref());
+        let mut points: Vec<_> = placed.map(|((_, row), x)| (x, share(*row))).collect();
         points.sort_by(|a, b| a.0.total_cmp(&b.0));
         panel.add(Mark::Line(points, item.style));
     }

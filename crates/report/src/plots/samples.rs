@@ -31,11 +31,7 @@ pub(super) fn plot(study: &Study, setting: &Setting) -> Option<Plot> {
         } else {
             study.forecast(&name).label
         };
-        let locate = |&row| Located {
-            x: plotted(row, Column::X),
-            y: plotted(row, Column::Y),
-            value: plotted(row, Column::Value),
-        };
+        let locate = |&row| Located::of(row, [Column::X, Column::Y, Column::Value]);
         let field: Vec<Located> = rows.into_iter().map(locate).collect();
         let mut panel = Panel::new(&title, Axis::bare(), Axis::bare());
         panel.add(grid::raster(&field, &cells, &colours));
@@ -45,14 +41,8 @@ pub(super) fn plot(study: &Study, setting: &Setting) -> Option<Plot> {
                    with x to the right and y upwards. They come from the same random numbers \
                    where they can, so they differ only as their models do.";
     let mut plot = Plot::new("samples", caption, panels)?;
-    plot.chart.panel_size = grid::panel_size(
-        &cells,
-        if plot.chart.panels.len() > 8 {
-            160.0
-        } else {
-            200.0
-        },
-    );
+    let is_crowded = plot.chart.panels.len() > 8;
+    plot.chart.panel_size = grid::panel_size(&cells, if is_crowded { 160.0 } else { 200.0 });
     plot.chart.colour_bar = Some((colours, "Value".into()));
     Some(plot)
 }

@@ -41,13 +41,8 @@ pub(super) fn plot(study: &Study, setting: &Setting) -> Option<Plot> {
                 radius: 3.2,
                 colour: style.colour,
             }));
-            panel.add(Mark::Line(
-                curve
-                    .into_iter()
-                    .map(|(width, mean)| (width, mean - shift))
-                    .collect(),
-                style,
-            ));
+            curve.iter_mut().for_each(|(_, mean)| *mean -= shift);
+            panel.add(Mark::Line(curve, style));
         }
         minima.into_iter().for_each(|minimum| panel.add(minimum));
         panels.push(panel);
@@ -60,9 +55,7 @@ pub(super) fn plot(study: &Study, setting: &Setting) -> Option<Plot> {
     plot.chart.sharing = Sharing::Free;
     if is_shifted {
         let entry = |(index, name)| (Key::Line(style(index)), format!("data set {name}"));
-        plot.chart
-            .legend
-            .extend(data_sets.iter().enumerate().map(entry));
+        plot.chart.legend = data_sets.iter().enumerate().map(entry).collect();
     }
     plot.chart.legend.extend([
         (Key::Dot(Colour::GREY), "minimum".into()),

@@ -9,11 +9,8 @@ use crate::study::{Setting, Study, labels};
 pub(super) fn plot(study: &Study) -> Option<Plot> {
     let colours = ColourScale::merit(0.0, 1.0);
     let position = |name: &str| {
-        study
-            .scores
-            .iter()
-            .position(|score| score.name == name)
-            .map(|index| index as f64)
+        let index = study.scores.iter().position(|score| score.name == name)?;
+        Some(index as f64)
     };
     let panel = |setting: &Setting| {
         let axis = Axis::categories("", labels(&study.scores));
@@ -25,20 +22,14 @@ pub(super) fn plot(study: &Study) -> Option<Plot> {
                 (first, second, row.value(Column::Ratio))
             {
                 for (at, ratio) in [((second, first), ratio), ((first, second), 1.0 - ratio)] {
-                    panel.add(Mark::Tile {
-                        at,
-                        colour: colours.colour(ratio),
-                        text: format!("{ratio:.2}"),
-                    });
+                    let (colour, text) = (colours.colour(ratio), format!("{ratio:.2}"));
+                    panel.add(Mark::Tile { at, colour, text });
                 }
             }
         }
         panel
     };
-    let settings = study
-        .settings
-        .iter()
-        .filter(|setting| !setting.rows(Stem::Comparisons).is_empty());
+    let settings = study.settings_with(Stem::Comparisons);
     let caption = "The share of trials in which the row's score estimates the width more closely than \
                    the column's, with a draw counting half. A green row is a good estimator.";
     let mut plot = Plot::new("win-ratios", caption, settings.map(panel).collect())?;

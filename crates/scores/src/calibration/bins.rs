@@ -9,13 +9,14 @@ use crate::{Margin, Result};
 /// and of the observed one.
 pub type Bin = [f64; 4];
 
+pub(super) fn joined(a: Bin, b: Bin) -> Bin {
+    std::array::from_fn(|index| a[index] + b[index])
+}
+
 fn add(bins: &mut [Bin], index: usize, weight: f64, forecast: f64, observed: f64) {
     let last = bins.len().saturating_sub(1);
     if let Some(bin) = bins.get_mut(index.min(last)) {
-        let terms = [1.0, weight, weight * forecast, weight * observed];
-        bin.iter_mut()
-            .zip(terms)
-            .for_each(|(sum, term)| *sum += term);
+        *bin = joined(*bin, [1.0, weight, weight * forecast, weight * observed]);
     }
 }
 
@@ -48,13 +49,8 @@ impl Reliability {
         let probability = forecast.split_at(self.threshold)?[1];
         // The nudge puts 3/10 in the fourth of ten bins, however it was rounded.
         let index = (probability * bins.len() as f64 + 1e-9) as usize;
-        add(
-            bins,
-            index,
-            weight,
-            probability,
-            f64::from(y > self.threshold),
-        );
+        let happened = f64::from(y > self.threshold);
+        add(bins, index, weight, probability, happened);
         Ok(())
     }
 
@@ -101,13 +97,8 @@ impl SpreadError {
         }
         let position = Self::BINS_PER_DOUBLING * libm::log2(variance.sqrt() / self.typical)
             + bins.len() as f64 / 2.0;
-        add(
-            bins,
-            (position + 0.5) as usize,
-            weight,
-            variance,
-            forecast.mean()?.minus(y).powi(2),
-        );
+        let square = forecast.mean()?.minus(y).powi(2);
+        add(bins, (position + 0.5) as usize, weight, variance, square);
         Ok(())
     }
 
@@ -118,10 +109,7 @@ impl SpreadError {
         for bin in bins.iter().filter(|bin| bin[0] > 0.0) {
             let class =
                 (((seen + bin[0] / 2.0) / total * classes as f64) as usize).min(merged.len() - 1);
-            merged[class]
-                .iter_mut()
-                .zip(bin)
-                .for_each(|(sum, term)| *sum += term);
+            merged[class] = joined(merged[class], *bin);
             seen += bin[0];
         }
         let point = |bin: Bin| {

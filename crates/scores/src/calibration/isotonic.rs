@@ -1,6 +1,6 @@
 //! Reliability by isotonic regression: the CORP approach of Dimitriadis, Gneiting and Jordan (2021).
 
-use super::Bin;
+use super::bins::{Bin, joined};
 
 /// Forecast probabilities recalibrated by pooling adjacent violators, and what that shows of the
 /// Brier score: it is `miscalibration` − `discrimination` + `uncertainty`.
@@ -71,8 +71,4 @@ impl Corp {
             plateaus,
         })
     }
-}
-
-fn joined(a: Bin, b: Bin) -> Bin {
-    std::array::from_fn(|index| a[index] + b[index])
 }

@@ -80,10 +80,8 @@ impl PreRank {
                 }
             }
         }
-        Ok(Rank::among(
-            Sample::new(&pre_ranks[..members], ensemble.at(0).weights()),
-            pre_ranks[members],
-        ))
+        let others = Sample::new(&pre_ranks[..members], ensemble.at(0).weights());
+        Ok(Rank::among(others, pre_ranks[members]))
     }
 
     /// One component's part, up to a constant and a positive factor. Whole numbers keep ties exact.

@@ -47,17 +47,12 @@ impl Rank {
 
     pub(super) fn among(sample: Sample, y: f64) -> Self {
         let members = sample.values().len() as f64;
-        let count = |share: f64| {
-            if sample.weights().is_some() {
-                share * members
-            } else {
-                (share * members).round()
-            }
+        let count = |share: f64| match sample.weights() {
+            Some(_) => share * members,
+            None => (share * members).round(),
         };
-        let (below, up_to) = (
-            count(sample.share(|x| x < y)),
-            count(sample.share(|x| x <= y)),
-        );
+        let below = count(sample.share(|x| x < y));
+        let up_to = count(sample.share(|x| x <= y));
         Self {
             lower: below / (members + 1.0),
             upper: (up_to + 1.0) / (members + 1.0),

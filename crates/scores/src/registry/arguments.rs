@@ -56,12 +56,8 @@ impl SpecError {
 
 impl From<Error> for SpecError {
     fn from(error: Error) -> Self {
-        let path = match error {
-            Error::InvalidParameter { name, .. } => vec![name.to_owned()],
-            _ => Vec::new(),
-        };
         Self {
-            path,
+            path: Vec::from_iter(error.parameter().map(str::to_owned)),
             message: error.to_string(),
         }
     }
@@ -126,21 +122,17 @@ impl<'a> Arguments<'a> {
         parameters: &'static [Parameter],
     ) -> Built<Self> {
         let names = || parameters.iter().map(|parameter| parameter.name);
-        match self
-            .given
-            .iter()
-            .find(|(key, _)| key != "kind" && !names().any(|name| name == key))
-        {
-            Some((key, _)) => Err(SpecError::at(
-                key,
-                unknown(&format!("`{entry}` key"), key, names()),
-            )),
-            None => Ok(Self {
-                entry,
-                parameters,
-                ..self
-            }),
+        for (key, _) in self.given {
+            if key != "kind" && !names().any(|name| name == key) {
+                let message = unknown(&format!("`{entry}` key"), key, names());
+                return Err(SpecError::at(key, message));
+            }
         }
+        Ok(Self {
+            entry,
+            parameters,
+            ..self
+        })
     }
 
     pub(crate) fn get(&self, key: &str) -> Option<&'a Value> {
@@ -151,11 +143,8 @@ impl<'a> Arguments<'a> {
     }
 
     pub(crate) fn missing(&self, key: &str) -> SpecError {
-        let about = self
-            .parameters
-            .iter()
-            .find(|p| p.name == key)
-            .map_or("", |p| p.about);
+        let parameter = self.parameters.iter().find(|known| known.name == key);
+        let about = parameter.map_or("", |parameter| parameter.about);
         SpecError::at(key, format!("`{}` needs `{key}`: {about}", self.entry))
     }
 

@@ -78,6 +78,14 @@ impl<T> Entry<T> {
     }
 }
 
+/// The entry of a rule that takes no parameters.
+pub(crate) const fn plain_rule<R: Rule + Default + 'static>(
+    name: &'static str,
+    about: &'static str,
+) -> RuleEntry {
+    Entry::new(name, about, &[], |_| Ok(Arc::new(R::default())))
+}
+
 /// A key of an [`Entry`].
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -100,9 +108,8 @@ pub(crate) const fn key(name: &'static str, about: &'static str) -> Parameter {
 
 pub(crate) const fn list_key(name: &'static str, about: &'static str) -> Parameter {
     Parameter {
-        name,
-        about,
         is_list: true,
+        ..key(name, about)
     }
 }
 
@@ -155,10 +162,8 @@ pub fn transformation(spec: &Value) -> Result<Arc<dyn Transformation>, SpecError
 pub(crate) fn build<T>(what: &str, entries: &[Entry<T>], spec: &Value) -> Built<T> {
     let (kind, arguments) = Arguments::of(what, spec)?;
     let Some(entry) = entries.iter().find(|entry| entry.name == kind) else {
-        return Err(SpecError::at(
-            "kind",
-            unknown(what, kind, entries.iter().map(Entry::name)),
-        ));
+        let message = unknown(what, kind, entries.iter().map(Entry::name));
+        return Err(SpecError::at("kind", message));
     };
     (entry.build)(&arguments.restricted_to(entry.name, entry.parameters)?)
 }

@@ -1,17 +1,13 @@
-use std::sync::Arc;
-
 use distributions::special::normal_abs_moment;
 
-use crate::registry::{Entry, RuleEntry};
+use crate::registry::{RuleEntry, plain_rule};
 use crate::{Gaussian, Margin, Point, Result, UnivariateRule};
 
 /// The absolute error of the median. Its mean over cases is the MAE.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct AbsoluteError;
 
-pub(super) const ENTRY: RuleEntry = Entry::new("absolute-error", "|median − y|", &[], |_| {
-    Ok(Arc::new(AbsoluteError))
-});
+pub(super) const ENTRY: RuleEntry = plain_rule::<AbsoluteError>("absolute-error", "|median − y|");
 
 impl UnivariateRule for AbsoluteError {
     type Summary = Point;

@@ -18,10 +18,8 @@ pub(super) const ENTRY: RuleEntry = Entry::new(
     &[key("threshold", "t, a number"), ESTIMATOR],
     |args| {
         let estimator = Estimator::pairwise_from(args)?;
-        Ok(Arc::new(Brier {
-            estimator,
-            ..Brier::new(args.number("threshold")?)?
-        }))
+        let rule = Brier::new(args.number("threshold")?)?;
+        Ok(Arc::new(Brier { estimator, ..rule }))
     },
 );
 
@@ -55,11 +53,8 @@ impl UnivariateRule for Brier {
     type Summary = [f64; 2];
 
     fn name(&self) -> String {
-        format!(
-            "{}, threshold {}",
-            self.estimator.mark("Brier score"),
-            self.threshold
-        )
+        let title = self.estimator.mark("Brier score");
+        format!("{title}, threshold {}", self.threshold)
     }
 
     fn summarise(&self, forecast: Margin) -> Result<[f64; 2]> {
@@ -75,10 +70,8 @@ impl UnivariateRule for Brier {
     }
 
     fn score_cells(&self, ensemble: &Ensemble, observed: &Field) -> Result<ScoreMap> {
-        let (correction, y) = (
-            self.estimator.correction(ensemble.at(0))?,
-            observed.values(),
-        );
+        let correction = self.estimator.correction(ensemble.at(0))?;
+        let y = observed.values();
         let splits = kernels::cell_shares(ensemble.view(), self.threshold);
         ScoreMap::from_items(ensemble.domain(), splits, |cell, split| {
             self.score(&outcomes(split, correction), y[cell])

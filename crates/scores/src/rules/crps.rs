@@ -87,12 +87,9 @@ impl UnivariateRule for Crps {
             Form::Chained(law, weight) => weight.crps_after_chain(&**law, y),
             Form::Members(members) => self.score_cells(members, &Field::scalar(y)?)?.mean(),
             Form::Quantiles(quantiles) => {
-                let sum: f64 = quantiles
-                    .pairs()
-                    .iter()
-                    .map(|&(level, q)| pinball(level, q - y))
-                    .sum();
-                Ok(2.0 * sum / quantiles.pairs().len() as f64)
+                let pairs = quantiles.pairs();
+                let sum: f64 = pairs.iter().map(|&(level, q)| pinball(level, q - y)).sum();
+                Ok(2.0 * sum / pairs.len() as f64)
             }
         }
     }

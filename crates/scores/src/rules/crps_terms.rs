@@ -41,10 +41,8 @@ pub(super) const TRIANGLE: RuleEntry = Entry::new(
 
 fn build(terms: CrpsTerms, args: &Arguments) -> Built<Arc<dyn Rule>> {
     let position = args.optional_integer("position")?;
-    Ok(Arc::new(CrpsTerms {
-        position,
-        ..terms.with_unit(args.number_or("unit", 1.0)?)?
-    }))
+    let terms = terms.with_unit(args.number_or("unit", 1.0)?)?;
+    Ok(Arc::new(CrpsTerms { position, ..terms }))
 }
 
 impl CrpsTerms {
@@ -100,16 +98,19 @@ impl CrpsTerms {
         }
     }
 
+    /// Σ mass · shape(t − l).
+    fn at_position(self, points: &[(f64, f64)], l: f64) -> f64 {
+        let term = |&(t, mass): &(f64, f64)| mass * self.shape(t - l);
+        points.iter().map(term).sum()
+    }
+
     /// Σ over l of (Σ mass · shape(t − l))², visiting only the intervals that hold a point.
     fn over_positions(self, sorted: &[(f64, f64)]) -> f64 {
         let (mut sum, mut mass_above, mut previous) = (0.0, 0.0, None);
         for group in sorted.chunk_by(|a, b| a.0.floor() == b.0.floor()).rev() {
             let l = group[0].0.floor();
             let empty_intervals = previous.replace(l).map_or(0.0, |above| above - l - 1.0);
-            let within: f64 = group
-                .iter()
-                .map(|&(t, mass)| mass * self.shape(t - l))
-                .sum();
+            let within = self.at_position(group, l);
             sum += empty_intervals * mass_above * mass_above + (mass_above + within).powi(2);
             mass_above += self.shape(1.0) * group.iter().map(|point| point.1).sum::<f64>();
         }
@@ -122,28 +123,20 @@ impl UnivariateRule for CrpsTerms {
     type Summary = Vec<(f64, f64)>;
 
     fn name(&self) -> String {
-        let shape = if self.scale.is_some() {
-            "triangle"
-        } else {
-            "plateau"
+        let shape = match self.scale {
+            Some(_) => "triangle",
+            None => "plateau",
         };
+        let width = self.width();
         match self.position {
-            Some(l) => format!(
-                "CRPS {shape} from {}, width {}",
-                f64::from(l) * self.width(),
-                self.width()
-            ),
-            None => format!("CRPS {shape}s, width {}", self.width()),
+            Some(l) => format!("CRPS {shape} from {}, width {width}", f64::from(l) * width),
+            None => format!("CRPS {shape}s, width {width}"),
         }
     }
 
     fn summarise(&self, forecast: Margin) -> Result<Self::Summary> {
-        let width = self.width();
-        let mut points: Vec<_> = forecast
-            .sample()?
-            .weighted()
-            .map(|(x, weight)| (x / width, weight))
-            .collect();
+        let (members, width) = (forecast.sample()?.weighted(), self.width());
+        let mut points: Vec<_> = members.map(|(x, weight)| (x / width, weight)).collect();
         points.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
         Ok(points)
     }
@@ -152,11 +145,7 @@ impl UnivariateRule for CrpsTerms {
         let (mut points, y) = (members.clone(), y / self.width());
         points.insert(points.partition_point(|point| point.0 < y), (y, -1.0));
         let sum = match self.position {
-            Some(l) => points
-                .iter()
-                .map(|&(t, mass)| mass * self.shape(t - f64::from(l)))
-                .sum::<f64>()
-                .powi(2),
+            Some(l) => self.at_position(&points, f64::from(l)).powi(2),
             None => self.over_positions(&points),
         };
         Ok(self.width() * sum)

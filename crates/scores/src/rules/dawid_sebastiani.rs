@@ -1,6 +1,4 @@
-use std::sync::Arc;
-
-use crate::registry::{Entry, RuleEntry};
+use crate::registry::{RuleEntry, plain_rule};
 use crate::{
     Ensemble, Error, Field, Gaussian, Margin, Point, Properties, Result, ScoreMap, UnivariateRule,
 };
@@ -9,11 +7,9 @@ use crate::{
 #[derive(Clone, Copy, Debug, Default)]
 pub struct DawidSebastiani;
 
-pub(super) const ENTRY: RuleEntry = Entry::new(
+pub(super) const ENTRY: RuleEntry = plain_rule::<DawidSebastiani>(
     "dawid-sebastiani",
     "ln v + (E X − y)² / v, with v the variance",
-    &[],
-    |_| Ok(Arc::new(DawidSebastiani)),
 );
 
 #[inline]
@@ -46,21 +42,11 @@ impl UnivariateRule for DawidSebastiani {
     }
 
     fn score_cells(&self, ensemble: &Ensemble, observed: &Field) -> Result<ScoreMap> {
-        ScoreMap::from_items(
-            ensemble.domain(),
-            kernels::cell_moments(ensemble.view()),
-            |cell, moments| {
-                let kernels::Moments {
-                    anchor,
-                    offset,
-                    variance,
-                } = moments;
-                self.score(
-                    &summary(Point { anchor, offset }, variance)?,
-                    observed.values()[cell],
-                )
-            },
-        )
+        let moments = kernels::cell_moments(ensemble.view());
+        ScoreMap::from_items(ensemble.domain(), moments, |cell, own| {
+            let mean = Point::new(own.anchor, own.offset);
+            self.score(&summary(mean, own.variance)?, observed.values()[cell])
+        })
     }
 
     fn expected_normal(&self, f: Gaussian, g: Gaussian) -> Option<f64> {

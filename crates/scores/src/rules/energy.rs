@@ -102,12 +102,9 @@ fn in_weighted_norm<'a>(
     match observed.domain().weights() {
         Some(weights) if weights.iter().any(|&weight| weight != 0.0 && weight != 1.0) => {
             // Centring first keeps a large offset from costing digits in the product.
-            let rescale =
-                |fields: &Ensemble| fields.rescaled(observed.values(), |cell| weights[cell].sqrt());
-            (
-                Cow::Owned(rescale(ensemble)),
-                Cow::Owned(rescale(&observed.0)),
-            )
+            let root = |cell: usize| weights[cell].sqrt();
+            let rescale = |fields: &Ensemble| Cow::Owned(fields.rescaled(observed.values(), root));
+            (rescale(ensemble), rescale(&observed.0))
         }
         _ => (Cow::Borrowed(ensemble), Cow::Borrowed(&observed.0)),
     }
@@ -137,28 +134,20 @@ impl Rule for Energy {
 
     fn score_ensemble(&self, ensemble: &Ensemble, observed: &Field) -> Result<ScoreMap> {
         if !self.has_vector_kernel() {
-            return radial_score(self.estimator, ensemble, observed, |square| {
-                libm::pow(square, self.exponent / 2.0)
-            });
+            let power = |square| libm::pow(square, self.exponent / 2.0);
+            return radial_score(self.estimator, ensemble, observed, power).map(ScoreMap::single);
         }
         let domain = observed.domain();
         let correction = self.estimator.correction(ensemble.at(0))?;
         let (members, y) = in_weighted_norm(ensemble, observed);
         let scale = (domain.present().count() as f64 / domain.total_weight()).sqrt();
-        Ok(ScoreMap::single(
-            scale
-                * combine(
-                    kernels::energy_distances(members.view(), y.values()),
-                    correction,
-                ),
-        ))
+        let distances = kernels::energy_distances(members.view(), y.values());
+        Ok(ScoreMap::single(scale * combine(distances, correction)))
     }
 
     fn identity(&self) -> Option<(TypeId, Vec<u64>)> {
-        Some((
-            TypeId::of::<Self>(),
-            vec![self.exponent.to_bits(), self.estimator as u64],
-        ))
+        let parameters = vec![self.exponent.to_bits(), self.estimator as u64];
+        Some((TypeId::of::<Self>(), parameters))
     }
 
     fn score_patches(
@@ -172,15 +161,12 @@ impl Rule for Energy {
     }
 
     fn cost(&self, domain: &Domain, members: Option<usize>) -> Cost {
-        let (cells, count) = (domain.cells() as f64, members.unwrap_or(1) as f64);
-        if self.has_vector_kernel() {
-            Cost::new(
-                count * count / 2.0 * (0.06 * cells + 0.6),
-                16.0 * cells * count,
-            )
-        } else {
-            pair_cost(self.estimator, domain, members)
+        if !self.has_vector_kernel() {
+            return pair_cost(self.estimator, domain, members);
         }
+        let (cells, count) = (domain.cells() as f64, members.unwrap_or(1) as f64);
+        let pairs = count * count / 2.0;
+        Cost::new(pairs * (0.06 * cells + 0.6), 16.0 * cells * count)
     }
 
     fn properties(&self) -> Properties {

@@ -1,6 +1,4 @@
-use std::sync::Arc;
-
-use crate::registry::{Entry, RuleEntry};
+use crate::registry::{RuleEntry, plain_rule};
 use crate::{Margin, Point, Result, UnivariateRule};
 
 /// The error-spread score (s² − e² − e s g)², with e = E X − y, standard deviation s and
@@ -8,11 +6,9 @@ use crate::{Margin, Point, Result, UnivariateRule};
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ErrorSpread;
 
-pub(super) const ENTRY: RuleEntry = Entry::new(
+pub(super) const ENTRY: RuleEntry = plain_rule::<ErrorSpread>(
     "error-spread",
     "(s² − e² − e s g)², with error e = E X − y, sd s and skewness g",
-    &[],
-    |_| Ok(Arc::new(ErrorSpread)),
 );
 
 impl UnivariateRule for ErrorSpread {

@@ -1,9 +1,7 @@
-use std::sync::Arc;
-
 use nalgebra::DVector;
 
 use crate::margin::weighted_median;
-use crate::registry::{Entry, RuleEntry};
+use crate::registry::{RuleEntry, plain_rule};
 use crate::{Cost, Domain, Ensemble, Error, Field, Law, Prepared, Result, Rule, Sample, ScoreMap};
 
 const MAX_STEPS: usize = 100_000;
@@ -17,9 +15,7 @@ const TOLERANCE: f64 = 1e-14;
 pub struct EuclideanError;
 
 pub(super) const ENTRY: RuleEntry =
-    Entry::new("euclidean-error", "‖spatial median − y‖", &[], |_| {
-        Ok(Arc::new(EuclideanError))
-    });
+    plain_rule::<EuclideanError>("euclidean-error", "‖spatial median − y‖");
 
 struct Cloud<'a> {
     points: Vec<DVector<f64>>,
@@ -132,19 +128,12 @@ impl Rule for EuclideanError {
     fn score_ensemble(&self, ensemble: &Ensemble, observed: &Field) -> Result<ScoreMap> {
         let first = ensemble.member(0);
         let vectors = |fields: &Ensemble| {
-            fields
-                .vectors_from(&first)
-                .into_iter()
-                .map(DVector::from_vec)
-                .collect()
+            let members = fields.vectors_from(&first);
+            Vec::from_iter(members.into_iter().map(DVector::from_vec))
         };
-        let median = Cloud {
-            points: vectors(ensemble),
-            sample: ensemble.at(0),
-        }
-        .spatial_median()?;
-        let y: Vec<_> = vectors(&observed.0);
-        Ok(ScoreMap::single((median - &y[0]).norm()))
+        let (points, sample) = (vectors(ensemble), ensemble.at(0));
+        let median = Cloud { points, sample }.spatial_median()?;
+        Ok(ScoreMap::single((median - &vectors(&observed.0)[0]).norm()))
     }
 
     fn check_law(&self, law: &Law) -> Result<()> {
@@ -154,21 +143,14 @@ impl Rule for EuclideanError {
     fn prepare(&self, law: &Law) -> Result<Prepared> {
         let mean = law.joint()?.mean.clone();
         Ok(Prepared::new(law.domain(), move |y| {
-            Ok(ScoreMap::single(
-                y.0.vectors_from(&mean)[0]
-                    .iter()
-                    .map(|x| x * x)
-                    .sum::<f64>()
-                    .sqrt(),
-            ))
+            let square: f64 = y.0.vectors_from(&mean)[0].iter().map(|x| x * x).sum();
+            Ok(ScoreMap::single(square.sqrt()))
         }))
     }
 
     fn cost(&self, domain: &Domain, members: Option<usize>) -> Cost {
         let values = domain.cells() as f64 * members.unwrap_or(1) as f64;
-        Cost::new(
-            values * if members.is_some() { 20.0 } else { 3.0 },
-            8.0 * values,
-        )
+        let per_value = if members.is_some() { 20.0 } else { 3.0 };
+        Cost::new(values * per_value, 8.0 * values)
     }
 }

@@ -1,6 +1,4 @@
-use std::sync::Arc;
-
-use crate::registry::{Entry, RuleEntry};
+use crate::registry::{RuleEntry, plain_rule};
 use crate::{Gaussian, Margin, Point, Properties, Result, UnivariateRule};
 
 /// E(X − y)², the "MSE" of Maynard (2017); the root of its mean over cases is his RMSE.
@@ -8,12 +6,8 @@ use crate::{Gaussian, Margin, Point, Properties, Result, UnivariateRule};
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ExpectedSquaredError;
 
-pub(super) const ENTRY: RuleEntry = RuleEntry::improper(Entry::new(
-    "expected-squared-error",
-    "E(X − y)²",
-    &[],
-    |_| Ok(Arc::new(ExpectedSquaredError)),
-));
+pub(super) const ENTRY: RuleEntry =
+    plain_rule::<ExpectedSquaredError>("expected-squared-error", "E(X − y)²").improper();
 
 impl UnivariateRule for ExpectedSquaredError {
     /// The mean and the variance.

@@ -38,10 +38,8 @@ impl FractionsSkill {
     fn chances(self, ensemble: &Ensemble) -> Result<Field> {
         let reached = self.reached.apply(ensemble)?;
         let share = |cell| reached.at(cell).expectation(|x| x);
-        Field::new(
-            ensemble.domain(),
-            (0..ensemble.domain().cells()).map(share).collect(),
-        )
+        let domain = ensemble.domain();
+        Field::new(domain, (0..domain.cells()).map(share).collect())
     }
 }
 
@@ -67,10 +65,8 @@ impl Rule for FractionsSkill {
     }
 
     fn score_ensemble(&self, ensemble: &Ensemble, observed: &Field) -> Result<ScoreMap> {
-        ratio(
-            &self.chances(ensemble)?.0,
-            &self.reached.apply(&observed.0)?,
-        )
+        let (chances, reached) = (self.chances(ensemble)?, self.reached.apply(&observed.0)?);
+        ratio(&chances.0, &reached)
     }
 
     fn score_patches(
@@ -82,10 +78,8 @@ impl Rule for FractionsSkill {
         let maps = || {
             let (chances, reached) = (self.chances(ensemble)?, self.reached.apply(&observed.0)?);
             let map = |&patches| {
-                ratio(
-                    &patch_means(&chances.0, patches)?,
-                    &patch_means(&reached, patches)?,
-                )
+                let shares = |fields| patch_means(fields, patches);
+                ratio(&shares(&chances.0)?, &shares(&reached)?)
             };
             patches.iter().map(map).collect()
         };

@@ -21,10 +21,8 @@ pub(super) const ENTRY: RuleEntry = Entry::new(
         key("bandwidth", "above 0, default 1"),
     ],
     |args| {
-        Ok(Arc::new(GaussianKernelTerm::new(
-            args.count("order")?,
-            args.number_or("bandwidth", 1.0)?,
-        )?))
+        let (order, bandwidth) = (args.count("order")?, args.number_or("bandwidth", 1.0)?);
+        Ok(Arc::new(GaussianKernelTerm::new(order, bandwidth)?))
     },
 );
 

@@ -2,19 +2,15 @@ use std::sync::Arc;
 
 use distributions::Distribution;
 
-use crate::registry::{Entry, RuleEntry};
+use crate::registry::{RuleEntry, plain_rule};
 use crate::{Error, Gaussian, Margin, Properties, Result, UnivariateRule};
 
 /// The Hyvärinen score, 2 p″/p − (p′/p)² at y. It is proper among smooth densities on the whole line.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Hyvarinen;
 
-pub(super) const ENTRY: RuleEntry = Entry::new(
-    "hyvarinen",
-    "2 p″(y)/p(y) − (p′(y)/p(y))²",
-    &[],
-    |_| Ok(Arc::new(Hyvarinen)),
-);
+pub(super) const ENTRY: RuleEntry =
+    plain_rule::<Hyvarinen>("hyvarinen", "2 p″(y)/p(y) − (p′(y)/p(y))²");
 
 impl UnivariateRule for Hyvarinen {
     type Summary = Arc<dyn Distribution>;

@@ -85,11 +85,8 @@ impl UnivariateRule for IntervalScore {
     }
 
     fn score(&self, forecast: &Vec<Point>, y: f64) -> Result<f64> {
-        let scores = self
-            .quantiles
-            .iter()
-            .zip(forecast)
-            .map(|(rule, quantile)| rule.score(quantile, y));
+        let pairs = self.quantiles.iter().zip(forecast);
+        let scores = pairs.map(|(rule, quantile)| rule.score(quantile, y));
         Ok(self.factor * scores.sum::<Result<f64>>()?)
     }
 

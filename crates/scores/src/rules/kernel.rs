@@ -60,10 +60,7 @@ impl KernelScore {
     /// # Errors
     /// Unless `bandwidth` is finite and above 0.
     pub fn gaussian(bandwidth: f64) -> Result<Self> {
-        Ok(Self::of(Kernel::Gaussian(positive(
-            "bandwidth",
-            bandwidth,
-        )?)))
+        positive("bandwidth", bandwidth).map(|h| Self::of(Kernel::Gaussian(h)))
     }
 
     /// ρ = exp(−‖x − x′‖ / `bandwidth`).
@@ -71,7 +68,7 @@ impl KernelScore {
     /// # Errors
     /// Unless `bandwidth` is finite and above 0.
     pub fn laplace(bandwidth: f64) -> Result<Self> {
-        Ok(Self::of(Kernel::Laplace(positive("bandwidth", bandwidth)?)))
+        positive("bandwidth", bandwidth).map(|h| Self::of(Kernel::Laplace(h)))
     }
 
     /// Any symmetric, positive-definite `kernel`. It sees the cells that are present, unweighted.
@@ -94,18 +91,10 @@ impl KernelScore {
         }
     }
 
-    fn custom_score(
-        &self,
-        rho: &Closure,
-        ensemble: &Ensemble,
-        observed: &Field,
-    ) -> Result<ScoreMap> {
+    fn custom_score(&self, rho: &Closure, ensemble: &Ensemble, observed: &Field) -> Result<f64> {
         let vector = |fields: &Ensemble, m: usize| -> Vec<f64> {
-            observed
-                .domain()
-                .present()
-                .map(|cell| fields.cell(cell)[m])
-                .collect()
+            let cells = observed.domain().present();
+            cells.map(|cell| fields.cell(cell)[m]).collect()
         };
         let members: Vec<_> = (0..ensemble.members())
             .map(|m| vector(ensemble, m))
@@ -117,9 +106,7 @@ impl KernelScore {
             let (x, own_x) = other.map_or((&y, own_y), |n| (&members[n], own[n]));
             0.5 * (own[m] + own_x) - rho(&members[m], x)
         };
-        self.estimator
-            .kernel_score(ensemble.at(0), g)
-            .map(ScoreMap::single)
+        self.estimator.kernel_score(ensemble.at(0), g)
     }
 }
 
@@ -129,18 +116,14 @@ pub(super) fn radial_score(
     ensemble: &Ensemble,
     observed: &Field,
     of_square: impl Fn(f64) -> f64,
-) -> Result<ScoreMap> {
+) -> Result<f64> {
     let members = ensemble.vectors_from(observed.values());
     let origin = vec![0.0; members[0].len()];
     let g = |m: usize, other: Option<usize>| {
-        of_square(squared_distance(
-            &members[m],
-            other.map_or(&origin, |n| &members[n]),
-        ))
+        let other = other.map_or(&origin, |n| &members[n]);
+        of_square(squared_distance(&members[m], other))
     };
-    estimator
-        .kernel_score(ensemble.at(0), g)
-        .map(ScoreMap::single)
+    estimator.kernel_score(ensemble.at(0), g)
 }
 
 fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
@@ -168,14 +151,11 @@ pub(super) fn pair_cost(estimator: Estimator, domain: &Domain, members: Option<u
 
 impl Rule for KernelScore {
     fn title(&self) -> String {
+        let mark = |title| self.estimator.mark(title);
         match &self.kernel {
-            Kernel::Gaussian(h) => {
-                format!("{}, h = {h}", self.estimator.mark("Gaussian kernel score"))
-            }
-            Kernel::Laplace(h) => {
-                format!("{}, h = {h}", self.estimator.mark("Laplace kernel score"))
-            }
-            Kernel::Custom(title, _) => self.estimator.mark(title),
+            Kernel::Gaussian(h) => format!("{}, h = {h}", mark("Gaussian kernel score")),
+            Kernel::Laplace(h) => format!("{}, h = {h}", mark("Laplace kernel score")),
+            Kernel::Custom(title, _) => mark(title),
         }
     }
 
@@ -198,11 +178,11 @@ impl Rule for KernelScore {
                 -libm::expm1(-exponent(square))
             })
         };
-        match &self.kernel {
-            Kernel::Gaussian(h) => decaying(&|square| 0.5 * square / h / h),
-            Kernel::Laplace(h) => decaying(&|square| square.sqrt() / h),
-            Kernel::Custom(_, rho) => self.custom_score(rho, ensemble, observed),
-        }
+        Ok(ScoreMap::single(match &self.kernel {
+            Kernel::Gaussian(h) => decaying(&|square| 0.5 * square / h / h)?,
+            Kernel::Laplace(h) => decaying(&|square| square.sqrt() / h)?,
+            Kernel::Custom(_, rho) => self.custom_score(rho, ensemble, observed)?,
+        }))
     }
 
     fn cost(&self, domain: &Domain, members: Option<usize>) -> Cost {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use distributions::{Distribution, Normal};
 
 use crate::density::log_density;
-use crate::registry::{Entry, RuleEntry};
+use crate::registry::{Entry, RuleEntry, plain_rule};
 use crate::{Gaussian, Margin, Properties, Result, SmallMixture, UnivariateRule};
 
 /// The logarithmic score, −ln p(y); infinite where the forecast rules y out.
@@ -13,9 +13,7 @@ pub struct LogScore {
     in_bits: bool,
 }
 
-pub(super) const ENTRY: RuleEntry = Entry::new("log", "−ln p(y)", &[], |_| {
-    Ok(Arc::new(LogScore::default()))
-});
+pub(super) const ENTRY: RuleEntry = plain_rule::<LogScore>("log", "−ln p(y)");
 
 pub(super) const IGNORANCE: RuleEntry = Entry::new("ignorance", "−log₂ p(y)", &[], |_| {
     Ok(Arc::new(LogScore::ignorance()))
@@ -36,12 +34,10 @@ impl UnivariateRule for LogScore {
     type Summary = Arc<dyn Distribution>;
 
     fn name(&self) -> String {
-        if self.in_bits {
-            "Ignorance"
-        } else {
-            "Logarithmic score"
+        match self.in_bits {
+            true => "Ignorance".into(),
+            false => "Logarithmic score".into(),
         }
-        .into()
     }
 
     fn summarise(&self, forecast: Margin) -> Result<Self::Summary> {
@@ -62,11 +58,8 @@ impl UnivariateRule for LogScore {
 
     fn expected_normal(&self, f: Gaussian, g: Gaussian) -> Option<f64> {
         let variance = f.sd * f.sd;
-        Some(
-            self.in_units(
-                0.5 * (libm::log(TAU * variance) + g.mean_square_from(f.mean) / variance),
-            ),
-        )
+        let nats = 0.5 * (libm::log(TAU * variance) + g.mean_square_from(f.mean) / variance);
+        Some(self.in_units(nats))
     }
 
     fn declared(&self) -> Properties {

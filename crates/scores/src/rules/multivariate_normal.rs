@@ -108,10 +108,8 @@ impl MultivariateNormal {
             Some(spread) => {
                 let widened =
                     (spread * power + DMatrix::identity(error.len(), error.len())).cholesky()?;
-                Some(
-                    -0.5 * (log_determinant(&widened.l())
-                        + power * error.dot(&widened.solve(error))),
-                )
+                let distance = error.dot(&widened.solve(error));
+                Some(-0.5 * (log_determinant(&widened.l()) + power * distance))
             }
         };
         let in_range =
@@ -157,11 +155,8 @@ impl Whitened {
             .column_iter()
             .map(|column| column.norm_squared())
             .collect();
-        if !precisions
-            .iter()
-            .zip(&variances)
-            .all(|(precision, variance)| precision * variance < MAX_INFLATION)
-        {
+        let mut cells = precisions.iter().zip(&variances);
+        if !cells.all(|(precision, variance)| precision * variance < MAX_INFLATION) {
             return Err(singular());
         }
         Ok(Self {
@@ -173,11 +168,8 @@ impl Whitened {
 }
 
 fn log_determinant(factor: &DMatrix<f64>) -> f64 {
-    factor
-        .diagonal()
-        .iter()
-        .map(|&pivot| 2.0 * libm::log(pivot))
-        .sum()
+    let pivots = factor.diagonal();
+    pivots.iter().map(|&pivot| 2.0 * libm::log(pivot)).sum()
 }
 
 fn singular() -> Error {
@@ -195,10 +187,8 @@ fn moments(law: &Law) -> Result<(DVector<f64>, DMatrix<f64>)> {
     let covariance = DMatrix::from_fn(cells.len(), cells.len(), |i, j| {
         (field.covariance)(cells[i], cells[j])
     });
-    Ok((
-        on_present(law.domain(), |cell| field.mean[cell]),
-        covariance,
-    ))
+    let mean = on_present(law.domain(), |cell| field.mean[cell]);
+    Ok((mean, covariance))
 }
 
 impl Rule for MultivariateNormal {
@@ -252,10 +242,8 @@ impl Rule for MultivariateNormal {
         let (mean, covariance) = moments(law)?;
         let (rule, normal) = (*self, Whitened::new(covariance)?);
         Ok(Prepared::new(law.domain(), move |y| {
-            rule.score_error(
-                &normal,
-                &(on_present(y.domain(), |cell| y.values()[cell]) - &mean),
-            )
+            let error = on_present(y.domain(), |cell| y.values()[cell]) - &mean;
+            rule.score_error(&normal, &error)
         }))
     }
 
@@ -264,20 +252,15 @@ impl Rule for MultivariateNormal {
             (moments(forecast).ok()?, moments(truth).ok()?);
         let normal = Whitened::new(covariance).ok()?;
         let w = &normal.whitening;
-        self.score(
-            &normal,
-            &(w * (true_mean - mean)),
-            Some(&(w * true_covariance * w.transpose())),
-        )
+        let spread = w * true_covariance * w.transpose();
+        self.score(&normal, &(w * (true_mean - mean)), Some(&spread))
     }
 
     fn cost(&self, domain: &Domain, members: Option<usize>) -> Cost {
         let cells = domain.cells() as f64;
         let fitting = members.map_or(0.0, |members| cells + members as f64);
-        Cost::new(
-            200.0 + 0.25 * cells * cells * (1.0 + fitting),
-            24.0 * cells * cells,
-        )
+        let nanoseconds = 200.0 + 0.25 * cells * cells * (1.0 + fitting);
+        Cost::new(nanoseconds, 24.0 * cells * cells)
     }
 
     fn properties(&self) -> Properties {

@@ -3,17 +3,14 @@ use std::sync::Arc;
 use distributions::Distribution;
 
 use crate::density::{density_power, expected_density_power};
-use crate::registry::{Entry, RuleEntry};
+use crate::registry::{RuleEntry, plain_rule};
 use crate::{Gaussian, Margin, Properties, Result, UnivariateRule};
 
 /// The naive linear score, −p(y). Improper: it rewards piling all mass on the mode.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct NaiveLinear;
 
-pub(super) const ENTRY: RuleEntry =
-    RuleEntry::improper(Entry::new("naive-linear", "−p(y)", &[], |_| {
-        Ok(Arc::new(NaiveLinear))
-    }));
+pub(super) const ENTRY: RuleEntry = plain_rule::<NaiveLinear>("naive-linear", "−p(y)").improper();
 
 impl UnivariateRule for NaiveLinear {
     type Summary = Arc<dyn Distribution>;

@@ -75,10 +75,8 @@ impl UnivariateRule for Power {
 
     fn expected_normal(&self, f: Gaussian, g: Gaussian) -> Option<f64> {
         let alpha = self.alpha();
-        Some(
-            (alpha - 1.0) * normal_power_integral(f, alpha)
-                - alpha * expected_density_power(f, g, alpha - 1.0),
-        )
+        let expected = expected_density_power(f, g, alpha - 1.0);
+        Some((alpha - 1.0) * normal_power_integral(f, alpha) - alpha * expected)
     }
 
     fn declared(&self) -> Properties {

@@ -63,10 +63,8 @@ impl UnivariateRule for Pseudospherical {
 
     fn summarise(&self, forecast: Margin) -> Result<Self::Summary> {
         let law = forecast.distribution()?;
-        Ok((
-            law.clone(),
-            self.divisor(power_integral(&**law, self.alpha)?),
-        ))
+        let integral = power_integral(&**law, self.alpha)?;
+        Ok((law.clone(), self.divisor(integral)))
     }
 
     fn score(&self, (law, divisor): &Self::Summary, y: f64) -> Result<f64> {
@@ -74,10 +72,8 @@ impl UnivariateRule for Pseudospherical {
     }
 
     fn expected_normal(&self, f: Gaussian, g: Gaussian) -> Option<f64> {
-        Some(
-            -expected_density_power(f, g, self.alpha - 1.0)
-                / self.divisor(normal_power_integral(f, self.alpha)),
-        )
+        let divisor = self.divisor(normal_power_integral(f, self.alpha));
+        Some(-expected_density_power(f, g, self.alpha - 1.0) / divisor)
     }
 
     fn declared(&self) -> Properties {

@@ -47,12 +47,8 @@ impl UnivariateRule for RankedLog {
     }
 
     fn score(&self, forecast: &Self::Summary, y: f64) -> Result<f64> {
-        Ok(self
-            .thresholds
-            .iter()
-            .zip(forecast)
-            .map(|(&threshold, sides)| sides[usize::from(y > threshold)])
-            .sum())
+        let side = |(&threshold, sides): (&f64, &[f64; 2])| sides[usize::from(y > threshold)];
+        Ok(self.thresholds.iter().zip(forecast).map(side).sum())
     }
 
     fn declared(&self) -> Properties {

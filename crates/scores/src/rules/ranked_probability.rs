@@ -21,30 +21,19 @@ pub(super) const ENTRY: RuleEntry = Entry::new(
     &[THRESHOLDS, ESTIMATOR],
     |args| {
         let rule = RankedProbability::new(&args.numbers("thresholds")?)?;
-        Ok(Arc::new(
-            if Estimator::pairwise_from(args)? == Estimator::Fair {
-                rule.fair()
-            } else {
-                rule
-            },
-        ))
+        let is_fair = Estimator::pairwise_from(args)? == Estimator::Fair;
+        Ok(Arc::new(if is_fair { rule.fair() } else { rule }))
     },
 );
 
 pub(super) fn check_thresholds(thresholds: &[f64]) -> Result<()> {
     at_least_one("thresholds", thresholds.len())?;
-    let next = |previous, &threshold| {
-        require(
-            "thresholds",
-            threshold,
-            threshold > previous,
-            "finite and increasing",
-        )
-    };
-    thresholds
-        .iter()
-        .try_fold(f64::NEG_INFINITY, next)
-        .map(drop)
+    let mut previous = f64::NEG_INFINITY;
+    for &threshold in thresholds {
+        let rises = threshold > previous;
+        previous = require("thresholds", threshold, rises, "finite and increasing")?;
+    }
+    Ok(())
 }
 
 impl RankedProbability {
@@ -54,12 +43,9 @@ impl RankedProbability {
     /// Unless there is a threshold, and they are finite and increase.
     pub fn new(thresholds: &[f64]) -> Result<Self> {
         check_thresholds(thresholds)?;
+        let edges = thresholds.iter().copied().map(Brier::new);
         Ok(Self {
-            edges: thresholds
-                .iter()
-                .copied()
-                .map(Brier::new)
-                .collect::<Result<_>>()?,
+            edges: edges.collect::<Result<_>>()?,
         })
     }
 

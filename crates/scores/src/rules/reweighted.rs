@@ -37,10 +37,8 @@ pub(super) const OUTCOME_WEIGHTED: RuleEntry = Entry::new(
     &[key("rule", "the rule to weight, such as \"crps\""), WEIGHT],
     |args| {
         let rule = args.nested("rule", registry::rule)?;
-        Ok(Arc::new(OutcomeWeighted {
-            rule,
-            weight: Weight::from_arguments(args)?,
-        }))
+        let weight = Weight::from_arguments(args)?;
+        Ok(Arc::new(OutcomeWeighted { rule, weight }))
     },
 );
 
@@ -53,15 +51,10 @@ pub(super) const VERTICALLY_RESCALED: RuleEntry = Entry::new(
         key("centre", "x₀, default 0"),
     ],
     |args| {
-        let (rule, weight) = (
-            args.nested("rule", registry::rule)?,
-            Weight::from_arguments(args)?,
-        );
-        Ok(Arc::new(VerticallyRescaled::of(
-            rule,
-            weight,
-            args.number_or("centre", 0.0)?,
-        )?))
+        let rule = args.nested("rule", registry::rule)?;
+        let weight = Weight::from_arguments(args)?;
+        let centre = args.number_or("centre", 0.0)?;
+        Ok(Arc::new(VerticallyRescaled::of(rule, weight, centre)?))
     },
 );
 
@@ -85,11 +78,8 @@ fn score_units(
 ) -> Result<ScoreMap> {
     let score_unit = |ensemble: &Ensemble, observed: &Field| {
         let of = |fields: &Ensemble, member: usize| -> f64 {
-            observed
-                .domain()
-                .present()
-                .map(|cell| weight.at(fields.cell(cell)[member]))
-                .product()
+            let at = |cell| weight.at(fields.cell(cell)[member]);
+            observed.domain().present().map(at).product()
         };
         let weights: Vec<_> = (0..ensemble.members())
             .map(|m| ensemble.member_weight(m) * of(ensemble, m))
@@ -109,22 +99,16 @@ fn score_units(
         return score_unit(ensemble, observed).map(ScoreMap::single);
     }
     ScoreMap::from_cells(observed.domain(), |cell| {
-        score_unit(
-            &ensemble.select(Domain::scalar(), &[cell]),
-            &Field::scalar(observed.values()[cell])?,
-        )
+        let y = Field::scalar(observed.values()[cell])?;
+        score_unit(&ensemble.select(Domain::scalar(), &[cell]), &y)
     })
 }
 
 fn reweighting_cost(rule: &dyn Rule, domain: &Domain, members: Option<usize>, scores: f64) -> Cost {
-    let (inner, values) = (
-        rule.cost(domain, members),
-        domain.cells() as f64 * members.unwrap_or(50) as f64,
-    );
-    Cost::new(
-        scores * (inner.nanoseconds + 8.0 * values),
-        inner.bytes + 8.0 * values,
-    )
+    let inner = rule.cost(domain, members);
+    let values = domain.cells() as f64 * members.unwrap_or(50) as f64;
+    let nanoseconds = scores * (inner.nanoseconds + 8.0 * values);
+    Cost::new(nanoseconds, inner.bytes + 8.0 * values)
 }
 
 impl OutcomeWeighted {
@@ -139,16 +123,11 @@ impl OutcomeWeighted {
     /// F_w at one cell, where it is a truncation.
     fn truncated(&self, law: &Law, cell: usize) -> Result<Law> {
         let margin = law.with_margin(cell, |margin| margin.distribution().cloned())?;
-        match self.weight.bounds() {
-            Some((lower, upper))
-                if self.rule.is_cellwise() && margin.kind() == Kind::Continuous =>
-            {
-                Ok(Law::scalar(
-                    Truncated::new(margin, lower, upper).map_err(|_| no_weight())?,
-                ))
-            }
-            _ => Err(Error::no_closed_form()),
-        }
+        let is_truncation = self.rule.is_cellwise() && margin.kind() == Kind::Continuous;
+        let bounds = self.weight.bounds().filter(|_| is_truncation);
+        let (lower, upper) = bounds.ok_or_else(Error::no_closed_form)?;
+        let truncated = Truncated::new(margin, lower, upper).map_err(|_| no_weight())?;
+        Ok(Law::scalar(truncated))
     }
 }
 
@@ -170,18 +149,14 @@ impl Rule for OutcomeWeighted {
     }
 
     fn score_ensemble(&self, ensemble: &Ensemble, observed: &Field) -> Result<ScoreMap> {
-        score_units(
-            &*self.rule,
-            self.weight,
-            ensemble,
-            observed,
-            |unit| match unit.reweighted {
-                _ if unit.observed_weight == 0.0 => Ok(0.0),
-                Some(forecast) => Ok(unit.observed_weight
-                    * self.rule.score_ensemble(&forecast, unit.observed)?.mean()?),
-                None => Err(no_weight()),
-            },
-        )
+        score_units(&*self.rule, self.weight, ensemble, observed, |unit| {
+            if unit.observed_weight == 0.0 {
+                return Ok(0.0);
+            }
+            let forecast = unit.reweighted.ok_or_else(no_weight)?;
+            let map = self.rule.score_ensemble(&forecast, unit.observed)?;
+            Ok(unit.observed_weight * map.mean()?)
+        })
     }
 
     fn check_law(&self, law: &Law) -> Result<()> {
@@ -195,10 +170,8 @@ impl Rule for OutcomeWeighted {
         self.check_law(law)?;
         // A cell that cannot be truncated matters only if its observation has weight.
         let prepare = |cell| self.rule.prepare(&self.truncated(law, cell)?);
-        let (weight, cells): (_, Vec<_>) = (
-            self.weight,
-            (0..law.domain().cells()).map(prepare).collect(),
-        );
+        let cells: Vec<_> = (0..law.domain().cells()).map(prepare).collect();
+        let weight = self.weight;
         Ok(Prepared::new(law.domain(), move |observed| {
             ScoreMap::from_cells(observed.domain(), |cell| match observed.values()[cell] {
                 y if weight.at(y) == 0.0 => Ok(0.0),

@@ -1,9 +1,8 @@
 use std::f64::consts::FRAC_2_SQRT_PI;
-use std::sync::Arc;
 
 use super::Crps;
 use super::crps::Whole;
-use crate::registry::{Entry, RuleEntry};
+use crate::registry::{RuleEntry, plain_rule};
 use crate::{
     Ensemble, Error, Field, Gaussian, Margin, Properties, Result, ScoreMap, UnivariateRule,
 };
@@ -15,12 +14,8 @@ use crate::{
 #[non_exhaustive]
 pub struct ScaledCrps;
 
-pub(super) const ENTRY: RuleEntry = Entry::new(
-    "scaled-crps",
-    "E|X − y| / E|X − X′| + ½ ln E|X − X′|",
-    &[],
-    |_| Ok(Arc::new(ScaledCrps)),
-);
+pub(super) const ENTRY: RuleEntry =
+    plain_rule::<ScaledCrps>("scaled-crps", "E|X − y| / E|X − X′| + ½ ln E|X − X′|");
 
 fn scaled(crps: f64, mean_difference: f64) -> f64 {
     crps / mean_difference + 0.5 + 0.5 * libm::log(mean_difference)
@@ -67,17 +62,13 @@ impl UnivariateRule for ScaledCrps {
     }
 
     fn score_normal(&self, f: Gaussian, y: f64) -> Option<f64> {
-        Some(scaled(
-            Crps::default().score_normal(f, y)?,
-            f.sd * FRAC_2_SQRT_PI,
-        ))
+        let crps = Crps::default().score_normal(f, y)?;
+        Some(scaled(crps, f.sd * FRAC_2_SQRT_PI))
     }
 
     fn expected_normal(&self, f: Gaussian, g: Gaussian) -> Option<f64> {
-        Some(scaled(
-            Crps::default().expected_normal(f, g)?,
-            f.sd * FRAC_2_SQRT_PI,
-        ))
+        let crps = Crps::default().expected_normal(f, g)?;
+        Some(scaled(crps, f.sd * FRAC_2_SQRT_PI))
     }
 
     fn declared(&self) -> Properties {

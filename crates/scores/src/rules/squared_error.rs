@@ -12,9 +12,8 @@ pub struct SquaredError {
 
 pub(super) const ENTRY: RuleEntry =
     Entry::new("squared-error", "(E X − y)²", &[ESTIMATOR], |args| {
-        Ok(Arc::new(SquaredError {
-            estimator: Estimator::pairwise_from(args)?,
-        }))
+        let estimator = Estimator::pairwise_from(args)?;
+        Ok(Arc::new(SquaredError { estimator }))
     });
 
 impl SquaredError {

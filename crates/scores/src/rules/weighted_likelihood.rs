@@ -3,9 +3,9 @@ use std::sync::Arc;
 use distributions::Distribution;
 
 use crate::density::log_density;
-use crate::registry::{Entry, RuleEntry};
+use crate::registry::{Arguments, Built, Entry, RuleEntry};
 use crate::weight::{WEIGHT, no_weight};
-use crate::{Margin, Properties, Result, UnivariateRule, Weight};
+use crate::{Margin, Properties, Result, Rule, UnivariateRule, Weight};
 
 /// Logarithmic scores that attend to weighted outcomes, with W = E w(X).
 #[derive(Clone, Copy, Debug)]
@@ -18,23 +18,19 @@ pub(super) const CENSORED: RuleEntry = Entry::new(
     "censored-likelihood",
     "−w(y) ln p(y) − (1 − w(y)) ln(1 − E w(X))",
     &[WEIGHT],
-    |args| {
-        Ok(Arc::new(WeightedLikelihood::censored(
-            Weight::from_arguments(args)?,
-        )))
-    },
+    |args| build(args, WeightedLikelihood::censored),
 );
 
 pub(super) const CONDITIONAL: RuleEntry = Entry::new(
     "conditional-likelihood",
     "−w(y) ln(p(y) / E w(X))",
     &[WEIGHT],
-    |args| {
-        Ok(Arc::new(WeightedLikelihood::conditional(
-            Weight::from_arguments(args)?,
-        )))
-    },
+    |args| build(args, WeightedLikelihood::conditional),
 );
+
+fn build(args: &Arguments, new: fn(Weight) -> WeightedLikelihood) -> Built<Arc<dyn Rule>> {
+    Ok(Arc::new(new(Weight::from_arguments(args)?)))
+}
 
 impl WeightedLikelihood {
     /// −w(y) ln p(y) − (1 − w(y)) ln(1 − W).
@@ -59,15 +55,10 @@ impl UnivariateRule for WeightedLikelihood {
     type Summary = (Arc<dyn Distribution>, [f64; 2]);
 
     fn name(&self) -> String {
-        format!(
-            "{} likelihood {}",
-            if self.censored {
-                "Censored"
-            } else {
-                "Conditional"
-            },
-            self.weight
-        )
+        match self.censored {
+            true => format!("Censored likelihood {}", self.weight),
+            false => format!("Conditional likelihood {}", self.weight),
+        }
     }
 
     fn summarise(&self, forecast: Margin) -> Result<Self::Summary> {

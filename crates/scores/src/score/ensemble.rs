@@ -36,10 +36,8 @@ impl Score {
             return self.map(&flat.of(ensemble), &Field(flat.of(&observed.0)));
         }
         let (pointwise, steps) = self.split_steps();
-        let (mut ensemble, mut observed) = (
-            apply(pointwise, ensemble)?,
-            apply_to_field(pointwise, observed)?,
-        );
+        let mut ensemble = apply(pointwise, ensemble)?;
+        let mut observed = apply_to_field(pointwise, observed)?;
         if self.rule.is_shift_invariant()
             && !steps.is_empty()
             && steps.iter().all(|step| step.is_linear())
@@ -78,31 +76,23 @@ impl Score {
     ) -> Vec<Result<ScoreMap>> {
         let scores: Vec<_> = scores.into_iter().collect();
         let mut maps = vec![None; scores.len()];
-        if ensemble.domain().check_same(observed.domain()).is_ok() {
-            let shared: Vec<_> = scores
-                .iter()
-                .map(|score| score.shareable(observed.domain()))
-                .collect();
-            for (first, own) in shared.iter().enumerate() {
-                let (Some((rule, _)), None) = (own, &maps[first]) else {
-                    continue;
-                };
-                let same_rule = |index: usize| {
-                    shared[index]
-                        .as_ref()
-                        .filter(|other| other.0 == *rule)
-                        .map(|other| (index, other.1))
-                };
-                let (group, patches): (Vec<_>, Vec<_>) =
-                    (first..scores.len()).filter_map(same_rule).unzip();
-                if let Some(Ok(results)) = scores[first]
-                    .rule
-                    .score_patches(ensemble, observed, &patches)
-                {
-                    group
-                        .into_iter()
-                        .zip(results)
-                        .for_each(|(index, map)| maps[index] = Some(map));
+        let is_matched = ensemble.domain().check_same(observed.domain()).is_ok();
+        let shareable = |score: &&Self| score.shareable(observed.domain()).filter(|_| is_matched);
+        let shared: Vec<_> = scores.iter().map(shareable).collect();
+        for (first, own) in shared.iter().enumerate() {
+            let (Some((identity, _)), None) = (own, &maps[first]) else {
+                continue;
+            };
+            let same_rule = |index: usize| {
+                let (other, patches) = shared[index].as_ref()?;
+                (other == identity).then_some((index, *patches))
+            };
+            let (group, patches): (Vec<_>, Vec<_>) =
+                (first..scores.len()).filter_map(same_rule).unzip();
+            let rule = &scores[first].rule;
+            if let Some(Ok(results)) = rule.score_patches(ensemble, observed, &patches) {
+                for (index, map) in group.into_iter().zip(results) {
+                    maps[index] = Some(map);
                 }
             }
         }

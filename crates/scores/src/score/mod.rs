@@ -183,12 +183,8 @@ impl Score {
 
     /// The leading steps that can be applied before patches are cut, and the rest.
     fn split_steps(&self) -> (&Steps, &Steps) {
-        self.steps.split_at(
-            self.steps
-                .iter()
-                .take_while(|step| step.is_pointwise())
-                .count(),
-        )
+        let pointwise = self.steps.iter().take_while(|step| step.is_pointwise());
+        self.steps.split_at(pointwise.count())
     }
 
     /// Whether each patch becomes one number, so that the patches can be scored as one field.

@@ -37,10 +37,8 @@ impl Score {
     /// If the law cannot be transformed as the score asks.
     pub fn masses_and_densities(&self, law: &Law, observed: &Field) -> Result<[usize; 2]> {
         let (steps, weights) = (self.split_steps().0, self.rule.properties().weights);
-        let (law, observed) = (
-            super::exact::push_forward(steps, law)?,
-            apply_to_field(steps, observed)?,
-        );
+        let law = super::exact::push_forward(steps, law)?;
+        let observed = apply_to_field(steps, observed)?;
         let mut counts = [0; 2];
         for cell in law.domain().present() {
             let y = observed.values()[cell];

@@ -20,10 +20,8 @@ pub(super) const ENTRY: TransformEntry = Entry::new(
         key("shift", "default 0"),
     ],
     |args| {
-        Ok(Arc::new(Affine::new(
-            args.number_or("scale", 1.0)?,
-            args.number_or("shift", 0.0)?,
-        )?))
+        let (scale, shift) = (args.number_or("scale", 1.0)?, args.number_or("shift", 0.0)?);
+        Ok(Arc::new(Affine::new(scale, shift)?))
     },
 );
 
@@ -46,12 +44,8 @@ impl Affine {
 
 impl Transformation for Affine {
     fn title(&self) -> String {
-        format!(
-            "{}x {} {}",
-            self.scale,
-            if self.shift < 0.0 { '−' } else { '+' },
-            self.shift.abs()
-        )
+        let sign = if self.shift < 0.0 { '−' } else { '+' };
+        format!("{}x {sign} {}", self.scale, self.shift.abs())
     }
 
     fn is_pointwise(&self) -> bool {
@@ -76,13 +70,9 @@ impl Transformation for Affine {
             Margin::Mean(mean) => Ok(OwnedMargin::Mean(self.at(mean))),
             Margin::Quantiles(_) if self.scale > 0.0 => margin.through_increasing(|x| self.at(x)),
             Margin::Quantiles(quantiles) => {
-                let mirrored = quantiles
-                    .pairs()
-                    .iter()
-                    .map(|&(level, x)| (1.0 - level, self.at(x)));
-                Ok(OwnedMargin::Quantiles(Arc::new(Quantiles::as_given(
-                    mirrored,
-                )?)))
+                let mirror = |&(level, x): &(f64, f64)| (1.0 - level, self.at(x));
+                let mirrored = Quantiles::as_given(quantiles.pairs().iter().map(mirror))?;
+                Ok(OwnedMargin::Quantiles(Arc::new(mirrored)))
             }
             _ => Ok(OwnedMargin::of(distributions::Affine::new(
                 margin.distribution()?.clone(),

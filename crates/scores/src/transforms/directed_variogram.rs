@@ -21,12 +21,10 @@ pub(super) const ENTRY: TransformEntry = Entry::new(
         key("order", "above 0, default 2"),
     ],
     |args| {
-        let (dx, dy) = (args.optional_integer("dx")?, args.optional_integer("dy")?);
-        Ok(Arc::new(DirectedVariogram::new(
-            dx.unwrap_or(0),
-            dy.unwrap_or(0),
-            args.number_or("order", 2.0)?,
-        )?))
+        let dx = args.optional_integer("dx")?.unwrap_or(0);
+        let dy = args.optional_integer("dy")?.unwrap_or(0);
+        let order = args.number_or("order", 2.0)?;
+        Ok(Arc::new(DirectedVariogram::new(dx, dy, order)?))
     },
 );
 
@@ -36,12 +34,8 @@ impl DirectedVariogram {
     /// # Errors
     /// If the lag is (0, 0), or `order` is not finite and above 0.
     pub fn new(dx: i32, dy: i32, order: f64) -> Result<Self> {
-        require(
-            "dx",
-            dx.into(),
-            dx != 0 || dy != 0,
-            "other than 0 when `dy` is 0",
-        )?;
+        let is_lag = dx != 0 || dy != 0;
+        require("dx", dx.into(), is_lag, "other than 0 when `dy` is 0")?;
         Ok(Self {
             lag: Lag([dx as isize, dy as isize]),
             order: positive("order", order)?,
@@ -60,15 +54,8 @@ impl Transformation for DirectedVariogram {
 
     fn apply(&self, fields: &Ensemble) -> Result<Ensemble> {
         let output = self.output(fields.domain())?;
-        fields.derive(
-            output,
-            self.lag
-                .mean_powers(fields, self.order)
-                .0
-                .iter()
-                .map(|mean| mean / 2.0)
-                .collect(),
-        )
+        let (means, _) = self.lag.mean_powers(fields, self.order);
+        fields.derive(output, means.iter().map(|mean| mean / 2.0).collect())
     }
 
     fn push_forward(&self, law: &Law) -> Result<Law> {

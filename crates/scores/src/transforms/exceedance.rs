@@ -109,11 +109,8 @@ impl Transformation for ExceedanceFraction {
     }
 
     fn apply_to_patches(&self, fields: &Ensemble, patches: Patches) -> Option<Result<Ensemble>> {
-        Some(
-            self.0
-                .apply(fields)
-                .and_then(|reached| patch_means(&reached, patches)),
-        )
+        let reached = self.0.apply(fields);
+        Some(reached.and_then(|reached| patch_means(&reached, patches)))
     }
 
     fn push_forward(&self, law: &Law) -> Result<Law> {

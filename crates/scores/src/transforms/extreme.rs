@@ -37,10 +37,9 @@ impl Transformation for Extreme {
         let mut extremes = fields.cell(cells.next().unwrap_or(0)).to_vec();
         for cell in cells {
             for (extreme, &x) in extremes.iter_mut().zip(fields.cell(cell)) {
-                *extreme = if *self == Self::Minimum {
-                    extreme.min(x)
-                } else {
-                    extreme.max(x)
+                *extreme = match self {
+                    Self::Minimum => extreme.min(x),
+                    Self::Maximum => extreme.max(x),
                 };
             }
         }

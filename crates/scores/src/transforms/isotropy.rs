@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use super::lag::{self, Lag};
-use crate::error::{positive, require};
+use crate::error::{positive, within};
 use crate::registry::{Entry, TransformEntry, key};
 use crate::{Domain, Ensemble, Result, Transformation};
 
@@ -35,15 +35,10 @@ pub(super) const ENTRY: TransformEntry = Entry::new(
         key("order", "above 0, default 2; the paper's code uses 1"),
     ],
     |args| {
-        let axes = args.choice(
-            "axes",
-            &[("diagonal", Axes::Diagonal), ("grid", Axes::Grid)],
-        )?;
-        Ok(Arc::new(Isotropy::new(
-            args.count("lag")?,
-            axes,
-            args.number_or("order", 2.0)?,
-        )?))
+        let options = [("diagonal", Axes::Diagonal), ("grid", Axes::Grid)];
+        let axes = args.choice("axes", &options)?;
+        let (lag, order) = (args.count("lag")?, args.number_or("order", 2.0)?);
+        Ok(Arc::new(Isotropy::new(lag, axes, order)?))
     },
 );
 
@@ -53,12 +48,7 @@ impl Isotropy {
     /// # Errors
     /// If `lag` is 0 or beyond an `i32`, or `order` is not finite and above 0.
     pub fn new(lag: usize, axes: Axes, order: f64) -> Result<Self> {
-        require(
-            "lag",
-            lag as f64,
-            (1..=i32::MAX as usize).contains(&lag),
-            "at least 1",
-        )?;
+        within("lag", lag as f64, 1.0..=f64::from(i32::MAX), "at least 1")?;
         Ok(Self {
             lag: lag as isize,
             axes,
@@ -76,15 +66,10 @@ impl Isotropy {
 
 impl Transformation for Isotropy {
     fn title(&self) -> String {
-        format!(
-            "{}isotropy, lag {}",
-            if self.axes == Axes::Grid {
-                "axial "
-            } else {
-                ""
-            },
-            self.lag
-        )
+        match self.axes {
+            Axes::Diagonal => format!("isotropy, lag {}", self.lag),
+            Axes::Grid => format!("axial isotropy, lag {}", self.lag),
+        }
     }
 
     fn output(&self, input: &Domain) -> Result<Domain> {

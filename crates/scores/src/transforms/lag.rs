@@ -8,10 +8,8 @@ pub(super) struct Lag(pub(super) [isize; 2]);
 impl Lag {
     pub(super) fn check_fits(self, grid: &Domain) -> Result<()> {
         let [x, y] = self.0;
-        grid.check_fits(
-            &format!("the lag ({x}, {y})"),
-            self.0.map(|step| step.unsigned_abs() + 1),
-        )
+        let size = self.0.map(|step| step.unsigned_abs() + 1);
+        grid.check_fits(&format!("the lag ({x}, {y})"), size)
     }
 
     /// The first cell, its partner and the length of each row of pairs.
@@ -34,11 +32,8 @@ impl Lag {
         let ([nx, ny], [dx, dy]) = (grid.shape(), self.0);
         let start = |step: isize| step.max(0) as usize;
         (0..nx - dx.unsigned_abs()).map(move |x| {
-            (
-                (x + start(-dx)) * ny + start(-dy),
-                (x + start(dx)) * ny + start(dy),
-                ny - dy.unsigned_abs(),
-            )
+            let cell = |dx, dy| (x + start(dx)) * ny + start(dy);
+            (cell(-dx, -dy), cell(dx, dy), ny - dy.unsigned_abs())
         })
     }
 

@@ -54,12 +54,10 @@ fn patch_sums(fields: &Ensemble, patches: Patches) -> Result<(Domain, Vec<f64>)>
 
 pub(crate) fn patch_means(fields: &Ensemble, patches: Patches) -> Result<Ensemble> {
     let (centres, mut sums) = patch_sums(fields, patches)?;
-    let unweighted = fields.domain().weights().is_none();
     for (patch, members) in sums.chunks_exact_mut(fields.members()).enumerate() {
-        let total = if unweighted {
-            patches.area() as f64
-        } else {
-            centres.weight(patch)
+        let total = match fields.domain().weights() {
+            Some(_) => centres.weight(patch),
+            None => patches.area() as f64,
         };
         members.iter_mut().for_each(|sum| *sum /= total);
     }
@@ -67,12 +65,8 @@ pub(crate) fn patch_means(fields: &Ensemble, patches: Patches) -> Result<Ensembl
 }
 
 fn weighted_law(law: &Law, divisor: f64) -> Result<Law> {
-    law.combine(
-        law.domain()
-            .present()
-            .map(|cell| (cell, law.domain().weight(cell) / divisor))
-            .collect(),
-    )
+    let term = |cell| (cell, law.domain().weight(cell) / divisor);
+    law.combine(law.domain().present().map(term).collect())
 }
 
 impl Transformation for Mean {

@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use super::mean::weighted_means;
-use crate::error::require;
+use crate::error::within;
 use crate::registry::{Entry, TransformEntry, key};
 use crate::{Domain, Ensemble, Result, Transformation};
 
@@ -27,10 +27,8 @@ pub(super) const MOMENT: TransformEntry = Entry::new(
         key("central", "true takes off the patch mean first"),
     ],
     |args| {
-        Ok(Arc::new(Moment::new(
-            args.count("order")?,
-            args.flag("central")?.unwrap_or(false),
-        )?))
+        let (order, central) = (args.count("order")?, args.flag("central")?);
+        Ok(Arc::new(Moment::new(order, central.unwrap_or(false))?))
     },
 );
 
@@ -60,16 +58,8 @@ impl Moment {
     }
 
     fn new(order: usize, central: bool) -> Result<Self> {
-        require(
-            "order",
-            order as f64,
-            (1..=100).contains(&order),
-            "from 1 to 100",
-        )?;
-        Ok(Self {
-            order: order as i32,
-            central,
-        })
+        let order = within("order", order as f64, 1.0..=100.0, "from 1 to 100")? as i32;
+        Ok(Self { order, central })
     }
 }
 

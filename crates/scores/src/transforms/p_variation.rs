@@ -72,13 +72,8 @@ impl Transformation for PVariation {
         for square in 0..squares.cells() {
             let [a, b, c, d] = corners(fields.domain(), square).map(|cell| fields.cell(cell));
             // In the order of the formula: for p < 1 the rounding of a true 0 shows in the 11th digit.
-            values.extend(
-                a.iter()
-                    .zip(b)
-                    .zip(c)
-                    .zip(d)
-                    .map(|(((a, b), c), d)| d - c - b + a),
-            );
+            let members = a.iter().zip(b).zip(c).zip(d);
+            values.extend(members.map(|(((a, b), c), d)| d - c - b + a));
         }
         kernels::abs_power_in_place(&mut values, self.p);
         fields.derive(squares, values)

@@ -24,13 +24,8 @@ pub(super) const ENTRY: TransformEntry = Entry::new(
     ],
     |args| {
         let index = |name, n: f64| {
-            require(
-                name,
-                n,
-                n >= 1.0 && n.fract() == 0.0,
-                "a whole number from 1",
-            )
-            .map(|n| n as usize - 1)
+            let is_number = n >= 1.0 && n.fract() == 0.0;
+            require(name, n, is_number, "a whole number from 1").map(|n| n as usize - 1)
         };
         let given = (
             args.optional_number("cell")?,
@@ -39,18 +34,14 @@ pub(super) const ENTRY: TransformEntry = Entry::new(
         );
         Ok(Arc::new(match given {
             (Some(cell), None, None) => Projection::cells(vec![index("cell", cell)?])?,
-            (None, Some(cells), None) => Projection::cells(
-                cells
-                    .iter()
-                    .map(|&cell| index("cells", cell))
-                    .collect::<Result<_>>()?,
-            )?,
+            (None, Some(cells), None) => {
+                let cells = cells.iter().map(|&cell| index("cells", cell));
+                Projection::cells(cells.collect::<Result<_>>()?)?
+            }
             (None, None, Some(direction)) => Projection::direction(direction)?,
             _ => {
-                return Err(SpecError::at(
-                    "kind",
-                    "`projection` takes one of `cell`, `cells` and `direction`".into(),
-                ));
+                let message = "`projection` takes one of `cell`, `cells` and `direction`";
+                return Err(SpecError::at("kind", message.into()));
             }
         }))
     },

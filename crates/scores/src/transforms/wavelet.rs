@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use crate::error::require;
+use crate::error::within;
 use crate::registry::{Entry, TransformEntry, key};
 use crate::{Cost, Domain, Ensemble, Error, Result, Transformation};
 
@@ -62,28 +62,24 @@ pub(super) const ENTRY: TransformEntry = Entry::new(
         key("boundary", "reflect (default) or periodic"),
     ],
     |args| {
-        let wavelet = args.choice(
-            "wavelet",
-            &[("haar", Wavelet::Haar), ("db2", Wavelet::Daubechies4)],
-        )?;
+        let wavelets = [("haar", Wavelet::Haar), ("db2", Wavelet::Daubechies4)];
         let spectra = [
             ("mean", Spectrum::Mean),
             ("scale", Spectrum::Scale),
             ("directional", Spectrum::Directional),
         ];
-        let boundary = args.choice(
-            "boundary",
-            &[
-                ("reflect", Boundary::Reflect),
-                ("periodic", Boundary::Periodic),
-            ],
-        )?;
-        let transform = WaveletSpectrum::new(wavelet, args.choice("spectrum", &spectra)?)
-            .with_boundary(boundary);
-        Ok(Arc::new(
-            args.optional_count("levels")?
-                .map_or(Ok(transform), |levels| transform.with_levels(levels))?,
-        ))
+        let boundaries = [
+            ("reflect", Boundary::Reflect),
+            ("periodic", Boundary::Periodic),
+        ];
+        let wavelet = args.choice("wavelet", &wavelets)?;
+        let boundary = args.choice("boundary", &boundaries)?;
+        let spectrum = args.choice("spectrum", &spectra)?;
+        let transform = WaveletSpectrum::new(wavelet, spectrum).with_boundary(boundary);
+        Ok(Arc::new(match args.optional_count("levels")? {
+            Some(levels) => transform.with_levels(levels)?,
+            None => transform,
+        }))
     },
 );
 
@@ -97,12 +93,8 @@ impl Wavelet {
                 .map(|tap| tap / 8.0)
                 .into(),
         };
-        let detail = smooth
-            .iter()
-            .rev()
-            .zip([1.0, -1.0].iter().cycle())
-            .map(|(tap, sign)| tap * sign)
-            .collect();
+        let signed = smooth.iter().rev().zip([1.0, -1.0].iter().cycle());
+        let detail = signed.map(|(tap, sign)| tap * sign).collect();
         [smooth, detail]
     }
 }
@@ -123,12 +115,7 @@ impl WaveletSpectrum {
     /// # Errors
     /// Unless `levels` is from 1 to 30.
     pub fn with_levels(self, levels: usize) -> Result<Self> {
-        require(
-            "levels",
-            levels as f64,
-            (1..=30).contains(&levels),
-            "from 1 to 30",
-        )?;
+        within("levels", levels as f64, 1.0..=30.0, "from 1 to 30")?;
         Ok(Self {
             levels: Some(levels),
             ..self
@@ -190,13 +177,8 @@ impl WaveletSpectrum {
         });
         let [smooth, detail] = self.wavelet.filters();
         // No coefficient depends on a member's offset, and without it a flat field gives exactly 0.
-        let offsets = fields.cell(0).iter().cycle();
-        let mut current: Vec<_> = fields
-            .values()
-            .iter()
-            .zip(offsets)
-            .map(|(x, offset)| x - offset)
-            .collect();
+        let values = fields.values().iter().zip(fields.cell(0).iter().cycle());
+        let mut current: Vec<_> = values.map(|(x, offset)| x - offset).collect();
         let (mut half, mut band) = (current.clone(), current.clone());
         for level in 0..self.levels(fields.domain()) {
             let gap = 1 << level;
@@ -216,10 +198,9 @@ impl WaveletSpectrum {
         let (grid, members) = (fields.domain(), fields.members());
         let (mut sums, total) = (vec![0.0; outputs * members], grid.total_weight());
         self.transform(fields, |level, direction, band| {
-            let output = if self.spectrum == Spectrum::Mean {
-                level
-            } else {
-                3 * level + direction
+            let output = match self.spectrum {
+                Spectrum::Mean => level,
+                _ => 3 * level + direction,
             };
             let sums = &mut sums[output * members..][..members];
             for (cell, coefficients) in band.chunks_exact(members).enumerate() {
@@ -251,14 +232,12 @@ impl WaveletSpectrum {
         }
         let (mut shares, total) = (vec![0.0; levels * members], grid.total_weight());
         for (cell, spectra) in local.chunks_exact(members).enumerate() {
-            for (member, [energy, moment]) in spectra
-                .iter()
-                .enumerate()
-                .filter(|(m, e)| e[0] > floors[*m])
-            {
-                let position = moment / energy / (levels - 1).max(1) as f64;
-                let bin = ((position * levels as f64) as usize).min(levels - 1);
-                shares[bin * members + member] += grid.weight(cell) / total;
+            for (member, &[energy, moment]) in spectra.iter().enumerate() {
+                if energy > floors[member] {
+                    let position = moment / energy / (levels - 1).max(1) as f64;
+                    let bin = ((position * levels as f64) as usize).min(levels - 1);
+                    shares[bin * members + member] += grid.weight(cell) / total;
+                }
             }
         }
         shares
@@ -267,15 +246,12 @@ impl WaveletSpectrum {
 
 impl Transformation for WaveletSpectrum {
     fn title(&self) -> String {
-        let wavelet = if self.wavelet == Wavelet::Haar {
-            "Haar"
-        } else {
-            "db2"
+        let wavelet = match self.wavelet {
+            Wavelet::Haar => "Haar",
+            Wavelet::Daubechies4 => "db2",
         };
-        format!(
-            "the {wavelet} {} spectrum",
-            format!("{:?}", self.spectrum).to_lowercase()
-        )
+        let spectrum = format!("{:?}", self.spectrum).to_lowercase();
+        format!("the {wavelet} {spectrum} spectrum")
     }
 
     fn output(&self, input: &Domain) -> Result<Domain> {
@@ -286,13 +262,10 @@ impl Transformation for WaveletSpectrum {
                 "a wavelet transform needs every cell, but some are masked or missing",
             ));
         }
-        Ok(Domain::features(
-            if self.spectrum == Spectrum::Directional {
-                3 * levels
-            } else {
-                levels
-            },
-        ))
+        Ok(Domain::features(match self.spectrum {
+            Spectrum::Directional => 3 * levels,
+            _ => levels,
+        }))
     }
 
     fn apply(&self, fields: &Ensemble) -> Result<Ensemble> {
@@ -306,9 +279,7 @@ impl Transformation for WaveletSpectrum {
 
     fn cost(&self, input: &Domain, members: usize) -> Cost {
         let values = input.cells() as f64 * members as f64;
-        Cost::new(
-            1.5 * values * (self.levels(input) * self.wavelet.filters()[0].len()) as f64,
-            40.0 * values,
-        )
+        let taps = self.levels(input) * self.wavelet.filters()[0].len();
+        Cost::new(1.5 * values * taps as f64, 40.0 * values)
     }
 }

@@ -100,15 +100,10 @@ impl Variogram {
     fn spread(&self, ensemble: &Ensemble, runs: &[PairRun], cell_weights: Option<&[f64]>) -> f64 {
         let mut powers = vec![0.0; ensemble.members()];
         let term = |(i, j, weight)| {
-            let differences = ensemble
-                .cell(i)
-                .iter()
-                .zip(ensemble.cell(j))
-                .map(|(a, b)| a - b);
-            powers
-                .iter_mut()
-                .zip(differences)
-                .for_each(|(power, difference)| *power = difference);
+            let pairs = ensemble.cell(i).iter().zip(ensemble.cell(j));
+            for (power, (a, b)) in powers.iter_mut().zip(pairs) {
+                *power = a - b;
+            }
             kernels::abs_power_in_place(&mut powers, self.p);
             weight * Sample::new(&powers, ensemble.at(0).weights()).central_moment(2)
         };
@@ -118,12 +113,8 @@ impl Variogram {
 
 impl Rule for Variogram {
     fn title(&self) -> String {
-        let title = format!(
-            "{}, p = {}{}",
-            self.estimator.mark("Variogram score"),
-            self.p,
-            self.weights.title()
-        );
+        let name = self.estimator.mark("Variogram score");
+        let title = format!("{name}, p = {}{}", self.p, self.weights.title());
         if self.max_distance.is_finite() {
             format!("{title}, up to distance {}", self.max_distance)
         } else {
@@ -148,13 +139,8 @@ impl Rule for Variogram {
             } else {
                 0.0
             };
-            kernels::ensemble_variogram(
-                ensemble.view(),
-                observed.values(),
-                self.p,
-                runs,
-                cell_weights,
-            ) - noise
+            let (members, y) = (ensemble.view(), observed.values());
+            kernels::ensemble_variogram(members, y, self.p, runs, cell_weights) - noise
         });
         Ok(ScoreMap::single(sum))
     }
@@ -188,13 +174,9 @@ impl Rule for Variogram {
         let (f, g) = (forecast.joint().ok()?, truth.joint().ok()?);
         let term = |(i, j, weight): (usize, usize, f64)| {
             let difference = [(i, 1.0), (j, -1.0)];
-            let (predicted, observed) = (
-                f.abs_moment(&difference, self.p),
-                g.abs_moment(&difference, self.p),
-            );
-            weight
-                * (predicted * (predicted - 2.0 * observed)
-                    + g.abs_moment(&difference, 2.0 * self.p))
+            let [predicted, observed] = [f, g].map(|law| law.abs_moment(&difference, self.p));
+            let square = g.abs_moment(&difference, 2.0 * self.p);
+            weight * (predicted * (predicted - 2.0 * observed) + square)
         };
         let sum = |runs: &[PairRun], cell_weights: Option<&[f64]>| {
             cell_pairs(runs, cell_weights)

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use kernels::PairRun;
 
-use crate::error::{check_weights, finite, positive};
+use crate::error::{check_weights, finite, positive, within};
 use crate::registry::{self, Built, Entry, Value, key, list_key};
 use crate::{Domain, Error, Result};
 
@@ -33,10 +33,8 @@ pub(crate) const PAIR_WEIGHTS: &[Entry<PairWeights>] = &[
         "",
         &[key("angle", "degrees"), key("ratio", "above 0")],
         |args| {
-            Ok(PairWeights::inverse_distance(
-                args.number_or("angle", 0.0)?,
-                args.number_or("ratio", 1.0)?,
-            )?)
+            let (angle, ratio) = (args.number_or("angle", 0.0)?, args.number_or("ratio", 1.0)?);
+            Ok(PairWeights::inverse_distance(angle, ratio)?)
         },
     ),
     Entry::new(
@@ -137,19 +135,15 @@ impl<'a> Pairs<'a> {
     /// Rejects a score that is 0 whatever the forecast.
     pub(super) fn check_possible(&self) -> Result<()> {
         if self.domain.cells() < 2 {
-            Err(Error::Shape(
+            return Err(Error::Shape(
                 "a variogram score needs at least 2 locations, but there is 1".into(),
-            ))
-        } else if self.domain.is_regular() && self.max_distance < 1.0 {
-            let allowed = "at least 1, the spacing of the grid";
-            Err(Error::InvalidParameter {
-                name: "max_distance",
-                value: self.max_distance,
-                allowed,
-            })
-        } else {
-            Ok(())
+            ));
         }
+        if self.domain.is_regular() {
+            let allowed = "at least 1, the spacing of the grid";
+            within("max_distance", self.max_distance, 1.0.., allowed)?;
+        }
+        Ok(())
     }
 
     pub(super) fn rough_count(&self) -> f64 {
@@ -290,11 +284,8 @@ pub(super) fn cell_pairs<'a>(
     runs.iter().flat_map(move |run| {
         (0..run.len).map(move |step| {
             let (i, j) = (run.first + step, run.second + step);
-            (
-                i,
-                j,
-                run.weight * cell_weights.map_or(1.0, |weights| weights[i] * weights[j]),
-            )
+            let of_cells = cell_weights.map_or(1.0, |weights| weights[i] * weights[j]);
+            (i, j, run.weight * of_cells)
         })
     })
 }
