@@ -60,6 +60,7 @@ def limits(workspace: Workspace) -> str:
     operations = {
         "Hardware square roots": arithmetic["limits/square_roots"],
         "Multiply-adds": arithmetic["limits/multiply_adds"],
+        "Comparisons, as a minimum and a maximum": arithmetic["limits/comparisons"],
         "Normal draws, ours": [sampling["normal draws/fields"]],
         "Normal draws, rand_distr": [sampling["normal draws/rand_distr"]],
     }

@@ -1,4 +1,4 @@
-//! What one core can do at best: square roots and multiply-adds per second, all in registers.
+//! What one core can do at best: square roots, multiply-adds and comparisons per second, all in registers.
 
 use std::hint::black_box;
 
@@ -35,6 +35,17 @@ fn measure<S: Simd>(criterion: &mut Criterion, simd: S) {
                 simd,
                 #[inline(always)]
                 |x| x.sqrt() + 0.7,
+            )
+        });
+    });
+    // A sorting network takes the smaller and the larger of each pair.
+    group.bench_function("comparisons", |bencher| {
+        let [low, high] = black_box([1.0, 3.0]);
+        bencher.iter(|| {
+            repeat(
+                simd,
+                #[inline(always)]
+                |x| x.min(high).max(low),
             )
         });
     });

@@ -153,37 +153,3 @@ fn split_runs_into<S: Simd, const PARTS: usize>(rows: &mut [Vector<S>], run: usi
     }
     step
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::dispatch::vectorised;
-    use crate::testing::on_every_set;
-    use crate::vector::splat;
-
-    #[inline(always)]
-    fn sorted<S: Simd>(simd: S, values: &[f64]) -> Vec<f64> {
-        let mut rows: Vec<_> = values
-            .chunks(LANES)
-            .map(|row| Vector::from_slice(simd, row))
-            .collect();
-        let filled = rows.len();
-        rows.resize(filled.next_power_of_two(), splat(simd, f64::MAX));
-        sort(&mut rows, filled);
-        (0..LANES)
-            .flat_map(|lane| rows.iter().map(move |row| row[lane]))
-            .collect()
-    }
-
-    #[test]
-    fn agrees_with_the_standard_sort() {
-        on_every_set(|random| {
-            for rows in [129, 256, 257, 512, 700, 1025, 2048, 5000, 12_500] {
-                let mut values = random.case(1, rows * LANES).values;
-                let actual = vectorised!(simd => sorted(simd, &values));
-                values.sort_by(f64::total_cmp);
-                assert!(actual[..values.len()] == values, "{rows} rows");
-            }
-        });
-    }
-}

@@ -7,8 +7,9 @@ use fearless_simd::prelude::*;
 
 use crate::dispatch::vectorised;
 use crate::network::{BLOCK, MAX_BLOCKS};
-use crate::vector::{LANES, Vector, keep_first, load, splat, transposed};
-use crate::{Distances, Members, bitonic, network};
+use crate::sorted_sums::{pairs_across, sums_of_sorted};
+use crate::vector::{LANES, Vector, keep_first, load, load_as, splat, transposed};
+use crate::{Distances, Members, likely_order, long_sort, network};
 
 /// Mean absolute differences at each cell, with the same bits on every instruction set.
 ///
@@ -19,10 +20,19 @@ use crate::{Distances, Members, bitonic, network};
 pub fn cell_distances(members: Members, observed: &[f64]) -> Vec<Distances> {
     members.assert_matches(observed);
     if members.count <= BLOCK * MAX_BLOCKS {
-        vectorised!(simd => across_singles(simd, members, observed).unwrap_or_else(
-            #[inline(always)]
-            || across_cells(simd, members, observed)
-        ))
+        let mut distances = vectorised!(simd => likely_order::distances(simd, members, observed));
+        let done = distances.len();
+        if done < observed.len() {
+            let values = &members.values[done * members.count..];
+            let (members, observed) = (Members { values, ..members }, &observed[done..]);
+            distances.extend(
+                vectorised!(simd => across_singles(simd, members, observed).unwrap_or_else(
+                    #[inline(always)]
+                    || across_cells(simd, members, observed)
+                )),
+            );
+        }
+        distances
     } else if let Some(weights) = members.weights {
         weighted_cell_by_cell(members, weights, observed)
     } else {
@@ -61,7 +71,7 @@ fn across_cells<S: Simd>(simd: S, members: Members, observed: &[f64]) -> Vec<Dis
     for (group, observed) in observed.chunks(width).enumerate() {
         gather_cells(simd, members, group * width, &mut values);
         values[count..].fill(padding);
-        let y = S::f64s::from_slice(simd, &load(simd, observed, 0).as_slice()[..width]);
+        let y: S::f64s = load_as(simd, observed, 0);
         let mut to_observed = zero;
         let between = if let Some(weights) = members.weights {
             for ((pair, &value), &weight) in weighted.iter_mut().zip(&values).zip(weights) {
@@ -86,9 +96,9 @@ fn across_cells<S: Simd>(simd: S, members: Members, observed: &[f64]) -> Vec<Dis
                 #[inline(always)]
                 |a, b| (a.min(b), a.max(b)),
             );
-            let between;
-            (to_observed, between) = sums_of_sorted(simd, &values[..count], &pairs_across, y);
-            between
+            let sums = sums_of_sorted::<S, _>(simd, &values[..count], |&x| x, &pairs_across, y);
+            to_observed = sums.to_observed;
+            sums.between
         };
         let sums = to_observed.as_slice().iter().zip(between.as_slice());
         distances.extend(
@@ -97,13 +107,6 @@ fn across_cells<S: Simd>(simd: S, members: Members, observed: &[f64]) -> Vec<Dis
     }
     distances.truncate(observed.len());
     distances
-}
-
-/// How many pairs of members lie across each gap between sorted ones.
-fn pairs_across(count: usize) -> Vec<f64> {
-    (1..count)
-        .map(|below| (below * (count - below)) as f64)
-        .collect()
 }
 
 /// The same bits as [`across_cells`], if all members were stored in single precision. They are
@@ -147,47 +150,13 @@ fn across_singles<S: Simd>(simd: S, members: Members, observed: &[f64]) -> Optio
             (*low, *high) = single.widen();
         }
         for (half, start) in halves.iter().zip(starts) {
-            let y = S::f64s::from_slice(simd, &load(simd, observed, start).as_slice()[..width]);
-            let (to_observed, between) = sums_of_sorted(simd, &half[..count], &pairs_across, y);
-            let sums = to_observed.as_slice().iter().zip(between.as_slice());
-            distances.extend(
-                sums.map(|(&to_observed, &between)| members.mean_distances(to_observed, between)),
-            );
+            let y = load_as(simd, observed, start);
+            let sums = sums_of_sorted::<S, _>(simd, &half[..count], |&x| x, &pairs_across, y);
+            sums.push_means(members, &mut distances);
         }
     }
     distances.truncate(observed.len());
     Some(distances)
-}
-
-/// Σ |x − y|, and [`sum_over_pairs`] for weights of 1, given how many pairs lie across each gap.
-#[inline(always)]
-fn sums_of_sorted<S: Simd>(
-    simd: S,
-    sorted: &[S::f64s],
-    pairs_across: &[f64],
-    y: S::f64s,
-) -> (S::f64s, S::f64s) {
-    // Separate running sums, so that no addition waits for the one before.
-    const SUMS: usize = 4;
-    let zero = S::f64s::splat(simd, 0.0);
-    let (mut to_observed, mut between) = ([zero; SUMS], [zero; SUMS]);
-    let (mut previous, (fours, rest)) = (sorted[0], sorted[1..].as_chunks::<SUMS>());
-    let (pair_fours, pair_rest) = pairs_across.as_chunks::<SUMS>();
-    to_observed[0] = (previous - y).abs();
-    for (values, pairs) in fours.iter().zip(pair_fours) {
-        for k in 0..SUMS {
-            to_observed[k] += (values[k] - y).abs();
-            between[k] += (values[k] - previous) * pairs[k];
-            previous = values[k];
-        }
-    }
-    for (&value, &pairs) in rest.iter().zip(pair_rest) {
-        to_observed[0] += (value - y).abs();
-        between[0] += (value - previous) * pairs;
-        previous = value;
-    }
-    let ([a, b, c, d], [e, f, g, h]) = (to_observed, between);
-    ((a + b) + (c + d), (e + f) + (g + h))
 }
 
 /// Sets a register per member to the cells from `first_cell`, and to zeros where they run out.
@@ -216,46 +185,22 @@ fn gather_cells<S: Simd>(simd: S, members: Members, first_cell: usize, values: &
 #[inline(always)]
 fn cell_by_cell<S: Simd>(simd: S, members: Members, observed: &[f64]) -> Vec<Distances> {
     let count = members.count;
-    let mut rows = vec![splat(simd, 0.0); count.next_power_of_two() / LANES];
     let mut distances = Vec::with_capacity(observed.len());
     for (values, &y) in members.values.chunks_exact(count).zip(observed) {
-        let (full, rest) = values.as_chunks::<LANES>();
-        let (mut to_observed, mut largest) = (splat(simd, 0.0), splat(simd, values[0]));
-        for (row, &values) in rows.iter_mut().zip(full) {
-            *row = Vector::simd_from(simd, values);
-            to_observed += (*row - y).abs();
-            largest = largest.max(*row);
+        let sorted = long_sort::sorted(values);
+        let (mut to_observed, mut between) = (splat(simd, 0.0), splat(simd, 0.0));
+        // The gap with k members below it lies between k (M − k) pairs.
+        let mut below = Vector::from_fn(simd, |lane| (lane + 1) as f64);
+        for first in (0..count).step_by(LANES) {
+            let lower = load(simd, &sorted, first);
+            let gap = keep_first(load(simd, &sorted, first + 1) - lower, count - first - 1);
+            to_observed += keep_first((lower - y).abs(), count - first);
+            between += gap * (below * (-below + count as f64));
+            below += LANES as f64;
         }
-        to_observed += keep_first((load(simd, rest, 0) - y).abs(), rest.len());
-        // Copies of the largest value sort to the end, where they open no gap.
-        rows[full.len()..].fill(splat(
-            simd,
-            rest.iter().copied().fold(largest.reduce_max(), f64::max),
-        ));
-        for (lane, &value) in rest.iter().enumerate() {
-            rows[full.len()][lane] = value;
-        }
-        bitonic::sort(&mut rows, count.div_ceil(LANES));
-        distances.push(
-            members.mean_distances(to_observed.reduce_sum(), sum_over_gaps(simd, &rows, count)),
-        );
+        distances.push(members.mean_distances(to_observed.reduce_sum(), between.reduce_sum()));
     }
     distances
-}
-
-/// [`sum_over_pairs`] for weights of 1, from [`bitonic::sort`]'s order: the gap with k members
-/// below it lies between k (M − k) pairs.
-#[inline(always)]
-fn sum_over_gaps<S: Simd>(simd: S, rows: &[Vector<S>], count: usize) -> f64 {
-    let mut below = Vector::from_fn(simd, |lane| (lane * rows.len()) as f64);
-    let mut previous = rows[rows.len() - 1].shift_elements_right::<1>(rows[0][0]);
-    let mut sum = splat(simd, 0.0);
-    for &row in rows {
-        sum += (row - previous) * (below * (-below + count as f64));
-        below += 1.0;
-        previous = row;
-    }
-    sum.reduce_sum()
 }
 
 fn weighted_cell_by_cell(members: Members, weights: &[f64], observed: &[f64]) -> Vec<Distances> {
@@ -265,8 +210,9 @@ fn weighted_cell_by_cell(members: Members, weights: &[f64], observed: &[f64]) ->
             .zip(weights)
             .map(|(x, weight)| weight * (x - y).abs())
             .sum();
-        let order = vectorised!(simd => rough_order(simd, values));
-        let mut weighted: Vec<_> = order.into_iter().map(|m| (values[m], weights[m])).collect();
+        let mut weighted: Vec<_> = rough_order(values)
+            .map(|m| (values[m], weights[m]))
+            .collect();
         // The standard sort is quick on a list that is nearly in order.
         weighted.sort_by(|a, b| a.0.total_cmp(&b.0));
         members.mean_distances(to_observed, sum_over_pairs(0.0, weighted.into_iter()))
@@ -280,25 +226,12 @@ fn weighted_cell_by_cell(members: Members, weights: &[f64], observed: &[f64]) ->
 }
 
 /// The indices in order of the values' leading bits: each index rides along in the trailing ones.
-#[inline(always)]
-fn rough_order<S: Simd>(simd: S, values: &[f64]) -> Vec<usize> {
-    let len = values.len().next_power_of_two();
-    let index_bits = len as u64 - 1;
-    let mut rows = vec![splat(simd, f64::INFINITY); len / LANES];
-    for (index, value) in values.iter().enumerate() {
-        rows[index / LANES][index % LANES] =
-            f64::from_bits(value.to_bits() & !index_bits | index as u64);
-    }
-    bitonic::sort(&mut rows, values.len().div_ceil(LANES));
-    let mut order = Vec::with_capacity(len);
-    for lane in 0..LANES {
-        order.extend(
-            rows.iter()
-                .map(|row| (row[lane].to_bits() & index_bits) as usize),
-        );
-    }
-    order.truncate(values.len());
-    order
+fn rough_order(values: &[f64]) -> impl Iterator<Item = usize> {
+    let index_bits = values.len().next_power_of_two() as u64 - 1;
+    let key = |(value, index): (&f64, u64)| f64::from_bits(value.to_bits() & !index_bits | index);
+    let keys = long_sort::sorted(&Vec::from_iter(values.iter().zip(0..).map(key)));
+    keys.into_iter()
+        .map(move |key| (key.to_bits() & index_bits) as usize)
 }
 
 #[cfg(test)]
@@ -344,6 +277,30 @@ mod tests {
                     },
                     vec![0.1; cells],
                 );
+                assert_eq!(
+                    cell_distances(members, &observed),
+                    vectorised!(simd => across_cells(simd, members, &observed))
+                );
+            }
+        });
+    }
+
+    #[test]
+    fn members_too_close_for_their_keys_give_the_bits_of_the_general_way() {
+        on_every_set(|random| {
+            for (count, close) in (30..=130).zip((2..12).cycle()) {
+                let cells = random.between(1, 30);
+                let (mut values, observed) = (random.values(cells * count), random.values(cells));
+                // Falling, so that the keys have them the wrong way round.
+                let start = random.between(0, cells - 1) * count + 1;
+                for (step, value) in values[start..][..close].iter_mut().enumerate() {
+                    *value = 0.3 - 1e-12 * step as f64;
+                }
+                let members = Members {
+                    values: &values,
+                    count,
+                    weights: None,
+                };
                 assert_eq!(
                     cell_distances(members, &observed),
                     vectorised!(simd => across_cells(simd, members, &observed))

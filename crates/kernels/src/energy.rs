@@ -52,7 +52,7 @@ fn sum_to_observed<S: Simd>(
         for (first, square) in panel.clone().step_by(LANES).zip(&mut squares) {
             let mut sum = zero;
             for (cell, &y) in (chunk * CHUNK_CELLS..).zip(observed) {
-                let gap = members.block(simd, cell, first) - y;
+                let gap = members.block::<S, Vector<S>>(simd, cell, first) - y;
                 sum += gap * gap;
             }
             *square += sum;
@@ -60,8 +60,8 @@ fn sum_to_observed<S: Simd>(
     }
     let mut sum = zero;
     for (first, square) in panel.step_by(LANES).zip(squares) {
-        sum +=
-            members.block_weights(simd, first) * keep_first(square, members.count - first).sqrt();
+        let weights: Vector<S> = members.block_weights(simd, first);
+        sum += weights * keep_first(square, members.count - first).sqrt();
     }
     sum.reduce_sum()
 }
@@ -84,7 +84,7 @@ fn sum_between<S: Simd>(
             let square = keep_first(squares[partner - partners.start], partner - first);
             sum += square.sqrt() * members.weight(partner);
         }
-        total += sum * members.block_weights(simd, first);
+        total += sum * members.block_weights::<S, Vector<S>>(simd, first);
     }
     total.reduce_sum()
 }

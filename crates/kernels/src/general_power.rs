@@ -4,9 +4,9 @@
 
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2};
 
-use fearless_simd::{prelude::*, u64x8};
+use fearless_simd::prelude::*;
 
-use crate::vector::{LANES, Vector, splat};
+use crate::vector::Doubles;
 
 const FRACTION_BITS: u32 = 52;
 
@@ -53,8 +53,8 @@ impl GeneralPower {
 
     /// xᵖ for x ≥ 0, within (2 + p) ε. Rounding x alone would move it by p ε / 2.
     #[inline(always)]
-    pub(crate) fn of<S: Simd>(self, x: Vector<S>) -> Vector<S> {
-        let zero = splat(x.simd, 0.0);
+    pub(crate) fn of<S: Simd, V: Doubles<S>>(self, x: V) -> V {
+        let zero = V::splat(x.token(), 0.0);
         let (exponent, mantissa) = split(x);
         let s = (mantissa - 1.0) / (mantissa + 1.0);
         let large = exponent * self.head;
@@ -65,12 +65,13 @@ impl GeneralPower {
             polynomial(&EXP_SERIES, fraction).to_bits() + (whole.to_bits() << FRACTION_BITS);
 
         let is_zero = x.simd_eq(zero);
-        let power = is_zero.select(zero, Vector::from_bits(scaled));
+        let power = is_zero.select(zero, V::from_bits(scaled));
         let is_extreme = exponent.abs().simd_gt(self.reach) & !is_zero;
         if is_extreme.any_true() {
             std::hint::cold_path();
-            let slow = Vector::simd_from(x.simd, lane_powers(x.to_array(), self.p));
-            return is_extreme.select(slow, power);
+            let mut slow = x.to_array();
+            raise_each(slow.as_mut(), self.p);
+            return is_extreme.select(V::load_array(x.token(), slow), power);
         }
         power
     }
@@ -78,21 +79,21 @@ impl GeneralPower {
 
 /// The whole number e and the m from √½ to √2 with x = 2ᵉ m.
 #[inline(always)]
-fn split<S: Simd>(x: Vector<S>) -> (Vector<S>, Vector<S>) {
-    let bits = |value: f64| u64x8::splat(x.simd, value.to_bits());
+fn split<S: Simd, V: Doubles<S>>(x: V) -> (V, V) {
+    let bits = |value: f64| V::Bits::splat(x.token(), value.to_bits());
     let biased = (x.to_bits() + (bits(1.0) - bits(FRAC_1_SQRT_2))) >> FRACTION_BITS;
     (
-        Vector::from_bits(biased | bits(ROUNDER)) - (ROUNDER + 1023.0),
-        Vector::from_bits(x.to_bits() + bits(1.0) - (biased << FRACTION_BITS)),
+        V::from_bits(biased | bits(ROUNDER)) - (ROUNDER + 1023.0),
+        V::from_bits(x.to_bits() + bits(1.0) - (biased << FRACTION_BITS)),
     )
 }
 
 /// Even and odd terms are summed apart, which halves the chain of dependent operations.
 #[inline(always)]
-fn polynomial<S: Simd, const N: usize>(coefficients: &[f64; N], x: Vector<S>) -> Vector<S> {
+fn polynomial<S: Simd, V: Doubles<S>, const N: usize>(coefficients: &[f64; N], x: V) -> V {
     let square = x * x;
-    let mut even = splat(x.simd, coefficients[N - 2]);
-    let mut odd = splat(x.simd, coefficients[N - 1]);
+    let mut even = V::splat(x.token(), coefficients[N - 2]);
+    let mut odd = V::splat(x.token(), coefficients[N - 1]);
     for k in (0..N / 2 - 1).rev() {
         even = even * square + coefficients[2 * k];
         odd = odd * square + coefficients[2 * k + 1];
@@ -101,8 +102,8 @@ fn polynomial<S: Simd, const N: usize>(coefficients: &[f64; N], x: Vector<S>) ->
 }
 
 #[inline(never)]
-fn lane_powers(lanes: [f64; LANES], p: f64) -> [f64; LANES] {
-    lanes.map(|x| x.powf(p))
+fn raise_each(lanes: &mut [f64], p: f64) {
+    lanes.iter_mut().for_each(|x| *x = x.powf(p));
 }
 
 #[cfg(test)]

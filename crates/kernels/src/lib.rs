@@ -32,11 +32,14 @@ mod dispatch;
 mod energy;
 mod finite;
 mod general_power;
+mod likely_order;
+mod long_sort;
 mod members;
 mod network;
 mod paired_sums;
 mod power;
 mod root;
+mod sorted_sums;
 #[cfg(test)]
 mod testing;
 mod tile;

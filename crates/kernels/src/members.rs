@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 
-use crate::vector::{LANES, Vector, keep_first, load, splat};
+use crate::vector::{Doubles, LANES, Vector, keep_first, load, load_as};
 
 /// The members of an ensemble.
 #[derive(Clone, Copy, Debug)]
@@ -50,12 +50,12 @@ impl Members<'_> {
         self.weights.map_or(1.0, |weights| weights[member])
     }
 
-    /// [`Self::weight`] of the eight members from `first`, and 0 past the last member.
+    /// [`Self::weight`] of the members from `first`, and 0 past the last member.
     #[inline(always)]
-    pub(crate) fn block_weights<S: Simd>(&self, simd: S, first: usize) -> Vector<S> {
+    pub(crate) fn block_weights<S: Simd, V: Doubles<S>>(&self, simd: S, first: usize) -> V {
         match self.weights {
-            Some(weights) => load(simd, weights, first),
-            None => keep_first(splat(simd, 1.0), self.count - first),
+            Some(weights) => load_as(simd, weights, first),
+            None => keep_first(V::splat(simd, 1.0), self.count - first),
         }
     }
 
@@ -64,11 +64,11 @@ impl Members<'_> {
         self.weights.map_or(self.count as f64, |_| 1.0)
     }
 
-    /// The eight members from `first` at one cell, and 0 past the last member.
+    /// The members from `first` at one cell, and 0 past the last member.
     #[inline(always)]
-    pub(crate) fn block<S: Simd>(&self, simd: S, cell: usize, first: usize) -> Vector<S> {
+    pub(crate) fn block<S: Simd, V: Doubles<S>>(&self, simd: S, cell: usize, first: usize) -> V {
         keep_first(
-            load(simd, self.values, cell * self.count + first),
+            load_as(simd, self.values, cell * self.count + first),
             self.count - first,
         )
     }

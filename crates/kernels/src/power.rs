@@ -5,7 +5,7 @@ use fearless_simd::prelude::*;
 use crate::dispatch::vectorised;
 use crate::general_power::GeneralPower;
 use crate::root::add_root;
-use crate::vector::{LANES, Vector, keep_first, load, store};
+use crate::vector::{Doubles, LANES, Vector, keep_first, load, store};
 
 /// An exponent p > 0, with the ones that need no logarithm set apart.
 #[derive(Clone, Copy)]
@@ -31,7 +31,7 @@ impl Power {
 
     /// |x|ᵖ, with the same bits in every lane and on every instruction set.
     #[inline(always)]
-    pub(crate) fn of<S: Simd>(self, x: Vector<S>) -> Vector<S> {
+    pub(crate) fn of<S: Simd, V: Doubles<S>>(self, x: V) -> V {
         match self {
             Self::Half => x.abs().sqrt(),
             Self::One => x.abs(),
@@ -43,7 +43,7 @@ impl Power {
     /// `sum` + |x|ᵖ by the fastest means, which may round differently from [`Self::of`].
     /// See [`add_root`] for `turn`.
     #[inline(always)]
-    pub(crate) fn add<S: Simd>(self, sum: Vector<S>, x: Vector<S>, turn: usize) -> Vector<S> {
+    pub(crate) fn add<S: Simd, V: Doubles<S>>(self, sum: V, x: V, turn: usize) -> V {
         match self {
             Self::Half => add_root(sum, x.abs(), turn),
             Self::Two => x.mul_add(x, sum),

@@ -5,7 +5,7 @@
 
 use fearless_simd::prelude::*;
 
-use crate::vector::Vector;
+use crate::vector::Doubles;
 
 /// `sum` + √`x`, with the root good to two units in the last place for zero and normal `x` ≥ 0.
 ///
@@ -13,13 +13,12 @@ use crate::vector::Vector;
 /// multipliers work side by side. It decides the rounding.
 #[inline(always)]
 #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
-pub(crate) fn add_root<S: Simd>(sum: Vector<S>, x: Vector<S>, turn: usize) -> Vector<S> {
+pub(crate) fn add_root<S: Simd, V: Doubles<S>>(sum: V, x: V, turn: usize) -> V {
     #[cfg(target_arch = "x86_64")]
     if turn % 2 == 1
-        && let Some(estimate) = x86::reciprocal_root(x)
+        && let Some((rough, correction)) = x86::root_factors(x)
     {
-        let root = x * estimate;
-        return root.mul_add(x86::correction(root, estimate), sum);
+        return rough.mul_add(correction, sum);
     }
     sum + x.sqrt()
 }
@@ -28,22 +27,49 @@ pub(crate) fn add_root<S: Simd>(sum: Vector<S>, x: Vector<S>, turn: usize) -> Ve
 mod x86 {
     use std::arch::x86_64::_mm512_rsqrt14_pd;
 
-    use fearless_simd::{prelude::*, u64x8};
+    use fearless_simd::prelude::*;
 
-    use crate::vector::Vector;
+    use crate::vector::{Doubles, Vector};
 
-    /// 1/√x to 14 bits but finite at 0, or `None` where refining it would not pay.
+    /// Two factors of √x, or `None` where finding them would not pay.
     #[inline(always)]
-    pub(super) fn reciprocal_root<S: Simd>(x: Vector<S>) -> Option<Vector<S>> {
-        if let Some(avx512) = x.simd.level().as_avx512() {
-            return Some(Vector::simd_from(x.simd, rsqrt14(avx512, x.to_array())).min(1e300));
+    pub(super) fn root_factors<S: Simd, V: Doubles<S>>(x: V) -> Option<(V, V)> {
+        let simd = x.token();
+        if let (Some(avx512), Ok(lanes)) = (simd.level().as_avx512(), x.as_slice().try_into()) {
+            // Good to 14 bits, and kept finite at 0.
+            let reciprocal = V::from_slice(simd, &rsqrt14(avx512, lanes)).min(1e300);
+            let rough = x * reciprocal;
+            let e = rough.mul_sub(reciprocal, 1.0);
+            return Some((rough, polynomial([1.0, -0.5, 0.375, -0.3125], e)));
         }
-        x.simd.level().as_avx2()?;
-        // A float's bits are nearly its logarithm, so halving and negating them is within 3.5 %.
-        let bias = u64x8::splat(x.simd, 0x5FE6_EB50_C7B5_37A9);
-        let rough = Vector::from_bits(bias - (x.to_bits() >> 1));
-        Some(rough * correction(x * rough, rough))
+        simd.level().as_avx2()?;
+        // A float's bits are nearly its logarithm, so halving and negating them gives u/√x for a u
+        // from √(3/4) to √(27/32). The cubic u (c − u²) is level there, at 1/SCALE ± 0.065 %.
+        let seed = V::from_bits(V::Bits::splat(simd, 0x5FE4 << 48) - (x.to_bits() >> 1));
+        let reciprocal = seed * (-(x * seed)).mul_add(seed, 2.389_245);
+        let rough = x * reciprocal;
+        let e = rough.mul_sub(reciprocal, 1.0 / (SCALE * SCALE));
+        Some((rough, polynomial(SCALED_SERIES, e)))
     }
+
+    /// It has so few bits that its square is exact.
+    const SCALE: f64 = 0.703_952_f32 as f64;
+
+    /// SCALE (1 + e)^(−1/2) in powers of e / SCALE², for |e| ≤ 0.0013. The term in e⁵ is replaced by
+    /// the nearest cubic on that range, which is Chebyshev's and leaves a sixteenth of it.
+    const SCALED_SERIES: [f64; 5] = {
+        let (fifth, reach) = (-63.0 / 256.0, 0.0013 * 0.0013);
+        let mut series = [1.0, -0.5, 0.375, -0.3125, 35.0 / 128.0];
+        series[1] -= fifth * 5.0 / 16.0 * reach * reach;
+        series[3] += fifth * 20.0 / 16.0 * reach;
+        let (mut factor, mut k) = (SCALE, 0);
+        while k < series.len() {
+            series[k] *= factor;
+            factor *= SCALE * SCALE;
+            k += 1;
+        }
+        series
+    };
 
     fearless_simd::kernel!(
         #[inline(always)]
@@ -53,11 +79,13 @@ mod x86 {
         }
     );
 
-    /// (1 + e)^(−1/2) up to e³, for e = `root` · `reciprocal` − 1: four times the correct bits.
     #[inline(always)]
-    pub(super) fn correction<S: Simd>(root: Vector<S>, reciprocal: Vector<S>) -> Vector<S> {
-        let e = root.mul_sub(reciprocal, 1.0);
-        e.mul_add(-0.3125, 0.375).mul_add(e, -0.5).mul_add(e, 1.0)
+    fn polynomial<S: Simd, V: Doubles<S>, const N: usize>(coefficients: [f64; N], x: V) -> V {
+        let mut sum = V::splat(x.token(), coefficients[N - 1]);
+        for k in (0..N - 1).rev() {
+            sum = sum.mul_add(x, coefficients[k]);
+        }
+        sum
     }
 }
 

@@ -1,11 +1,11 @@
 //! Variogram scores over runs of cell pairs.
 
-use fearless_simd::prelude::*;
+use fearless_simd::{f64x4, prelude::*};
 
 use crate::Members;
 use crate::dispatch::vectorised;
 use crate::power::Power;
-use crate::vector::{LANES, Vector, keep_first, load, load_full, splat};
+use crate::vector::{LANES, keep_first, load, load_as, load_full, splat};
 
 /// Pairs whose expectations are summed side by side, to hide the latency of a root.
 const GROUP: usize = 4;
@@ -90,40 +90,57 @@ fn expectations<S: Simd>(
         count,
         weights,
     } = members;
-    let zero = splat(simd, 0.0);
-    let blocks = (count - 1) / LANES;
-    let last = blocks * LANES;
+    let (zero, width) = (S::f64s::splat(simd, 0.0), S::f64s::LEN);
+    let last = (count - 1) / width * width;
     let mut sums = [zero; GROUP];
-    let mut cells: [[&[[f64; LANES]]; 2]; GROUP] = Default::default();
+    let mut cells: [[&[f64]; 2]; GROUP] = Default::default();
     for (turn, &[i, j]) in pairs.iter().enumerate() {
         let (i, j) = (i * count, j * count);
-        cells[turn] = [
-            values[i..][..last].as_chunks().0,
-            values[j..][..last].as_chunks().0,
+        cells[turn] = [&values[i..][..last], &values[j..][..last]];
+        let [a, b]: [S::f64s; 2] = [
+            load_as(simd, values, i + last),
+            load_as(simd, values, j + last),
         ];
-        let gap = load(simd, values, i + last) - load(simd, values, j + last);
-        sums[turn] = power.add(zero, keep_first(gap, count - last), turn);
+        sums[turn] = power.add(zero, keep_first(a - b, count - last), turn);
     }
     if let Some(weights) = weights {
         for sum in &mut sums {
-            *sum *= load(simd, weights, last);
+            *sum *= load_as::<S, S::f64s>(simd, weights, last);
         }
     }
-    for block in 0..blocks {
+    let mut first = 0;
+    while first + width <= last {
+        let block = first..first + width;
         for (turn, sum) in sums.iter_mut().enumerate() {
             let [a, b] = cells[turn];
-            let gap = Vector::simd_from(simd, a[block]) - Vector::simd_from(simd, b[block]);
+            let gap = S::f64s::from_slice(simd, &a[block.clone()])
+                - S::f64s::from_slice(simd, &b[block.clone()]);
             *sum = match weights {
                 Some(weights) => power
                     .add(zero, gap, turn)
-                    .mul_add(load(simd, weights, block * LANES), *sum),
+                    .mul_add(S::f64s::from_slice(simd, &weights[block.clone()]), *sum),
                 None => power.add(*sum, gap, turn),
             };
         }
+        first += width;
     }
     let [a, b, c, d] = sums;
-    let (low, high) = add_neighbours(add_neighbours(a, b), add_neighbours(c, d)).split();
-    (add_neighbours(low, high) / members.total_weight()).to_array()
+    let (mut leading, trailing) = (add_neighbours(a, b), add_neighbours(c, d));
+    for _ in 1..width.ilog2() {
+        leading = add_neighbours(leading, trailing);
+    }
+    let totals = f64x4::from_fn(
+        simd,
+        #[inline(always)]
+        |pair| {
+            if pair < width {
+                leading[pair]
+            } else {
+                trailing[pair - width]
+            }
+        },
+    );
+    (totals / members.total_weight()).to_array()
 }
 
 /// The sums of adjacent lanes of `a`, then of `b`.

@@ -1,11 +1,19 @@
-//! The vector that every kernel works in, and loads and stores at ragged ends.
+//! The vectors that kernels work in, and loads and stores at ragged ends.
 
-use fearless_simd::{f64x8, prelude::*, u64x8};
+use fearless_simd::{f64x8, prelude::*};
 
 /// Eight lanes on every instruction set, so that sums run in the same order on all of them.
 pub(crate) type Vector<S> = f64x8<S>;
 
 pub(crate) const LANES: usize = 8;
+
+/// A [`Vector`], or the `S::f64s` of one register, for loops that would run out of registers.
+pub(crate) trait Doubles<S: Simd>:
+    SimdFloat<S, Element = f64, Bits: SimdBase<S, Element = u64>>
+{
+}
+
+impl<S: Simd, V: SimdFloat<S, Element = f64, Bits: SimdBase<S, Element = u64>>> Doubles<S> for V {}
 
 /// Whether a [`Vector`] takes one of 32 registers, and not several of 16.
 #[inline(always)]
@@ -27,9 +35,15 @@ pub(crate) fn load_full<S: Simd>(simd: S, values: &[f64], start: usize) -> Vecto
 /// The eight values from `start`, with zeros where `values` has ended.
 #[inline(always)]
 pub(crate) fn load<S: Simd>(simd: S, values: &[f64], start: usize) -> Vector<S> {
-    match values.get(start..start.wrapping_add(LANES)) {
-        Some(lanes) => Vector::from_slice(simd, lanes),
-        None => Vector::simd_from(simd, padded(&values[start..])),
+    load_as(simd, values, start)
+}
+
+/// [`load`] for any number of lanes.
+#[inline(always)]
+pub(crate) fn load_as<S: Simd, V: Doubles<S>>(simd: S, values: &[f64], start: usize) -> V {
+    match values.get(start..start.wrapping_add(V::LEN)) {
+        Some(lanes) => V::from_slice(simd, lanes),
+        None => V::from_slice(simd, &padded(&values[start..])[..V::LEN]),
     }
 }
 
@@ -51,13 +65,13 @@ pub(crate) fn store<S: Simd>(vector: Vector<S>, out: &mut [f64]) {
 
 /// Zeroes every lane from `len` on, even an infinite one.
 #[inline(always)]
-pub(crate) fn keep_first<S: Simd>(vector: Vector<S>, len: usize) -> Vector<S> {
+pub(crate) fn keep_first<S: Simd, V: Doubles<S>>(vector: V, len: usize) -> V {
     const ONES: u64 = u64::MAX;
     static MASKS: [u64; 2 * LANES] = [
         ONES, ONES, ONES, ONES, ONES, ONES, ONES, ONES, 0, 0, 0, 0, 0, 0, 0, 0,
     ];
-    let mask = u64x8::from_slice(vector.simd, &MASKS[LANES - len.min(LANES)..][..LANES]);
-    Vector::from_bits(vector.to_bits() & mask)
+    let mask = &MASKS[LANES - len.min(LANES)..][..V::LEN];
+    V::from_bits(vector.to_bits() & V::Bits::from_slice(vector.token(), mask))
 }
 
 /// Transposes the square in the first `V::LEN` rows, by perfect shuffles.

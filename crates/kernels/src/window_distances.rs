@@ -1,14 +1,14 @@
 //! The terms of the energy score on every position of sliding windows.
 //!
-//! A vector holds eight pairs of members, whose squared differences all windows share. Each
+//! Each lane of a register holds a pair of members, whose squared differences all windows share. Each
 //! position sums its own squares along x and then y, so nothing is ever subtracted.
 
 use fearless_simd::prelude::*;
 
 use crate::dispatch::vectorised;
 use crate::tile::Tile;
-use crate::vector::{LANES, keep_first, splat};
-use crate::window_norms::add_norms;
+use crate::vector::keep_first;
+use crate::window_norms::Norms;
 use crate::{Distances, Members, Window, cell_distances};
 
 /// [`energy_distances`](crate::energy_distances) for each window and each of its positions.
@@ -74,7 +74,7 @@ fn tile_distances<S: Simd>(
     observed: &[f64],
     tile: &Tile,
 ) -> Vec<Distances> {
-    let zero = splat(simd, 0.0);
+    let zero = S::f64s::splat(simd, 0.0);
     let cells = tile.cells();
     // Member-major, with the observation as one more member.
     let mut fields = vec![0.0; (members.count + 1) * cells.len()];
@@ -87,14 +87,14 @@ fn tile_distances<S: Simd>(
 
     let mut block = vec![zero; cells.len()];
     let mut squares = vec![zero; cells.len()];
-    let mut columns = vec![zero; tile.extent[1]];
+    let mut norms = Norms::<S>::new(zero, tile);
     let mut sums = vec![zero; tile.positions()];
     let mut totals = vec![Distances::default(); sums.len()];
-    for first in (0..members.count).step_by(LANES) {
+    for first in (0..members.count).step_by(S::f64s::LEN) {
         for (vector, &cell) in block.iter_mut().zip(&cells) {
             *vector = members.block(simd, cell, first);
         }
-        let block_weights = members.block_weights(simd, first);
+        let block_weights: S::f64s = members.block_weights(simd, first);
         for (partner, field) in fields.chunks_exact(cells.len()).enumerate().skip(first + 1) {
             let is_observation = partner == members.count;
             let mut weights = block_weights;
@@ -110,7 +110,7 @@ fn tile_distances<S: Simd>(
                 let gap = (values - value) * weights;
                 *square = gap * gap;
             }
-            add_norms(tile, &squares, &mut columns, &mut sums);
+            norms.add(&squares, &mut sums);
         }
         for (total, sum) in totals.iter_mut().zip(&mut sums) {
             total.to_observed += std::mem::replace(sum, zero).reduce_sum();
@@ -145,6 +145,39 @@ mod tests {
                     for (actual, cells) in distances.into_iter().zip(patches) {
                         assert_distances_close(actual, case.distances(&cells));
                     }
+                }
+            }
+        });
+    }
+
+    #[test]
+    fn windows_made_of_blocks_match_the_definition_and_share_no_rounding() {
+        let sizes = [
+            [2, 2],
+            [3, 3],
+            [4, 4],
+            [5, 5],
+            [2, 6],
+            [6, 6],
+            [8, 12],
+            [10, 10],
+            [20, 15],
+        ];
+        let windows = sizes.map(|size| Window {
+            size,
+            stride: [1, 1],
+        });
+        on_every_set(|random| {
+            for (count, grid) in [(9, [20, 20]), (2, [45, 27]), (5, [9, 50])] {
+                let case = random.case(grid[0] * grid[1], count);
+                let distances = |windows: &[Window]| {
+                    window_distances(case.members(), &case.observed, grid, windows)
+                };
+                for (window, together) in windows.into_iter().zip(distances(&windows)) {
+                    for (&actual, cells) in together.iter().zip(patches(grid, window)) {
+                        assert_distances_close(actual, case.distances(&cells));
+                    }
+                    assert!(distances(&[window]) == [together], "{window:?}");
                 }
             }
         });
