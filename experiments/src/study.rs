@@ -40,7 +40,7 @@ pub(crate) trait Engine: Sync {
     fn compute(&self, cases: Range<usize>) -> Result<Block>;
 
     /// Makes the tables from the blocks of all cases, joined in order.
-    fn finish(&self, all: &Block, keep_cases: bool) -> Result<Output>;
+    fn finish(&self, all: Block, keep_cases: bool) -> Result<Output>;
 
     /// A case with its ensembles, unless it has no observation.
     fn issue(&self, _case: usize) -> Result<Option<Issue>> {

@@ -2,6 +2,7 @@
 
 mod calibration;
 mod caveats;
+mod columns;
 mod coverage;
 mod engine;
 mod forecast;

@@ -6,14 +6,12 @@ use std::sync::{Mutex, PoisonError};
 
 use scores::significance::{Horizon, Moments};
 
+use super::columns::into_columns;
 use super::{Comparison, Paired};
 use crate::score_set::ScoreSet;
 
 /// From this many cases on, a pair's moments are found once and serve every table.
 const LONG: usize = 1 << 15;
-
-/// Rows that are turned into columns together, while they are in the cache.
-const TILE: usize = 512;
 
 /// Some or all of a study's cases.
 pub(crate) struct Series<'a> {
@@ -32,31 +30,20 @@ pub(crate) struct Series<'a> {
 }
 
 impl<'a> Series<'a> {
-    /// `None` for a study without scores.
+    /// Takes over the memory of the `rows`. `None` for a study without scores.
     pub(crate) fn new(
         comparison: &'a Comparison,
-        rows: &[f64],
+        rows: &'a mut Vec<f64>,
         horizon: impl Fn(usize) -> Horizon,
     ) -> Option<Self> {
         let width = comparison.scores.columns() * comparison.forecasts.len();
-        let cases = rows.len().checked_div(width)?;
-        let (mut columns, mut has_gaps) = (
-            Vec::from_iter((0..width).map(|_| Vec::with_capacity(cases))),
-            vec![false; width],
-        );
-        for tile in rows.chunks(TILE * width) {
-            for (index, (column, has_gaps)) in columns.iter_mut().zip(&mut has_gaps).enumerate() {
-                let done = column.len();
-                column.extend(tile.chunks_exact(width).map(|row| row[index]));
-                *has_gaps |= column[done..]
-                    .iter()
-                    .fold(false, |any, value| any | value.is_nan());
-            }
-        }
+        let columns = (width > 0).then(|| into_columns(rows, width))?;
+        // Without an early exit the loop vectorises.
+        let has_gaps = |column: &&[f64]| column.iter().fold(false, |any, x| any | x.is_nan());
         Some(Self {
             scores: &comparison.scores,
-            columns: columns.into_iter().map(Cow::Owned).collect(),
-            has_gaps,
+            has_gaps: columns.iter().map(has_gaps).collect(),
+            columns: columns.into_iter().map(Cow::Borrowed).collect(),
             horizons: (0..comparison.forecasts.len()).map(horizon).collect(),
             dates: None,
             is_chosen_by_outcome: false,

@@ -33,7 +33,7 @@ impl Engine for &DataStudy {
         self.verification.comparison.issue(&self.files, case, given)
     }
 
-    fn finish(&self, all: &Block, keep_cases: bool) -> Result<Output> {
+    fn finish(&self, all: Block, keep_cases: bool) -> Result<Output> {
         // The study's own totals are the number of cases scored, the maps and the screening.
         let (files, comparison) = (&self.files, &self.verification.comparison);
         let (scored, rest) = all.totals[comparison.totals()..].split_at(1);

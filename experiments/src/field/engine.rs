@@ -156,15 +156,16 @@ impl Engine for Simulation<'_> {
         self.comparison.issue(self, case, self.case(case)?)
     }
 
-    fn finish(&self, all: &Block, keep_cases: bool) -> Result<Output> {
+    fn finish(&self, mut all: Block, keep_cases: bool) -> Result<Output> {
         let comparison = self.comparison;
-        let series = Series::new(comparison, &all.rows, |forecast| self.horizon(forecast));
+        let mut rows = std::mem::take(&mut all.rows);
+        let series = Series::new(comparison, &mut rows, |forecast| self.horizon(forecast));
         let mut tables = match &series {
             Some(series) => self.score_tables(series, &all.totals)?,
             None => Vec::new(),
         };
         tables.push(self.pictures()?);
-        tables.extend(comparison.calibration_tables(all, &[]));
+        tables.extend(comparison.calibration_tables(&all, &[]));
         if let Some(series) = series.filter(|_| keep_cases) {
             tables.push(comparison.cases(&series, None));
         }

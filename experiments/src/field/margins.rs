@@ -169,8 +169,10 @@ impl MarginModel {
         }
         let mut all = vec![[0.0; 3]; size * points];
         for (index, column) in columns.iter().enumerate() {
-            let own = all.chunks_exact_mut(size).enumerate();
-            own.for_each(|(point, own)| own[index % size][index / size] = at(column, point));
+            let (entry, component) = (index / size, index % size);
+            for (point, own) in all.chunks_exact_mut(size).enumerate() {
+                own[component][entry] = at(column, point);
+            }
         }
         let is_usual = |&[weight, mean, sd]: &[f64; 3]| {
             (0.0..1e50).contains(&weight) && mean.abs() < 1e50 && (1e-50..1e50).contains(&sd)

@@ -117,7 +117,7 @@ impl Engine for Estimation<'_> {
         Ok(block)
     }
 
-    fn finish(&self, all: &Block, _keep_cases: bool) -> Result<Output> {
-        Ok(self.tabulate(all))
+    fn finish(&self, all: Block, _keep_cases: bool) -> Result<Output> {
+        Ok(self.tabulate(&all))
     }
 }

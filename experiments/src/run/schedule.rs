@@ -97,7 +97,7 @@ impl Runner {
         plan: &Plan,
         pieces: &[Piece],
         store: Option<Store>,
-        mut finish: impl FnMut(usize, &dyn Engine, &Block) -> Result<()> + Send,
+        mut finish: impl FnMut(usize, &dyn Engine, Block) -> Result<()> + Send,
     ) -> Result<()> {
         let pool = self.pool()?;
         self.observer.start(
@@ -112,7 +112,7 @@ impl Runner {
                 .try_for_each(|pieces| {
                     let engine = plan.points[pieces[0].point].study.start()?;
                     let all = join_in_order(pieces, |piece| self.obtain(piece, &*engine, store))?;
-                    finish(pieces[0].point, &*engine, &all)
+                    finish(pieces[0].point, &*engine, all)
                 })
         });
         self.observer.finish();

@@ -151,7 +151,7 @@ impl Engine for &OwnStudy {
         comparison.compute(source, &read, cases, 0, None)
     }
 
-    fn finish(&self, all: &Block, keep_cases: bool) -> Result<Output> {
+    fn finish(&self, all: Block, keep_cases: bool) -> Result<Output> {
         let source = &*self.source;
         Ok(self.verification.tabulate(source, all, None, keep_cases))
     }

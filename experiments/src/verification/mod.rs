@@ -53,18 +53,19 @@ impl Verification {
     pub(crate) fn tabulate(
         &self,
         source: &dyn Source,
-        all: &Block,
+        mut all: Block,
         maps: Option<Table>,
         keep_cases: bool,
     ) -> Output {
         let comparison = &self.comparison;
-        let whole = Series::new(comparison, &all.rows, |_| Horizon::INDEPENDENT);
+        let mut rows = std::mem::take(&mut all.rows);
+        let whole = Series::new(comparison, &mut rows, |_| Horizon::INDEPENDENT);
         let mut tables = whole.as_ref().map_or_else(Vec::new, |whole| {
             self.score_tables(source, whole, &all.totals)
         });
         tables.extend(maps);
         let groups = Vec::from_iter(source.groups().iter().map(|label| label_cell(label)));
-        tables.extend(comparison.calibration_tables(all, &groups));
+        tables.extend(comparison.calibration_tables(&all, &groups));
         if let Some(whole) = whole.filter(|_| keep_cases) {
             tables.push(comparison.cases(&whole, Some(&|case| source.label(case))));
         }

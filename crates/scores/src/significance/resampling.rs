@@ -2,7 +2,6 @@
 
 use rand::Rng;
 
-use super::diebold_mariano::differences;
 use super::long_run::critical_value;
 use super::power::TARGET_POWER;
 
@@ -20,20 +19,61 @@ fn spread(n: f64, [sum, squares]: Sums) -> Option<f64> {
     Some(n * squares - sum * sum).filter(|spread| *spread > 1e-12 * n * squares)
 }
 
-fn shuffle<T: Copy>(items: &mut [T], rng: &mut impl Rng) {
-    /// Partners that are fetched together, so that their misses of the cache overlap.
-    const BATCH: usize = 64;
-    let mut partners = [0; BATCH];
-    for end in (2..=items.len()).rev().step_by(BATCH) {
-        let lasts = (end.saturating_sub(BATCH).max(1)..end).rev();
-        for (partner, last) in partners.iter_mut().zip(lasts.clone()) {
-            *partner = ((u128::from(rng.next_u64()) * (last as u128 + 1)) >> 64) as usize;
-        }
-        std::hint::black_box(partners.map(|partner| items[partner]));
-        lasts
-            .zip(partners)
-            .for_each(|(last, partner)| items.swap(last, partner));
+fn shuffle<T>(items: &mut [T], rng: &mut impl Rng) {
+    for last in (1..items.len()).rev() {
+        let partner = (u128::from(rng.next_u64()) * (last as u128 + 1)) >> 64;
+        items.swap(last, partner as usize);
     }
+}
+
+fn plus(a: Sums, b: Sums) -> Sums {
+    [a[0] + b[0], a[1] + b[1]]
+}
+
+/// The place of each of `len` items in a random order. Unlike a shuffle, it touches no memory.
+fn random_places<R: Rng>(len: usize, rng: &mut R) -> impl Fn(usize) -> usize + use<R> {
+    let bits = len.next_power_of_two().ilog2();
+    let keys = [(); 3].map(|()| [rng.next_u64(), rng.next_u64() | 1]);
+    // Each step can be undone, so the numbers below 2^bits only trade places.
+    let mix = move |start: u64| {
+        keys.iter().fold(start, |x, &[offset, odd]| {
+            let x = x.wrapping_mul(odd).wrapping_add(offset) & ((1 << bits) - 1);
+            x ^ (x >> (bits / 2))
+        })
+    };
+    move |item| {
+        let mut place = mix(item as u64);
+        while place >= len as u64 {
+            place = mix(place);
+        }
+        place as usize
+    }
+}
+
+/// Samples of 1, 2, 4, ... `cases`, for each size of which there are enough, cut from the start of
+/// one random order. Only the last pool, which the larger ones are made of, has all the cases.
+fn cut_pools(cases: impl ExactSizeIterator<Item = Sums>, rng: &mut impl Rng) -> Vec<Vec<Sums>> {
+    let (place_of, last) = (
+        random_places(cases.len(), rng),
+        (cases.len() / REPLICATES).ilog2() as usize,
+    );
+    let mut pools = vec![vec![[0.0; 2]; REPLICATES]; last];
+    pools.push(vec![[0.0; 2]; cases.len() >> last]);
+    // A case goes to the first pool that reaches its place, and the later ones inherit it.
+    for (case, sums) in cases.enumerate() {
+        let place = place_of(case);
+        let pool = last.min((2 * (place / REPLICATES) + 1).ilog2() as usize);
+        if let Some(sample) = pools[pool].get_mut(place >> pool) {
+            *sample = plus(*sample, sums);
+        }
+    }
+    for pool in 1..=last {
+        for sample in 0..REPLICATES / 2 {
+            pools[pool][sample] =
+                plus(pools[pool - 1][2 * sample], pools[pool - 1][2 * sample + 1]);
+        }
+    }
+    pools
 }
 
 /// Runs the test for independent cases on samples drawn with replacement from paired scores.
@@ -61,18 +101,13 @@ pub struct Rejections {
 impl<R: Rng> Resampler<R> {
     /// `None` unless the scores are finite and their differences vary.
     pub fn new(scores: &[f64], reference: &[f64], rng: R) -> Option<Self> {
-        let mut differences = differences(scores, reference);
-        let unit = differences.iter().fold(
+        let differences = scores.iter().zip(reference).map(|(a, b)| a - b);
+        let unit = differences.clone().fold(
             0.0,
             |most: f64, d| if d.abs() > most { d.abs() } else { most },
         );
-        differences.iter_mut().for_each(|d| *d /= unit);
-        let sums = |cases: &[f64]| {
-            cases
-                .iter()
-                .fold([0.0; 2], |[sum, squares], d| [sum + d, squares + d * d])
-        };
-        let (cases, total) = (differences.len(), sums(&differences));
+        let singles = differences.map(|d| d / unit).map(|d| [d, d * d]);
+        let (cases, total) = (singles.len(), singles.clone().fold([0.0; 2], plus));
         spread(cases as f64, total)?;
         let mut resampler = Self {
             pools: Vec::new(),
@@ -81,27 +116,11 @@ impl<R: Rng> Resampler<R> {
         };
         if cases < 4 * REPLICATES {
             // Each case is used equally often, so that no pool's mean strays from the data's.
-            let single = Vec::from_iter(differences.chunks(1).map(sums));
-            resampler.add_pool(single.repeat(REPLICATES.div_ceil(cases)));
-            return Some(resampler);
-        }
-        // One shuffle serves every size of which there are enough samples. Only the last, which
-        // the larger ones are made of, needs all the cases.
-        shuffle(&mut differences, &mut resampler.rng);
-        let doublings = (cases / REPLICATES).ilog2();
-        for doubled in 0..=doublings {
-            let kept = if doubled == doublings {
-                cases
-            } else {
-                REPLICATES
-            };
-            resampler.add_pool(
-                differences
-                    .chunks_exact(1 << doubled)
-                    .take(kept)
-                    .map(sums)
-                    .collect(),
-            );
+            resampler.add_pool(Vec::from_iter(singles).repeat(REPLICATES.div_ceil(cases)));
+        } else {
+            for pool in cut_pools(singles, &mut resampler.rng) {
+                resampler.add_pool(pool);
+            }
         }
         Some(resampler)
     }
@@ -120,7 +139,7 @@ impl<R: Rng> Resampler<R> {
         {
             let stride = if pool.len() >= 2 * REPLICATES { 2 } else { 1 };
             let pairs = pool.iter().zip(pool.iter().cycle().skip(1)).step_by(stride);
-            self.add_pool(pairs.map(|(a, b)| [a[0] + b[0], a[1] + b[1]]).collect());
+            self.add_pool(pairs.map(|(&a, &b)| plus(a, b)).collect());
         }
         let mut samples = vec![[0.0; 2]; REPLICATES];
         for (_, pool) in self
@@ -130,7 +149,7 @@ impl<R: Rng> Resampler<R> {
             .filter(|(bit, _)| cases >> bit & 1 == 1)
         {
             for (sample, part) in samples.iter_mut().zip(pool) {
-                *sample = [sample[0] + part[0], sample[1] + part[1]];
+                *sample = plus(*sample, *part);
             }
         }
         let (n, critical) = (cases as f64, critical_value(cases as f64 - 1.0));
@@ -172,5 +191,37 @@ impl<R: Rng> Resampler<R> {
             }) = middle;
         }
         Some(enough)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::SeedableRng;
+    use rand_chacha::ChaCha8Rng;
+
+    use super::*;
+
+    /// Means of k draws without replacement from n have (1 − k/n) / k of the variance of one.
+    #[test]
+    fn pools_of_ordered_cases_vary_as_random_samples_do() {
+        let mut rng = ChaCha8Rng::seed_from_u64(0);
+        let patterns: [fn(usize, usize) -> bool; 3] =
+            [|i, n| i < n / 2, |i, _| i % 2 == 0, |i, _| i / 64 % 2 == 0];
+        for n in [4 * REPLICATES, 4 * REPLICATES + 128, 300_032] {
+            for is_high in patterns {
+                let cases = (0..n).map(|i| [if is_high(i, n) { 1.0 } else { -1.0 }, 1.0]);
+                let pools = cut_pools(cases, &mut rng);
+                for (doubled, pool) in pools.iter().enumerate() {
+                    let k = f64::from(1 << doubled);
+                    assert!(pool.iter().all(|sample| sample[1] == k));
+                    let squares: f64 = pool.iter().map(|sample| sample[0].powi(2)).sum();
+                    let ratio = squares / pool.len() as f64 / (k * (1.0 - k / n as f64));
+                    let error = (2.0 / pool.len() as f64).sqrt();
+                    assert!((ratio - 1.0).abs() < 4.5 * error, "{ratio} for {k} of {n}");
+                }
+                let total: f64 = pools[pools.len() - 1].iter().map(|sample| sample[0]).sum();
+                assert_eq!(total, 0.0);
+            }
+        }
     }
 }
