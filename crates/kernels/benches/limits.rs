@@ -40,12 +40,11 @@ fn measure<S: Simd>(criterion: &mut Criterion, simd: S) {
     });
     // A sorting network takes the smaller and the larger of each pair.
     group.bench_function("comparisons", |bencher| {
-        let [low, high] = black_box([1.0, 3.0]);
         bencher.iter(|| {
             repeat(
                 simd,
                 #[inline(always)]
-                |x| x.min(high).max(low),
+                |x| x.min(3.0).max(1.0),
             )
         });
     });

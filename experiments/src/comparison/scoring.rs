@@ -140,9 +140,7 @@ impl Comparison {
             };
             self.diagnose(forecast, trial, &mut block);
         }
-        for values in block.rows.chunks_mut(columns.max(1)) {
-            self.scores.add_up(values);
-        }
+        self.scores.add_up(&mut block.rows);
         block.counts.is_empty().then_some(block)
     }
 

@@ -197,11 +197,16 @@ impl ScoreSet {
         }
     }
 
-    /// Sets the value of each sum; it is NaN where a term is.
-    pub(crate) fn add_up(&self, values: &mut [f64]) {
-        self.fill_sums(values, |terms| {
-            terms.map(|(value, weight)| weight * value).sum()
-        });
+    /// Sets the value of each sum in some `rows`; it is NaN where a term is.
+    pub(crate) fn add_up(&self, rows: &mut [f64]) {
+        if self.sums.is_empty() {
+            return;
+        }
+        for values in rows.chunks_mut(self.columns()) {
+            self.fill_sums(values, |terms| {
+                terms.map(|(value, weight)| weight * value).sum()
+            });
+        }
     }
 
     fn tell_labels_apart(&mut self) {

@@ -41,7 +41,8 @@ impl Moments {
             (fourth - 4.0 * shift * third + 6.0 * shift * shift * dd) / n - 3.0 * shift.powi(4);
         let third = (third - 3.0 * shift * dd) / n + 2.0 * shift.powi(3);
         let is_close = dd + n * rough[2].powi(2) <= 1e-18 * (aa + n * rough[0].powi(2));
-        let is_identical = is_close && are_identical(first, second);
+        let is_identical =
+            is_close && (std::ptr::eq(first, second) || are_identical(first, second));
         let in_range = |sum: f64| (1e-100..1e100).contains(&sum);
         (in_range(aa) && in_range(bb) && (is_identical || in_range(squares[2]))).then(|| Self {
             cases,

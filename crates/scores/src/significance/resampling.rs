@@ -52,19 +52,22 @@ fn random_places<R: Rng>(len: usize, rng: &mut R) -> impl Fn(usize) -> usize + u
 
 /// Samples of 1, 2, 4, ... `cases`, for each size of which there are enough, cut from the start of
 /// one random order. Only the last pool, which the larger ones are made of, has all the cases.
-fn cut_pools(cases: impl ExactSizeIterator<Item = Sums>, rng: &mut impl Rng) -> Vec<Vec<Sums>> {
-    let (place_of, last) = (
-        random_places(cases.len(), rng),
-        (cases.len() / REPLICATES).ilog2() as usize,
-    );
+fn cut_pools(mut cases: impl ExactSizeIterator<Item = Sums>, rng: &mut impl Rng) -> Vec<Vec<Sums>> {
+    /// Places that are found ahead, so that the misses of the cache that they cause overlap.
+    const BATCH: usize = 256;
+    let place_of = random_places(cases.len(), rng);
+    let last = (cases.len() / REPLICATES).ilog2() as usize;
     let mut pools = vec![vec![[0.0; 2]; REPLICATES]; last];
     pools.push(vec![[0.0; 2]; cases.len() >> last]);
-    // A case goes to the first pool that reaches its place, and the later ones inherit it.
-    for (case, sums) in cases.enumerate() {
-        let place = place_of(case);
-        let pool = last.min((2 * (place / REPLICATES) + 1).ilog2() as usize);
-        if let Some(sample) = pools[pool].get_mut(place >> pool) {
-            *sample = plus(*sample, sums);
+    let (len, mut places) = (cases.len(), Vec::with_capacity(BATCH));
+    for first in (0..len).step_by(BATCH) {
+        places.extend((first..len.min(first + BATCH)).map(&place_of));
+        // A case goes to the first pool that reaches its place, and the later ones inherit it.
+        for (place, sums) in places.drain(..).zip(&mut cases) {
+            let pool = last.min((2 * (place / REPLICATES) + 1).ilog2() as usize);
+            if let Some(sample) = pools[pool].get_mut(place >> pool) {
+                *sample = plus(*sample, sums);
+            }
         }
     }
     for pool in 1..=last {
