@@ -3,10 +3,8 @@
 //! `families.csv` was computed with scoringRules 1.1.3, the R package by Alexander Jordan, Fabian
 //! Krüger and Sebastian Lerch. `precise.csv` is written by `precise.py`, with mpmath.
 
-mod support;
-
+use crate::support::{assert_close, build};
 use distributions::special::{normal_abs_moment, normal_cdf, normal_quantile};
-use support::{assert_close, build};
 
 fn rows(table: &str) -> impl Iterator<Item = Vec<&str>> {
     table.lines().skip(1).map(|line| line.split(',').collect())
@@ -18,7 +16,7 @@ fn number(text: &str) -> f64 {
 
 #[test]
 fn families_match_scoring_rules() {
-    for row in rows(include_str!("families.csv")) {
+    for row in rows(include_str!("../families.csv")) {
         let (distribution, y) = (build(&format!("{} {}", row[0], row[1])), number(row[2]));
         assert_close(distribution.crps(y), number(row[3]), 1e-12, &row);
         if !row[4].is_empty() {
@@ -36,8 +34,8 @@ fn families_match_scoring_rules() {
 fn every_family_has_reference_rows() {
     for family in distributions::families() {
         assert!(
-            rows(include_str!("families.csv"))
-                .chain(rows(include_str!("precise.csv")))
+            rows(include_str!("../families.csv"))
+                .chain(rows(include_str!("../precise.csv")))
                 .any(|row| row[0].split(' ').next() == Some(family.name)),
             "{}",
             family.name
@@ -47,7 +45,7 @@ fn every_family_has_reference_rows() {
 
 #[test]
 fn hard_cases_match_high_precision_arithmetic() {
-    for row in rows(include_str!("precise.csv")) {
+    for row in rows(include_str!("../precise.csv")) {
         let (distribution, x) = (build(row[0]), number(row[2]));
         let actual = match row[1] {
             "log_cdf" => distribution.log_cdf(x),

@@ -1,7 +1,5 @@
 //! Helpers shared by the test files.
 
-#![allow(dead_code, reason = "each test file uses only some")]
-
 use std::fmt::Debug;
 use std::sync::Arc;
 

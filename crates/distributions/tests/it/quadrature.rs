@@ -1,11 +1,9 @@
 //! The quadrature against integrals known exactly.
 
-mod support;
-
 use std::f64::consts::PI;
 
+use crate::support::assert_close;
 use distributions::quadrature::integrate;
-use support::assert_close;
 
 const INF: f64 = f64::INFINITY;
 

@@ -1,12 +1,10 @@
 //! One suite that every family and wrapper passes: each method against its definition.
 
-mod support;
-
 use std::sync::{Arc, LazyLock};
 
+use crate::support::{assert_close, assert_within, build};
 use distributions::mixture::linear_pool;
 use distributions::{Affine, Censored, Distribution, Inflated, Kind, Truncated};
-use support::{assert_close, assert_within, build};
 
 const INF: f64 = f64::INFINITY;
 

@@ -1,12 +1,10 @@
 //! Parameters by name, bad ones, and valid but extreme ones.
 
-mod support;
-
+use crate::support::{assert_close, build, try_build};
 use distributions::{Affine, Distribution, Error, Family, families};
 use rand::SeedableRng;
 use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
-use support::{assert_close, build, try_build};
 
 #[test]
 fn invalid_parameters_carry_their_name_and_value() {
