@@ -7,7 +7,7 @@ use std::process::Command;
 use anyhow::{Context, Result};
 use clap::Args;
 
-use crate::{root, run, target};
+use crate::{cargo, root, run, target};
 
 const SECTIONS: [&str; 12] = [
     "files", "memory", "peers", "shapes", "python", "hub", "studies", "scenario", "scaling",
@@ -46,10 +46,12 @@ pub(crate) fn measure(options: &Options) -> Result<()> {
             "--no-deps",
         ])
         .arg(root()))?;
+    // This program has the `quick` profile, and what users install has not.
+    run(cargo().args(["build", "--release", "--locked", "--package", "xtask"]))?;
     run(Command::new(python)
         .current_dir(root())
         .arg(sources.join("main.py"))
-        .args([std::env::current_exe()?, scratch])
+        .args([target()?.join("release/xtask"), scratch])
         .args(&options.sections)
         .args(options.write.then_some("--write"))
         .envs(ONE_THREAD)
