@@ -16,6 +16,7 @@ from workspace import Workspace
 
 CONFIG = Path(__file__).parent / "scenario.toml"
 CASES, REPETITIONS = 1_000_000, 20
+ROUNDS = 10
 
 Scores = dict[tuple[str, str], NDArray[np.float64]]
 
@@ -70,13 +71,18 @@ def check_agreement(workspace: Workspace, scores: Scores) -> None:
 
 
 def beside_numpy(workspace: Workspace) -> str:
-    runs = [studies.run(workspace, CONFIG) for _ in range(3)]
-    ours = min(runs, key=lambda usage: usage.core_seconds)
-    work = [partial(simulate, backend) for backend in ["numpy", "numba"]]
-    alone = min(least_seconds(one, budget=3) for one in work)
     scores = simulate("numpy")
+    work = [partial(simulate, backend) for backend in ["numpy", "numba"]]
+    runs, simulations, tabulations = [], [], []
+    # They take turns, so that a busy spell slows all alike.
+    for _ in range(ROUNDS):
+        runs.append(studies.run(workspace, CONFIG))
+        simulations += [least_seconds(one) for one in work]
+        tabulations.append(least_seconds(lambda: tabulate(scores)))
     check_agreement(workspace, scores)
-    whole = alone + least_seconds(lambda: tabulate(scores), budget=2)
+    ours = min(runs, key=lambda usage: usage.core_seconds)
+    alone = min(simulations)
+    whole = alone + min(tabulations)
     rows = [
         [title, duration(seconds), times(seconds / ours.core_seconds)]
         for title, seconds in [
