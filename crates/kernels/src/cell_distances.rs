@@ -7,7 +7,7 @@ use fearless_simd::prelude::*;
 
 use crate::dispatch::vectorised;
 use crate::network::{BLOCK, MAX_BLOCKS};
-use crate::sorted_sums::{pairs_across, sums_of_sorted};
+use crate::sorted_sums::{pairs_across, push_means, sums_of_sorted};
 use crate::vector::{LANES, Vector, keep_first, load, load_as, splat, transposed};
 use crate::{Distances, Members, likely_order, long_sort, network};
 
@@ -20,19 +20,18 @@ use crate::{Distances, Members, likely_order, long_sort, network};
 pub fn cell_distances(members: Members, observed: &[f64]) -> Vec<Distances> {
     members.assert_matches(observed);
     if members.count <= BLOCK * MAX_BLOCKS {
-        let mut distances = vectorised!(simd => likely_order::distances(simd, members, observed));
-        let done = distances.len();
-        if done < observed.len() {
-            let values = &members.values[done * members.count..];
-            let (members, observed) = (Members { values, ..members }, &observed[done..]);
-            distances.extend(
-                vectorised!(simd => across_singles(simd, members, observed).unwrap_or_else(
-                    #[inline(always)]
-                    || across_cells(simd, members, observed)
-                )),
-            );
+        let keyed = vectorised!(simd => likely_order::distances(simd, members, observed));
+        if keyed.len() == observed.len() {
+            return keyed;
         }
-        distances
+        let values = &members.values[keyed.len() * members.count..];
+        let (members, observed) = (Members { values, ..members }, &observed[keyed.len()..]);
+        let mut rest = vectorised!(simd => across_singles(simd, members, observed).unwrap_or_else(
+            #[inline(always)]
+            || across_cells(simd, members, observed)
+        ));
+        rest.splice(..0, keyed);
+        rest
     } else if let Some(weights) = members.weights {
         weighted_cell_by_cell(members, weights, observed)
     } else {
@@ -100,10 +99,7 @@ fn across_cells<S: Simd>(simd: S, members: Members, observed: &[f64]) -> Vec<Dis
             to_observed = sums.to_observed;
             sums.between
         };
-        let sums = to_observed.as_slice().iter().zip(between.as_slice());
-        distances.extend(
-            sums.map(|(&to_observed, &between)| members.mean_distances(to_observed, between)),
-        );
+        push_means::<S>(members, [to_observed, between], &mut distances);
     }
     distances.truncate(observed.len());
     distances
@@ -152,7 +148,7 @@ fn across_singles<S: Simd>(simd: S, members: Members, observed: &[f64]) -> Optio
         for (half, start) in halves.iter().zip(starts) {
             let y = load_as(simd, observed, start);
             let sums = sums_of_sorted::<S, _>(simd, &half[..count], |&x| x, &pairs_across, y);
-            sums.push_means(members, &mut distances);
+            push_means::<S>(members, [sums.to_observed, sums.between], &mut distances);
         }
     }
     distances.truncate(observed.len());

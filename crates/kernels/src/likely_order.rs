@@ -9,7 +9,7 @@ use std::borrow::Cow;
 use fearless_simd::{f32x8, f64x4, i32x8, prelude::*};
 
 use crate::network::{self, BLOCK};
-use crate::sorted_sums::{pairs_across, sums_of_sorted};
+use crate::sorted_sums::{pairs_across, push_means, sums_of_sorted};
 use crate::vector::{LANES, load_as};
 use crate::{Distances, Members};
 
@@ -69,7 +69,7 @@ pub(crate) fn distances<S: Simd>(simd: S, members: Members, observed: &[f64]) ->
                     load_as(simd, observed, start),
                 );
                 if sums.is_sorted {
-                    sums.push_means(members, &mut distances);
+                    push_means::<S>(members, [sums.to_observed, sums.between], &mut distances);
                     break;
                 } else if mends == MAX_MENDS {
                     return distances;

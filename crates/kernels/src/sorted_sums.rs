@@ -19,18 +19,16 @@ pub(crate) struct Sums<S: Simd> {
     pub(crate) is_sorted: bool,
 }
 
-impl<S: Simd> Sums<S> {
-    #[inline(always)]
-    pub(crate) fn push_means(self, members: Members, distances: &mut Vec<Distances>) {
-        let sums = self
-            .to_observed
-            .as_slice()
-            .iter()
-            .zip(self.between.as_slice());
-        distances.extend(
-            sums.map(|(&to_observed, &between)| members.mean_distances(to_observed, between)),
-        );
-    }
+/// Appends the means of the sums `to_observed` and `between`, lane by lane.
+#[inline(always)]
+pub(crate) fn push_means<S: Simd>(
+    members: Members,
+    [to_observed, between]: [S::f64s; 2],
+    distances: &mut Vec<Distances>,
+) {
+    let sums = to_observed.as_slice().iter().zip(between.as_slice());
+    distances
+        .extend(sums.map(|(&to_observed, &between)| members.mean_distances(to_observed, between)));
 }
 
 /// The sums over the `value` of each of `sorted`, given how many pairs lie across each gap.
