@@ -1,15 +1,12 @@
-//! How often the tests reject and the intervals cover, on simulated scores with a known answer.
+//! The test of one pair of forecasts, and its intervals.
 
-use std::io::Write;
-
-use anyhow::Result;
 use rand_chacha::ChaCha8Rng;
-use rand_chacha::rand_core::SeedableRng;
 use scores::significance::{
     Comparison, Horizon, LEVEL, by_cluster, diebold_mariano, difference, ratio,
 };
 
-const SAMPLES: u64 = 10_000;
+use super::draws::{autoregression, normals};
+use super::{Row, Section, percentages};
 
 /// The mean of the reference's scores, whose sd is 1.
 const BASE: f64 = 10.0;
@@ -58,7 +55,7 @@ const SCENARIOS: [Scenario; 9] = [
             let dates = normals(rng, 30).into_iter().flat_map(|shared| [shared; 20]);
             dates
                 .zip(normals(rng, 600))
-                .map(|(shared, own)| 0.5_f64.sqrt() * (shared + own))
+                .map(|(shared, local)| 0.5_f64.sqrt() * (shared + local))
                 .collect()
         })
     },
@@ -84,21 +81,6 @@ const SCENARIOS: [Scenario; 9] = [
     },
 ];
 
-fn normals(rng: &mut ChaCha8Rng, count: usize) -> Vec<f64> {
-    let mut values = vec![0.0; count];
-    fields::fill_standard_normal(rng, &mut values);
-    values
-}
-
-/// Stationary, with variance 1.
-fn autoregression(rng: &mut ChaCha8Rng, rho: f64, count: usize) -> Vec<f64> {
-    let mut values = normals(rng, count);
-    for t in 1..count {
-        values[t] = rho * values[t - 1] + (1.0 - rho * rho).sqrt() * values[t];
-    }
-    values
-}
-
 fn moving_average(rng: &mut ChaCha8Rng, count: usize) -> Vec<f64> {
     normals(rng, count + 9)
         .windows(10)
@@ -106,43 +88,12 @@ fn moving_average(rng: &mut ChaCha8Rng, count: usize) -> Vec<f64> {
         .collect()
 }
 
-/// Percentages of the samples.
-struct Rates {
-    rejected: f64,
-    rejected_by_bartlett: f64,
-    difference_covered: f64,
-    ratio_covered: f64,
-    /// By either interval.
-    contradicted: f64,
-}
-
 impl Scenario {
-    fn simulate(&self, samples: u64) -> Rates {
-        let mut counts = [0_u32; 5];
-        for seed in 0..samples {
-            let outcomes = self.try_once(&mut ChaCha8Rng::seed_from_u64(seed));
-            counts
-                .iter_mut()
-                .zip(outcomes)
-                .for_each(|(count, holds)| *count += u32::from(holds));
-        }
-        let [
-            rejected,
-            rejected_by_bartlett,
-            difference_covered,
-            ratio_covered,
-            contradicted,
-        ] = counts.map(|count| 100.0 * f64::from(count) / samples as f64);
-        Rates {
-            rejected,
-            rejected_by_bartlett,
-            difference_covered,
-            ratio_covered,
-            contradicted,
-        }
+    fn simulate(&self, samples: u64) -> [f64; 5] {
+        percentages(samples, |rng| self.try_once(rng))
     }
 
-    /// In the order of the [`Rates`].
+    /// In the order of the section's events.
     fn try_once(&self, rng: &mut ChaCha8Rng) -> [bool; 5] {
         let reference: Vec<_> = (self.draw)(rng).iter().map(|x| BASE + x).collect();
         let scores: Vec<_> = reference
@@ -176,27 +127,12 @@ impl Scenario {
     }
 }
 
-/// The table of the manual.
-pub(crate) fn print() -> Result<()> {
-    let mut out = std::io::stdout().lock();
-    writeln!(
-        out,
-        "| Differences | Rejected | Rejected with `\"bartlett\"` | Difference covered | Ratio covered | Interval against test |\n|---|---|---|---|---|---|"
-    )?;
-    for scenario in &SCENARIOS {
-        let rates = scenario.simulate(SAMPLES);
-        writeln!(
-            out,
-            "| {} | {:.1} | {:.1} | {:.1} | {:.1} | {:.1} |",
-            scenario.name,
-            rates.rejected,
-            rates.rejected_by_bartlett,
-            rates.difference_covered,
-            rates.ratio_covered,
-            rates.contradicted
-        )?;
-    }
-    Ok(())
+pub(super) fn sections(samples: u64) -> Vec<Section> {
+    let row = |scenario: &Scenario| Row::new(scenario.name, scenario.simulate(samples));
+    vec![Section {
+        counted: "One pair: rejected; rejected with `\"bartlett\"`; difference covered; ratio covered; an interval contradicts the test",
+        rows: SCENARIOS.iter().map(row).collect(),
+    }]
 }
 
 #[cfg(test)]
@@ -217,18 +153,14 @@ mod tests {
             70.0..80.0,
         ];
         for (scenario, allowed) in SCENARIOS.iter().zip(allowed) {
-            let rates = scenario.simulate(4000);
-            assert!(
-                allowed.contains(&rates.rejected),
-                "{}: {}",
-                scenario.name,
-                rates.rejected
-            );
-            assert_eq!(rates.contradicted, 0.0, "{}", scenario.name);
+            let [rejected, _, difference_covered, ratio_covered, contradicted] =
+                scenario.simulate(4000);
+            assert!(allowed.contains(&rejected), "{}: {rejected}", scenario.name);
+            assert_eq!(contradicted, 0.0, "{}", scenario.name);
             if scenario.shift > 0.0 {
                 assert!(
-                    (94.0..96.0).contains(&rates.difference_covered)
-                        && (94.0..96.0).contains(&rates.ratio_covered)
+                    (94.0..96.0).contains(&difference_covered)
+                        && (94.0..96.0).contains(&ratio_covered)
                 );
             }
         }
