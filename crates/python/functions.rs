@@ -148,7 +148,7 @@ impl Function {
     fn scoring(self, about: &str, remark: &str) -> Self {
         Self {
             about: format!(
-                "The score {about}.{remark}\n\n    The other arguments are those of `score`."
+                "The score {about}.{remark}\n\n    The other arguments are those of `score`. Its `pool` gives the score of many cases, which\n    for a ratio of sums is not the mean of theirs."
             ),
             leading: "observed: Any, forecast: Any",
             trailing: ", **options: Unpack[Options]",

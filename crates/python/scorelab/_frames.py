@@ -50,7 +50,8 @@ def score(task: Task, observed: Any, parts: list[Part], field: tuple[Any, ...]) 
     task = with_labels(task, [labels.get(place) for place in field_places], ordered[0])
     scores = _positional.score(task, observed, ordered, field)
     places = range(min([0, *labels]), count)
-    axes = [labels.get(place) for place in places if place not in field_places]
+    gone = field_places + _positional.positions(task.pool, count, "pool")
+    axes = [labels.get(place) for place in places if place not in gone]
     if (scorer := task.scorer()).is_listed:
         axes.append(pd.Index(scorer.names, name="score"))
     if np.ndim(scores) != len(axes) or len(axes) not in (1, 2):

@@ -91,13 +91,16 @@ def _score_variable(
         _data(array, [*cases, *field, entry])
         for array, entry in zip(arrays, (None, *entries), strict=True)
     )
+    if unknown := [dim for dim in task.pool if dim not in cases]:
+        raise ValueError(f"`pool` has {unknown[0]!r}, but the cases lie along {cases}")
     scores = _positional.score(
-        task,
+        replace(task, pool=tuple(map(cases.index, task.pool))),
         observed[..., 0],
         [Part(data, -1) for data in rest],
         tuple(range(-len(field), 0)),
         has_names=True,
     )
+    cases = [dim for dim in cases if dim not in task.pool]
     coords = {
         name: coordinate.variable
         for array in reversed(arrays)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from ._doubts import Caller
 from ._forecasts import LAST_AXIS, Part
 from ._kinds import as_array, columns, is_dask, is_frame
+from ._pooling import pooled
 from ._shapes import STATE_MEMBER, check_crossing, check_single_value
 from ._task import Task, broadcast
 
@@ -55,13 +56,28 @@ def score(
                     f"fields of shape {sides} and {whole} do not match; check `member` and `field`"
                 )
     scores = _lazily(task, arrays) if any(map(is_dask, arrays)) else task(arrays)
+    if task.pool:
+        scores = pooled(scores, _pooled_axes(task.pool, field, y.ndim))
     if task.scorer().is_listed:
         return scores
     return scores[0] if scores.ndim == 1 else scores[..., 0]
 
 
-def positions(field: tuple[Any, ...], count: int) -> list[int]:
-    """The axes of a field, counted from the first of `count`."""
+def _pooled_axes(
+    pool: tuple[Any, ...], field: tuple[Any, ...], count: int
+) -> tuple[int, ...]:
+    """Where these of the `count` observed axes lie among those of the scores, from the end."""
+    in_field, in_pool = positions(field, count), positions(pool, count, "pool")
+    if set(in_field) & set(in_pool):
+        raise ValueError(
+            f"`pool` is {pool}, but may have no axis of the `field`, {field}"
+        )
+    cases = [axis for axis in range(count) if axis not in in_field]
+    return tuple(cases.index(axis) - len(cases) - 1 for axis in in_pool)
+
+
+def positions(field: tuple[Any, ...], count: int, keyword: str = "field") -> list[int]:
+    """The axes that a keyword names, counted from the first of `count`."""
     for axis in field:
         if not isinstance(axis, int | np.integer):
             raise TypeError(
@@ -69,11 +85,11 @@ def positions(field: tuple[Any, ...], count: int) -> list[int]:
             )
         if not -count <= axis < count:
             raise ValueError(
-                f"`field` has the axis {axis}, but `observed` has {count} axes"
+                f"`{keyword}` has the axis {axis}, but `observed` has {count} axes"
             )
     axes = [int(axis % count) for axis in field]
     if len(set(axes)) < len(axes):
-        raise ValueError(f"`field` is {field}, which has one axis twice")
+        raise ValueError(f"`{keyword}` is {field}, which has one axis twice")
     return axes
 
 
@@ -126,7 +142,7 @@ def _lazily(task: Task, arrays: list[Any]) -> Any:
         _score_chunk,
         (*cases, len(cases)),
         *operands,
-        new_axes={len(cases): len(task.scorer().names)},
+        new_axes={len(cases): task.columns(task.scorer())},
         concatenate=True,
         meta=np.empty((0,) * (len(cases) + 1)),
         token="score",

@@ -26,6 +26,7 @@ class Options(TypedDict, total=False):
     stride: Parameter
     member: Axis
     field: Field
+    pool: Field
     missing: Missing
     member_weights: Any
     location_weights: Any
@@ -54,6 +55,7 @@ def score(
     stride: Parameter = None,
     member: Axis = LAST_AXIS,
     field: Field = (),
+    pool: Field = (),
     missing: Missing = None,
     member_weights: Any = None,
     location_weights: Any = None,
@@ -69,6 +71,8 @@ def score(
     rule, transform, patch, stride: as in a config. A list of values adds a last axis of scores
     member: the forecast's axis of members, or None for a single value
     field: the axes of `observed` that make one case: none, one (sites) or two (x, y)
+    pool: the axes of `observed` whose cases make one score, as in the summary of `compare`. That is
+        the mean of those that are defined, or for `fractions_skill` the ratio of their sums
     missing: "error" (default), "omit" or "skip" for NaN. What is masked is skipped
     member_weights: one for each member
     location_weights: an array that broadcasts to the field; 0 leaves a location out
@@ -97,6 +101,7 @@ def score(
         None if wrap is None else axes.index(wrap),
         threads,
         Doubts(ignored_topics(ignore)),
+        pool=tuple(pool) if isinstance(pool, tuple | list) else (pool,),
     )
     arrays = [observed, *(part.values for part in parts)]
     # Plain arrays have no labels to check, and a small call should not pay for the search.

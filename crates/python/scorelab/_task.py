@@ -57,6 +57,12 @@ class Task:
     doubts: Doubts
     # The forecast's arrays go by these names, which may say that they hold probabilities.
     names: Sequence[str] = ()
+    # The axes whose cases make one score. With any, a case gives numerators and then denominators.
+    pool: tuple[Any, ...] = ()
+
+    def columns(self, scorer: _core.Scorer) -> int:
+        """The number of values that one case gives."""
+        return len(scorer.names) * (2 if self.pool else 1)
 
     @property
     def has_parameters(self) -> bool:
@@ -106,7 +112,7 @@ class Task:
                 warnings.extend(doubts)
             if reasons:
                 undefined.update(Counter(undefined) + Counter(reasons))
-            return scores.reshape(*block, len(scorer.names))
+            return scores.reshape(*block, self.columns(scorer))
 
         def halve(
             parts: Sequence[NDArray[Any]], block: tuple[int, ...], start: list[int]
@@ -151,6 +157,7 @@ class Task:
             None if points is None else computed_floats(points).tolist(),
             self.wrap,
             self.threads,
+            bool(self.pool),
         )
 
 

@@ -34,6 +34,7 @@ struct Settings<'py>(
     Option<Vec<[f64; 2]>>,
     Option<usize>,
     Option<usize>,
+    bool,
 );
 
 type Evaluated<'py> = (Bound<'py, PyArray1<f64>>, Undefined, Vec<String>);
@@ -74,8 +75,15 @@ impl Scorer {
         questions: Questions,
     ) -> PyResult<Evaluated<'py>> {
         guarded(|| {
-            let Settings(missing, member_weights, location_weights, coordinates, wrap, threads) =
-                settings;
+            let Settings(
+                missing,
+                member_weights,
+                location_weights,
+                coordinates,
+                wrap,
+                threads,
+                is_pooled,
+            ) = settings;
             let [cases, field, origin] = shape;
             let borrowed = arrays
                 .iter()
@@ -94,16 +102,22 @@ impl Scorer {
             let cost = self.0.cost(&domain, width).map_err(of_fault)?;
             let (options, storage) = (options(&missing)?, storage(&views, &are_single));
             self.check_members(width, member_weights.as_deref())?;
+            let cost = cost + (width * domain.cells()) as f64;
+            let scoring = Scoring::new(
+                self.0.clone(),
+                domain,
+                width,
+                &storage,
+                options,
+                member_weights,
+            );
             let job = Job {
-                cost: cost + (width * domain.cells()) as f64,
-                scoring: Arc::new(Scoring::new(
-                    self.0.clone(),
-                    domain,
-                    width,
-                    &storage,
-                    options,
-                    member_weights,
-                )),
+                cost,
+                scoring: Arc::new(if is_pooled {
+                    scoring.in_terms()
+                } else {
+                    scoring
+                }),
                 observed,
                 forecast,
                 cases,

@@ -116,8 +116,18 @@ impl ScoreMap {
         }
     }
 
+    /// The same, where a denominator shrinks with the locations that the case lacks. The domain gives
+    /// a location without gaps or weights the weight `whole`.
+    pub(crate) fn counting_absent_as_zero(mut self, whole: f64) -> Self {
+        if let Some(denominator) = &mut self.denominator {
+            *denominator *= self.domain.total_weight() / (whole * self.domain.cells() as f64);
+        }
+        self
+    }
+
     /// For a score that is a ratio of sums, the mean of its denominator: the weight of this case
-    /// among others. Where it is 0, the case has no [`mean`](Self::mean) of its own.
+    /// among others, to which an absent location adds 0. Where it is 0, the case has no
+    /// [`mean`](Self::mean) of its own.
     pub fn denominator(&self) -> Option<f64> {
         self.denominator
     }
@@ -167,6 +177,23 @@ impl ScoreMap {
             ))
         } else {
             Ok(sum / total)
+        }
+    }
+
+    /// What a case adds to the numerator and to the denominator of the score of all cases. Unless
+    /// that is a ratio of sums, these are its [mean](Self::mean_of_parts) and 1.
+    ///
+    /// # Errors
+    /// As for that mean, except that a ratio may be 0 / 0.
+    #[doc(hidden)]
+    pub fn terms_of_parts<'a>(
+        parts: impl Iterator<Item = Result<&'a Self, &'a Error>> + Clone,
+    ) -> Result<[f64; 2]> {
+        // A ratio of sums is of a whole case, and so has one part.
+        match parts.clone().flatten().find_map(Self::denominator) {
+            Some(0.0) => Ok([0.0; 2]),
+            Some(denominator) => Ok([denominator * Self::mean_of_parts(parts)?, denominator]),
+            None => Ok([Self::mean_of_parts(parts)?, 1.0]),
         }
     }
 

@@ -86,6 +86,8 @@ pub struct Scoring {
     /// Only those on missing values matter.
     options: Options,
     member_weights: Option<Vec<f64>>,
+    /// Whether a case's row has the numerator of each score, and then the denominators.
+    gives_terms: bool,
 }
 
 /// The values of one call to [`Scoring::score`].
@@ -113,7 +115,22 @@ impl Scoring {
             width,
             options,
             member_weights,
+            gives_terms: false,
         }
+    }
+
+    /// The same, where a case's row has what it adds to the numerator of each score of all cases,
+    /// and then to each denominator. Unless that score is a ratio of sums, these are its own and 1.
+    pub fn in_terms(self) -> Self {
+        Self {
+            gives_terms: true,
+            ..self
+        }
+    }
+
+    /// The number of values in the row of one case.
+    pub fn columns(&self) -> usize {
+        self.scorer.evaluator.scores.len() * (1 + usize::from(self.gives_terms))
     }
 
     /// The scorer.
@@ -159,7 +176,8 @@ impl Scoring {
         out: &mut [f64],
         undefined: &mut Undefined,
     ) -> Result<(), Flaw> {
-        let (first, columns) = (cases.start, self.scorer.evaluator.scores.len());
+        let (first, columns) = (cases.start, self.columns());
+        let scores = self.scorer.evaluator.scores.len();
         let reading = Reading {
             scoring: self,
             values,
@@ -176,6 +194,11 @@ impl Scoring {
                 }
                 Outcome::SideBySide { cases, batch } => {
                     let rows = &mut out[(cases.start - first) * columns..];
+                    if self.gives_terms {
+                        for row in rows.chunks_mut(columns).take(cases.len()) {
+                            row[scores..].fill(1.0);
+                        }
+                    }
                     for scored in
                         evaluations(batch.as_slice()).flat_map(|evaluation| &evaluation.scores)
                     {
@@ -197,7 +220,7 @@ impl Scoring {
         if let cases @ 1.. = reading.without_member.into_inner() {
             *undefined
                 .entry("no member has a value at every location".into())
-                .or_default() += cases * columns;
+                .or_default() += cases * scores;
         }
         Ok(())
     }
@@ -213,10 +236,17 @@ impl Scoring {
         };
         // Gaps may leave too few members for a score that suits the forecast.
         let has_gaps = self.scorer.takes_members() && first.members.complete < self.width;
-        for (score, out) in row.iter_mut().enumerate() {
+        let (scores, denominators) = row.split_at_mut(self.scorer.evaluator.scores.len());
+        for (score, out) in scores.iter_mut().enumerate() {
             let maps = evaluations(batches).filter_map(|evaluation| evaluation.map(score));
-            match ScoreMap::mean_of_parts(maps) {
-                Ok(mean) => *out = mean,
+            let entered = match denominators.get_mut(score) {
+                Some(denominator) => {
+                    ScoreMap::terms_of_parts(maps).map(|terms| [*out, *denominator] = terms)
+                }
+                None => ScoreMap::mean_of_parts(maps).map(|mean| *out = mean),
+            };
+            match entered {
+                Ok(()) => {}
                 Err(why) if has_gaps || matches!(why, Error::Undefined(_) | Error::Singular(_)) => {
                     *undefined.entry(why.to_string()).or_default() += 1;
                 }
@@ -227,7 +257,7 @@ impl Scoring {
     }
 }
 
-fn evaluations(batches: &[EvaluatedBatch]) -> impl Iterator<Item = &Evaluation> {
+fn evaluations(batches: &[EvaluatedBatch]) -> impl Iterator<Item = &Evaluation> + Clone {
     batches
         .iter()
         .flat_map(|batch| batch.forecasts.iter().flatten())

@@ -44,7 +44,7 @@ fn add_counts(all: &mut Undefined, more: Undefined) {
 impl Job<'_> {
     pub(super) fn run(&self, threads: Option<usize>) -> PyResult<(Vec<f64>, Undefined)> {
         let count: usize = self.cases.iter().product();
-        let columns = self.scoring.scorer().names().len();
+        let columns = self.scoring.columns();
         let mut scores = Vec::new();
         scores
             .try_reserve_exact(count.saturating_mul(columns))

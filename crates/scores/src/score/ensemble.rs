@@ -35,6 +35,18 @@ impl Score {
         if let Some(flat) = self.unroll(observed.domain())? {
             return self.map(&flat.of(ensemble), &Field(flat.of(&observed.0)));
         }
+        // On a grid with weights, a patch weighs as much as all its cells.
+        let patches = self
+            .patches
+            .filter(|_| observed.domain().weights().is_some());
+        let whole = patches.map_or(1.0, |patches| patches.area() as f64);
+        Ok(self
+            .map_flat(ensemble, observed)?
+            .counting_absent_as_zero(whole))
+    }
+
+    /// The map on a grid whose patches do not go round.
+    fn map_flat(&self, ensemble: &Ensemble, observed: &Field) -> Result<ScoreMap> {
         let (pointwise, steps) = self.split_steps();
         let mut ensemble = apply(pointwise, ensemble)?;
         let mut observed = match pointwise {

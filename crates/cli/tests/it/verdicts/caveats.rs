@@ -318,3 +318,21 @@ fn reordering_spoils_a_fair_score_only_across_locations() {
     );
     sandbox.finds(&[(true, "`b` are reordered"), (false, ""), (false, "")]);
 }
+
+#[test]
+fn a_case_with_gaps_adds_only_its_cells_to_the_fractions_skill_score() {
+    // Day 1 has four hits, and the only cell that is seen on day 2 is a miss.
+    let sandbox = Sandbox::new();
+    let rows = "1,1,1,5,5 1,1,2,5,5 1,2,1,5,5 1,2,2,5,5 2,1,1,5,0 2,1,2,,0 2,2,1,,0 2,2,2,,0";
+    sandbox.write(
+        "d",
+        csv("case,x,y,obs,forecast", rows.split(' ').map(String::from)),
+    );
+    sandbox.study(
+        "kind = 'data'; missing = 'omit'; observations.path = 'd'; forecast = [{ name = 'f', path = 'd' }]; \
+         [[score]]; name = 's{patch}'; patch = [1, 2]; rule = { kind = 'fractions-skill', threshold = 1 }",
+    );
+    for mean in sandbox.numbers("summary", "mean") {
+        assert_close(mean, 1.0 / 9.0);
+    }
+}
