@@ -3,6 +3,8 @@
 //! Each subject has a file whose `sections` are joined into the one table of the manual.
 
 mod draws;
+mod effect;
+mod many;
 mod misleading;
 mod pairs;
 
@@ -55,7 +57,12 @@ fn percentages<Outcome: Into<f64>, const N: usize>(
 pub(crate) fn print() -> Result<()> {
     let mut out = std::io::stdout().lock();
     writeln!(out, "| Counted | Samples | % |\n|---|---|---|")?;
-    let subjects = [pairs::sections, misleading::sections];
+    let subjects = [
+        pairs::sections,
+        effect::sections,
+        many::sections,
+        misleading::sections,
+    ];
     for section in subjects.iter().flat_map(|sections| sections(SAMPLES)) {
         for (index, row) in section.rows.iter().enumerate() {
             let counted = if index == 0 { section.counted } else { "" };

@@ -24,8 +24,14 @@ pub(super) fn most_terms(cases: f64) -> usize {
 }
 
 /// The terms for a series with mean 0: halved while the slower half is clearly the stronger.
-pub(super) fn terms_for(centred: &[f64]) -> usize {
-    let mut terms = most_terms(centred.len() as f64);
+///
+/// Each value stands for so many `dates`. A short series of long periods has fewer terms than its
+/// dates would, since the F test needs twice as many.
+pub(super) fn terms_for(centred: &[f64], dates: usize) -> usize {
+    let length = centred.len() as f64;
+    let mut terms = most_terms(length * dates as f64)
+        .min(centred.len().saturating_sub(1) / 2)
+        .max(most_terms(length));
     let power = periodogram(centred, (2 * terms).min(centred.len().saturating_sub(1)));
     while terms >= 4 && starts_stronger(&power, terms / 2) {
         terms /= 2;

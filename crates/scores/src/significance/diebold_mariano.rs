@@ -41,6 +41,18 @@ pub struct Test {
     pub degrees_of_freedom: usize,
 }
 
+impl Test {
+    /// The same test with the second forecast as the first.
+    #[must_use]
+    pub fn swapped(self) -> Self {
+        Self {
+            difference: -self.difference,
+            statistic: -self.statistic,
+            ..self
+        }
+    }
+}
+
 /// Tests whether two forecasts have the same mean score on the same cases.
 ///
 /// ```

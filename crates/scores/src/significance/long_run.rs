@@ -24,11 +24,36 @@ pub enum Horizon {
     /// Cases this many apart or more are uncorrelated, and nearer ones have full weight (Diebold
     /// and Mariano 1995). Where that variance is not positive, it is [`Fixed`](Self::Fixed).
     Classical(usize),
+    /// As [`Cosine`](Self::Cosine), where each value is the mean of a period of this many dates.
+    CosineOfPeriods(usize),
 }
 
 impl Horizon {
     /// Independent cases.
     pub const INDEPENDENT: Self = Self::Fixed(1);
+
+    /// For the means of periods of so many `dates`, where this horizon is that of the dates.
+    #[must_use]
+    pub fn over_periods(self, dates: usize) -> Self {
+        let dates = dates.max(1);
+        let reach = |horizon: usize| horizon.saturating_sub(1).div_ceil(dates) + 1;
+        match self {
+            Self::Fixed(horizon) => Self::Fixed(reach(horizon)),
+            Self::Classical(horizon) => Self::Classical(reach(horizon)),
+            Self::IndependentRuns(run) => Self::IndependentRuns(run.div_ceil(dates)),
+            Self::Automatic | Self::AutomaticInRuns(_) => Self::Automatic,
+            Self::Cosine => Self::CosineOfPeriods(dates),
+            Self::CosineOfPeriods(inner) => Self::CosineOfPeriods(inner.saturating_mul(dates)),
+        }
+    }
+
+    /// The dates that each value stands for.
+    pub(crate) fn dates_per_value(self) -> usize {
+        match self {
+            Self::CosineOfPeriods(dates) => dates,
+            _ => 1,
+        }
+    }
 
     /// The horizon for a series with mean 0: at least 1, and below its length where that allows.
     pub(super) fn of(self, centred: &[f64]) -> usize {
@@ -37,7 +62,9 @@ impl Horizon {
             Self::Fixed(horizon) | Self::IndependentRuns(horizon) | Self::Classical(horizon) => {
                 horizon.min(n.saturating_sub(1)).max(1)
             }
-            Self::Cosine => n.div_ceil(cosine::terms_for(centred)),
+            Self::Cosine | Self::CosineOfPeriods(_) => {
+                n.div_ceil(cosine::terms_for(centred, self.dates_per_value()))
+            }
             Self::AutomaticInRuns(0 | 1) => Self::Automatic.of(centred),
             Self::AutomaticInRuns(run) => {
                 let means: Vec<_> = centred.chunks(run).map(average).collect();
@@ -110,8 +137,8 @@ impl LongRun {
             Horizon::IndependentRuns(run) => {
                 (Form::Runs(run.max(1)), run, n.div_ceil(run.max(1)) - 1)
             }
-            Horizon::Cosine => {
-                let terms = cosine::terms_for(&centred);
+            Horizon::Cosine | Horizon::CosineOfPeriods(_) => {
+                let terms = cosine::terms_for(&centred, horizon.dates_per_value());
                 (Form::Cosines(terms), n.div_ceil(terms), terms)
             }
             _ => {

@@ -141,6 +141,18 @@ pub fn by_cluster(scores: &[f64], clusters: &[usize]) -> Vec<f64> {
         .collect()
 }
 
+/// The same from a weighted sum and its weight for each period of time. Periods without weight are
+/// left out, and the mean of the rest is the ratio of the totals.
+pub fn by_period(sums: impl Iterator<Item = [f64; 2]> + Clone) -> Vec<f64> {
+    let sums = sums.filter(|[_, weight]| *weight > 0.0);
+    let [periods, total, all_weight] = sums.clone().fold([0.0; 3], |so_far, [sum, weight]| {
+        [so_far[0] + 1.0, so_far[1] + sum, so_far[2] + weight]
+    });
+    let (mean, usual_weight) = (total / all_weight, all_weight / periods);
+    sums.map(|[sum, weight]| mean + (sum - mean * weight) / usual_weight)
+        .collect()
+}
+
 /// The mean alone, in two passes, the second of which removes the rounding of the first.
 pub fn average(values: &[f64]) -> f64 {
     let n = values.len() as f64;

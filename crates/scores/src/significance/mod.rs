@@ -5,19 +5,20 @@
 mod bootstrap;
 mod cosine;
 mod diebold_mariano;
-mod holm;
 mod long_run;
 mod means;
 mod moments;
+mod multiple;
+mod noncentral;
 mod power;
 mod resampling;
 
 pub use bootstrap::{Intervals, block_bootstrap};
 pub use diebold_mariano::{Comparison, Test, diebold_mariano};
-pub use holm::holm;
 pub use long_run::Horizon;
-pub use means::{Estimate, average, by_cluster, difference, mean, ratio};
+pub use means::{Estimate, average, by_cluster, by_period, difference, mean, ratio};
 pub use moments::Moments;
+pub use multiple::{benjamini_hochberg, holm, is_among_best};
 pub use power::{CasesNeeded, Effect};
 pub use resampling::{Rejections, Resampler};
 

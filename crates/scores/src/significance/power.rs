@@ -1,10 +1,11 @@
 //! How many cases a score needs to tell two forecasts apart.
 
-use distributions::special::{normal_cdf, normal_quantile};
+use distributions::special::normal_quantile;
 
-use super::diebold_mariano::{Comparison, diebold_mariano, differences};
+use super::diebold_mariano::{Comparison, Test, diebold_mariano, differences};
 use super::long_run::{Horizon, critical_value};
 use super::means::standardised;
+use super::noncentral::{power, shift_interval};
 use super::{LEVEL, cosine};
 
 pub(super) const TARGET_POWER: f64 = 0.8;
@@ -13,6 +14,10 @@ pub(super) const TARGET_POWER: f64 = 0.8;
 const HEAVY_KURTOSIS: f64 = 30.0;
 /// ... unless there are so many cases that the variance is known to this share even so.
 const SETTLED_VARIANCE: f64 = 0.1;
+
+/// With fewer cosine terms than these, the delta method counts their noise twice, once in the
+/// standard error and once in Student's t. With three it excludes no difference however large.
+const ENOUGH_TERMS: usize = 10;
 
 /// The standardised paired difference of two forecasts: its mean over its long-run sd.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,8 +30,7 @@ pub struct Effect {
     /// Whether a few cases make up so much of the variance that another sample would give quite
     /// another effect, and no power or number of cases is to be trusted.
     pub is_heavy_tailed: bool,
-    /// The degrees of freedom of `standard_error`.
-    freedom: usize,
+    interval: [f64; 2],
     horizon: Horizon,
 }
 
@@ -75,7 +79,9 @@ impl Effect {
         let n = cases as f64;
         // The degrees of freedom of the test, and those that its variance is worth.
         let (freedom, worth) = match horizon {
-            Horizon::Cosine => (test.degrees_of_freedom, test.degrees_of_freedom as f64),
+            Horizon::Cosine | Horizon::CosineOfPeriods(_) => {
+                (test.degrees_of_freedom, test.degrees_of_freedom as f64)
+            }
             Horizon::Classical(_) => (cases - 1, n / (2 * test.horizon - 1) as f64),
             _ => (cases - 1, n),
         };
@@ -85,7 +91,7 @@ impl Effect {
                 size,
                 standard_error: 0.0,
                 is_heavy_tailed: false,
-                freedom,
+                interval: [size; 2],
                 horizon,
             });
         }
@@ -94,12 +100,14 @@ impl Effect {
         let variance = 1.0 - size * skewness
             + size * size * (kurtosis - 1.0) / 4.0
             + size * size * (n / worth - 1.0) / 2.0;
+        let standard_error = (variance.max(0.0) / n).sqrt();
+        let margin = critical_value(freedom as f64) * standard_error;
         Some(Self {
             size,
-            standard_error: (variance.max(0.0) / n).sqrt(),
+            standard_error,
             is_heavy_tailed: kurtosis > HEAVY_KURTOSIS
                 && ((kurtosis - 1.0) / n).sqrt() > SETTLED_VARIANCE,
-            freedom,
+            interval: interval(&test, n, horizon, [size - margin, size + margin]),
             horizon,
         })
     }
@@ -109,19 +117,20 @@ impl Effect {
         self.power_at(self.size, cases as f64)
     }
 
-    /// The 95 % interval of [`size`](Self::size).
+    /// The 95 % interval of [`size`](Self::size). With [`Horizon::Cosine`], it excludes 0 whenever the
+    /// test rejects.
     pub fn interval(self) -> [f64; 2] {
-        [self.size - self.margin(), self.size + self.margin()]
-    }
-
-    fn margin(self) -> f64 {
-        critical_value(self.freedom as f64) * self.standard_error
+        self.interval
     }
 
     /// The cases needed for 80 % power.
     pub fn cases_needed(self) -> CasesNeeded {
-        let margin = self.margin();
-        let (least, most) = (self.size.abs() - margin, self.size.abs() + margin);
+        let [lower, upper] = self.interval;
+        let (least, most) = if self.size < 0.0 {
+            (-upper, -lower)
+        } else {
+            (lower, upper)
+        };
         CasesNeeded {
             lower: self.cases_for(most),
             estimate: (least > 0.0).then(|| self.cases_for(self.size.abs())),
@@ -159,26 +168,14 @@ impl Effect {
     }
 }
 
-/// P(|T| > critical) for a non-central t, by averaging the normal tails over the sample sd.
-fn power(size: f64, cases: f64, df: f64) -> f64 {
-    if cases < 2.0 {
-        return 0.0;
+/// The interval `by_delta_method`, which allows for skew and heavy tails. Where a variance from
+/// cosines has too few terms for it, the interval is that of the non-central t distribution.
+fn interval(test: &Test, cases: f64, horizon: Horizon, by_delta_method: [f64; 2]) -> [f64; 2] {
+    let [lower, upper] = by_delta_method;
+    let contradicts_test = test.p_value < LEVEL && (lower..=upper).contains(&0.0);
+    if horizon == Horizon::Cosine && (test.degrees_of_freedom < ENOUGH_TERMS || contradicts_test) {
+        shift_interval(test.statistic, test.degrees_of_freedom as f64).map(|end| end / cases.sqrt())
+    } else {
+        by_delta_method
     }
-    let (shift, critical) = (size.abs() * cases.sqrt(), critical_value(df));
-    let tails = |threshold: f64, spread: f64| {
-        normal_cdf((shift - threshold) / spread) + normal_cdf((-shift - threshold) / spread)
-    };
-    if df > 1000.0 {
-        // The sample sd is normal to within 1e-6 here.
-        return tails(
-            critical * (1.0 - 0.25 / df),
-            (1.0 + critical * critical / (2.0 * df)).sqrt(),
-        );
-    }
-    let log_constant = libm::log(2.0) + 0.5 * df * libm::log(df / 2.0) - libm::lgamma(df / 2.0);
-    let density =
-        |sd: f64| libm::exp(log_constant + (df - 1.0) * libm::log(sd) - 0.5 * df * sd * sd);
-    let reach = 9.0 / df.sqrt();
-    let weighted = |sd: f64| density(sd) * tails(critical * sd, 1.0);
-    distributions::quadrature::integrate(weighted, (1.0 - reach).max(0.0), 1.0 + reach).min(1.0)
 }
