@@ -188,7 +188,9 @@ impl Engine for &OwnStudy {
 
     fn finish(&self, all: Block, keep_cases: bool) -> Result<Output> {
         let source = &*self.source;
-        Ok(self.verification.tabulate(source, all, None, keep_cases))
+        Ok(self
+            .verification
+            .tabulate(source, all, |_, _| None, keep_cases))
     }
 
     fn issue(&self, case: usize) -> Result<Option<Issue>> {

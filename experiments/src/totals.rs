@@ -18,7 +18,7 @@ pub(crate) struct Totals {
     pub(crate) remarks: Remarks,
     pub(crate) forecasts: Vec<ForecastTotals>,
     /// For each map of a data study, and then for each forecast.
-    pub(crate) maps: Vec<Vec<Vec<MapSums>>>,
+    pub(crate) maps: Vec<Vec<MapTotals>>,
     /// Each fit is in the block that has the first case that it serves.
     pub(crate) fits: Vec<FitRecord>,
     /// The mean scores of a kernel-width study, by data set, width and score.
@@ -62,6 +62,14 @@ pub(crate) struct DiagnosticTotals {
     pub(crate) groups: BTreeMap<usize, Self>,
 }
 
+/// One forecast on one map.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct MapTotals {
+    pub(crate) points: Vec<MapSums>,
+    /// For each period that has a case, each point's `differences` and `pairs`. The reference has none.
+    pub(crate) periods: BTreeMap<usize, Vec<[f64; 2]>>,
+}
+
 /// One forecast at one point of a map.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct MapSums {
@@ -79,9 +87,7 @@ impl Totals {
         self.fits.extend(next.fits);
         join_each(&mut self.forecasts, next.forecasts, ForecastTotals::join);
         join_each(&mut self.maps, next.maps, |map, next| {
-            join_each(map, next, |points, next| {
-                join_each(points, next, MapSums::join)
-            });
+            join_each(map, next, MapTotals::join)
         });
         join_each(&mut self.curves, next.curves, |sum, term| *sum += term);
     }
@@ -150,6 +156,16 @@ impl DiagnosticTotals {
         (0..count as u32)
             .map(|number| self.bins.get(&number).copied().unwrap_or_default())
             .collect()
+    }
+}
+
+impl MapTotals {
+    fn join(&mut self, next: Self) {
+        join_each(&mut self.points, next.points, MapSums::join);
+        for (period, next) in next.periods {
+            let points = self.periods.entry(period).or_default();
+            join_each(points, next, |sums, terms| add_to(sums, &terms));
+        }
     }
 }
 

@@ -28,6 +28,12 @@ pub(crate) struct Quick {
     /// Also show how often the central intervals hold the observation
     #[arg(long)]
     coverage: bool,
+    /// A diagnostic's kind, such as rank, or a table as in a config; repeatable
+    #[arg(long, value_name = "KIND")]
+    calibration: Vec<String>,
+    /// How the tests allow for many forecasts: by Holm's method, or by the false discovery rate
+    #[arg(long, value_parser = ["holm", "fdr"])]
+    adjust: Option<String>,
     /// Also score by these keys, such as horizon,location
     #[arg(long, value_name = "KEYS", value_delimiter = ',')]
     group_by: Vec<String>,
@@ -131,19 +137,28 @@ impl Quick {
         let observations = [at(&self.obs)?]
             .into_iter()
             .chain(self.reading.of_observations());
-        let coverage = vec![Table::from_iter([entry("kind", "coverage")])];
+        let diagnostic = |text: &str| match is_table(text) {
+            true => inline("--calibration", text),
+            false => Ok(Table::from_iter([entry("kind", text)]).into()),
+        };
+        let kinds = self.calibration.iter().map(String::as_str);
+        let diagnostics = kinds
+            .chain(self.coverage.then_some("coverage"))
+            .map(diagnostic);
+        let diagnostics = diagnostics.collect::<Result<Vec<_>>>()?;
         let keys = [
             Some(entry("kind", "data")),
             Some(entry("title", format!("Scores against {observed}"))),
             text("missing", &self.missing),
             text("reference", &self.baseline.first().cloned()),
+            text("adjust", &self.adjust),
             list("group_by", &self.group_by),
             list("ignore", &self.ignore),
             self.reading.of_all(),
             Some(entry("observations", Table::from_iter(observations))),
             Some(entry("forecast", forecasts)),
             Some(entry("score", scores.collect::<Result<Vec<_>>>()?)),
-            self.coverage.then(|| entry("calibration", coverage)),
+            (!diagnostics.is_empty()).then(|| entry("calibration", diagnostics)),
         ];
         let root = Table::from_iter(keys.into_iter().flatten());
         self.options

@@ -6,7 +6,7 @@ use plotters_backend::text_anchor::{HPos, VPos};
 use crate::backend::{Page, spot};
 use crate::font::Font;
 use crate::frame::{Frame, YParts, border};
-use crate::painter::{SHADE, SYMBOL_RADIUS, guide, line, note, symbol, target};
+use crate::painter::{SHADE, SYMBOL_RADIUS, guide, line, note, stipple, symbol, target};
 use crate::scale::Scale;
 use crate::scene::{Point, Rect};
 use crate::{Axis, Colour, ColourScale, Mark, Panel, Style, Symbol};
@@ -28,6 +28,8 @@ pub enum Key {
     Dot(Colour),
     /// A hollow diamond.
     Target,
+    /// A small dot.
+    Stipple,
     /// A few characters.
     Flag(String),
     /// A dashed line.
@@ -74,6 +76,7 @@ fn draw_key(Page { root, .. }: &Page, key: &Key, (x, y): Point) -> Option<()> {
         Key::Bar(colour) => swatch(colour.fill()),
         Key::Dot(colour) => symbol(root, Symbol::Circle, at, 4.0, *colour, None),
         Key::Target => target(root, at),
+        Key::Stipple => stipple(root, at),
         Key::Flag(text) => root
             .draw(&note(text, at, KEY_WIDTH + KEY_GAP, Colour::INK))
             .ok(),

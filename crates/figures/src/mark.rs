@@ -29,6 +29,17 @@ pub enum Mark {
         /// The colour of both.
         colour: Colour,
     },
+    /// A point with a horizontal error bar.
+    Span {
+        /// The point.
+        at: (f64, f64),
+        /// The left and right end of the bar.
+        ends: (f64, f64),
+        /// The colour of both.
+        colour: Colour,
+    },
+    /// Small dots that single out some places of a map, and show on any colour.
+    Stipple(Vec<(f64, f64)>),
     /// A disc.
     Dot {
         /// The centre.
@@ -75,6 +86,8 @@ pub enum Mark {
     Vertical(f64),
     /// A dashed line from the lower left corner to the upper right.
     Diagonal,
+    /// A shaded strip across the panel, between two values of y.
+    Strip(f64, f64),
     /// A shaded polygon, which does not stretch the axes.
     Shade(Vec<(f64, f64)>),
 }
@@ -90,13 +103,18 @@ impl Mark {
                 .collect(),
             Self::Box { x, values, .. } => values.iter().map(|&y| (*x, y)).collect(),
             Self::Interval { at, ends, .. } => vec![*at, (at.0, ends.0), (at.0, ends.1)],
+            Self::Span { at, ends, .. } => vec![*at, (ends.0, at.1), (ends.1, at.1)],
             Self::Dot { at, .. } | Self::Tile { at, .. } => vec![*at],
             Self::Target(x, y) => vec![(*x, *y)],
             Self::Bar { x, height, .. } => vec![(x.0, 0.0), (x.1, *height)],
             Self::Rug(xs, _) => xs.iter().map(|&x| (x, f64::NAN)).collect(),
             Self::Flag(x, _) | Self::Vertical(x) => vec![(*x, f64::NAN)],
             Self::Horizontal(y) => vec![(f64::NAN, *y)],
-            Self::Raster { .. } | Self::Diagonal | Self::Shade(_) => Vec::new(),
+            Self::Raster { .. }
+            | Self::Stipple(_)
+            | Self::Diagonal
+            | Self::Strip(..)
+            | Self::Shade(_) => Vec::new(),
         }
     }
 }

@@ -66,6 +66,19 @@ impl Painter<'_> {
                 .and(plot.draw(&Circle::new(at, units(4.0), Colour::WHITE.pen(0.6))))
                 .ok()
             }
+            Mark::Span { at, ends, colour } => {
+                let (at, pen) = (place(*at)?, colour.pen(LINE_WIDTH));
+                // An end beyond the limits of the axis runs to the frame.
+                if !ends.0.is_nan() && !ends.1.is_nan() {
+                    let ends = [ends.0, ends.1].map(|end| (end.max(left).min(right), at.1));
+                    plot.draw(&PathElement::new(ends, pen)).ok()?;
+                }
+                symbol(plot, Symbol::Circle, at, 3.6, *colour, None)
+            }
+            Mark::Stipple(points) => {
+                let mut shown = points.iter().filter_map(|&at| place(at));
+                shown.try_for_each(|at| stipple(plot, at))
+            }
             Mark::Dot { at, radius, colour } => {
                 let radius = Some(radius.clamp(0.0, 12.0)).filter(|radius| *radius > 0.0)?;
                 let edge = Some(colour.mix(Colour::INK, 0.45).pen(0.5));
@@ -130,6 +143,10 @@ impl Painter<'_> {
             Mark::Horizontal(at) => plot.draw(&guide([(left, y(*at)?), (right, *at)])).ok(),
             Mark::Vertical(at) => plot.draw(&guide([(x(*at)?, bottom), (*at, top)])).ok(),
             Mark::Diagonal => plot.draw(&guide([(left, bottom), (right, top)])).ok(),
+            Mark::Strip(from, to) => {
+                let corners = [(left, y(*from)?), (right, y(*to)?)];
+                plot.draw(&Rectangle::new(corners, SHADE.fill())).ok()
+            }
             Mark::Shade(corners) => {
                 let corners: Option<Vec<_>> = corners.iter().map(|&corner| place(corner)).collect();
                 plot.draw(&Polygon::new(corners?, SHADE.fill())).ok()
@@ -246,6 +263,14 @@ pub(crate) fn target<C: CoordTranslate<From: Copy + 'static>>(
 ) -> Option<()> {
     let edge = Some(Colour::INK.pen(1.0));
     symbol(area, Symbol::Diamond, at, 2.8, Colour::WHITE, edge)
+}
+
+pub(crate) fn stipple<C: CoordTranslate<From: Copy + 'static>>(
+    area: &DrawingArea<Scene, C>,
+    at: C::From,
+) -> Option<()> {
+    let edge = Some(Colour::WHITE.pen(0.6));
+    symbol(area, Symbol::Circle, at, 1.7, Colour::INK, edge)
 }
 
 /// Interpolates linearly between order statistics (R's type 7).

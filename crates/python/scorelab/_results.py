@@ -7,7 +7,7 @@ from typing import Any
 
 from . import _core
 
-FLAGS = {"heavy_tailed", "at_edge"}
+FLAGS = {"heavy_tailed", "at_edge", "among_best"}
 
 
 class Results:

@@ -132,6 +132,15 @@ impl<'a> Comparison<'a> {
         rows.find_map(|row| row.value(column))
     }
 
+    /// The row of `summary.csv`.
+    pub(crate) fn summary(&self, score: &str, forecast: &str) -> Option<Row<'a>> {
+        self.summary.first([score, forecast])
+    }
+
+    pub(crate) fn is_among_best(&self, score: &str, forecast: &str) -> bool {
+        (self.summary(score, forecast)).is_some_and(|row| row.label(Column::AmongBest) == "true")
+    }
+
     /// The row of `power.csv`.
     pub(crate) fn power(&self, score: &str, forecast: &str) -> Option<Row<'a>> {
         self.power.first([score, forecast])
@@ -183,7 +192,7 @@ impl<'a> Comparison<'a> {
     /// With `forecast` as the first, and the reference as the second.
     pub(crate) fn verdict(&self, score: &str, forecast: &str) -> Option<Verdict> {
         let (test, is_first) = self.test(score, forecast)?;
-        Some(match (test.verdict()?, is_first) {
+        Some(match (shown_verdict(test)?, is_first) {
             (Verdict::FirstBetter, false) => Verdict::SecondBetter,
             (Verdict::SecondBetter, false) => Verdict::FirstBetter,
             (verdict, _) => verdict,
@@ -197,6 +206,19 @@ impl<'a> Comparison<'a> {
             None => Some((self.tests.first([score, &self.reference, forecast])?, false)),
         }
     }
+}
+
+/// The verdict of a row of tests with the reference, adjusted over the tests that it is shown among.
+/// A table of an earlier release has only the last of these columns.
+fn shown_verdict(test: Row) -> Option<Verdict> {
+    let columns = [
+        Column::VerdictGroups,
+        Column::VerdictReference,
+        Column::Verdict,
+    ];
+    columns
+        .into_iter()
+        .find_map(|column| Verdict::of(test, column))
 }
 
 /// Of a row of tests.

@@ -15,6 +15,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod caveats;
 mod comparison;
 mod error;
 mod file_names;
@@ -25,6 +26,7 @@ mod power;
 mod presentation;
 mod rows;
 pub mod schema;
+mod scorecard;
 mod sheets;
 #[cfg(test)]
 mod shipped;
@@ -34,7 +36,8 @@ mod wording;
 
 pub use error::Error;
 pub use presentation::{
-    Axis, Diagnostic, Figure, FigureKind, Forecast, MapAxes, Presentation, Score, StudyKind,
+    Adjustment, Axis, Diagnostic, Figure, FigureKind, Forecast, MapAxes, Presentation, Score,
+    StudyKind,
 };
 use rayon::prelude::*;
 use study::Study;

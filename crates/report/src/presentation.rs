@@ -52,6 +52,9 @@ pub struct Presentation {
     pub config: String,
     /// The name of the forecast that the others are compared with.
     pub reference: String,
+    /// How the tests allow for the number of pairs.
+    #[serde(skip_serializing_if = "Adjustment::is_default")]
+    pub adjustment: Adjustment,
     /// The forecasts, in the order that fixes their colours.
     pub forecasts: Vec<Forecast>,
     /// The scores.
@@ -84,6 +87,24 @@ pub enum StudyKind {
     Data,
     /// Optimum score estimation of a kernel width.
     KernelWidth,
+}
+
+/// The ways to allow for many tests.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Adjustment {
+    /// Holm's, which bounds the chance of any false verdict.
+    #[default]
+    Holm,
+    /// Benjamini and Hochberg's, which bounds the false discovery rate.
+    Fdr,
+}
+
+impl Adjustment {
+    fn is_default(&self) -> bool {
+        *self == Self::default()
+    }
 }
 
 /// A forecast.

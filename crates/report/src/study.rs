@@ -6,10 +6,13 @@ use figures::{Colour, Style};
 use tables::{Row, Table};
 
 use crate::comparison::Comparison;
-use crate::rows::{distinct, grouped};
+use crate::rows::{Index, by_column, distinct, grouped};
 use crate::schema::{Cells as _, Column, Stem};
 use crate::wording::in_words;
 use crate::{Presentation, StudyKind};
+
+/// More forecasts than these are shown by rank, since their lines and bands would hide each other.
+const FEW_FORECASTS: usize = 6;
 
 pub(crate) struct Study<'a> {
     pub(crate) presentation: &'a Presentation,
@@ -63,6 +66,50 @@ impl<'a> Study<'a> {
 
     pub(crate) fn is_data(&self) -> bool {
         self.presentation.kind == StudyKind::Data
+    }
+
+    /// Whether it is shown as a leaderboard and scorecards. A simulation keeps the order of its
+    /// config, in which its forecasts grow more wrong.
+    pub(crate) fn has_leaderboard(&self) -> bool {
+        self.is_data()
+            && self.forecasts.len() > FEW_FORECASTS
+            && self.has_values(Stem::Summary, Column::Rank)
+    }
+
+    /// Whether some row has a value in a `column` that an earlier release did not write.
+    pub(crate) fn has_values(&self, table: Stem, column: Column) -> bool {
+        self.rows(table).any(|row| row.value(column).is_some())
+    }
+
+    /// The forecasts from the best by `score`, and last those without a rank.
+    pub(crate) fn by_rank(&self, setting: &Setting, score: &str) -> Vec<&Item> {
+        let rank = |forecast: &&Item| {
+            let rank = setting
+                .comparison
+                .number(score, &forecast.name, Column::Rank);
+            rank.map_or(usize::MAX, |rank| rank as usize)
+        };
+        let mut forecasts = Vec::from_iter(&self.forecasts);
+        forecasts.sort_by_cached_key(rank);
+        forecasts
+    }
+
+    /// The name of each group of cases, and how the forecasts fare in it.
+    pub(crate) fn groups<'s>(&self, setting: &Setting<'s>) -> Vec<(String, Comparison<'s>)> {
+        let tests = Index::new(setting.rows(Stem::GroupTests), [Column::Group]);
+        let by_group = by_column(setting.rows(Stem::Groups), Column::Group).into_iter();
+        by_group
+            .map(|(name, rows)| {
+                let comparison =
+                    Comparison::new(&rows, tests.all([&name]), &[], &self.reference.name);
+                (name.into_owned(), comparison)
+            })
+            .collect()
+    }
+
+    /// What the cases are grouped by.
+    pub(crate) fn group_key(&self) -> &str {
+        self.presentation.group_by.as_deref().unwrap_or("group")
     }
 
     pub(crate) fn is_kernel_width(&self) -> bool {

@@ -3,44 +3,63 @@
 use tables::terminal::{GAP, align, shorten, width};
 
 use crate::schema::{Cells as _, Column, Stem};
-use crate::sheets::{self, Content, Sheet, SheetColumn};
+use crate::sheets::{self, Content, Naming, Sheet, SheetColumn};
 use crate::study::{Setting, Study};
 use crate::wording::counted;
 
 const WIDTH: usize = 100;
 const NARROWEST_TEXT: usize = 10;
+/// Of each table, so that a long one never pushes out the next.
 const MOST_ROWS: usize = 120;
+/// The groups in one scorecard, which fit however long their names are.
+const SCORECARD_WIDTH: usize = 7;
+
+/// The tables that may be shown, in order.
+const SHOWN: [Stem; 10] = [
+    Stem::Summary,
+    Stem::Tournament,
+    Stem::Fits,
+    Stem::Ranks,
+    Stem::Reliability,
+    Stem::Spread,
+    Stem::Decomposition,
+    Stem::Coverage,
+    Stem::Groups,
+    Stem::GroupCoverage,
+];
+
+/// How much of one table is shown, over all settings.
+#[derive(Clone, Copy, Default)]
+struct Quota {
+    lines_shown: usize,
+    lines_left_out: usize,
+}
+
+impl Quota {
+    /// The lines to show of a sheet of this `height`. After the first, a sheet is shown whole or not at all.
+    fn take(&mut self, height: usize) -> usize {
+        let room = MOST_ROWS - self.lines_shown;
+        let fits = self.lines_shown == 0 || (self.lines_left_out == 0 && height <= room);
+        let shown = if fits { height.min(room) } else { 0 };
+        self.lines_shown += shown;
+        self.lines_left_out += height - shown;
+        shown
+    }
+}
 
 pub(crate) fn summary(study: &Study) -> String {
-    let mut blocks = Vec::new();
-    let (mut room, mut left_out) = (MOST_ROWS, 0);
-    let sheets = study.settings.iter().flat_map(|setting| {
-        let sheet = move |table| (setting, sheets::of(study, setting, table, |item| item.name));
-        shown_tables(study, setting).map(sheet)
-    });
-    for (setting, sheet) in sheets {
-        // After the first, a setting is shown whole or not at all.
-        let fits = blocks.is_empty() || (left_out == 0 && sheet.height() <= room);
-        let shown = if fits { sheet.height().min(room) } else { 0 };
-        room -= shown;
-        left_out += sheet.height() - shown;
-        if shown > 0 {
-            let heading = match &*setting.label {
-                "" => String::new(),
-                label => shorten(label, WIDTH) + "\n",
-            };
-            let footnotes: String = sheet.footnotes(shown).map(|note| wrapped(&note)).collect();
-            blocks.push(heading + &aligned(&sheet, shown) + &footnotes);
+    let (mut blocks, mut quotas) = (Vec::new(), [Quota::default(); SHOWN.len()]);
+    for setting in &study.settings {
+        for (&table, quota) in SHOWN.iter().zip(&mut quotas) {
+            for sheet in sheets_of(study, setting, table) {
+                match quota.take(sheet.height()) {
+                    0 => {}
+                    rows => blocks.push(block(setting, &sheet, rows)),
+                }
+            }
         }
     }
-    if left_out > 0 {
-        let files = match study.rows(Stem::Groups).next() {
-            Some(_) => "summary.csv and groups.csv",
-            None => "summary.csv",
-        };
-        let rows = counted(left_out, "more row");
-        blocks.push(format!("… and {rows} in {files}\n"));
-    }
+    blocks.extend(omissions(study, &quotas));
     let scores = study.presentation.scores.iter();
     let improper = scores.filter(|score| !score.proper);
     let improper: Vec<&str> = improper.map(|score| score.name.as_str()).collect();
@@ -50,20 +69,63 @@ pub(crate) fn summary(study: &Study) -> String {
     blocks.join("\n")
 }
 
-fn shown_tables(study: &Study, setting: &Setting) -> impl Iterator<Item = Stem> {
-    // Among forecasts of the same cases, the tournament only repeats the summary's ratios.
+fn sheets_of(study: &Study, setting: &Setting, table: Stem) -> Vec<Sheet> {
+    let name: Naming = |item| item.name;
     let mut means = setting.rows(Stem::Summary).iter();
-    let is_uneven = means.any(|row| row.value(Column::Undefined) > Some(0.0));
-    let (has_scores, drawn_only) = (
-        !study.scores.is_empty(),
-        [Stem::Ranks, Stem::Reliability, Stem::Spread],
-    );
-    std::iter::once(Stem::Summary)
-        .chain(is_uneven.then_some(Stem::Tournament))
-        .chain([Stem::Fits])
-        .chain(drawn_only.into_iter().filter(move |_| !has_scores))
-        .chain([Stem::Decomposition, Stem::Coverage])
-        .chain(study.is_data().then_some(Stem::Groups))
+    let is_shown = match table {
+        Stem::Summary if study.has_leaderboard() => {
+            return sheets::leaderboards(study, setting, name);
+        }
+        Stem::Groups if study.has_leaderboard() => {
+            return sheets::scorecards(study, setting, name, SCORECARD_WIDTH);
+        }
+        // Among forecasts of the same cases, the tournament only repeats the summary's ratios.
+        Stem::Tournament => {
+            !study.has_leaderboard() && means.any(|row| row.value(Column::Undefined) > Some(0.0))
+        }
+        Stem::Ranks | Stem::Reliability | Stem::Spread => study.scores.is_empty(),
+        Stem::Groups | Stem::GroupCoverage => study.is_data(),
+        _ => true,
+    };
+    Vec::from_iter(is_shown.then(|| sheets::of(study, setting, table, name)))
+}
+
+fn block(setting: &Setting, sheet: &Sheet, rows: usize) -> String {
+    let headings = [&setting.label, &sheet.title]
+        .into_iter()
+        .filter(|heading| !heading.is_empty());
+    let headings = headings.map(|heading| shorten(heading, WIDTH) + "\n");
+    let notes = sheet
+        .explanations
+        .iter()
+        .cloned()
+        .chain(sheet.footnotes(rows));
+    let notes = notes.map(|note| wrapped(&note));
+    headings
+        .chain([aligned(sheet, rows)])
+        .chain(notes)
+        .collect()
+}
+
+/// Names each table that was cut, and each that was asked for and is not shown at all.
+fn omissions(study: &Study, quotas: &[Quota]) -> Option<String> {
+    let (mut text, quotas) = (String::new(), SHOWN.iter().zip(quotas));
+    for (table, quota) in quotas.clone().filter(|(_, quota)| quota.lines_left_out > 0) {
+        let rows = counted(quota.lines_left_out, "more row");
+        text += &format!("… and {rows} in {}.csv\n", table.name());
+    }
+    let is_shown = |table: Stem| {
+        quotas
+            .clone()
+            .any(|(&shown, quota)| shown == table && quota.lines_shown > 0)
+    };
+    let unshown =
+        Stem::on_request().filter(|&table| !is_shown(table) && study.rows(table).next().is_some());
+    let files = Vec::from_iter(unshown.map(|table| format!("{}.csv", table.name())));
+    if !files.is_empty() {
+        text += &wrapped(&format!("Not shown here: {}", files.join(", ")));
+    }
+    Some(text).filter(|text| !text.is_empty())
 }
 
 /// In lines that fit, the later ones indented.
@@ -94,8 +156,8 @@ fn aligned(sheet: &Sheet, rows: usize) -> String {
         line(&|_, width| "-".repeat(width)),
     ];
     for row in 0..rows {
-        let mut cells = line(&|column, _| column.cells[row].clone());
-        if row > 0 && sheet.columns[0].cells[row] == sheet.columns[0].cells[row - 1] {
+        let mut cells = line(&|column, _| column.cells[row].replace('\u{A0}', " "));
+        if sheet.repeats_name(row) {
             cells[0].clear();
         }
         lines.push(cells);
@@ -113,11 +175,10 @@ fn widths(columns: &[SheetColumn]) -> Vec<usize> {
     let capped = |cap: usize| -> Vec<usize> {
         let width = |(column, &width): (&SheetColumn, &usize)| match column.content {
             Content::Text => width.min(cap),
-            Content::Numbers => width,
-            Content::Verdicts => column
+            Content::Numbers | Content::Verdicts => column
                 .cells
                 .iter()
-                .map(String::len)
+                .map(|cell| tables::terminal::width(cell))
                 .fold(width.min(cap), usize::max),
         };
         columns.iter().zip(&natural).map(width).collect()

@@ -26,5 +26,5 @@ pub mod terminal;
 pub use cell::Cell;
 pub use encoding::{DecodeError, decode};
 pub use error::Error;
-pub use rounding::{round_by_error, round_to_digits};
+pub use rounding::{round_by_error, round_to_digits, round_to_places};
 pub use table::{Row, Table};

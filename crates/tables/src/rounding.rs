@@ -19,7 +19,7 @@ pub fn round_by_error(value: f64, standard_error: Option<f64>) -> String {
             let power = exponent(value, 17);
             let digits = power - last_place + 1;
             if (-8..=0).contains(&last_place) && power <= 6 && digits <= MOST_DIGITS {
-                format!("{value:.*}", -last_place as usize)
+                round_to_places(value, -last_place as usize)
             } else {
                 spell(value, digits.clamp(1, MOST_DIGITS) as usize)
             }
@@ -44,6 +44,20 @@ pub fn round_to_digits(value: f64, digits: usize) -> String {
         )
     } else {
         text
+    }
+}
+
+/// Spells `value` with so many decimal `places`. What rounds to 0 has no sign.
+///
+/// ```
+/// assert_eq!(tables::round_to_places(-0.409, 2), "-0.41");
+/// assert_eq!(tables::round_to_places(-0.004, 2), "0.00");
+/// ```
+pub fn round_to_places(value: f64, places: usize) -> String {
+    let text = format!("{value:.places$}");
+    match text.strip_prefix('-') {
+        Some(size) if size.chars().all(|digit| matches!(digit, '0' | '.')) => size.into(),
+        _ => text,
     }
 }
 

@@ -52,6 +52,7 @@ impl Comparer<'_> {
             let key = describe(row, &keys);
             stored.entry(key).or_default().push_back(row);
         }
+        let mut changed_caveats = 0;
         for row in new.rows() {
             let key = describe(row, &keys);
             let Some(before) = stored.get_mut(&key).and_then(VecDeque::pop_front) else {
@@ -59,10 +60,21 @@ impl Comparer<'_> {
                 continue;
             };
             for column in &shared {
-                if let Some(change) = self.change(stem, column, before, row) {
+                let Some(change) = self.change(stem, column, before, row) else {
+                    continue;
+                };
+                // A later release may know of more doubts. One that moves a verdict shows there.
+                if self.additions_allowed && Column::named(column) == Some(Column::Caveat) {
+                    changed_caveats += 1;
+                } else {
                     self.difference(format!("{file} [{key}] {column}: {change}"));
                 }
             }
+        }
+        if changed_caveats > 0 {
+            self.addition(format!(
+                "{file}: the caveat has changed in {changed_caveats} of the rows"
+            ));
         }
         for (key, rows) in stored {
             for _ in rows {

@@ -6,23 +6,25 @@ use serde_json::Value;
 
 use crate::manifest::Manifest;
 
-/// The first versions with the numbers of today, for each kind of study.
-const FIELDS_CORRECTED_IN: [u64; 3] = [0, 1, 1];
-const DATA_CORRECTED_IN: [u64; 3] = [0, 1, 3];
-
-/// What corrections can change in a field study. In a data study, they can change any table.
-const FIELD_TABLES: [Stem; 3] = [Stem::Tests, Stem::Power, Stem::Repetitions];
+/// The first version with the numbers of today, for a study of this kind and one of its tables.
+fn corrected_in(kind: StudyKind, table: Stem) -> [u64; 3] {
+    match (kind, table) {
+        (StudyKind::Field | StudyKind::Data, Stem::Power)
+        | (StudyKind::Data, Stem::Tournament | Stem::GroupTournament) => [0, 1, 4],
+        (StudyKind::Data, _) => [0, 1, 3],
+        (StudyKind::Field, Stem::Tests | Stem::Repetitions) => [0, 1, 1],
+        _ => [0; 3],
+    }
+}
 
 /// The way to the list of corrections, if nothing but the version can explain the `changed` tables.
 pub(super) fn pointer(old: &Manifest, new: &Manifest, changed: &[Stem]) -> Option<String> {
     let parts = old.version.split('.');
     let version: Vec<u64> = parts.map_while(|part| part.parse().ok()).collect();
-    let may_be_corrected = |table: &Stem| match new.presentation.kind {
-        StudyKind::Data => version[..] < DATA_CORRECTED_IN[..],
-        StudyKind::Field => version[..] < FIELDS_CORRECTED_IN[..] && FIELD_TABLES.contains(table),
-        _ => false,
-    };
+    let may_be_corrected =
+        |&table: &Stem| version[..] < corrected_in(new.presentation.kind, table)[..];
     let is_cause = !changed.is_empty()
+        && old.version != new.version
         && changed.iter().all(may_be_corrected)
         && old.inputs == new.inputs
         && without_upgrade_keys(&old.config) == without_upgrade_keys(&new.config);

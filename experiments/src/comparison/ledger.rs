@@ -10,8 +10,9 @@ use crate::evaluation::{EvaluatedBatch, Evaluation, MemberCount, Outcome, Scored
 use crate::study::Block;
 use crate::totals::{ForecastTotals, MemberSums, Totals, UnitCounts};
 
-/// Adds a batch to a study's own totals. It has only the scores that are defined in its whole case.
-pub(crate) type Watch<'a> = &'a dyn Fn(&EvaluatedBatch, &mut Totals);
+/// Adds a batch to a study's own totals, given the number of its first case. The batch has only the
+/// scores that are defined in its whole case.
+pub(crate) type Watch<'a> = &'a dyn Fn(&EvaluatedBatch, usize, &mut Totals);
 
 /// A block in the making. A case's row is its forecasts in order, each with its scores in order.
 pub(super) struct Ledger<'a> {
@@ -50,14 +51,14 @@ impl<'a> Ledger<'a> {
 
     pub(super) fn record(&mut self, outcome: Outcome, remarks: Remarks) {
         self.block.totals.remarks.join(remarks);
-        let batches = match outcome {
-            Outcome::Case { mut batches, .. } => {
+        let (case, batches) = match outcome {
+            Outcome::Case { case, mut batches } => {
                 self.record_case(&mut batches);
-                batches
+                (case, batches)
             }
             Outcome::SideBySide { cases, batch } => {
-                self.record_side_by_side(cases, batch.as_ref());
-                Vec::from_iter(batch)
+                self.record_side_by_side(cases.clone(), batch.as_ref());
+                (cases.start, Vec::from_iter(batch))
             }
         };
         self.block.totals.scored_cases += batches.first().map_or(0, |batch| batch.cases);
@@ -77,7 +78,7 @@ impl<'a> Ledger<'a> {
         if let Some(watch) = self.watch {
             batches
                 .iter()
-                .for_each(|batch| watch(batch, &mut self.block.totals));
+                .for_each(|batch| watch(batch, case, &mut self.block.totals));
         }
     }
 

@@ -1,27 +1,35 @@
 //! Comparing forecasts by scores: all that is the same whatever the source of the cases.
 
+mod adjustment;
 mod calibration;
 mod caveats;
 mod columns;
+mod contest;
 mod coverage;
 mod engine;
 mod forecast;
+mod groups;
 mod ledger;
 mod paired;
+mod periods;
 mod power;
 mod rejections;
 mod request;
 mod series;
+mod standings;
 mod tabulate;
 mod tests_table;
 mod tournament;
 
 use std::sync::OnceLock;
 
+pub(crate) use adjustment::adjusted;
 use calibration::Calibration;
+pub(crate) use contest::Contest;
 pub(crate) use forecast::{Abilities, MembersAre, Named, Traits};
 pub(crate) use paired::Paired;
-use report::{Presentation, record};
+pub(crate) use periods::{Dependent, Periods};
+use report::{Adjustment, Presentation, record};
 pub(crate) use request::Request;
 use scores::{Domain, Law, Properties, Score};
 pub(crate) use series::Series;
@@ -41,7 +49,7 @@ use crate::stream::Seed;
 use crate::totals::Totals;
 
 /// The top-level keys that a comparison reads, beside scores and figures.
-pub(crate) const COMPARISON_KEYS: &[&str] = &["forecast", "reference", "calibration"];
+pub(crate) const COMPARISON_KEYS: &[&str] = &["forecast", "reference", "adjust", "calibration"];
 
 /// Forecasts, scores and diagnostics, checked against each other.
 pub(crate) struct Comparison {
@@ -52,6 +60,7 @@ pub(crate) struct Comparison {
     /// For each forecast of the source, what its fit minimises.
     pub(crate) criteria: Vec<Option<Criterion>>,
     pub(crate) reference: usize,
+    adjustment: Adjustment,
     calibrations: Vec<Calibration>,
     figures: Vec<report::Figure>,
     /// Of each score, and then of each diagnostic.
@@ -233,6 +242,7 @@ impl Comparison {
         };
         record!(Presentation {
             reference: self.name(self.reference).to_owned(),
+            adjustment: self.adjustment,
             forecasts: self.forecasts.iter().map(|own| own.about.clone()).collect(),
             scores: self.scores.presentation(is_proper_here),
             figures: self.figures.clone(),

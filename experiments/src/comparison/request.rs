@@ -20,6 +20,7 @@ pub(crate) struct Request {
     scores: ScoreSet,
     calibrations: Vec<Calibration>,
     reference: usize,
+    adjustment: report::Adjustment,
     figures: Vec<report::Figure>,
 }
 
@@ -60,6 +61,7 @@ impl Request {
         Ok(Self {
             seed: config::seed(root)?,
             reference: root.or("reference", find, 0)?,
+            adjustment: root.or_default("adjust", Node::read)?,
             figures: scores.figures(root, &Vec::from_iter(curve_keys))?,
             scores,
             calibrations,
@@ -137,6 +139,7 @@ impl Request {
             seed: self.seed,
             scores: self.scores,
             reference: self.reference,
+            adjustment: self.adjustment,
             calibrations: self.calibrations,
             figures: self.figures,
         })

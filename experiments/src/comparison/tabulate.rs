@@ -1,17 +1,15 @@
 //! The tables of means that every comparison has.
 
 use report::StudyKind;
-use report::schema::{Column, Stem};
+use report::schema::Stem;
 use scores::significance::{Estimate, Horizon};
 use tables::{Cell, Table};
 
-use super::{Comparison, Paired, Series};
-use crate::run::append_table;
+use super::{Comparison, Contest, Paired, Series};
 use crate::study::row;
-use crate::totals::Totals;
 
 /// Gives those of the mean, the ratio and the difference.
-type Intervals<'a> = &'a (dyn Fn(&Tally) -> [Option<[f64; 2]>; 3] + Sync);
+pub(super) type Intervals<'a> = &'a (dyn Fn(&Tally) -> [Option<[f64; 2]>; 3] + Sync);
 
 /// How one forecast fares under one score, alone and against the reference.
 pub(crate) struct Tally<'a> {
@@ -78,15 +76,25 @@ impl Comparison {
         }
     }
 
-    /// `extra` gives the cells after `rmse`.
+    /// `extra` gives the cells between `rmse` and `rank`.
     pub(crate) fn summary(
         &self,
         series: &Series,
+        contests: &[Contest],
         kind: StudyKind,
         extra: impl Fn(&Tally) -> Vec<Cell>,
     ) -> Table {
         let mut table = Stem::Summary.table(kind);
-        let methods = Vec::from_iter(self.forecasts.iter().map(|own| self.method_names(own)));
+        let methods = Vec::from_iter(
+            self.forecasts
+                .iter()
+                .map(|forecast| self.method_names(forecast)),
+        );
+        let standings = Vec::from_iter(
+            contests
+                .iter()
+                .map(|contest| self.standings(series, contest)),
+        );
         for (score, forecast) in self.cells() {
             let tally = self.tally(series, score, forecast);
             let (mean, ratio, values) = (tally.mean, tally.ratio, &tally.alone.cases[0]);
@@ -101,46 +109,27 @@ impl Comparison {
                 series.len() - values.len(),
                 self.scores[score].rmse(mean.map(|mean| mean.value)),
             ];
-            table.push([self.key(score, forecast), cells, extra(&tally)].concat());
+            let standing = standings[score][forecast];
+            let place = row![standing.rank, standing.is_among_best];
+            table.push([self.key(score, forecast), cells, extra(&tally), place].concat());
         }
         table
     }
 
     /// The summary of data, and of groups, with these `intervals`.
-    pub(crate) fn summary_with_skill(&self, series: &Series, intervals: Intervals) -> Table {
-        self.summary(series, StudyKind::Data, |tally| {
+    pub(crate) fn summary_with_skill(
+        &self,
+        series: &Series,
+        contests: &[Contest],
+        intervals: Intervals,
+    ) -> Table {
+        self.summary(series, contests, StudyKind::Data, |tally| {
             let intervals = intervals(tally);
             let [least, most] = intervals[1].unwrap_or([f64::NAN; 2]);
             let skill = tally.ratio.map(|ratio| 1.0 - ratio.value);
             let last = row![skill, 1.0 - most, 1.0 - least, tally.difference_error()];
             [tally.interval_cells(intervals), last].concat()
         })
-    }
-
-    /// The summary and the tests of each group, which is a label and its cases.
-    pub(crate) fn group_tables<'a>(
-        &self,
-        groups: impl Iterator<Item = (Cell, Series<'a>)>,
-        totals: &Totals,
-        intervals: Intervals,
-        kind: StudyKind,
-    ) -> Vec<Table> {
-        let mut tables = Vec::new();
-        for (label, series) in groups {
-            let mut add = |stem: Stem, table: Table| {
-                let mut renamed = stem.table(StudyKind::Data);
-                renamed.append(table.with_column(Column::Group.name(), label.clone()));
-                append_table(&mut tables, renamed);
-            };
-            add(Stem::Groups, self.summary_with_skill(&series, intervals));
-            add(Stem::GroupTests, self.tests(&series, totals));
-            if kind == StudyKind::Data
-                && let Some(table) = self.tournament(&series, totals)
-            {
-                add(Stem::GroupTournament, table);
-            }
-        }
-        tables
     }
 
     /// The mean of each run of `size` cases, and how it compares with the reference's overall mean.

@@ -1,70 +1,102 @@
 //! `tests.csv`: a verdict on every pair of forecasts.
 
-use report::StudyKind;
 use report::schema::{Stem, Verdict};
-use scores::significance::{Comparison as Outcome, Horizon, LEVEL, holm};
+use report::{Adjustment, StudyKind};
+use scores::significance::{Comparison as Outcome, Horizon};
 use tables::{Cell, Table};
 
-use super::{Comparison, Paired, Series};
+use super::contest::{Contest, Meeting};
+use super::{Comparison, Paired, adjusted};
 use crate::Fault;
-use crate::study::{pairs, row};
-use crate::totals::Totals;
+use crate::study::row;
+
+/// A meeting's p-value after each adjustment within its contest.
+#[derive(Clone, Copy)]
+pub(super) struct Adjusted {
+    pub(super) over_pairs: Option<f64>,
+    /// `None` unless the reference is one of the two.
+    over_reference: Option<Option<f64>>,
+}
 
 impl Comparison {
-    pub(crate) fn tests(&self, series: &Series, totals: &Totals) -> Table {
+    pub(crate) fn tests(&self, contests: &[Contest]) -> Table {
         let mut table = Stem::Tests.table(StudyKind::default());
-        for score in 0..self.scores.len() {
-            let compare = |pair: [usize; 2]| {
-                let paired = series.paired(score, pair[0], pair[1]);
-                let caveats = self.caveats(series, totals, score, pair, &paired);
-                let outcome = (!caveats.is_void).then(|| paired.test());
-                let difference = difference(outcome, &paired);
-                (pair, outcome, difference, paired.len(), caveats)
-            };
-            let pairs = Vec::from_iter(pairs(self.forecasts.len()).map(compare));
-            let p_values = pairs.iter().filter_map(|pair| match pair.1 {
-                Some(Outcome::Tested(test)) => Some(test.p_value),
-                _ => None,
-            });
-            let mut adjusted = holm(&Vec::from_iter(p_values)).into_iter();
-            for ([first, second], outcome, difference, n, caveats) in pairs {
-                let cells = test_cells(outcome, n, || adjusted.next().unwrap_or(1.0));
-                let (key, rival) = (self.key(score, first), row![self.name(second), difference]);
-                table.push([key, rival, cells, row![caveats.text()]].concat());
+        for contest in contests {
+            for (meeting, adjusted) in contest.meetings.iter().zip(self.adjust(contest)) {
+                let names = self.names_of(contest, meeting);
+                let cells = [
+                    names,
+                    meeting.test_cells(adjusted),
+                    meeting.later_cells(adjusted),
+                ];
+                table.push(cells.concat());
             }
         }
         table
     }
+
+    /// The score and the two forecasts.
+    pub(super) fn names_of(&self, contest: &Contest, meeting: &Meeting) -> Vec<Cell> {
+        let [first, second] = meeting.pair;
+        [self.key(contest.score, first), row![self.name(second)]].concat()
+    }
+
+    /// One for each meeting.
+    pub(super) fn adjust(&self, contest: &Contest) -> Vec<Adjusted> {
+        let has_reference = |meeting: &&Meeting| meeting.pair.contains(&self.reference);
+        let (all, outcome) = (contest.meetings.iter(), |meeting: &Meeting| meeting.outcome);
+        let over_pairs = adjusted(self.adjustment, all.clone().map(outcome));
+        let with_reference = all.clone().filter(has_reference).map(outcome);
+        let mut over_reference = adjusted(self.adjustment, with_reference).into_iter();
+        all.zip(over_pairs)
+            .map(|(meeting, over_pairs)| Adjusted {
+                over_pairs,
+                over_reference: has_reference(&meeting).then(|| over_reference.next().flatten()),
+            })
+            .collect()
+    }
 }
 
-/// The cells from `statistic` to `df`. Without an `outcome`, the comparison is void.
-fn test_cells(outcome: Option<Outcome>, n: usize, adjusted: impl FnOnce() -> f64) -> Vec<Cell> {
-    let none = None::<f64>;
-    let untested = |verdict: Verdict| row![none, none, none, verdict.name(), none, none, n, none];
-    match outcome {
-        Some(Outcome::Tested(test)) => {
-            let p_adjusted = adjusted();
-            let verdict = match (p_adjusted < LEVEL, test.difference < 0.0) {
-                (false, _) => Verdict::NotSignificant,
-                (true, true) => Verdict::FirstBetter,
-                (true, false) => Verdict::SecondBetter,
-            };
-            row![
-                test.statistic,
-                test.p_value,
-                p_adjusted,
-                verdict.name(),
-                test.p_normal,
-                test.horizon,
-                n,
-                test.degrees_of_freedom
-            ]
-        }
-        Some(Outcome::Identical) => {
-            row![0.0, 1.0, 1.0, Verdict::Identical.name(), 1.0, none, n, none]
-        }
-        Some(_) => untested(Verdict::Undefined),
-        None => untested(Verdict::NotComparable),
+impl Meeting {
+    /// The cells from `difference` to `n`.
+    pub(super) fn test_cells(&self, adjusted: Adjusted) -> Vec<Cell> {
+        let ([statistic, p_value, p_normal], horizon) = match self.outcome {
+            Some(Outcome::Tested(test)) => (
+                [test.statistic, test.p_value, test.p_normal],
+                Some(test.horizon),
+            ),
+            Some(Outcome::Identical) => ([0.0, 1.0, 1.0], None),
+            _ => ([f64::NAN; 3], None),
+        };
+        let (p_adjusted, verdict) = (
+            adjusted.over_pairs,
+            self.verdict(adjusted.over_pairs).name(),
+        );
+        row![
+            self.difference,
+            statistic,
+            p_value,
+            p_adjusted,
+            verdict,
+            p_normal,
+            horizon,
+            self.cases
+        ]
+    }
+
+    /// The cells from `df` to `verdict_reference`.
+    pub(super) fn later_cells(&self, adjusted: Adjusted) -> Vec<Cell> {
+        let freedom = match self.outcome {
+            Some(Outcome::Tested(test)) => Some(test.degrees_of_freedom),
+            _ => None,
+        };
+        let verdict = adjusted.over_reference.map(|p_value| self.verdict(p_value));
+        row![
+            freedom,
+            &self.caveat,
+            adjusted.over_reference.flatten(),
+            verdict.map(Verdict::name)
+        ]
     }
 }
 
@@ -100,21 +132,14 @@ pub fn test_by_date(
         )));
     }
     let paired = Paired::new([first.into(), second.into()], true, dates, [horizon; 2]);
-    let (outcome, mut table) = (paired.test(), Stem::Tests.table(StudyKind::default()));
-    let p_value = match outcome {
-        Outcome::Tested(test) => test.p_value,
-        _ => 1.0,
+    let meeting = Meeting::new([0, 1], &paired, false, String::new());
+    let p_value = adjusted(Adjustment::default(), [meeting.outcome].into_iter())[0];
+    let alone = Adjusted {
+        over_pairs: p_value,
+        over_reference: Some(p_value),
     };
-    let start = row!["", "first", "second", difference(Some(outcome), &paired)];
-    let cells = test_cells(Some(outcome), paired.len(), || p_value);
-    table.push([start, cells, row![""]].concat());
+    let mut table = Stem::Tests.table(StudyKind::default());
+    let names = row!["", "first", "second"];
+    table.push([names, meeting.test_cells(alone), meeting.later_cells(alone)].concat());
     Ok(table)
-}
-
-fn difference(outcome: Option<Outcome>, paired: &Paired) -> Option<f64> {
-    match outcome {
-        Some(Outcome::Tested(test)) => Some(test.difference),
-        Some(Outcome::Identical) => Some(0.0),
-        _ => paired.difference().map(|difference| difference.value),
-    }
 }

@@ -5,6 +5,7 @@ use std::ops::Range;
 use arrays::{Doubt, Topic};
 
 use super::DataStudy;
+use crate::comparison::Contest;
 use crate::evaluation::EvaluatedBatch;
 use crate::fault::{Fault, Result};
 use crate::learning::FitRecord;
@@ -20,9 +21,15 @@ impl Engine for &DataStudy {
 
     fn compute(&self, cases: Range<usize>) -> Result<Block> {
         let (files, comparison) = (&self.files, &self.verification.comparison);
-        let watch = |batch: &EvaluatedBatch, totals: &mut Totals| {
-            self.maps
-                .add(&mut totals.maps, batch, files.cutting.order());
+        let watch = |batch: &EvaluatedBatch, case: usize, totals: &mut Totals| {
+            let periods = || self.verification.periods(files);
+            self.maps.add(
+                &mut totals.maps,
+                batch,
+                case,
+                periods,
+                files.cutting.order(),
+            );
         };
         let mut block = comparison.compute(files, files, cases.clone(), Some(&watch))?;
         block.totals.fits = files.fit_records(cases)?;
@@ -57,9 +64,14 @@ impl Engine for &DataStudy {
         );
         let fits = FitRecord::table(&all.totals.fits, &files.forecasts());
         let matches = self.matches(&remarks.locations);
-        let maps = self
-            .maps
-            .table(&all.totals.maps, comparison, files.dataset.layout());
+        let maps = |totals: &Totals, contests: &[Contest]| {
+            let (dependent, layout) = (
+                || self.verification.dependent(files),
+                files.dataset.layout(),
+            );
+            self.maps
+                .table(&totals.maps, comparison, contests, dependent, layout)
+        };
         let mut output = self.verification.tabulate(files, all, maps, keep_cases);
         output.tables.extend(fits);
         let (warnings, notes) = self.sentences(doubts);

@@ -3,16 +3,21 @@
 use std::borrow::Cow;
 
 use arrays::Layout;
+use rayon::prelude::*;
 use report::schema::Stem;
-use report::{MapAxes, StudyKind, record};
+use report::{Adjustment, MapAxes, StudyKind, record};
+use scores::significance::{Comparison as Outcome, Horizon, by_period, diebold_mariano};
 use scores::{Domain, Patches, Score, ScoreMap};
 use tables::Table;
 
 use crate::batch::Extent;
-use crate::comparison::Comparison;
+use crate::comparison::{Comparison, Contest, Dependent, Periods, adjusted};
 use crate::evaluation::EvaluatedBatch;
 use crate::study::row;
-use crate::totals::MapSums;
+use crate::totals::{MapSums, MapTotals};
+
+/// Each point keeps sums for this many periods, which give a year of dates all its cosine terms.
+const MOST_PERIODS: usize = 48;
 
 pub(super) struct MeanMaps {
     maps: Vec<Map>,
@@ -128,21 +133,28 @@ impl MeanMaps {
         }
     }
 
-    /// The number of sums that a block holds.
+    /// The room that the maps take, counted in rows of their table. The sums by period at a point
+    /// take that of two.
     pub(super) fn size(&self) -> usize {
-        self.forecasts * self.maps.iter().map(Map::points).sum::<usize>()
+        (3 * self.forecasts - 2) * self.maps.iter().map(Map::points).sum::<usize>()
     }
 
-    /// Adds a batch to the `totals` of each map and forecast. Tiles are runs of the cells in `order`.
-    pub(super) fn add(
+    /// Adds a batch that starts at this `case` to the `totals` of each map and forecast. Tiles are
+    /// runs of the cells in `order`.
+    pub(super) fn add<'a>(
         &self,
-        totals: &mut Vec<Vec<Vec<MapSums>>>,
+        totals: &mut Vec<Vec<MapTotals>>,
         batch: &EvaluatedBatch,
+        case: usize,
+        periods: impl Fn() -> &'a Periods,
         order: &[u32],
     ) {
         if totals.is_empty() {
-            let zeros = |map: &Map| vec![vec![MapSums::default(); map.points()]; self.forecasts];
-            totals.extend(self.maps.iter().map(zeros));
+            let zeros = |map: &Map| MapTotals {
+                points: vec![MapSums::default(); map.points()],
+                ..MapTotals::default()
+            };
+            totals.extend(self.maps.iter().map(|map| vec![zeros(map); self.forecasts]));
         }
         for (map, totals) in self.maps.iter().zip(totals) {
             let scored = |forecast: usize| batch.forecasts[forecast].as_ref()?.map(map.score)?.ok();
@@ -150,46 +162,69 @@ impl MeanMaps {
                 continue;
             };
             let points = map.points_of(&batch.extent, any.domain(), order);
-            for (forecast, sums) in totals.iter_mut().enumerate() {
-                if let Some(own) = scored(forecast) {
-                    add_scores(sums, &points, own, scored(self.reference));
+            let reference = scored(self.reference);
+            for (forecast, totals) in totals.iter_mut().enumerate() {
+                let Some(scores) = scored(forecast) else {
+                    continue;
+                };
+                for (location, &point) in points.iter().enumerate() {
+                    totals.points[point as usize].join(sums_at(location, scores, reference));
+                }
+                if forecast == self.reference || reference.is_none() {
+                    continue;
+                }
+                let (periods, joined) = (periods(), periods().joined_for(MOST_PERIODS));
+                let per_case = match batch.extent {
+                    Extent::Cases(_) => 1,
+                    _ => points.len(),
+                };
+                for (offset, points) in points.chunks(per_case).enumerate() {
+                    let period = totals
+                        .periods
+                        .entry(periods.of_case(case + offset) / joined);
+                    let of_period = period.or_insert_with(|| vec![[0.0; 2]; map.points()]);
+                    for (location, &point) in (offset..).zip(points) {
+                        let sums = sums_at(location, scores, reference);
+                        of_period[point as usize][0] += sums.differences;
+                        of_period[point as usize][1] += sums.pairs;
+                    }
                 }
             }
         }
     }
 
-    pub(super) fn table(
+    pub(super) fn table<'a>(
         &self,
-        totals: &[Vec<Vec<MapSums>>],
+        totals: &[Vec<MapTotals>],
         comparison: &Comparison,
+        contests: &[Contest],
+        dependent: impl Fn() -> Dependent<'a>,
         layout: &Layout,
     ) -> Option<Table> {
         let mut table = Stem::Maps.table(StudyKind::Data);
         for (map, totals) in self.maps.iter().zip(totals) {
             let score = &comparison.scores[map.score].name;
-            for (name, sums) in comparison
-                .forecasts
-                .iter()
-                .map(|own| &own.about.name)
-                .zip(totals)
-            {
-                for (
-                    point,
-                    &MapSums {
-                        scores,
-                        count,
-                        differences,
-                        pairs,
-                    },
-                ) in sums.iter().enumerate()
-                {
+            for (forecast, totals) in totals.iter().enumerate() {
+                let is_tested = totals.periods.len() > 1
+                    && !contests[map.score].is_void(forecast, self.reference);
+                let q_values = if is_tested {
+                    q_values(totals, dependent())
+                } else {
+                    Vec::new()
+                };
+                for (point, sums) in totals.points.iter().enumerate() {
                     let site = match layout {
                         Layout::Sites(sites) => sites.names[point].as_str(),
                         _ => "",
                     };
-                    if let Some([x, y]) = map.centre(point, layout).filter(|_| count > 0.0) {
-                        let (mean, difference) = (scores / count, differences / pairs);
-                        table.push(row![score, name, x, y, mean, difference, site]);
+                    if let Some([x, y]) = map.centre(point, layout).filter(|_| sums.count > 0.0) {
+                        let (mean, difference) =
+                            (sums.scores / sums.count, sums.differences / sums.pairs);
+                        let (name, q_value) = (
+                            comparison.name(forecast),
+                            q_values.get(point).copied().flatten(),
+                        );
+                        table.push(row![score, name, x, y, mean, difference, site, q_value]);
                     }
                 }
             }
@@ -199,21 +234,45 @@ impl MeanMaps {
 }
 
 /// Gaps lie at random, so an absent location adds zeros, and nothing branches.
-fn add_scores(sums: &mut [MapSums], points: &[u32], own: &ScoreMap, reference: Option<&ScoreMap>) {
-    for (cell, (&point, &score)) in points.iter().zip(own.values()).enumerate() {
-        let is_present = own.domain().weight(cell) > 0.0;
-        let (difference, is_paired) = reference.map_or((0.0, false), |reference| {
-            (
-                score - reference.values()[cell],
-                is_present & (reference.domain().weight(cell) > 0.0),
-            )
-        });
-        sums[point as usize].join(MapSums {
-            scores: score,
-            count: f64::from(is_present),
-            differences: if is_paired { difference } else { 0.0 },
-            pairs: f64::from(is_paired),
-        });
+#[inline]
+fn sums_at(location: usize, scores: &ScoreMap, reference: Option<&ScoreMap>) -> MapSums {
+    let (score, is_present) = (
+        scores.values()[location],
+        scores.domain().weight(location) > 0.0,
+    );
+    let (difference, is_paired) = reference.map_or((0.0, false), |reference| {
+        (
+            score - reference.values()[location],
+            is_present & (reference.domain().weight(location) > 0.0),
+        )
+    });
+    MapSums {
+        scores: score,
+        count: f64::from(is_present),
+        differences: if is_paired { difference } else { 0.0 },
+        pairs: f64::from(is_paired),
+    }
+}
+
+/// The false discovery rate at each point, over the points of one forecast's map.
+fn q_values(totals: &MapTotals, dependent: Dependent) -> Vec<Option<f64>> {
+    let horizon = dependent.horizon_of(dependent.periods.joined_for(MOST_PERIODS));
+    let points = (0..totals.points.len()).into_par_iter();
+    let outcomes: Vec<_> = points
+        .map(|point| test_at(totals, point, horizon))
+        .collect();
+    adjusted(Adjustment::Fdr, outcomes.into_iter())
+}
+
+fn test_at(totals: &MapTotals, point: usize, horizon: Horizon) -> Option<Outcome> {
+    let differences = by_period(totals.periods.values().map(|points| points[point]));
+    // Set beside the mean score, a difference that is only rounding counts as none.
+    let mean = totals.points[point].scores / totals.points[point].count;
+    let scores = Vec::from_iter(differences.iter().map(|difference| mean + difference));
+    match diebold_mariano(&scores, &vec![mean; scores.len()], horizon) {
+        // A difference that never varies has only missed the rare cases that decide.
+        Outcome::Tested(test) if test.standard_error <= 1e-9 * test.difference.abs() => None,
+        outcome => Some(outcome),
     }
 }
 

@@ -70,8 +70,9 @@ impl Simulation<'_> {
         let (comparison, design) = (self.comparison, &self.scenario.design);
         let expected = self.expected_scores();
         let size = Some(design.observations).filter(|_| design.repetitions > 1);
+        let contests = comparison.contests(series, totals);
         let mut tables = vec![
-            comparison.summary(series, StudyKind::Field, |standing| {
+            comparison.summary(series, &contests, StudyKind::Field, |standing| {
                 let expected = expected[standing.forecast][standing.score];
                 let [relative, difference] = standing.comparer()(expected);
                 let last = row![standing.difference_error(), relative, difference];
@@ -79,7 +80,7 @@ impl Simulation<'_> {
                 [row![expected], intervals, last].concat()
             }),
             comparison.repetitions(series, design.observations),
-            comparison.tests(series, totals),
+            comparison.tests(&contests),
             comparison.power(series, totals, size),
         ];
         let within = |forecast| self.horizon_within(forecast);

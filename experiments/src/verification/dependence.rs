@@ -60,9 +60,7 @@ impl Dependence {
     fn horizon(&self, source: &dyn Source, cases: &[usize]) -> Horizon {
         match (self.variance, self.horizon) {
             (_, Some(1)) => Horizon::INDEPENDENT,
-            (Variance::Cosine, Some(horizon)) => Horizon::Classical(horizon),
-            (Variance::Cosine, None) if source.is_time_series() => Horizon::Cosine,
-            (Variance::Cosine, None) => Horizon::INDEPENDENT,
+            (Variance::Cosine, _) => self.horizon_of_dates(source),
             (Variance::Bartlett, Some(horizon)) => Horizon::Fixed(horizon),
             (Variance::Bartlett, None) => {
                 let sample = cases.iter().take(RUN_SAMPLE);
@@ -70,6 +68,16 @@ impl Dependence {
                 let runs = keys.chunk_by(u64::eq).count();
                 Horizon::AutomaticInRuns((keys.len() as f64 / runs as f64).round() as usize)
             }
+        }
+    }
+
+    /// Of the dates, for sums by period. These hold no single cases for Bartlett weights to go by.
+    pub(super) fn horizon_of_dates(&self, source: &dyn Source) -> Horizon {
+        match self.horizon {
+            Some(1) => Horizon::INDEPENDENT,
+            Some(horizon) => Horizon::Classical(horizon),
+            None if source.is_time_series() => Horizon::Cosine,
+            None => Horizon::INDEPENDENT,
         }
     }
 

@@ -2,13 +2,15 @@
 
 mod dependence;
 
+use std::sync::OnceLock;
+
 use dependence::Variance;
 pub(crate) use dependence::{DEPENDENCE_KEYS, Dependence};
 use report::{Presentation, StudyKind, record};
 use scores::significance::{Horizon, block_bootstrap};
 use tables::Table;
 
-use crate::comparison::{Comparison, Paired, Series, Tally};
+use crate::comparison::{Comparison, Contest, Dependent, Paired, Periods, Series, Tally};
 use crate::config::Node;
 use crate::fault::Result;
 use crate::source::Source;
@@ -20,6 +22,8 @@ use crate::words::fact;
 pub(crate) struct Verification {
     pub(crate) comparison: Comparison,
     dependence: Dependence,
+    /// Once a map or a diagnostic has needed them.
+    periods: OnceLock<Periods>,
 }
 
 impl Verification {
@@ -34,7 +38,19 @@ impl Verification {
         Ok(Self {
             comparison,
             dependence,
+            periods: OnceLock::new(),
         })
+    }
+
+    pub(crate) fn periods(&self, source: &dyn Source) -> &Periods {
+        self.periods.get_or_init(|| Periods::of_dates(source))
+    }
+
+    pub(crate) fn dependent(&self, source: &dyn Source) -> Dependent<'_> {
+        Dependent {
+            periods: self.periods(source),
+            horizon: self.dependence.horizon_of_dates(source),
+        }
     }
 
     /// `dates` is what the source calls them.
@@ -51,21 +67,22 @@ impl Verification {
         })
     }
 
+    /// `maps` is given the contest of each score.
     pub(crate) fn tabulate(
         &self,
         source: &dyn Source,
         mut all: Block,
-        maps: Option<Table>,
+        maps: impl FnOnce(&Totals, &[Contest]) -> Option<Table>,
         keep_cases: bool,
     ) -> Output {
         let comparison = &self.comparison;
         let cases = cases_with_a_say(&all, source.cases());
         let mut rows = std::mem::take(&mut all.rows);
         let whole = Series::new(comparison, &mut rows, |_| Horizon::INDEPENDENT);
-        let mut tables = whole.as_ref().map_or_else(Vec::new, |whole| {
+        let (mut tables, contests) = whole.as_ref().map_or_else(Default::default, |whole| {
             self.score_tables(source, whole, &cases, &all.totals)
         });
-        tables.extend(maps);
+        tables.extend(maps(&all.totals, &contests));
         let groups = Vec::from_iter(source.groups().iter().map(|label| label_cell(label)));
         tables.extend(comparison.calibration_tables(&all.totals, &groups));
         if let Some(whole) = whole.filter(|_| keep_cases) {
@@ -73,18 +90,24 @@ impl Verification {
         }
         Output {
             tables,
-            notes: all.totals.remarks.notes().collect(),
+            notes: all
+                .totals
+                .remarks
+                .notes()
+                .chain(comparison.notes_on_tournament(&contests))
+                .collect(),
             ..Output::default()
         }
     }
 
+    /// With the contests of all cases.
     fn score_tables(
         &self,
         source: &dyn Source,
         whole: &Series,
         cases: &[usize],
         totals: &Totals,
-    ) -> Vec<Table> {
+    ) -> (Vec<Table>, Vec<Contest>) {
         let (comparison, labels) = (&self.comparison, source.groups());
         let select = |cases| self.dependence.select(source, whole, cases);
         let intervals = |tally: &Tally| match self.dependence.variance {
@@ -92,12 +115,13 @@ impl Verification {
             Variance::Bartlett => self.bootstrap(tally),
         };
         let series = select(cases.to_vec());
+        let contests = comparison.contests(&series, totals);
         let mut tables = vec![
-            comparison.summary_with_skill(&series, &intervals),
-            comparison.tests(&series, totals),
+            comparison.summary_with_skill(&series, &contests, &intervals),
+            comparison.tests(&contests),
             comparison.power(&series, totals, None),
         ];
-        tables.extend(comparison.tournament(&series, totals));
+        tables.extend(comparison.tournament(&series, &contests));
         let mut groups = vec![Vec::new(); labels.len()];
         for &case in cases.iter().filter(|_| !labels.is_empty()) {
             if let Some(group) = source.keys(case).group.and_then(|at| groups.get_mut(at)) {
@@ -111,7 +135,7 @@ impl Verification {
             .filter(|(_, group)| !has_lost_all(group))
             .map(|(label, group)| (label, select(group)));
         tables.extend(comparison.group_tables(groups, totals, &intervals, StudyKind::Data));
-        tables
+        (tables, contests)
     }
 
     /// The percentile intervals of the mean, the ratio and the difference.

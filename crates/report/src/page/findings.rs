@@ -1,22 +1,44 @@
 //! Sentences on which score separates which forecasts.
 
 use super::markup::{Html, aside, element, warning};
-use crate::rows::{Index, distinct, grouped};
+use crate::Adjustment;
+use crate::caveats::NamedCaveats;
+use crate::rows::{Index, grouped};
 use crate::schema::{Cells as _, Column, Stem, Verdict};
 use crate::study::{Item, Setting, Study, labels};
 use crate::wording::listed;
 
 pub(super) fn introduction(study: &Study) -> Html {
+    let adjusted = match study.presentation.adjustment {
+        Adjustment::Holm => "Holm-adjusted",
+        Adjustment::Fdr => "adjusted for the false discovery rate",
+    };
+    let family = match study.has_values(Stem::Tests, Column::PReference) {
+        true => "these comparisons",
+        false => "the pairs",
+    };
     let text = format!(
         "Lower scores are better. Each forecast is set against {} by a two-sided Diebold–Mariano \
-         test at the 5 % level, Holm-adjusted over the pairs within each score.",
+         test at the 5 % level, {adjusted} over {family} within each score.",
         study.reference.label
     );
     aside(&text)
 }
 
-/// A score's verdicts, the pairs that it separates out of how many, and its caveats.
-type Outcome = (Vec<Option<Verdict>>, usize, usize, Vec<String>);
+/// What one score finds.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Outcome {
+    verdicts: Vec<Option<Verdict>>,
+    /// How many of the `pairs` have a verdict.
+    separated: usize,
+    pairs: usize,
+    /// On a leaderboard, the labels of the forecasts that are among the best.
+    best: Vec<String>,
+    caveats: Vec<String>,
+}
+
+/// A leaderboard has the names, so a sentence counts more forecasts than these.
+const MOST_NAMED: usize = 4;
 
 /// One entry for each set of scores that reach the same verdicts.
 pub(super) fn sentences(study: &Study, setting: &Setting) -> Vec<Html> {
@@ -32,12 +54,34 @@ pub(super) fn sentences(study: &Study, setting: &Setting) -> Vec<Html> {
                 Some(Verdict::FirstBetter | Verdict::SecondBetter)
             )
         });
-        let caveats = forecasts
-            .iter()
-            .filter_map(|forecast| setting.comparison.caveat(&score.name, &forecast.name));
-        (verdicts, separated.count(), pairs.len(), distinct(caveats))
+        let caveats = forecasts.iter().filter_map(|forecast| {
+            let caveat = setting.comparison.caveat(&score.name, &forecast.name)?;
+            Some((forecast.label.clone(), caveat))
+        });
+        let caveats = NamedCaveats::new(caveats, &study.reference.label).all();
+        let mut best = study.by_rank(setting, &score.name);
+        best.retain(|forecast| {
+            study.has_leaderboard()
+                && setting
+                    .comparison
+                    .is_among_best(&score.name, &forecast.name)
+        });
+        Outcome {
+            verdicts,
+            separated: separated.count(),
+            pairs: pairs.len(),
+            best: labels(best),
+            caveats,
+        }
     };
-    let entry = |((verdicts, separated, pairs, caveats), scores): (Outcome, Vec<&Item>)| {
+    let entry = |(outcome, scores): (Outcome, Vec<&Item>)| {
+        let Outcome {
+            verdicts,
+            separated,
+            pairs,
+            best,
+            caveats,
+        } = outcome;
         let mut text = String::new();
         for verdict in Verdict::ALL {
             let judged = forecasts
@@ -46,8 +90,11 @@ pub(super) fn sentences(study: &Study, setting: &Setting) -> Vec<Html> {
                 .filter(|(_, found)| **found == Some(verdict));
             let judged = labels(judged.map(|(forecast, _)| *forecast));
             if !judged.is_empty() {
-                text += &sentence(verdict, &judged, forecasts.len(), &study.reference.label);
+                text += &sentence(study, verdict, &judged);
             }
+        }
+        if !best.is_empty() {
+            text += &format!("No rival clearly beats {}. ", listed(&best));
         }
         if pairs > 1 {
             let share = match separated {
@@ -55,7 +102,13 @@ pub(super) fn sentences(study: &Study, setting: &Setting) -> Vec<Html> {
                 _ if separated == pairs => "all".into(),
                 _ => format!("{separated} of the"),
             };
-            text += &format!("Separates {share} {pairs} pairs of forecasts.");
+            // The verdicts above allow for fewer tests, and so may be more.
+            let allowing = if study.has_leaderboard() {
+                ", when it allows for testing them all"
+            } else {
+                ""
+            };
+            text += &format!("Separates {share} {pairs} pairs of forecasts{allowing}.");
         }
         (!text.is_empty()).then(|| {
             element("b class=lead", &listed(&labels(scores)))
@@ -69,10 +122,13 @@ pub(super) fn sentences(study: &Study, setting: &Setting) -> Vec<Html> {
         .collect()
 }
 
-fn sentence(verdict: Verdict, forecasts: &[String], out_of: usize, reference: &str) -> String {
+fn sentence(study: &Study, verdict: Verdict, forecasts: &[String]) -> String {
+    let (out_of, reference) = (study.contenders().len(), &study.reference.label);
     let is_all = forecasts.len() == out_of && out_of > 2;
     let subject = if is_all {
         "every other forecast".into()
+    } else if study.has_leaderboard() && forecasts.len() > MOST_NAMED {
+        format!("{} forecasts", forecasts.len())
     } else {
         listed(forecasts)
     };

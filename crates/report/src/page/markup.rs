@@ -109,9 +109,9 @@ pub(super) fn folded(label: &str, content: Html, is_open: bool) -> Html {
 }
 
 pub(super) fn table(sheet: &Sheet) -> Html {
-    let Some(first) = sheet.columns.first() else {
+    if sheet.columns.is_empty() {
         return Html::default();
-    };
+    }
     let headings = sheet
         .columns
         .iter()
@@ -120,7 +120,7 @@ pub(super) fn table(sheet: &Sheet) -> Html {
             false => element("th", &column.heading),
         });
     let row = |row: usize| {
-        let repeats = row > 0 && first.cells[row] == first.cells[row - 1];
+        let repeats = sheet.repeats_name(row);
         let cells = sheet.columns.iter().enumerate().map(|(index, column)| {
             let is_blank = index == 0 && repeats;
             let text = if is_blank { "" } else { &column.cells[row] };
@@ -134,7 +134,13 @@ pub(super) fn table(sheet: &Sheet) -> Html {
     let head = headings.collect::<Html>().inside("tr").inside("thead");
     let body = Html::from_iter((0..sheet.height().min(MOST_ROWS)).map(row)).inside("tbody");
     let footnotes = sheet.footnotes(MOST_ROWS).map(|note| warning(&note));
-    let table = (head + body).inside("table").inside("div class=scroll") + footnotes.collect();
+    let explanations = sheet
+        .explanations
+        .iter()
+        .map(|text| Html::message(text).inside("p class=aside"));
+    let table = Html::text(&sheet.title).inside_if_any("h3")
+        + (head + body).inside("table").inside("div class=scroll")
+        + explanations.chain(footnotes).collect();
     match sheet.height().saturating_sub(MOST_ROWS) {
         0 => table,
         more => table + aside(&format!("The CSV file has {}.", counted(more, "more row"))),

@@ -16,6 +16,10 @@ use crate::{Forecast, StudyKind};
 /// Sentences and tables are given for this many settings of a sweep.
 const MOST_SETTINGS: usize = 24;
 
+/// The groups in one scorecard, and the scorecards on the page.
+const SCORECARD_WIDTH: usize = 12;
+const MOST_SCORECARDS: usize = 24;
+
 /// The tables that follow the summary, folded away.
 const DETAILS: [(&str, Stem); 13] = [
     ("Win ratios", Stem::Comparisons),
@@ -48,12 +52,30 @@ pub(crate) fn html(study: &Study, exhibits: &[Exhibit], omissions: &[String]) ->
     let inputs = presentation.readings.iter().chain(&presentation.matches);
     let warnings = list(presentation.warnings.iter().map(|text| Html::message(text)));
     let rankings = per_setting(study, |at| ranking::table(study, at));
+    // With many forecasts, what has a line for each is folded away below the leaderboard.
+    let long = |label, content| match study.has_leaderboard() {
+        true => folded(label, content, false),
+        false => content,
+    };
+    let (leaderboard, main_figure) = match study.has_leaderboard() {
+        true => (
+            main_figure + per_setting(study, |at| leaderboard(study, at)),
+            Html::default(),
+        ),
+        false => (Html::default(), main_figure),
+    };
+    let (facts, forecasts) = design(study);
+    let (inputs, rankings) = (
+        list(inputs.map(|text| Html::message(text))),
+        long("For each forecast", rankings),
+    );
     let sections = [
         ("Warnings", warnings.inside_if_any("div class=warnings")),
+        ("Leaderboard", leaderboard),
         ("Findings", findings(study) + main_figure),
         ("Notes", notes(study, omissions)),
-        ("Design", design(study)),
-        ("Inputs", list(inputs.map(|text| Html::message(text)))),
+        ("Design", facts + long("The forecasts", forecasts)),
+        ("Inputs", long("What was read and matched", inputs)),
         ("Figures", figures.collect()),
         (
             "Ranking",
@@ -99,7 +121,21 @@ fn per_setting(study: &Study, content: impl Fn(&Setting) -> Html) -> Html {
     settings.enumerate().map(section).collect()
 }
 
-fn design(study: &Study) -> Html {
+fn leaderboard(study: &Study, setting: &Setting) -> Html {
+    let sheets = sheets::leaderboards(study, setting, |item| item.label);
+    let section = |(index, mut sheet): (usize, Sheet)| {
+        let score = std::mem::take(&mut sheet.title);
+        folded(
+            &score,
+            table(&sheet).inside("div class=leaderboard"),
+            index == 0,
+        )
+    };
+    sheets.into_iter().enumerate().map(section).collect()
+}
+
+/// The facts, and the table of forecasts.
+fn design(study: &Study) -> (Html, Html) {
     let fact = |(name, value): &(String, String)| {
         (element("dt", name) + element("dd", value)).inside("div")
     };
@@ -115,12 +151,8 @@ fn design(study: &Study) -> Html {
         &forecasts,
         description,
     );
-    let facts = facts.inside_if_any("dl");
-    if sheet.columns.len() > 1 {
-        facts + table(&sheet)
-    } else {
-        facts
-    }
+    let described = (sheet.columns.len() > 1).then(|| table(&sheet));
+    (facts.inside_if_any("dl"), described.unwrap_or_default())
 }
 
 fn notes(study: &Study, omissions: &[String]) -> Html {
@@ -159,7 +191,19 @@ fn tables(study: &Study, setting: &Setting) -> Html {
         folded(label, table(&sheet), false)
     };
     let summary = table(&sheets::full_summary(study, setting));
-    folded("Summary", summary, true) + DETAILS.iter().map(detail).collect()
+    let scorecards = match study.has_leaderboard() {
+        true => sheets::scorecards(study, setting, |item| item.label, SCORECARD_WIDTH),
+        false => Vec::new(),
+    };
+    let more = (scorecards.len() > MOST_SCORECARDS).then(|| aside("groups.csv has the rest."));
+    let scorecards = scorecards
+        .iter()
+        .take(MOST_SCORECARDS)
+        .map(table)
+        .chain(more);
+    folded("Summary", summary, !study.has_leaderboard())
+        + folded("Scorecards", scorecards.collect(), false)
+        + DETAILS.iter().map(detail).collect()
 }
 
 fn files(study: &Study) -> Html {

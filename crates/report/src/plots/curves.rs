@@ -224,7 +224,7 @@ fn draw(
         caption += " Some means are infinite, and are not drawn.";
     }
     let forecasts = distinct(stops().map(|stop| stop.forecast));
-    caption += lines::caveats(scores, &forecasts, &comparisons);
+    caption += &lines::caveats(study, scores, &forecasts, &comparisons);
     let mut plot = Plot::new(name, &caption, panels)?;
     plot.chart.panel_size = lines::panel_size(plot.chart.panels.len());
     plot.chart.legend = lines::legend(scores);

@@ -1,5 +1,7 @@
 //! Values at coordinates, gathered into the cells of a raster.
 
+use std::collections::BTreeMap;
+
 use figures::{Axis, ColourScale, Mark};
 use tables::Row;
 
@@ -97,6 +99,26 @@ pub(super) fn raster(values: &[Located], (x, y): &(Cells, Cells), colours: &Colo
         columns: x.count,
         cells: totals.into_iter().map(colour).collect(),
     }
+}
+
+/// One of the `values` from each block of cells, where there are at `most` so many blocks along x
+/// and along y. It is the one nearest to the block's middle.
+pub(super) fn thinned(values: &[Located], (x, y): &(Cells, Cells), most: [f64; 2]) -> Vec<Located> {
+    let sides = [x.count as f64 / most[0], y.count as f64 / most[1]]
+        .map(|side| (side.ceil() as usize).max(1));
+    let mut nearest: BTreeMap<[usize; 2], (usize, Located)> = BTreeMap::new();
+    for &at in values {
+        let cell = [x.index(at.x), y.index(at.y)];
+        let off_middle = |axis: usize| (cell[axis] % sides[axis]).abs_diff(sides[axis] / 2);
+        let candidate = (off_middle(0) + off_middle(1), at);
+        let kept = nearest
+            .entry([cell[0] / sides[0], cell[1] / sides[1]])
+            .or_insert(candidate);
+        if candidate.0 < kept.0 {
+            *kept = candidate;
+        }
+    }
+    nearest.into_values().map(|(_, at)| at).collect()
 }
 
 /// The size of a panel with its longer side given, true to scale unless that makes a sliver.

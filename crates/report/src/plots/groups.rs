@@ -1,28 +1,18 @@
 //! Scores against the groups of cases, such as lead times or seasons.
 
-use std::borrow::Cow;
-
 use figures::Sharing;
 
 use super::Plot;
 use super::lines::{self, Abscissa};
 use crate::comparison::{Comparison, Measure};
-use crate::rows::{Index, by_column};
-use crate::schema::{Column, Stem};
 use crate::study::{Item, Setting, Study};
 
 pub(super) fn plot(study: &Study, setting: &Setting, scores: &[Item]) -> Option<Plot> {
-    let tests = Index::new(setting.rows(Stem::GroupTests), [Column::Group]);
-    let group = |(name, rows): (Cow<str>, Vec<_>)| {
-        let comparison = Comparison::new(&rows, tests.all([&name]), &[], &study.reference.name);
-        (name.into_owned(), comparison)
-    };
-    let by_group = by_column(setting.rows(Stem::Groups), Column::Group);
-    let (names, groups): (Vec<_>, Vec<_>) = by_group.into_iter().map(group).unzip();
+    let (names, groups): (Vec<_>, Vec<_>) = study.groups(setting).into_iter().unzip();
     if groups.is_empty() {
         return None;
     }
-    let key = study.presentation.group_by.as_deref().unwrap_or("group");
+    let key = study.group_key();
     let x = Abscissa::new(key, &names);
     let panel = |score: &Item, measure, forecasts: Vec<&Item>| {
         let estimates = |forecast: &Item| {
@@ -42,13 +32,15 @@ pub(super) fn plot(study: &Study, setting: &Setting, scores: &[Item]) -> Option<
         ));
         panels.extend(is_compared.then(|| panel(score, Measure::Difference, study.contenders())));
     }
-    let mut caption = format!("Mean scores by {key}, with 95 % bands; lower is better.");
+    let mut caption = format!(
+        "Mean scores by {key}, with 95 % bands that are not adjusted for the number of groups; lower is better."
+    );
     if is_compared {
         let reference = &study.reference.label;
         caption += &format!(" Beside each are the paired differences from {reference}.");
     }
     let forecasts = Vec::from_iter(study.forecasts.iter().map(|forecast| &*forecast.name));
-    caption += lines::caveats(scores, &forecasts, &Vec::from_iter(&groups));
+    caption += &lines::caveats(study, scores, &forecasts, &Vec::from_iter(&groups));
     let mut plot = Plot::new("groups", &caption, panels)?;
     plot.chart.panel_size = if is_compared {
         (350.0, 200.0)

@@ -5,7 +5,7 @@ use figures::{Axis, Key, Mark, Panel};
 use crate::comparison::{Comparison, Estimate, Measure};
 use crate::rows::{distinct, levels, range};
 use crate::study::{Item, Study};
-use crate::wording::in_words;
+use crate::wording::{in_words, listed};
 
 /// On a linear axis, a ratio above this would flatten the lines of less sensitive scores.
 const STEEP_RATIO: f64 = 10.0;
@@ -98,18 +98,27 @@ pub(super) fn panel<'a>(
 
 /// The end of a caption, if any of these scores and forecasts has a caveat.
 pub(super) fn caveats(
+    study: &Study,
     scores: &[Item],
     forecasts: &[&str],
     comparisons: &[&Comparison],
-) -> &'static str {
-    let has_caveat = |at: &&Comparison| {
-        let applies = |score: &Item, forecast| at.caveat(&score.name, forecast).is_some();
-        (scores.iter()).any(|score| forecasts.iter().any(|forecast| applies(score, forecast)))
+) -> String {
+    let has_caveat = |forecast: &&&str| {
+        let applies = |at: &&Comparison| {
+            scores
+                .iter()
+                .any(|score| at.caveat(&score.name, forecast).is_some())
+        };
+        comparisons.iter().any(applies)
     };
-    if comparisons.iter().any(has_caveat) {
-        " Some of these comparisons have a caveat, which the tests give. Those that are void are not drawn."
-    } else {
-        ""
+    let doubted = forecasts.iter().filter(has_caveat);
+    match &distinct(doubted.map(|forecast| study.forecast(forecast).label))[..] {
+        [] => String::new(),
+        labels => format!(
+            " Comparisons of {} with {} have a caveat, which the tests give. Those that are void are not drawn.",
+            listed(labels),
+            study.reference.label
+        ),
     }
 }
 

@@ -1,6 +1,6 @@
 //! Maps of where a forecast loses.
 
-use figures::{Axis, ColourScale, Mark, Panel};
+use figures::{Axis, ColourScale, Key, Mark, Panel};
 use tables::Row;
 
 use super::Plot;
@@ -13,6 +13,17 @@ use crate::study::{Item, Setting, Study};
 const MOST_SCORES: usize = 12;
 /// More stations would hide each other, so they are averaged in cells.
 const MOST_DOTS: usize = 4000;
+/// A place is stippled if its `q_value` is below this.
+const FALSE_DISCOVERY_RATE: f64 = 0.05;
+/// The least distance between the dots that stipple a raster, in pixels.
+const STIPPLE_SPACING: f64 = 6.0;
+
+/// One forecast's map.
+struct Field {
+    forecast: Item,
+    values: Vec<Located>,
+    q_values: Vec<Located>,
+}
 
 /// A figure per score.
 pub(super) fn plots(study: &Study, setting: &Setting) -> Vec<Plot> {
@@ -44,18 +55,22 @@ fn plot(study: &Study, score: &Item, rows: &[Row]) -> Option<Plot> {
         _ => (Measure::Difference, Column::Difference),
     };
 
-    let locate = |row| Located::of(row, [across.0, up.0, column]);
-    let fields: Vec<(Item, Vec<Located>)> = by_column(rows, Column::Forecast)
+    let locate = |rows: &[Row], column| {
+        Vec::from_iter(
+            rows.iter()
+                .map(|&row| Located::of(row, [across.0, up.0, column])),
+        )
+    };
+    let fields: Vec<Field> = by_column(rows, Column::Forecast)
         .into_iter()
         .filter(|(name, _)| measure == Measure::Mean || *name != study.reference.name)
-        .map(|(name, rows)| {
-            (
-                study.forecast(&name),
-                rows.into_iter().map(locate).collect(),
-            )
+        .map(|(name, rows)| Field {
+            forecast: study.forecast(&name),
+            values: locate(&rows, column),
+            q_values: locate(&rows, Column::QValue),
         })
         .collect();
-    let all = || fields.iter().flat_map(|(_, field)| field);
+    let all = || fields.iter().flat_map(|field| &field.values);
     let (xs, ys) = (all().map(|at| at.x), all().map(|at| at.y));
     let cells = if axes.stations {
         (Cells::around(xs)?, Cells::around(ys)?)
@@ -67,26 +82,47 @@ fn plot(study: &Study, score: &Item, rows: &[Row]) -> Option<Plot> {
         (low, high) => ColourScale::diverging(-high.max(-low), high.max(-low)),
     };
 
-    let panel = |(forecast, field): &(Item, Vec<Located>)| {
-        let (x, y) = (cells.0.limit(across.1.clone()), cells.1.limit(up.1.clone()));
-        let mut panel = Panel::new(&forecast.label, x, y);
-        if axes.stations && field.len() <= MOST_DOTS {
-            dots(field, &colours).for_each(|dot| panel.add(dot));
-        } else {
-            panel.add(grid::raster(field, &cells, &colours));
-        }
-        panel
-    };
-    let name = format!("map-{}", score.name);
-    let caption = caption(study, score, measure);
-    let mut plot = Plot::new(&name, &caption, fields.iter().map(panel).collect())?;
-    plot.chart.title.clone_from(&score.label);
     let longer_side = match fields.len() {
         1 => 520.0,
         2 | 4 => 400.0,
         _ => 264.0,
     };
-    plot.chart.panel_size = grid::panel_size(&cells, longer_side);
+    let size = grid::panel_size(&cells, longer_side);
+    let panel = |field: &Field| {
+        let (x, y) = (cells.0.limit(across.1.clone()), cells.1.limit(up.1.clone()));
+        let mut panel = Panel::new(&field.forecast.label, x, y);
+        let candidates = if axes.stations && field.values.len() <= MOST_DOTS {
+            dots(&field.values, &colours).for_each(|dot| panel.add(dot));
+            field.q_values.clone()
+        } else {
+            panel.add(grid::raster(&field.values, &cells, &colours));
+            grid::thinned(
+                &field.q_values,
+                &cells,
+                [size.0, size.1].map(|side| side / STIPPLE_SPACING),
+            )
+        };
+        let significant = candidates
+            .iter()
+            .filter(|at| at.value < FALSE_DISCOVERY_RATE);
+        panel.add(Mark::Stipple(significant.map(|at| (at.x, at.y)).collect()));
+        panel
+    };
+    let name = format!("map-{}", score.name);
+    let mut caption = caption(study, score, measure);
+    let is_tested = fields
+        .iter()
+        .flat_map(|field| &field.q_values)
+        .any(|at| !at.value.is_nan());
+    if is_tested {
+        caption += " Dots mark the differences that are significant at a false discovery rate of 5 % over each map.";
+    }
+    let mut plot = Plot::new(&name, &caption, fields.iter().map(panel).collect())?;
+    plot.chart.title.clone_from(&score.label);
+    plot.chart.panel_size = size;
+    plot.chart
+        .legend
+        .extend(is_tested.then(|| (Key::Stipple, "significant".into())));
     plot.chart.colour_bar = Some((colours, measure.label(&study.reference.label)));
     Some(plot)
 }

@@ -8,6 +8,7 @@ mod estimates;
 mod fits;
 mod grid;
 mod groups;
+mod leaderboard;
 mod lines;
 mod maps;
 mod power;
@@ -15,6 +16,7 @@ mod profile;
 mod rejections;
 mod samples;
 mod score_curves;
+mod scorecards;
 mod win_ratios;
 
 use figures::{Chart, Panel, Sharing};
@@ -115,10 +117,14 @@ pub(crate) fn gallery(study: &Study) -> Gallery {
         }
     }
     gallery.plots.extend(curves::of_each_series(study));
+    if study.has_leaderboard() {
+        gallery.add_per_setting(study, |at| scorecards::plots(study, at));
+    }
     gallery.plots.extend(power::plot(study));
-    if figures
-        .iter()
-        .all(|figure| figure.kind != FigureKind::Groups)
+    if !study.has_leaderboard()
+        && figures
+            .iter()
+            .all(|figure| figure.kind != FigureKind::Groups)
     {
         gallery.add_per_setting(study, |at| groups::plot(study, at, &study.scores));
     }
@@ -168,7 +174,12 @@ impl Gallery {
 
 fn scores_figure(study: &Study, figure: &Figure, scores: &[Item], is_effect: bool) -> Option<Plot> {
     let against = figure.against.as_deref();
-    let boxes = || (!is_effect).then(|| boxes::plot(study, scores))?;
+    let draw = if study.has_leaderboard() {
+        leaderboard::plot
+    } else {
+        boxes::plot
+    };
+    let boxes = || (!is_effect).then(|| draw(study, scores))?;
     let mut plot = match figure.kind {
         FigureKind::Groups => None,
         FigureKind::Profile | FigureKind::Rejections if is_effect => None,

@@ -34,7 +34,7 @@ pub(super) fn plot(study: &Study, scores: &[Item]) -> Option<Plot> {
         lines::panel(study, title, &x, measure, study.contenders(), estimates)
     };
     let names: Vec<_> = forecasts.iter().map(|forecast| &*forecast.name).collect();
-    let caption = caption + lines::caveats(scores, &names, &study.comparisons());
+    let caption = caption + &lines::caveats(study, scores, &names, &study.comparisons());
     let mut plot = Plot::new("", &caption, study.settings.iter().map(panel).collect())?;
     let (width, height) = lines::panel_size(plot.chart.panels.len());
     plot.chart.panel_size = ((20.0 * scores.len() as f64).clamp(width, 840.0), height);

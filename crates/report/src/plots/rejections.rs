@@ -1,6 +1,6 @@
 //! Rejection rates in both directions, along a key or a parameter of the scores.
 
-use figures::{Mark, Panel, Style};
+use figures::{Key, Mark, Panel, Style};
 use tables::Row;
 
 use super::curves::{Stop, series_title, tracks};
@@ -13,6 +13,9 @@ use crate::wording::joined;
 
 /// What a two-sided test at 5 % gives in each direction when there is no difference.
 const CHANCE: f64 = 0.025;
+
+/// A point is marked if this share of its repetitions has no test.
+const NOTABLE_UNDEFINED: f64 = 0.01;
 
 /// The rows along one line, each with its x.
 type Line<'a> = Vec<(String, Option<Row<'a>>)>;
@@ -60,14 +63,26 @@ pub(super) fn plot<'a>(study: &'a Study, scores: &[Item], against: Option<&str>)
             panels.push(panel(&title, key, column, &legend, lines));
         }
     }
-    let caption = format!(
+    let mut caption = format!(
         "The share of repetitions whose own two-sided test at 5 % finds a forecast worse than {reference}, and better. \
          Without a difference, both lie at the dashed line."
     );
+    let mut points = sheaves.iter().flat_map(|(_, lines)| lines).flatten();
+    let has_undefined = points.any(|(_, row)| lacks_tests(*row));
+    if has_undefined {
+        caption += " At a hollow diamond some repetitions have no test, because a score is infinite or the differences are all equal. They count as finding nothing.";
+    }
     let mut plot = Plot::new("rejections", &caption, panels)?;
     plot.chart.panel_size = lines::panel_size(2);
     plot.chart.legend = lines::legend(&legend);
+    plot.chart.legend.extend(
+        has_undefined.then(|| (Key::Target, "no test in 1 % of repetitions or more".into())),
+    );
     Some(plot)
+}
+
+fn lacks_tests(row: Option<Row>) -> bool {
+    row.is_some_and(|row| plotted(row, Column::Undefined) >= NOTABLE_UNDEFINED)
 }
 
 fn parameters<'a>(study: &Study<'a>, score: &Item) -> &'a [(String, String)] {
@@ -125,13 +140,17 @@ fn panel(title: &str, key: &str, column: Column, legend: &[Item], lines: &[Line]
     let x = Abscissa::new(key, &values);
     let mut panel = Panel::new(title, x.axis, share_axis("Share of repetitions"));
     panel.add(Mark::Horizontal(CHANCE));
-    let mut positions = x.positions.into_iter();
+    let (mut positions, mut undefined) = (x.positions.into_iter(), Vec::new());
     for (item, line) in legend.iter().zip(lines) {
-        let share = |row: Option<Row>| row.map_or(f64::NAN, |row| plotted(row, column));
-        let placed = line.iter().zip(positions.by_ref());
-        let mut points: Vec<_> = placed.map(|((_, row), x)| (x, share(*row))).collect();
+        let mut points = Vec::new();
+        for (&(_, row), x) in line.iter().zip(positions.by_ref()) {
+            let share = row.map_or(f64::NAN, |row| plotted(row, column));
+            points.push((x, share));
+            undefined.extend(lacks_tests(row).then_some(Mark::Target(x, share)));
+        }
         points.sort_by(|a, b| a.0.total_cmp(&b.0));
         panel.add(Mark::Line(points, item.style));
     }
+    undefined.into_iter().for_each(|mark| panel.add(mark));
     panel
 }

@@ -52,9 +52,10 @@ columns! {
         Bin "bin", Site "site", Nominal "nominal", Parameter "parameter", Until "until";
     Text:
         Method "method", Answer "answer", Label "label", Caveat "caveat",
-        HeavyTailed "heavy_tailed", AtEdge "at_edge", Converged "converged", Remark "remark";
+        HeavyTailed "heavy_tailed", AtEdge "at_edge", Converged "converged", Remark "remark",
+        AmongBest "among_best";
     Verdict:
-        Verdict "verdict";
+        Verdict "verdict", VerdictReference "verdict_reference", VerdictGroups "verdict_groups";
     Score:
         Mean "mean", Mcse "mcse", Value "value", Expected "expected", Lower "lower",
         Upper "upper", Difference "difference", DifferenceMcse "difference_mcse",
@@ -76,5 +77,6 @@ columns! {
         Ratio "ratio", RatioSe "ratio_se", Density "density", Worse "worse", Better "better",
         LowerMean "lower_mean", Repetitions "repetitions", Miscalibration "miscalibration",
         Discrimination "discrimination", Uncertainty "uncertainty", Below "below", Above "above",
-        RelativeSkill "relative_skill", ScaledSkill "scaled_skill", Rivals "rivals";
+        RelativeSkill "relative_skill", ScaledSkill "scaled_skill", Rivals "rivals",
+        Rank "rank", PReference "p_reference", QValue "q_value";
 }

@@ -39,6 +39,12 @@ impl Verdict {
         Self::Undefined,
     ];
 
+    /// The one in a `column` of verdicts, unless the cell is empty.
+    pub(crate) fn of(row: Row, column: Column) -> Option<Self> {
+        let name = row.label(column);
+        Self::ALL.into_iter().find(|verdict| verdict.name() == name)
+    }
+
     /// Its text in the files.
     pub fn name(self) -> &'static str {
         match self {
@@ -72,10 +78,7 @@ impl<'a> Cells<'a> for Row<'a> {
     }
 
     fn verdict(self) -> Option<Verdict> {
-        let name = self.label(Column::Verdict);
-        Verdict::ALL
-            .into_iter()
-            .find(|verdict| verdict.name() == name)
+        Verdict::of(self, Column::Verdict)
     }
 }
 
@@ -104,7 +107,12 @@ pub(crate) fn check(table: &Table) -> Result<(), tables::Error> {
         .filter_map(|name| Column::named(name));
     columns.try_for_each(|column| match column.holds() {
         Holds::Score | Holds::Number => table.require_numbers(&[column.name()]),
-        Holds::Verdict => table.require_one_of(column.name(), &Verdict::ALL.map(Verdict::name)),
+        Holds::Verdict => {
+            let mut words = Vec::from(Verdict::ALL.map(Verdict::name));
+            // A pair without the reference has none.
+            words.extend((column == Column::VerdictReference).then_some(""));
+            table.require_one_of(column.name(), &words)
+        }
         Holds::Key | Holds::Text => Ok(()),
     })
 }

@@ -108,6 +108,12 @@ impl Stem {
             .map(|[_, by_group]| *by_group)
     }
 
+    /// The tables that a study has only if it asks for groups or for a diagnostic.
+    pub(crate) fn on_request() -> impl Iterator<Item = Self> {
+        let [wholes, by_group] = [0, 1].map(|side| BY_GROUP.map(|twins| twins[side]));
+        wholes.into_iter().chain([Self::Groups]).chain(by_group)
+    }
+
     /// The way back.
     pub(crate) fn whole(self) -> Option<Self> {
         BY_GROUP
@@ -212,11 +218,28 @@ impl Stem {
         match (self, kind) {
             (Self::Summary, StudyKind::Field) => [
                 INTERVALS,
-                &[DifferenceMcse, ExpectedRelative, ExpectedDifference],
+                &[
+                    DifferenceMcse,
+                    ExpectedRelative,
+                    ExpectedDifference,
+                    Rank,
+                    AmongBest,
+                ],
             ]
             .concat(),
-            (Self::Summary, StudyKind::Data) | (Self::Groups, _) => vec![DifferenceMcse],
-            (Self::Tests | Self::GroupTests, _) => vec![Df, Caveat],
+            (Self::Summary, StudyKind::Data) | (Self::Groups, _) => {
+                vec![DifferenceMcse, Rank, AmongBest]
+            }
+            (Self::Tests, _) => vec![Df, Caveat, PReference, VerdictReference],
+            (Self::GroupTests, _) => vec![
+                Df,
+                Caveat,
+                PReference,
+                VerdictReference,
+                QValue,
+                VerdictGroups,
+            ],
+            (Self::Maps, _) => vec![QValue],
             (Self::Power, _) => [&[HeavyTailed], RESAMPLED, &[EffectLower, EffectUpper]].concat(),
             (Self::Repetitions, _) => vec![Difference],
             _ => Vec::new(),

@@ -2,14 +2,20 @@
 
 mod cells;
 mod diagnostics;
+mod groups;
+mod leaderboard;
 mod learning;
 mod sheet;
+mod verdicts;
 
 use cells::{
-    count, decimals, digits, mean, named, number, skill, standard_error, verbatim, with_error,
+    count, decimals, digits, mean, named, number, p_value, skill, standard_error, verbatim,
+    with_error,
 };
+pub(crate) use groups::scorecards;
+pub(crate) use leaderboard::leaderboards;
 pub(crate) use sheet::{Content, Sheet, SheetColumn};
-use tables::{Row, round_by_error, round_to_digits};
+use tables::{Row, round_by_error};
 
 use crate::comparison::{Measure, best_measure, caveat};
 use crate::power::Power;
@@ -33,7 +39,7 @@ pub(crate) fn of(study: &Study, setting: &Setting, table: Stem, naming: Naming) 
         Stem::Decomposition | Stem::GroupDecomposition => decomposition,
         Stem::Tournament | Stem::GroupTournament => tournament,
         Stem::Coverage | Stem::GroupCoverage => coverage,
-        Stem::Groups => groups,
+        Stem::Groups => return groups::means(study, setting, naming),
         Stem::Fits => learning::fits,
         Stem::Ranks => diagnostics::histograms,
         Stem::Reliability => diagnostics::reliability,
@@ -59,23 +65,15 @@ fn score_summary(study: &Study, setting: &Setting, naming: Naming) -> Sheet {
         let shown = compared(row, Measure::Relative).or_else(|| compared(row, Measure::Difference));
         shown?.1.map(standard_error)
     };
-    let verdict = |row: Row| {
-        let (score, forecast) = (row.label(Column::Score), row.label(Column::Forecast));
-        let words = comparison
-            .verdict(&score, &forecast)
-            .map_or("", Verdict::words);
-        (words.to_owned(), comparison.caveat(&score, &forecast))
-    };
-    let against = format!("vs {}", naming(study.reference.clone()));
-    Sheet::default()
+    let sheet = Sheet::default()
         .text("Score", rows, named(study, naming, Column::Score))
         .text("Forecast", rows, named(study, naming, Column::Forecast))
         .numeric("Mean", rows, |row| mean(study, row))
         .numeric("s.e.", rows, number(Column::Mcse, standard_error))
         .numeric("Relative", rows, |row| on_scale(row, Measure::Relative))
         .numeric("Difference", rows, |row| on_scale(row, Measure::Difference))
-        .numeric("s.e.", rows, error)
-        .verdicts(&against, rows, verdict)
+        .numeric("s.e.", rows, error);
+    verdicts::against_reference(sheet, study, rows, naming, |_| Some(comparison))
 }
 
 /// The summary with the columns that only a page has room for.
@@ -107,11 +105,10 @@ fn width_summary(study: &Study, rows: &[Row], naming: Naming) -> Sheet {
 }
 
 fn tests(study: &Study, rows: &[Row], naming: Naming) -> Sheet {
-    let p_value = |p: f64| match p {
-        ..1e-4 => "< 0.0001".into(),
-        _ => round_to_digits(p, 2),
+    let verdict = |row: Row| {
+        let verdict = Verdict::of(row, Column::VerdictGroups).or(row.verdict());
+        (verdict.map_or("", Verdict::name).into(), caveat(row))
     };
-    let verdict = |row: Row| (row.label(Column::Verdict).into(), caveat(row));
     Sheet::default()
         .text("Group", rows, verbatim(Column::Group))
         .text("Score", rows, named(study, naming, Column::Score))
@@ -121,6 +118,7 @@ fn tests(study: &Study, rows: &[Row], naming: Naming) -> Sheet {
         .numeric("Statistic", rows, digits(Column::Statistic, 3))
         .numeric("p", rows, number(Column::PValue, p_value))
         .numeric("Adjusted p", rows, number(Column::PAdjusted, p_value))
+        .numeric("q over groups", rows, number(Column::QValue, p_value))
         .verdicts("Verdict", rows, verdict)
 }
 
@@ -212,14 +210,6 @@ fn coverage(study: &Study, rows: &[Row], naming: Naming) -> Sheet {
             Some(format!("{:.1}", 100.0 * frequency))
         })
     })
-}
-
-fn groups(study: &Study, rows: &[Row], naming: Naming) -> Sheet {
-    by_forecast(study, rows, naming)
-        .numeric("Mean", rows, |row| mean(study, row))
-        .numeric("s.e.", rows, number(Column::Mcse, standard_error))
-        .numeric("Skill (95 %)", rows, |row| skill(study, row))
-        .numeric("Cases", rows, count(Column::N))
 }
 
 fn comparisons(study: &Study, rows: &[Row], naming: Naming) -> Sheet {

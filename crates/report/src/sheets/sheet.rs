@@ -7,10 +7,16 @@ use crate::rows::distinct;
 /// The columns of a table. Those that are blank throughout are left out.
 #[derive(Default)]
 pub(crate) struct Sheet {
+    /// A heading above it, or nothing.
+    pub(crate) title: String,
     pub(crate) columns: Vec<SheetColumn>,
     /// Per row, the number of its caveat from 1.
     marks: Vec<Option<usize>>,
     caveats: Vec<String>,
+    /// Sentences on how to read it.
+    pub(crate) explanations: Vec<String>,
+    /// Caveats that no single row has.
+    pub(super) doubts: Vec<String>,
 }
 
 pub(crate) struct SheetColumn {
@@ -82,7 +88,23 @@ impl Sheet {
     pub(crate) fn footnotes(&self, rows: usize) -> impl Iterator<Item = String> {
         let last = self.marks.iter().take(rows).flatten().max();
         let numbered = (1..=last.copied().unwrap_or(0)).zip(&self.caveats);
-        numbered.map(|(number, caveat)| format!("[{number}] {caveat}"))
+        let numbered = numbered.map(|(number, caveat)| format!("[{number}] {caveat}"));
+        numbered.chain(self.doubts.iter().cloned())
+    }
+
+    pub(super) fn titled(self, title: String) -> Self {
+        Self { title, ..self }
+    }
+
+    /// Whether a `row` repeats the name that starts the one above, which is then shown once.
+    pub(crate) fn repeats_name(&self, row: usize) -> bool {
+        let names = self.columns.first().filter(|first| !first.is_numeric());
+        row > 0 && names.is_some_and(|names| names.cells[row] == names.cells[row - 1])
+    }
+
+    pub(super) fn explained(mut self, sentences: String) -> Self {
+        self.explanations.push(sentences);
+        self
     }
 
     fn with(mut self, heading: &str, cells: Vec<String>, content: Content) -> Self {

@@ -2,6 +2,7 @@
 
 mod caveats;
 mod dependence;
+mod many;
 mod power;
 mod space;
 

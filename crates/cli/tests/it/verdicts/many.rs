@@ -1,0 +1,242 @@
+//! Many forecasts, groups and cells: adjusted verdicts, ranks, and how they are shown.
+
+use super::{csv, day, normals};
+use crate::common::{Sandbox, assert_close, assert_has};
+
+const FILES: &str = "kind = 'data'; observations = 'o.csv'; forecast = [{ path = 'f.csv', split_by = 'model' }]; score = [{ rule = 'absolute-error', name = 'ae' }]";
+
+/// Point forecasts of 0 at so many `sites` on 30 dates. `error` is given a model, a date and a site.
+fn models(
+    count: usize,
+    sites: usize,
+    mut error: impl FnMut(usize, usize, usize) -> Option<f64>,
+) -> Sandbox {
+    let sandbox = Sandbox::new();
+    let places = || (0..30).flat_map(|date| (0..sites).map(move |site| (date, site)));
+    let observed =
+        places().map(|(date, site)| format!("{},s{site},{site},{},0", day(date), site % 5));
+    sandbox.write("o.csv", csv("date,site,lon,lat,obs", observed));
+    let rows = (0..count).flat_map(|model| places().map(move |place| (model, place)));
+    let rows = rows.filter_map(|(model, (date, site))| {
+        Some(format!(
+            "m{model:02},{},s{site},{}",
+            day(date),
+            error(model, date, site)?
+        ))
+    });
+    sandbox.write("f.csv", csv("model,date,site,forecast", rows));
+    sandbox
+}
+
+/// Half of the reference's rivals have half its error.
+fn twenty_five(sites: usize) -> Sandbox {
+    let mut normal = normals(2);
+    models(25, sites, |model, _, _| {
+        Some(if (1..=12).contains(&model) { 5.0 } else { 10.0 } + 1.5 * normal())
+    })
+}
+
+fn by_definition_of_holm(p_values: &[f64], p: f64) -> f64 {
+    let scaled = |&low: &f64| low * p_values.iter().filter(|&&other| other >= low).count() as f64;
+    p_values
+        .iter()
+        .filter(|&&low| low <= p)
+        .map(scaled)
+        .fold(0.0, f64::max)
+        .min(1.0)
+}
+
+fn by_definition_of_fdr(p_values: &[f64], p: f64) -> f64 {
+    let scaled = |&high: &f64| {
+        high * p_values.len() as f64
+            / p_values.iter().filter(|&&other| other <= high).count() as f64
+    };
+    p_values
+        .iter()
+        .filter(|&&high| high >= p)
+        .map(scaled)
+        .fold(1.0, f64::min)
+}
+
+#[test]
+fn comparisons_with_the_reference_are_a_family_of_their_own() {
+    let sandbox = twenty_five(1);
+    type Definition = fn(&[f64], f64) -> f64;
+    for (adjust, definition) in [
+        ("holm", by_definition_of_holm as Definition),
+        ("fdr", by_definition_of_fdr),
+    ] {
+        let out = sandbox.study(&format!("adjust = '{adjust}'; {FILES}")).out;
+        let [raw, over_pairs, over_reference] =
+            ["p_value", "p_adjusted", "p_reference"].map(|column| sandbox.numbers("tests", column));
+        for (pair, &p) in raw.iter().enumerate() {
+            assert_close(over_pairs[pair], definition(&raw, p));
+            match pair {
+                0..24 => assert_close(over_reference[pair], definition(&raw[..24], p)),
+                _ => assert!(over_reference[pair].is_nan()),
+            }
+        }
+        let found = over_reference[..12].iter().filter(|&&p| p < 0.05).count();
+        assert_eq!(out.matches("  better").count(), found);
+        assert!(found > 0 && (adjust == "holm" || found == 12), "{found}");
+    }
+    let flagged = sandbox
+        .exits(
+            0,
+            "score --obs o.csv --forecast f.csv --split-by model --adjust fdr",
+        )
+        .out;
+    assert_eq!(flagged.matches("  better").count(), 12);
+    assert_has(
+        &sandbox.exits(2, "run s.toml --set adjust=bonferroni").err,
+        "bonferroni",
+    );
+}
+
+#[test]
+fn the_leaderboard_follows_the_ranks_and_the_best_are_unbeaten() {
+    let sandbox = twenty_five(1);
+    let out = sandbox.study(&format!("horizon = 1; {FILES}")).out;
+    let [means, ranks] = ["mean", "rank"].map(|column| sandbox.numbers("summary", column));
+    let mut is_beaten = [false; 25];
+    let pairs = (0..25).flat_map(|first| (first + 1..25).map(move |second| (first, second)));
+    for ((first, second), p) in pairs.zip(sandbox.numbers("tests", "p_value")) {
+        is_beaten[if means[first] > means[second] {
+            first
+        } else {
+            second
+        }] |= p / 2.0 < 0.05 / 24.0;
+    }
+    assert_eq!(
+        sandbox.texts("summary", "among_best"),
+        is_beaten.map(|lost| (!lost).to_string())
+    );
+    assert!(is_beaten[0] && is_beaten[13..].iter().all(|&lost| lost));
+    let lines = Vec::from_iter(out.lines());
+    for (model, (mean, rank)) in means.iter().zip(ranks).enumerate() {
+        assert_eq!(
+            rank as usize,
+            1 + means.iter().filter(|&other| other < mean).count()
+        );
+        assert_has(lines[2 + rank as usize], &format!("{rank}  m{model:02}"));
+    }
+    let page = sandbox.report("results/s/report.html");
+    assert!(page.find("id=\"leaderboard\"").unwrap() < page.find("id=\"findings\"").unwrap());
+}
+
+#[test]
+fn a_forecast_of_the_easy_dates_does_not_lead() {
+    let mut normal = normals(3);
+    // The last is the worst wherever it has a forecast, and the one before is exact on its one date.
+    let sandbox = models(4, 1, |model, date, _| match (model, date) {
+        (2, 0) => Some(0.0),
+        (2, _) | (3, 15..) => None,
+        _ => Some((1.0 + model as f64 + 0.1 * normal()) * if date < 15 { 1.0 } else { 20.0 }),
+    });
+    let outcome = sandbox.study(&format!("missing = 'pairwise'; {FILES}"));
+    let means = sandbox.numbers("summary", "mean");
+    assert!(means[3] < means[0]);
+    assert_eq!(sandbox.numbers("summary", "rank"), [2.0, 3.0, 1.0, 4.0]);
+    assert_eq!(
+        sandbox.numbers("tournament", "rivals"),
+        [2.0, 2.0, 0.0, 2.0]
+    );
+    let skills = sandbox.numbers("tournament", "relative_skill");
+    assert_close(skills[0] * skills[1] * skills[3], 1.0);
+    assert_has(
+        &outcome.err,
+        "leaves out the pairs in which `m02` has a mean",
+    );
+    assert_has(
+        &sandbox.report("results/s/report.html"),
+        "This concerns m02 and m03 against m00.",
+    );
+}
+
+#[test]
+fn groups_and_maps_go_by_the_false_discovery_rate() {
+    let mut normal = normals(4);
+    let sandbox = models(2, 80, |model, _, site| {
+        Some(10.0 + normal() - if model == 1 && site < 8 { 8.0 } else { 0.0 })
+    });
+    let out = sandbox.study(&format!("group_by = 'site'; {FILES}")).out;
+    let [raw, q_values] =
+        ["p_value", "q_value"].map(|column| sandbox.numbers("group_tests", column));
+    let [within, overall, caveats] =
+        ["verdict", "verdict_groups", "caveat"].map(|column| sandbox.texts("group_tests", column));
+    for (group, &p) in raw.iter().enumerate() {
+        assert_close(q_values[group], by_definition_of_fdr(&raw, p));
+        assert_eq!(overall[group] != "not significant", q_values[group] < 0.05);
+        assert_eq!(caveats[group].is_empty(), within[group] == overall[group]);
+    }
+    assert!(within != overall && overall.iter().any(|verdict| verdict == "second better"));
+    assert_has(&out, "more rows in groups.csv");
+
+    // A map's test of a station is that of the station as a group, whichever way the cases are cut.
+    let of_group = Vec::from_iter(
+        sandbox
+            .texts("group_tests", "group")
+            .into_iter()
+            .zip(q_values),
+    );
+    for top in ["group_by = 'site'", ""] {
+        sandbox.study(&format!("{top}; {FILES}"));
+        let [of_reference, of_rival] = [0..80, 80..160];
+        let (sites, mapped) = (
+            sandbox.texts("maps", "site"),
+            sandbox.numbers("maps", "q_value"),
+        );
+        assert!(mapped[of_reference].iter().all(|q| q.is_nan()));
+        for row in of_rival {
+            let group = of_group
+                .iter()
+                .find(|(name, _)| *name == sites[row])
+                .unwrap();
+            assert_close(mapped[row], group.1);
+        }
+    }
+    let significant = of_group.iter().filter(|(_, q)| *q < 0.05).count();
+    let figure = sandbox.read("results/s/figures/map-ae.svg");
+    // The legend has one more.
+    assert_eq!(figure.matches("r=\"1.7\"").count(), significant + 1);
+}
+
+#[test]
+fn many_forecasts_by_groups_are_a_scorecard_and_nothing_is_dropped_in_silence() {
+    let sandbox = twenty_five(45);
+    let diagnostics =
+        "calibration = [{ kind = 'coverage' }, { kind = 'reliability', threshold = 7 }]";
+    let out = sandbox
+        .study(&format!(
+            "group_by = 'site'; map_side = 0; {FILES}; {diagnostics}"
+        ))
+        .out;
+    for part in [
+        "ae by site. Score relative to m00",
+        "↓",
+        "Covered",
+        "more rows in groups.csv",
+        "more rows in group_coverage.csv",
+        "Not shown here: reliability.csv",
+    ] {
+        assert_has(&out, part);
+    }
+    assert!(out.lines().all(|line| line.chars().count() <= 100));
+    assert!(sandbox.path("results/s/figures/scorecard-ae.svg").exists());
+    assert!(!sandbox.path("results/s/figures/groups.svg").exists());
+}
+
+#[test]
+fn a_vast_difference_on_few_dates_has_a_clear_effect() {
+    let mut normal = normals(5);
+    let sandbox = models(2, 1, |model, _, _| {
+        Some([1.0, 10.0][model] + 0.1 * normal())
+    });
+    sandbox.study(FILES);
+    // For so large a statistic, the ends are its multiples by the roots of χ²₃ / 3 at 2.5 and 97.5 %.
+    let effect = sandbox.numbers("power", "effect")[0];
+    for (end, multiple) in [("effect_lower", 0.268_201), ("effect_upper", 1.765_258)] {
+        assert!((sandbox.numbers("power", end)[0] / effect / multiple - 1.0).abs() < 1e-3);
+    }
+    assert_eq!(sandbox.texts("power", "answer"), ["2"]);
+}

@@ -1,0 +1,30 @@
+//! The caveats of comparisons with the reference, each with the forecasts that it is about.
+
+use crate::rows::{distinct, grouped};
+use crate::wording::listed;
+
+/// Each different caveat once.
+pub(crate) struct NamedCaveats(Vec<(String, String)>);
+
+impl NamedCaveats {
+    /// From what to call a forecast, and the caveat of its comparison with the `reference`.
+    pub(crate) fn new(found: impl Iterator<Item = (String, String)>, reference: &str) -> Self {
+        let name = |(caveat, found): (String, Vec<(String, String)>)| {
+            let forecasts = listed(&distinct(found.into_iter().map(|(forecast, _)| forecast)));
+            let named = format!("{caveat} This concerns {forecasts} against {reference}.");
+            (caveat, named)
+        };
+        let by_caveat = grouped(found, |(_, caveat)| caveat.clone());
+        Self(by_caveat.into_iter().map(name).collect())
+    }
+
+    /// The `caveat`, followed by its pairs.
+    pub(crate) fn of(&self, caveat: &str) -> Option<String> {
+        let found = self.0.iter().find(|(bare, _)| bare == caveat);
+        found.map(|(_, named)| named.clone())
+    }
+
+    pub(crate) fn all(self) -> Vec<String> {
+        self.0.into_iter().map(|(_, named)| named).collect()
+    }
+}

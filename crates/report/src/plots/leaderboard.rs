@@ -1,0 +1,89 @@
+//! A panel per score, with many forecasts by rank.
+
+use figures::{Axis, Colour, Key, Mark, Panel, Style};
+
+use super::Plot;
+use crate::comparison::best_measure;
+use crate::rows::range;
+use crate::schema::Verdict;
+use crate::study::{Item, Setting, Study};
+
+const ROW_HEIGHT: f64 = 17.0;
+
+pub(super) fn plot(study: &Study, scores: &[Item]) -> Option<Plot> {
+    let (setting, reference) = (study.settings.first()?, &study.reference.label);
+    let caption = format!(
+        "The forecasts by rank, with 95 % intervals; lower is better. The dashed line is {reference}, against \
+         which each is tested. No rival clearly beats those in the shade. A star marks a caveat."
+    );
+    let panels = scores.iter().map(|score| panel(study, setting, score));
+    let mut plot = Plot::new("", &caption, panels.collect())?;
+    plot.chart.panel_size = (300.0, ROW_HEIGHT * study.forecasts.len() as f64);
+    plot.chart.legend = vec![
+        (
+            Key::Dot(colour(Some(Verdict::FirstBetter))),
+            "better".into(),
+        ),
+        (
+            Key::Dot(colour(Some(Verdict::SecondBetter))),
+            "worse".into(),
+        ),
+        (Key::Dot(colour(None)), "neither".into()),
+        (Key::Shade, "among the best".into()),
+    ];
+    Some(plot)
+}
+
+fn panel(study: &Study, setting: &Setting, score: &Item) -> Panel {
+    let (comparison, ranked) = (&setting.comparison, study.by_rank(setting, &score.name));
+    let measure = best_measure(&score.name, study.forecasts.len(), &[comparison]);
+    let estimate = |forecast: &&Item| comparison.on_line(&score.name, &forecast.name, measure);
+    let estimates = Vec::from_iter(ranked.iter().map(estimate));
+    let mut x = Axis::linear(&measure.label(&study.reference.label));
+    // One vast interval would squeeze all others, so it runs to the frame.
+    let values = estimates.iter().map(|at| at.value).chain(measure.parity());
+    let ends = estimates.iter().flat_map(|at| [at.lower, at.upper]);
+    if let Some((low, high)) = range(values.clone()).filter(|(low, high)| low < high)
+        && let Some((least, most)) = range(values.chain(ends))
+    {
+        let reach = 2.0 * (high - low);
+        let (from, to) = (least.max(low - reach), most.min(high + reach));
+        x = x.between(from - 0.04 * (to - from), to + 0.04 * (to - from));
+    }
+    let label = |forecast: &&Item| {
+        let star = comparison
+            .caveat(&score.name, &forecast.name)
+            .map_or("", |_| " *");
+        format!("{}{star}", forecast.label)
+    };
+    let y = Axis::categories("", ranked.iter().map(label).collect());
+    let mut panel = Panel::new(&score.label, x, y);
+    let is_best = |row: usize| comparison.is_among_best(&score.name, &ranked[row].name);
+    let rows = Vec::from_iter((0..ranked.len()).filter(|&row| is_best(row)));
+    for run in rows.chunk_by(|above, below| above + 1 == *below) {
+        panel.add(Mark::Strip(
+            run[0] as f64 - 0.5,
+            (run[0] + run.len()) as f64 - 0.5,
+        ));
+    }
+    if let Some(parity) = measure.parity() {
+        panel.add(Mark::Vertical(parity));
+    }
+    for (row, (forecast, estimate)) in ranked.iter().zip(estimates).enumerate() {
+        panel.add(Mark::Span {
+            at: (estimate.value, row as f64),
+            ends: (estimate.lower, estimate.upper),
+            colour: colour(comparison.verdict(&score.name, &forecast.name)),
+        });
+    }
+    panel
+}
+
+/// Blue and red, as on the maps.
+fn colour(verdict: Option<Verdict>) -> Colour {
+    match verdict {
+        Some(Verdict::FirstBetter) => Style::nth(0).colour,
+        Some(Verdict::SecondBetter) => Style::nth(3).colour,
+        _ => Colour::GREY,
+    }
+}

@@ -1,0 +1,83 @@
+//! Many forecasts by rank, with their intervals.
+
+use tables::{Row, round_to_digits};
+
+use super::cells::{count, digits, named, rounded};
+use super::verdicts::against_reference;
+use super::{Naming, Sheet};
+use crate::Adjustment;
+use crate::comparison::{Measure, best_measure};
+use crate::rows::Index;
+use crate::schema::{Cells as _, Column, Stem};
+use crate::study::{Item, Setting, Study};
+
+/// One for each score.
+pub(crate) fn leaderboards(study: &Study, setting: &Setting, naming: Naming) -> Vec<Sheet> {
+    let of_score = |score| leaderboard(study, setting, score, naming);
+    let mut sheets = Vec::from_iter(study.scores.iter().map(of_score));
+    sheets.retain(|sheet| sheet.height() > 0);
+    if let Some(first) = sheets.first_mut() {
+        first.explanations.push(explanation(study, naming));
+    }
+    sheets
+}
+
+fn leaderboard(study: &Study, setting: &Setting, score: &Item, naming: Naming) -> Sheet {
+    let (comparison, ranked) = (&setting.comparison, study.by_rank(setting, &score.name));
+    let summary = |forecast: &&Item| comparison.summary(&score.name, &forecast.name);
+    let rows = &Vec::from_iter(ranked.iter().filter_map(summary));
+    let measure = best_measure(&score.name, study.forecasts.len(), &[comparison]);
+    let compared = |row: Row| {
+        let forecast = row.label(Column::Forecast);
+        let is_shown = measure == Measure::Mean || forecast != study.reference.name;
+        is_shown.then(|| rounded(comparison.estimate(&score.name, &forecast, measure)))
+    };
+    let heading = match measure {
+        Measure::Relative => "Relative",
+        _ => "Difference",
+    };
+    let is_best = |row: Row| comparison.is_among_best(&score.name, &row.label(Column::Forecast));
+    let sheet = Sheet::default()
+        .numeric("Rank", rows, count(Column::Rank))
+        .text("Forecast", rows, named(study, naming, Column::Forecast))
+        .numeric(heading, rows, |row| {
+            Some(compared(row).filter(|_| measure != Measure::Mean)?.0)
+        })
+        .numeric("95 % interval", rows, |row| compared(row)?.1);
+    let mut sheet = against_reference(sheet, study, rows, naming, |_| Some(comparison))
+        .text("Among best", rows, |row| {
+            if is_best(row) { "yes" } else { "" }.into()
+        })
+        .numeric("Mean", rows, digits(Column::Mean, 5));
+    if rows
+        .iter()
+        .any(|row| row.value(Column::Undefined) > Some(0.0))
+    {
+        let tournament = Index::new(
+            setting.rows(Stem::Tournament),
+            [Column::Score, Column::Forecast],
+        );
+        let pairwise = |row: Row| {
+            let row = tournament.first([&score.name, &row.label(Column::Forecast)])?;
+            Some(round_to_digits(row.value(Column::RelativeSkill)?, 3))
+        };
+        sheet = sheet
+            .numeric("Pairwise", rows, pairwise)
+            .numeric("Cases", rows, count(Column::N))
+            .explained("Where the forecasts have different cases, the rank goes by the cases that each pair shares.".into());
+    }
+    sheet.titled(naming(score.clone()))
+}
+
+fn explanation(study: &Study, naming: Naming) -> String {
+    let (reference, rivals) = (naming(study.reference.clone()), study.forecasts.len() - 1);
+    let adjustment = match study.presentation.adjustment {
+        Adjustment::Holm => {
+            "by Holm's method; `adjust = \"fdr\"` finds more differences, at the risk of a few false ones"
+        }
+        Adjustment::Fdr => "at a false discovery rate of 5 %",
+    };
+    format!(
+        "A forecast is among the best if no rival clearly beats it. The verdicts allow for the {rivals} comparisons with {reference} {adjustment}. The intervals are not adjusted."
+    )
+}
