@@ -138,6 +138,8 @@ pub(crate) struct Content {
     pub(crate) has_named_outcomes: bool,
     /// What the values are made of, if no file holds them.
     pub(crate) made_of: Option<String>,
+    /// Whether it is a climatology that gains by the observations next to the verifying one.
+    pub(crate) holds_neighbours: bool,
     /// The labels that the parameters were found under, if they lie along an axis.
     pub(crate) entries: Vec<String>,
     /// One for each parameter, or else one for all.

@@ -31,6 +31,8 @@ pub struct Reading {
     pub origin: String,
     /// The cases, their time and the locations in words.
     pub extent: String,
+    /// Whether it is a climatology that gains by the observations next to the verifying one.
+    pub holds_neighbours: bool,
 }
 
 impl Reading {
@@ -43,6 +45,7 @@ impl Reading {
             precisions: content.precisions.clone(),
             levels: content.levels.clone(),
             has_named_outcomes: content.has_named_outcomes,
+            holds_neighbours: content.holds_neighbours,
             origin: match (&content.used[..], &content.entries[..]) {
                 ([], _) => content.made_of.clone().unwrap_or("the array".into()),
                 (used, _) if input.files.len() > 1 => {

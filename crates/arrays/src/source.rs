@@ -65,6 +65,8 @@ pub struct Source {
     pub event: Option<Event>,
     /// A forecast that needs no file.
     pub baseline: Option<Baseline>,
+    /// The days on either side of the verifying time that a climatology leaves out.
+    pub gap: u16,
 }
 
 impl Source {

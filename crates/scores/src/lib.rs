@@ -56,7 +56,7 @@ pub use properties::Properties;
 pub use quantiles::Quantiles;
 pub use rule::{Cost, Prepared, Rule};
 pub use sample::Sample;
-pub use score::{Compose, Score};
+pub use score::{Compose, Events, Score, Search};
 pub use score_map::ScoreMap;
 pub use small_mixture::SmallMixture;
 pub use transformation::Transformation;

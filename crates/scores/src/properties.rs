@@ -2,6 +2,12 @@
 
 use crate::Weight;
 
+/// A quantile is an outer one if at most this share of a calibrated forecast's observations pass it.
+const OUTER_TAIL: f64 = 0.2;
+
+/// The members that an ensemble needs beyond a quantile, on average, for that to lie near the true one.
+const MEMBERS_BEYOND_QUANTILE: f64 = 2.0;
+
 /// The facts about a score that its values do not show. The default declares nothing.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -38,6 +44,18 @@ pub struct Properties {
     pub is_circular: bool,
     /// Whether it is a user's own formula, which may or may not be proper.
     pub has_unknown_propriety: bool,
+    /// Whether it is a transformation that may give one value to a whole range, as `max(value, 1)` does.
+    pub may_flatten: bool,
+    /// The weight whose chaining function it is.
+    pub(crate) chained_weight: Option<Weight>,
+    /// It tells only which of these a value exceeds.
+    pub(crate) splits: Vec<f64>,
+    /// The levels of its quantiles, if they all lie far from the median.
+    pub(crate) outer_levels: Vec<f64>,
+    /// The members that it [needs](crate::Score::members_needed), if that is more than most rules do.
+    pub(crate) least_members: usize,
+    /// It needs this many members for each value whose covariance it inverts, and for two more.
+    pub(crate) members_per_value: usize,
     /// Whether it takes quantiles of the members, and so has them sorted.
     pub(crate) reads_quantiles: bool,
     /// It ignores the forecast's density at an observation to which one of these gives no weight.
@@ -46,8 +64,10 @@ pub struct Properties {
 
 impl Properties {
     pub(crate) fn jumping_at(thresholds: impl IntoIterator<Item = f64>) -> Self {
+        let thresholds = Vec::from_iter(thresholds.into_iter().filter(|at| at.is_finite()));
         Self {
-            thresholds: thresholds.into_iter().filter(|at| at.is_finite()).collect(),
+            splits: thresholds.clone(),
+            thresholds,
             ..Self::default()
         }
     }
@@ -67,10 +87,27 @@ impl Properties {
         }
     }
 
+    /// Those of the score of the quantile at one `level`.
+    pub(crate) fn of_quantile(level: f64) -> Self {
+        let tail = level.min(1.0 - level);
+        Self {
+            outer_levels: Vec::from_iter((tail <= OUTER_TAIL).then_some(level)),
+            least_members: (MEMBERS_BEYOND_QUANTILE / tail).round() as usize,
+            ..Self::of_quantiles()
+        }
+    }
+
+    /// Whether a transformation is known to give one value to a whole range, or may do so.
+    pub(crate) fn flattens(&self) -> bool {
+        self.may_flatten || self.chained_weight.is_some() || !self.splits.is_empty()
+    }
+
     /// Those of a score that is made of both.
     pub fn and(mut self, other: Self) -> Self {
         self.thresholds.extend(other.thresholds);
         self.weights.extend(other.weights);
+        self.splits.extend(other.splits);
+        self.outer_levels.extend(other.outer_levels);
         Self {
             thresholds: self.thresholds,
             has_inner_thresholds: self.has_inner_thresholds || other.has_inner_thresholds,
@@ -89,6 +126,12 @@ impl Properties {
             is_ratio_of_sums: self.is_ratio_of_sums || other.is_ratio_of_sums,
             is_circular: self.is_circular || other.is_circular,
             has_unknown_propriety: self.has_unknown_propriety || other.has_unknown_propriety,
+            may_flatten: self.may_flatten || other.may_flatten,
+            chained_weight: other.chained_weight.or(self.chained_weight),
+            splits: self.splits,
+            outer_levels: self.outer_levels,
+            least_members: self.least_members.max(other.least_members),
+            members_per_value: self.members_per_value.max(other.members_per_value),
             reads_quantiles: self.reads_quantiles || other.reads_quantiles,
             weights: self.weights,
         }

@@ -1,11 +1,12 @@
 //! What casts doubt on a comparison of two forecasts, or voids it, and the remedy.
 
+mod members;
+mod rare_events;
+
 use scores::significance::{Comparison as Outcome, Horizon, LEVEL};
 
-use super::{Comparison, Contender, MembersAre, Paired, Series};
-use crate::score_set::Method;
+use super::{Comparison, Contender, Paired, Series};
 use crate::totals::Totals;
-use crate::words::when;
 
 /// Below this many dates for each step of a stated horizon, the classical test is too ready to reject.
 const DATES_PER_HORIZON: usize = 15;
@@ -30,33 +31,7 @@ impl Caveats {
     }
 }
 
-/// The size of an ensemble as it was scored.
-#[derive(Clone, Copy)]
-struct Size {
-    /// On average over the cases.
-    kept: f64,
-    /// Of the members that had any value.
-    lost_share: f64,
-}
-
 impl Comparison {
-    /// `None` if the score takes the forecast as a distribution.
-    fn size(&self, totals: &Totals, score: usize, forecast: usize) -> Option<Size> {
-        let (task, totals) = (
-            self.forecasts[forecast].evaluator.task(score)?,
-            &totals.forecasts[forecast],
-        );
-        let members = if task.is_local {
-            totals.at_locations
-        } else {
-            totals.in_fields
-        };
-        (task.method == Method::Ensemble && totals.cases > 0.0).then(|| Size {
-            kept: members.kept / totals.cases,
-            lost_share: members.lost / (members.kept + members.lost),
-        })
-    }
-
     /// All that is to be said of two forecasts under a score. `totals` are those of all cases.
     pub(super) fn caveats(
         &self,
@@ -69,9 +44,11 @@ impl Comparison {
         let mut caveats = Caveats::default();
         for term in self.scores.singles_in(score) {
             self.check_propriety(term, pair, &mut caveats);
-            self.check_members(totals, term, pair, &mut caveats);
+            self.check_members(series, totals, term, pair, &mut caveats);
             self.check_forms(totals, term, pair, &mut caveats);
+            self.check_events(series, term, pair, paired, &mut caveats);
         }
+        self.check_baselines(pair, &mut caveats);
         self.check_undefined(series, score, pair, paired, &mut caveats);
         check_cases(paired, &mut caveats);
         if series.is_chosen_by_outcome {
@@ -82,8 +59,12 @@ impl Comparison {
 
     /// A note on means that are not what their score's name suggests.
     pub(crate) fn approximations(&self) -> Option<String> {
-        let integrates = self.properties.iter().any(|own| own.reads_all_quantiles);
-        let is_approximate = |own: &&Contender| integrates && own.traits.quantile_levels.is_some();
+        let integrates = self
+            .properties
+            .iter()
+            .any(|properties| properties.reads_all_quantiles);
+        let is_approximate =
+            |forecast: &&Contender| integrates && forecast.traits.quantile_levels.is_some();
         let subject = match Vec::from_iter(self.forecasts.iter().filter(is_approximate))[..] {
             [] => return None,
             [only] => format!("`{}` gives only quantiles, so its", only.about.name),
@@ -124,61 +105,14 @@ impl Comparison {
         }
     }
 
-    fn check_members(
-        &self,
-        totals: &Totals,
-        score: usize,
-        pair: [usize; 2],
-        caveats: &mut Caveats,
-    ) {
-        let properties = &self.properties[score];
-        let names = pair.map(|forecast| self.name(forecast));
-        let sizes = pair.map(|forecast| self.size(totals, score, forecast));
-        if properties.is_fair {
-            for (forecast, _) in pair.into_iter().zip(sizes).filter(|own| own.1.is_some()) {
-                let what = match self.forecasts[forecast].traits.members {
-                    MembersAre::Quantiles => "quantiles",
-                    MembersAre::Stratified => "stratified",
-                    MembersAre::Reordered if properties.joins_cells => "reordered",
-                    _ => continue,
-                };
-                caveats.add(true, format!(
-                    "The members of `{}` are {what}, not independent draws, so this estimator flatters them; use `estimator = \"empirical\"` with ensembles of one size.",
+    fn check_baselines(&self, pair: [usize; 2], caveats: &mut Caveats) {
+        for forecast in pair {
+            if self.forecasts[forecast].traits.holds_neighbours {
+                caveats.add(false, format!(
+                    "`{}` holds the observations of the days around each case, which no forecaster had, and so can beat the true climate; leave them out with `gap = 10`.",
                     self.name(forecast)
                 ));
             }
-            return;
-        }
-        // One member is a point forecast, which is meant to be judged as it stands.
-        let counts = sizes.map(|size| size.map(|size| size.kept));
-        let whole = |forecast: usize| self.forecasts[forecast].evaluator.members != Some(1);
-        if counts[0] == counts[1] || !pair.into_iter().all(whole) {
-            return;
-        }
-        let fair = when(properties.has_fair_form, "set `estimator = \"fair\"`, or ");
-        let lost = sizes.map(|size| size.map_or(0.0, |size| size.lost_share));
-        if lost[0] != lost[1] {
-            let loser = usize::from(lost[1] > lost[0]);
-            return caveats.add(lost[loser] > 0.5, format!(
-                "`{}` loses {:.0} % of its members to gaps at single locations, and fewer members score worse; {fair}fill the gaps, or `mask` those locations.",
-                names[loser],
-                (100.0 * lost[loser]).max(1.0)
-            ));
-        }
-        let shown = |count: f64| (100.0 * count).round() / 100.0;
-        match (counts, names) {
-            ([Some(a), Some(b)], [first, second]) => caveats.add(false, format!(
-                "`{first}` has {} members and `{second}` {}, and fewer members score worse; {fair}give both as many.",
-                shown(a),
-                shown(b)
-            )),
-            ([Some(count), None], [sampled, exact]) | ([None, Some(count)], [exact, sampled]) if properties.has_fair_form => {
-                caveats.add(false, format!(
-                    "`{sampled}` pays for having {} members, and `{exact}` is scored exactly; to judge the distribution behind the members, set `estimator = \"fair\"`.",
-                    shown(count)
-                ));
-            }
-            _ => {}
         }
     }
 
@@ -230,9 +164,9 @@ impl Comparison {
         }
         let all = values[0].iter().chain(&*values[1]).copied();
         let worst = all.filter(|y| y.is_finite()).fold(f64::NAN, f64::max);
-        let charge = |(&own, other): (&f64, &f64)| match own.is_nan() && !other.is_nan() {
+        let charge = |(&value, other): (&f64, &f64)| match value.is_nan() && !other.is_nan() {
             true => worst,
-            false => own,
+            false => value,
         };
         let beside = |side: usize| values[side].iter().zip(&*values[1 - side]);
         let charged = [0, 1].map(|side| beside(side).map(charge).collect());

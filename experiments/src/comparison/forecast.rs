@@ -182,6 +182,8 @@ pub(crate) struct Traits {
     pub(crate) has_varying_edges: bool,
     /// Whether it may leave out cases that others forecast.
     pub(crate) may_lack_cases: bool,
+    /// Whether it is a climatology that gains by the observations next to the verifying one.
+    pub(crate) holds_neighbours: bool,
 }
 
 /// How an ensemble's members relate to the distribution behind them.

@@ -97,10 +97,19 @@ impl<'a> Ledger<'a> {
                 continue;
             };
             for scored in &evaluation.scores {
-                let first = start + forecast * self.comparison.scores.columns() + scored.index;
-                for map in scored.map.iter() {
+                let first = start + forecast * self.comparison.scores.columns();
+                let of_events = self.comparison.scores.events_of(scored.index);
+                let events = of_events
+                    .map(|(_, column)| column)
+                    .zip(scored.events.as_ref());
+                for (column, map) in scored
+                    .map
+                    .iter()
+                    .map(|map| (scored.index, map))
+                    .chain(events)
+                {
                     for case in map.domain().present() {
-                        self.block.rows[first + case * width] = map.values()[case];
+                        self.block.rows[first + column + case * width] = map.values()[case];
                     }
                 }
             }
@@ -137,6 +146,7 @@ impl<'a> Ledger<'a> {
             for task in &evaluator.scores {
                 let maps = evaluations(batches, forecast).filter_map(|own| own.map(task.index));
                 let Err(why) = self.store(start, task.index, maps) else {
+                    self.store_events(start, task.index, evaluations(batches, forecast));
                     continue;
                 };
                 self.count_undefined(&task.name, forecast, &why);
@@ -159,23 +169,29 @@ impl<'a> Ledger<'a> {
         score: usize,
         maps: impl Iterator<Item = Result<&'m ScoreMap, &'m scores::Error>> + Clone,
     ) -> scores::Result<()> {
-        let values = &mut self.block.rows[start..];
-        let Some(column) = self.comparison.scores.denominator_of(score) else {
-            return ScoreMap::mean_of_parts(maps).map(|mean| values[score] = mean);
-        };
-        // Such a score is of a whole case, and so has one map.
-        let denominator = maps
-            .clone()
-            .flatten()
-            .find_map(ScoreMap::denominator)
-            .unwrap_or(1.0);
-        values[score] = if denominator == 0.0 {
-            0.0
-        } else {
-            denominator * ScoreMap::mean_of_parts(maps)?
-        };
-        values[column] = denominator;
+        let [numerator, denominator] = ScoreMap::terms_of_parts(maps)?;
+        self.block.rows[start + score] = numerator;
+        if let Some(column) = self.comparison.scores.denominator_of(score) {
+            self.block.rows[start + column] = denominator;
+        }
         Ok(())
+    }
+
+    /// Puts the mean of a score's events among the values from `start` on, if they are counted.
+    fn store_events<'e>(
+        &mut self,
+        start: usize,
+        score: usize,
+        evaluations: impl Iterator<Item = &'e Evaluation>,
+    ) {
+        let Some((_, column)) = self.comparison.scores.events_of(score) else {
+            return;
+        };
+        let scored = evaluations.flat_map(|evaluation| &evaluation.scores);
+        let maps = scored
+            .filter(|scored| scored.index == score)
+            .flat_map(|scored| &scored.events);
+        self.block.rows[start + column] = ScoreMap::mean_of_parts(maps.map(Ok)).unwrap_or(f64::NAN);
     }
 
     /// Every batch of a case has the same complete members.

@@ -67,6 +67,8 @@ pub(crate) struct Comparison {
     pub(crate) jumps: Vec<Jumps>,
     /// Per score; a sum declares nothing of its own.
     properties: Vec<Properties>,
+    /// Per score, the size below which ensembles make it improper.
+    members_needed: Vec<Option<usize>>,
     /// Per score, whether it is shown as a ratio.
     has_ratio: Vec<bool>,
     /// Per score, whether it is proper under the truth, if that is known.

@@ -96,6 +96,8 @@ impl Request {
             calibration.fit(domain, &abilities[..scored])?;
         }
 
+        let has_masses = abilities[..scored].iter().any(Abilities::may_have_masses);
+        self.scores.count_events(has_masses);
         let singles = || self.scores.iter().map(NamedScore::single);
         let declared = |score: Option<&Score>| {
             let mut properties = score.map(Score::properties).unwrap_or_default();
@@ -118,7 +120,7 @@ impl Request {
             properties: &properties,
             // At each of many cells, an integral would cost a hundred times what members do.
             affords_quadrature: truth.is_some() && domain.cells() == 1,
-            may_mix_units: abilities[..scored].iter().any(Abilities::may_have_masses),
+            may_mix_units: has_masses,
         };
         let contender = |((named, abilities), is_parametric)| {
             self.contender(named, abilities, is_parametric, &circumstances)
@@ -128,6 +130,9 @@ impl Request {
         forecasts.truncate(scored);
         Ok(Comparison {
             has_ratio: (0..self.scores.len()).map(has_ratio).collect(),
+            members_needed: singles()
+                .map(|score| score?.members_needed(domain))
+                .collect(),
             suits_truth: truth.map(suits),
             forecasts,
             criteria,
@@ -223,7 +228,7 @@ impl Request {
             )
         };
         let criterion = forecast.fit.as_ref().map(criterion).transpose()?;
-        let evaluator = match forecast.is_scored {
+        let mut evaluator = match forecast.is_scored {
             true => evaluator(
                 self.seed,
                 &Vec::from_iter(0..self.scores.len()),
@@ -231,6 +236,9 @@ impl Request {
             )?,
             false => evaluator(self.seed, &[], &[])?,
         };
+        for task in &mut evaluator.scores {
+            task.events = self.scores.events_of(task.index).map(|(events, _)| events);
+        }
         let is_outside =
             |named: &NamedScore| named.single().is_some_and(|own| abilities.is_outside(own));
         let contender = Contender {

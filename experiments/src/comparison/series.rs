@@ -103,6 +103,16 @@ impl<'a> Series<'a> {
         self.scores.denominator_of(score).is_some() || forecasts.into_iter().any(has_gaps)
     }
 
+    /// One of the values that are kept of a forecast in each case.
+    pub(super) fn column(&self, column: usize, forecast: usize) -> &[f64] {
+        &self.columns[forecast * self.scores.columns() + column]
+    }
+
+    /// The rank of a case's date.
+    pub(super) fn date_of(&self, case: usize) -> usize {
+        self.dates.as_ref().map_or(case, |dates| dates[case])
+    }
+
     /// One value per case; NaN where the score is undefined.
     pub(crate) fn of(&self, score: usize, forecast: usize) -> Cow<'_, [f64]> {
         self.in_runs(score, forecast, self.len())
@@ -110,7 +120,7 @@ impl<'a> Series<'a> {
 
     /// The same, for means over runs of `size` cases.
     pub(super) fn in_runs(&self, score: usize, forecast: usize, size: usize) -> Cow<'_, [f64]> {
-        let column = |column: usize| &*self.columns[forecast * self.scores.columns() + column];
+        let column = |column: usize| self.column(column, forecast);
         let mut values = Cow::Borrowed(column(score));
         if let Some(denominators) = self.scores.denominator_of(score).map(column) {
             let runs = values

@@ -80,6 +80,8 @@ impl DataStudy {
                 );
                 abilities.push(forecast.resolve((named, &names), index, &dataset, &domain)?);
                 abilities[index].traits.may_lack_cases = options.keeps_partial_cases;
+                abilities[index].traits.holds_neighbours =
+                    dataset.readings()[1 + index].holds_neighbours;
                 outcomes::check(&observed, &dataset, (named, &sources[index], forecast))?;
                 named.about.description = describe(&named.node, abilities[index].members);
             }
@@ -218,6 +220,7 @@ fn describe(node: &Node, members: Option<usize>) -> String {
         "baseline",
         "by",
         "window",
+        "gap",
         "lag",
         "variable",
         "select",

@@ -25,7 +25,7 @@ pub(super) const SOURCE_LISTS: &[&str] = &["axes", "columns", "missing_values", 
 /// Those that only observations have.
 const OUTCOME_KEYS: &[&str] = &["categories", "event"];
 /// Those of a forecast that is made of the observations.
-pub(super) const BASELINE_KEYS: &[&str] = &["baseline", "by", "window", "lag"];
+pub(super) const BASELINE_KEYS: &[&str] = &["baseline", "by", "window", "gap", "lag"];
 
 const ROLES: &[&str] = &[
     "case", "group", "member", "members", "site", "x", "y", "value", "level", "outcomes",
@@ -142,10 +142,12 @@ pub(super) fn baseline(node: &Node) -> Result<Option<Source>> {
         let window = |days: &Node| Ok(Pool::Window(days.count_in(0, 183)? as u16));
         Baseline::Climatology(node.or("window", window, by.unwrap_or(Pool::All))?)
     } else {
-        node.refuse(&["by", "window"], "is for climatology")?;
+        node.refuse(&["by", "window", "gap"], "is for climatology")?;
         Baseline::Persistence(node.get("lag").map(Node::spelling))
     };
-    without_file(node, baseline).map(Some)
+    let mut source = without_file(node, baseline)?;
+    source.gap = node.or("gap", |days| days.count_in(0, 3660), 0)? as u16;
+    Ok(Some(source))
 }
 
 fn keyword<T: FromStr<Err = arrays::Error>>(node: &Node) -> Result<T> {

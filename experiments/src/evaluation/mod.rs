@@ -9,7 +9,7 @@ mod treatment;
 pub(crate) use diagnostic::{BinnedSums, Diagnostic, DiagnosticKind, Finding};
 pub(crate) use issuing::{Issued, Occasion, Past};
 pub(crate) use panel::{EvaluatedBatch, Outcome, Panel};
-use scores::{Score, ScoreMap};
+use scores::{Events, Score, ScoreMap};
 pub(crate) use treatment::{Reorder, TREATMENT_KEYS, Treatment};
 
 use crate::batch::{Jumps, Reach};
@@ -47,6 +47,8 @@ pub(crate) struct ScoreTask {
     pub(crate) is_local: bool,
     /// Whether to count where it meets a probability, and where a density.
     counts_masses: bool,
+    /// The events to record beside the score, if a comparison counts them.
+    pub(crate) events: Option<Events>,
 }
 
 /// One diagnostic of one forecast.
@@ -74,6 +76,8 @@ pub(crate) struct Scored {
     pub(crate) masses: usize,
     /// The number that were scored by a density.
     pub(crate) densities: usize,
+    /// The outcomes or the misses, if its task asks for them.
+    pub(crate) events: Option<ScoreMap>,
 }
 
 /// What a batch adds to one diagnostic.
@@ -112,6 +116,7 @@ impl ScoreTask {
             method,
             is_local: score.is_pointwise() && !properties.numbers_cells,
             counts_masses: may_mix_units && properties.reads_density,
+            events: None,
             jumps: properties.into(),
         }
     }

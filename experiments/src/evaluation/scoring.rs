@@ -1,6 +1,6 @@
 //! The scores and diagnostics of one forecast in one batch.
 
-use scores::{Ensemble, Error, Score, ScoreMap};
+use scores::{Ensemble, Error, Events, Score, ScoreMap, Search};
 
 use super::{Diagnosed, Evaluation, Evaluator, Issued, MemberCount, Occasion, ScoreTask, Scored};
 use crate::batch::{ClosedForms, Content, Extent, Forecast, Given, Jumps, Part, Representation};
@@ -126,6 +126,7 @@ impl Evaluator {
         let domain = domain.clone().with_weights(weights)?;
         let join = |task: &&ScoreTask| {
             let (mut values, mut masses, mut densities) = (Ok(vec![0.0; domain.cells()]), 0, 0);
+            let mut events = task.events.map(|_| vec![0.0; domain.cells()]);
             for (locations, own) in &of_parts {
                 for scored in own
                     .scores
@@ -133,6 +134,10 @@ impl Evaluator {
                     .filter(|scored| scored.index == task.index)
                 {
                     (masses, densities) = (masses + scored.masses, densities + scored.densities);
+                    if let (Some(events), Some(map)) = (&mut events, &scored.events) {
+                        (locations.iter().zip(map.values()))
+                            .for_each(|(&at, &value)| events[at] = value);
+                    }
                     match (&mut values, &scored.map) {
                         (Ok(values), Ok(map)) => locations
                             .iter()
@@ -149,6 +154,7 @@ impl Evaluator {
                 map,
                 masses,
                 densities,
+                events: events.map(|events| ScoreMap::from_values(&domain, events)),
             }
         };
         Ok(Evaluation {
@@ -278,6 +284,26 @@ impl Evaluator {
 }
 
 impl ScoreTask {
+    /// For a score that is defined, so that the same steps succeed again.
+    fn find_events(&self, issued: &Issued, occasion: Occasion) -> Option<ScoreMap> {
+        let (score, observed) = (&self.score, occasion.observed);
+        let search = match occasion.extent {
+            Extent::Cases(_) => Search::Everywhere,
+            _ => Search::UntilFound,
+        };
+        match (self.events?, self.method) {
+            (Events::Outcomes | Events::Sides | Events::Weights, _) => {
+                score.outcomes(observed).ok()
+            }
+            (Events::Misses, Method::Ensemble) => score
+                .misses(issued.ensemble.as_ref().ok()?, observed, search)
+                .ok(),
+            (Events::Misses, Method::Exact) => score
+                .misses_of_law(issued.law().ok()?, observed, search)
+                .ok()?,
+        }
+    }
+
     /// `None` for a band in which gaps leave no patch to score.
     fn scored(
         &self,
@@ -310,6 +336,10 @@ impl ScoreTask {
         };
         Some(Scored {
             index: self.index,
+            events: map
+                .as_ref()
+                .ok()
+                .and_then(|_| self.find_events(issued, occasion)),
             map,
             masses,
             densities,

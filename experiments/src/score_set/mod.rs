@@ -11,7 +11,7 @@ use std::ops::Deref;
 
 pub(crate) use keys::{automatic_name, check_fit, patches, transformations};
 use report::record;
-use scores::Score;
+use scores::{Events, Score};
 
 use crate::config::{Expanded, Node, Takes, check_unique, expand};
 use crate::fault::Result;
@@ -53,6 +53,8 @@ pub(crate) struct ScoreSet {
     sums: Vec<usize>,
     /// The ratios of sums, whose denominators follow the scores in a forecast's values.
     ratios: Vec<usize>,
+    /// The scores whose events are counted. Their columns follow the denominators.
+    with_events: Vec<(usize, Events)>,
 }
 
 impl NamedScore {
@@ -108,6 +110,7 @@ impl ScoreSet {
             scores: entries.map(read_score).collect::<Result<_>>()?,
             sums: Vec::new(),
             ratios: Vec::new(),
+            with_events: Vec::new(),
         };
         check_unique("score", set.iter().map(|own| (&*own.name, &own.node)))?;
         let is_ratio = |own: &(usize, &Score)| own.1.properties().is_ratio_of_sums;
@@ -124,7 +127,29 @@ impl ScoreSet {
 
     /// The values that are kept of each forecast in each case.
     pub(crate) fn columns(&self) -> usize {
-        self.len() + self.ratios.len()
+        self.len() + self.ratios.len() + self.with_events.len()
+    }
+
+    /// Gives a column to the events of each score that has some. If a forecast `has_masses`, most
+    /// observations may be one value, and then any score turns on the others.
+    pub(crate) fn count_events(&mut self, has_masses: bool) {
+        let events = |(index, score): (usize, &Score)| {
+            let of_values = (has_masses && score.is_pointwise()).then_some(Events::Outcomes);
+            Some((index, score.events().or(of_values)?))
+        };
+        self.with_events = self.singles().filter_map(events).collect();
+    }
+
+    /// The events of a score, and their column.
+    pub(crate) fn events_of(&self, score: usize) -> Option<(Events, usize)> {
+        let place = self
+            .with_events
+            .binary_search_by_key(&score, |entry| entry.0)
+            .ok()?;
+        Some((
+            self.with_events[place].1,
+            self.len() + self.ratios.len() + place,
+        ))
     }
 
     /// Where among those a ratio of sums has its denominator.

@@ -69,6 +69,7 @@ impl Transformation for OwnTransformation {
 
     fn properties(&self) -> Properties {
         let mut properties = Properties::default();
+        properties.may_flatten = true;
         properties.thresholds = self.expression.thresholds();
         properties.has_inner_thresholds = !properties.thresholds.is_empty();
         properties

@@ -52,7 +52,8 @@ pub(crate) fn build(
             ("constants".into(), values.len(), Arc::new(constant))
         }
         &Baseline::Climatology(pool) => {
-            let climatology = Climatology::new(observed, cases, pool)?;
+            let climatology = Climatology::new(observed, cases, pool, source.gap)?;
+            content.holds_neighbours = climatology.holds_neighbours();
             (
                 climatology.describe(),
                 climatology.width,
@@ -120,7 +121,10 @@ impl Made for Constant {
 
 impl Made for AtLevels {
     fn fill(&self, case: usize, placements: &[Placement], out: &mut [f64]) {
-        let in_turn = |(place, own): (usize, &Placement)| Placement { place, ..*own };
+        let in_turn = |(place, placement): (usize, &Placement)| Placement {
+            place,
+            ..*placement
+        };
         let in_turn = Vec::from_iter(placements.iter().enumerate().map(in_turn));
         let mut all = vec![f64::NAN; placements.len() * self.width];
         self.members.fill(case, &in_turn, &mut all);

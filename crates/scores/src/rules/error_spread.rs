@@ -1,5 +1,5 @@
 use crate::registry::{RuleEntry, plain_rule};
-use crate::{Ensemble, Field, Margin, Point, Result, ScoreMap, UnivariateRule};
+use crate::{Ensemble, Field, Margin, Point, Properties, Result, ScoreMap, UnivariateRule};
 
 /// The error-spread score (s² − e² − e s g)², with e = E X − y, standard deviation s and
 /// skewness g. Without spread it is e⁴.
@@ -34,6 +34,13 @@ impl UnivariateRule for ErrorSpread {
     fn score(&self, (mean, variance, lean): &Self::Summary, y: f64) -> Result<f64> {
         let error = mean.minus(y);
         Ok((variance - error * error - error * lean).powi(2))
+    }
+
+    fn declared(&self) -> Properties {
+        Properties {
+            least_members: 40,
+            ..Properties::default()
+        }
     }
 
     fn score_cells(&self, ensemble: &Ensemble, observed: &Field) -> Result<ScoreMap> {

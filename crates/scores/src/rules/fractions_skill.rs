@@ -90,6 +90,7 @@ impl Rule for FractionsSkill {
     fn properties(&self) -> Properties {
         Properties {
             is_ratio_of_sums: true,
+            splits: vec![self.threshold.next_down()],
             ..self.reached.properties()
         }
     }

@@ -101,7 +101,11 @@ impl UnivariateRule for IntervalScore {
     }
 
     fn declared(&self) -> Properties {
-        Properties::of_quantiles()
+        match &self.quantiles[..] {
+            [lower, upper] => lower.declared().and(upper.declared()),
+            // With the median among them, the outer quantiles do not decide.
+            _ => Properties::of_quantiles(),
+        }
     }
 
     fn expected_normal(&self, f: Gaussian, g: Gaussian) -> Option<f64> {

@@ -340,6 +340,12 @@ impl Rule for MultivariateNormal {
     fn properties(&self) -> Properties {
         Properties {
             lacks_natural_zero: true,
+            // The square of an inverse is the more biased.
+            members_per_value: if matches!(self.0, Kind::Hyvarinen) {
+                24
+            } else {
+                12
+            },
             needs_normal_truth: matches!(self.0, Kind::Quadratic | Kind::Pseudospherical(_)),
             ..Properties::default()
         }

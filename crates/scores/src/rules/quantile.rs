@@ -54,7 +54,7 @@ impl UnivariateRule for QuantileScore {
     }
 
     fn declared(&self) -> Properties {
-        Properties::of_quantiles()
+        Properties::of_quantile(self.level)
     }
 
     fn expected_normal(&self, f: Gaussian, g: Gaussian) -> Option<f64> {

@@ -1,12 +1,14 @@
 //! A rule composed with transformations and patches.
 
 mod ensemble;
+mod events;
 mod exact;
 mod suitability;
 
 use std::borrow::Cow;
 use std::sync::Arc;
 
+pub use self::events::{Events, Search};
 use crate::patches::Patch;
 use crate::{
     Cost, Domain, Ensemble, Error, Field, Law, Patches, Properties, Result, Rule, Transformation,

@@ -3,12 +3,43 @@
 use distributions::{Distribution, Kind};
 
 use super::{Score, apply_to_field};
-use crate::{Field, Law, Margin, Result};
+use crate::{Domain, Field, Law, Margin, Result};
 
 /// The quantiles at which a density is examined.
 const PROBES: u32 = 400;
 
+/// The members that most rules need.
+const USUAL_MEMBERS: usize = 18;
+
 impl Score {
+    /// The size below which an ensemble drawn from a plainly wrong forecast can score better, on
+    /// average, than one drawn from the truth. `None` if it is proper for any number of members, or
+    /// is not known to be proper for distributions.
+    ///
+    /// From that size on, an sd that is a quarter off gains at most 2 % of the score. A score of a
+    /// rare event needs more, so that some members have the event.
+    pub fn members_needed(&self, domain: &Domain) -> Option<usize> {
+        let declared = self.rule.properties();
+        // Smooth weights are divided by their sum, whose bias no estimator removes.
+        let has_smooth_weight = declared
+            .weights
+            .iter()
+            .any(|weight| weight.bounds().is_none());
+        if (declared.is_fair && !has_smooth_weight)
+            || declared.has_unknown_propriety
+            || !self.is_proper()
+        {
+            return None;
+        }
+        let values = self.scored_domain(domain).ok()?.present().count();
+        let for_covariance = declared.members_per_value * (values + 2);
+        Some(
+            USUAL_MEMBERS
+                .max(declared.least_members)
+                .max(for_covariance),
+        )
+    }
+
     /// Whether it is proper among forecasts like `law`, whose first location stands for all.
     pub fn is_proper_among(&self, law: &Law) -> bool {
         let properties = self.properties();

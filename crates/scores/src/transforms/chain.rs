@@ -39,6 +39,7 @@ impl Transformation for Chain {
     fn properties(&self) -> Properties {
         Properties {
             needs_quadrature: self.0.bounds().is_none(),
+            chained_weight: Some(self.0),
             ..Properties::default()
         }
     }

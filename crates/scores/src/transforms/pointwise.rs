@@ -102,7 +102,10 @@ impl Transformation for Pointwise {
     }
 
     fn properties(&self) -> Properties {
-        Properties::jumping_at(self.least)
+        Properties {
+            splits: Vec::new(),
+            ..Properties::jumping_at(self.least)
+        }
     }
 }
 

@@ -5,6 +5,7 @@ mod closed_forms;
 mod common;
 mod definitions;
 mod estimation;
+mod few_members;
 mod propriety;
 mod reference;
 mod registry;

@@ -5,7 +5,7 @@ use scores::{Score, registry};
 use crate::common::{Model, mean_and_error, rng, score};
 
 /// The arguments with which a rule is tried, where it needs any.
-fn arguments(name: &str) -> &'static str {
+pub(crate) fn arguments(name: &str) -> &'static str {
     match name {
         "brier" => " threshold=0.5",
         "fractions-skill" => " threshold=0.5",

@@ -1,6 +1,6 @@
 //! Comparisons that mean little or nothing say so, wherever their verdict is shown.
 
-use super::{csv, normals};
+use super::{csv, day, normals};
 use crate::common::{Sandbox, assert_close, assert_has};
 
 const CASES: usize = 300;
@@ -105,13 +105,13 @@ fn sizes_that_differ_are_named_everywhere_unless_the_estimator_is_fair() {
     );
     sandbox.ensemble("b", 5, 0.35);
     sandbox.compare("", ["", ""], &["rule = 'crps'"]);
-    sandbox.finds(&[(false, "")]);
+    sandbox.finds(&[(false, "With 5 members the rule is improper")]);
     sandbox.compare(
         "",
         ["", "members_are = 'quantiles'"],
         &["rule = 'crps'", FAIR],
     );
-    sandbox.finds(&[(false, ""), (true, "`b` are quantiles")]);
+    sandbox.finds(&[(false, "With 5 members"), (true, "`b` are quantiles")]);
 }
 
 #[test]
@@ -305,7 +305,7 @@ fn a_rule_is_improper_outside_its_families() {
         "marginal = { kind = 'student', df = 3, sd = 1 }",
         &scores[..2],
     );
-    sandbox.finds(&[(false, ""), (false, "")]);
+    sandbox.finds(&[(false, ""), (false, "With 20 members")]);
 }
 
 #[test]
@@ -335,4 +335,170 @@ fn a_case_with_gaps_adds_only_its_cells_to_the_fractions_skill_score() {
     for mean in sandbox.numbers("summary", "mean") {
         assert_close(mean, 1.0 / 9.0);
     }
+}
+
+#[test]
+fn a_score_of_a_rare_event_says_how_few_cases_have_it() {
+    let sandbox = Sandbox::new();
+    // Three observations are 3, and the others lie between -1 and 1.
+    let value = |case: usize| match case % 100 {
+        50 => 3.0,
+        rest => rest as f64 / 50.0 - 1.0,
+    };
+    sandbox.write(
+        "o",
+        csv("obs", (0..CASES).map(|case| value(case).to_string())),
+    );
+    sandbox.constant("a", "mean,sd", "0,1");
+    sandbox.constant("b", "mean,sd", "0.1,1");
+    let weighted = |kind: &str, threshold: i32| {
+        format!(
+            "rule = {{ kind = {kind}, weight = {{ kind = 'upper-tail', threshold = {threshold} }} }}"
+        )
+    };
+    let rare = [
+        "rule = { kind = 'brier', threshold = 2 }",
+        "rule = { kind = 'ranked-probability', thresholds = [2, 2.5] }",
+        "rule = { kind = 'quantile', level = 0.99 }",
+        "rule = { kind = 'interval', coverage = 0.95 }",
+        "rule = 'crps'; transform = { kind = 'upper-tail', threshold = 2 }",
+        "rule = 'squared-error'; transform = { kind = 'indicator', threshold = 3 }",
+        "rule = { kind = 'expression', value = '(cdf(2) - (obs <= 2))^2' }",
+        "sum = { s1 = 1 }",
+        &weighted("'censored-likelihood'", 2),
+        &weighted("'outcome-weighted', rule = 'crps'", 2),
+    ];
+    sandbox.compare("", ["family = 'normal'"; 2], &rare);
+    sandbox.finds(&[(false, "Only 3 of the 300 cases have"); 10]);
+    // A weight on every observation leaves nothing rare.
+    let common = [
+        "rule = { kind = 'brier', threshold = 0 }",
+        "rule = { kind = 'quantile', level = 0.5 }",
+        "rule = 'crps'; transform = { kind = 'upper-tail', threshold = -2 }",
+        &weighted("'censored-likelihood'", -2),
+    ];
+    sandbox.compare("", ["family = 'normal'"; 2], &common);
+    sandbox.finds(&[(false, ""); 4]);
+}
+
+#[test]
+fn events_are_counted_by_date_in_each_group_with_stations_and_gaps() {
+    let (sandbox, mut normal) = (Sandbox::new(), normals(3));
+    // All stations have the event on one date of the first group, and on 12 of the second.
+    let mut row = |(date, site): (usize, usize)| {
+        let has_event = date == 7 || date >= 68;
+        let observed = if has_event { 9.0 } else { normal() };
+        let gap = if site == 1 && date % 2 == 1 { "" } else { "0" };
+        let [a, b] = [normal(), normal()];
+        format!(
+            "{},{},s{site},{observed},{a},{b},{gap}",
+            day(date),
+            date / 40
+        )
+    };
+    let places = (0..80).flat_map(|date| (0..15).map(move |site| (date, site)));
+    sandbox.write(
+        "d",
+        csv("date,half,site,obs,m1,m2,m3", places.map(&mut row)),
+    );
+    for (missing, columns) in [
+        ("omit", ""),
+        ("skip", ""),
+        ("skip", "case = ['date', 'site'], "),
+    ] {
+        sandbox.study(&format!(
+            "kind = 'data'; missing = '{missing}'; group_by = 'half'; map_side = 0; \
+             observations = {{ path = 'd', columns = {{ {columns}value = 'obs' }} }}; \
+             [[forecast]]; name = 'a'; path = 'd'; columns = {{ {columns}members = ['m1', 'm2'] }}; \
+             [[forecast]]; name = 'b'; path = 'd'; columns = {{ {columns}members = ['m1', 'm2', 'm3'] }}; \
+             [[score]]; name = 's'; transform = {{ kind = 'expression', value = 'max(value, 6.1)' }}; \
+             rule = {{ kind = 'crps', estimator = 'fair' }}"
+        ));
+        let caveats = sandbox.texts("group_tests", "caveat");
+        assert_has(&caveats[0], "Only 1 of the 40 ");
+        assert_eq!([&caveats[1], &sandbox.texts("tests", "caveat")[0]], [""; 2]);
+    }
+}
+
+#[test]
+fn a_rule_that_is_improper_for_few_members_says_how_many_it_needs() {
+    let scores = [
+        "rule = 'dawid-sebastiani'; method = 'ensemble'",
+        "rule = 'multivariate-dawid-sebastiani'; method = 'ensemble'",
+        "rule = 'multivariate-dawid-sebastiani'",
+        "rule = { kind = 'quantile', level = 0.95 }; method = 'ensemble'",
+    ];
+    let (sandbox, _) = simulate("", "sd = 1.2", &scores);
+    sandbox.finds(&[
+        (false, ""),
+        (false, "at least 48"),
+        (false, ""),
+        (false, "at least 40"),
+    ]);
+
+    // One observation in 20 has the event, which most ensembles of 20 members have once or never.
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "o",
+        csv("obs", (0..CASES).map(|case| (case % 20).to_string())),
+    );
+    sandbox.ensemble("a", 20, 17.0);
+    sandbox.ensemble("b", 20, 16.0);
+    let scores = [
+        "rule = { kind = 'brier', threshold = 18 }",
+        "rule = 'crps'; transform = { kind = 'upper-tail', threshold = 18.5 }",
+        "rule = { kind = 'brier', threshold = 18, estimator = 'fair' }",
+    ];
+    sandbox.compare("", ["", ""], &scores);
+    sandbox.finds(&[(false, "at least 40"), (false, "at least 40"), (false, "")]);
+}
+
+#[test]
+fn a_climatology_that_holds_the_neighbouring_days_says_so_until_a_gap_leaves_them_out() {
+    let sandbox = Sandbox::new();
+    let compare = |memory: f64, keys: &str| {
+        let (mut normal, mut rows) = (normals(4), Vec::new());
+        for site in 0..10 {
+            let mut value = normal();
+            for date in 0..336 {
+                value = memory * value + (1.0 - memory * memory).sqrt() * normal();
+                rows.push(format!("{},s{site},{value}", day(date)));
+            }
+        }
+        sandbox.write("o", csv("date,site,obs", rows));
+        sandbox.study(&format!(
+            "kind = 'data'; map_side = 0; observations.path = 'o'; \
+             [[forecast]]; name = 'true'; family = 'normal'; parameters = {{ mean = 0, sd = 1 }}; \
+             [[forecast]]; name = 'pool'; baseline = 'climatology'; {keys}; \
+             [[score]]; name = 's'; rule = {{ kind = 'crps', estimator = 'fair' }}"
+        ));
+        sandbox.numbers("summary", "relative")[1]
+    };
+    for keys in ["window = 15", "by = 'month'"] {
+        assert!(compare(0.8, keys) < 0.9);
+        sandbox.finds(&[(false, "`pool` holds the observations of the days around")]);
+    }
+    assert!(compare(0.8, "window = 30; gap = 10") > 1.0);
+    sandbox.finds(&[(false, "")]);
+    compare(0.0, "window = 15");
+    sandbox.finds(&[(false, "")]);
+}
+
+#[test]
+fn a_gap_leaves_out_the_days_up_to_it() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "o",
+        csv(
+            "date,obs",
+            (0..7).map(|date| format!("{},{}", day(date), date * date)),
+        ),
+    );
+    sandbox.write("f", format!("date,forecast\n{},0\n", day(3)));
+    let config = "kind = 'data'; observations.path = 'o'; score = [{ rule = 'squared-error' }]; \
+        forecast = [{ name = 'f', path = 'f' }, { name = 'pool', baseline = 'climatology', gap = 2 }]";
+    sandbox.study(config);
+    assert_close(sandbox.numbers("summary", "mean")[1], 81.0);
+    let refused = sandbox.exits(2, "run s.toml --set forecast.2.gap=3");
+    assert_has(&refused.err, "beyond the `gap`");
 }
