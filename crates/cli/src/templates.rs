@@ -26,6 +26,7 @@ templates! {
         "double-penalty": "Pic et al. (2024), section 5.4",
         "kernel-width": "Maynard (2017), experiment C2.2",
         "kernel-width-convergence": "Maynard (2017), experiment C2.1",
+        "which-score": "seven errors, and the cases that ten scores of ensembles need",
         "sharpness": "calibration and sharpness, after Gneiting et al. (2007)",
         "dilemma": "the forecaster's dilemma, after Lerch et al. (2017)",
         "energy-score": "what the energy score sees, after Pinson and Tastu (2013)",

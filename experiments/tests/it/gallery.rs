@@ -53,7 +53,7 @@ fn calibration_and_sharpness() {
         ("crps", [0.564190, 0.614386, 0.631915, 0.797885]),
     ];
     assert_means(&stored("sharpness", "summary"), |_| true, &means);
-    // Hamill's histogram is flat only to the eye.
+    // Hamill's histogram is only nearly flat.
     for row in stored("sharpness", "ranks")
         .rows()
         .filter(|row| row.text("forecast") != "hamill")
