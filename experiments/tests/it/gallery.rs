@@ -136,6 +136,50 @@ fn the_variogram_score() {
     assert_means(&stored("variogram-score", "summary"), |_| true, &means);
 }
 
+#[test]
+fn the_advice_compares_ensembles_with_ensembles() {
+    for study in ["which-score", "reliability-regions", "variogram-score"] {
+        for row in stored(study, "summary").rows() {
+            let is_yardstick = row.text("score") == "multivariate-log";
+            assert_eq!(row.text("method") == "exact", is_yardstick, "{study}");
+        }
+    }
+    // A fair score's mean is that of the distribution behind the members.
+    let is_normal =
+        |row: &Row| ["ideal", "bias", "little spread"].contains(&&*row.text("forecast"));
+    let means = [
+        ("crps", [0.564190, 0.581775, 0.574214]),
+        ("se", [1.0, 1.0625, 1.0]),
+    ];
+    assert_means(&stored("which-score", "summary"), is_normal, &means);
+}
+
+#[test]
+fn the_advice_quotes_its_study() {
+    let page = std::fs::read_to_string(in_crate("../docs/which-score.md")).unwrap();
+    let power = stored("which-score", "power");
+    for (forecast, scores) in [
+        ("bias", &["crps", "se"][..]),
+        ("little spread", &["dss", "vs"]),
+        ("thin upper tail", &["twcrps"]),
+        ("short range", &["pvs"]),
+        ("turned", &["vs"]),
+        ("speckled", &["pvs", "spectrum"]),
+        ("Student copula", &["crps_sd"]),
+    ] {
+        let needed = |score: &&str| {
+            rows(&power, &[score, forecast])[0]
+                .text("resampled_cases_needed")
+                .into_owned()
+        };
+        let cell = format!(
+            "| {} |",
+            Vec::from_iter(scores.iter().map(needed)).join(", ")
+        );
+        assert!(page.contains(&cell), "{forecast}: {cell}");
+    }
+}
+
 const TUNED_EFFECT: f64 = 0.45397;
 
 #[test]
@@ -210,10 +254,10 @@ fn scale_invariance() {
     ] {
         for (score, chance) in ["crps", "scaled-crps", "log"].into_iter().zip(chances) {
             let [ideal, narrow, wide] = ["ideal", "narrow", "wide"].map(|forecast| {
-                let own = rows(&table, &[score, forecast])
+                let runs = rows(&table, &[score, forecast])
                     .into_iter()
                     .filter(|row| row.text("let.delta") == delta);
-                Vec::from_iter(own.map(|row| row.number("mean").unwrap()))
+                Vec::from_iter(runs.map(|row| row.number("mean").unwrap()))
             });
             let wins = (0..ideal.len())
                 .filter(|&run| ideal[run] < narrow[run].min(wide[run]))
