@@ -6,9 +6,8 @@ import dask.array as da
 import numpy as np
 import pandas as pd
 import pytest
-import xarray as xr
-
 import scorelab as sl
+import xarray as xr
 
 RANDOM = np.random.default_rng(1)
 OBSERVED, FORECAST = RANDOM.normal(size=(2, 6, 5, 4))

@@ -194,11 +194,17 @@ impl Pair {
                 .filter(|test| test.number("p_value").is_some_and(|p| p < LEVEL))
             {
                 rejected += 1.0;
-                bare += f64::from(test.text("caveat").is_empty());
+                bare += f64::from(is_bare(&test.text("caveat")));
             }
         }
         Ok([rejected, bare].map(|count| 100.0 * count / samples as f64))
     }
+}
+
+/// Whether a sample would have no caveat as a study of its own. One on `q_value` is due to the other groups.
+fn is_bare(caveat: &str) -> bool {
+    let mut sentences = caveat.split_terminator(". ");
+    sentences.all(|sentence| sentence.contains("`q_value`"))
 }
 
 /// A sample costs as much as a small study, so these rows have a fifth of the `samples`.
@@ -244,6 +250,12 @@ mod tests {
         }
         // Without the event the lower chance wins, and 0.99³⁰ is 74 %.
         assert!((66.0..82.0).contains(&BRIER.simulate(30, 500).unwrap()[0]));
+    }
+
+    #[test]
+    fn with_enough_events_the_verdicts_are_bare_and_keep_their_level() {
+        let [_, bare] = BRIER.simulate(3000, 300).unwrap();
+        assert!((2.0..8.0).contains(&bare), "{bare}");
     }
 
     #[test]
