@@ -183,7 +183,13 @@ impl Batches for OwnStudy {
 impl Engine for &OwnStudy {
     fn compute(&self, cases: Range<usize>) -> Result<Block> {
         let (source, comparison) = (&*self.source, &self.verification.comparison);
-        comparison.compute(source, *self, cases, None)
+        comparison.compute(
+            source,
+            *self,
+            cases,
+            || self.verification.periods(source),
+            None,
+        )
     }
 
     fn finish(&self, all: Block, keep_cases: bool) -> Result<Output> {

@@ -6,9 +6,12 @@ use scores::calibration::Bin;
 use serde::{Deserialize, Serialize};
 
 use crate::batch::Remarks;
-use crate::evaluation::BinnedSums;
+use crate::evaluation::{BinnedSums, Diagnostic, Lattice};
 use crate::learning::FitRecord;
 use crate::sums::{add_to, join_each};
+
+/// For each period that has a case, a list of weighted sums, each with its weight.
+pub(crate) type SumsByPeriod = BTreeMap<usize, Vec<[f64; 2]>>;
 
 /// The sums over some cases. A list is empty until something is added to it.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -56,8 +59,11 @@ pub(crate) struct UnitCounts {
 /// The sum of some [`BinnedSums`].
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct DiagnosticTotals {
-    pub(crate) bins: BTreeMap<u32, Bin>,
+    pub(crate) bins: BTreeMap<i64, Bin>,
     pub(crate) brier: f64,
+    pub(crate) lattice: Option<Lattice>,
+    /// Of each [frequency](Diagnostic::frequency_of). A list ends with the last that has any weight.
+    pub(crate) periods: SumsByPeriod,
     /// The same for the cases of each group.
     pub(crate) groups: BTreeMap<usize, Self>,
 }
@@ -67,7 +73,7 @@ pub(crate) struct DiagnosticTotals {
 pub(crate) struct MapTotals {
     pub(crate) points: Vec<MapSums>,
     /// For each period that has a case, each point's `differences` and `pairs`. The reference has none.
-    pub(crate) periods: BTreeMap<usize, Vec<[f64; 2]>>,
+    pub(crate) periods: SumsByPeriod,
 }
 
 /// One forecast at one point of a map.
@@ -130,42 +136,90 @@ impl UnitCounts {
 }
 
 impl DiagnosticTotals {
-    pub(crate) fn add(&mut self, group: Option<usize>, sums: &BinnedSums) {
-        self.add_bins(sums.bins.iter().copied(), sums.brier);
-        if let Some(group) = group {
-            self.groups.entry(group).or_default().add(None, sums);
+    pub(crate) fn add(&mut self, diagnostic: &Diagnostic, period: usize, sums: &BinnedSums) {
+        self.add_bins(sums.bins.iter().copied(), sums.brier, sums.lattice);
+        if diagnostic.frequencies() == 0 {
+            return;
+        }
+        let of_period = self.periods.entry(period).or_default();
+        for &(number, bin) in &sums.bins {
+            let (frequency, terms) = diagnostic.frequency_of(number, bin);
+            if of_period.len() <= frequency {
+                of_period.resize(frequency + 1, [0.0; 2]);
+            }
+            add_to(&mut of_period[frequency], &terms);
         }
     }
 
     fn join(&mut self, next: Self) {
-        self.add_bins(next.bins, next.brier);
+        self.add_bins(next.bins, next.brier, next.lattice);
+        join_periods(&mut self.periods, next.periods);
         for (group, next) in next.groups {
             self.groups.entry(group).or_default().join(next);
         }
     }
 
-    fn add_bins(&mut self, bins: impl IntoIterator<Item = (u32, Bin)>, brier: f64) {
+    fn add_bins(
+        &mut self,
+        bins: impl IntoIterator<Item = (i64, Bin)>,
+        brier: f64,
+        lattice: Option<Lattice>,
+    ) {
         self.brier += brier;
+        if let Some(lattice) = lattice {
+            self.coarsen_to(lattice);
+        }
+        let lattices = self.lattice.zip(lattice);
         for (number, bin) in bins {
+            let number = lattices.map_or(number, |(kept, given)| kept.renumber(number, given));
             add_to(self.bins.entry(number).or_default(), &bin);
         }
+        if let (Some(lattice), Some(ends)) = (self.lattice, self.ends()) {
+            self.coarsen_to(lattice.covering(ends));
+        }
+    }
+
+    /// Unless its lattice is as coarse already.
+    fn coarsen_to(&mut self, lattice: Lattice) {
+        let finer = *self.lattice.get_or_insert(lattice);
+        if lattice.is_coarser_than(finer) {
+            self.lattice = Some(lattice);
+            for (number, bin) in std::mem::take(&mut self.bins) {
+                add_to(
+                    self.bins
+                        .entry(lattice.renumber(number, finer))
+                        .or_default(),
+                    &bin,
+                );
+            }
+        }
+    }
+
+    /// The numbers of the first and the last bin.
+    pub(crate) fn ends(&self) -> Option<[i64; 2]> {
+        Some([*self.bins.keys().next()?, *self.bins.keys().next_back()?])
     }
 
     /// The first `count` bins, with the empty ones.
     pub(crate) fn first_bins(&self, count: usize) -> Vec<Bin> {
-        (0..count as u32)
+        (0..count as i64)
             .map(|number| self.bins.get(&number).copied().unwrap_or_default())
             .collect()
+    }
+}
+
+fn join_periods(all: &mut SumsByPeriod, next: SumsByPeriod) {
+    for (period, next) in next {
+        join_each(all.entry(period).or_default(), next, |sums, terms| {
+            add_to(sums, &terms)
+        });
     }
 }
 
 impl MapTotals {
     fn join(&mut self, next: Self) {
         join_each(&mut self.points, next.points, MapSums::join);
-        for (period, next) in next.periods {
-            let points = self.periods.entry(period).or_default();
-            join_each(points, next, |sums, terms| add_to(sums, &terms));
-        }
+        join_periods(&mut self.periods, next.periods);
     }
 }
 

@@ -57,6 +57,12 @@ impl Colour {
         }
     }
 
+    /// A tint on which a translucent band still shows.
+    #[must_use]
+    pub fn paler(self) -> Self {
+        self.mix(Self::WHITE, 0.3)
+    }
+
     /// The colour a `share` of the way to `other`.
     pub(crate) fn mix(self, other: Self, share: f64) -> Self {
         let channel = |index: usize| {

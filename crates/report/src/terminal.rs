@@ -15,14 +15,16 @@ const MOST_ROWS: usize = 120;
 const SCORECARD_WIDTH: usize = 7;
 
 /// The tables that may be shown, in order.
-const SHOWN: [Stem; 10] = [
+const SHOWN: [Stem; 12] = [
     Stem::Summary,
     Stem::Tournament,
     Stem::Fits,
     Stem::Ranks,
+    Stem::Flatness,
     Stem::Reliability,
     Stem::Spread,
     Stem::Decomposition,
+    Stem::Roc,
     Stem::Coverage,
     Stem::Groups,
     Stem::GroupCoverage,

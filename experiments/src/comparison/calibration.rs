@@ -1,22 +1,18 @@
-//! The `[[calibration]]` blocks: rank and PIT histograms, reliability, coverage, and spread against error.
+//! Reading the `[[calibration]]` blocks.
 
-use report::schema::Stem;
-use report::{StudyKind, record};
+use report::record;
 use scores::Domain;
-use scores::calibration::{Corp, PreRank, Reliability, SpreadError};
-use tables::{Cell, Table};
+use scores::calibration::{Murphy, PreRank, Reliability, SpreadError};
 
 use super::{Abilities, coverage};
 use crate::config::{Expanded, Node, Takes, check_unique, expand};
 use crate::evaluation::{Diagnostic, DiagnosticKind};
 use crate::fault::Result;
 use crate::score_set::{Method, automatic_name, check_fit, patches, transformations};
-use crate::study::row;
-use crate::totals::DiagnosticTotals;
 
 const MAX_DEFAULT_BINS: usize = 25;
 
-/// A diagnostic with its name, its place in the config and its tables.
+/// A diagnostic with its name and its place in the config.
 pub(super) struct Calibration {
     pub(super) about: report::Diagnostic,
     pub(super) diagnostic: Diagnostic,
@@ -32,6 +28,8 @@ enum Word {
     Corp,
     SpreadError,
     Coverage,
+    Murphy,
+    Roc,
 }
 
 impl DiagnosticKind {
@@ -40,7 +38,8 @@ impl DiagnosticKind {
         let word = node.require("kind")?.read()?;
         let own_keys: &[&str] = match word {
             Word::Rank => &["bins", "pre_rank"],
-            Word::Reliability => &["bins", "threshold"],
+            Word::Reliability | Word::Roc => &["bins", "threshold"],
+            Word::Murphy => &["bins", "level", "threshold"],
             Word::Corp => &["threshold"],
             Word::Coverage => &["coverages"],
             Word::Pit | Word::SpreadError => &["bins"],
@@ -70,6 +69,14 @@ impl DiagnosticKind {
             Word::Pit => (Self::Pit, "PIT histogram".into()),
             Word::Reliability => event(Self::Reliability, "Reliability")?,
             Word::Corp => event(Self::Corp, "CORP reliability")?,
+            Word::Roc => event(Self::Roc, "ROC curve")?,
+            Word::Murphy => {
+                let (diagram, subject) = murphy(node)?;
+                (
+                    Self::Murphy(diagram),
+                    format!("Murphy diagram of {subject}"),
+                )
+            }
             Word::SpreadError => {
                 let diagram = SpreadError::new(1.0).map_err(blame)?;
                 (Self::SpreadError(diagram), "Spread against error".into())
@@ -78,9 +85,36 @@ impl DiagnosticKind {
     }
 }
 
+/// With what it is of, in words.
+fn murphy(node: &Node) -> Result<(Murphy, String)> {
+    if let Some(level) = node.get("level") {
+        node.refuse(
+            &["threshold"],
+            "does not go with `level`; give each its own block",
+        )?;
+        let level = level.number_that("above 0 and below 1", |x| x > 0.0 && x < 1.0)?;
+        return Ok((Murphy::Quantile(level), format!("the {level} quantile")));
+    }
+    Ok(match node.optional("threshold", Node::finite)? {
+        Some(threshold) => (
+            Murphy::Probability(threshold),
+            format!("exceeding {threshold}"),
+        ),
+        None => (Murphy::Mean, "the mean".into()),
+    })
+}
+
 impl Calibration {
     pub(super) fn read_all(root: &Node) -> Result<Vec<Self>> {
-        let values = ["kind", "bins", "patch", "stride", "pre_rank", "threshold"];
+        let values = [
+            "kind",
+            "bins",
+            "patch",
+            "stride",
+            "pre_rank",
+            "threshold",
+            "level",
+        ];
         let keys = [
             (Takes::Steps, &["transform"][..]),
             (Takes::Lists, &["coverages"]),
@@ -122,9 +156,17 @@ impl Calibration {
         title.extend(patches.map(|patches| format!(", {patches}")));
         let default_bins = match kind {
             DiagnosticKind::Rank(_) | DiagnosticKind::Pit => 20,
+            DiagnosticKind::Murphy(_) | DiagnosticKind::Roc(..) => 200,
             _ => 10,
         };
-        let naming = ["kind", "pre_rank", "threshold", "transform", "patch"];
+        let naming = [
+            "kind",
+            "pre_rank",
+            "threshold",
+            "level",
+            "transform",
+            "patch",
+        ];
         let automatic = || automatic_name(node, &naming);
         Ok(Self {
             about: record!(report::Diagnostic {
@@ -150,108 +192,5 @@ impl Calibration {
                 self.about.name
             ))
         })
-    }
-
-    fn corp_tables(&self, forecast: &str, sums: &DiagnosticTotals) -> Vec<Table> {
-        let [mut curve, mut terms] =
-            [Stem::Corp, Stem::Decomposition].map(|stem| stem.table(StudyKind::default()));
-        let bins = || sums.bins.values().copied();
-        let [count, weight] = [0, 1].map(|sum| bins().map(|bin| bin[sum]).sum::<f64>());
-        let (name, brier) = (self.about.name.as_str(), sums.brier / weight);
-        if let Some(corp) = Corp::new(bins(), brier) {
-            for (index, plateau) in corp.plateaus.iter().enumerate() {
-                let [probability, frequency] =
-                    Reliability::point(plateau.sums).unwrap_or([f64::NAN; 2]);
-                curve.push(row![
-                    name,
-                    forecast,
-                    index + 1,
-                    plateau.lower,
-                    plateau.upper,
-                    probability,
-                    frequency,
-                    plateau.sums[0]
-                ]);
-            }
-            terms.push(row![
-                name,
-                forecast,
-                brier,
-                corp.miscalibration,
-                corp.discrimination,
-                corp.uncertainty,
-                count
-            ]);
-        }
-        vec![curve, terms]
-    }
-
-    /// Over all cases, and for each of the `groups`, which are given by their labels.
-    pub(super) fn tables(
-        &self,
-        forecast: &str,
-        sums: &DiagnosticTotals,
-        groups: &[Cell],
-    ) -> Vec<Table> {
-        let mut tables = self.tables_of(forecast, sums);
-        for (label, sums) in sums
-            .groups
-            .iter()
-            .filter_map(|(&group, sums)| Some((groups.get(group)?, sums)))
-        {
-            for table in self.tables_of(forecast, sums) {
-                let Some(stem) = Stem::of(&table).and_then(Stem::by_group) else {
-                    continue;
-                };
-                let mut labelled = stem.table(StudyKind::default());
-                table.rows().for_each(|row| {
-                    labelled.push([row.cells(), std::slice::from_ref(label)].concat())
-                });
-                tables.push(labelled);
-            }
-        }
-        tables
-    }
-
-    fn tables_of(&self, forecast: &str, sums: &DiagnosticTotals) -> Vec<Table> {
-        let (stem, points): (_, Vec<_>) = match self.diagnostic.kind {
-            DiagnosticKind::Coverage(ref nominal) => {
-                return vec![coverage::table(nominal, [&self.about.name, forecast], sums)];
-            }
-            DiagnosticKind::Corp(..) => return self.corp_tables(forecast, sums),
-            DiagnosticKind::Pit | DiagnosticKind::Rank(_) => {
-                let totals = Vec::from_iter(
-                    sums.first_bins(self.diagnostic.bins)
-                        .iter()
-                        .map(|[_, weight, ..]| *weight),
-                );
-                let sum: f64 = totals.iter().sum();
-                let edge = |bin: usize| bin as f64 / self.diagnostic.bins as f64;
-                let bar = |bin: usize| (bin, [edge(bin), edge(bin + 1), totals[bin] / sum]);
-                (Stem::Ranks, (0..totals.len()).map(bar).collect())
-            }
-            DiagnosticKind::Reliability(..) => {
-                let bins = sums.first_bins(self.diagnostic.bins);
-                let point = |at: usize| {
-                    Reliability::point(bins[at]).map(|[p, f]| (at, [p, f, bins[at][0]]))
-                };
-                (
-                    Stem::Reliability,
-                    (0..bins.len()).filter_map(point).collect(),
-                )
-            }
-            DiagnosticKind::SpreadError(_) => {
-                let points = SpreadError::points(
-                    &sums.first_bins(Diagnostic::SPREAD_BINS),
-                    self.diagnostic.bins,
-                );
-                (Stem::Spread, points.into_iter().enumerate().collect())
-            }
-        };
-        let mut table = stem.table(StudyKind::default());
-        for (bin, [a, b, c]) in points {
-            table.push(row![self.about.name.as_str(), forecast, bin + 1, a, b, c]);
-        }
-        vec![table]
     }
 }

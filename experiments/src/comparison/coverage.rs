@@ -1,14 +1,8 @@
-//! The central intervals whose coverage is asked for, and its table.
-
-use report::StudyKind;
-use report::schema::Stem;
-use tables::{Cell, Table};
+//! The central intervals whose coverage is asked for.
 
 use super::Abilities;
 use crate::config::Node;
 use crate::fault::Result;
-use crate::study::row;
-use crate::totals::DiagnosticTotals;
 
 const USUAL: [f64; 10] = [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95];
 
@@ -41,15 +35,4 @@ pub(super) fn usual(forecasts: &[Abilities]) -> Vec<f64> {
     } else {
         rising(given)
     }
-}
-
-/// `names` are the diagnostic's and the forecast's.
-pub(super) fn table(nominal: &[f64], names: [&str; 2], totals: &DiagnosticTotals) -> Table {
-    let mut table = Stem::Coverage.table(StudyKind::default());
-    for (&level, &[count, below, within, above]) in &totals.bins {
-        let shares = [within, below, above].map(|part| part / (below + within + above));
-        let start = row![names[0], names[1], nominal[level as usize]];
-        table.push([start, shares.map(Cell::from).into(), row![count]].concat());
-    }
-    table
 }

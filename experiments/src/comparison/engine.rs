@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use scores::Ensemble;
 
-use super::Comparison;
 use super::ledger::{Ledger, Watch};
+use super::strata::Stratified;
+use super::{Comparison, Periods};
 use crate::Issue;
 use crate::batch::Batches;
 use crate::evaluation::{Occasion, Panel, Past, Reorder};
@@ -44,25 +45,28 @@ impl Comparison {
     }
 
     /// Scores some `cases`. The `source` knows their dates, and the `batches` hold their values.
-    pub(crate) fn compute(
+    /// The `periods` are asked for only if there is a diagnostic.
+    pub(crate) fn compute<'p>(
         &self,
         source: &dyn Source,
         batches: &impl Batches<Error = Fault>,
         cases: Range<usize>,
+        periods: impl FnOnce() -> &'p Periods,
         watch: Option<Watch>,
     ) -> Result<Block> {
-        let (past, mut ledger) = (
-            OtherDates {
-                comparison: self,
-                source,
-            },
-            Ledger::new(self, watch),
-        );
-        self.panel(&past)
-            .evaluate(batches, cases, &mut |outcome, remarks| {
+        let past = OtherDates {
+            comparison: self,
+            source,
+        };
+        let periods = (!self.calibrations.is_empty()).then(periods);
+        let (batches, panel) = (Stratified { batches, periods }, self.panel(&past));
+        let mut ledger = Ledger::new(self, periods, watch);
+        for part in batches.parts(cases) {
+            panel.evaluate(&batches, part, &mut |outcome, remarks| {
                 ledger.record(outcome, remarks);
                 Ok(())
             })?;
+        }
         Ok(ledger.into_block())
     }
 

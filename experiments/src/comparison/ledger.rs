@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use scores::ScoreMap;
 
-use super::Comparison;
+use super::strata::Stratum;
+use super::{Comparison, Periods};
 use crate::batch::Remarks;
 use crate::evaluation::{EvaluatedBatch, Evaluation, MemberCount, Outcome, Scored};
 use crate::study::Block;
@@ -17,6 +18,8 @@ pub(crate) type Watch<'a> = &'a dyn Fn(&EvaluatedBatch, usize, &mut Totals);
 /// A block in the making. A case's row is its forecasts in order, each with its scores in order.
 pub(super) struct Ledger<'a> {
     comparison: &'a Comparison,
+    /// If there is a diagnostic.
+    periods: Option<&'a Periods>,
     watch: Option<Watch<'a>>,
     block: Block,
 }
@@ -32,13 +35,18 @@ fn evaluations(
 }
 
 impl<'a> Ledger<'a> {
-    pub(super) fn new(comparison: &'a Comparison, watch: Option<Watch<'a>>) -> Self {
+    pub(super) fn new(
+        comparison: &'a Comparison,
+        periods: Option<&'a Periods>,
+        watch: Option<Watch<'a>>,
+    ) -> Self {
         let mut block = Block::default();
         let of_forecast =
             ForecastTotals::new(comparison.scores.len(), comparison.calibrations.len());
         block.totals.forecasts = vec![of_forecast; comparison.forecasts.len()];
         Self {
             comparison,
+            periods,
             watch,
             block,
         }
@@ -221,6 +229,7 @@ impl<'a> Ledger<'a> {
     }
 
     fn record_diagnostics(&mut self, forecast: usize, batches: &[EvaluatedBatch]) {
+        let Some(periods) = self.periods else { return };
         for (index, calibration) in self.comparison.calibrations.iter().enumerate() {
             let all = evaluations(batches, forecast).flat_map(|own| &own.diagnostics);
             let findings = all
@@ -230,9 +239,16 @@ impl<'a> Ledger<'a> {
                 Some(why) => self.count_undefined(&calibration.about.name, forecast, why),
                 None => {
                     let totals = &mut self.block.totals.forecasts[forecast].diagnostics[index];
-                    calibration
-                        .diagnostic
-                        .add_up(findings.flatten(), |group, sums| totals.add(group, sums));
+                    let diagnostic = &calibration.diagnostic;
+                    let joined = |group| periods.joined_in(group, diagnostic.frequencies());
+                    diagnostic.add_up(findings.flatten(), |stratum, sums| {
+                        let Stratum { group, period } = Stratum::numbered(stratum);
+                        totals.add(diagnostic, period / joined(None), sums);
+                        if let Some(number) = group {
+                            let of_group = totals.groups.entry(number).or_default();
+                            of_group.add(diagnostic, period / joined(group), sums);
+                        }
+                    });
                 }
             }
         }

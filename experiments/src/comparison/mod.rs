@@ -2,6 +2,7 @@
 
 mod adjustment;
 mod calibration;
+mod calibration_tables;
 mod caveats;
 mod columns;
 mod contest;
@@ -17,6 +18,7 @@ mod rejections;
 mod request;
 mod series;
 mod standings;
+mod strata;
 mod tabulate;
 mod tests_table;
 mod tournament;
@@ -33,7 +35,6 @@ use report::{Adjustment, Presentation, record};
 pub(crate) use request::Request;
 use scores::{Domain, Law, Properties, Score};
 pub(crate) use series::Series;
-use tables::{Cell, Table};
 pub(crate) use tabulate::Tally;
 pub use tests_table::{test, test_by_date};
 
@@ -46,7 +47,6 @@ use crate::resources::Needs;
 use crate::score_set::{Method, ScoreSet};
 use crate::source::History;
 use crate::stream::Seed;
-use crate::totals::Totals;
 
 /// The top-level keys that a comparison reads, beside scores and figures.
 pub(crate) const COMPARISON_KEYS: &[&str] = &["forecast", "reference", "adjust", "calibration"];
@@ -162,20 +162,6 @@ impl Comparison {
         }
         self.scores.add_up(&mut expected);
         expected
-    }
-
-    /// The tables of the diagnostics. `groups` has the labels of those that the cases were in.
-    pub(crate) fn calibration_tables(&self, totals: &Totals, groups: &[Cell]) -> Vec<Table> {
-        let mut tables = Vec::new();
-        for (index, calibration) in self.calibrations.iter().enumerate() {
-            for forecast in 0..self.forecasts.len() {
-                let sums = &totals.forecasts[forecast].diagnostics[index];
-                for table in calibration.tables(self.name(forecast), sums, groups) {
-                    crate::run::append_table(&mut tables, table);
-                }
-            }
-        }
-        tables
     }
 
     /// The cost of scoring alone. `fixed_law` tells whether a forecast's closed forms are reused.

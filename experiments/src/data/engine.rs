@@ -21,8 +21,8 @@ impl Engine for &DataStudy {
 
     fn compute(&self, cases: Range<usize>) -> Result<Block> {
         let (files, comparison) = (&self.files, &self.verification.comparison);
+        let periods = || self.verification.periods(files);
         let watch = |batch: &EvaluatedBatch, case: usize, totals: &mut Totals| {
-            let periods = || self.verification.periods(files);
             self.maps.add(
                 &mut totals.maps,
                 batch,
@@ -31,7 +31,7 @@ impl Engine for &DataStudy {
                 files.cutting.order(),
             );
         };
-        let mut block = comparison.compute(files, files, cases.clone(), Some(&watch))?;
+        let mut block = comparison.compute(files, files, cases.clone(), periods, Some(&watch))?;
         block.totals.fits = files.fit_records(cases)?;
         Ok(block)
     }

@@ -6,7 +6,7 @@ mod panel;
 mod scoring;
 mod treatment;
 
-pub(crate) use diagnostic::{BinnedSums, Diagnostic, DiagnosticKind, Finding};
+pub(crate) use diagnostic::{BinnedSums, Diagnostic, DiagnosticKind, Finding, Lattice};
 pub(crate) use issuing::{Issued, Occasion, Past};
 pub(crate) use panel::{EvaluatedBatch, Outcome, Panel};
 use scores::{Events, Score, ScoreMap};

@@ -10,7 +10,7 @@ use tables::Table;
 
 use super::simulation::Simulation;
 use super::training::count_fits;
-use crate::comparison::Series;
+use crate::comparison::{Dependent, Periods, Series};
 use crate::expression::Inputs;
 use crate::fault::Result;
 use crate::learning::FitRecord;
@@ -46,6 +46,15 @@ impl Simulation<'_> {
         } else {
             within
         }
+    }
+
+    fn periods(&self) -> Periods {
+        let design = &self.scenario.design;
+        Periods::of_repetitions(
+            design.observations,
+            design.repetitions,
+            self.group_values.len(),
+        )
     }
 
     /// Per forecast and score; NaN without a closed form.
@@ -171,7 +180,7 @@ impl Engine for Simulation<'_> {
     }
 
     fn compute(&self, cases: Range<usize>) -> Result<Block> {
-        let mut block = Block::default();
+        let (mut block, periods) = (Block::default(), self.periods());
         for part in self.by_repetition(cases) {
             let size = self.scenario.design.observations;
             let fits_made = self
@@ -182,7 +191,10 @@ impl Engine for Simulation<'_> {
                     .iter()
                     .flat_map(|fits_made| fits_made.records.clone()),
             );
-            block.join(self.comparison.compute(self, self, part, None)?);
+            block.join(
+                self.comparison
+                    .compute(self, self, part, || &periods, None)?,
+            );
         }
         Ok(block)
     }
@@ -201,7 +213,12 @@ impl Engine for Simulation<'_> {
         };
         tables.push(self.pictures()?);
         let groups = Vec::from_iter(self.group_values.iter().map(|&value| value.into()));
-        tables.extend(comparison.calibration_tables(&all.totals, &groups));
+        let periods = &self.periods();
+        let dependent = |forecast| Dependent {
+            periods,
+            horizon: self.horizon(forecast),
+        };
+        tables.extend(comparison.calibration_tables(&all.totals, &groups, dependent));
         tables.extend(FitRecord::table(
             &all.totals.fits,
             self.scenario.forecasts.names(),

@@ -84,7 +84,9 @@ impl Verification {
         });
         tables.extend(maps(&all.totals, &contests));
         let groups = Vec::from_iter(source.groups().iter().map(|label| label_cell(label)));
-        tables.extend(comparison.calibration_tables(&all.totals, &groups));
+        tables.extend(
+            comparison.calibration_tables(&all.totals, &groups, |_| self.dependent(source)),
+        );
         if let Some(whole) = whole.filter(|_| keep_cases) {
             tables.push(comparison.cases(&whole, Some(&|case| source.label(case))));
         }

@@ -59,7 +59,7 @@ fn arrays_in_memory_give_the_tables_of_the_same_files() {
     let from_memory = Plan::over(&config(&blocks("source = 'model'")), arrays).unwrap();
     let [expected, found] =
         [from_files, from_memory].map(|plan| Runner::default().compute(&plan).unwrap());
-    assert_eq!(found.tables().len(), 5);
+    assert_eq!(found.tables().len(), 6);
     assert_eq!(found.tables(), expected.tables());
 }
 

@@ -2,6 +2,7 @@
 //!
 //! Each subject has a file whose `sections` are joined into the one table of the manual.
 
+mod calibration;
 mod draws;
 mod effect;
 mod many;
@@ -61,6 +62,7 @@ pub(crate) fn print() -> Result<()> {
         pairs::sections,
         effect::sections,
         many::sections,
+        calibration::sections,
         misleading::sections,
     ];
     for section in subjects.iter().flat_map(|sections| sections(SAMPLES)) {

@@ -10,7 +10,7 @@ use markup::{Html, aside, element, folded, introduced, list, table};
 use crate::schema::Stem;
 use crate::sheets::{self, Sheet};
 use crate::study::{Setting, Study};
-use crate::wording::counted;
+use crate::wording::{counted, listed};
 use crate::{Forecast, StudyKind};
 
 /// Sentences and tables are given for this many settings of a sweep.
@@ -21,19 +21,23 @@ const SCORECARD_WIDTH: usize = 12;
 const MOST_SCORECARDS: usize = 24;
 
 /// The tables that follow the summary, folded away.
-const DETAILS: [(&str, Stem); 13] = [
+const DETAILS: [(&str, Stem); 17] = [
     ("Win ratios", Stem::Comparisons),
     ("Tests of every pair", Stem::Tests),
     ("Fitted parameters", Stem::Fits),
     ("Power", Stem::Power),
     ("Rejection rates", Stem::Rejections),
     ("Decomposition of the Brier score", Stem::Decomposition),
+    ("Shapes of the histograms", Stem::Flatness),
+    ("Areas under the ROC curves", Stem::Roc),
     ("Pairwise relative skill", Stem::Tournament),
     ("Coverage of central intervals, in percent", Stem::Coverage),
     ("Scores by group", Stem::Groups),
     ("Relative skill by group", Stem::GroupTournament),
     ("Coverage by group", Stem::GroupCoverage),
     ("Decomposition by group", Stem::GroupDecomposition),
+    ("Shapes of the histograms by group", Stem::GroupFlatness),
+    ("Areas under the ROC curves by group", Stem::GroupRoc),
     ("Tests by group", Stem::GroupTests),
 ];
 
@@ -159,7 +163,29 @@ fn notes(study: &Study, omissions: &[String]) -> Html {
     let settings = study.settings.len();
     let cut = (settings > MOST_SETTINGS)
         .then(|| format!("This page describes the first {MOST_SETTINGS} of {settings} settings; the CSV files have all."));
-    let notes = study.presentation.notes.iter().chain(omissions).chain(&cut);
+    let is_only_stored = |table: &Stem| {
+        table.whole().is_some()
+            && DETAILS.iter().all(|(_, shown)| shown != table)
+            && study.rows(*table).next().is_some()
+    };
+    let files = Vec::from_iter(
+        Stem::on_request()
+            .filter(is_only_stored)
+            .map(|table| format!("`{}.csv`", table.name())),
+    );
+    let by_group = (!files.is_empty()).then(|| {
+        format!(
+            "Diagnostics are drawn for all cases together. Those of each group are in {}.",
+            listed(&files)
+        )
+    });
+    let notes = study
+        .presentation
+        .notes
+        .iter()
+        .chain(omissions)
+        .chain(&by_group)
+        .chain(&cut);
     list(notes.map(|note| Html::message(note))).inside_if_any("div class=notes")
 }
 

@@ -53,7 +53,7 @@ columns! {
     Text:
         Method "method", Answer "answer", Label "label", Caveat "caveat",
         HeavyTailed "heavy_tailed", AtEdge "at_edge", Converged "converged", Remark "remark",
-        AmongBest "among_best";
+        AmongBest "among_best", Shape "shape";
     Verdict:
         Verdict "verdict", VerdictReference "verdict_reference", VerdictGroups "verdict_groups";
     Score:
@@ -78,5 +78,8 @@ columns! {
         LowerMean "lower_mean", Repetitions "repetitions", Miscalibration "miscalibration",
         Discrimination "discrimination", Uncertainty "uncertainty", Below "below", Above "above",
         RelativeSkill "relative_skill", ScaledSkill "scaled_skill", Rivals "rivals",
-        Rank "rank", PReference "p_reference", QValue "q_value";
+        Rank "rank", PReference "p_reference", QValue "q_value",
+        FrequencyLower "frequency_lower", FrequencyUpper "frequency_upper", Slope "slope",
+        PSlope "p_slope", Curvature "curvature", PCurvature "p_curvature", Theta "theta",
+        FalseAlarmRate "false_alarm_rate", HitRate "hit_rate", Area "area";
 }

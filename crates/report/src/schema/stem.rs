@@ -38,7 +38,8 @@ stems! {
     Coverage "coverage", GroupCoverage "group_coverage", Tournament "tournament",
     GroupTournament "group_tournament", Fits "fits", GroupRanks "group_ranks",
     GroupReliability "group_reliability", GroupSpread "group_spread", GroupCorp "group_corp",
-    GroupDecomposition "group_decomposition"
+    GroupDecomposition "group_decomposition", Flatness "flatness", GroupFlatness "group_flatness",
+    Murphy "murphy", GroupMurphy "group_murphy", Roc "roc", GroupRoc "group_roc"
 }
 
 const MEANS: &[Column] = &[
@@ -90,13 +91,16 @@ const RESAMPLED: &[Column] = &[
 ];
 
 /// Each table of a diagnostic, and the same by group.
-const BY_GROUP: [[Stem; 2]; 6] = [
+const BY_GROUP: [[Stem; 2]; 9] = [
     [Stem::Ranks, Stem::GroupRanks],
     [Stem::Reliability, Stem::GroupReliability],
     [Stem::Spread, Stem::GroupSpread],
     [Stem::Corp, Stem::GroupCorp],
     [Stem::Decomposition, Stem::GroupDecomposition],
     [Stem::Coverage, Stem::GroupCoverage],
+    [Stem::Flatness, Stem::GroupFlatness],
+    [Stem::Murphy, Stem::GroupMurphy],
+    [Stem::Roc, Stem::GroupRoc],
 ];
 
 impl Stem {
@@ -173,13 +177,29 @@ impl Stem {
                 Count,
             ],
             (Self::Coverage, _) => COVERAGE.into(),
+            (Self::Flatness, _) => vec![
+                Diagnostic, Forecast, Slope, PSlope, Curvature, PCurvature, Shape,
+            ],
+            (Self::Murphy, _) => vec![Diagnostic, Forecast, Theta, Mean],
+            (Self::Roc, _) => vec![
+                Diagnostic,
+                Forecast,
+                Bin,
+                Probability,
+                FalseAlarmRate,
+                HitRate,
+                Area,
+            ],
             (
                 Self::GroupCoverage
                 | Self::GroupRanks
                 | Self::GroupReliability
                 | Self::GroupSpread
                 | Self::GroupCorp
-                | Self::GroupDecomposition,
+                | Self::GroupDecomposition
+                | Self::GroupFlatness
+                | Self::GroupMurphy
+                | Self::GroupRoc,
                 _,
             ) => {
                 let whole = self
@@ -215,7 +235,7 @@ impl Stem {
 
     /// Those that follow, and that a stored table may lack.
     pub(crate) fn later_columns(self, kind: StudyKind) -> Vec<Column> {
-        match (self, kind) {
+        match (self.whole().unwrap_or(self), kind) {
             (Self::Summary, StudyKind::Field) => [
                 INTERVALS,
                 &[
@@ -240,6 +260,9 @@ impl Stem {
                 VerdictGroups,
             ],
             (Self::Maps, _) => vec![QValue],
+            (Self::Ranks | Self::Reliability | Self::Corp | Self::Coverage, _) => {
+                vec![FrequencyLower, FrequencyUpper]
+            }
             (Self::Power, _) => [&[HeavyTailed], RESAMPLED, &[EffectLower, EffectUpper]].concat(),
             (Self::Repetitions, _) => vec![Difference],
             _ => Vec::new(),
@@ -260,7 +283,9 @@ impl Stem {
         column.holds() == Holds::Key
             || matches!(
                 (self, column),
-                (Self::Curves, Width) | (Self::Samples | Self::Maps, X | Y)
+                (Self::Curves, Width)
+                    | (Self::Murphy | Self::GroupMurphy, Theta)
+                    | (Self::Samples | Self::Maps, X | Y)
             )
     }
 
@@ -291,6 +316,9 @@ impl Stem {
             Self::Corp | Self::GroupCorp => &[Diagnostic, Forecast, Lower, Upper, Frequency],
             Self::Decomposition | Self::GroupDecomposition => &[Diagnostic, Forecast, Mean],
             Self::Coverage | Self::GroupCoverage => &[Diagnostic, Forecast, Nominal, Frequency],
+            Self::Flatness | Self::GroupFlatness => &[Diagnostic, Forecast, Shape],
+            Self::Murphy | Self::GroupMurphy => &[Diagnostic, Forecast, Theta, Mean],
+            Self::Roc | Self::GroupRoc => &[Diagnostic, Forecast, FalseAlarmRate, HitRate],
             Self::Tournament | Self::GroupTournament => &[Score, Forecast, RelativeSkill],
         }
     }

@@ -1,8 +1,8 @@
-//! Histograms and diagrams in a few numbers, for a study that has no scores to show.
+//! Histograms and diagrams in a few numbers.
 
 use tables::{Row, round_to_digits};
 
-use super::cells::named;
+use super::cells::{decimals, named, number, p_value, verbatim};
 use super::{Naming, Sheet};
 use crate::rows::{numbers, range};
 use crate::schema::{Cells as _, Column};
@@ -16,13 +16,14 @@ fn by_subject<'a, 'r>(
     heading: &str,
 ) -> (Vec<&'a [Row<'r>]>, Sheet) {
     let is_one_line = |a: &Row, b: &Row| {
-        [Column::Diagnostic, Column::Forecast]
+        [Column::Group, Column::Diagnostic, Column::Forecast]
             .iter()
             .all(|&key| a.label(key) == b.label(key))
     };
     let lines = Vec::from_iter(rows.chunk_by(is_one_line));
     let firsts = Vec::from_iter(lines.iter().map(|line| line[0]));
     let sheet = Sheet::default()
+        .text("Group", &firsts, verbatim(Column::Group))
         .text(heading, &firsts, named(study, naming, Column::Diagnostic))
         .text("Forecast", &firsts, named(study, naming, Column::Forecast));
     (lines, sheet)
@@ -45,6 +46,31 @@ pub(super) fn histograms(study: &Study, rows: &[Row], naming: Naming) -> Sheet {
         })
         .numeric("Lowest", &lines, |line| Some(percent(extremes(line)?.0)))
         .numeric("Highest", &lines, |line| Some(percent(extremes(line)?.1)))
+}
+
+pub(super) fn flatness(study: &Study, rows: &[Row], naming: Naming) -> Sheet {
+    let (_, sheet) = by_subject(study, rows, naming, "Histogram");
+    sheet
+        .numeric("Slope", rows, decimals(Column::Slope, 3))
+        .numeric("p", rows, number(Column::PSlope, p_value))
+        .numeric("Curvature", rows, decimals(Column::Curvature, 3))
+        .numeric("p", rows, number(Column::PCurvature, p_value))
+        .verdicts("Shape", rows, |row| (row.label(Column::Shape).into(), None))
+        .explained("The shape allows for making both tests; each p is unadjusted.".into())
+}
+
+pub(super) fn roc(study: &Study, rows: &[Row], naming: Naming) -> Sheet {
+    let (lines, sheet) = by_subject(study, rows, naming, "ROC curve");
+    let area = |line: &[Row]| decimals(Column::Area, 4)(line[0]);
+    let sheet = sheet.numeric("Area", &lines, |line| {
+        area(line).or(Some("undefined".into()))
+    });
+    match lines.iter().all(|line| area(line).is_some()) {
+        true => sheet,
+        false => {
+            sheet.explained("A ROC curve needs cases with the event and cases without it.".into())
+        }
+    }
 }
 
 pub(super) fn reliability(study: &Study, rows: &[Row], naming: Naming) -> Sheet {

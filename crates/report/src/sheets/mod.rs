@@ -43,6 +43,8 @@ pub(crate) fn of(study: &Study, setting: &Setting, table: Stem, naming: Naming) 
         Stem::Fits => learning::fits,
         Stem::Ranks => diagnostics::histograms,
         Stem::Reliability => diagnostics::reliability,
+        Stem::Flatness | Stem::GroupFlatness => diagnostics::flatness,
+        Stem::Roc | Stem::GroupRoc => diagnostics::roc,
         Stem::Spread => diagnostics::spread,
         _ => return Sheet::default(),
     };

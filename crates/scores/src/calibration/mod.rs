@@ -14,12 +14,18 @@
 
 mod bins;
 mod coverage;
+mod flatness;
 mod isotonic;
+mod murphy;
 mod pre_rank;
 mod rank;
+mod roc;
 
 pub use bins::{Bin, Reliability, SpreadError};
 pub use coverage::{side_of_interval, weigh_sides};
+pub use flatness::{Contrast, Flatness};
 pub use isotonic::{Corp, Plateau};
+pub use murphy::Murphy;
 pub use pre_rank::{PreRank, PreRankSums};
 pub use rank::Rank;
+pub use roc::Roc;

@@ -48,7 +48,7 @@ impl Horizon {
     }
 
     /// The dates that each value stands for.
-    pub(crate) fn dates_per_value(self) -> usize {
+    fn dates_per_value(self) -> usize {
         match self {
             Self::CosineOfPeriods(dates) => dates,
             _ => 1,

@@ -5,6 +5,7 @@
 mod bootstrap;
 mod cosine;
 mod diebold_mariano;
+mod frequency;
 mod long_run;
 mod means;
 mod moments;
@@ -15,6 +16,7 @@ mod resampling;
 
 pub use bootstrap::{Intervals, block_bootstrap};
 pub use diebold_mariano::{Comparison, Test, diebold_mariano};
+pub use frequency::Evidence;
 pub use long_run::Horizon;
 pub use means::{Estimate, average, by_cluster, by_period, difference, mean, ratio};
 pub use moments::Moments;

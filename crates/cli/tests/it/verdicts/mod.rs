@@ -1,5 +1,6 @@
 //! From a config and files to verdicts that hold.
 
+mod calibration;
 mod caveats;
 mod dependence;
 mod many;

@@ -1,23 +1,26 @@
-//! What a batch adds to a rank or PIT histogram, to reliability, coverage, or spread against error.
+//! What a batch adds to a diagnostic, such as a histogram of ranks or a reliability diagram.
+
+mod collector;
+mod lattice;
 
 use std::borrow::Cow;
-use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use scores::calibration::{
-    Bin, PreRank, PreRankSums, Rank, Reliability, SpreadError, side_of_interval, weigh_sides,
-};
+pub(crate) use collector::BinnedSums;
+use collector::{CORP_LEVELS, Collector};
+pub(crate) use lattice::Lattice;
+use scores::calibration::{Bin, Murphy, PreRank, PreRankSums, Rank, Reliability, SpreadError};
 use scores::rules::SquaredError;
 use scores::{Ensemble, Field, Law, Margin, Patches, Properties, Score, Transformation};
 
 use super::{Issued, Occasion};
 use crate::batch::{Grouping, Jumps};
 use crate::score_set::Method;
-use crate::sums::add_to;
 
-/// Probabilities that round to one multiple of 2^-20 count as equal, which bounds the memory.
-const CORP_LEVELS: f64 = (1 << 20) as f64;
+/// CORP's plateaus are known only at the end, so its sums by period are for this many even steps
+/// of the probability. Each probability of an ensemble of up to so many members has its own.
+const CORP_STEPS: usize = 128;
 
 /// A diagnostic of the forecasts' calibration, without its name and its tables.
 #[derive(Clone)]
@@ -36,20 +39,11 @@ pub(crate) enum DiagnosticKind {
     /// With its threshold.
     Reliability(Reliability, f64),
     Corp(Reliability, f64),
+    Roc(Reliability, f64),
+    Murphy(Murphy),
     SpreadError(SpreadError),
     /// With the nominal coverages, rising.
     Coverage(Vec<f64>),
-}
-
-/// The bins of a diagnostic that are not empty, by their numbers. A number may come twice.
-///
-/// A bar of a histogram has only its weight. A bin of coverage has the count, and the weight below,
-/// within and above one interval.
-#[derive(Default)]
-pub(crate) struct BinnedSums {
-    pub(crate) bins: Vec<(u32, Bin)>,
-    /// The weighted sum of the Brier scores, which CORP decomposes.
-    pub(crate) brier: f64,
 }
 
 /// What a diagnostic finds in one batch.
@@ -58,15 +52,6 @@ pub(crate) enum Finding {
     Binned(Vec<(Option<usize>, BinnedSums)>),
     /// A case has one pre-rank, which is known once all its tiles are in.
     PartOfPreRank(Option<usize>, PreRankSums),
-}
-
-/// The sums of a diagnostic, in the shape in which they are quickest to add to.
-enum Collector<'a> {
-    Histogram(Vec<f64>),
-    Reliability(Reliability, Vec<Bin>),
-    Corp(Reliability, BinnedSums),
-    SpreadError(SpreadError, Vec<Bin>),
-    Coverage(&'a [f64], Vec<Bin>),
 }
 
 impl Diagnostic {
@@ -93,6 +78,42 @@ impl Diagnostic {
             DiagnosticKind::Rank(pre_rank) => pre_rank,
             _ => None,
         }
+    }
+
+    /// The number of frequencies that it keeps by period.
+    pub(crate) fn frequencies(&self) -> usize {
+        match &self.kind {
+            DiagnosticKind::Pit | DiagnosticKind::Rank(_) | DiagnosticKind::Reliability(..) => {
+                self.bins
+            }
+            DiagnosticKind::Corp(..) => CORP_STEPS + 1,
+            DiagnosticKind::Coverage(nominal) => nominal.len(),
+            DiagnosticKind::Roc(..)
+            | DiagnosticKind::Murphy(_)
+            | DiagnosticKind::SpreadError(_) => 0,
+        }
+    }
+
+    /// Which of those a bin counts towards, with the weight of its events and its whole weight.
+    /// All that falls in a bar of a histogram is that bar's event.
+    pub(crate) fn frequency_of(&self, number: i64, bin: Bin) -> (usize, [f64; 2]) {
+        match self.kind {
+            DiagnosticKind::Reliability(..) => (number as usize, [bin[3], bin[1]]),
+            DiagnosticKind::Corp(..) => (Self::corp_step(number), [bin[3], bin[1]]),
+            DiagnosticKind::Coverage(_) => (number as usize, [bin[2], bin[1] + bin[2] + bin[3]]),
+            _ => (number as usize, [bin[1]; 2]),
+        }
+    }
+
+    /// The frequencies of CORP that hold the probabilities from `lower` to `upper`.
+    pub(crate) fn corp_steps(lower: f64, upper: f64) -> std::ops::RangeInclusive<usize> {
+        let [first, last] =
+            [lower, upper].map(|end| Self::corp_step((end * CORP_LEVELS + 0.5) as i64));
+        first..=last
+    }
+
+    fn corp_step(number: i64) -> usize {
+        (number as f64 / CORP_LEVELS * CORP_STEPS as f64 + 0.5) as usize
     }
 
     /// Gives `add` the bins of all the `findings` of one case, each with its group.
@@ -124,10 +145,13 @@ impl Diagnostic {
             DiagnosticKind::Pit | DiagnosticKind::Rank(_) | DiagnosticKind::Coverage(_) => {
                 (jumps.at_ties, jumps.at_bounds) = (true, true)
             }
-            DiagnosticKind::Reliability(_, threshold) | DiagnosticKind::Corp(_, threshold) => {
+            DiagnosticKind::Reliability(_, threshold)
+            | DiagnosticKind::Corp(_, threshold)
+            | DiagnosticKind::Roc(_, threshold)
+            | DiagnosticKind::Murphy(Murphy::Probability(threshold)) => {
                 jumps.thresholds.push(threshold)
             }
-            DiagnosticKind::SpreadError(_) => return jumps,
+            DiagnosticKind::SpreadError(_) | DiagnosticKind::Murphy(_) => return jumps,
         }
         jumps.are_inner |= is_transformed;
         jumps
@@ -157,7 +181,10 @@ impl Diagnostic {
             DiagnosticKind::Reliability(diagram, _) => {
                 Collector::Reliability(diagram, vec![Bin::default(); self.bins])
             }
-            DiagnosticKind::Corp(diagram, _) => Collector::Corp(diagram, BinnedSums::default()),
+            DiagnosticKind::Murphy(diagram) => Collector::Murphy(diagram, self.bins, Vec::new()),
+            DiagnosticKind::Corp(diagram, _) | DiagnosticKind::Roc(diagram, _) => {
+                Collector::Corp(diagram, BinnedSums::default())
+            }
             DiagnosticKind::SpreadError(diagram) => {
                 Collector::SpreadError(diagram, vec![Bin::default(); Self::SPREAD_BINS])
             }
@@ -292,144 +319,4 @@ impl Diagnostic {
         let weights = Vec::from_iter((0..domain.cells()).map(|cell| weight * domain.weight(cell)));
         collector.add_all(&ensemble, y.values(), &weights)
     }
-}
-
-impl Collector<'_> {
-    /// Adds the forecast of one location.
-    fn add(&mut self, forecast: Margin, y: f64, weight: f64) -> scores::Result<()> {
-        match self {
-            Self::Histogram(bars) => Rank::of(forecast, y).map(|rank| rank.add_to(bars, weight)),
-            Self::Reliability(diagram, bins) => diagram.add(bins, forecast, y, weight),
-            Self::Corp(diagram, sums) => {
-                let mut bin = [Bin::default()];
-                diagram
-                    .add(&mut bin, forecast, y, weight)
-                    .map(|()| sums.add_to_corp(bin[0]))
-            }
-            Self::SpreadError(diagram, bins) => diagram.add(bins, forecast, y, weight),
-            Self::Coverage(nominal, bins) => add_to_coverage(nominal, bins, forecast, y, weight),
-        }
-    }
-
-    /// The same for every location of an ensemble, with a vector kernel where there is one.
-    fn add_all(&mut self, ensemble: &Ensemble, y: &[f64], weights: &[f64]) -> scores::Result<()> {
-        let present = |probabilities: Vec<f64>| {
-            ensemble
-                .domain()
-                .present()
-                .map(move |cell| (probabilities[cell], y[cell], weights[cell]))
-        };
-        match self {
-            Self::Histogram(bars) => Rank::add_all(bars, ensemble, y, weights),
-            Self::Reliability(diagram, bins) => {
-                for (probability, y, weight) in present(diagram.probabilities(ensemble).collect()) {
-                    diagram.add_probability(bins, probability, y, weight);
-                }
-            }
-            Self::Corp(diagram, sums) if ensemble.at(0).weights().is_none() => {
-                // Each number of members beyond the threshold has a bin of its own.
-                let mut bins = vec![Bin::default(); ensemble.members() + 1];
-                for (probability, y, weight) in present(diagram.probabilities(ensemble).collect()) {
-                    diagram.add_probability(&mut bins, probability, y, weight);
-                }
-                bins.into_iter().for_each(|bin| sums.add_to_corp(bin));
-            }
-            Self::Corp(diagram, sums) => {
-                for (probability, y, weight) in present(diagram.probabilities(ensemble).collect()) {
-                    let mut bin = [Bin::default()];
-                    diagram.add_probability(&mut bin, probability, y, weight);
-                    sums.add_to_corp(bin[0]);
-                }
-            }
-            Self::Coverage(nominal, bins) if ensemble.at(0).weights().is_none() => {
-                let count = ensemble.domain().present().count() as f64;
-                for (bin, &coverage) in bins.iter_mut().zip(*nominal) {
-                    let [below, within, above] = weigh_sides(ensemble, coverage, y, weights)
-                        .ok_or_else(|| {
-                            scores::Error::Unsupported(
-                                "members with weights cannot be counted together".into(),
-                            )
-                        })?;
-                    add_to(bin, &[count, below, within, above]);
-                }
-            }
-            Self::SpreadError(diagram, bins) => diagram.add_all(bins, ensemble, y, weights),
-            Self::Coverage(..) => {
-                for cell in ensemble.domain().present() {
-                    self.add(Margin::Sample(ensemble.at(cell)), y[cell], weights[cell])?;
-                }
-            }
-        }
-        Ok(())
-    }
-
-    fn into_sums(self) -> BinnedSums {
-        let bins = match self {
-            Self::Histogram(bars) => bars
-                .into_iter()
-                .map(|weight| [0.0, weight, 0.0, 0.0])
-                .collect(),
-            Self::Reliability(_, bins) | Self::SpreadError(_, bins) | Self::Coverage(_, bins) => {
-                bins
-            }
-            Self::Corp(_, sums) => return sums.merged(),
-        };
-        let bins = (0..)
-            .zip(bins)
-            .filter(|(_, bin)| *bin != Bin::default())
-            .collect();
-        BinnedSums { bins, brier: 0.0 }
-    }
-}
-
-impl BinnedSums {
-    /// Adds a `bin` of forecasts with one probability.
-    fn add_to_corp(&mut self, bin: Bin) {
-        if let Some([probability, frequency]) = Reliability::point(bin) {
-            self.brier +=
-                bin[1] * ((probability - frequency).powi(2) + frequency * (1.0 - frequency));
-            self.bins
-                .push(((probability * CORP_LEVELS + 0.5) as u32, bin));
-        }
-    }
-
-    /// The same with each number once, since a large case keeps the sums of all its tiles.
-    fn merged(mut self) -> Self {
-        self.bins.sort_by_key(|&(number, _)| number);
-        self.bins.dedup_by(|(number, bin), (kept_number, kept)| {
-            let is_repeat = number == kept_number;
-            if is_repeat {
-                add_to(kept, bin);
-            }
-            is_repeat
-        });
-        self.bins.shrink_to_fit();
-        self
-    }
-}
-
-fn add_to_coverage(
-    nominal: &[f64],
-    bins: &mut [Bin],
-    forecast: Margin,
-    y: f64,
-    weight: f64,
-) -> scores::Result<()> {
-    let (mut has_interval, mut lack) = (false, None);
-    for (&coverage, [count, below, within, above]) in nominal.iter().zip(bins) {
-        match side_of_interval(forecast, coverage, y) {
-            Ok(side) => {
-                *count += 1.0;
-                *match side {
-                    Ordering::Less => below,
-                    Ordering::Equal => within,
-                    Ordering::Greater => above,
-                } += weight;
-                has_interval = true;
-            }
-            Err(why) => lack = Some(why),
-        }
-    }
-    // A forecast of quantiles need not have every interval, so long as it has one.
-    lack.filter(|_| !has_interval).map_or(Ok(()), Err)
 }
