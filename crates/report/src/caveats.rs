@@ -7,10 +7,18 @@ use crate::wording::listed;
 pub(crate) struct NamedCaveats(Vec<(String, String)>);
 
 impl NamedCaveats {
-    /// From what to call a forecast, and the caveat of its comparison with the `reference`.
-    pub(crate) fn new(found: impl Iterator<Item = (String, String)>, reference: &str) -> Self {
+    /// From what to call a forecast, and the caveat of its comparison with the `reference`, which has
+    /// so many `rivals`.
+    pub(crate) fn new(
+        found: impl Iterator<Item = (String, String)>,
+        reference: &str,
+        rivals: usize,
+    ) -> Self {
         let name = |(caveat, found): (String, Vec<(String, String)>)| {
-            let forecasts = listed(&distinct(found.into_iter().map(|(forecast, _)| forecast)));
+            let forecasts = match distinct(found.into_iter().map(|(forecast, _)| forecast)) {
+                all if all.len() == rivals && rivals > 2 => "every forecast".into(),
+                some => listed(&some),
+            };
             let named = format!("{caveat} This concerns {forecasts} against {reference}.");
             (caveat, named)
         };

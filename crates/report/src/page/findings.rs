@@ -58,7 +58,7 @@ pub(super) fn sentences(study: &Study, setting: &Setting) -> Vec<Html> {
             let caveat = setting.comparison.caveat(&score.name, &forecast.name)?;
             Some((forecast.label.clone(), caveat))
         });
-        let caveats = NamedCaveats::new(caveats, &study.reference.label).all();
+        let caveats = NamedCaveats::new(caveats, &study.reference.label, forecasts.len()).all();
         let mut best = study.by_rank(setting, &score.name);
         best.retain(|forecast| {
             study.has_leaderboard()

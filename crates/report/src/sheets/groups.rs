@@ -79,8 +79,12 @@ fn caveats(card: &Scorecard, naming: Naming, reference: &str) -> Vec<String> {
             .filter_map(|(_, group)| group.caveat(&card.score.name, &forecast.name));
         Vec::from_iter(found.map(|caveat| (naming(forecast.clone()), caveat)))
     };
-    let mut caveats =
-        NamedCaveats::new(card.forecasts.iter().flat_map(of_forecast), reference).all();
+    let mut caveats = NamedCaveats::new(
+        card.forecasts.iter().flat_map(of_forecast),
+        reference,
+        card.forecasts.len(),
+    )
+    .all();
     if caveats.len() > MOST_CAVEATS + 1 {
         let more = counted(caveats.len() - MOST_CAVEATS, "more caveat");
         caveats.splice(MOST_CAVEATS.., [format!("group_tests.csv has {more}.")]);

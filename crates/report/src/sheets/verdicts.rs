@@ -23,7 +23,7 @@ pub(super) fn against_reference<'c, 'r: 'c>(
         let caveat = caveat(row)?;
         Some((naming(study.item(row, Column::Forecast)), caveat))
     });
-    let named = NamedCaveats::new(found, &reference);
+    let named = NamedCaveats::new(found, &reference, study.contenders().len());
     sheet.verdicts(&format!("vs {reference}"), rows, |row| {
         let (score, forecast) = (row.label(Column::Score), row.label(Column::Forecast));
         let verdict = comparison(row).and_then(|comparison| comparison.verdict(&score, &forecast));
