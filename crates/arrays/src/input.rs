@@ -167,6 +167,18 @@ impl Input {
         (self.values.location_count(case)).unwrap_or_else(|| self.space.len())
     }
 
+    /// The same, summed over some `cases`.
+    pub(crate) fn entries_in_all(&self, cases: impl Iterator<Item = usize>) -> usize {
+        let mut cases = cases.peekable();
+        match cases
+            .peek()
+            .and_then(|&first| self.values.location_count(first))
+        {
+            Some(_) => cases.map(|case| self.entries_in(case)).sum(),
+            None => cases.count() * self.space.len(),
+        }
+    }
+
     pub(crate) fn holds_parameters(&self) -> bool {
         !self.content.parameters.is_empty()
     }
@@ -184,6 +196,16 @@ impl Input {
 /// The number of values in a shape, unless that overflows.
 pub(crate) fn checked_product(lengths: impl IntoIterator<Item = usize>) -> Option<u64> {
     (lengths.into_iter()).try_fold(1_u64, |count, len| count.checked_mul(len as u64))
+}
+
+/// `number / stride % base`. A long series needs neither division, and they would be slow.
+#[inline]
+pub(crate) fn digit_of(number: u64, stride: u64, base: u64) -> u64 {
+    if stride == 1 && number < base {
+        number
+    } else {
+        number / stride % base
+    }
 }
 
 /// Refuses a case too large to hold, before anything is allocated for it.
@@ -216,7 +238,7 @@ pub(crate) trait Values: Send + Sync {
         None
     }
 
-    /// At how many locations a case has rows, if it may lack some.
+    /// At how many locations a case has rows, if cases may lack some.
     fn location_count(&self, _case: usize) -> Option<usize> {
         None
     }
@@ -226,9 +248,11 @@ pub(crate) trait Values: Send + Sync {
         None
     }
 
-    /// A case's values, by those ranks. An unpacked copy of more than `room` bytes goes to a temporary file.
-    fn tiles(&self, _case: usize, _room: u64) -> Result<Option<Tiles<'_>>> {
-        Ok(None)
+    /// A case's values, by those ranks, for each variable that holds some.
+    ///
+    /// Unpacked copies of more than `room` bytes go to a temporary file.
+    fn tiles(&self, _case: usize, _room: u64) -> Result<Vec<Tiles<'_>>> {
+        Ok(Vec::new())
     }
 
     /// The same values by any locations, if no file holds them.

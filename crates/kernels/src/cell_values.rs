@@ -40,6 +40,23 @@ impl CellValues {
         }
     }
 
+    /// At each cell, the values of one of the `parts` after another. They have the same cells.
+    pub fn joined(parts: &[Self]) -> Self {
+        let width = parts.iter().map(Self::width).sum();
+        let mut values = vec![0.0; parts.iter().map(Self::total).sum()];
+        let mut start = 0;
+        for part in parts {
+            for entry in 0..part.width {
+                let sources = part.by_cell().chunks_exact(part.width);
+                for (cell, source) in values.chunks_exact_mut(width).zip(sources) {
+                    cell[start + entry] = source[entry];
+                }
+            }
+            start += part.width;
+        }
+        Self::new(width, values)
+    }
+
     /// The number of values at each cell.
     #[inline]
     pub fn width(&self) -> usize {
@@ -108,9 +125,9 @@ impl CellValues {
             }
             Order::ByMember(rows, _) => {
                 let row = &rows.row(entry)[first_cell..];
-                out.iter_mut()
-                    .zip(row)
-                    .for_each(|(out, &value)| *out = value.into());
+                vectorised!(simd => for (out, &value) in out.iter_mut().zip(row) {
+                    *out = value.into();
+                });
             }
         }
     }

@@ -269,7 +269,7 @@ impl Files {
             );
         }
         let groups = match &extent {
-            Extent::Cases(cells) => Grouping::of(
+            Extent::Cases(cells) if !self.dataset.group_labels().is_empty() => Grouping::of(
                 (case..case + cells.len())
                     .map(|case| self.dataset.group_of(case))
                     .collect(),

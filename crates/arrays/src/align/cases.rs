@@ -1,6 +1,7 @@
 //! Which cases the inputs share, and in what order.
 
 use std::cmp::Reverse;
+use std::ops::Range;
 
 use super::axis::{Owned, SharedAxis};
 use super::digits::{Digits, Mask, Numbered};
@@ -51,7 +52,7 @@ impl CaseIndex {
             keys: all_keys,
             shown: time_keys + keys.shown.len(),
             numbers: Vec::new(),
-            in_inputs: vec![Vec::new(); inputs.len()],
+            in_inputs: Vec::new(),
             dropped: Vec::new(),
             lost: vec![Tally::default(); inputs.len()],
             clock: Clock::default(),
@@ -110,10 +111,15 @@ impl CaseIndex {
         leading.sort_by_key(|input| Reverse(input.mask.count_ones()));
         let mut numbers = Vec::new();
         for input in leading {
-            let (joined, alone) = self.digits.join(&numbers, input);
-            numbers = [joined, alone].concat();
+            numbers = if numbers.is_empty() {
+                input.cases.iter().map(|case| case.0).collect()
+            } else {
+                let (mut joined, alone) = self.digits.join(numbers, input);
+                joined.extend(alone);
+                joined
+            };
         }
-        numbers = self.digits.join(&numbers, &observed[0]).0;
+        numbers = self.digits.join(numbers, &observed[0]).0;
         numbers.sort_unstable();
         numbers.dedup();
         numbers
@@ -128,20 +134,19 @@ impl CaseIndex {
     ) -> Result<()> {
         let keeps_partial = options.missing == Missing::Omit && options.keeps_partial_cases;
         let needed = if keeps_partial { 1 } else { inputs.len() };
-        let (mut first_gap, mut found) = (None, Vec::new());
-        let mut places = vec![0; numbered.len()];
-        for number in self.candidates(numbered) {
-            found.clear();
-            let searches = numbered.iter().zip(&mut places);
-            found.extend(searches.map(|(input, last)| self.digits.find(input, number, last)));
-            let Some(lacking) = found[..needed].iter().position(Option::is_none) else {
-                self.numbers.push(number);
-                self.in_inputs
-                    .iter_mut()
-                    .zip(&found)
-                    .for_each(|(all, case)| all.push(*case));
-                continue;
-            };
+        self.numbers = self.candidates(numbered);
+        let find_all = |input| self.digits.find_all(input, &self.numbers);
+        self.in_inputs = numbered.iter().map(find_all).collect();
+        let (mut first_gap, mut is_kept) = (None, vec![true; self.numbers.len()]);
+        for cases in &self.in_inputs[..needed] {
+            for (is_kept, case) in is_kept.iter_mut().zip(cases) {
+                *is_kept &= case.is_some();
+            }
+        }
+        for place in (0..is_kept.len()).filter(|&place| !is_kept[place]) {
+            let number = self.numbers[place];
+            let found = Vec::from_iter(self.in_inputs.iter().map(|cases| cases[place]));
+            let lacking = found.iter().position(Option::is_none).unwrap_or(0);
             first_gap.get_or_insert_with(|| self.gap(number, &inputs[lacking], inputs, &found));
             self.dropped.push(DroppedCase {
                 label: self.describe(number, self.shown),
@@ -154,6 +159,12 @@ impl CaseIndex {
                     &mut lost.lacked_by_rival
                 };
                 *cause += case.map_or(0, |case| input.entries_in(case as usize));
+            }
+        }
+        if first_gap.is_some() {
+            keep_marked(&mut self.numbers, &is_kept);
+            for cases in &mut self.in_inputs {
+                keep_marked(cases, &is_kept);
             }
         }
         match first_gap {
@@ -216,6 +227,11 @@ impl CaseIndex {
         self.in_inputs[input][case].map(|index| index as usize)
     }
 
+    /// The same for a run of `cases`.
+    pub(crate) fn all_in_input(&self, input: usize, cases: Range<usize>) -> &[Option<u32>] {
+        &self.in_inputs[input][cases]
+    }
+
     /// Makes room at `position` for an input whose cases are the shared ones.
     pub(crate) fn insert_input(&mut self, position: usize) {
         self.in_inputs
@@ -260,7 +276,17 @@ impl CaseIndex {
             .collect()
     }
 
+    #[inline]
     pub(crate) fn timing(&self, case: usize) -> Timing {
+        // In a plain series, which may be very long, a case's number is its date.
+        if let ([_], [_]) = (&self.digits.axes[..], self.clock.axes()) {
+            let date = self.numbers[case];
+            return Timing {
+                date,
+                series: 0,
+                first_key: date,
+            };
+        }
         let position = |digit| {
             self.digits
                 .position(self.numbers[case], digit)
@@ -282,6 +308,11 @@ impl CaseIndex {
     fn describe(&self, number: u64, count: usize) -> String {
         joined(&self.decode(number, count))
     }
+}
+
+fn keep_marked<T>(items: &mut Vec<T>, marks: &[bool]) {
+    let mut marks = marks.iter();
+    items.retain(|_| marks.next() == Some(&true));
 }
 
 const EACH_ON_ITS_OWN: &str =

@@ -61,6 +61,7 @@ impl Clock {
     }
 
     /// The numbers of its axes, the most significant first.
+    #[inline]
     pub(crate) fn axes(&self) -> &[usize] {
         &self.axes
     }

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::input::{Axis, checked_product};
+use crate::input::{Axis, checked_product, digit_of};
 
 /// A set of digits, with a bit for each.
 pub(super) type Mask = u64;
@@ -21,6 +21,14 @@ pub(super) struct Numbered {
     pub(super) cases: Vec<(u64, u32)>,
     /// The digits that the input has.
     pub(super) mask: Mask,
+}
+
+impl Numbered {
+    /// Whether its cases are these `numbers`, as they are for files that were made together.
+    fn has_just(&self, numbers: &[u64]) -> bool {
+        let is_same = |(case, &number): (&(u64, u32), &u64)| case.0 == number;
+        self.cases.len() == numbers.len() && self.cases.iter().zip(numbers).all(is_same)
+    }
 }
 
 /// The place of the first of the sorted `cases` whose number is at least `wanted`.
@@ -51,10 +59,11 @@ impl Digits {
     }
 
     /// A number's position on one axis.
+    #[inline]
     pub(super) fn position(&self, number: u64, digit: usize) -> Option<usize> {
         let base = |axis: &Axis| axis.len as u64 + 1;
         let stride: u64 = self.axes[digit + 1..].iter().map(base).product();
-        let position = (number / stride % base(&self.axes[digit])) as usize;
+        let position = digit_of(number, stride, base(&self.axes[digit])) as usize;
         Some(position).filter(|&at| at < self.axes[digit].len)
     }
 
@@ -97,22 +106,32 @@ impl Digits {
         self.number((0..self.axes.len()).map(either))
     }
 
-    /// The input's case that serves a number. The search starts where the `last` one ended.
-    pub(super) fn find(&self, input: &Numbered, number: u64, last: &mut usize) -> Option<u32> {
-        let wanted = self.project(number, input.mask);
-        *last = first_from(&input.cases, wanted, *last);
-        let found = input.cases.get(*last).filter(|case| case.0 == wanted);
-        found.map(|case| case.1)
+    /// The input's case that serves each of some `numbers`.
+    pub(super) fn find_all(&self, input: &Numbered, numbers: &[u64]) -> Vec<Option<u32>> {
+        if input.has_just(numbers) {
+            return input.cases.iter().map(|case| Some(case.1)).collect();
+        }
+        let mut place = 0;
+        let find = |&number: &u64| {
+            let wanted = self.project(number, input.mask);
+            place = first_from(&input.cases, wanted, place);
+            let found = input.cases.get(place).filter(|case| case.0 == wanted);
+            found.map(|case| case.1)
+        };
+        numbers.iter().map(find).collect()
     }
 
     /// Completes each of the `known` cases by every case of the input that agrees with it in the
     /// keys that both have. Returns those, and the input's cases that agree with none.
-    pub(super) fn join(&self, known: &[u64], input: &Numbered) -> (Vec<u64>, Vec<u64>) {
+    pub(super) fn join(&self, known: Vec<u64>, input: &Numbered) -> (Vec<u64>, Vec<u64>) {
+        if input.has_just(&known) {
+            return (known, Vec::new());
+        }
         let mut is_joined = vec![false; input.cases.len()];
         let mut by_shared_digits = BTreeMap::new();
         let mut joined = Vec::with_capacity(known.len());
         let mut from = 0;
-        for &number in known {
+        for number in known {
             let shared = self.mask(number) & input.mask;
             let partners: &Vec<_> = by_shared_digits.entry(shared).or_insert_with(|| {
                 let projected = input.cases.iter().map(|case| self.project(case.0, shared));

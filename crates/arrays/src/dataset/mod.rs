@@ -119,6 +119,7 @@ impl Dataset {
     ///
     /// # Panics
     /// If there is no such case.
+    #[inline]
     pub fn timing(&self, index: usize) -> Timing {
         let (case, cell) = self.part(index);
         let mut timing = self.cases.timing(case);
@@ -135,6 +136,7 @@ impl Dataset {
     }
 
     /// A case's group, as an index into [`Self::group_labels`].
+    #[inline]
     pub fn group_of(&self, index: usize) -> Option<usize> {
         self.groups.of_case.get(index).map(|&group| group as usize)
     }
@@ -178,13 +180,9 @@ impl Dataset {
         let matched = (0..self.cases.len()).filter_map(|case| self.cases.in_input(number, case));
         let lost = self.cases.lost[number];
         Some(Intake {
-            read: (0..input.cases.count)
-                .map(|case| input.entries_in(case))
-                .sum(),
+            read: input.entries_in_all(0..input.cases.count),
             serves: self.cases.keys_lacked_by(input),
-            offered: matched.map(|case| input.entries_in(case)).sum::<usize>()
-                + lost.unobserved
-                + lost.lacked_by_rival,
+            offered: input.entries_in_all(matched) + lost.unobserved + lost.lacked_by_rival,
             lost,
         })
     }

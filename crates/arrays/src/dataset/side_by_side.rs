@@ -60,10 +60,10 @@ impl Dataset {
     fn read_series(&self, number: usize, cases: Range<usize>) -> Result<Vec<f64>> {
         let (input, mut done) = (&self.inputs[number], 0);
         let mut values = vec![f64::NAN; cases.len() * input.width];
-        let in_input = Vec::from_iter(cases.map(|case| self.cases.in_input(number, case)));
+        let in_input = self.cases.all_in_input(number, cases);
         for run in in_input.chunk_by(|a, b| a.is_some() == b.is_some()) {
-            let held = Vec::from_iter(run.iter().flatten().copied());
-            if !held.is_empty() && !self.cells[number].is_empty() {
+            if run[0].is_some() && !self.cells[number].is_empty() {
+                let held = Vec::from_iter(run.iter().map(|case| case.unwrap_or(0) as usize));
                 let out = &mut values[done * input.width..][..held.len() * input.width];
                 input
                     .values

@@ -53,7 +53,7 @@ enum Reader<'a> {
     /// The input does not have the case.
     Blank,
     Stored {
-        tiles: Tiles<'a>,
+        variables: Vec<Tiles<'a>>,
         rank_of_cell: &'a [u32],
         has_same_order: bool,
     },
@@ -92,12 +92,14 @@ impl Dataset {
     pub fn tiles(&self, index: usize, forecast: usize) -> Result<Option<Tiles<'_>>> {
         self.check_index(index)?;
         match (self.inputs.get(1 + forecast), &self.by_site) {
-            (Some(input), None) => self
-                .cases
-                .in_input(1 + forecast, index)
-                .map_or(Ok(None), |in_input| {
-                    input.values.tiles(in_input, SCRATCH_BYTES)
-                }),
+            (Some(input), None) => {
+                self.cases
+                    .in_input(1 + forecast, index)
+                    .map_or(Ok(None), |in_input| {
+                        let mut variables = input.values.tiles(in_input, SCRATCH_BYTES)?;
+                        Ok(variables.pop().filter(|_| variables.is_empty()))
+                    })
+            }
             _ => Ok(None),
         }
     }
@@ -203,12 +205,12 @@ impl Tiling {
                     ref rank_of_cell,
                     has_same_order,
                 } => {
-                    let tiles = input
+                    let variables = input
                         .values
                         .tiles(in_input, room)
                         .in_file(file_to_blame(input))?;
-                    tiles.map(|tiles| Reader::Stored {
-                        tiles,
+                    (!variables.is_empty()).then_some(Reader::Stored {
+                        variables,
                         rank_of_cell,
                         has_same_order,
                     })
@@ -296,15 +298,15 @@ impl Reader<'_> {
             (Self::Blank, _) => CellValues::new(width, blank()),
             (
                 Self::Stored {
-                    tiles,
+                    variables,
                     has_same_order: true,
                     ..
                 },
                 Some(run),
-            ) => tiles.values(run)?,
+            ) => side_by_side(variables, run)?,
             (
                 Self::Stored {
-                    tiles,
+                    variables,
                     rank_of_cell,
                     ..
                 },
@@ -313,7 +315,7 @@ impl Reader<'_> {
                 let span = span(cells, rank_of_cell);
                 let in_span =
                     Vec::from_iter(each().map(|cell| rank_of_cell[cell] as usize - span.start));
-                tiles.values(span)?.select(&in_span)
+                side_by_side(variables, span)?.select(&in_span)
             }
             (
                 Self::Made {
@@ -340,6 +342,16 @@ impl Reader<'_> {
             (Self::Whole(values), _) => values.select(&Vec::from_iter(each())),
         })
     }
+}
+
+/// The values that some `variables` have at each of some `locations`, in the variables' order.
+fn side_by_side(variables: &[Tiles], locations: Range<usize>) -> Result<CellValues> {
+    let read = |tiles: &Tiles| tiles.values(locations.clone());
+    if let [only] = variables {
+        return read(only);
+    }
+    let parts = variables.iter().map(read).collect::<Result<Vec<_>>>()?;
+    Ok(CellValues::joined(&parts))
 }
 
 impl std::fmt::Debug for OpenCase<'_> {

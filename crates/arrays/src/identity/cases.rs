@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::{Lead, SiteKey, Task, Time};
 use crate::LeadUnit;
 use crate::distinct::ranked;
-use crate::input::Axis;
+use crate::input::{Axis, digit_of};
 use crate::labels::calendar::Calendar;
 use crate::labels::label::Label;
 use crate::labels::names::{are_alike, means_lead};
@@ -185,9 +185,12 @@ impl CaseAxis {
         }
     }
 
+    #[inline]
     pub(crate) fn position(&self, case: usize) -> usize {
         match &self.positions {
-            Positions::Every(stride) => case / stride % self.axis.len,
+            Positions::Every(stride) => {
+                digit_of(case as u64, *stride as u64, self.axis.len as u64) as usize
+            }
             Positions::Listed(positions) => positions[case] as usize,
         }
     }

@@ -330,7 +330,7 @@ impl Values for Joined {
         self.parts[1..].iter().all(agrees).then_some(first)
     }
 
-    fn tiles(&self, case: usize, room: u64) -> Result<Option<Tiles<'_>>> {
+    fn tiles(&self, case: usize, room: u64) -> Result<Vec<Tiles<'_>>> {
         let (part, in_part) = self.cases[case][0];
         let part = &self.parts[part];
         part.values.tiles(in_part, room).in_file(&part.path)

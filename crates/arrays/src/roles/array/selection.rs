@@ -218,7 +218,7 @@ impl Values for Subset {
         self.whole.read_series(&in_whole, out)
     }
 
-    fn tiles(&self, case: usize, room: u64) -> Result<Option<Tiles<'_>>> {
+    fn tiles(&self, case: usize, room: u64) -> Result<Vec<Tiles<'_>>> {
         self.whole.tiles(self.cases[case], room)
     }
 

@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::formats::array::catalogue::Variable;
 use crate::formats::array::raw::Raw;
 use crate::formats::array::reorder::{offsets, reorder};
-use crate::formats::array::stored::{Blocks, Stored, strides};
+use crate::formats::array::stored::{Blocks, Stored, offset, strides};
 use crate::input::Values;
 use crate::{Precision, Role, Tiles};
 
@@ -156,25 +156,67 @@ impl Slab {
     fn read_series(&self, cases: &[usize], width: usize, out: &mut [f64]) -> Result<()> {
         let is_fastest = |span: &Span| span.is_case() && span.len > 1 && span.case_stride == 1;
         let fastest = self.spans.iter().position(is_fastest);
-        let are_neighbours = |&case: &usize, &next: &usize| {
-            next == case + 1 && fastest.is_some_and(|axis| self.spans[axis].position(next) > 0)
-        };
-        let mut of_cases = out.chunks_mut(width);
-        for run in cases.chunk_by(are_neighbours) {
-            let mut count = self.counts();
+        let mut done = 0;
+        for run in self.runs_of_neighbours(cases, fastest) {
+            let (start, mut count) = (self.each(|span| span.position(run[0])), self.counts());
             fastest.inspect(|&axis| count[axis] = run.len());
-            let block = self.read_block(self.each(|span| span.position(run[0])), &count)?;
-            let (starts, step) = (
-                self.starts(&block.strides),
-                fastest.map_or(0, |axis| block.strides[axis]),
-            );
-            for (position, out) in (0..run.len()).zip(&mut of_cases) {
+            let out = &mut out[done * width..];
+            done += run.len();
+            if width == self.entries.len()
+                && self.read_in_place(&start, fastest, &mut out[..run.len() * width])?
+            {
+                continue;
+            }
+            let block = self.read_block(start, &count)?;
+            let step = fastest.map_or(0, |axis| block.strides[axis]);
+            let starts = self.starts(&block.strides);
+            for (position, out) in (0..run.len()).zip(out.chunks_mut(width)) {
                 for (out, start) in out.iter_mut().zip(&starts) {
                     *out = block.values[position * step + start];
                 }
             }
         }
         Ok(())
+    }
+
+    /// Cuts `cases` into runs that follow each other along the `fastest` axis.
+    fn runs_of_neighbours<'a>(
+        &self,
+        mut cases: &'a [usize],
+        fastest: Option<usize>,
+    ) -> impl Iterator<Item = &'a [usize]> {
+        std::iter::from_fn(move || {
+            let &first = cases.first()?;
+            let left_on_axis = fastest.map_or(1, |axis| {
+                self.spans[axis].len - self.spans[axis].position(first)
+            });
+            let neighbours = cases.iter().zip(first..first + left_on_axis);
+            let count = neighbours.take_while(|&(&case, next)| case == next).count();
+            cases.split_off(..count)
+        })
+    }
+
+    /// Fills `out` with the cases from `start` on along an `axis`, if the file has them just so.
+    fn read_in_place(&self, start: &[usize], axis: Option<usize>, out: &mut [f64]) -> Result<bool> {
+        const SIZE: usize = size_of::<f64>();
+        let Some((direct, axis)) = self.stored.blocks.direct().zip(axis) else {
+            return Ok(false);
+        };
+        let entries = self.starts(&direct.strides);
+        let is_as_wanted = direct.element.native_float() == Some(SIZE)
+            && direct.strides[axis] == SIZE * entries.len()
+            && entries
+                .into_iter()
+                .eq((0..direct.strides[axis]).step_by(SIZE));
+        if is_as_wanted {
+            let corner = offset(start, &direct.strides)
+                + offset(&self.each(|span| span.start), &direct.strides);
+            direct
+                .bytes
+                .read_at(bytemuck::cast_slice_mut(out), direct.origin + corner as u64)?;
+            self.stored.packing.unpack(out);
+        }
+        Ok(is_as_wanted)
     }
 
     /// The copy, and the axis of the file that each of its own is.
@@ -228,18 +270,20 @@ pub(super) struct Slabs(pub(super) Vec<Slab>);
 
 impl Values for Slabs {
     fn ranks(&self) -> Option<Vec<u32>> {
-        match &self.0[..] {
-            [only] => only.ranks(),
-            _ => None,
-        }
+        let (first, others) = self.0.split_first()?;
+        let ranks = first.ranks()?;
+        let agrees = |other: &Slab| other.ranks().as_ref() == Some(&ranks);
+        others.iter().all(agrees).then_some(ranks)
     }
 
-    fn tiles(&self, case: usize, room: u64) -> Result<Option<Tiles<'_>>> {
-        let slab = &self.0[0];
-        let tiles = slab
-            .tiles(case, room)
-            .map_err(|error| error.at(&slab.description));
-        tiles.map(Some)
+    fn tiles(&self, case: usize, room: u64) -> Result<Vec<Tiles<'_>>> {
+        let room = room / self.0.len() as u64;
+        (self.0.iter())
+            .map(|slab| {
+                slab.tiles(case, room)
+                    .map_err(|error| error.at(&slab.description))
+            })
+            .collect()
     }
 
     fn singles(&self, case: usize, cells: &[usize]) -> Result<Option<Rows<f32>>> {

@@ -190,3 +190,18 @@ fn observations_that_a_discrete_family_cannot_take_are_noted() {
         );
     }
 }
+
+#[test]
+fn parameters_along_an_axis_need_their_variable_to_be_named() {
+    let stacked = Nc::new("case=1 parameter=2")
+        .names("parameter parameter", &[b"mean", b"sd"], "")
+        .var("f8 x case parameter", &[1.0, 2.0], "");
+    let files = Files::new("obs\n1\n", stacked.bytes()).forecast("family = 'normal'");
+    let advice = "along the axis \"parameter\", name it in `variable`";
+    assert_has(&files.exits(2, "run").err, advice);
+    // At its mean, a normal forecast has the CRPS sd (√2 − 1) / √π.
+    let crps = 2.0 * (2f64.sqrt() - 1.0) / std::f64::consts::PI.sqrt();
+    files
+        .forecast("family = 'normal'; variable = 'x'")
+        .gives(&[crps]);
+}
