@@ -203,8 +203,8 @@ impl Scorer {
 
 impl Parametrisation for Notation {
     fn law(&self, domain: &Domain, values: &CellValues) -> Result<Law, Misfit> {
-        let (width, values) = (values.width(), values.by_cell());
-        let at = |cell: usize| &values[cell * width..][..width];
+        let width = values.width();
+        let at = |cell: usize| &values.by_cell()[cell * width..][..width];
         match self {
             Self::Quantiles(levels) if levels.len() == width => {
                 Law::from_quantiles(domain, |location| {
@@ -215,12 +215,10 @@ impl Parametrisation for Notation {
                 })
             }
             Self::Family(recipe, places) if places.iter().all(|&place| place < width) => {
-                let column = |number: usize| {
-                    Vec::from_iter(values.iter().skip(places[number]).step_by(width).copied())
-                };
                 // A fault falls through to the general way, which finds its location.
                 if let (Some([Some(mean), Some(sd)]), 2) = (recipe.as_normal(), places.len())
-                    && let Ok(law) = Law::from_normals(domain, &column(mean), &column(sd))
+                    && let Ok(law) =
+                        Law::from_stored_normals(domain, values, [places[mean], places[sd]])
                 {
                     return Ok(law);
                 }

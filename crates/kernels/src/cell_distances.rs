@@ -26,10 +26,11 @@ pub fn cell_distances(members: Members, observed: &[f64]) -> Vec<Distances> {
         }
         let values = &members.values[keyed.len() * members.count..];
         let (members, observed) = (Members { values, ..members }, &observed[keyed.len()..]);
-        let mut rest = vectorised!(simd => across_singles(simd, members, observed).unwrap_or_else(
-            #[inline(always)]
-            || across_cells(simd, members, observed)
-        ));
+        // `unwrap_or_else` is not always inlined, and its closure would then lose the instruction set.
+        let mut rest = vectorised!(simd => match across_singles(simd, members, observed) {
+            Some(distances) => distances,
+            None => across_cells(simd, members, observed),
+        });
         rest.splice(..0, keyed);
         rest
     } else if let Some(weights) = members.weights {

@@ -11,7 +11,7 @@ use crate::general_power::{FRACTION_BITS, ROUNDER, polynomial};
 use crate::vector::{Doubles, LANES, Vector, load, store};
 
 /// The leading bits of ln 2, whose product with a binary exponent is exact, and the rest.
-const LN_2_PARTS: [f64; 2] = [0.693_147_180_369_123_8, 1.908_214_929_270_587_7e-10];
+pub(crate) const LN_2_PARTS: [f64; 2] = [0.693_147_180_369_123_8, 1.908_214_929_270_587_7e-10];
 
 /// Beyond this, e⁻ˣ is about to leave the normal range, and is taken as 0.
 const MOST_DECAY: f64 = 708.0;

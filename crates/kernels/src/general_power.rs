@@ -55,7 +55,7 @@ impl GeneralPower {
     #[inline(always)]
     pub(crate) fn of<S: Simd, V: Doubles<S>>(self, x: V) -> V {
         let zero = V::splat(x.token(), 0.0);
-        let (exponent, mantissa) = split(x);
+        let (exponent, mantissa) = split_at(x, FRAC_1_SQRT_2);
         let s = (mantissa - 1.0) / (mantissa + 1.0);
         let large = exponent * self.head;
         let small = exponent * (self.p - self.head) + s * self.p * polynomial(&LOG_SERIES, s * s);
@@ -77,11 +77,11 @@ impl GeneralPower {
     }
 }
 
-/// The whole number e and the m from √½ to √2 with x = 2ᵉ m.
+/// The whole number e and the m from `least` to twice that with x = 2ᵉ m.
 #[inline(always)]
-fn split<S: Simd, V: Doubles<S>>(x: V) -> (V, V) {
+pub(crate) fn split_at<S: Simd, V: Doubles<S>>(x: V, least: f64) -> (V, V) {
     let bits = |value: f64| V::Bits::splat(x.token(), value.to_bits());
-    let biased = (x.to_bits() + (bits(1.0) - bits(FRAC_1_SQRT_2))) >> FRACTION_BITS;
+    let biased = (x.to_bits() + (bits(1.0) - bits(least))) >> FRACTION_BITS;
     (
         V::from_bits(biased | bits(ROUNDER)) - (ROUNDER + 1023.0),
         V::from_bits(x.to_bits() + bits(1.0) - (biased << FRACTION_BITS)),

@@ -135,6 +135,24 @@ impl Sorted {
         }
     }
 
+    /// How far each cell's [`quantile`](Self::quantile) lies above its observation.
+    ///
+    /// # Panics
+    /// Unless `observed` has one value per cell.
+    pub fn excesses(&self, level: f64, observed: &[f64]) -> Vec<f64> {
+        match &self.0 {
+            Ranks::Singles(groups) => vectorised!(simd => excesses(simd, groups, level, observed)),
+            Ranks::Doubles(groups) => vectorised!(simd => excesses(simd, groups, level, observed)),
+            Ranks::Long { .. } => {
+                let excess = |(cell, y): (usize, &f64)| {
+                    let [anchor, offset] = self.quantile(cell, level);
+                    (anchor - y) + offset
+                };
+                observed.iter().enumerate().map(excess).collect()
+            }
+        }
+    }
+
     /// Calls `visit` with each member of one cell, in rising order.
     #[inline]
     pub fn for_each_at(&self, cell: usize, visit: impl FnMut(f64)) {
@@ -192,6 +210,29 @@ impl Sorted {
             }
         }
     }
+}
+
+#[inline(always)]
+fn excesses<S: Simd, T: Stored>(
+    simd: S,
+    sorted: &LaneRuns<T>,
+    level: f64,
+    observed: &[f64],
+) -> Vec<f64> {
+    assert_eq!(sorted.cells, observed.len(), "one observation per cell");
+    let (width, position) = (S::f64s::LEN, Position::new(level, sorted.count));
+    let mut excesses = Vec::with_capacity(observed.len() + width);
+    for first in (0..observed.len()).step_by(width) {
+        let (member, y) = (
+            sorted.of_cells(simd, first),
+            load_as::<S, S::f64s>(simd, observed, first),
+        );
+        let anchor = member(position.rank);
+        let excess = (anchor - y) + (member(position.next) - anchor) * position.share;
+        excesses.extend_from_slice(excess.as_slice());
+    }
+    excesses.truncate(observed.len());
+    excesses
 }
 
 /// Turns the bits of a float into a whole number of the same order, and that number back.

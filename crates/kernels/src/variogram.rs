@@ -2,10 +2,10 @@
 
 use fearless_simd::{f64x4, prelude::*};
 
-use crate::Members;
 use crate::dispatch::vectorised;
 use crate::power::Power;
-use crate::vector::{LANES, keep_first, load, load_as, load_full, splat};
+use crate::vector::{LANES, Vector, keep_first, load, load_as, load_full, splat};
+use crate::{Members, Rows};
 
 /// Pairs whose expectations are summed side by side, to hide the latency of a root.
 const GROUP: usize = 4;
@@ -60,6 +60,68 @@ pub fn ensemble_variogram(
         batch_start = index + 1;
     }
     score
+}
+
+/// [`ensemble_variogram`] of equally weighted members that lie in rows. It suits long runs, since the
+/// pairs of a run are in the lanes.
+///
+/// # Panics
+/// As for that.
+pub fn row_variogram(
+    rows: &Rows<f32>,
+    observed: &[f64],
+    p: f64,
+    runs: &[PairRun],
+    cell_weights: Option<&[f64]>,
+) -> f64 {
+    assert_eq!(rows.cells, observed.len(), "one observation per cell");
+    let field = Field::new(observed, cell_weights);
+    let (mut expected, mut score) = (Vec::new(), 0.0);
+    for &run in runs {
+        expected.clear();
+        expected.resize(run.len.next_multiple_of(LANES), 0.0);
+        vectorised!(simd => Power::specialise(p, #[inline(always)] |power| {
+            add_powers_of_run(simd, rows, power, run, &mut expected);
+        }));
+        let count = rows.count as f64;
+        expected.iter_mut().for_each(|sum| *sum /= count);
+        score += field.score(&expected[..run.len], p, &[run]);
+    }
+    score
+}
+
+/// Adds each member's |xᵢ − xⱼ|ᵖ to the sum of each pair of a run. The `sums` fill whole vectors.
+#[inline(always)]
+fn add_powers_of_run<S: Simd>(
+    simd: S,
+    rows: &Rows<f32>,
+    power: Power,
+    run: PairRun,
+    sums: &mut [f64],
+) {
+    for member in 0..rows.count {
+        let row = rows.row(member);
+        let (firsts, first_rest) = row[run.first..][..run.len].as_chunks::<LANES>();
+        let (seconds, second_rest) = row[run.second..][..run.len].as_chunks::<LANES>();
+        let blocks = sums.as_chunks_mut::<LANES>().0.iter_mut();
+        for (block, (first, second)) in blocks.zip(firsts.iter().zip(seconds)) {
+            let gap = Vector::from_fn(
+                simd,
+                #[inline(always)]
+                |lane| f64::from(first[lane]) - f64::from(second[lane]),
+            );
+            (Vector::simd_from(simd, *block) + power.of(gap)).store_array(block);
+        }
+        if let Some(last) = sums[firsts.len() * LANES..].first_chunk_mut::<LANES>() {
+            let mut gaps = [0.0; LANES];
+            for (gap, (&first, &second)) in gaps.iter_mut().zip(first_rest.iter().zip(second_rest))
+            {
+                *gap = f64::from(first) - f64::from(second);
+            }
+            let powers = power.of(Vector::simd_from(simd, gaps));
+            (Vector::simd_from(simd, *last) + powers).store_array(last);
+        }
+    }
 }
 
 /// [`ensemble_variogram`] with each E|Xᵢ − Xⱼ|ᵖ given in `expected`, run after run.
@@ -288,6 +350,25 @@ mod tests {
                         score,
                         tolerance,
                     );
+                }
+            }
+        });
+    }
+
+    #[test]
+    fn members_in_rows_match_the_definition() {
+        on_every_set(|random| {
+            for (count, p) in (1..=9).flat_map(|count| EXPONENTS.map(|p| (count, p))) {
+                let cells = random.between(1, 60);
+                let mut case = random.case(cells, count);
+                (case.values, case.weights) = (random.singles(cells * count), None);
+                let rows = crate::testing::as_rows(&case.values, count);
+                let runs = Vec::from_iter((0..20).map(|_| random_run(random, cells)));
+                let cell_weights = Vec::from_iter((0..cells).map(|cell| (cell % 3) as f64));
+                for c in [None, Some(&cell_weights[..])] {
+                    let (_, score, tolerance) = definition(&case, p, &runs, c);
+                    let actual = row_variogram(&rows, &case.observed, p, &runs, c);
+                    assert_within(actual, score, tolerance);
                 }
             }
         });

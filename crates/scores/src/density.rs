@@ -33,33 +33,30 @@ pub(crate) fn normal_power_integral(f: Gaussian, alpha: f64) -> f64 {
     libm::pow(TAU * f.sd * f.sd, (1.0 - alpha) / 2.0) / alpha.sqrt()
 }
 
-/// `base`^`exponent`, without a logarithm at the orders of the quadratic and spherical scores.
-#[inline]
-pub(crate) fn raise(base: f64, exponent: f64) -> f64 {
-    match exponent {
-        0.5 => base.sqrt(),
-        1.0 => base,
-        2.0 => base * base,
-        _ => libm::pow(base, exponent),
+/// The density of each forecast at its mean.
+pub(crate) fn normal_peaks(forecasts: &[Gaussian]) -> Vec<f64> {
+    let peak = |f: &Gaussian| 1.0 / (TAU.sqrt() * f.sd);
+    forecasts.iter().map(peak).collect()
+}
+
+/// Each f(y)^`power`, as a share of the same power of the [peak](normal_peaks).
+pub(crate) fn normal_falloffs(forecasts: &[Gaussian], observed: &[f64], power: f64) -> Vec<f64> {
+    let exponent = |(f, &y): (&Gaussian, &f64)| 0.5 * power * f.standardise(y).powi(2);
+    let mut falloffs = Vec::from_iter(forecasts.iter().zip(observed).map(exponent));
+    kernels::decay_in_place(&mut falloffs);
+    falloffs
+}
+
+/// Each ∫ f^`alpha`, or NaN where that leaves the range of floating-point numbers.
+pub(crate) fn normal_power_integrals(forecasts: &[Gaussian], alpha: f64) -> Vec<f64> {
+    let (mut integrals, factor) = (normal_peaks(forecasts), 1.0 / alpha.sqrt());
+    kernels::abs_power_in_place(&mut integrals, alpha - 1.0);
+    for integral in &mut integrals {
+        let value = factor * *integral;
+        let is_usual = (value >= f64::MIN_POSITIVE) & (value <= f64::MAX);
+        *integral = if is_usual { value } else { f64::NAN };
     }
-}
-
-/// The density at the mean of `f`.
-#[inline]
-pub(crate) fn normal_peak(f: Gaussian) -> f64 {
-    1.0 / (TAU.sqrt() * f.sd)
-}
-
-/// f(y)^`power`, as a share of the same power of the [peak](normal_peak).
-#[inline]
-pub(crate) fn normal_falloff(f: Gaussian, y: f64, power: f64) -> f64 {
-    libm::exp(-0.5 * power * f.standardise(y).powi(2))
-}
-
-/// ∫ f^`alpha`, unless that leaves the range of floating-point numbers.
-#[inline]
-pub(crate) fn usual_power_integral(f: Gaussian, alpha: f64) -> Option<f64> {
-    Some(raise(normal_peak(f), alpha - 1.0) / alpha.sqrt()).filter(|integral| integral.is_normal())
+    integrals
 }
 
 /// E f(Y)^`power` for a normal density f and Y from `g`.

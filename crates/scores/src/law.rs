@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use distributions::mixture::NormalMixture;
 use distributions::{Distribution, Normal};
+use kernels::CellValues;
 
 use crate::error::finite;
 use crate::{Domain, Ensemble, Error, Gaussian, Margin, Quantiles, Result, SmallMixture, Weight};
@@ -160,27 +161,43 @@ impl Law {
     pub fn from_normals(domain: &Domain, means: &[f64], sds: &[f64]) -> Result<Self> {
         domain.check_length("means", means.len())?;
         domain.check_length("sds", sds.len())?;
+        let normals = means.iter().zip(sds);
+        Self::of_normals(
+            domain,
+            normals.map(|(&mean, &sd)| Gaussian { mean, sd }).collect(),
+        )
+    }
+
+    /// The same from the `values` of each cell, among which the mean and the sd have these `places`.
+    ///
+    /// # Errors
+    /// As for [`from_normals`](Self::from_normals).
+    #[doc(hidden)]
+    pub fn from_stored_normals(
+        domain: &Domain,
+        values: &CellValues,
+        places: [usize; 2],
+    ) -> Result<Self> {
+        domain.check_length("means", values.cells())?;
+        let normal = |cell: &[f64]| Gaussian {
+            mean: cell[places[0]],
+            sd: cell[places[1]],
+        };
+        let cells = values.by_cell().chunks_exact(values.width());
+        Self::of_normals(domain, cells.map(normal).collect())
+    }
+
+    fn of_normals(domain: &Domain, normals: Vec<Gaussian>) -> Result<Self> {
         let is_usual =
-            |mean: f64, sd: f64| (mean.abs() < f64::INFINITY) & (sd < f64::INFINITY) & (sd > 0.0);
+            |f: &Gaussian| (f.mean.abs() < f64::INFINITY) & (f.sd < f64::INFINITY) & (f.sd > 0.0);
         // A first pass without a branch is much faster, and the only one unless cells are absent.
-        let are_all_usual = means
-            .iter()
-            .zip(sds)
-            .fold(true, |all, (&mean, &sd)| all & is_usual(mean, sd));
-        if !are_all_usual
-            && !domain
-                .present()
-                .all(|cell| is_usual(means[cell], sds[cell]))
-        {
+        let are_all_usual = normals.iter().fold(true, |all, f| all & is_usual(f));
+        if !are_all_usual && !domain.present().all(|cell| is_usual(&normals[cell])) {
             return Self::from_cells(domain, |cell| {
-                Ok(OwnedMargin::of(Normal::new(means[cell], sds[cell])?))
+                let Gaussian { mean, sd } = normals[cell];
+                Ok(OwnedMargin::of(Normal::new(mean, sd)?))
             });
         }
-        let normals = means
-            .iter()
-            .zip(sds)
-            .map(|(&mean, &sd)| Gaussian { mean, sd })
-            .collect();
         Ok(Self {
             domain: domain.clone(),
             knowledge: Knowledge::Normals(Arc::new(normals)),

@@ -62,6 +62,18 @@ impl ScoreMap {
         }
     }
 
+    /// The same, with the `score` of each cell in place of a value that is not finite.
+    pub(crate) fn mended(mut self, score: impl Fn(usize) -> Result<f64>) -> Result<Self> {
+        if !kernels::all_finite(&self.values) {
+            for (cell, value) in self.values.iter_mut().enumerate() {
+                if !value.is_finite() {
+                    *value = score(cell)?;
+                }
+            }
+        }
+        Ok(self)
+    }
+
     /// The sum of some `maps` on this domain, times a `factor`.
     pub(crate) fn sum(
         domain: &Domain,

@@ -43,7 +43,8 @@ pub trait UnivariateRule: Clone + Debug + Send + Sync + 'static {
         None
     }
 
-    /// The same for many forecasts and their observations, for rules that gain by taking them together.
+    /// The same for many forecasts and their observations, for rules that gain by taking them
+    /// together. A value that is not finite asks for the general way at that place.
     #[doc(hidden)]
     fn score_normals(&self, _forecasts: &[Gaussian], _observed: &[f64]) -> Option<Vec<f64>> {
         None
@@ -94,6 +95,16 @@ pub(crate) fn score_cell_by_cell(
         let summary = rule.summarise(Margin::Sample(ensemble.at(cell)))?;
         rule.score(&summary, observed.values()[cell])
     })
+}
+
+/// [`UnivariateRule::score_normal`] of a rule that scores many normal forecasts together.
+pub(crate) fn score_one_normal(
+    rule: &impl UnivariateRule,
+    forecast: Gaussian,
+    y: f64,
+) -> Option<f64> {
+    let score = rule.score_normals(&[forecast], &[y])?.pop();
+    score.filter(|score| score.is_finite())
 }
 
 /// The parameters of a normal distribution.
@@ -196,14 +207,16 @@ impl<U: UnivariateRule> Rule for U {
                 .is_some()
         {
             return Ok(Prepared::new(law.domain(), move |y| {
-                if let Some(scores) = rule.score_normals(&normals, y.values()) {
-                    return Ok(ScoreMap::from_values(y.domain(), scores));
-                }
-                ScoreMap::from_items(y.domain(), normals.iter(), |cell, &normal| {
-                    let y = y.values()[cell];
+                let (domain, observed) = (y.domain(), y.values());
+                let alone = |cell: usize| {
+                    let (normal, y) = (normals[cell], observed[cell]);
                     rule.score_normal(normal, y)
                         .map_or_else(|| score_in_steps(&rule, normal, y), Ok)
-                })
+                };
+                match rule.score_normals(&normals, observed) {
+                    Some(scores) => ScoreMap::from_values(domain, scores).mended(alone),
+                    None => ScoreMap::from_cells(domain, alone),
+                }
             }));
         }
         if let Some((size, components)) = law.mixtures()

@@ -67,7 +67,9 @@ pub(crate) struct Issued {
 impl Issued {
     /// In place of a form that no score asks for.
     pub(crate) fn unused<T>() -> scores::Result<T> {
-        Err(Error::Unsupported(String::new()))
+        Err(Error::Unsupported(
+            "the forecast was not made in this form, since no score needs it".into(),
+        ))
     }
 
     pub(super) fn undefined(why: Error) -> Self {

@@ -11,8 +11,8 @@ pub(crate) use beta::*;
 pub use gamma::ln_gamma;
 pub(crate) use gamma::*;
 pub(crate) use logarithms::*;
-pub(crate) use normal::{LN_SQRT_2PI, normal_log_cdf, normal_mean_excess};
-pub use normal::{normal_cdf, normal_pdf, normal_quantile};
+pub use normal::{LN_SQRT_2PI, normal_cdf, normal_pdf, normal_quantile};
+pub(crate) use normal::{normal_log_cdf, normal_mean_excess};
 
 /// Ends a series or fraction that would not converge.
 const MAX_TERMS: u32 = 1_000_000;

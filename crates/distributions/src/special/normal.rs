@@ -6,7 +6,9 @@ use libm::{erfc, exp, log, log1p};
 
 use super::polynomial;
 
-pub(crate) const LN_SQRT_2PI: f64 = 0.918_938_533_204_672_8;
+/// ln √(2π).
+#[doc(hidden)]
+pub const LN_SQRT_2PI: f64 = 0.918_938_533_204_672_8;
 const FRAC_1_SQRT_2PI: f64 = 0.398_942_280_401_432_7;
 
 /// The standard normal density φ(z).

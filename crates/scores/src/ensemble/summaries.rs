@@ -38,7 +38,12 @@ impl Ensemble {
             .moments
             .get_or_init(|| match (self.values.rows(), &self.weights) {
                 (Some(rows), None) => kernels::row_moments(rows),
-                _ => kernels::cell_moments(self.view()).collect(),
+                _ => {
+                    // The iterator does not know its length, and is faster when it drives the loop.
+                    let mut all = Vec::with_capacity(self.domain.cells());
+                    kernels::cell_moments(self.view()).for_each(|cell| all.push(cell));
+                    all
+                }
             })
     }
 
@@ -46,7 +51,7 @@ impl Ensemble {
     pub(crate) fn map_moments(
         &self,
         observed: &[f64],
-        score: impl Fn(f64, f64) -> f64,
+        mut score: impl FnMut(f64, f64) -> f64,
     ) -> ScoreMap {
         let of_cell = |(moments, &y): (&Moments, &f64)| {
             score(

@@ -158,10 +158,15 @@ impl UnivariateRule for CrpsTerms {
             return score_cell_by_cell(self, ensemble, observed);
         };
         let (width, position) = (self.width(), f64::from(position));
-        let features = |values: &mut [f64]| {
-            values
+        // Dividing is slow, and by a power of two it is the same as multiplying.
+        let (factor, is_power_of_two) = (width.recip(), libm::frexp(width).0 == 0.5);
+        let features = |values: &mut [f64]| match is_power_of_two && factor.is_normal() {
+            true => values
                 .iter_mut()
-                .for_each(|x| *x = self.shape(*x / width - position));
+                .for_each(|x| *x = self.shape(*x * factor - position)),
+            false => values
+                .iter_mut()
+                .for_each(|x| *x = self.shape(*x / width - position)),
         };
         Ok(feature_errors(ensemble, observed, width, features))
     }

@@ -1,5 +1,7 @@
 use crate::registry::{RuleEntry, plain_rule};
-use crate::{Error, Gaussian, Margin, Point, Properties, Result, UnivariateRule};
+use crate::{
+    Ensemble, Error, Field, Gaussian, Margin, Point, Properties, Result, ScoreMap, UnivariateRule,
+};
 
 /// ln v + (E X − y)² / v, where v is the variance. Undefined for a forecast without spread.
 #[derive(Clone, Copy, Debug, Default)]
@@ -33,6 +35,19 @@ impl UnivariateRule for DawidSebastiani {
 
     fn score(&self, (mean, variance, log_variance): &Self::Summary, y: f64) -> Result<f64> {
         Ok(log_variance + mean.minus(y).powi(2) / variance)
+    }
+
+    fn score_cells(&self, ensemble: &Ensemble, observed: &Field) -> Result<ScoreMap> {
+        let mut logarithms = Vec::from_iter(ensemble.moments().iter().map(|cell| cell.variance));
+        kernels::ln_in_place(&mut logarithms);
+        let mut logarithms = logarithms.into_iter();
+        let scores = ensemble.map_moments(observed.values(), |error, variance| {
+            logarithms.next().unwrap_or(f64::NAN) + error * error / variance
+        });
+        scores.mended(|cell| {
+            let summary = self.summarise(Margin::Sample(ensemble.at(cell)))?;
+            self.score(&summary, observed.values()[cell])
+        })
     }
 
     fn expected_normal(&self, f: Gaussian, g: Gaussian) -> Option<f64> {

@@ -34,22 +34,24 @@ impl FractionsSkill {
         })
     }
 
-    /// The share of the members that reach the threshold, at each cell.
-    fn chances(self, ensemble: &Ensemble) -> Result<Field> {
-        let splits = ensemble.splits_at(self.threshold.next_down());
-        Field::new(
-            ensemble.domain(),
-            splits.into_iter().map(|[_, above]| above).collect(),
-        )
+    /// Two fields, held as two members: the share of the forecast's members that reach the threshold,
+    /// and whether the observation does.
+    fn shares(self, ensemble: &Ensemble, observed: &Field) -> Result<Ensemble> {
+        let mut pairs = ensemble.splits_at(self.threshold.next_down());
+        for (pair, &y) in pairs.iter_mut().zip(observed.values()) {
+            let [_, reaching] = *pair;
+            *pair = [reaching, f64::from(y >= self.threshold)];
+        }
+        Ensemble::new(observed.domain(), 2, pairs.into_flattened())
     }
 }
 
-fn ratio(forecast: &Ensemble, observed: &Ensemble) -> Result<ScoreMap> {
-    let (f, o) = (forecast.values(), observed.values());
-    let over_cells = |term: fn(f64, f64) -> f64| {
-        ScoreMap::from_cells(observed.domain(), |cell| Ok(term(f[cell], o[cell])))
-    };
-    Ok(over_cells(|f, o| (f - o) * (f - o))?.over(over_cells(|f, o| f * f + o * o)?.mean()?))
+fn ratio(shares: &Ensemble) -> Result<ScoreMap> {
+    let (domain, pairs) = (shares.domain(), shares.values().as_chunks().0);
+    let squares = pairs.iter().map(|[f, o]| f * f + o * o);
+    let denominator = ScoreMap::from_values(domain, squares.collect()).mean()?;
+    let errors = pairs.iter().map(|[f, o]| (f - o) * (f - o));
+    Ok(ScoreMap::from_values(domain, errors.collect()).over(denominator))
 }
 
 impl Rule for FractionsSkill {
@@ -66,8 +68,7 @@ impl Rule for FractionsSkill {
     }
 
     fn score_ensemble(&self, ensemble: &Ensemble, observed: &Field) -> Result<ScoreMap> {
-        let (chances, reached) = (self.chances(ensemble)?, self.reached.apply(&observed.0)?);
-        ratio(&chances.0, &reached)
+        ratio(&self.shares(ensemble, observed)?)
     }
 
     fn score_patches(
@@ -77,11 +78,8 @@ impl Rule for FractionsSkill {
         patches: &[Patches],
     ) -> Option<Result<Vec<ScoreMap>>> {
         let maps = || {
-            let (chances, reached) = (self.chances(ensemble)?, self.reached.apply(&observed.0)?);
-            let map = |&patches| {
-                let shares = |fields| patch_means(fields, patches);
-                ratio(&shares(&chances.0)?, &shares(&reached)?)
-            };
+            let shares = self.shares(ensemble, observed)?;
+            let map = |&patches| ratio(&patch_means(&shares, patches)?);
             patches.iter().map(map).collect()
         };
         Some(maps())

@@ -3,6 +3,7 @@ use std::sync::Arc;
 use distributions::Distribution;
 
 use crate::registry::{RuleEntry, plain_rule};
+use crate::univariate::score_one_normal;
 use crate::{Error, Gaussian, Margin, Properties, Result, UnivariateRule};
 
 /// The Hyvärinen score, 2 p″/p − (p′/p)² at y. It is proper among smooth densities on the whole line.
@@ -34,7 +35,12 @@ impl UnivariateRule for Hyvarinen {
     }
 
     fn score_normal(&self, f: Gaussian, y: f64) -> Option<f64> {
-        Some((f.standardise(y).powi(2) - 2.0) / (f.sd * f.sd)).filter(|score| score.is_finite())
+        score_one_normal(self, f, y)
+    }
+
+    fn score_normals(&self, forecasts: &[Gaussian], observed: &[f64]) -> Option<Vec<f64>> {
+        let score = |(f, &y): (&Gaussian, &f64)| (f.standardise(y).powi(2) - 2.0) / (f.sd * f.sd);
+        Some(forecasts.iter().zip(observed).map(score).collect())
     }
 
     fn expected_normal(&self, f: Gaussian, g: Gaussian) -> Option<f64> {

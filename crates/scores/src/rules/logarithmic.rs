@@ -1,10 +1,12 @@
 use std::f64::consts::{LN_2, TAU};
 use std::sync::Arc;
 
-use distributions::{Distribution, Normal};
+use distributions::Distribution;
+use distributions::special::LN_SQRT_2PI;
 
 use crate::density::log_density;
 use crate::registry::{Entry, RuleEntry, plain_rule};
+use crate::univariate::score_one_normal;
 use crate::{Gaussian, Margin, Properties, Result, SmallMixture, UnivariateRule};
 
 /// The logarithmic score, −ln p(y); infinite where the forecast rules y out.
@@ -49,7 +51,17 @@ impl UnivariateRule for LogScore {
     }
 
     fn score_normal(&self, f: Gaussian, y: f64) -> Option<f64> {
-        Some(self.in_units(-Normal::new(f.mean, f.sd).ok()?.log_density(y)?))
+        score_one_normal(self, f, y)
+    }
+
+    fn score_normals(&self, forecasts: &[Gaussian], observed: &[f64]) -> Option<Vec<f64>> {
+        let mut scores = Vec::from_iter(forecasts.iter().map(|f| f.sd));
+        kernels::ln_in_place(&mut scores);
+        for (score, (f, &y)) in scores.iter_mut().zip(forecasts.iter().zip(observed)) {
+            let z = f.standardise(y);
+            *score = self.in_units(0.5 * z * z + *score + LN_SQRT_2PI);
+        }
+        Some(scores)
     }
 
     fn score_mixture(&self, f: SmallMixture, y: f64) -> Option<f64> {

@@ -2,8 +2,9 @@ use std::sync::Arc;
 
 use distributions::Distribution;
 
-use crate::density::{density_power, expected_density_power, normal_falloff, normal_peak};
+use crate::density::{density_power, expected_density_power, normal_falloffs, normal_peaks};
 use crate::registry::{RuleEntry, plain_rule};
+use crate::univariate::score_one_normal;
 use crate::{Gaussian, Margin, Properties, Result, UnivariateRule};
 
 /// The naive linear score, −p(y). Improper: it rewards piling all mass on the mode.
@@ -30,7 +31,15 @@ impl UnivariateRule for NaiveLinear {
     }
 
     fn score_normal(&self, f: Gaussian, y: f64) -> Option<f64> {
-        Some(-normal_peak(f) * normal_falloff(f, y, 1.0)).filter(|score| score.is_finite())
+        score_one_normal(self, f, y)
+    }
+
+    fn score_normals(&self, forecasts: &[Gaussian], observed: &[f64]) -> Option<Vec<f64>> {
+        let mut scores = normal_falloffs(forecasts, observed, 1.0);
+        for (score, peak) in scores.iter_mut().zip(normal_peaks(forecasts)) {
+            *score *= -peak;
+        }
+        Some(scores)
     }
 
     fn expected_normal(&self, f: Gaussian, g: Gaussian) -> Option<f64> {

@@ -3,11 +3,12 @@ use std::sync::Arc;
 use distributions::Distribution;
 
 use crate::density::{
-    density_power, expected_density_power, normal_falloff, normal_power_integral, power_integral,
-    usual_power_integral,
+    density_power, expected_density_power, normal_falloffs, normal_power_integral,
+    normal_power_integrals, power_integral,
 };
 use crate::error::above_one;
 use crate::registry::{Entry, Parameter, RuleEntry, key};
+use crate::univariate::score_one_normal;
 use crate::{Gaussian, Margin, Properties, Result, UnivariateRule};
 
 /// The power score, (α − 1) ∫p^α − α p(y)^(α − 1).
@@ -75,9 +76,17 @@ impl UnivariateRule for Power {
     }
 
     fn score_normal(&self, f: Gaussian, y: f64) -> Option<f64> {
+        score_one_normal(self, f, y)
+    }
+
+    fn score_normals(&self, forecasts: &[Gaussian], observed: &[f64]) -> Option<Vec<f64>> {
         let alpha = self.alpha();
-        let over_integral = alpha.sqrt() * normal_falloff(f, y, alpha - 1.0);
-        Some(usual_power_integral(f, alpha)? * (alpha - 1.0 - alpha * over_integral))
+        let mut scores = normal_power_integrals(forecasts, alpha);
+        let falloffs = normal_falloffs(forecasts, observed, alpha - 1.0);
+        for (score, falloff) in scores.iter_mut().zip(falloffs) {
+            *score *= alpha - 1.0 - alpha * alpha.sqrt() * falloff;
+        }
+        Some(scores)
     }
 
     fn expected_normal(&self, f: Gaussian, g: Gaussian) -> Option<f64> {

@@ -4,11 +4,12 @@ use distributions::Distribution;
 
 use super::power::ALPHA;
 use crate::density::{
-    density_power, expected_density_power, normal_falloff, normal_power_integral, power_integral,
-    raise, usual_power_integral,
+    density_power, expected_density_power, normal_falloffs, normal_power_integral,
+    normal_power_integrals, power_integral,
 };
 use crate::error::above_one;
 use crate::registry::{Entry, RuleEntry};
+use crate::univariate::score_one_normal;
 use crate::{Gaussian, Margin, Properties, Result, UnivariateRule};
 
 /// The pseudospherical score, −(p(y) / ‖p‖_α)^(α − 1).
@@ -73,8 +74,17 @@ impl UnivariateRule for Pseudospherical {
     }
 
     fn score_normal(&self, f: Gaussian, y: f64) -> Option<f64> {
-        let norm = raise(usual_power_integral(f, self.alpha)?, 1.0 / self.alpha);
-        Some(-norm * self.alpha.sqrt() * normal_falloff(f, y, self.alpha - 1.0))
+        score_one_normal(self, f, y)
+    }
+
+    fn score_normals(&self, forecasts: &[Gaussian], observed: &[f64]) -> Option<Vec<f64>> {
+        let mut scores = normal_power_integrals(forecasts, self.alpha);
+        kernels::abs_power_in_place(&mut scores, 1.0 / self.alpha);
+        let falloffs = normal_falloffs(forecasts, observed, self.alpha - 1.0);
+        for (score, falloff) in scores.iter_mut().zip(falloffs) {
+            *score *= -self.alpha.sqrt() * falloff;
+        }
+        Some(scores)
     }
 
     fn expected_normal(&self, f: Gaussian, g: Gaussian) -> Option<f64> {

@@ -4,7 +4,10 @@ use distributions::special::{normal_cdf, normal_pdf, normal_quantile};
 
 use crate::error::probability;
 use crate::registry::{Entry, RuleEntry, key};
-use crate::{Gaussian, Margin, Point, Properties, Result, UnivariateRule};
+use crate::univariate::score_cell_by_cell;
+use crate::{
+    Ensemble, Field, Gaussian, Margin, Point, Properties, Result, ScoreMap, UnivariateRule,
+};
 
 /// The quantile (pinball) score, (1{y ≤ q} − level)(q − y).
 #[derive(Clone, Copy, Debug)]
@@ -51,6 +54,17 @@ impl UnivariateRule for QuantileScore {
 
     fn score(&self, quantile: &Point, y: f64) -> Result<f64> {
         Ok(pinball(self.level, quantile.minus(y)))
+    }
+
+    fn score_cells(&self, ensemble: &Ensemble, observed: &Field) -> Result<ScoreMap> {
+        let Some(sorted) = ensemble.sorted() else {
+            return score_cell_by_cell(self, ensemble, observed);
+        };
+        let mut scores = sorted.excesses(self.level, observed.values());
+        for score in &mut scores {
+            *score = pinball(self.level, *score);
+        }
+        Ok(ScoreMap::from_values(ensemble.domain(), scores))
     }
 
     fn declared(&self) -> Properties {

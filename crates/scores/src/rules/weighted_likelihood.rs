@@ -49,12 +49,12 @@ impl WeightedLikelihood {
         }
     }
 
-    /// `log_masses` gives ln W and ln(1 − W), and is called only where one of them is needed.
+    /// `log_mass` gives ln W for 0 and ln(1 − W) for 1. It is called only for one that is needed.
     fn score_with(
         self,
         law: &dyn Distribution,
         y: f64,
-        log_masses: impl Fn() -> [f64; 2],
+        log_mass: impl Fn(usize) -> f64,
     ) -> Result<f64> {
         let w = self.weight.at(y);
         // A term without weight is 0 even where its logarithm is infinite.
@@ -64,13 +64,10 @@ impl WeightedLikelihood {
             0.0
         };
         match self.censored {
-            true if w < 1.0 => {
-                let [_, outside] = log_masses();
-                Ok(within - (1.0 - w) * outside)
-            }
-            false if w > 0.0 => match log_masses() {
-                [inside, _] if inside.is_infinite() => Err(no_weight()),
-                [inside, _] => Ok(within + w * inside),
+            true if w < 1.0 => Ok(within - (1.0 - w) * log_mass(1)),
+            false if w > 0.0 => match log_mass(0) {
+                inside if inside.is_infinite() => Err(no_weight()),
+                inside => Ok(within + w * inside),
             },
             _ => Ok(within),
         }
@@ -94,13 +91,13 @@ impl UnivariateRule for WeightedLikelihood {
     }
 
     fn score(&self, (law, log_masses): &Self::Summary, y: f64) -> Result<f64> {
-        self.score_with(&**law, y, || *log_masses)
+        self.score_with(&**law, y, |side| log_masses[side])
     }
 
     fn score_normal(&self, f: Gaussian, y: f64) -> Option<f64> {
         let law = Normal::new(f.mean, f.sd).ok()?;
-        let log_masses = || self.weight.masses(&law).map(libm::log);
-        self.score_with(&law, y, log_masses).ok()
+        let log_mass = |side: usize| libm::log(self.weight.masses(&law)[side]);
+        self.score_with(&law, y, log_mass).ok()
     }
 
     fn declared(&self) -> Properties {

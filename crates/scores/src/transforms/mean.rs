@@ -43,11 +43,13 @@ pub(super) fn weighted_means(fields: &Ensemble, term: impl Fn(usize, f64) -> f64
 fn patch_sums(fields: &Ensemble, patches: Patches) -> Result<(Domain, Vec<f64>)> {
     let grid = fields.domain();
     let centres = patches.centres(grid)?;
+    // The values at absent cells are 0 already, so weights of 0 and 1 change nothing.
+    let scales = |any: bool, &weight: &f64| any | ((weight != 0.0) & (weight != 1.0));
     let weighted = match grid.weights() {
-        Some(weights) => {
+        Some(weights) if weights.iter().fold(false, scales) => {
             Cow::Owned(fields.rescaled(&vec![0.0; grid.cells()], |cell| weights[cell]))
         }
-        None => Cow::Borrowed(fields),
+        _ => Cow::Borrowed(fields),
     };
     Ok((centres, patches.sums(weighted.values(), grid)))
 }

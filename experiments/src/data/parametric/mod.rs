@@ -235,12 +235,11 @@ impl Parametric {
         crossing: Crossing,
     ) -> Result<Law, Misfit> {
         let (all, width) = (values.by_cell(), values.width());
-        let column = |entry: usize| Vec::from_iter(all.iter().skip(entry).step_by(width).copied());
         // A fault falls through to the general way, which finds its cell.
         if let Parameters::Family(own) = &self.form
             && (own.family.name, &own.varying[..], self.bounds)
                 == ("normal", &["mean", "sd"], Bounds::default())
-            && let Ok(law) = Law::from_normals(domain, &column(0), &column(1))
+            && let Ok(law) = Law::from_stored_normals(domain, values, [0, 1])
         {
             return Ok(law);
         }

@@ -14,6 +14,9 @@ use crate::{
     Cost, Domain, Ensemble, Field, Law, Prepared, Properties, Result, Rule, Sample, ScoreMap,
 };
 
+/// With so many pairs to a run, members that lie in rows are best scored as they lie.
+const LONG_RUN: usize = 32;
+
 /// The variogram score: over ordered pairs of cells, Σ w_ij (E|X_i − X_j|^p − |y_i − y_j|^p)².
 ///
 /// Location weights, scaled to average 1, multiply w_ij. There is a closed form for Gaussian fields.
@@ -139,8 +142,15 @@ impl Rule for Variogram {
             } else {
                 0.0
             };
-            let (members, y) = (ensemble.view(), observed.values());
-            kernels::ensemble_variogram(members, y, self.p, runs, cell_weights) - noise
+            let y = observed.values();
+            let has_long_runs = runs.first().is_some_and(|run| run.len >= LONG_RUN);
+            let sum = match (ensemble.cell_values().rows(), ensemble.weights()) {
+                (Some(rows), None) if has_long_runs => {
+                    kernels::row_variogram(rows, y, self.p, runs, cell_weights)
+                }
+                _ => kernels::ensemble_variogram(ensemble.view(), y, self.p, runs, cell_weights),
+            };
+            sum - noise
         });
         Ok(ScoreMap::single(sum))
     }
