@@ -126,6 +126,12 @@ pub(crate) fn listing<T: Display>(items: impl IntoIterator<Item = T>) -> String 
     }
 }
 
+/// A [`listing`] that is never cut short, for names that the user can learn nowhere else.
+#[cfg(feature = "grib")]
+pub(crate) fn whole_listing<T: Display>(items: impl IntoIterator<Item = T>) -> String {
+    Vec::from_iter(items.into_iter().map(quoted)).join(", ")
+}
+
 /// Quotes text from a file, which may be long or hold control characters.
 pub(crate) fn quoted(text: impl Display) -> String {
     let text = text.to_string();

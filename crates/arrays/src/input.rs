@@ -13,6 +13,7 @@ use crate::labels::calendar::Calendar;
 use crate::labels::date::DateStyle;
 use crate::labels::label::Label;
 use crate::labels::names;
+use crate::room::has_room_for;
 use crate::source::Purpose;
 use crate::store::is_same_file;
 use crate::{Doubt, Precision, Role, Selector, Source, Tiles};
@@ -109,7 +110,7 @@ pub(crate) struct Input {
     pub(crate) cases: Cases,
     pub(crate) space: Space,
     /// Where the locations lie, unless a grid's own axes say so.
-    pub(crate) points: Option<Points>,
+    pub(crate) points: Option<Arc<Points>>,
     pub(crate) fixed: Vec<Fixed>,
     /// Values per location: members, parameters, or 1.
     pub(crate) width: usize,
@@ -134,6 +135,8 @@ pub(crate) struct Content {
     pub(crate) levels: Vec<f64>,
     /// The labels of an array's members, if it has any.
     pub(crate) members: Vec<Label>,
+    /// Whether it is a single run, which counts as member 0 beside files of members.
+    pub(crate) is_control: bool,
     /// Whether some observation was the name of a category.
     pub(crate) has_named_outcomes: bool,
     /// What the values are made of, if no file holds them.
@@ -217,6 +220,22 @@ pub(crate) fn check_case_size(lengths: &[usize]) -> Result<()> {
              in all; check `axes` and `columns`, or cut out a region"
         ),
     }
+}
+
+/// Refuses more locations than there is room to match, before anything is allocated for them.
+pub(crate) fn check_location_count(count: usize) -> Result<()> {
+    /// What matching and weighting keep of each location, at the least.
+    const BYTES_PER_LOCATION: usize = 64;
+    check_case_size(&[count])?;
+    let bytes = count.saturating_mul(BYTES_PER_LOCATION);
+    if !has_room_for(bytes) {
+        bail!(
+            "its {count} locations need at least {} MB of memory, which this process cannot get; \
+             cut out a region, or raise the limit on memory",
+            bytes / 1_000_000
+        );
+    }
+    Ok(())
 }
 
 pub(crate) trait Values: Send + Sync {
@@ -349,6 +368,8 @@ pub(crate) struct Axis {
     pub(crate) labels: Option<Vec<Label>>,
     pub(crate) units: Option<String>,
     pub(crate) degrees: Option<Degrees>,
+    /// How far the file's format may have moved a coordinate.
+    pub(crate) rounding: f64,
     /// Where the file labels it in several ways: all of those, the most telling first.
     pub(crate) labellings: Vec<Labelling>,
 }
@@ -370,6 +391,7 @@ impl Axis {
             labels: None,
             units: None,
             degrees: None,
+            rounding: 0.0,
             labellings: Vec::new(),
         }
     }
@@ -438,6 +460,17 @@ pub(crate) struct Points {
 }
 
 impl Points {
+    /// Whether both have the same positions, and lack the same.
+    pub(crate) fn is_same(&self, other: &Self) -> bool {
+        let bits = |point: &[f64; 2]| point.map(f64::to_bits);
+        self.is_lon_lat == other.is_lon_lat
+            && self
+                .points
+                .iter()
+                .map(bits)
+                .eq(other.points.iter().map(bits))
+    }
+
     /// Puts longitude first, whichever of the two the user called x.
     pub(crate) fn new(mut points: Vec<[f64; 2]>, degrees: [Option<Degrees>; 2]) -> Self {
         if degrees == [Some(Degrees::North), Some(Degrees::East)] {

@@ -39,6 +39,7 @@ mod options;
 mod precision;
 mod reading;
 mod roles;
+mod room;
 mod selector;
 mod source;
 mod store;

@@ -56,7 +56,11 @@ impl SharedAxis {
         let west = (axes.iter().any(is_longitude))
             .then(|| western_edge(&coordinates))
             .flatten();
-        Self::join(axes, tolerance(&coordinates), west)?.overlapping(axes)
+        let rounding = axes
+            .iter()
+            .map(|(_, axis)| axis.rounding)
+            .fold(0.0, f64::max);
+        Self::join(axes, tolerance(&coordinates, rounding), west)?.overlapping(axes)
     }
 
     fn join(axes: &[Owned], tolerance: f64, west: Option<f64>) -> Result<Self> {
@@ -227,10 +231,10 @@ fn sorted_numbers(axis: &Axis) -> Vec<f64> {
     numbers
 }
 
-/// Allows for single precision and for a few printed decimals, but never for a neighbouring cell.
-fn tolerance(axes: &[Vec<f64>]) -> f64 {
+/// Allows for single precision, a few printed decimals and a format's `stated` rounding, but never for a neighbouring cell.
+fn tolerance(axes: &[Vec<f64>], stated: f64) -> f64 {
     let largest = (axes.iter().flatten()).fold(0.0, |largest, value| value.abs().max(largest));
-    let rounding = 2.0 * f64::from(f32::EPSILON) * largest;
+    let rounding = stated.max(2.0 * f64::from(f32::EPSILON) * largest);
     let steps = axes
         .iter()
         .flat_map(|axis| axis.windows(2).map(|pair| pair[1] - pair[0]));

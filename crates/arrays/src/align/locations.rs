@@ -5,7 +5,7 @@ use super::axis::{Owned, SharedAxis};
 use super::placing::is_labelled;
 use crate::Doubt;
 use crate::error::{Error, InFile, Result, error};
-use crate::input::{Axis, Degrees, Input, Points, Space, check_case_size};
+use crate::input::{Axis, Degrees, Input, Points, Space, check_location_count};
 use crate::layout::{Grid, GridAxis, Layout, Sites};
 
 pub(crate) struct Locations {
@@ -82,7 +82,7 @@ impl Locations {
     /// Gathers the cells' positions from a grid's own axes, or else from the inputs.
     fn survey(&self, inputs: &[Input]) -> Result<Option<Atlas>> {
         let mut placed: Vec<_> = (inputs.iter())
-            .filter_map(|input| Some((input, input.points.as_ref()?)))
+            .filter_map(|input| Some((input, input.points.as_deref()?)))
             .collect();
         placed.sort_by_key(|(input, _)| !is_labelled(input));
         let Some(&(model, &Points { is_lon_lat, .. })) = placed.first() else {
@@ -157,7 +157,8 @@ impl Locations {
             }
             axes.push(shared);
         }
-        check_case_size(&[axes[0].axis.len, axes[1].axis.len]).in_file(&inputs[0].path)?;
+        check_location_count(axes[0].axis.len.saturating_mul(axes[1].axis.len))
+            .in_file(&inputs[0].path)?;
         let grid = Grid {
             x: grid_axis(&axes[0].axis),
             y: grid_axis(&axes[1].axis),

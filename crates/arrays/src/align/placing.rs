@@ -97,7 +97,7 @@ impl Locations {
 
     /// The layout's positions and an input's, if they are of one kind.
     fn comparable<'a>(&'a self, input: &'a Input) -> Option<(&'a Atlas, &'a Points)> {
-        (self.atlas.as_ref().zip(input.points.as_ref()))
+        (self.atlas.as_ref().zip(input.points.as_deref()))
             .filter(|(atlas, stated)| atlas.known.is_lon_lat == stated.is_lon_lat)
     }
 

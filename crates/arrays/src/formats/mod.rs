@@ -5,10 +5,11 @@ pub(crate) mod table;
 
 use std::fmt::Display;
 use std::fs::File;
+use std::io::{Read, Seek};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
-use crate::error::{Result, error};
+use crate::error::{Error, Result, error};
 use crate::store;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -35,8 +36,6 @@ pub(crate) fn detect(path: &Path) -> Result<(File, Format)> {
     let refuse =
         |what, way_on| Err(error!("this is {what}, which is not read; {way_on}").in_the_bytes());
     let spreadsheet = || refuse("a spreadsheet", "save the sheet as CSV");
-    // A bulletin's header may come before the first message.
-    let is_grib = |bytes: &[u8]| matches!(bytes, [b'G', b'R', b'I', b'B', _, _, _, 1 | 2]);
     let format = match magic[..] {
         [0x93, b'N', b'U', b'M', ..] => Format::Npy,
         [b'P', b'K', 3, ..] if ["xlsx", "xlsm", "xlsb", "ods", "numbers"].contains(&&*ending) => {
@@ -57,14 +56,30 @@ pub(crate) fn detect(path: &Path) -> Result<(File, Format)> {
                 "save it as Parquet, as `pandas.read_feather(...).to_parquet(...)` does",
             );
         }
-        _ if magic.windows(8).any(is_grib) => Format::Grib,
+        _ if leads_to_grib(&file, &magic)? => Format::Grib,
         _ => Format::Text,
     };
     Ok((file, format))
 }
 
+/// Whether a GRIB message follows the bulletin's header or the zeros that a file may start with.
+fn leads_to_grib(mut file: &File, magic: &[u8]) -> Result<bool> {
+    const MOST_PADDING: u64 = 1 << 20;
+    let has_message = |start: &[u8]| {
+        (start.windows(8)).any(|bytes| matches!(bytes, [b'G', b'R', b'I', b'B', _, _, _, 1 | 2]))
+    };
+    if !magic.starts_with(&[0; 4]) {
+        return Ok(has_message(magic));
+    }
+    let mut start = Vec::new();
+    (file.take(MOST_PADDING).read_to_end(&mut start))
+        .and_then(|_| file.rewind())
+        .map_err(Error::damaged)?;
+    Ok(has_message(&start))
+}
+
 #[cfg(not(all(feature = "grib", feature = "parquet")))]
-fn lacks_feature(name: &str) -> crate::Error {
+fn lacks_feature(name: &str) -> Error {
     error!("this build cannot read the file; build it with the cargo feature `{name}`")
         .in_the_bytes()
 }

@@ -110,7 +110,7 @@ pub(super) fn join(mut inputs: Vec<Input>, request: Request) -> Result<Input> {
         let of_axis = input.space.axes().next().map(|axis| &*axis.name);
         let name = of_axis.or(fixed(&input, Role::Site).map(|site| &*site.name));
         input.space = Space::Sites(Axis::labelled(name.unwrap_or("site"), sites.labels));
-        input.points = points;
+        input.points = points.map(Arc::new);
         input.fixed.retain(|fixed| fixed.role == Role::Other);
     }
     input.width = members.map_or(input.width, |members| members.labels.len());
@@ -184,7 +184,10 @@ fn site_labels(inputs: &[Input], request: Request) -> Option<Vec<Vec<Label>>> {
 }
 
 fn member_labels(input: &Input) -> Option<Vec<Label>> {
-    Some(input.content.members.clone()).filter(|members| !members.is_empty())
+    match &input.content.members[..] {
+        [] => input.content.is_control.then(|| vec![Label::Number(0.0)]),
+        members => Some(members.to_vec()),
+    }
 }
 
 fn site_points(inputs: &[Input], sites: &Union) -> Option<Points> {
@@ -198,7 +201,11 @@ fn site_points(inputs: &[Input], sites: &Union) -> Option<Points> {
         is_lon_lat: true,
     };
     for (input, positions) in inputs.iter().zip(&sites.positions) {
-        let stated = input.points.clone().or_else(|| of_scalars(input))?;
+        let stated = input
+            .points
+            .as_deref()
+            .cloned()
+            .or_else(|| of_scalars(input))?;
         all.is_lon_lat &= stated.is_lon_lat;
         for (&at, point) in positions.iter().zip(stated.points) {
             all.points[at] = point;
@@ -214,14 +221,20 @@ fn check_alike(file: &Input, first: &Input, joins_sites: bool, joins_members: bo
         axes.map(|key| (&*key.axis.name, key.axis.labels.is_some()))
             .collect()
     }
-    let places = |input: &Input| {
-        let axes = input
-            .space
-            .axes()
-            .map(|axis| (axis.len, axis.labels.clone()));
-        let points = input.points.iter().flat_map(|stated| &stated.points);
-        let bits = points.map(|point| point.map(f64::to_bits));
-        (Vec::from_iter(axes), Vec::from_iter(bits))
+    let axes = |input: &Input| {
+        Vec::from_iter(
+            input
+                .space
+                .axes()
+                .map(|axis| (axis.len, axis.labels.clone())),
+        )
+    };
+    let has_same_places = || {
+        axes(file) == axes(first)
+            && match (&file.points, &first.points) {
+                (Some(a), Some(b)) => Arc::ptr_eq(a, b) || a.is_same(b),
+                (a, b) => a.is_none() && b.is_none(),
+            }
     };
     let fixed = |input: &Input| {
         let shared = input
@@ -247,7 +260,7 @@ fn check_alike(file: &Input, first: &Input, joins_sites: bool, joins_members: bo
     } else if fixed(file) != fixed(first) {
         let [a, b] = [file, first].map(|input| fixed(input).join(", "));
         format!("coordinates ({a} against {b})")
-    } else if !joins_sites && places(file) != places(first) {
+    } else if !joins_sites && !has_same_places() {
         "grids or stations".into()
     } else if !joins_members && file.width != first.width {
         format!(

@@ -81,14 +81,7 @@ fn open_pieces(request: Request, files: &Listing) -> Result<Input> {
     check_purpose(source, request.purpose)?;
     let mut input = match are_tables(pieces, source)? {
         true => table::read(pieces, request)?,
-        false => {
-            let read = |piece: &Piece| {
-                array::read(piece, request)
-                    .in_file(&piece.path)
-                    .inspect(|_| (request.on_file)())
-            };
-            join::join(pieces.iter().map(read).collect::<Result<_>>()?, request)?
-        }
+        false => join::join(read_arrays(pieces, request)?, request)?,
     };
     input.path.clone_from(&source.path);
     if !passed_over.is_empty() {
@@ -101,6 +94,23 @@ fn open_pieces(request: Request, files: &Listing) -> Result<Input> {
         )));
     }
     recode::apply(input, source)
+}
+
+/// Reads each file. Files with the positions of the one before share its copy, which may be large.
+fn read_arrays(pieces: &[Piece], request: Request) -> Result<Vec<Input>> {
+    let mut inputs: Vec<Input> = Vec::new();
+    for piece in pieces {
+        let mut input = array::read(piece, request).in_file(&piece.path)?;
+        let before = inputs.last().and_then(|before| before.points.as_ref());
+        if let Some((points, before)) = input.points.as_mut().zip(before)
+            && points.is_same(before)
+        {
+            points.clone_from(before);
+        }
+        inputs.push(input);
+        (request.on_file)();
+    }
+    Ok(inputs)
 }
 
 fn check_purpose(source: &Source, purpose: Purpose) -> Result<()> {

@@ -82,6 +82,16 @@ impl Sandbox {
         expect(status, &mut self.command(line))
     }
 
+    /// Runs `score` with at most so many `kilobytes` of address space.
+    #[cfg(target_os = "linux")]
+    #[track_caller]
+    pub(crate) fn score_within(&self, kilobytes: usize, flags: &str, status: i32) -> Outcome {
+        let script = format!("ulimit -v {kilobytes}; exec \"$0\" score --threads 1 {flags}");
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_scorelab")]);
+        expect(status, shell.current_dir(self.path("")))
+    }
+
     /// Every file under `folder`, by its path from there.
     pub(crate) fn files(&self, folder: &str) -> BTreeMap<String, Vec<u8>> {
         fn walk(root: &Path, folder: &Path, found: &mut BTreeMap<String, Vec<u8>>) {

@@ -53,6 +53,10 @@ pub(crate) struct Meaning {
     /// Whether it is what identifies the stations.
     pub(crate) is_identifier: bool,
     pub(crate) is_level: bool,
+    /// How far the format may have moved its numbers, beyond the precision of their type.
+    pub(crate) rounding: f64,
+    /// Whether it is a single run, which counts as member 0 beside files of members.
+    pub(crate) is_control: bool,
     /// Further names by which the user may ask for it.
     pub(crate) aliases: &'static [&'static str],
     /// Whether it is 1 for each entry that is a case, and 0 for one that only fills up the array.

@@ -320,6 +320,7 @@ impl<'a> Axes<'a> {
         let mut axis = Axis::labelled(&coordinate.name, self.labels(index, coordinate, request)?);
         axis.labellings = self.labellings(index, coordinate, request)?;
         axis.degrees = coordinate.degrees.or(Degrees::from_name(&assigned.name()));
+        axis.rounding = coordinate.meaning.rounding;
         axis.units = coordinate
             .units
             .clone()

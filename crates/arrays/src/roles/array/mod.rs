@@ -103,6 +103,7 @@ pub(super) fn read(piece: &Piece, request: Request) -> Result<Input> {
             statistic: widest.meaning.statistic,
         },
         members: entries.members,
+        is_control: widest.meaning.is_control,
         ..Content::default()
     };
     if !entries.levels.is_empty() {
@@ -117,7 +118,7 @@ pub(super) fn read(piece: &Piece, request: Request) -> Result<Input> {
         purpose: request.purpose,
         cases: axes.cases(request).map_err(blame)?,
         space: axes.space(request).map_err(blame)?,
-        points: axes.points(request).map_err(blame)?,
+        points: axes.points(request).map_err(blame)?.map(Arc::new),
         fixed: axes.fixed(request).map_err(blame)?,
         width,
         content,

@@ -178,7 +178,7 @@ impl Axes<'_> {
             input
                 .points
                 .iter_mut()
-                .for_each(|known| keep(&mut known.points, kept));
+                .for_each(|known| keep(&mut Arc::make_mut(known).points, kept));
         }
     }
 }

@@ -33,8 +33,9 @@ pub(super) struct Slab {
     stored: Stored,
     /// In the order of storage.
     spans: Vec<Span>,
-    /// Where each location, and each member or parameter, is in one case's block.
-    locations: Vec<u32>,
+    /// The length of each axis of space, and the step along it in one case's block.
+    space: [Vec<usize>; 2],
+    /// Where each member or parameter is in that block.
     entries: Vec<usize>,
     /// Made on first use, if the file's own order would be slow.
     by_case: OnceLock<Result<Raw>>,
@@ -74,7 +75,7 @@ impl Slab {
         Ok(Self {
             description: variable.describe(),
             stored,
-            locations: offsets(&lens, &steps),
+            space: [lens, steps],
             entries: entries.iter().map(place).collect(),
             spans,
             by_case: OnceLock::new(),
@@ -83,6 +84,12 @@ impl Slab {
 
     pub(super) fn precision(&self) -> Precision {
         self.stored.precision()
+    }
+
+    /// Where each location is in one case's block. It is not kept, since a source may have many files.
+    fn locations(&self) -> Vec<u32> {
+        let [lens, steps] = &self.space;
+        offsets(lens, steps)
     }
 
     /// A number for each axis, in the order of storage.
@@ -125,7 +132,7 @@ impl Slab {
 
     /// Puts one case in `out`, `width` values to a cell, a part at a time if it is large.
     fn read(&self, case: usize, cells: &[usize], width: usize, out: &mut [f64]) -> Result<()> {
-        let counts = self.counts();
+        let (counts, locations) = (self.counts(), self.locations());
         let (len, step, stride, splits_entries) = match self.split() {
             Some((axis, step)) => {
                 let splits_entries =
@@ -141,7 +148,7 @@ impl Slab {
             let entries: Vec<_> = entries
                 .filter(|(_, entry)| !splits_entries || held.contains(entry))
                 .collect();
-            for (&cell, &location) in cells.iter().zip(&self.locations) {
+            for (&cell, &location) in cells.iter().zip(&locations) {
                 if splits_entries || held.contains(&(location as usize)) {
                     for &(k, entry) in &entries {
                         out[cell * width + k] = block[location as usize + entry - held.start];

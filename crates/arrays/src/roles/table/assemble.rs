@@ -5,13 +5,14 @@ use std::sync::Arc;
 
 use super::filter::Filter;
 use super::keys::Key;
-use super::scan::{Coded, Job, Scan, settle};
+use super::scan::{Coded, Job, Scan, settle, too_large};
 use crate::error::{InFile, Result, bail, error, listing};
 use crate::identity::{Quantity, TaskKind, split_horizon};
 use crate::input::{Content, Degrees, Input, Points, Space, check_case_size};
 use crate::labels::label::Label;
 use crate::labels::names;
 use crate::roles::numbered;
+use crate::room::has_room_for;
 use crate::{Doubt, Precision, Role, units};
 
 /// The key columns once they are read, each with every row's position on its axis.
@@ -32,6 +33,9 @@ impl RowKeys {
     }
 }
 
+/// What it takes to sort the rows into their cases, beside the rows themselves.
+const SORTING_BYTES_PER_ROW: usize = 16;
+
 impl Scan<'_> {
     pub(super) fn assemble(mut self) -> Result<Input> {
         let (source, header) = (self.request.source, &self.table.header);
@@ -43,6 +47,10 @@ impl Scan<'_> {
         }
         if self.rows.lines.is_empty() {
             bail!("no row of values is left; check `select`");
+        }
+        self.rows.values.shrink_to_fit();
+        if !has_room_for(SORTING_BYTES_PER_ROW * self.rows.lines.len()) {
+            return Err(too_large());
         }
         let identifying = self
             .keys
@@ -77,7 +85,6 @@ impl Scan<'_> {
         }
         let degrees =
             [self.plan.x, self.plan.y].map(|column| Degrees::from_name(header.name(column?)));
-        self.rows.values.shrink_to_fit();
         Ok(Input {
             path: source.path.clone(),
             files: pieces.iter().map(|piece| piece.path.clone()).collect(),
@@ -85,7 +92,7 @@ impl Scan<'_> {
             content: self.content(levels),
             cases,
             space,
-            points: (!self.points.is_empty()).then(|| Points::new(self.points, degrees)),
+            points: (!self.points.is_empty()).then(|| Points::new(self.points, degrees).into()),
             fixed: self.filters.iter().filter_map(Filter::level).collect(),
             width: self.rows.width(),
             purpose: self.request.purpose,

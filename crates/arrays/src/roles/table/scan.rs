@@ -1,5 +1,7 @@
 //! One pass over the rows of a source's tables.
 
+use std::collections::TryReserveError;
+
 use super::columns::Plan;
 use super::filter::Filter;
 use super::keys::KeyColumn;
@@ -203,11 +205,24 @@ impl<'a> Scan<'a> {
             && self.plan.values.iter().all(has_no_value)
     }
 
+    /// Lets every list take one more row.
+    #[inline]
+    fn make_room(&mut self) -> Result<(), TryReserveError> {
+        self.rows.values.try_reserve(self.plan.values.len())?;
+        self.rows.lines.try_reserve(1)?;
+        if let Some(index) = &mut self.row_numbers {
+            index.numbers.try_reserve(1)?;
+        }
+        (self.keys.iter_mut()).try_for_each(|key| key.codes.try_reserve(1))
+    }
+
     fn add_row(&mut self, line: &Line, file: usize) -> Result<()> {
         let row = line.row();
         let number_in_file = u32::try_from(row.max(self.rows.lines.len() as u64 + 1))
             .map(|_| row as u32)
             .map_err(|_| error!("the table has too many rows; save it as NetCDF"))?;
+        self.make_room()
+            .map_err(|_| too_large().at(format!("row {row}")))?;
         let mut coordinate = |column: usize| {
             match line.number(column) {
                 Some(stored) => self.numbers.accept(stored, row),
@@ -241,9 +256,6 @@ impl<'a> Scan<'a> {
     #[inline(never)]
     fn add_values(&mut self, line: &Line) -> Result<()> {
         let (row, columns) = (line.row(), &self.plan.values);
-        self.rows.values.try_reserve(columns.len()).map_err(|_| {
-            error!("the table does not fit in memory; save it as NetCDF").at(format!("row {row}"))
-        })?;
         let plain = match line.texts(columns) {
             Some(texts) if self.categories.is_empty() => {
                 self.numbers.parse_plain(texts, &mut self.rows.values)
@@ -260,6 +272,11 @@ impl<'a> Scan<'a> {
         }
         Ok(())
     }
+}
+
+#[cold]
+pub(super) fn too_large() -> Error {
+    error!("the table does not fit in memory; `select` fewer rows, or save it as NetCDF")
 }
 
 #[cold]

@@ -3,7 +3,7 @@
 
 use super::netcdf::Nc;
 use super::{Files, crps, fixture, mean};
-use crate::common::assert_has;
+use crate::common::{Sandbox, assert_has};
 
 fn grib(name: &str) -> Vec<u8> {
     fixture(&format!("grib/{name}"))
@@ -24,6 +24,10 @@ fn each_value_lies_where_eccodes_has_it() {
         "gaussian",
         "reduced-1",
         "reduced-2",
+        "region-1",
+        "region-2",
+        "ieee-1",
+        "bitmap-ieee-1",
     ] {
         let files = Files::new(grib(&format!("{name}.nc")), grib(&format!("{name}.grib")));
         let said = files.top("missing = 'omit'").gives(&[0.0]);
@@ -221,4 +225,116 @@ fn a_start_and_step_without_a_message_is_no_case() {
     };
     files().gives(&[mean([24.0, 48.0, 24.0])]);
     files().forecast("select.step = '48h'").gives(&[48.0]);
+}
+
+/// The observation 280 on the day after the fixtures' start.
+fn next_day() -> Vec<u8> {
+    observed(&[1.0], &[280.0], "")
+}
+
+#[test]
+fn reforecasts_are_read_as_members() {
+    for template in [60, 61] {
+        let forecast = grib(&format!("reforecast-{template}.grib"));
+        Files::new(next_day(), forecast).gives(&[crps(&[281.0, 282.0], 280.0)]);
+    }
+}
+
+#[test]
+fn a_single_run_in_a_file_of_its_own_is_the_control() {
+    let sandbox = Sandbox::new();
+    sandbox.write("o.nc", next_day());
+    for name in ["single-run.grib", "perturbed.grib"] {
+        sandbox.write(&format!("runs/{name}"), grib(name));
+    }
+    let printed = sandbox.exits(0, "score --obs o.nc --forecast runs").out;
+    assert_has(
+        &printed,
+        &format!("{:.6}", crps(&[280.0, 281.0, 282.0], 280.0))[..7],
+    );
+    // Two single runs of one case are no ensemble.
+    sandbox.write("runs/again.grib", grib("single-run.grib"));
+    let said = sandbox.exits(2, "score --obs o.nc --forecast runs").err;
+    assert_has(&said, "remove one");
+}
+
+#[test]
+fn complex_packing_without_a_group_is_a_constant_field() {
+    let mut message = grib("complex.grib");
+    let start = section_start(&message, 5);
+    let packing = &mut message[start..];
+    packing[11..15].copy_from_slice(&283_f32.to_be_bytes());
+    packing[31..35].fill(0);
+    Files::new(observed(&[0.0], &[280.0], ""), message).gives(&[3.0]);
+}
+
+#[test]
+fn any_number_of_zeros_may_come_before_a_message() {
+    let (first, second) = (grib("single-run.grib"), grib("perturbed.grib"));
+    for count in [4, 200, 4092, 4093, 4094, 4095, 4096, 10_000] {
+        let zeros = vec![0; count];
+        let padded = [&zeros[..], &first, &zeros, &second, &zeros].concat();
+        Files::new(next_day(), padded).gives(&[crps(&[280.0, 281.0, 282.0], 280.0)]);
+    }
+    let cut = [&first[..], &[0; 5000], b"GR"].concat();
+    Files::new(next_day(), cut).is_refused(&["damaged", "number 1"]);
+}
+
+#[test]
+fn a_level_is_the_decimal_that_it_spells() {
+    Files::new(observed(&[0.0], &[0.0], ""), grib("tenths.grib"))
+        .forecast("select.level = 0.3")
+        .gives(&[3.0]);
+}
+
+#[test]
+fn a_grid_in_thousandths_of_a_degree_meets_its_exact_form() {
+    pair("sixteenths-2", "sixteenths-1").gives(&[1.0]);
+    pair("sixteenths-1", "sixteenths-2").gives(&[1.0]);
+}
+
+#[test]
+fn every_variable_is_listed() {
+    let names = Vec::from_iter((200..220).map(|number| format!("param0.0.{number}")));
+    pair("2t-2", "many").is_refused(&Vec::from_iter(names.iter().map(String::as_str)));
+}
+
+/// Where the section of this `number` starts in a message of edition 2.
+fn section_start(message: &[u8], number: u8) -> usize {
+    let mut start = 16;
+    while message[start + 4] != number {
+        start += u32::from_be_bytes(*message[start..].first_chunk().unwrap()) as usize;
+    }
+    start
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_grid_beyond_the_limit_on_memory_is_refused() {
+    let (sandbox, mut message) = (Sandbox::new(), grib("single-run.grib"));
+    let (grid, side) = (section_start(&message, 3), 16_000_u32);
+    for (octet, number) in [(7, side * side), (31, side), (35, side)] {
+        message[grid + octet - 1..][..4].copy_from_slice(&number.to_be_bytes());
+    }
+    sandbox.write("large.grib", message);
+    let said = sandbox
+        .score_within(2_000_000, "--obs large.grib --forecast large.grib", 2)
+        .err;
+    assert_has(&said, "256000000 locations");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn files_on_one_reduced_grid_share_its_positions() {
+    // With positions of their own, these 60 files of 262,000 points would take 250 MB more.
+    let (sandbox, mut message) = (Sandbox::new(), grib("reduced-wide.grib"));
+    let reference_time = section_start(&message, 1) + 14;
+    for day in 0..60_u8 {
+        message[reference_time..][..2].copy_from_slice(&[day / 20 + 1, day % 20 + 1]);
+        sandbox.write(&format!("days/{day}.grib"), &message);
+    }
+    let said = sandbox
+        .score_within(450_000, "--obs days --forecast days", 0)
+        .err;
+    assert_has(&said, "60 cases");
 }

@@ -2,7 +2,7 @@
 #![cfg(feature = "parquet")]
 
 use super::{Files, fixture, mean};
-use crate::common::Sandbox;
+use crate::common::{Sandbox, assert_has};
 
 fn frame(name: &str) -> Vec<u8> {
     fixture(&format!("frames/{name}.parquet"))
@@ -54,4 +54,30 @@ fn parts_without_rows_add_nothing() {
         "hour,date,forecast\n0,2020-01-01,1\n6,2020-01-01,2\n",
     );
     sandbox.scores("--obs o.csv --forecast parquet csv", &[1.0, 1.0]);
+}
+
+#[test]
+fn a_time_of_day_joins_its_date() {
+    let observed = "date,obs\n2020-01-01 06:30,6\n2020-01-01 00:00,1\n";
+    for unit in ["ms", "us", "ns"] {
+        Files::new(observed, frame(&format!("clock-{unit}"))).gives(&[mean([0.0, 4.0])]);
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn what_does_not_fit_in_memory_is_refused() {
+    let sandbox = Sandbox::new();
+    sandbox.write("o.csv", "case,station,obs\n0,0,1\n");
+    sandbox.write("long.parquet", frame("long"));
+    let said = sandbox.score_within(250_000, "--obs o.csv --forecast long.parquet", 2);
+    assert_has(&said.err, "the table does not fit in memory");
+
+    // The eighth byte is the size of the first page once it is unpacked. It becomes 2.1 GB.
+    let whole = frame("hours");
+    assert!(whole[7] < 0x80);
+    let size = [0x80, 0xd4, 0xdb, 0xd2, 0x0f];
+    sandbox.write("page.parquet", [&whole[..7], &size, &whole[8..]].concat());
+    let said = sandbox.score_within(1_000_000, "--obs o.csv --forecast page.parquet", 2);
+    assert_has(&said.err, "a page declares 2100000000 bytes");
 }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::index::Field;
 use super::subject::{Product, Subject};
 use super::timing::{HOUR, Timing};
-use crate::error::{Error, Result, bail, error, listing};
+use crate::error::{Error, Result, bail, error, listing, whole_listing};
 use crate::labels::duration::Duration;
 use crate::labels::names::normalise;
 
@@ -55,7 +55,7 @@ pub(super) fn choose<'a>(fields: &'a [Field], wanted: Option<&str>) -> Result<Ch
     else {
         bail!(
             "set `variable` to the one that holds the values: {}",
-            listing(&shown)
+            whole_listing(&shown)
         );
     };
 
@@ -64,7 +64,7 @@ pub(super) fn choose<'a>(fields: &'a [Field], wanted: Option<&str>) -> Result<Ch
         [only] => only,
         [] => bail!(
             "there is no variable {name:?}; the file has {}",
-            listing(&shown)
+            whole_listing(&shown)
         ),
         ref several => {
             let choice = |&at: &usize| format!("{:?} ({})", shown[at], all[at].describe());

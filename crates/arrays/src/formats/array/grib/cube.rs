@@ -90,7 +90,8 @@ impl Cube {
             .clone()
     }
 
-    pub(super) fn add_space(&mut self, geometry: &Geometry) {
+    /// The coordinates of a regular grid may be off by so much `rounding`.
+    pub(super) fn add_space(&mut self, geometry: &Geometry, rounding: f64) {
         let along = |name, dimension, numbers: &mut dyn Iterator<Item = f64>| {
             let labels = Vec::from_iter(numbers.map(|number| Label::Number(number + 0.0)));
             Variable::new(name, vec![dimension], labels)
@@ -106,8 +107,8 @@ impl Cube {
                 axes.rotate_left(usize::from(*is_by_column));
                 for (name, numbers) in axes {
                     let dimension = self.add_dimension(name, numbers.len());
-                    self.variables
-                        .push(along(name, dimension, &mut numbers.iter().copied()));
+                    let coordinate = along(name, dimension, &mut numbers.iter().copied());
+                    self.variables.push_mut(coordinate).meaning.rounding = rounding;
                 }
             }
             Geometry::Points(points) => {

@@ -1,7 +1,7 @@
 //! What the product section of a message of edition 1 says.
 
 use grib_reader::ForecastTimeUnit;
-use grib_reader::grib1::{self, ProductDefinition};
+use grib_reader::grib1::{self, Grib1Sections, ProductDefinition};
 
 use super::ecmwf::{self, Extension};
 use super::grid::Octets;
@@ -10,7 +10,7 @@ use super::message::{decoded, section};
 use super::parameter::Parameter;
 use super::subject::{Keys, Product, Subject, process};
 use super::timing::{self, DAY, Timing};
-use crate::error::{Result, bail};
+use crate::error::{Error, Result, bail};
 use crate::labels::calendar::Calendar;
 
 pub(super) fn subject(message: &[u8]) -> Result<Subject> {
@@ -61,8 +61,23 @@ pub(super) fn subject(message: &[u8]) -> Result<Subject> {
         processes: Vec::from_iter(of_month.or(stated).or(implied)),
         product: extension.product.unwrap_or(Product::Value),
         keys,
+        point_count: point_count(message, &sections)?,
         grid: section(message, grid)?.to_vec(),
     })
+}
+
+/// The number of points that the bitmap has bits for, or else the data has values for.
+fn point_count(message: &[u8], sections: &Grib1Sections) -> Result<Option<usize>> {
+    // Each section says in its fourth octet how many of its last bits are padding.
+    let bits = |stored: &[u8], head: usize| {
+        let padding = Octets(stored).unsigned(4, 1)? as usize & 0x0f;
+        Ok::<_, Error>((8 * stored.len()).saturating_sub(8 * head + padding))
+    };
+    if let Some(bitmap) = sections.bitmap {
+        return bits(section(message, bitmap)?, 6).map(Some);
+    }
+    let stored = section(message, sections.data)?;
+    Ok(bits(stored, 11)?.checked_div(Octets(stored).unsigned(11, 1)? as usize))
 }
 
 /// The process of a time range indicator (table 5), given the one that the parameter implies.

@@ -1,5 +1,8 @@
 //! What the product sections of a message of edition 2 say.
 
+use std::fmt::Display;
+use std::ops::Range;
+
 use grib_reader::sections::{FieldSections, index_fields};
 use grib_reader::{
     ForecastTimeUnit, Identification, ProbabilityForecastTemplate, ProbabilityLimit,
@@ -13,7 +16,7 @@ use super::message::{check_packing, decoded, section};
 use super::parameter::Parameter;
 use super::subject::{Keys, Product, Subject, process};
 use super::timing::{self, Timing};
-use crate::error::{Result, bail};
+use crate::error::{Error, Result, bail};
 
 pub(super) fn subjects(message: &[u8]) -> Result<Vec<Subject>> {
     let fields = decoded(|| index_fields(message))?;
@@ -22,9 +25,9 @@ pub(super) fn subjects(message: &[u8]) -> Result<Vec<Subject>> {
 
 fn subject(message: &[u8], field: &FieldSections) -> Result<Subject> {
     let origin = section(message, field.identification)?;
-    let definition = section(message, field.product)?;
+    let definition = without_model_date(section(message, field.product)?)?;
     let origin = decoded(|| Identification::parse(origin))?;
-    let definition = decoded(|| ProductDefinition::parse(definition))?;
+    let definition = decoded(|| ProductDefinition::parse(&definition))?;
     let packing = Octets(section(message, field.data_representation)?).unsigned(10, 2)?;
 
     let discipline = message[6];
@@ -33,7 +36,8 @@ fn subject(message: &[u8], field: &FieldSections) -> Result<Subject> {
     let parameter = Parameter::of_edition_2([discipline, category, number], is_ecmwf);
     let surface = definition.first_surface();
     let level_type = surface.map_or(0, |surface| surface.surface_type);
-    let value = surface.and_then(|surface| surface.scaled_value_f64());
+    let value = (surface.and_then(|surface| surface.value))
+        .map(|value| decimal(value.scaled_value, value.scale_factor));
     let is_layer =
         (definition.second_surface()).is_some_and(|second| second.surface_type == level_type);
     let level = Level::of_edition_2(level_type, value.unwrap_or(0.0), is_layer);
@@ -61,8 +65,30 @@ fn subject(message: &[u8], field: &FieldSections) -> Result<Subject> {
         ),
         product,
         keys,
+        point_count: None,
         grid: section(message, field.grid)?.to_vec(),
     })
+}
+
+/// A reforecast's product section as that of a forecast, from which it differs only by the date of
+/// the model's version. Any other section stays as it is.
+fn without_model_date(section: &[u8]) -> Result<Vec<u8>> {
+    /// The bytes of that date in templates 4.60 and 4.61.
+    const MODEL_DATE: Range<usize> = 37..44;
+    let mut section = section.to_vec();
+    let template: u16 = match Octets(&section).unsigned(8, 2)? {
+        60 => 1,
+        61 => 11,
+        _ => return Ok(section),
+    };
+    if section.len() < MODEL_DATE.end {
+        return Err(Error::damaged("a section is too short"));
+    }
+    section.drain(MODEL_DATE);
+    let len = section.len() as u32;
+    section[..4].copy_from_slice(&len.to_be_bytes());
+    section[7..9].copy_from_slice(&template.to_be_bytes());
+    Ok(section)
 }
 
 fn interval(template: &Template) -> Option<&StatisticalInterval> {
@@ -99,10 +125,8 @@ fn product_and_entry(template: &Template) -> (Product, Option<(&'static str, f64
 
 fn probability(template: &ProbabilityForecastTemplate) -> Product {
     let kind = template.probability;
-    let (lower, upper) = (
-        kind.lower_limit().map(spelled),
-        kind.upper_limit().map(spelled),
-    );
+    let value = |limit: ProbabilityLimit| decimal(limit.scaled_value, limit.scale_factor);
+    let (lower, upper) = (kind.lower_limit().map(value), kind.upper_limit().map(value));
     // The numbers are those of code table 4.9.
     let event = match (kind.code(), lower, upper) {
         (0, Some(limit), _) | (4, _, Some(limit)) => Some(format!("below{limit}")),
@@ -118,12 +142,11 @@ fn probability(template: &ProbabilityForecastTemplate) -> Product {
     Product::Probability { number, event }
 }
 
-/// The limit as its decimal, where a product would turn 3 tenths into 0.30000000000000004.
-fn spelled(limit: ProbabilityLimit) -> String {
-    let digits = format!("{}e{}", limit.scaled_value, -limit.scale_factor);
-    digits
-        .parse()
-        .map_or(digits, |limit: f64| limit.to_string())
+/// The number that `digits` with so many `decimals` spell. A product would turn 3 tenths into
+/// 0.30000000000000004.
+fn decimal(digits: impl Display, decimals: i16) -> f64 {
+    let spelled = format!("{digits}e{}", -i32::from(decimals));
+    spelled.parse().unwrap_or(f64::NAN)
 }
 
 fn timing(origin: &Identification, definition: &ProductDefinition) -> Result<Timing> {

@@ -2,9 +2,10 @@
 
 use std::f64::consts::PI;
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::ops::Range;
 
 use crate::error::{Error, Result, bail};
-use crate::input::check_case_size;
+use crate::input::check_location_count;
 
 const WESTWARDS: u64 = 0x80;
 const NORTHWARDS: u64 = 0x40;
@@ -71,7 +72,8 @@ struct Rows {
 }
 
 impl Geometry {
-    pub(super) fn of_edition_1(section: Octets) -> Result<Self> {
+    /// The section does not state the number of points, and `stored_count` is what the values show.
+    pub(super) fn of_edition_1(section: Octets, stored_count: Option<usize>) -> Result<Self> {
         let kind = section.unsigned(6, 1)?;
         let (columns, rows) = (section.unsigned(7, 2)?, section.unsigned(9, 2)? as usize);
         if (50..=80).contains(&kind) {
@@ -87,7 +89,6 @@ impl Geometry {
         } else {
             listed.iter().sum()
         };
-        check_case_size(&[count])?;
         let corner = |at| {
             section
                 .corner(at, 3)
@@ -100,13 +101,22 @@ impl Geometry {
             parallels: (kind == 4).then(|| section.unsigned(26, 2)).transpose()?,
             scanning: section.unsigned(28, 1)?,
         };
+        let count = match rows
+            .region()
+            .map(|rows| rows.iter().map(|row| row.clone().count()).sum())
+        {
+            // Old software cut regions by another rule, and the positions are then unknown.
+            Some(in_region) => stored_count.unwrap_or(in_region),
+            None => count,
+        };
+        check_location_count(count)?;
         let placed = matches!(kind, 0 | 4).then(|| rows.place(count)).flatten();
         Ok(placed.unwrap_or_else(|| unplaced(count, kind, &section.0[5..section.0.len().min(42)])))
     }
 
     pub(super) fn of_edition_2(section: Octets) -> Result<Self> {
         let (count, template) = (section.unsigned(7, 4)? as usize, section.unsigned(13, 2)?);
-        check_case_size(&[count])?;
+        check_location_count(count)?;
         if (50..=53).contains(&template) {
             bail!("it holds spherical harmonics, which are not read; transform it to a grid");
         }
@@ -146,12 +156,51 @@ fn unplaced(count: usize, kind: u64, definition: &[u8]) -> Geometry {
 }
 
 impl Rows {
+    /// The degrees from the first longitude to the last, in the direction of scanning.
+    fn span(&self) -> f64 {
+        let [[_, west], [_, east]] = self.corners;
+        match (self.direction() * (east - west)).rem_euclid(360.0) {
+            0.0 if self.shape[1] > 1 => 360.0,
+            span => span,
+        }
+    }
+
+    fn direction(&self) -> f64 {
+        if self.scanning & WESTWARDS == 0 {
+            1.0
+        } else {
+            -1.0
+        }
+    }
+
+    /// Whether a row of so many points goes round the globe. Its last longitude is rounded.
+    fn closes(&self, len: usize) -> bool {
+        (self.span() + 360.0 / len as f64 - 360.0).abs() < 2e-3
+    }
+
+    /// In a region of a reduced Gaussian grid, the lengths are those of the whole parallels. This
+    /// gives the points that each has within the region, counted eastwards from 0°.
+    fn region(&self) -> Option<Vec<Range<i64>>> {
+        const ROUNDING: f64 = 1e-9;
+        let longest = *self.listed.iter().max()?;
+        let is_region = self.parallels.is_some() && !self.closes(longest) && self.direction() > 0.0;
+        let west = self.corners[0][1];
+        let within = |&len: &usize| {
+            let [first, last] = [west, west + self.span()].map(|east| east * len as f64 / 360.0);
+            let first = (first - ROUNDING).ceil() as i64;
+            first..((last + ROUNDING).floor() as i64 + 1).min(first + len as i64)
+        };
+        is_region.then(|| self.listed.iter().map(within).collect())
+    }
+
     /// `None` if the positions of the `count` points are in doubt.
     fn place(&self, count: usize) -> Option<Geometry> {
-        let ([rows, columns], [[north, west], [south, east]]) = (self.shape, self.corners);
-        let declared = match self.listed[..] {
-            [] => rows.checked_mul(columns)?,
-            _ => self.listed.iter().sum(),
+        let ([rows, columns], [[north, west], [south, _]]) = (self.shape, self.corners);
+        let region = self.region();
+        let declared = match (&region, &self.listed[..]) {
+            (Some(region), _) => region.iter().map(|row| row.clone().count()).sum(),
+            (None, []) => rows.checked_mul(columns)?,
+            (None, listed) => listed.iter().sum(),
         };
         // The last four bits stagger the rows.
         (declared == count && count > 0 && self.scanning & 0x0f == 0).then_some(())?;
@@ -172,20 +221,14 @@ impl Rows {
                 all.get(first..first + rows)?.to_vec()
             }
         };
-        let is_westwards = self.scanning & WESTWARDS != 0;
-        let sign = if is_westwards { -1.0 } else { 1.0 };
-        let span = match (sign * (east - west)).rem_euclid(360.0) {
-            0.0 if columns > 1 => 360.0,
-            span => span,
-        };
-        // The last longitude of a whole circle is rounded, so its steps are better told by their number.
-        let closes = |len: usize| (span + 360.0 / len as f64 - 360.0).abs() < 2e-3;
+        let (sign, span) = (self.direction(), self.span());
+        // The steps of a whole circle are better told by their number than by its rounded end.
         let circle =
             |len: usize| (0..len).map(move |at| west + sign * 360.0 * at as f64 / len as f64);
         let Some(&longest) = self.listed.iter().max() else {
             return Some(Geometry::Regular {
                 latitudes,
-                longitudes: if closes(columns) {
+                longitudes: if self.closes(columns) {
                     circle(columns).collect()
                 } else {
                     spaced(west, sign * span, columns)
@@ -194,11 +237,23 @@ impl Rows {
                 alternates: self.scanning & ALTERNATING != 0,
             });
         };
-        let row = |(&len, &latitude): (&usize, &f64)| {
-            circle(len).map(move |longitude| [longitude, latitude])
-        };
-        (closes(longest) && self.scanning & (BY_COLUMN | ALTERNATING) == 0)
-            .then(|| Geometry::Points(self.listed.iter().zip(&latitudes).flat_map(row).collect()))
+        if self.scanning & (BY_COLUMN | ALTERNATING) != 0 {
+            return None;
+        }
+        let (mut points, parallels) = (Vec::new(), self.listed.iter().zip(latitudes));
+        for (row, (&len, latitude)) in parallels.enumerate() {
+            match &region {
+                Some(region) => {
+                    let point = |at: i64| [360.0 * at as f64 / len as f64, latitude];
+                    points.extend(region[row].clone().map(point));
+                }
+                None if self.closes(longest) => {
+                    points.extend(circle(len).map(|longitude| [longitude, latitude]))
+                }
+                None => return None,
+            }
+        }
+        Some(Geometry::Points(points))
     }
 }
 

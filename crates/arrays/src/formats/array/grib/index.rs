@@ -9,7 +9,7 @@ use super::subject::Subject;
 use super::{edition1, edition2, message};
 use crate::error::{Error, Result};
 
-/// Messages may be parted by padding or by bulletins' headers, which are shorter than this.
+/// Messages may be parted by any number of zeros, and by bulletins' headers that are shorter than this.
 const LOOK_AHEAD: u64 = 4096;
 /// The true length of a large message of edition 1 stands after its bitmap.
 const LARGE_HEAD: u64 = 1 << 24;
@@ -54,8 +54,10 @@ pub(super) fn fields(file: &File) -> Result<Vec<Field>> {
     loop {
         let ahead = read_at(file, offset, LOOK_AHEAD)?;
         let Some(skipped) = ahead.windows(4).position(|bytes| bytes == b"GRIB") else {
-            if ahead.len() as u64 == LOOK_AHEAD && ahead.iter().all(|&byte| byte == 0) {
-                offset += LOOK_AHEAD;
+            // What follows the zeros may be cut off by the end of what was read.
+            let zeros = ahead.iter().take_while(|&&byte| byte == 0).count();
+            if zeros > 0 {
+                offset += zeros as u64;
                 continue;
             }
             if ahead.len() as u64 == LOOK_AHEAD || matches!(&ahead[..], b"G" | b"GR" | b"GRI") {

@@ -5,7 +5,11 @@ use grib_reader::{BinaryDataSection, DataRepresentation, data, grib1};
 
 use super::grid::Octets;
 use crate::error::{Error, Result, bail, error};
+use crate::formats::array::element::Element;
 use crate::formats::caught;
+
+/// The flags of a data section of edition 1 by which ecCodes marks plain floating-point numbers.
+const IEEE_FLAGS: u64 = 0b0011;
 
 pub(super) fn decoded<T>(decode: impl FnOnce() -> grib_reader::Result<T>) -> Result<T> {
     caught(decode)
@@ -64,6 +68,9 @@ fn unpack_edition_1(message: &[u8], count: usize) -> Result<(Vec<f64>, f64)> {
     let sections = decoded(|| grib1::parse_message_sections(message))?;
     let bitmap = sections.bitmap.map(|at| section(message, at)).transpose()?;
     let stored = section(message, sections.data)?;
+    if Octets(stored).unsigned(4, 1)? >> 4 == IEEE_FLAGS {
+        return Ok((unpack_ieee(stored, bitmap, count)?, 0.0));
+    }
     let is_constant = Octets(stored).unsigned(11, 1)? == 0;
     let decimals = if is_constant {
         0
@@ -73,16 +80,36 @@ fn unpack_edition_1(message: &[u8], count: usize) -> Result<(Vec<f64>, f64)> {
     let decode = || {
         let bitmap = bitmap.map(grib1::bitmap_payload).transpose()?.flatten();
         let present = bitmap.map_or(count, |bits| {
-            let is_set = |at: &usize| {
-                bits.get(at / 8)
-                    .is_some_and(|byte| byte << (at % 8) >= 0x80)
-            };
-            (0..count).filter(is_set).count()
+            (0..count).filter(|&point| is_set(bits, point)).count()
         });
         let (_, packing) = BinaryDataSection::parse(stored, decimals, present)?;
         grib1::decode_simple_field(&stored[11..], &packing, bitmap, count)
     };
     Ok((decoded(decode)?, decimals.into()))
+}
+
+/// The values of a data section of edition 1 that holds plain floating-point numbers.
+fn unpack_ieee(stored: &[u8], bitmap: Option<&[u8]>, count: usize) -> Result<Vec<f64>> {
+    let element = match Octets(stored).unsigned(12, 1)? {
+        1 => Element::SINGLE,
+        2 => Element::DOUBLE,
+        _ => bail!(
+            "it has IEEE packing of more than 64 bits, which is not read; repack it with `grib_set -r -s packingType=grid_simple`"
+        ),
+    };
+    let bitmap = decoded(|| bitmap.map(grib1::bitmap_payload).transpose())?.flatten();
+    let mut present = Vec::new();
+    element.in_order(true).decode(&stored[12..], &mut present);
+    let mut present = present.into_iter();
+    let value = |point| match bitmap {
+        Some(bits) if !is_set(bits, point) => Ok(f64::NAN),
+        _ => (present.next()).ok_or_else(|| Error::damaged("it has fewer values than points")),
+    };
+    (0..count).map(value).collect()
+}
+
+fn is_set(bitmap: &[u8], point: usize) -> bool {
+    (bitmap.get(point / 8)).is_some_and(|byte| byte << (point % 8) >= 0x80)
 }
 
 /// The values, and their decimal scale.
@@ -92,6 +119,12 @@ fn unpack_edition_2(message: &[u8], field: usize, count: usize) -> Result<(Vec<f
         .get(field)
         .ok_or_else(|| Error::damaged("a field has gone"))?;
     let mut packing = section(message, field.data_representation)?.to_vec();
+    // Complex packing without a group is a constant field, which simple packing writes with 0 bits.
+    if matches!(Octets(&packing).unsigned(10, 2)?, 2 | 3) && Octets(&packing).unsigned(32, 4)? == 0
+    {
+        packing[9..11].fill(0);
+        packing[19] = 0;
+    }
     let template = Octets(&packing).unsigned(10, 2)?;
     // In complex packing, octet 20 gives the bits of each group's minimum, and not of the values.
     if matches!(template, 0 | 42) && Octets(&packing).unsigned(20, 1)? == 0 {

@@ -47,7 +47,13 @@ pub(super) fn open(file: File, path: &Path, request: Request) -> Result<Catalogu
     let (mut cube, period) = arrange(&chosen, &keys, request)?;
 
     let outer = cube.dimensions.len();
-    cube.add_space(&geometry);
+    // Edition 1 stores the corners of a grid in thousandths of a degree, rounded or cut off.
+    let rounding = if fields.iter().any(|field| field.place.is_edition_1) {
+        1e-3
+    } else {
+        0.0
+    };
+    cube.add_space(&geometry, rounding);
     let places = fields.iter().map(|field| field.place);
     let messages = Messages {
         path: path.to_owned(),
@@ -67,6 +73,8 @@ pub(super) fn open(file: File, path: &Path, request: Request) -> Result<Catalogu
             over_time: subject.over_time(),
             statistic: statistic(&subject.product, &keys),
             period,
+            is_control: subject.product == Product::Value
+                && keys.iter().all(|keys| keys.entry.is_none()),
             ..Meaning::default()
         },
         ..Variable::new(&chosen.name, cube.dimensions, Arc::new(messages))
@@ -127,7 +135,7 @@ fn statistic(product: &Product, keys: &[Keys]) -> Option<Statistic> {
 fn shared_geometry(fields: &[&Field]) -> Result<Geometry> {
     let geometry = |Field { place, subject }: &Field| {
         match place.is_edition_1 {
-            true => Geometry::of_edition_1(Octets(&subject.grid)),
+            true => Geometry::of_edition_1(Octets(&subject.grid), subject.point_count),
             false => Geometry::of_edition_2(Octets(&subject.grid)),
         }
         .map_err(|error| place.blame(error))

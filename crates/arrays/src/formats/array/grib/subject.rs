@@ -39,6 +39,8 @@ pub(super) struct Subject {
     /// An error waits until the field is wanted.
     pub(super) keys: Result<Keys>,
     pub(super) grid: Vec<u8>,
+    /// The number of points that the values show, in an edition whose grids do not state it.
+    pub(super) point_count: Option<usize>,
 }
 
 /// What a field says of its parameter.

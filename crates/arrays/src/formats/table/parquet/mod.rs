@@ -1,6 +1,7 @@
 //! Parquet files, a batch of rows at a time.
 
 mod arrow;
+mod pages;
 mod pandas;
 
 use std::fmt::Write;
@@ -13,8 +14,9 @@ use parquet::data_type::DataType;
 use parquet::errors::ParquetError;
 use parquet::file::metadata::FileMetaData;
 use parquet::file::reader::{FileReader, SerializedFileReader};
-use parquet::schema::types::ColumnDescriptor;
+use parquet::schema::types::{ColumnDescPtr, ColumnDescriptor};
 
+use self::pages::CheckedFile;
 use self::pandas::RangeIndex;
 use super::header::{Header, known_names};
 use super::{Body, Demand, Opened, Record, Turn, Visit};
@@ -29,7 +31,7 @@ const SAMPLE: usize = 200;
 const DAY: i64 = 86_400_000;
 
 struct Parquet {
-    reader: SerializedFileReader<File>,
+    reader: SerializedFileReader<CheckedFile>,
     meanings: Vec<Meaning>,
     /// It is read as one more column, after the stored ones.
     index: Option<RangeIndex>,
@@ -46,6 +48,8 @@ enum Meaning {
     Days,
     /// With so many to a millisecond.
     Moments(i64),
+    /// Times of day, with so many to a millisecond.
+    Clocks(i64),
     /// A duration, which is multiplied by the number and then spelled in the unit.
     Lengths(i128, &'static str),
 }
@@ -58,6 +62,8 @@ enum Value<'a> {
     Double(f64),
     /// Milliseconds since 1970.
     Moment(i64),
+    /// Milliseconds since midnight.
+    Clock(i64),
     /// A duration: its stored count, and that count in the unit that it is spelled in.
     Length(i128, i128, &'static str),
     Text(&'a [u8]),
@@ -79,7 +85,7 @@ pub(super) struct Batch {
 }
 
 pub(super) fn open(file: File, source: &Source, turn: Turn) -> Result<Opened> {
-    let reader = caught(|| SerializedFileReader::new(file)).map_err(Error::damaged)?;
+    let reader = caught(|| SerializedFileReader::new(CheckedFile(file))).map_err(Error::damaged)?;
     let metadata = reader.metadata();
     if metadata
         .row_groups()
@@ -91,7 +97,7 @@ pub(super) fn open(file: File, source: &Source, turn: Turn) -> Result<Opened> {
     let columns = metadata.file_metadata().schema_descr().columns().to_vec();
     if let Some(nested) = columns.iter().find(|column| column.max_rep_level() > 0) {
         bail!(
-            "the column {:?} holds lists, which are not read; give each entry a row or a column of its column",
+            "the column {:?} holds lists, which are not read; give each entry a row or a column of its own",
             nested.path().parts()[0]
         );
     }
@@ -112,9 +118,14 @@ pub(super) fn open(file: File, source: &Source, turn: Turn) -> Result<Opened> {
     let index = (frame.range_index(metadata.num_rows()))
         .and_then(|index| as_column(index, &names, source, turn));
     names.extend(index.as_ref().map(|index| index.name.clone()));
+    // The sample has durations as bare counts, so that they can still be taken for the values.
+    let in_sample = |(column, duration): (&ColumnDescPtr, &Option<Meaning>)| match duration {
+        Some(_) => Meaning::Plain,
+        None => meaning(column),
+    };
     let mut parquet = Parquet {
+        meanings: columns.iter().zip(&durations).map(in_sample).collect(),
         reader,
-        meanings: columns.iter().map(|column| meaning(column)).collect(),
         index,
     };
     let mut sample = Vec::new();
@@ -123,7 +134,6 @@ pub(super) fn open(file: File, source: &Source, turn: Turn) -> Result<Opened> {
         sample.push(Vec::from_iter((0..names.len()).map(text)));
         Ok(())
     })?;
-    // The sample has durations as bare counts, so that they can still be taken for the values.
     for (meaning, duration) in parquet.meanings.iter_mut().zip(durations) {
         *meaning = duration.unwrap_or(*meaning);
     }
@@ -200,6 +210,14 @@ fn meaning(column: &ColumnDescriptor) -> Meaning {
         (Some(LogicalType::Timestamp(time)), _) if time.unit == TimeUnit::NANOS => {
             Meaning::Moments(1_000_000)
         }
+        (Some(LogicalType::Time(time)), _) if time.unit == TimeUnit::NANOS => {
+            Meaning::Clocks(1_000_000)
+        }
+        (Some(LogicalType::Time(time)), _) if time.unit == TimeUnit::MICROS => {
+            Meaning::Clocks(1000)
+        }
+        (Some(LogicalType::Time(_)), _) | (_, ConvertedType::TIME_MILLIS) => Meaning::Clocks(1),
+        (_, ConvertedType::TIME_MICROS) => Meaning::Clocks(1000),
         (Some(LogicalType::Float16), _) => Meaning::Half,
         (_, ConvertedType::TIMESTAMP_MICROS) => Meaning::Moments(1000),
         (_, ConvertedType::TIMESTAMP_MILLIS) => Meaning::Moments(1),
@@ -221,6 +239,7 @@ impl Meaning {
                 .map_or(Value::Null, Value::Double),
             Self::Days => Value::Moment((number as i64).saturating_mul(DAY)),
             Self::Moments(each) => Value::Moment((number as i64).div_euclid(each)),
+            Self::Clocks(each) => Value::Clock((number as i64).div_euclid(each)),
             Self::Lengths(factor, unit) => {
                 Value::Length(number, number.saturating_mul(factor), unit)
             }
@@ -255,6 +274,21 @@ fn date(milliseconds: i64) -> Date {
     }
 }
 
+/// A time of day as a CSV file would have it, such as `06:30:00`.
+fn clock(milliseconds: i64) -> String {
+    let (seconds, fraction) = (milliseconds / 1000, milliseconds % 1000);
+    let whole = format!(
+        "{:02}:{:02}:{:02}",
+        seconds / 3600,
+        seconds / 60 % 60,
+        seconds % 60
+    );
+    match fraction {
+        0 => whole,
+        _ => format!("{whole}.{fraction:03}"),
+    }
+}
+
 impl Cells {
     fn new(values: &[Value], as_numbers: bool) -> Self {
         let number = |value: &Value| match *value {
@@ -262,7 +296,7 @@ impl Cells {
             Value::Whole(number) | Value::Length(number, ..) => Some(number as f64),
             Value::Single(number) => Some(number.into()),
             Value::Double(number) => Some(number),
-            Value::Moment(_) | Value::Text(_) => None,
+            Value::Moment(_) | Value::Clock(_) | Value::Text(_) => None,
         };
         let (mut cells, mut spelled) = (Self::default(), String::new());
         if as_numbers && let Some(numbers) = values.iter().map(number).collect() {
@@ -278,6 +312,7 @@ impl Cells {
                 Value::Single(number) => write!(spelled, "{number}"),
                 Value::Double(number) => write!(spelled, "{number}"),
                 Value::Moment(milliseconds) => write!(spelled, "{}", date(milliseconds)),
+                Value::Clock(milliseconds) => spelled.write_str(&clock(milliseconds)),
                 Value::Length(_, count, unit) => write!(spelled, "{count} {unit}"),
                 Value::Text(text) => {
                     cells.text.extend(text);

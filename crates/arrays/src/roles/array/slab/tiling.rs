@@ -38,10 +38,11 @@ impl Slab {
 
     pub(super) fn ranks(&self) -> Option<Vec<u32>> {
         let step = self.step(&strides(&self.counts()), 1)? as u32;
-        Some(match step {
-            1 => self.locations.clone(),
-            _ => self.locations.iter().map(|offset| offset / step).collect(),
-        })
+        let mut ranks = self.locations();
+        if step > 1 {
+            ranks.iter_mut().for_each(|offset| *offset /= step);
+        }
+        Some(ranks)
     }
 
     /// A large case as rows of single precision, if the file has it so.
