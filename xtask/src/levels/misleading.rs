@@ -12,7 +12,7 @@ use super::{Row, Section};
 const SAMPLES_PER_STUDY: u64 = 500;
 
 /// The cases in a sample.
-const SIZES: [usize; 4] = [30, 100, 300, 1500];
+const SIZES: [usize; 4] = [30, 100, 300, 2500];
 
 /// Two normal forecasts of a standard normal truth, whose 99 % quantile is 2.3263.
 #[derive(Clone, Copy)]
@@ -141,11 +141,11 @@ const UNEQUAL: [(Pair, usize); 3] = [
     ),
     (
         Pair {
-            name: "Brier score of a 1 % event, n = 1,500",
+            name: "Brier score of a 1 % event, n = 3,000",
             differ: ("mean", [0.0, 0.8]),
             ..BRIER
         },
-        1500,
+        3000,
     ),
     (
         Pair {
@@ -226,7 +226,7 @@ fn simulate_all(samples: u64) -> Result<Vec<Section>> {
         |(pair, cases): &(Pair, usize)| Ok(Row::new(pair.name, pair.simulate(*cases, samples)?));
     Ok(vec![
         Section {
-            counted: "Equally good forecasts of a 1 % event, 2,000 samples: rejected at n = 30; rejected without a caveat at n = 30; 100; 300; 1,500",
+            counted: "Equally good forecasts of a 1 % event, 2,000 samples: rejected at n = 30; rejected without a caveat at n = 30; 100; 300; 2,500",
             rows: EQUAL.iter().map(level).collect::<Result<_>>()?,
         },
         Section {

@@ -5,12 +5,13 @@
 //! the differences shows it. So the events are counted.
 
 use scores::Events;
+use scores::significance::Comparison as Outcome;
 
 use super::Caveats;
 use crate::comparison::{Comparison, Paired, Series};
 
 /// From this many dates with an event on, the test keeps its level.
-const ENOUGH_DATES: usize = 10;
+const ENOUGH_DATES: usize = 15;
 
 /// An event on this share of the dates is not rare, and the test allows for few dates by itself.
 const COMMON_SHARE: f64 = 0.15;
@@ -59,23 +60,16 @@ impl Comparison {
             Events::Misses => "an observation beyond the quantiles that are scored",
             _ => "the event that the score turns on",
         };
-        let dates = paired.dates();
-        let is_rare = count < ENOUGH_DATES && (count as f64) < COMMON_SHARE * dates as f64;
-        if is_rare && dates > 1 && shared().next().is_some() {
-            let found = match count {
-                0 => "None".to_owned(),
-                _ => format!("Only {count}"),
-            };
-            let unit = if dates < paired.len() {
-                "dates"
-            } else {
-                "cases"
-            };
+        if shared().next().is_none() {
+            return;
+        }
+        if let Some((few, unit)) = if_few(count, paired) {
             let verb = if count > 1 { "have" } else { "has" };
-            caveats.add(false, format!(
-                "{found} of the {dates} {unit} {verb} {what}, and with so few the test often favours the forecast that expects fewer; add {unit} until {ENOUGH_DATES} have one, or score a less extreme event."
+            return caveats.add(false, format!(
+                "{few} {verb} {what}, and with so few the test often favours the forecast that expects fewer; add {unit} until {ENOUGH_DATES} have one, or score a less extreme event."
             ));
         }
+        check_differences(series, score, pair, paired, caveats);
     }
 
     /// The share of all observed values that have a score's event, where that is known.
@@ -97,6 +91,51 @@ impl Comparison {
             Events::Outcomes | Events::Misses => None,
         }
     }
+}
+
+/// Many events may tell nothing, as when no member of either ensemble has them. Then the few others decide.
+fn check_differences(
+    series: &Series,
+    score: usize,
+    pair: [usize; 2],
+    paired: &Paired,
+    caveats: &mut Caveats,
+) {
+    let [first, second] = pair.map(|forecast| series.of(score, forecast));
+    let differences = first.iter().zip(&*second).map(|(a, b)| a - b).enumerate();
+    let differences = differences.filter(|(_, difference)| !difference.is_nan());
+    let usual = median(
+        differences.clone().map(|(_, difference)| difference),
+        paired.len(),
+    );
+    let count = count_dates(series, far_from(usual, differences));
+    if let Some((few, unit)) = if_few(count, paired)
+        && count > 0
+        && matches!(paired.test(), Outcome::Tested(_))
+    {
+        let verb = if count > 1 { "show" } else { "shows" };
+        caveats.add(false, format!(
+            "{few} {verb} a large difference between the scores, and with so few the test rejects too often; add {unit}, or score a less extreme event."
+        ));
+    }
+}
+
+/// If `count` dates are too few, the words for them, and what the dates are called.
+fn if_few(count: usize, paired: &Paired) -> Option<(String, &'static str)> {
+    let dates = paired.dates();
+    if dates < 2 || count >= ENOUGH_DATES || count as f64 >= COMMON_SHARE * dates as f64 {
+        return None;
+    }
+    let unit = if dates < paired.len() {
+        "dates"
+    } else {
+        "cases"
+    };
+    let few = match count {
+        0 => format!("None of the {dates} {unit}"),
+        _ => format!("Only {count} of the {dates} {unit}"),
+    };
+    Some((few, unit))
 }
 
 /// That of some of the about `count` values; 0 without any.

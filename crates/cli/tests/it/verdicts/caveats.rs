@@ -382,11 +382,30 @@ fn a_score_of_a_rare_event_says_how_few_cases_have_it() {
 }
 
 #[test]
+fn events_that_neither_ensemble_foresees_tell_nothing() {
+    let sandbox = Sandbox::new();
+    // Every tenth case has the event, and `b` foresees it in three.
+    sandbox.write(
+        "o",
+        csv("obs", (0..CASES).map(|case| (case % 10).to_string())),
+    );
+    sandbox.constant("a", "m1,m2", "0,1");
+    let row = |case: usize| if case % 100 == 9 { "9,9" } else { "0,1" }.to_owned();
+    sandbox.write("b", csv("m1,m2", (0..CASES).map(row)));
+    sandbox.compare(
+        "",
+        ["", ""],
+        &["rule = { kind = 'brier', threshold = 8, estimator = 'fair' }"],
+    );
+    sandbox.finds(&[(false, "Only 3 of the 300 cases show a large difference")]);
+}
+
+#[test]
 fn events_are_counted_by_date_in_each_group_with_stations_and_gaps() {
     let (sandbox, mut normal) = (Sandbox::new(), normals(3));
-    // All stations have the event on one date of the first group, and on 12 of the second.
+    // All stations have the event on one date of the first group, and on 20 of the second.
     let mut row = |(date, site): (usize, usize)| {
-        let has_event = date == 7 || date >= 68;
+        let has_event = date == 7 || date >= 60;
         let observed = if has_event { 9.0 } else { normal() };
         let gap = if site == 1 && date % 2 == 1 { "" } else { "0" };
         let [a, b] = [normal(), normal()];
