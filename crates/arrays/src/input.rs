@@ -170,7 +170,7 @@ impl Input {
         (self.values.location_count(case)).unwrap_or_else(|| self.space.len())
     }
 
-    /// The same, summed over some `cases`.
+    /// The number of forecasts or observations in all these `cases`.
     pub(crate) fn entries_in_all(&self, cases: impl Iterator<Item = usize>) -> usize {
         let mut cases = cases.peekable();
         match cases

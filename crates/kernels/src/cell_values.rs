@@ -214,6 +214,15 @@ mod tests {
     use crate::testing::on_every_set;
 
     #[test]
+    fn parts_are_joined_cell_by_cell() {
+        let first = CellValues::new(1, vec![1.0, 4.0]);
+        let second = crate::testing::as_rows(&[2.0, 3.0, 5.0, 6.0], 2).into();
+        let joined = CellValues::joined(&[first, second]);
+        assert_eq!(joined.width(), 3);
+        assert_eq!(joined.by_cell(), [1.0, 2.0, 3.0, 4.0, 5.0, 6.0]);
+    }
+
+    #[test]
     fn both_orders_give_the_same_answers() {
         on_every_set(|random| {
             for odd_one in [0.5, f64::NAN, f64::INFINITY].repeat(20) {

@@ -494,6 +494,16 @@ mod tests {
                     CellValues::new(count, values.clone()),
                     as_rows(&values, count).into(),
                 ] {
+                    let excesses = Sorted::new(&held).excesses(0.3, &observed);
+                    assert_eq!(excesses.len(), cells);
+                    for (cell, members) in values.chunks(count).enumerate() {
+                        let expected = quantile(members, 0.3) - observed[cell];
+                        assert_within(
+                            excesses[cell],
+                            expected,
+                            1e-14 * (1.0 + observed[cell].abs()),
+                        );
+                    }
                     let sorted = Sorted::new(&held);
                     assert_eq!(
                         row_distances(&held, &observed),

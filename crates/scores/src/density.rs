@@ -48,7 +48,7 @@ pub(crate) fn normal_falloffs(forecasts: &[Gaussian], observed: &[f64], power: f
 }
 
 /// Each ∫ f^`alpha`, or NaN where that leaves the range of floating-point numbers.
-pub(crate) fn normal_power_integrals(forecasts: &[Gaussian], alpha: f64) -> Vec<f64> {
+pub(crate) fn usual_power_integrals(forecasts: &[Gaussian], alpha: f64) -> Vec<f64> {
     let (mut integrals, factor) = (normal_peaks(forecasts), 1.0 / alpha.sqrt());
     kernels::abs_power_in_place(&mut integrals, alpha - 1.0);
     for integral in &mut integrals {

@@ -168,10 +168,13 @@ impl Law {
         )
     }
 
-    /// The same from the `values` of each cell, among which the mean and the sd have these `places`.
+    /// A normal distribution for each cell, whose mean and sd have these `places` among its `values`.
     ///
     /// # Errors
     /// As for [`from_normals`](Self::from_normals).
+    ///
+    /// # Panics
+    /// If a cell has no value at one of the places.
     #[doc(hidden)]
     pub fn from_stored_normals(
         domain: &Domain,

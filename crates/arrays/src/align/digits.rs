@@ -25,7 +25,7 @@ pub(super) struct Numbered {
 
 impl Numbered {
     /// Whether its cases are these `numbers`, as they are for files that were made together.
-    fn has_just(&self, numbers: &[u64]) -> bool {
+    fn has_exactly(&self, numbers: &[u64]) -> bool {
         let is_same = |(case, &number): (&(u64, u32), &u64)| case.0 == number;
         self.cases.len() == numbers.len() && self.cases.iter().zip(numbers).all(is_same)
     }
@@ -108,7 +108,7 @@ impl Digits {
 
     /// The input's case that serves each of some `numbers`.
     pub(super) fn find_all(&self, input: &Numbered, numbers: &[u64]) -> Vec<Option<u32>> {
-        if input.has_just(numbers) {
+        if input.has_exactly(numbers) {
             return input.cases.iter().map(|case| Some(case.1)).collect();
         }
         let mut place = 0;
@@ -124,7 +124,7 @@ impl Digits {
     /// Completes each of the `known` cases by every case of the input that agrees with it in the
     /// keys that both have. Returns those, and the input's cases that agree with none.
     pub(super) fn join(&self, known: Vec<u64>, input: &Numbered) -> (Vec<u64>, Vec<u64>) {
-        if input.has_just(&known) {
+        if input.has_exactly(&known) {
             return (known, Vec::new());
         }
         let mut is_joined = vec![false; input.cases.len()];

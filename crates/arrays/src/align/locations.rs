@@ -69,6 +69,7 @@ impl Locations {
             .flat_map(|input| input.space.axes().map(|axis| (&*input.path, axis)))
             .collect();
         let shared = SharedAxis::of_labels(&axes)?;
+        check_location_count(shared.axis.len).in_file(&inputs[0].path)?;
         let sites = Sites {
             names: (0..shared.axis.len)
                 .map(|site| shared.axis.label(site).to_string())

@@ -91,17 +91,15 @@ impl Dataset {
     /// If its compressed values cannot be unpacked.
     pub fn tiles(&self, index: usize, forecast: usize) -> Result<Option<Tiles<'_>>> {
         self.check_index(index)?;
-        match (self.inputs.get(1 + forecast), &self.by_site) {
-            (Some(input), None) => {
-                self.cases
-                    .in_input(1 + forecast, index)
-                    .map_or(Ok(None), |in_input| {
-                        let mut variables = input.values.tiles(in_input, SCRATCH_BYTES)?;
-                        Ok(variables.pop().filter(|_| variables.is_empty()))
-                    })
-            }
-            _ => Ok(None),
+        if self.members(forecast).is_none() || self.by_site.is_some() {
+            return Ok(None);
         }
+        let Some(in_input) = self.cases.in_input(1 + forecast, index) else {
+            return Ok(None);
+        };
+        // Members lie in one variable.
+        let values = &self.inputs[1 + forecast].values;
+        Ok(values.tiles(in_input, SCRATCH_BYTES)?.pop())
     }
 
     /// Tiles of so many locations. `None` for tables of stations, whose cases are held as rows anyway.

@@ -38,9 +38,10 @@ impl FractionsSkill {
     /// and whether the observation does.
     fn shares(self, ensemble: &Ensemble, observed: &Field) -> Result<Ensemble> {
         let mut pairs = ensemble.splits_at(self.threshold.next_down());
-        for (pair, &y) in pairs.iter_mut().zip(observed.values()) {
+        let reached = self.reached.apply(&observed.0)?;
+        for (pair, &has_reached) in pairs.iter_mut().zip(reached.values()) {
             let [_, reaching] = *pair;
-            *pair = [reaching, f64::from(y >= self.threshold)];
+            *pair = [reaching, has_reached];
         }
         Ensemble::new(observed.domain(), 2, pairs.into_flattened())
     }

@@ -3,8 +3,8 @@ use std::sync::Arc;
 use distributions::Distribution;
 
 use crate::density::{
-    density_power, expected_density_power, normal_falloffs, normal_power_integral,
-    normal_power_integrals, power_integral,
+    density_power, expected_density_power, normal_falloffs, normal_power_integral, power_integral,
+    usual_power_integrals,
 };
 use crate::error::above_one;
 use crate::registry::{Entry, Parameter, RuleEntry, key};
@@ -81,7 +81,7 @@ impl UnivariateRule for Power {
 
     fn score_normals(&self, forecasts: &[Gaussian], observed: &[f64]) -> Option<Vec<f64>> {
         let alpha = self.alpha();
-        let mut scores = normal_power_integrals(forecasts, alpha);
+        let mut scores = usual_power_integrals(forecasts, alpha);
         let falloffs = normal_falloffs(forecasts, observed, alpha - 1.0);
         for (score, falloff) in scores.iter_mut().zip(falloffs) {
             *score *= alpha - 1.0 - alpha * alpha.sqrt() * falloff;

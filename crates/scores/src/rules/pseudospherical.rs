@@ -4,8 +4,8 @@ use distributions::Distribution;
 
 use super::power::ALPHA;
 use crate::density::{
-    density_power, expected_density_power, normal_falloffs, normal_power_integral,
-    normal_power_integrals, power_integral,
+    density_power, expected_density_power, normal_falloffs, normal_power_integral, power_integral,
+    usual_power_integrals,
 };
 use crate::error::above_one;
 use crate::registry::{Entry, RuleEntry};
@@ -78,7 +78,7 @@ impl UnivariateRule for Pseudospherical {
     }
 
     fn score_normals(&self, forecasts: &[Gaussian], observed: &[f64]) -> Option<Vec<f64>> {
-        let mut scores = normal_power_integrals(forecasts, self.alpha);
+        let mut scores = usual_power_integrals(forecasts, self.alpha);
         kernels::abs_power_in_place(&mut scores, 1.0 / self.alpha);
         let falloffs = normal_falloffs(forecasts, observed, self.alpha - 1.0);
         for (score, falloff) in scores.iter_mut().zip(falloffs) {

@@ -49,12 +49,13 @@ impl WeightedLikelihood {
         }
     }
 
-    /// `log_mass` gives ln W for 0 and ln(1 − W) for 1. It is called only for one that is needed.
+    /// `log_inside` gives ln W, and `log_outside` ln(1 − W). Each is called only if it is needed.
     fn score_with(
         self,
         law: &dyn Distribution,
         y: f64,
-        log_mass: impl Fn(usize) -> f64,
+        log_inside: impl Fn() -> f64,
+        log_outside: impl Fn() -> f64,
     ) -> Result<f64> {
         let w = self.weight.at(y);
         // A term without weight is 0 even where its logarithm is infinite.
@@ -64,8 +65,8 @@ impl WeightedLikelihood {
             0.0
         };
         match self.censored {
-            true if w < 1.0 => Ok(within - (1.0 - w) * log_mass(1)),
-            false if w > 0.0 => match log_mass(0) {
+            true if w < 1.0 => Ok(within - (1.0 - w) * log_outside()),
+            false if w > 0.0 => match log_inside() {
                 inside if inside.is_infinite() => Err(no_weight()),
                 inside => Ok(within + w * inside),
             },
@@ -90,14 +91,15 @@ impl UnivariateRule for WeightedLikelihood {
         Ok((law.clone(), self.weight.masses(&**law).map(libm::log)))
     }
 
-    fn score(&self, (law, log_masses): &Self::Summary, y: f64) -> Result<f64> {
-        self.score_with(&**law, y, |side| log_masses[side])
+    fn score(&self, (law, [inside, outside]): &Self::Summary, y: f64) -> Result<f64> {
+        self.score_with(&**law, y, || *inside, || *outside)
     }
 
     fn score_normal(&self, f: Gaussian, y: f64) -> Option<f64> {
         let law = Normal::new(f.mean, f.sd).ok()?;
-        let log_mass = |side: usize| libm::log(self.weight.masses(&law)[side]);
-        self.score_with(&law, y, log_mass).ok()
+        let log_inside = || libm::log(self.weight.masses(&law)[0]);
+        let log_outside = || libm::log(self.weight.masses(&law)[1]);
+        self.score_with(&law, y, log_inside, log_outside).ok()
     }
 
     fn declared(&self) -> Properties {

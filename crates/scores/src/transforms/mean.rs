@@ -44,9 +44,14 @@ fn patch_sums(fields: &Ensemble, patches: Patches) -> Result<(Domain, Vec<f64>)>
     let grid = fields.domain();
     let centres = patches.centres(grid)?;
     // The values at absent cells are 0 already, so weights of 0 and 1 change nothing.
-    let scales = |any: bool, &weight: &f64| any | ((weight != 0.0) & (weight != 1.0));
+    let is_other = |&weight: &f64| (weight != 0.0) & (weight != 1.0);
+    let has_others = |weights: &[f64]| {
+        weights
+            .iter()
+            .fold(false, |any, weight| any | is_other(weight))
+    };
     let weighted = match grid.weights() {
-        Some(weights) if weights.iter().fold(false, scales) => {
+        Some(weights) if has_others(weights) => {
             Cow::Owned(fields.rescaled(&vec![0.0; grid.cells()], |cell| weights[cell]))
         }
         _ => Cow::Borrowed(fields),

@@ -618,3 +618,18 @@ fn weighted_sums() {
             .contains("-1")
     );
 }
+
+#[test]
+fn a_cell_without_spread_leaves_the_dawid_sebastiani_score_undefined_unless_it_is_absent() {
+    let mean = |weights: Vec<f64>| {
+        let sites = Domain::sites(2).unwrap().with_weights(weights).unwrap();
+        let ensemble = Ensemble::from_members(&sites, &[[5.0, 1.0], [5.0, 5.0]]).unwrap();
+        let observed = Field::new(&sites, vec![5.0, 0.0]).unwrap();
+        score("dawid-sebastiani").evaluate(&ensemble, &observed)
+    };
+    assert!(matches!(
+        mean(vec![1.0, 1.0]),
+        Err(scores::Error::Undefined(_))
+    ));
+    assert_close(mean(vec![0.0, 1.0]).unwrap(), 4_f64.ln() + 9.0 / 4.0, 1e-15);
+}

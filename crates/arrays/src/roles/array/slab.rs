@@ -33,8 +33,10 @@ pub(super) struct Slab {
     stored: Stored,
     /// In the order of storage.
     spans: Vec<Span>,
-    /// The length of each axis of space, and the step along it in one case's block.
-    space: [Vec<usize>; 2],
+    /// The length of each axis of space.
+    space_lens: Vec<usize>,
+    /// The step along each of those axes in one case's block.
+    space_steps: Vec<usize>,
     /// Where each member or parameter is in that block.
     entries: Vec<usize>,
     /// Made on first use, if the file's own order would be slow.
@@ -75,7 +77,8 @@ impl Slab {
         Ok(Self {
             description: variable.describe(),
             stored,
-            space: [lens, steps],
+            space_lens: lens,
+            space_steps: steps,
             entries: entries.iter().map(place).collect(),
             spans,
             by_case: OnceLock::new(),
@@ -88,8 +91,7 @@ impl Slab {
 
     /// Where each location is in one case's block. It is not kept, since a source may have many files.
     fn locations(&self) -> Vec<u32> {
-        let [lens, steps] = &self.space;
-        offsets(lens, steps)
+        offsets(&self.space_lens, &self.space_steps)
     }
 
     /// A number for each axis, in the order of storage.

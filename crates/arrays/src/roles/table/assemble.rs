@@ -8,7 +8,7 @@ use super::keys::Key;
 use super::scan::{Coded, Job, Scan, settle, too_large};
 use crate::error::{InFile, Result, bail, error, listing};
 use crate::identity::{Quantity, TaskKind, split_horizon};
-use crate::input::{Content, Degrees, Input, Points, Space, check_case_size};
+use crate::input::{Content, Degrees, Input, Points, Space, check_location_count};
 use crate::labels::label::Label;
 use crate::labels::names;
 use crate::roles::numbered;
@@ -259,7 +259,7 @@ impl Scan<'_> {
             [None, Some(y)] => ([None, Some(y.axis)], y.positions),
             [Some(mut x), Some(y)] => {
                 let (nx, ny) = (x.axis.len, y.axis.len);
-                check_case_size(&[nx, ny])?;
+                check_location_count(nx.saturating_mul(ny))?;
                 let mut is_used = vec![false; nx * ny];
                 for (cell, y) in x.positions.iter_mut().zip(&y.positions) {
                     *cell = *cell * ny as u32 + y;

@@ -3,7 +3,8 @@
 use rand::{RngExt, SeedableRng};
 
 use super::netcdf::Nc;
-use crate::common::{Sandbox, assert_has, expect};
+use super::{Files, crps};
+use crate::common::{Sandbox, assert_close, assert_has, expect};
 
 const LOCAL: &str = "
 score = [
@@ -342,4 +343,82 @@ fn a_refusal_names_the_same_value_in_any_batch() {
     };
     assert_has(&refusal("0"), "is missing");
     assert_eq!(refusal("64"), refusal("0"));
+}
+
+#[test]
+fn parameters_in_several_variables_are_read_in_tiles_if_they_lie_alike() {
+    const SIDE: usize = 6;
+    let frame = || Nc::new(&format!("time=2 x={SIDE} y={SIDE}")).days("time time", &[0.0, 1.0], "");
+    let (means, sds) = (tenths(1, 2 * SIDE * SIDE, 0.0), tenths(2, SIDE * SIDE, 0.0));
+    let turned = Vec::from_iter((0..SIDE * SIDE).map(|cell| sds[cell % SIDE * SIDE + cell / SIDE]));
+    // The Dawid-Sebastiani score at the observation 0.
+    let score = |(mean, sd): (&f64, &f64)| (sd * sd).ln() + (mean / sd).powi(2);
+    let expected =
+        means.iter().zip(sds.iter().cycle()).map(score).sum::<f64>() / means.len() as f64;
+    for (declaration, values, is_tiled) in [
+        ("f8 sd time x y", sds.repeat(2), true),
+        ("f8 sd x y", sds.clone(), true),
+        ("f8 sd y x", turned, false),
+    ] {
+        let (sandbox, zeros) = (Sandbox::new(), [0.0; 2 * SIDE * SIDE]);
+        sandbox.write("o.nc", frame().var("f8 t time x y", &zeros, "").bytes());
+        let stored = Vec::from_iter(means.iter().map(|mean| (10.0 * mean).round()));
+        let file = frame().var("i2 mean time x y", &stored, "scale_factor=f8:0.1");
+        sandbox.write("f.nc", file.var(declaration, &values, "").bytes());
+        sandbox.write(
+            "s.toml",
+            "kind = 'data'\nobservations = 'o.nc'\nscore = [{ rule = 'dawid-sebastiani' }]\n\
+             forecast = [{ path = 'f.nc', family = 'normal' }]",
+        );
+        let run = |line| expect(0, sandbox.command(line).env("SCORELAB_BATCH", "7"));
+        let plan = run("plan s.toml").out;
+        assert_has(&plan, "tiles of");
+        assert_eq!(plan.contains("read whole"), !is_tiled, "{plan}");
+        run("run s.toml");
+        let summary = sandbox.table("results/s/summary.csv");
+        assert_close(
+            summary.rows().next().unwrap().number("mean").unwrap(),
+            expected,
+        );
+    }
+}
+
+/// A NumPy file of doubles in this machine's order, which are read without a copy.
+fn npy(shape: &str, values: &[f64]) -> Vec<u8> {
+    let order = if cfg!(target_endian = "big") {
+        '>'
+    } else {
+        '<'
+    };
+    let header = format!("{{'descr': '{order}f8', 'fortran_order': False, 'shape': ({shape}), }}");
+    let mut bytes = Vec::from(*b"\x93NUMPY\x01\x00\x76\x00");
+    bytes.extend(format!("{header:117}\n").bytes());
+    bytes.extend(values.iter().flat_map(|value| value.to_ne_bytes()));
+    bytes
+}
+
+#[test]
+fn a_series_of_doubles_keeps_its_selection_and_its_gaps() {
+    const CASES: usize = 2000;
+    let (observed, mut members) = (tenths(1, CASES, 0.0), tenths(2, 2 * CASES * 3, 0.0));
+    members[(CASES + 700) * 3 + 1] = -9.0;
+    let of_case = |(members, &y): (&[f64], &f64)| {
+        crps(
+            &Vec::from_iter(members.iter().copied().filter(|&x| x != -9.0)),
+            y,
+        )
+    };
+    let expected = members[CASES * 3..]
+        .chunks(3)
+        .zip(&observed)
+        .map(of_case)
+        .sum::<f64>()
+        / CASES as f64;
+    Files::new(
+        npy(&format!("{CASES},"), &observed),
+        npy(&format!("2, {CASES}, 3"), &members),
+    )
+    .top("missing = 'omit'")
+    .forecast("axes = ['other', 'case', 'member']; select.other.index = 2; missing_values = ['-9']")
+    .gives(&[expected]);
 }

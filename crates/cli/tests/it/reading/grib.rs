@@ -264,12 +264,13 @@ fn complex_packing_without_a_group_is_a_constant_field() {
     let start = section_start(&message, 5);
     let packing = &mut message[start..];
     packing[11..15].copy_from_slice(&283_f32.to_be_bytes());
+    packing[17..19].copy_from_slice(&2_u16.to_be_bytes());
     packing[31..35].fill(0);
     Files::new(observed(&[0.0], &[280.0], ""), message).gives(&[3.0]);
 }
 
 #[test]
-fn any_number_of_zeros_may_come_before_a_message() {
+fn zeros_may_come_before_and_after_a_message() {
     let (first, second) = (grib("single-run.grib"), grib("perturbed.grib"));
     for count in [4, 200, 4092, 4093, 4094, 4095, 4096, 10_000] {
         let zeros = vec![0; count];
@@ -337,4 +338,20 @@ fn files_on_one_reduced_grid_share_its_positions() {
         .score_within(450_000, "--obs days --forecast days", 0)
         .err;
     assert_has(&said, "60 cases");
+}
+
+#[test]
+fn a_constant_field_does_not_decide_the_points_of_a_region() {
+    const HOUR: usize = 8 + 15;
+    // With a region that ends at 50°, the values are too many for the positions that it has.
+    let mut varying = grib("region-1.grib");
+    let length =
+        |at: usize| u32::from_be_bytes([0, varying[at], varying[at + 1], varying[at + 2]]) as usize;
+    let grid = 8 + length(8);
+    let data = grid + length(grid);
+    varying[grid + 20..][..3].copy_from_slice(&50_000_u32.to_be_bytes()[1..]);
+    let mut constant = varying.clone();
+    (constant[data + 10], varying[HOUR]) = (0, 6);
+    let both = [constant, varying].concat();
+    assert_has(&Files::new(&both, &both).gives(&[0.0]), "6 sites");
 }

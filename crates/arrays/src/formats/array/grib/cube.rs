@@ -90,7 +90,7 @@ impl Cube {
             .clone()
     }
 
-    /// The coordinates of a regular grid may be off by so much `rounding`.
+    /// The coordinates of a regular grid may be off by up to `rounding` degrees.
     pub(super) fn add_space(&mut self, geometry: &Geometry, rounding: f64) {
         let along = |name, dimension, numbers: &mut dyn Iterator<Item = f64>| {
             let labels = Vec::from_iter(numbers.map(|number| Label::Number(number + 0.0)));

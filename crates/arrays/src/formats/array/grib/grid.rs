@@ -178,8 +178,8 @@ impl Rows {
         (self.span() + 360.0 / len as f64 - 360.0).abs() < 2e-3
     }
 
-    /// In a region of a reduced Gaussian grid, the lengths are those of the whole parallels. This
-    /// gives the points that each has within the region, counted eastwards from 0°.
+    /// Each parallel's points within a region of a reduced Gaussian grid, counted eastwards from 0°.
+    /// Such a grid lists the numbers of points of its whole parallels. `None` for any other grid.
     fn region(&self) -> Option<Vec<Range<i64>>> {
         const ROUNDING: f64 = 1e-9;
         let longest = *self.listed.iter().max()?;

@@ -140,10 +140,18 @@ fn shared_geometry(fields: &[&Field]) -> Result<Geometry> {
         }
         .map_err(|error| place.blame(error))
     };
-    let first = fields[0];
+    // A constant field does not show its number of points, so another is the better model.
+    let shows_count = |field: &&&Field| field.subject.point_count.is_some();
+    let first = *fields.iter().find(shows_count).unwrap_or(&fields[0]);
     let shared = geometry(first)?;
+    let mut checked = vec![(&first.subject.grid, first.subject.point_count)];
     for field in fields {
-        if field.subject.grid != first.subject.grid && geometry(field)? != shared {
+        let (grid, count) = (&field.subject.grid, field.subject.point_count);
+        if (count.is_none() && *grid == first.subject.grid) || checked.contains(&(grid, count)) {
+            continue;
+        }
+        checked.push((grid, count));
+        if geometry(field)? != shared {
             let error = error!(
                 "its grid is not that of message {}; put each grid in a file of its own",
                 first.place.number
