@@ -43,6 +43,8 @@ pub enum Topic {
     Fit,
     /// The task key of this name differs, or one source lacks it.
     Key(String),
+    /// Locations are paired by their order, though they have positions.
+    Order,
 }
 
 /// The differences that the user says are meant, as in `ignore = ["target"]`.
@@ -93,7 +95,7 @@ impl Display for Doubt {
 
 impl Topic {
     /// Every topic but the task keys.
-    pub(crate) const FIXED: [Self; 11] = [
+    pub(crate) const FIXED: [Self; 12] = [
         Self::Quantity,
         Self::Units,
         Self::Level,
@@ -105,6 +107,7 @@ impl Topic {
         Self::Missing,
         Self::Plausibility,
         Self::Fit,
+        Self::Order,
     ];
 
     /// Whether a word of `ignore` means this topic.
@@ -134,6 +137,7 @@ impl Display for Topic {
             Self::Missing => "missing",
             Self::Plausibility => "plausibility",
             Self::Fit => "fit",
+            Self::Order => "order",
             Self::Key(name) => name,
         })
     }

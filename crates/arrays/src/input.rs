@@ -137,6 +137,8 @@ pub(crate) struct Content {
     pub(crate) members: Vec<Label>,
     /// Whether it is a single run, which counts as member 0 beside files of members.
     pub(crate) is_control: bool,
+    /// Whether it lies on a grid whose positions its format defines, but which are not read.
+    pub(crate) has_unplaced_grid: bool,
     /// Whether some observation was the name of a category.
     pub(crate) has_named_outcomes: bool,
     /// What the values are made of, if no file holds them.

@@ -18,6 +18,10 @@ pub(crate) fn density_power(law: &dyn Distribution, y: f64, power: f64) -> Resul
 
 /// ∫ p^`alpha`.
 pub(crate) fn power_integral(law: &dyn Distribution, alpha: f64) -> Result<f64> {
+    // A forecast without spread has a plainer reason.
+    if law.as_normal().is_some() {
+        log_density(law, 0.0)?;
+    }
     let integral = law
         .density_power_integral(alpha)
         .filter(|integral| integral.is_normal());

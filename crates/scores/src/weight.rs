@@ -4,7 +4,7 @@ use std::fmt;
 
 use distributions::quadrature::{integrate, weighted_crps};
 use distributions::special::{normal_cdf, normal_pdf};
-use distributions::{Distribution, check};
+use distributions::{Distribution, Kind, Normal, check};
 
 use crate::error::{finite, positive};
 use crate::registry::{self, Arguments, Built, Entry, Parameter, key};
@@ -215,6 +215,41 @@ impl Weight {
                 }
             }
         }
+    }
+
+    /// The logarithm of the mass `inside` or else outside, also where that mass underflows.
+    pub(crate) fn log_mass(self, law: &dyn Distribution, inside: bool) -> f64 {
+        let mass = self.masses(law)[usize::from(!inside)];
+        if mass >= f64::MIN_POSITIVE {
+            return libm::log(mass);
+        }
+        match (self.0, law.as_normal()) {
+            (Shape::Between { lower, upper }, _) if law.kind() == Kind::Continuous => {
+                let (below, above) = (law.log_cdf(lower), law.log_survival(upper));
+                match inside {
+                    false => log_combined(below.max(above), below.min(above), 1.0),
+                    true if below > above => log_combined(law.log_survival(lower), above, -1.0),
+                    true => log_combined(law.log_cdf(upper), below, -1.0),
+                }
+            }
+            (Shape::Smooth { mean, sd, side }, Some((centre, spread)))
+                if let Ok(blurred) = Normal::new(centre, libm::hypot(spread, sd)) =>
+            {
+                match (side > 0.0) == inside {
+                    true => blurred.log_survival(mean),
+                    false => blurred.log_cdf(mean),
+                }
+            }
+            _ => libm::log(mass),
+        }
+    }
+}
+
+/// ln(eᵃ + `sign` · eᵇ), for the `larger` a and the `smaller` b.
+fn log_combined(larger: f64, smaller: f64, sign: f64) -> f64 {
+    match larger {
+        f64::NEG_INFINITY => larger,
+        _ => larger + libm::log1p(sign * libm::exp(smaller - larger).min(1.0)),
     }
 }
 

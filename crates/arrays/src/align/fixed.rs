@@ -20,9 +20,23 @@ pub(crate) fn check(inputs: &[Input], ignore: &Ignore, doubts: &mut Vec<Doubt>) 
         for (other, expected) in inputs[..later].iter().zip(&stated) {
             let found = compare(&stated[later], expected, &other.path).in_file(&input.path)?;
             doubts.extend(found.into_iter().map(|doubt| doubt.in_file(&input.path)));
+            doubts.extend(doubt_on_order(input, other).or_else(|| doubt_on_order(other, input)));
         }
     }
     Ok(())
+}
+
+/// A grid that is known only by its definition cannot be checked against another kind of file.
+fn doubt_on_order(input: &Input, other: &Input) -> Option<Doubt> {
+    let is_unplaced = |input: &Input| input.content.has_unplaced_grid;
+    (is_unplaced(input) && !is_unplaced(other) && !other.is_baseline()).then(|| {
+        let text = format!(
+            "the positions of its grid are not read, so its points are paired with those of {} by their order alone; \
+             convert it to NetCDF with its coordinates",
+            other.path.display()
+        );
+        Doubt::warning(Topic::Order, text).in_file(&input.path)
+    })
 }
 
 fn is_level(fixed: &Fixed) -> bool {

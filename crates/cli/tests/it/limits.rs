@@ -162,3 +162,15 @@ fn output_that_cannot_be_written_is_a_failure() {
     }
     assert!(sandbox.path("results/s/summary.csv").exists());
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_table_with_too_many_labels_for_the_memory_is_refused() {
+    let sandbox = Sandbox::new();
+    let rows = String::from_iter((0..1_500_000).map(|case| format!("{case},1,1\n")));
+    sandbox.write("t.csv", format!("case,obs,forecast\n{rows}"));
+    for kilobytes in [200_000, 260_000, 320_000] {
+        let said = sandbox.score_within(kilobytes, "--obs t.csv --forecast t.csv", 2);
+        assert_has(&said.err, "does not fit in memory");
+    }
+}

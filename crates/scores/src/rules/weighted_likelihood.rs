@@ -88,7 +88,8 @@ impl UnivariateRule for WeightedLikelihood {
 
     fn summarise(&self, forecast: Margin) -> Result<Self::Summary> {
         let law = forecast.distribution()?;
-        Ok((law.clone(), self.weight.masses(&**law).map(libm::log)))
+        let log_mass = |inside| self.weight.log_mass(&**law, inside);
+        Ok((law.clone(), [true, false].map(log_mass)))
     }
 
     fn score(&self, (law, [inside, outside]): &Self::Summary, y: f64) -> Result<f64> {
@@ -97,8 +98,8 @@ impl UnivariateRule for WeightedLikelihood {
 
     fn score_normal(&self, f: Gaussian, y: f64) -> Option<f64> {
         let law = Normal::new(f.mean, f.sd).ok()?;
-        let log_inside = || libm::log(self.weight.masses(&law)[0]);
-        let log_outside = || libm::log(self.weight.masses(&law)[1]);
+        let log_inside = || self.weight.log_mass(&law, true);
+        let log_outside = || self.weight.log_mass(&law, false);
         self.score_with(&law, y, log_inside, log_outside).ok()
     }
 

@@ -467,3 +467,21 @@ fn the_crps_of_many_normals_has_the_bits_of_each_alone() {
         );
     }
 }
+
+#[test]
+fn the_weighted_likelihoods_hold_where_the_mass_of_a_tail_underflows() {
+    // SciPy's −log_ndtr(−50). The threshold lies 50 sd from each forecast's mean.
+    const TAIL: f64 = 1_254.831_361_139_419_9;
+    let at = |text: &str, mean: f64, y: f64| {
+        let law = Law::scalar(Normal::new(mean, 0.01).unwrap());
+        let prepared = score(text).prepare(&law).unwrap();
+        prepared.evaluate(&Field::scalar(y).unwrap()).unwrap()
+    };
+    let log_score = |z: f64| z * z / 2.0 + (0.01 * std::f64::consts::TAU.sqrt()).ln();
+    for (side, sign) in [("upper", 1.0), ("lower", -1.0)] {
+        let rule = |name: &str| format!("{name}-likelihood weight={side}-tail:threshold:0");
+        assert_close(at(&rule("censored"), 0.5 * sign, -sign), TAIL, 1e-12);
+        let conditional = at(&rule("conditional"), -0.5 * sign, 0.1 * sign);
+        assert_close(conditional, log_score(60.0) - TAIL, 1e-12);
+    }
+}

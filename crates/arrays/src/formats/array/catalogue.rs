@@ -55,6 +55,8 @@ pub(crate) struct Meaning {
     pub(crate) is_level: bool,
     /// How far the format may have moved its numbers, beyond the precision of their type.
     pub(crate) rounding: f64,
+    /// Whether it lies on a grid whose positions its format defines, but which are not read.
+    pub(crate) has_unplaced_grid: bool,
     /// Whether it is a single run, which counts as member 0 beside files of members.
     pub(crate) is_control: bool,
     /// Further names by which the user may ask for it.

@@ -103,6 +103,7 @@ pub(super) fn read(piece: &Piece, request: Request) -> Result<Input> {
             statistic: widest.meaning.statistic,
         },
         members: entries.members,
+        has_unplaced_grid: widest.meaning.has_unplaced_grid,
         is_control: widest.meaning.is_control,
         ..Content::default()
     };

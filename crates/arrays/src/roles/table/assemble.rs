@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::filter::Filter;
 use super::keys::Key;
-use super::scan::{Coded, Job, Scan, settle, too_large};
+use super::scan::{BYTES_PER_LABEL, Coded, Job, Scan, settle, too_large};
 use crate::error::{InFile, Result, bail, error, listing};
 use crate::identity::{Quantity, TaskKind, split_horizon};
 use crate::input::{Content, Degrees, Input, Points, Space, check_location_count};
@@ -49,7 +49,8 @@ impl Scan<'_> {
             bail!("no row of values is left; check `select`");
         }
         self.rows.values.shrink_to_fit();
-        if !has_room_for(SORTING_BYTES_PER_ROW * self.rows.lines.len()) {
+        let for_rows = SORTING_BYTES_PER_ROW * self.rows.lines.len();
+        if !has_room_for(for_rows + BYTES_PER_LABEL * self.label_count()) {
             return Err(too_large());
         }
         let identifying = self

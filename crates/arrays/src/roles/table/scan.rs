@@ -1,7 +1,5 @@
 //! One pass over the rows of a source's tables.
 
-use std::collections::TryReserveError;
-
 use super::columns::Plan;
 use super::filter::Filter;
 use super::keys::KeyColumn;
@@ -13,8 +11,12 @@ use crate::formats::table::number::{Numbers, is_missing};
 use crate::formats::table::{Demand, Line, Table};
 use crate::identity::RowNumbers;
 use crate::input::Request;
+use crate::room::has_room_for;
 use crate::source::Purpose;
 use crate::{Decimal, Doubt, Role};
+
+/// The room that each different label may still need, to be kept, parsed and ordered.
+pub(super) const BYTES_PER_LABEL: usize = 200;
 
 /// What a key column is read for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -205,15 +207,22 @@ impl<'a> Scan<'a> {
             && self.plan.values.iter().all(has_no_value)
     }
 
-    /// Lets every list take one more row.
+    /// The number of different labels in all key columns.
+    pub(super) fn label_count(&self) -> usize {
+        self.keys.iter().map(|key| key.column.texts().len()).sum()
+    }
+
+    /// Lets every list take one more row. `false` says that there is no memory for it.
     #[inline]
-    fn make_room(&mut self) -> Result<(), TryReserveError> {
-        self.rows.values.try_reserve(self.plan.values.len())?;
-        self.rows.lines.try_reserve(1)?;
-        if let Some(index) = &mut self.row_numbers {
-            index.numbers.try_reserve(1)?;
-        }
-        (self.keys.iter_mut()).try_for_each(|key| key.codes.try_reserve(1))
+    fn make_room(&mut self) -> bool {
+        /// Labels are kept in maps that cannot refuse to grow, so their room is tried in advance.
+        const ROWS_BETWEEN_TRIALS: usize = 1 << 16;
+        let is_trial_due = (self.rows.lines.len() + 1).is_multiple_of(ROWS_BETWEEN_TRIALS);
+        self.rows.values.try_reserve(self.plan.values.len()).is_ok()
+            && self.rows.lines.try_reserve(1).is_ok()
+            && (self.row_numbers.iter_mut()).all(|index| index.numbers.try_reserve(1).is_ok())
+            && (self.keys.iter_mut()).all(|key| key.codes.try_reserve(1).is_ok())
+            && (!is_trial_due || has_room_for(BYTES_PER_LABEL * self.label_count()))
     }
 
     fn add_row(&mut self, line: &Line, file: usize) -> Result<()> {
@@ -221,8 +230,9 @@ impl<'a> Scan<'a> {
         let number_in_file = u32::try_from(row.max(self.rows.lines.len() as u64 + 1))
             .map(|_| row as u32)
             .map_err(|_| error!("the table has too many rows; save it as NetCDF"))?;
-        self.make_room()
-            .map_err(|_| too_large().at(format!("row {row}")))?;
+        if !self.make_room() {
+            return Err(too_large().at(format!("row {row}")));
+        }
         let mut coordinate = |column: usize| {
             match line.number(column) {
                 Some(stored) => self.numbers.accept(stored, row),

@@ -76,6 +76,15 @@ fn other_grids_are_sites() {
         "sites",
     );
     Files::new(grib("polar.grib"), grib("reduced-2.grib")).exits(2, "run");
+    let stations = Nc::new("time=1 site=12").days("time time", &[0.0], "").var(
+        "f8 t time site",
+        &[0.0; 12],
+        "",
+    );
+    let files = || Files::new(stations.bytes(), grib("polar.grib"));
+    assert_has(&files().exits(0, "run").err, "by their order alone");
+    let said = files().top("ignore = ['order']").exits(0, "run").err;
+    assert!(!said.contains("order"), "{said}");
 }
 
 #[test]
@@ -354,4 +363,15 @@ fn a_constant_field_does_not_decide_the_points_of_a_region() {
     (constant[data + 10], varying[HOUR]) = (0, 6);
     let both = [constant, varying].concat();
     assert_has(&Files::new(&both, &both).gives(&[0.0]), "6 sites");
+}
+
+#[test]
+fn a_region_keeps_the_points_that_rounding_has_left_outside_its_edges() {
+    // The first point of the second parallel lies at 315°, and the last at 90°.
+    let mut message = grib("region-1.grib");
+    let grid = 8 + usize::from(message[10]);
+    for (octet, thousandths) in [(14, 315_001_u32), (21, 89_999)] {
+        message[grid + octet - 1..][..3].copy_from_slice(&thousandths.to_be_bytes()[1..]);
+    }
+    Files::new(grib("region-1.nc"), message).gives(&[0.0]);
 }

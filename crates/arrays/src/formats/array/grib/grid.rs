@@ -69,6 +69,8 @@ struct Rows {
     /// Between a pole and the equator, on a Gaussian grid.
     parallels: Option<u64>,
     scanning: u64,
+    /// How far outside the stated longitudes a point of a region may lie, in degrees.
+    slack: f64,
 }
 
 impl Geometry {
@@ -100,15 +102,12 @@ impl Geometry {
             corners: [corner(11)?, corner(18)?],
             parallels: (kind == 4).then(|| section.unsigned(26, 2)).transpose()?,
             scanning: section.unsigned(28, 1)?,
+            slack: 0.0,
         };
-        let count = match rows
-            .region()
-            .map(|rows| rows.iter().map(|row| row.clone().count()).sum())
-        {
-            // Old software cut regions by another rule, and the positions are then unknown.
-            Some(in_region) => stored_count.unwrap_or(in_region),
-            None => count,
-        };
+        let rows = rows.fitted_to(stored_count, 1e-3);
+        // Old software cut regions by another rule, and their positions then stay unknown.
+        let count =
+            (rows.count_in_region()).map_or(count, |by_rule| stored_count.unwrap_or(by_rule));
         check_location_count(count)?;
         let placed = matches!(kind, 0 | 4).then(|| rows.place(count)).flatten();
         Ok(placed.unwrap_or_else(|| unplaced(count, kind, &section.0[5..section.0.len().min(42)])))
@@ -142,7 +141,9 @@ impl Geometry {
                 .then(|| section.unsigned(68, 4))
                 .transpose()?,
             scanning: section.unsigned(72, 1)?,
+            slack: 0.0,
         };
+        let rows = rows.fitted_to(Some(count), 1e-6);
         Ok(rows.place(count).unwrap_or_else(unplaced))
     }
 }
@@ -186,19 +187,36 @@ impl Rows {
         let is_region = self.parallels.is_some() && !self.closes(longest) && self.direction() > 0.0;
         let west = self.corners[0][1];
         let within = |&len: &usize| {
-            let [first, last] = [west, west + self.span()].map(|east| east * len as f64 / 360.0);
+            let edges = [west - self.slack, west + self.span() + self.slack];
+            let [first, last] = edges.map(|east| east * len as f64 / 360.0);
             let first = (first - ROUNDING).ceil() as i64;
             first..((last + ROUNDING).floor() as i64 + 1).min(first + len as i64)
         };
         is_region.then(|| self.listed.iter().map(within).collect())
     }
 
+    fn count_in_region(&self) -> Option<usize> {
+        Some(self.region()?.into_iter().map(Iterator::count).sum())
+    }
+
+    /// Widens a region that lacks some of its `count` points, since its edges may have been
+    /// rounded inwards by up to one `unit`.
+    fn fitted_to(self, count: Option<usize>, unit: f64) -> Self {
+        match self.count_in_region().zip(count) {
+            Some((found, count)) if found < count => Self {
+                slack: unit,
+                ..self
+            },
+            _ => self,
+        }
+    }
+
     /// `None` if the positions of the `count` points are in doubt.
     fn place(&self, count: usize) -> Option<Geometry> {
         let ([rows, columns], [[north, west], [south, _]]) = (self.shape, self.corners);
         let region = self.region();
-        let declared = match (&region, &self.listed[..]) {
-            (Some(region), _) => region.iter().map(|row| row.clone().count()).sum(),
+        let declared = match (self.count_in_region(), &self.listed[..]) {
+            (Some(count), _) => count,
             (None, []) => rows.checked_mul(columns)?,
             (None, listed) => listed.iter().sum(),
         };

@@ -73,6 +73,7 @@ pub(super) fn open(file: File, path: &Path, request: Request) -> Result<Catalogu
             over_time: subject.over_time(),
             statistic: statistic(&subject.product, &keys),
             period,
+            has_unplaced_grid: matches!(geometry, Geometry::Unplaced(..)),
             is_control: subject.product == Product::Value
                 && keys.iter().all(|keys| keys.entry.is_none()),
             ..Meaning::default()
