@@ -75,7 +75,7 @@ impl Quick {
         let runner = self.options.runner();
         let plan = runner.plan(&config).map_err(|fault| match fault.kind() {
             FaultKind::Data => Error::Input(format!("{fault}\n{HINT}")),
-            FaultKind::Config => Error::Input(format!("{fault}\nThat is the config which the flags imply. A rule with parameters is a table: {RULE_EXAMPLE}")),
+            FaultKind::Config => Error::Input(format!("{fault}\nThat is the config which the flags imply. A rule or a diagnostic with parameters is a table: {RULE_EXAMPLE}")),
             _ => fault.into(),
         })?;
         if let Some(path) = saved {

@@ -128,8 +128,8 @@ impl ScoreMap {
         }
     }
 
-    /// The same, where a denominator shrinks with the locations that the case lacks. The domain gives
-    /// a location without gaps or weights the weight `whole`.
+    /// Shrinks the denominator by the share of the locations that the case lacks. `whole` is the
+    /// weight of a location that has neither gaps nor weights.
     pub(crate) fn counting_absent_as_zero(mut self, whole: f64) -> Self {
         if let Some(denominator) = &mut self.denominator {
             *denominator *= self.domain.total_weight() / (whole * self.domain.cells() as f64);

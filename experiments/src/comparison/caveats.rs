@@ -109,7 +109,7 @@ impl Comparison {
         for forecast in pair {
             if self.forecasts[forecast].traits.holds_neighbours {
                 caveats.add(false, format!(
-                    "`{}` holds the observations of the days around each case, which no forecaster had, and so can beat the true climate; leave them out with `gap = 10`.",
+                    "`{}` holds the observations of the days around each case, which no forecaster had, and so can beat the true climate; make it the forecast `{{ baseline = \"climatology\", window = 45, gap = 10 }}`.",
                     self.name(forecast)
                 ));
             }

@@ -1,5 +1,6 @@
 //! What was read from each file, and what the user should know about it.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use arrays::{Doubt, Reading, Topic};
@@ -58,10 +59,14 @@ impl Files {
         for alike in forecasts.chunk_by(|&a, &b| likeness(a) == likeness(b)) {
             match *alike {
                 [first, .., last] if alike.len() > EXAMPLES => {
-                    let (path, more) = (self.short(&all[1 + first].path), alike.len() - 1);
+                    let paths = BTreeSet::from_iter(alike.iter().map(|&at| &all[1 + at].path));
+                    let mut files = self.short(&all[1 + first].path);
+                    if paths.len() > 1 {
+                        files += &format!(" and {} more", paths.len() - 1);
+                    }
                     let role = format!("{} to `{}`", role(first), self.forecasts[last].name);
                     let content = content(&all[1 + first], &role);
-                    sentences.push(format!("{path} and {more} more: {content}"));
+                    sentences.push(format!("{files}: {content}"));
                 }
                 _ => sentences.extend(alike.iter().map(|&at| sentence(&all[1 + at], &role(at)))),
             }

@@ -119,8 +119,8 @@ impl Scoring {
         }
     }
 
-    /// The same, where a case's row has what it adds to the numerator of each score of all cases,
-    /// and then to each denominator. Unless that score is a ratio of sums, these are its own and 1.
+    /// Makes each case's row give the terms of a pooled score: first the numerator of each score, and
+    /// then each denominator. Unless a score is a ratio of sums, its terms are its value and 1.
     pub fn in_terms(self) -> Self {
         Self {
             gives_terms: true,

@@ -47,8 +47,18 @@ const BRIER: Pair = shifted(
 );
 
 /// The second value of each pair was found by quadrature, so that both have one expected score.
-const EQUAL: [Pair; 14] = [
+const EQUAL: [Pair; 16] = [
     BRIER,
+    shifted(
+        "Brier score of a 10 % event",
+        "rule = { kind = 'brier', threshold = 1.2816 }",
+        [-0.3633, 0.2451],
+    ),
+    shifted(
+        "Brier score of a 20 % event",
+        "rule = { kind = 'brier', threshold = 0.8416 }",
+        [-0.4399, 0.3172],
+    ),
     Pair {
         name: "Brier score, AR(1) 0.8",
         truth: "draw.z = { kind = 'normal', autocorrelation = 0.8 }\ntruth = { mean = 'z', sd = 0 }",
@@ -194,17 +204,11 @@ impl Pair {
                 .filter(|test| test.number("p_value").is_some_and(|p| p < LEVEL))
             {
                 rejected += 1.0;
-                bare += f64::from(is_bare(&test.text("caveat")));
+                bare += f64::from(test.text("caveat").is_empty());
             }
         }
         Ok([rejected, bare].map(|count| 100.0 * count / samples as f64))
     }
-}
-
-/// Whether a sample would have no caveat as a study of its own. One on `q_value` is due to the other groups.
-fn is_bare(caveat: &str) -> bool {
-    let mut sentences = caveat.split_terminator(". ");
-    sentences.all(|sentence| sentence.contains("`q_value`"))
 }
 
 /// A sample costs as much as a small study, so these rows have a fifth of the `samples`.

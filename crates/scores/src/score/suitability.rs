@@ -20,12 +20,7 @@ impl Score {
     /// rare event needs more, so that some members have the event.
     pub fn members_needed(&self, domain: &Domain) -> Option<usize> {
         let declared = self.rule.properties();
-        // Smooth weights are divided by their sum, whose bias no estimator removes.
-        let has_smooth_weight = declared
-            .weights
-            .iter()
-            .any(|weight| weight.bounds().is_none());
-        if (declared.is_fair && !has_smooth_weight)
+        if (declared.is_fair && !self.has_smooth_weight())
             || declared.has_unknown_propriety
             || !self.is_proper()
         {
@@ -38,6 +33,13 @@ impl Score {
                 .max(declared.least_members)
                 .max(for_covariance),
         )
+    }
+
+    /// Whether its rule divides smooth weights by their sum, whose bias no estimator removes.
+    #[doc(hidden)]
+    pub fn has_smooth_weight(&self) -> bool {
+        let weights = self.rule.properties().weights;
+        weights.iter().any(|weight| weight.bounds().is_none())
     }
 
     /// Whether it is proper among forecasts like `law`, whose first location stands for all.

@@ -69,11 +69,14 @@ impl Comparison {
         // One member is a point forecast, which is meant to be judged as it stands.
         let counts = sizes.map(|size| size.map(|size| size.kept));
         let whole = |forecast: usize| self.forecasts[forecast].evaluator.members != Some(1);
-        if !pair.into_iter().all(whole) {
-            return;
+        let are_whole = pair.into_iter().all(whole);
+        // With a fair form, the caveats below already give the remedy.
+        if !properties.has_fair_form || (are_whole && counts[0] == counts[1]) {
+            let of_ensembles = [0, 1].map(|side| sizes[side].filter(|_| whole(pair[side])));
+            self.check_number(series, score, pair, of_ensembles, caveats);
         }
-        if counts[0] == counts[1] {
-            return self.check_number(series, score, pair, sizes, caveats);
+        if !are_whole || counts[0] == counts[1] {
+            return;
         }
         let fair = when(properties.has_fair_form, "set `estimator = \"fair\"`, or ");
         let lost = sizes.map(|size| size.map_or(0.0, |size| size.lost_share));
@@ -97,7 +100,7 @@ impl Comparison {
                     shown(count)
                 ));
             }
-            _ => self.check_number(series, score, pair, sizes, caveats),
+            _ => {}
         }
     }
 
@@ -139,11 +142,20 @@ impl Comparison {
             caveats.add(false, format!(
                 "With {} members the rule is improper, so it can prefer a wrong forecast to the truth; {}use at least {needed}.",
                 shown(fewest),
-                match has_fair_form {
-                    true => "set `estimator = \"fair\"`, or ",
-                    false => "take a rule with a fair estimator, such as `crps`, or ",
-                }
+                self.other_remedy(score)
             ));
+        }
+    }
+
+    /// What helps beside more members, in words that lead up to those.
+    fn other_remedy(&self, score: usize) -> &'static str {
+        let single = self.scores[score].single();
+        if single.is_some_and(scores::Score::has_smooth_weight) {
+            ""
+        } else if self.properties[score].has_fair_form {
+            "set `estimator = \"fair\"`, or "
+        } else {
+            "take a rule with a fair estimator, such as `crps`, or "
         }
     }
 }

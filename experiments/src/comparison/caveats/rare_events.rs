@@ -138,7 +138,7 @@ fn if_few(count: usize, paired: &Paired) -> Option<(String, &'static str)> {
     Some((few, unit))
 }
 
-/// That of some of the about `count` values; 0 without any.
+/// The median of an even sample of the `values`, of which there are about `count`. It is 0 without any.
 fn median(values: impl Iterator<Item = f64>, count: usize) -> f64 {
     let mut sample = Vec::from_iter(values.step_by(count / CASES_FOR_MEDIAN + 1));
     sample.sort_by(f64::total_cmp);

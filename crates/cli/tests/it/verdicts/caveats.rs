@@ -521,3 +521,25 @@ fn a_gap_leaves_out_the_days_up_to_it() {
     let refused = sandbox.exits(2, "run s.toml --set forecast.2.gap=3");
     assert_has(&refused.err, "beyond the `gap`");
 }
+
+#[test]
+fn the_caveat_on_few_members_holds_for_any_sizes_and_gives_a_remedy_that_works() {
+    let caveat = |members: usize, rule: &str| {
+        let sandbox = Sandbox::new();
+        let config = format!(
+            "kind = 'field'\ndesign = {{ grid = [1, 1], members = 5, observations = 200, repetitions = 1 }}\n\
+             forecast = [{{ name = 'a' }}, {{ name = 'b', mean = 0.5, members = {members} }}]\n\
+             score = [{{ rule = {rule}, method = 'ensemble' }}]"
+        );
+        sandbox.write("s.toml", config);
+        sandbox.exits(0, "run s.toml");
+        let tests = sandbox.table("results/s/tests.csv");
+        tests.rows().next().unwrap().text("caveat").to_string()
+    };
+    assert_has(
+        &caveat(8, "'dawid-sebastiani'"),
+        "With 5 members the rule is improper",
+    );
+    let smooth = "{ kind = 'outcome-weighted', rule = 'crps', weight = { kind = 'gaussian-cdf', mean = 0 } }";
+    assert_has(&caveat(5, smooth), "to the truth; use at least");
+}
