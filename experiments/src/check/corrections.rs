@@ -11,6 +11,11 @@ fn corrected_in(kind: StudyKind, table: Stem) -> [u64; 3] {
     match (kind, table) {
         (StudyKind::Field | StudyKind::Data, Stem::Power)
         | (StudyKind::Data, Stem::Tournament | Stem::GroupTournament) => [0, 1, 4],
+        // The fractions skill score of cases with gaps changed, and all that follows from it.
+        (
+            StudyKind::Data,
+            Stem::Summary | Stem::Tests | Stem::Groups | Stem::GroupTests | Stem::Cases,
+        ) => [0, 1, 4],
         (StudyKind::Data, _) => [0, 1, 3],
         (StudyKind::Field, Stem::Tests | Stem::Repetitions) => [0, 1, 1],
         _ => [0; 3],
@@ -48,4 +53,23 @@ fn without_upgrade_keys(config: &Value) -> Value {
         block.remove("ratio");
     }
     config
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_tables_of_a_fractions_skill_score_were_corrected_after_0_1_3() {
+        let is_corrected = |table| [0, 1, 3] < corrected_in(StudyKind::Data, table);
+        let tables = [
+            Stem::Summary,
+            Stem::Tests,
+            Stem::Groups,
+            Stem::GroupTests,
+            Stem::Cases,
+        ];
+        assert!(tables.into_iter().all(is_corrected));
+        assert!(!is_corrected(Stem::Ranks) && !is_corrected(Stem::Maps));
+    }
 }
