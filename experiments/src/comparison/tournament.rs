@@ -21,7 +21,7 @@ pub(super) struct RelativeSkill {
 
 impl Meeting {
     /// The logarithm of the first's mean over the second's, unless either is 0 or infinite.
-    fn log_ratio(&self) -> Option<f64> {
+    pub(super) fn log_ratio(&self) -> Option<f64> {
         Some(libm::log(self.means[0] / self.means[1])).filter(|lead| lead.is_finite())
     }
 }
