@@ -70,7 +70,7 @@ impl<'a> Scorecard<'a> {
 /// What the signs of an entry mean.
 pub(crate) fn explanation(reference: &str) -> String {
     format!(
-        "↓ is better than {reference} and ↑ worse, at a false discovery rate of 5 % over each forecast's groups. \
+        "↓ is better than {reference} and ↑ worse, at a false discovery rate of 5 % over all forecasts and groups. \
          * has a caveat, and nc is not comparable."
     )
 }

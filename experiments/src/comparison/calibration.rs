@@ -85,22 +85,26 @@ impl DiagnosticKind {
     }
 }
 
-/// With what it is of, in words.
+/// The diagram that a block asks for, and its subject in words.
 fn murphy(node: &Node) -> Result<(Murphy, String)> {
+    let blame = |error: scores::Error| node.blame(error.parameter(), &error);
     if let Some(level) = node.get("level") {
         node.refuse(
             &["threshold"],
             "does not go with `level`; give each its own block",
         )?;
         let level = level.number_that("above 0 and below 1", |x| x > 0.0 && x < 1.0)?;
-        return Ok((Murphy::Quantile(level), format!("the {level} quantile")));
+        return Ok((
+            Murphy::of_quantile(level).map_err(blame)?,
+            format!("the {level} quantile"),
+        ));
     }
     Ok(match node.optional("threshold", Node::finite)? {
         Some(threshold) => (
-            Murphy::Probability(threshold),
+            Murphy::of_probability(threshold).map_err(blame)?,
             format!("exceeding {threshold}"),
         ),
-        None => (Murphy::Mean, "the mean".into()),
+        None => (Murphy::MEAN, "the mean".into()),
     })
 }
 

@@ -3,10 +3,10 @@
 use report::StudyKind;
 use report::schema::{Column, Stem};
 use scores::calibration::{Corp, Flatness, Murphy, Reliability, Roc, SpreadError};
-use scores::significance::{Evidence, Horizon};
+use scores::significance::{EffectiveTrials, Horizon};
 use tables::{Cell, Table};
 
-use super::{Comparison, Dependent};
+use super::{Comparison, PeriodHorizon};
 use crate::evaluation::{Diagnostic, DiagnosticKind};
 use crate::run::append_table;
 use crate::study::row;
@@ -16,7 +16,7 @@ use crate::totals::{DiagnosticTotals, Totals};
 type Rows = Vec<Vec<Cell>>;
 
 /// What one diagnostic found of one forecast, in all cases or in one group.
-struct Found<'a> {
+struct Diagnosis<'a> {
     diagnostic: &'a Diagnostic,
     sums: &'a DiagnosticTotals,
     /// In order of time, the events and the weight of each frequency.
@@ -25,12 +25,12 @@ struct Found<'a> {
 }
 
 impl Comparison {
-    /// `groups` has the labels of those that the cases were in, and `dependent` is given a forecast.
+    /// `groups` has the labels of those that the cases were in, and `period_horizon` is given a forecast.
     pub(crate) fn calibration_tables<'a>(
         &self,
         totals: &Totals,
         groups: &[Cell],
-        dependent: impl Fn(usize) -> Dependent<'a>,
+        period_horizon: impl Fn(usize) -> PeriodHorizon<'a>,
     ) -> Vec<Table> {
         let mut tables = Vec::new();
         for (index, calibration) in self.calibrations.iter().enumerate() {
@@ -47,7 +47,7 @@ impl Comparison {
                 let of_groups = labelled.map(|(&group, sums)| (Some(group), sums));
                 for (group, sums) in [(None, whole)].into_iter().chain(of_groups) {
                     for (stem, rows) in
-                        Found::new(diagnostic, sums, group, dependent(forecast)).rows()
+                        Diagnosis::new(diagnostic, sums, group, period_horizon(forecast)).rows()
                     {
                         let label = group.map(|group| &groups[group]);
                         append_table(&mut tables, table(stem, &names, rows, label));
@@ -73,20 +73,23 @@ fn table(stem: Stem, names: &[Cell], rows: Rows, group: Option<&Cell>) -> Table 
 }
 
 /// `frequency_lower` and `frequency_upper`.
-fn interval_cells(evidence: Option<Evidence>, frequency: f64) -> Vec<Cell> {
-    let ends = evidence.map_or([f64::NAN; 2], |evidence| evidence.interval(frequency));
+fn interval_cells(trials: Option<EffectiveTrials>, frequency: f64) -> Vec<Cell> {
+    let ends = trials.map_or([f64::NAN; 2], |trials| trials.interval(frequency));
     ends.map(Cell::from).into()
 }
 
-impl<'a> Found<'a> {
+impl<'a> Diagnosis<'a> {
     fn new(
         diagnostic: &'a Diagnostic,
         sums: &'a DiagnosticTotals,
         group: Option<usize>,
-        dependent: Dependent,
+        period_horizon: PeriodHorizon,
     ) -> Self {
-        let joined = dependent.periods.joined_in(group, diagnostic.frequencies());
-        let (periods, horizon) = dependent.series(&sums.periods, diagnostic.frequencies(), joined);
+        let joined = period_horizon
+            .periods
+            .joined_in(group, diagnostic.frequencies());
+        let (periods, horizon) =
+            period_horizon.series(&sums.periods, diagnostic.frequencies(), joined);
         Self {
             diagnostic,
             sums,
@@ -115,8 +118,8 @@ impl<'a> Found<'a> {
         }
     }
 
-    fn evidence(&self, frequency: usize) -> Option<Evidence> {
-        Evidence::new(
+    fn trials(&self, frequency: usize) -> Option<EffectiveTrials> {
+        EffectiveTrials::new(
             self.periods.iter().map(|period| period[frequency]),
             self.horizon,
         )
@@ -135,7 +138,7 @@ impl<'a> Found<'a> {
                 .zip(&weights)
                 .map(|(period, &weight)| [period[bar][0], weight]);
             let frequency = bars[bar][1] / weight;
-            let interval = interval_cells(Evidence::new(periods, self.horizon), frequency);
+            let interval = interval_cells(EffectiveTrials::new(periods, self.horizon), frequency);
             [row![bar + 1, edge(bar), edge(bar + 1), frequency], interval].concat()
         };
         (0..bars.len()).map(row).collect()
@@ -143,9 +146,12 @@ impl<'a> Found<'a> {
 
     fn flatness(&self) -> Rows {
         let bars = |period: &Vec<[f64; 2]>| period.iter().map(|bar| bar[0]).collect();
-        let Flatness {
-            slope, curvature, ..
-        } = Flatness::new(&Vec::from_iter(self.periods.iter().map(bars)), self.horizon);
+        let flatness = Flatness::new(&Vec::from_iter(self.periods.iter().map(bars)), self.horizon);
+        // Every period was given all bars. If one were not, the shape would be `undefined`.
+        let [slope, curvature] = flatness.map_or_else(
+            |_| Default::default(),
+            |flatness| [flatness.slope, flatness.curvature],
+        );
         let named = [(slope, ["falling", "rising"]), (curvature, ["hump", "U"])];
         let found = named
             .into_iter()
@@ -170,7 +176,7 @@ impl<'a> Found<'a> {
     fn reliability(&self) -> Rows {
         let row = |(number, bin): (usize, _)| {
             let [probability, frequency] = Reliability::point(bin)?;
-            let interval = interval_cells(self.evidence(number), frequency);
+            let interval = interval_cells(self.trials(number), frequency);
             Some([row![number + 1, probability, frequency, bin[0]], interval].concat())
         };
         let bins = self.sums.first_bins(self.diagnostic.bins);
@@ -189,19 +195,8 @@ impl<'a> Found<'a> {
         for (index, plateau) in corp.plateaus.iter().enumerate() {
             let [probability, frequency] =
                 Reliability::point(plateau.sums).unwrap_or([f64::NAN; 2]);
-            let steps = Diagnostic::corp_steps(plateau.lower, plateau.upper);
-            let around = Vec::from_iter(self.periods.iter().map(|period| {
-                [0, 1].map(|sum| {
-                    period[steps.clone()]
-                        .iter()
-                        .map(|step| step[sum])
-                        .sum::<f64>()
-                })
-            }));
-            // The steps may hold parts of the neighbours, so the plateau has only its share of them.
-            let share = plateau.sums[1] / around.iter().map(|[_, weight]| weight).sum::<f64>();
-            let evidence = Evidence::new(around.into_iter(), self.horizon)
-                .map(|evidence| evidence.of_share(share));
+            let ends = plateau.interval(&self.periods, self.horizon);
+            let interval = ends.unwrap_or([f64::NAN; 2]).map(Cell::from).into();
             let cells = row![
                 index + 1,
                 plateau.lower,
@@ -210,7 +205,7 @@ impl<'a> Found<'a> {
                 frequency,
                 plateau.sums[0]
             ];
-            plateaus.push([cells, interval_cells(evidence, frequency)].concat());
+            plateaus.push([cells, interval].concat());
         }
         let terms = row![
             brier,
@@ -226,7 +221,7 @@ impl<'a> Found<'a> {
         let row = |(&number, &[count, below, within, above]): (&i64, &[f64; 4])| {
             let [frequency, below, above] =
                 [within, below, above].map(|part| part / (below + within + above));
-            let interval = interval_cells(self.evidence(number as usize), frequency);
+            let interval = interval_cells(self.trials(number as usize), frequency);
             [
                 row![nominal[number as usize], frequency, below, above, count],
                 interval,

@@ -1,7 +1,6 @@
 //! Every pair of forecasts under one score. Tests, ranks and relative skill all start from these.
 
-use report::schema::Verdict;
-use scores::significance::{Comparison as Outcome, LEVEL};
+use scores::significance::Comparison as Outcome;
 
 use super::{Comparison, Paired, Series};
 use crate::study::pairs;
@@ -45,23 +44,6 @@ impl Meeting {
     /// Whether the two have a case in common, and no caveat voids their comparison.
     pub(super) fn is_comparable(&self) -> bool {
         self.outcome.is_some() && self.cases > 0
-    }
-
-    /// Given the test's p-value after some adjustment.
-    pub(super) fn verdict(&self, p_value: Option<f64>) -> Verdict {
-        match self.outcome {
-            Some(Outcome::Tested(test)) if p_value.is_some_and(|p| p < LEVEL) => {
-                if test.difference < 0.0 {
-                    Verdict::FirstBetter
-                } else {
-                    Verdict::SecondBetter
-                }
-            }
-            Some(Outcome::Tested(_)) => Verdict::NotSignificant,
-            Some(Outcome::Identical) => Verdict::Identical,
-            Some(_) => Verdict::Undefined,
-            None => Verdict::NotComparable,
-        }
     }
 }
 

@@ -1,17 +1,15 @@
 //! The tables of each group of cases, with verdicts that allow for the number of groups.
 
-use report::schema::{Column, Stem, Verdict};
+use report::schema::{Column, Stem};
 use report::{Adjustment, StudyKind};
 use tables::{Cell, Table};
 
 use super::contest::Contest;
 use super::tabulate::Intervals;
-use super::{Comparison, Series, adjusted};
+use super::{Comparison, Series};
 use crate::run::append_table;
 use crate::study::row;
 use crate::totals::Totals;
-
-const LOST_AMONG_GROUPS: &str = "The difference is significant within this group alone, but not once all groups are allowed for; go by `q_value`.";
 
 impl Comparison {
     /// The summary and the tests of each group, which is a label and its cases.
@@ -42,33 +40,31 @@ impl Comparison {
             contested.push((label, contests));
         }
         if !tables.is_empty() {
-            tables.insert(1, self.group_tests(contested));
+            tables.insert(1, self.group_tests(&contested));
         }
         tables
     }
 
-    fn group_tests(&self, mut groups: Vec<(Cell, Vec<Contest>)>) -> Table {
-        let q_values = q_values(&groups);
+    fn group_tests(&self, groups: &[(Cell, Vec<Contest>)]) -> Table {
+        // A family is all groups of one score, so that a whole scorecard seldom has a false verdict.
+        let over_groups = |score: usize| {
+            let meetings = groups
+                .iter()
+                .flat_map(|(_, contests)| &contests[score].meetings);
+            self.adjust(Adjustment::Fdr, meetings).into_iter()
+        };
+        let mut families = Vec::from_iter((0..self.scores.len()).map(over_groups));
         let mut table = Stem::GroupTests.table(StudyKind::Data);
-        for (group, (label, contests)) in groups.iter_mut().enumerate() {
-            for contest in contests {
-                for (pair, within) in self.adjust(contest).into_iter().enumerate() {
-                    let names = self.names_of(contest, &contest.meetings[pair]);
-                    let q_value = q_values[contest.score][pair][group];
-                    let meeting = &mut contest.meetings[pair];
-                    let verdict = meeting.verdict(q_value);
-                    if verdict == Verdict::NotSignificant
-                        && meeting.verdict(within.over_pairs) != verdict
-                    {
-                        let caveat = format!("{} {LOST_AMONG_GROUPS}", meeting.caveat);
-                        meeting.caveat = caveat.trim_start().into();
-                    }
+        for (label, contests) in groups {
+            for (contest, family) in contests.iter().zip(&mut families) {
+                let within_group = self.adjust(self.adjustment, contest.meetings.iter());
+                let meetings = contest.meetings.iter().zip(within_group);
+                for ((meeting, within_group), over_groups) in meetings.zip(family) {
+                    let overall = over_groups.over_reference.unwrap_or(over_groups.over_pairs);
                     let cells = [
-                        names,
-                        meeting.test_cells(within),
-                        vec![label.clone()],
-                        meeting.later_cells(within),
-                        row![q_value, verdict.name()],
+                        self.names_of(contest, meeting),
+                        meeting.cells(within_group, Some(label)),
+                        row![overall.p_value, overall.verdict.name()],
                     ];
                     table.push(cells.concat());
                 }
@@ -76,18 +72,4 @@ impl Comparison {
         }
         table
     }
-}
-
-/// By score, pair and group. Each score and pair is a family of its own.
-fn q_values(groups: &[(Cell, Vec<Contest>)]) -> Vec<Vec<Vec<Option<f64>>>> {
-    let of_contest = |contest: &Contest| {
-        let of_pair = |pair: usize| {
-            let outcomes =
-                (groups.iter()).map(|(_, contests)| contests[contest.score].meetings[pair].outcome);
-            adjusted(Adjustment::Fdr, outcomes)
-        };
-        (0..contest.meetings.len()).map(of_pair).collect()
-    };
-    let first = groups.iter().take(1).flat_map(|(_, contests)| contests);
-    first.map(of_contest).collect()
 }

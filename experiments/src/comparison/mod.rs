@@ -25,12 +25,12 @@ mod tournament;
 
 use std::sync::OnceLock;
 
-pub(crate) use adjustment::adjusted;
+pub(crate) use adjustment::{Adjusted, adjusted};
 use calibration::Calibration;
 pub(crate) use contest::Contest;
 pub(crate) use forecast::{Abilities, MembersAre, Named, Traits};
 pub(crate) use paired::Paired;
-pub(crate) use periods::{Dependent, Periods};
+pub(crate) use periods::{PeriodHorizon, PeriodHorizon as Dependent, Periods};
 use report::{Adjustment, Presentation, record};
 pub(crate) use request::Request;
 use scores::{Domain, Law, Properties, Score};

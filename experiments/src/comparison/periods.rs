@@ -36,15 +36,15 @@ enum Numbering {
     InRuns { cases: usize, periods: usize },
 }
 
-/// How some sums by period depend on each other.
+/// The periods of a study, and how far the dependence between its dates reaches.
 #[derive(Clone, Copy)]
-pub(crate) struct Dependent<'a> {
+pub(crate) struct PeriodHorizon<'a> {
     pub(crate) periods: &'a Periods,
-    /// Of the dates.
+    /// The horizon of the dates, which is longer than that of the periods.
     pub(crate) horizon: Horizon,
 }
 
-/// For so many `sums` in each.
+/// The number of periods that there is room for, if each keeps so many `sums`.
 fn affordable_periods(sums: usize) -> usize {
     (MOST_SUMS / sums.max(1)).clamp(FEWEST_PERIODS, MOST_PERIODS)
 }
@@ -134,8 +134,8 @@ impl Periods {
     }
 }
 
-impl Dependent<'_> {
-    /// Of sums over so many `joined` periods.
+impl PeriodHorizon<'_> {
+    /// The horizon of sums over so many `joined` periods.
     pub(crate) fn horizon_of(self, joined: usize) -> Horizon {
         self.horizon.over_periods(self.periods.dates * joined)
     }

@@ -19,8 +19,8 @@ pub(super) struct Stratum {
 }
 
 impl Stratum {
-    fn number(self) -> Option<usize> {
-        Some(self.group.map_or(0, |group| group + 1) * MOST_PERIODS + self.period)
+    fn number(self) -> usize {
+        self.group.map_or(0, |group| group + 1) * MOST_PERIODS + self.period
     }
 
     pub(super) fn numbered(number: Option<usize>) -> Self {
@@ -75,8 +75,8 @@ impl<B: Batches> Stratified<'_, B> {
         };
         let has_one_period = periods.first_stretch(batch.case..batch.case + count).len() == count;
         batch.groups = match batch.groups {
-            Grouping::Same(_) if has_one_period => Grouping::Same(stratum(0)),
-            _ => Grouping::of((0..count).map(stratum).collect()),
+            Grouping::Same(_) if has_one_period => Grouping::Same(Some(stratum(0))),
+            _ => Grouping::of((0..count).map(stratum).map(Some).collect()),
         };
         batch
     }

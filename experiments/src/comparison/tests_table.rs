@@ -1,35 +1,31 @@
 //! `tests.csv`: a verdict on every pair of forecasts.
 
-use report::schema::{Stem, Verdict};
+use report::schema::Stem;
 use report::{Adjustment, StudyKind};
 use scores::significance::{Comparison as Outcome, Horizon};
 use tables::{Cell, Table};
 
 use super::contest::{Contest, Meeting};
-use super::{Comparison, Paired, adjusted};
+use super::{Adjusted, Comparison, Paired, adjusted};
 use crate::Fault;
 use crate::study::row;
 
-/// A meeting's p-value after each adjustment within its contest.
+/// A meeting after each adjustment within its family.
 #[derive(Clone, Copy)]
-pub(super) struct Adjusted {
-    pub(super) over_pairs: Option<f64>,
+pub(super) struct Adjustments {
+    pub(super) over_pairs: Adjusted,
     /// `None` unless the reference is one of the two.
-    over_reference: Option<Option<f64>>,
+    pub(super) over_reference: Option<Adjusted>,
 }
 
 impl Comparison {
     pub(crate) fn tests(&self, contests: &[Contest]) -> Table {
         let mut table = Stem::Tests.table(StudyKind::default());
         for contest in contests {
-            for (meeting, adjusted) in contest.meetings.iter().zip(self.adjust(contest)) {
+            let adjustments = self.adjust(self.adjustment, contest.meetings.iter());
+            for (meeting, adjustments) in contest.meetings.iter().zip(adjustments) {
                 let names = self.names_of(contest, meeting);
-                let cells = [
-                    names,
-                    meeting.test_cells(adjusted),
-                    meeting.later_cells(adjusted),
-                ];
-                table.push(cells.concat());
+                table.push([names, meeting.cells(adjustments, None)].concat());
             }
         }
         table
@@ -41,62 +37,63 @@ impl Comparison {
         [self.key(contest.score, first), row![self.name(second)]].concat()
     }
 
-    /// One for each meeting.
-    pub(super) fn adjust(&self, contest: &Contest) -> Vec<Adjusted> {
+    /// Adjusts each of the `meetings` over them all, and over those with the reference.
+    pub(super) fn adjust<'a>(
+        &self,
+        adjustment: Adjustment,
+        meetings: impl Iterator<Item = &'a Meeting> + Clone,
+    ) -> Vec<Adjustments> {
         let has_reference = |meeting: &&Meeting| meeting.pair.contains(&self.reference);
-        let (all, outcome) = (contest.meetings.iter(), |meeting: &Meeting| meeting.outcome);
-        let over_pairs = adjusted(self.adjustment, all.clone().map(outcome));
-        let with_reference = all.clone().filter(has_reference).map(outcome);
-        let mut over_reference = adjusted(self.adjustment, with_reference).into_iter();
-        all.zip(over_pairs)
-            .map(|(meeting, over_pairs)| Adjusted {
+        let outcome = |meeting: &Meeting| meeting.outcome;
+        let over_pairs = adjusted(adjustment, meetings.clone().map(outcome));
+        let with_reference = meetings.clone().filter(has_reference).map(outcome);
+        let mut over_reference = adjusted(adjustment, with_reference).into_iter();
+        meetings
+            .zip(over_pairs)
+            .map(|(meeting, over_pairs)| Adjustments {
                 over_pairs,
-                over_reference: has_reference(&meeting).then(|| over_reference.next().flatten()),
+                over_reference: has_reference(&meeting)
+                    .then(|| over_reference.next())
+                    .flatten(),
             })
             .collect()
     }
 }
 
 impl Meeting {
-    /// The cells from `difference` to `n`.
-    pub(super) fn test_cells(&self, adjusted: Adjusted) -> Vec<Cell> {
-        let ([statistic, p_value, p_normal], horizon) = match self.outcome {
+    /// The cells from `difference` to `verdict_reference`, with that of the `group` if there is one.
+    pub(super) fn cells(&self, adjustments: Adjustments, group: Option<&Cell>) -> Vec<Cell> {
+        let ([statistic, p_value, p_normal], horizon, freedom) = match self.outcome {
             Some(Outcome::Tested(test)) => (
                 [test.statistic, test.p_value, test.p_normal],
                 Some(test.horizon),
+                Some(test.degrees_of_freedom),
             ),
-            Some(Outcome::Identical) => ([0.0, 1.0, 1.0], None),
-            _ => ([f64::NAN; 3], None),
+            Some(Outcome::Identical) => ([0.0, 1.0, 1.0], None, None),
+            _ => ([f64::NAN; 3], None, None),
         };
-        let (p_adjusted, verdict) = (
-            adjusted.over_pairs,
-            self.verdict(adjusted.over_pairs).name(),
-        );
-        row![
+        let Adjustments {
+            over_pairs,
+            over_reference,
+        } = adjustments;
+        let mut cells = row![
             self.difference,
             statistic,
             p_value,
-            p_adjusted,
-            verdict,
+            over_pairs.p_value,
+            over_pairs.verdict.name(),
             p_normal,
             horizon,
             self.cases
-        ]
-    }
-
-    /// The cells from `df` to `verdict_reference`.
-    pub(super) fn later_cells(&self, adjusted: Adjusted) -> Vec<Cell> {
-        let freedom = match self.outcome {
-            Some(Outcome::Tested(test)) => Some(test.degrees_of_freedom),
-            _ => None,
-        };
-        let verdict = adjusted.over_reference.map(|p_value| self.verdict(p_value));
-        row![
+        ];
+        cells.extend(group.cloned());
+        cells.extend(row![
             freedom,
             &self.caveat,
-            adjusted.over_reference.flatten(),
-            verdict.map(Verdict::name)
-        ]
+            over_reference.and_then(|adjusted| adjusted.p_value),
+            over_reference.map(|adjusted| adjusted.verdict.name())
+        ]);
+        cells
     }
 }
 
@@ -133,13 +130,13 @@ pub fn test_by_date(
     }
     let paired = Paired::new([first.into(), second.into()], true, dates, [horizon; 2]);
     let meeting = Meeting::new([0, 1], &paired, false, String::new());
-    let p_value = adjusted(Adjustment::default(), [meeting.outcome].into_iter())[0];
-    let alone = Adjusted {
-        over_pairs: p_value,
-        over_reference: Some(p_value),
+    let unadjusted = adjusted(Adjustment::default(), [meeting.outcome].into_iter())[0];
+    let alone = Adjustments {
+        over_pairs: unadjusted,
+        over_reference: Some(unadjusted),
     };
     let mut table = Stem::Tests.table(StudyKind::default());
     let names = row!["", "first", "second"];
-    table.push([names, meeting.test_cells(alone), meeting.later_cells(alone)].concat());
+    table.push([names, meeting.cells(alone, None)].concat());
     Ok(table)
 }

@@ -6,18 +6,19 @@ use arrays::Layout;
 use rayon::prelude::*;
 use report::schema::Stem;
 use report::{Adjustment, MapAxes, StudyKind, record};
-use scores::significance::{Comparison as Outcome, Horizon, by_period, diebold_mariano};
+use scores::significance::{Comparison as Outcome, Horizon, by_period, test_differences};
 use scores::{Domain, Patches, Score, ScoreMap};
 use tables::Table;
 
 use crate::batch::Extent;
-use crate::comparison::{Comparison, Contest, Dependent, Periods, adjusted};
+use crate::comparison::{Adjusted, Comparison, Contest, PeriodHorizon, Periods, adjusted};
 use crate::evaluation::EvaluatedBatch;
 use crate::study::row;
 use crate::totals::{MapSums, MapTotals};
+use crate::words::listed;
 
 /// Each point keeps sums for this many periods, which give a year of dates all its cosine terms.
-const MOST_PERIODS: usize = 48;
+const PERIODS_PER_POINT: usize = 48;
 
 pub(super) struct MeanMaps {
     maps: Vec<Map>,
@@ -36,6 +37,9 @@ struct Map {
     /// Of the points.
     shape: [usize; 2],
     point_of_cell: Vec<u32>,
+    /// Whether the score turns on events. A point that saw few of them would look conclusive, and
+    /// they are not counted by point, so such a map has no tests.
+    turns_on_events: bool,
 }
 
 impl Map {
@@ -116,6 +120,7 @@ impl MeanMaps {
             };
             let map = Map {
                 score,
+                turns_on_events: comparison.scores.events_of(score).is_some(),
                 stride: single.patches().map_or([1, 1], Patches::stride),
                 point_of_cell: (0..nx).flat_map(column).collect(),
                 domain,
@@ -170,10 +175,10 @@ impl MeanMaps {
                 for (location, &point) in points.iter().enumerate() {
                     totals.points[point as usize].join(sums_at(location, scores, reference));
                 }
-                if forecast == self.reference || reference.is_none() {
+                if map.turns_on_events || forecast == self.reference || reference.is_none() {
                     continue;
                 }
-                let (periods, joined) = (periods(), periods().joined_for(MOST_PERIODS));
+                let (periods, joined) = (periods(), periods().joined_for(PERIODS_PER_POINT));
                 let per_case = match batch.extent {
                     Extent::Cases(_) => 1,
                     _ => points.len(),
@@ -193,22 +198,23 @@ impl MeanMaps {
         }
     }
 
+    /// `maps.csv` if there is a map, and any note on it.
     pub(super) fn table<'a>(
         &self,
         totals: &[Vec<MapTotals>],
         comparison: &Comparison,
         contests: &[Contest],
-        dependent: impl Fn() -> Dependent<'a>,
+        period_horizon: impl Fn() -> PeriodHorizon<'a>,
         layout: &Layout,
-    ) -> Option<Table> {
+    ) -> Option<(Table, Option<String>)> {
         let mut table = Stem::Maps.table(StudyKind::Data);
         for (map, totals) in self.maps.iter().zip(totals) {
             let score = &comparison.scores[map.score].name;
             for (forecast, totals) in totals.iter().enumerate() {
                 let is_tested = totals.periods.len() > 1
                     && !contests[map.score].is_void(forecast, self.reference);
-                let q_values = if is_tested {
-                    q_values(totals, dependent())
+                let tests = if is_tested {
+                    test_points(totals, period_horizon())
                 } else {
                     Vec::new()
                 };
@@ -220,16 +226,28 @@ impl MeanMaps {
                     if let Some([x, y]) = map.centre(point, layout).filter(|_| sums.count > 0.0) {
                         let (mean, difference) =
                             (sums.scores / sums.count, sums.differences / sums.pairs);
-                        let (name, q_value) = (
-                            comparison.name(forecast),
-                            q_values.get(point).copied().flatten(),
-                        );
-                        table.push(row![score, name, x, y, mean, difference, site, q_value]);
+                        let name = comparison.name(forecast);
+                        let test = tests.get(point).filter(|test| test.p_value.is_some());
+                        let q_value = test.and_then(|test| test.p_value);
+                        let verdict = test.map(|test| test.verdict.name());
+                        table.push(row![
+                            score, name, x, y, mean, difference, site, q_value, verdict
+                        ]);
                     }
                 }
             }
         }
-        (!self.maps.is_empty()).then_some(table)
+        (!self.maps.is_empty()).then(|| (table, self.note_on_events(comparison)))
+    }
+
+    fn note_on_events(&self, comparison: &Comparison) -> Option<String> {
+        let untested = self.maps.iter().filter(|map| map.turns_on_events);
+        let names =
+            Vec::from_iter(untested.map(|map| format!("`{}`", comparison.scores[map.score].name)));
+        (self.forecasts > 1 && !names.is_empty()).then(|| format!(
+            "The maps of {} have no tests, because a place with few of the events that decide such a score would look conclusive. For stations, `group_by` gives tests that count the events.",
+            listed(names)
+        ))
     }
 }
 
@@ -254,9 +272,9 @@ fn sums_at(location: usize, scores: &ScoreMap, reference: Option<&ScoreMap>) -> 
     }
 }
 
-/// The false discovery rate at each point, over the points of one forecast's map.
-fn q_values(totals: &MapTotals, dependent: Dependent) -> Vec<Option<f64>> {
-    let horizon = dependent.horizon_of(dependent.periods.joined_for(MOST_PERIODS));
+/// The test at each point, adjusted for the false discovery rate over the points of one forecast's map.
+fn test_points(totals: &MapTotals, period_horizon: PeriodHorizon) -> Vec<Adjusted> {
+    let horizon = period_horizon.horizon_of(period_horizon.periods.joined_for(PERIODS_PER_POINT));
     let points = (0..totals.points.len()).into_par_iter();
     let outcomes: Vec<_> = points
         .map(|point| test_at(totals, point, horizon))
@@ -266,10 +284,8 @@ fn q_values(totals: &MapTotals, dependent: Dependent) -> Vec<Option<f64>> {
 
 fn test_at(totals: &MapTotals, point: usize, horizon: Horizon) -> Option<Outcome> {
     let differences = by_period(totals.periods.values().map(|points| points[point]));
-    // Set beside the mean score, a difference that is only rounding counts as none.
     let mean = totals.points[point].scores / totals.points[point].count;
-    let scores = Vec::from_iter(differences.iter().map(|difference| mean + difference));
-    match diebold_mariano(&scores, &vec![mean; scores.len()], horizon) {
+    match test_differences(&differences, mean, horizon) {
         // A difference that never varies has only missed the rare cases that decide.
         Outcome::Tested(test) if test.standard_error <= 1e-9 * test.difference.abs() => None,
         outcome => Some(outcome),

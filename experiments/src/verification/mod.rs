@@ -10,7 +10,7 @@ use report::{Presentation, StudyKind, record};
 use scores::significance::{Horizon, block_bootstrap};
 use tables::Table;
 
-use crate::comparison::{Comparison, Contest, Dependent, Paired, Periods, Series, Tally};
+use crate::comparison::{Comparison, Contest, Paired, PeriodHorizon, Periods, Series, Tally};
 use crate::config::Node;
 use crate::fault::Result;
 use crate::source::Source;
@@ -46,8 +46,8 @@ impl Verification {
         self.periods.get_or_init(|| Periods::of_dates(source))
     }
 
-    pub(crate) fn dependent(&self, source: &dyn Source) -> Dependent<'_> {
-        Dependent {
+    pub(crate) fn dependent(&self, source: &dyn Source) -> PeriodHorizon<'_> {
+        PeriodHorizon {
             periods: self.periods(source),
             horizon: self.dependence.horizon_of_dates(source),
         }
@@ -67,12 +67,12 @@ impl Verification {
         })
     }
 
-    /// `maps` is given the contest of each score.
+    /// `maps` is given the contest of each score, and returns their table and any note.
     pub(crate) fn tabulate(
         &self,
         source: &dyn Source,
         mut all: Block,
-        maps: impl FnOnce(&Totals, &[Contest]) -> Option<Table>,
+        maps: impl FnOnce(&Totals, &[Contest]) -> Option<(Table, Option<String>)>,
         keep_cases: bool,
     ) -> Output {
         let comparison = &self.comparison;
@@ -82,7 +82,8 @@ impl Verification {
         let (mut tables, contests) = whole.as_ref().map_or_else(Default::default, |whole| {
             self.score_tables(source, whole, &cases, &all.totals)
         });
-        tables.extend(maps(&all.totals, &contests));
+        let (maps, note_on_maps) = maps(&all.totals, &contests).unzip();
+        tables.extend(maps);
         let groups = Vec::from_iter(source.groups().iter().map(|label| label_cell(label)));
         tables.extend(
             comparison.calibration_tables(&all.totals, &groups, |_| self.dependent(source)),
@@ -97,6 +98,7 @@ impl Verification {
                 .remarks
                 .notes()
                 .chain(comparison.notes_on_tournament(&contests))
+                .chain(note_on_maps.flatten())
                 .collect(),
             ..Output::default()
         }

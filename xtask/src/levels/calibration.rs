@@ -1,9 +1,9 @@
 //! False alarms of the diagnostics, for calibrated forecasts at correlated stations.
 
 use rand_chacha::ChaCha8Rng;
-use scores::calibration::{Corp, Flatness};
+use scores::calibration::{Bin, Corp, Flatness, Plateau};
 use scores::distributions::special::normal_cdf;
-use scores::significance::{Evidence, Horizon};
+use scores::significance::{EffectiveTrials, Horizon};
 
 use super::draws::autoregression;
 use super::{Row, Section, percentages};
@@ -35,11 +35,11 @@ fn bin_of(share: f64) -> usize {
 /// Whether the interval of a frequency misses the `truth`. Each date has its events and its values.
 fn misses(dates: impl Iterator<Item = [f64; 2]> + Clone, truth: f64) -> Option<bool> {
     let [events, values] = [0, 1].map(|sum| dates.clone().map(|date| date[sum]).sum::<f64>());
-    let [lower, upper] = Evidence::new(dates, Horizon::Cosine)?.interval(events / values);
+    let [lower, upper] = EffectiveTrials::new(dates, Horizon::Cosine)?.interval(events / values);
     Some(!(lower..=upper).contains(&truth))
 }
 
-/// Of the intervals that there are.
+/// The share that miss, among the intervals that there are.
 fn share_missed(outcomes: impl Iterator<Item = Option<bool>>) -> f64 {
     let outcomes = Vec::from_iter(outcomes.flatten());
     outcomes.iter().filter(|&&is_missed| is_missed).count() as f64 / outcomes.len().max(1) as f64
@@ -57,7 +57,11 @@ fn histograms(rng: &mut ChaCha8Rng, dates: usize, [bias, sd]: [f64; 2]) -> Vec<V
     field(rng, dates).iter().map(of_date).collect()
 }
 
-/// Of the χ² test and the shape, and of the intervals of all bars and of the first.
+fn flatness(histograms: &[Vec<f64>]) -> Flatness {
+    Flatness::new(histograms, Horizon::Cosine).expect("every date has the same bars")
+}
+
+/// The false alarms of the χ² test and the shape, and of the intervals of all bars and of the first.
 fn of_histogram(samples: u64, dates: usize) -> [f64; 4] {
     percentages(samples, |rng| {
         let histograms = histograms(rng, dates, [0.0, 1.0]);
@@ -66,7 +70,7 @@ fn of_histogram(samples: u64, dates: usize) -> [f64; 4] {
         let chi_square: f64 = (0..BINS)
             .map(|bar| (total(bar) - expected).powi(2) / expected)
             .sum();
-        let flatness = Flatness::new(&histograms, Horizon::Cosine);
+        let flatness = flatness(&histograms);
         let of_bar = |bar: usize| {
             misses(
                 histograms.iter().map(|bars| [bars[bar], STATIONS as f64]),
@@ -82,11 +86,11 @@ fn of_histogram(samples: u64, dates: usize) -> [f64; 4] {
     })
 }
 
-/// Of the slope for a bias of 0.3 sd, and of the U for errors that are a quarter too large.
+/// The power of the slope for a bias of 0.3 sd, and of the U for errors that are a quarter too large.
 fn power(samples: u64, dates: usize) -> [f64; 2] {
     percentages(samples, |rng| {
-        let [biased, narrow] = [[0.3, 1.0], [0.0, 1.25]]
-            .map(|errors| Flatness::new(&histograms(rng, dates, errors), Horizon::Cosine));
+        let [biased, narrow] =
+            [[0.3, 1.0], [0.0, 1.25]].map(|errors| flatness(&histograms(rng, dates, errors)));
         [biased.slope.is_significant, narrow.curvature.is_significant]
     })
 }
@@ -113,48 +117,41 @@ fn of_coverage(samples: u64, dates: usize) -> [f64; 3] {
     })
 }
 
-/// Of even bins, and of CORP's plateaus. The event is that a known signal plus an error is positive.
+/// The false alarms of even bins, and of CORP's plateaus. The event is that a known signal plus an
+/// error is positive.
 fn of_reliability(samples: u64, dates: usize) -> [f64; 2] {
     percentages(samples, |rng| {
         let (signals, errors) = (field(rng, dates), field(rng, dates));
-        // By date, a bin for each whole percent.
-        let mut sums = vec![[[0.0; 4]; 100]; dates];
-        for (date, bins) in sums.iter_mut().enumerate() {
+        // By date, the events and the forecasts in each even bin, and at each step of CORP.
+        let mut bins = vec![[[0.0; 2]; BINS]; dates];
+        let mut steps = vec![vec![[0.0; 2]; Corp::STEPS]; dates];
+        let mut forecasts: Vec<Bin> = Vec::new();
+        for date in 0..dates {
             for (signal, error) in signals[date].iter().zip(errors[date]) {
-                let probability = normal_cdf(*signal);
-                let bin = &mut bins[((100.0 * probability) as usize).min(99)];
-                *bin = [
-                    bin[0] + 1.0,
-                    bin[1] + 1.0,
-                    bin[2] + probability,
-                    bin[3] + f64::from(signal + error > 0.0),
-                ];
+                let (probability, event) = (normal_cdf(*signal), f64::from(signal + error > 0.0));
+                let (bin, step) = (bin_of(probability), Corp::step_of(probability));
+                for sums in [&mut bins[date][bin], &mut steps[date][step]] {
+                    *sums = [sums[0] + event, sums[1] + 1.0];
+                }
+                forecasts.push([1.0, 1.0, probability, event]);
             }
         }
-        let pooled = |first: usize, last: usize| {
-            let of_date = |bins: &[[f64; 4]; 100]| {
-                [3, 1, 2].map(|sum| bins[first..=last].iter().map(|bin| bin[sum]).sum::<f64>())
-            };
-            let dates = Vec::from_iter(sums.iter().map(of_date));
-            let [values, probabilities] =
-                [1, 2].map(|sum| dates.iter().map(|date| date[sum]).sum::<f64>());
-            misses(
-                dates.iter().map(|date| [date[0], date[1]]),
-                probabilities / values,
-            )
+        forecasts.sort_by(|a, b| a[2].total_cmp(&b[2]));
+        let of_bin = |forecasts: &[Bin]| {
+            let truth =
+                forecasts.iter().map(|forecast| forecast[2]).sum::<f64>() / forecasts.len() as f64;
+            misses(bins.iter().map(|bins| bins[bin_of(forecasts[0][2])]), truth)
         };
-        let total = |percent: usize| {
-            [0, 1, 2, 3].map(|sum| sums.iter().map(|bins| bins[percent][sum]).sum())
+        let of_plateau = |plateau: &Plateau| {
+            let [lower, upper] = plateau.interval(&steps, Horizon::Cosine)?;
+            Some(!(lower..=upper).contains(&(plateau.sums[2] / plateau.sums[1])))
         };
-        let plateaus = Corp::new((0..100).map(total), 0.0).map_or(Vec::new(), |corp| corp.plateaus);
-        let percent = |probability: f64| ((100.0 * probability) as usize).min(99);
+        let by_bin = forecasts.chunk_by(|a, b| bin_of(a[2]) == bin_of(b[2]));
+        let corp = Corp::new(forecasts.iter().copied(), 0.0);
+        let plateaus = corp.iter().flat_map(|corp| &corp.plateaus);
         [
-            share_missed((0..BINS).map(|bin| pooled(10 * bin, 10 * bin + 9))),
-            share_missed(
-                plateaus
-                    .iter()
-                    .map(|plateau| pooled(percent(plateau.lower), percent(plateau.upper))),
-            ),
+            share_missed(by_bin.map(of_bin)),
+            share_missed(plateaus.map(of_plateau)),
         ]
     })
 }
@@ -174,23 +171,23 @@ fn section<const N: usize>(
 pub(super) fn sections(samples: u64) -> Vec<Section> {
     vec![
         section(
-            "Calibrated forecasts at 20 stations with correlation 0.5 and AR(1) 0.6, in 10 bars: false alarms of the textbook χ² test; of `shape`; of a bar's interval; of the first bar's",
+            "Calibrated forecasts at 20 stations with correlation 0.5 and AR(1) 0.6, in 10 bars. False alarms: textbook χ² test; `shape`; a bar's interval; the first bar's interval",
             samples,
             of_histogram,
         ),
         section(
-            "The same: false alarms of the interval of a coverage of 50 %; 90 %; 95 %",
+            "The same. False alarms of the interval: coverage of 50 %; coverage of 90 %; coverage of 95 %",
             samples,
             of_coverage,
         ),
         // A sample has ten intervals or more.
         section(
-            "The same: false alarms of the interval of a bin of reliability; of a plateau of CORP",
+            "The same. False alarms of the interval: a bin of reliability; a plateau of CORP",
             samples / 5,
             of_reliability,
         ),
         section(
-            "The same stations: power of `shape` for a bias of 0.3 sd; for errors that are a quarter too large",
+            "The same stations. Power of `shape`: a bias of 0.3 sd; errors that are a quarter too large",
             samples,
             power,
         ),
@@ -200,13 +197,14 @@ pub(super) fn sections(samples: u64) -> Vec<Section> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::levels::SAMPLES;
 
     #[test]
     fn calibrated_forecasts_raise_few_alarms() {
-        let [textbook, shape, any_bar, _] = of_histogram(1500, 30);
-        let [half, _, _] = of_coverage(1500, 30);
+        let [textbook, shape, any_bar, first_bar] = of_histogram(SAMPLES, 30);
+        let [of_50, of_90, of_95] = of_coverage(SAMPLES, 30);
         let [bin, plateau] = of_reliability(200, 30);
-        let rates = [shape, any_bar, half, bin, plateau];
+        let rates = [shape, any_bar, first_bar, of_50, of_90, of_95, bin, plateau];
         assert!(
             textbook > 30.0 && rates.iter().all(|&rate| rate < 8.0),
             "{textbook}, {rates:?}"

@@ -156,19 +156,52 @@ impl Places {
     }
 }
 
+/// Whether a scorecard of models that tie has any arrow: if each model's groups were a family, and
+/// by `q_value`, whose family is the whole card.
+fn false_arrows(samples: u64, dates: usize) -> [f64; 2] {
+    const GROUPS: usize = 12;
+    percentages(samples, |rng| {
+        let mut by_model = vec![Vec::new(); MODELS - 1];
+        for _ in 0..GROUPS {
+            let losses = losses(rng, dates, 0.0);
+            for (p_values, test) in by_model.iter_mut().zip(tests_of(&losses[0], &losses[1..])) {
+                p_values.push(test.p_value);
+            }
+        }
+        let has_arrow = |family: &Vec<f64>| share_significant(&benjamini_hochberg(family)) > 0.0;
+        [
+            by_model.iter().any(has_arrow),
+            has_arrow(&by_model.concat()),
+        ]
+    })
+}
+
+fn scorecards(samples: u64) -> Section {
+    let row = |(dates, _)| {
+        Row::new(
+            format!("{dates} dates in each group"),
+            false_arrows(samples, dates),
+        )
+    };
+    Section {
+        counted: "25 models that tie in 12 groups, AR(1) 0.5. Any false arrow on the scorecard: if adjusted for each model alone; by `q_value`",
+        rows: DESIGNS.map(row).into(),
+    }
+}
+
 pub(super) fn sections(samples: u64) -> Vec<Section> {
     let spaced =
         |(dates, spread): (usize, f64)| format!("{dates} dates, means spread over {spread} sd");
     let few = samples / FEWER;
     vec![
         Section {
-            counted: "25 models with AR(1) 0.5 losses, of which the reference is the worst: power for the best 12 by `verdict`; by `verdict_reference`; by that with `adjust = \"fdr\"`",
+            counted: "25 models with AR(1) 0.5 losses, of which the reference is the worst. Power for the best 12: by `verdict`; by `verdict_reference`; by that with `adjust = \"fdr\"`",
             rows: DESIGNS
                 .map(|design| Row::new(spaced(design), power(few, design)))
                 .into(),
         },
         Section {
-            counted: "25 such models that tie: any false verdict against the reference, in the same three ways",
+            counted: "25 such models that tie. Any false verdict against the reference: by `verdict`; by `verdict_reference`; by that with `adjust = \"fdr\"`",
             rows: DESIGNS
                 .map(|(dates, _)| Row::new(format!("{dates} dates"), false_verdicts(few, dates)))
                 .into(),
@@ -180,12 +213,13 @@ pub(super) fn sections(samples: u64) -> Vec<Section> {
                 .into(),
         },
         Section {
-            counted: "Two equal forecasts: any false verdict by `p_value`; by `q_value`",
+            counted: "Two equal forecasts. Any false verdict: by `p_value`; by `q_value`",
             rows: PLACES
                 .iter()
                 .map(|places| Row::new(places.name, places.false_verdicts(few)))
                 .collect(),
         },
+        scorecards(few),
     ]
 }
 
@@ -211,6 +245,12 @@ mod tests {
             tied > 92.0 && best > 95.0 && worst < 50.0,
             "{tied}, {best}, {worst}"
         );
+    }
+
+    #[test]
+    fn a_scorecard_of_equal_models_seldom_has_an_arrow() {
+        let [by_model, by_card] = false_arrows(1000, 30);
+        assert!(by_model > 40.0 && by_card < 8.0, "{by_model}, {by_card}");
     }
 
     #[test]

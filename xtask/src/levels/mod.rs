@@ -11,15 +11,18 @@ mod pairs;
 
 use std::io::Write;
 
-use anyhow::Result;
+use anyhow::{Context, Result, ensure};
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::SeedableRng;
 
 const SAMPLES: u64 = 10_000;
 
+/// The table has this many columns of percentages.
+const COLUMNS: usize = 5;
+
 /// Rows of the table that count the same events.
 struct Section {
-    /// The events, in the order of each row's percentages.
+    /// A title, a colon, and a heading for each of a row's percentages, such as "Title: first; second".
     counted: &'static str,
     rows: Vec<Row>,
 }
@@ -57,7 +60,8 @@ fn percentages<Outcome: Into<f64>, const N: usize>(
 /// The table of the manual.
 pub(crate) fn print() -> Result<()> {
     let mut out = std::io::stdout().lock();
-    writeln!(out, "| Counted | Samples | % |\n|---|---|---|")?;
+    writeln!(out, "| Samples{} |", " | %".repeat(COLUMNS))?;
+    writeln!(out, "|---{}|", "|--:".repeat(COLUMNS))?;
     let subjects = [
         pairs::sections,
         effect::sections,
@@ -66,18 +70,51 @@ pub(crate) fn print() -> Result<()> {
         misleading::sections,
     ];
     for section in subjects.iter().flat_map(|sections| sections(SAMPLES)) {
-        for (index, row) in section.rows.iter().enumerate() {
-            let counted = if index == 0 { section.counted } else { "" };
-            let shown: Vec<_> = (row.percentages.iter())
-                .map(|percentage| format!("{percentage:.1}"))
-                .collect();
-            writeln!(
-                out,
-                "| {counted} | {} | {} |",
-                row.samples,
-                shown.join("; ")
-            )?;
-        }
+        write!(out, "{}", section.lines()?)?;
     }
     Ok(())
+}
+
+impl Section {
+    /// A bold line of headings, and below it the rows, with each percentage in a cell of its own.
+    fn lines(&self) -> Result<String> {
+        let (title, headings) =
+            (self.counted.rsplit_once(": ")).context("a section needs a title")?;
+        let headings = Vec::from_iter(headings.split("; ").map(|heading| format!("**{heading}**")));
+        let line = |first: &str, cells: &[String]| {
+            let empty = " |".repeat(COLUMNS.saturating_sub(cells.len()));
+            format!("| {first} | {} |{empty}\n", cells.join(" | "))
+        };
+        let mut lines = line(&format!("**{title}**"), &headings);
+        for row in &self.rows {
+            let cells = Vec::from_iter(row.percentages.iter().map(|share| format!("{share:.1}")));
+            ensure!(
+                cells.len() == headings.len() && cells.len() <= COLUMNS,
+                "`{title}` needs a column and a heading for each percentage"
+            );
+            lines += &line(&row.samples, &cells);
+        }
+        Ok(lines)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_percentage_stands_under_its_heading() {
+        let lines = |counted| {
+            Section {
+                counted,
+                rows: vec![Row::new("30 dates", [5.0, 94.96])],
+            }
+            .lines()
+        };
+        assert_eq!(
+            lines("One pair: rejected; covered").unwrap(),
+            "| **One pair** | **rejected** | **covered** | | | |\n| 30 dates | 5.0 | 95.0 | | | |\n"
+        );
+        assert!(lines("One pair: rejected").is_err());
+    }
 }

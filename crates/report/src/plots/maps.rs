@@ -7,22 +7,21 @@ use super::Plot;
 use super::grid::{self, Cells, Located};
 use crate::comparison::Measure;
 use crate::rows::{by_column, distinct};
-use crate::schema::{Cells as _, Column, Stem};
+use crate::schema::{Cells as _, Column, Stem, Verdict};
 use crate::study::{Item, Setting, Study};
 
 const MOST_SCORES: usize = 12;
 /// More stations would hide each other, so they are averaged in cells.
 const MOST_DOTS: usize = 4000;
-/// A place is stippled if its `q_value` is below this.
-const FALSE_DISCOVERY_RATE: f64 = 0.05;
 /// The least distance between the dots that stipple a raster, in pixels.
 const STIPPLE_SPACING: f64 = 6.0;
 
 /// One forecast's map.
-struct Field {
+struct ForecastMap {
     forecast: Item,
     values: Vec<Located>,
-    q_values: Vec<Located>,
+    /// The value is 1 where the verdict names a winner, 0 where it names none, and NaN without a verdict.
+    significance: Vec<Located>,
 }
 
 /// A figure per score.
@@ -61,16 +60,19 @@ fn plot(study: &Study, score: &Item, rows: &[Row]) -> Option<Plot> {
                 .map(|&row| Located::of(row, [across.0, up.0, column])),
         )
     };
-    let fields: Vec<Field> = by_column(rows, Column::Forecast)
+    let maps: Vec<ForecastMap> = by_column(rows, Column::Forecast)
         .into_iter()
         .filter(|(name, _)| measure == Measure::Mean || *name != study.reference.name)
-        .map(|(name, rows)| Field {
+        .map(|(name, rows)| ForecastMap {
             forecast: study.forecast(&name),
             values: locate(&rows, column),
-            q_values: locate(&rows, Column::QValue),
+            significance: Vec::from_iter(rows.iter().map(|&row| Located {
+                value: significance(row),
+                ..Located::of(row, [across.0, up.0, column])
+            })),
         })
         .collect();
-    let all = || fields.iter().flat_map(|field| &field.values);
+    let all = || maps.iter().flat_map(|map| &map.values);
     let (xs, ys) = (all().map(|at| at.x), all().map(|at| at.y));
     let cells = if axes.stations {
         (Cells::around(xs)?, Cells::around(ys)?)
@@ -82,42 +84,40 @@ fn plot(study: &Study, score: &Item, rows: &[Row]) -> Option<Plot> {
         (low, high) => ColourScale::diverging(-high.max(-low), high.max(-low)),
     };
 
-    let longer_side = match fields.len() {
+    let longer_side = match maps.len() {
         1 => 520.0,
         2 | 4 => 400.0,
         _ => 264.0,
     };
     let size = grid::panel_size(&cells, longer_side);
-    let panel = |field: &Field| {
+    let panel = |map: &ForecastMap| {
         let (x, y) = (cells.0.limit(across.1.clone()), cells.1.limit(up.1.clone()));
-        let mut panel = Panel::new(&field.forecast.label, x, y);
-        let candidates = if axes.stations && field.values.len() <= MOST_DOTS {
-            dots(&field.values, &colours).for_each(|dot| panel.add(dot));
-            field.q_values.clone()
+        let mut panel = Panel::new(&map.forecast.label, x, y);
+        let candidates = if axes.stations && map.values.len() <= MOST_DOTS {
+            dots(&map.values, &colours).for_each(|dot| panel.add(dot));
+            map.significance.clone()
         } else {
-            panel.add(grid::raster(&field.values, &cells, &colours));
+            panel.add(grid::raster(&map.values, &cells, &colours));
             grid::thinned(
-                &field.q_values,
+                &map.significance,
                 &cells,
                 [size.0, size.1].map(|side| side / STIPPLE_SPACING),
             )
         };
-        let significant = candidates
-            .iter()
-            .filter(|at| at.value < FALSE_DISCOVERY_RATE);
+        let significant = candidates.iter().filter(|at| at.value > 0.0);
         panel.add(Mark::Stipple(significant.map(|at| (at.x, at.y)).collect()));
         panel
     };
     let name = format!("map-{}", score.name);
     let mut caption = caption(study, score, measure);
-    let is_tested = fields
+    let is_tested = maps
         .iter()
-        .flat_map(|field| &field.q_values)
+        .flat_map(|map| &map.significance)
         .any(|at| !at.value.is_nan());
     if is_tested {
         caption += " Dots mark the differences that are significant at a false discovery rate of 5 % over each map.";
     }
-    let mut plot = Plot::new(&name, &caption, fields.iter().map(panel).collect())?;
+    let mut plot = Plot::new(&name, &caption, maps.iter().map(panel).collect())?;
     plot.chart.title.clone_from(&score.label);
     plot.chart.panel_size = size;
     plot.chart
@@ -125,6 +125,15 @@ fn plot(study: &Study, score: &Item, rows: &[Row]) -> Option<Plot> {
         .extend(is_tested.then(|| (Key::Stipple, "significant".into())));
     plot.chart.colour_bar = Some((colours, measure.label(&study.reference.label)));
     Some(plot)
+}
+
+fn significance(row: Row) -> f64 {
+    row.verdict().map_or(f64::NAN, |verdict| {
+        f64::from(matches!(
+            verdict,
+            Verdict::FirstBetter | Verdict::SecondBetter
+        ))
+    })
 }
 
 /// The largest values come last, so that they lie on top.

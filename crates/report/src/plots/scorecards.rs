@@ -73,7 +73,7 @@ fn plot(study: &Study, card: &Scorecard, all_groups: usize) -> Option<Plot> {
     } else {
         let significant = entries.iter().filter(|(_, entry)| entry.is_significant);
         panel.add(Mark::Stipple(significant.map(|(at, _)| *at).collect()));
-        caption += "A dot marks a difference at a false discovery rate of 5 % over each forecast's groups. The tables give any caveats.";
+        caption += "A dot marks a difference at a false discovery rate of 5 % over all forecasts and groups. The tables give any caveats.";
         legend.push((Key::Stipple, "significant".into()));
     }
     if all_groups > card.groups.len() {

@@ -109,8 +109,9 @@ pub(crate) fn check(table: &Table) -> Result<(), tables::Error> {
         Holds::Score | Holds::Number => table.require_numbers(&[column.name()]),
         Holds::Verdict => {
             let mut words = Vec::from(Verdict::ALL.map(Verdict::name));
-            // A pair without the reference has none.
-            words.extend((column == Column::VerdictReference).then_some(""));
+            // A pair without the reference has no verdict against it, and a map has untested points.
+            let may_be_empty = column == Column::VerdictReference || stem == Stem::Maps;
+            words.extend(may_be_empty.then_some(""));
             table.require_one_of(column.name(), &words)
         }
         Holds::Key | Holds::Text => Ok(()),

@@ -259,7 +259,7 @@ impl Stem {
                 QValue,
                 VerdictGroups,
             ],
-            (Self::Maps, _) => vec![QValue],
+            (Self::Maps, _) => vec![QValue, Verdict],
             (Self::Ranks | Self::Reliability | Self::Corp | Self::Coverage, _) => {
                 vec![FrequencyLower, FrequencyUpper]
             }

@@ -1,6 +1,7 @@
 //! Whether a histogram of ranks departs from flat, by a slope or by a U or a hump.
 
-use crate::significance::{Comparison, Horizon, LEVEL, by_period, diebold_mariano, holm};
+use crate::significance::{Comparison, Horizon, LEVEL, by_period, holm, test_differences};
+use crate::{Error, Result};
 
 /// Tests of a histogram's linear and quadratic contrast.
 ///
@@ -28,9 +29,18 @@ pub struct Contrast {
 }
 
 impl Flatness {
-    /// From the weight in each bar, for each period of time. All have the same bars.
-    pub fn new(periods: &[Vec<f64>], horizon: Horizon) -> Self {
+    /// From the weight in each bar, for each period of time.
+    ///
+    /// # Errors
+    /// Unless all periods have the same number of bars.
+    pub fn new(periods: &[Vec<f64>], horizon: Horizon) -> Result<Self> {
         let bars = periods.first().map_or(0, Vec::len);
+        if let Some(other) = periods.iter().find(|period| period.len() != bars) {
+            return Err(Error::Shape(format!(
+                "one period of the histogram has {bars} bars, and another has {}",
+                other.len()
+            )));
+        }
         let mut contrasts = [1, 2].map(|degree| match bars > degree {
             true => Contrast::new(&legendre(degree as i32, bars), periods, horizon),
             false => Contrast::default(),
@@ -45,7 +55,7 @@ impl Flatness {
             contrast.is_significant = p_value < LEVEL;
         }
         let [slope, curvature] = contrasts;
-        Self { slope, curvature }
+        Ok(Self { slope, curvature })
     }
 }
 
@@ -59,9 +69,8 @@ impl Contrast {
             [products.sum(), bars.iter().sum()]
         };
         let means = by_period(periods.iter().map(sums));
-        // Set beside 1, a contrast that is only rounding counts as none.
-        let shifted = Vec::from_iter(means.iter().map(|mean| 1.0 + mean));
-        let (value, p_value) = match diebold_mariano(&shifted, &vec![1.0; means.len()], horizon) {
+        // The polynomial has variance 1, which is thus the scale of its rounding.
+        let (value, p_value) = match test_differences(&means, 1.0, horizon) {
             Comparison::Tested(test) => (Some(test.difference), Some(test.p_value)),
             Comparison::Identical => (Some(0.0), Some(1.0)),
             Comparison::Undefined => (means.first().copied(), None),

@@ -1,6 +1,7 @@
 //! Reliability by isotonic regression: the CORP approach of Dimitriadis, Gneiting and Jordan (2021).
 
 use super::bins::{Bin, joined};
+use crate::significance::{EffectiveTrials, Horizon};
 
 /// Forecast probabilities recalibrated by pooling adjacent violators, and what that shows of the
 /// Brier score: it is `miscalibration` − `discrimination` + `uncertainty`.
@@ -29,7 +30,44 @@ pub struct Plateau {
     pub sums: Bin,
 }
 
+impl Plateau {
+    /// The 95 % interval of its frequency; `None` unless two periods have weight.
+    ///
+    /// Each of the `periods` has the weight of the events and the whole weight at each
+    /// [step](Corp::step_of) of the probability.
+    #[doc(hidden)]
+    pub fn interval(&self, periods: &[Vec<[f64; 2]>], horizon: Horizon) -> Option<[f64; 2]> {
+        let [first, last] = [self.lower, self.upper].map(Corp::step_of);
+        let pool = |period: &Vec<[f64; 2]>| {
+            let steps = period.iter().take(last + 1).skip(first);
+            [0, 1].map(|sum| steps.clone().map(|step| step[sum]).sum::<f64>())
+        };
+        let pooled = Vec::from_iter(periods.iter().map(pool));
+        let [_, weight, _, events] = self.sums;
+        // The steps may hold parts of the neighbours, so the plateau has only its share of them.
+        let share = weight / pooled.iter().map(|[_, weight]| weight).sum::<f64>();
+        let trials = EffectiveTrials::new(pooled.into_iter(), horizon)?;
+        Some(trials.of_share(share).interval(events / weight))
+    }
+}
+
 impl Corp {
+    /// Probabilities that round to one multiple of 2^-20 count as equal, which bounds the memory.
+    #[doc(hidden)]
+    pub const LEVELS: f64 = (1 << 20) as f64;
+
+    /// The plateaus are known only at the end, so sums by period are kept for this many even steps
+    /// of the probability. Each probability of an ensemble of up to 128 members has its own.
+    #[doc(hidden)]
+    pub const STEPS: usize = 129;
+
+    /// The step that holds a `probability`, from 0.
+    #[doc(hidden)]
+    pub fn step_of(probability: f64) -> usize {
+        let rounded = (probability * Self::LEVELS + 0.5).floor() / Self::LEVELS;
+        (rounded * (Self::STEPS - 1) as f64 + 0.5) as usize
+    }
+
     /// From one bin for each forecast probability, in rising order, and the forecasts' mean Brier
     /// score. `None` if no bin has weight.
     ///

@@ -39,6 +39,7 @@ impl Roc {
     }
 
     /// Leaves about so many points, evenly spread along the curve, if it has more. The area stays exact.
+    #[doc(hidden)]
     pub fn thin(&mut self, most: usize) {
         if self.points.len() > most {
             let stretch =

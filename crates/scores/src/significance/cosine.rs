@@ -18,20 +18,23 @@ const MOST_BINS: usize = 4096;
 const STEEPNESS_LEVEL: f64 = 0.1;
 
 /// 0.4 n^⅔, the terms for a flat spectrum. One alone would be blind to the middle of the series.
-pub(super) fn most_terms(cases: f64) -> usize {
+fn most_terms(cases: f64) -> usize {
     let fewest = if cases > 2.0 { 2 } else { 1 };
     ((0.4 * libm::cbrt(cases * cases)) as usize).clamp(fewest, MOST_TERMS)
 }
 
+/// The same for a series of this `length`, in which each value stands for so many `dates`. A short
+/// series of long periods has fewer terms than its dates would, since the F test needs twice as many.
+pub(super) fn most_terms_of_periods(length: f64, dates: usize) -> usize {
+    most_terms(length * dates as f64)
+        .min(((length - 1.0) / 2.0) as usize)
+        .max(most_terms(length))
+}
+
 /// The terms for a series with mean 0: halved while the slower half is clearly the stronger.
-///
-/// Each value stands for so many `dates`. A short series of long periods has fewer terms than its
-/// dates would, since the F test needs twice as many.
+/// Each value stands for so many `dates`.
 pub(super) fn terms_for(centred: &[f64], dates: usize) -> usize {
-    let length = centred.len() as f64;
-    let mut terms = most_terms(length * dates as f64)
-        .min(centred.len().saturating_sub(1) / 2)
-        .max(most_terms(length));
+    let mut terms = most_terms_of_periods(centred.len() as f64, dates);
     let power = periodogram(centred, (2 * terms).min(centred.len().saturating_sub(1)));
     while terms >= 4 && starts_stronger(&power, terms / 2) {
         terms /= 2;

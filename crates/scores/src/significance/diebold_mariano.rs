@@ -69,9 +69,33 @@ pub fn diebold_mariano(first: &[f64], second: &[f64], horizon: Horizon) -> Compa
     if are_identical(first, second) {
         return Comparison::Identical;
     }
-    let differences = differences(first, second);
-    LongRun::of(&differences, horizon).map_or(Comparison::Undefined, |run| {
-        tested(average(&differences), &run)
+    test_mean(&differences(first, second), horizon)
+}
+
+/// As [`diebold_mariano`], where only the `differences` are at hand. `scale` is the size of the
+/// numbers that were subtracted, beside which a difference may be mere rounding.
+///
+/// ```
+/// use scores::significance::{Comparison, Horizon, test_differences};
+///
+/// let at_scale = |scale| test_differences(&[1e-15, 2e-15, 4e-15], scale, Horizon::INDEPENDENT);
+/// assert_eq!(at_scale(1.0), Comparison::Identical);
+/// assert!(matches!(at_scale(1e-14), Comparison::Tested(_)));
+/// ```
+pub fn test_differences(differences: &[f64], scale: f64, horizon: Horizon) -> Comparison {
+    let is_rounding = |&difference: &f64| difference.abs() <= ROUNDING * scale.abs();
+    if differences.is_empty() || !scale.is_finite() {
+        Comparison::Undefined
+    } else if differences.iter().all(is_rounding) {
+        Comparison::Identical
+    } else {
+        test_mean(differences, horizon)
+    }
+}
+
+fn test_mean(differences: &[f64], horizon: Horizon) -> Comparison {
+    LongRun::of(differences, horizon).map_or(Comparison::Undefined, |run| {
+        tested(average(differences), &run)
     })
 }
 

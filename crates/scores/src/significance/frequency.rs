@@ -9,21 +9,21 @@ const ROUNDING: f64 = 1e-12;
 /// How many independent trials a frequency is worth.
 ///
 /// ```
-/// use scores::significance::{Evidence, Horizon};
+/// use scores::significance::{EffectiveTrials, Horizon};
 ///
 /// // The events among 20 stations, on each of 6 dates.
 /// let dates = [3.0, 9.0, 4.0, 1.0, 8.0, 5.0].map(|events| [events, 20.0]);
-/// let [lower, upper] = Evidence::new(dates.into_iter(), Horizon::INDEPENDENT).unwrap().interval(0.25);
+/// let [lower, upper] = EffectiveTrials::new(dates.into_iter(), Horizon::INDEPENDENT).unwrap().interval(0.25);
 /// assert!((0.12..0.13).contains(&lower) && (0.43..0.44).contains(&upper));
 /// ```
 #[derive(Clone, Copy, Debug)]
-pub struct Evidence {
+pub struct EffectiveTrials {
     trials: f64,
     /// Of Student's t, for the degrees of freedom of the variance.
     critical_value: f64,
 }
 
-impl Evidence {
+impl EffectiveTrials {
     /// From the weight of the events and the whole weight in each period. `None` unless two have weight.
     ///
     /// If the frequency never varies, as when the event never happens, each period counts as one trial.
@@ -39,9 +39,8 @@ impl Evidence {
         })
     }
 
-    /// That of a `share` of the same cases.
-    #[must_use]
-    pub fn of_share(self, share: f64) -> Self {
+    /// The trials that a `share` of the same cases is worth.
+    pub(crate) fn of_share(self, share: f64) -> Self {
         Self {
             trials: self.trials * share,
             ..self

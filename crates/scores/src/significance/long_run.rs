@@ -47,8 +47,13 @@ impl Horizon {
         }
     }
 
+    /// Whether the variance comes from cosines, of dates or of periods.
+    pub(super) fn is_cosine(self) -> bool {
+        matches!(self, Self::Cosine | Self::CosineOfPeriods(_))
+    }
+
     /// The dates that each value stands for.
-    fn dates_per_value(self) -> usize {
+    pub(super) fn dates_per_value(self) -> usize {
         match self {
             Self::CosineOfPeriods(dates) => dates,
             _ => 1,

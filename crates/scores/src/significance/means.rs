@@ -134,22 +134,29 @@ pub fn by_cluster(scores: &[f64], clusters: &[usize]) -> Vec<f64> {
     for (score, &cluster) in scores.iter().zip(clusters) {
         *sums[cluster].get_or_insert(0.0) += score - mean;
     }
-    let size = scores.len() as f64 / sums.iter().flatten().count() as f64;
-    sums.into_iter()
-        .flatten()
-        .map(|sum| mean + sum / size)
-        .collect()
+    stand_ins(
+        mean,
+        sums.into_iter().flatten().collect(),
+        scores.len() as f64,
+    )
 }
 
-/// The same from a weighted sum and its weight for each period of time. Periods without weight are
-/// left out, and the mean of the rest is the ratio of the totals.
+/// As [`by_cluster`], where each period of time is a cluster that is given by its weighted sum and
+/// its weight. Periods without weight are left out, and the mean of the rest is the ratio of the totals.
 pub fn by_period(sums: impl Iterator<Item = [f64; 2]> + Clone) -> Vec<f64> {
     let sums = sums.filter(|[_, weight]| *weight > 0.0);
-    let [periods, total, all_weight] = sums.clone().fold([0.0; 3], |so_far, [sum, weight]| {
-        [so_far[0] + 1.0, so_far[1] + sum, so_far[2] + weight]
-    });
-    let (mean, usual_weight) = (total / all_weight, all_weight / periods);
-    sums.map(|[sum, weight]| mean + (sum - mean * weight) / usual_weight)
+    let [total, all_weight] = [0, 1].map(|part| sums.clone().map(|sums| sums[part]).sum::<f64>());
+    let mean = total / all_weight;
+    let deviations = sums.map(|[sum, weight]| sum - mean * weight);
+    stand_ins(mean, deviations.collect(), all_weight)
+}
+
+/// The value that stands in for each cluster: the `mean`, plus the cluster's summed deviations from
+/// it over the average weight of a cluster.
+fn stand_ins(mean: f64, deviations: Vec<f64>, all_weight: f64) -> Vec<f64> {
+    let usual_weight = all_weight / deviations.len() as f64;
+    (deviations.into_iter())
+        .map(|deviation| mean + deviation / usual_weight)
         .collect()
 }
 

@@ -15,8 +15,8 @@ mod power;
 mod resampling;
 
 pub use bootstrap::{Intervals, block_bootstrap};
-pub use diebold_mariano::{Comparison, Test, diebold_mariano};
-pub use frequency::Evidence;
+pub use diebold_mariano::{Comparison, Test, diebold_mariano, test_differences};
+pub use frequency::EffectiveTrials;
 pub use long_run::Horizon;
 pub use means::{Estimate, average, by_cluster, by_period, difference, mean, ratio};
 pub use moments::Moments;

@@ -31,7 +31,7 @@ pub fn benjamini_hochberg(p_values: &[f64]) -> Vec<f64> {
 
 /// Whether a forecast may be the best, from its tests against each rival, with itself as the first.
 ///
-/// It may unless some rival beats it in a one-sided test at 5 % over the number of rivals. So a
+/// It may unless some rival beats it in a one-sided test at 5 % divided by the number of rivals. So a
 /// forecast that is truly best is kept 95 % of the time, however many others tie with it.
 pub fn is_among_best(tests: &[Test]) -> bool {
     let level = LEVEL / tests.len() as f64;

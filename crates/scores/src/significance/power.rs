@@ -117,7 +117,7 @@ impl Effect {
         self.power_at(self.size, cases as f64)
     }
 
-    /// The 95 % interval of [`size`](Self::size). With [`Horizon::Cosine`], it excludes 0 whenever the
+    /// The 95 % interval of [`size`](Self::size). With a variance from cosines, it excludes 0 whenever the
     /// test rejects.
     pub fn interval(self) -> [f64; 2] {
         self.interval
@@ -139,9 +139,10 @@ impl Effect {
     }
 
     fn power_at(self, size: f64, cases: f64) -> f64 {
-        let freedom = match self.horizon {
-            Horizon::Cosine => cosine::most_terms(cases) as f64,
-            _ => cases - 1.0,
+        let freedom = if self.horizon.is_cosine() {
+            cosine::most_terms_of_periods(cases, self.horizon.dates_per_value()) as f64
+        } else {
+            cases - 1.0
         };
         power(size, cases, freedom)
     }
@@ -153,7 +154,7 @@ impl Effect {
             ((normal_quantile(1.0 - LEVEL / 2.0) + normal_quantile(TARGET_POWER)) / size).powi(2);
         let start = normal.floor().max(2.0);
         let suffices = |cases| self.power_at(size, cases) >= TARGET_POWER;
-        if start > 1e15 || (start > 1e6 && self.horizon != Horizon::Cosine) {
+        if start > 1e15 || (start > 1e6 && !self.horizon.is_cosine()) {
             return start + 2.0;
         }
         let (mut too_few, mut step) = (start - 1.0, 1.0);
@@ -173,7 +174,7 @@ impl Effect {
 fn interval(test: &Test, cases: f64, horizon: Horizon, by_delta_method: [f64; 2]) -> [f64; 2] {
     let [lower, upper] = by_delta_method;
     let contradicts_test = test.p_value < LEVEL && (lower..=upper).contains(&0.0);
-    if horizon == Horizon::Cosine && (test.degrees_of_freedom < ENOUGH_TERMS || contradicts_test) {
+    if horizon.is_cosine() && (test.degrees_of_freedom < ENOUGH_TERMS || contradicts_test) {
         shift_interval(test.statistic, test.degrees_of_freedom as f64).map(|end| end / cases.sqrt())
     } else {
         by_delta_method

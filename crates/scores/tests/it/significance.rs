@@ -297,3 +297,23 @@ fn resampling_many_cases_gives_the_power_of_the_t_test() {
         assert!((found - power).abs() < 0.022, "{cases}: {found}");
     }
 }
+
+#[test]
+fn periods_of_one_date_have_the_effect_of_the_dates() {
+    let scores = Vec::from_iter((0..30).map(|date| 5.0 + f64::from(date * date % 7)));
+    let [of_dates, of_periods] = [Horizon::Cosine, Horizon::CosineOfPeriods(1)]
+        .map(|horizon| Effect::new(&scores, &[0.0; 30], horizon).unwrap());
+    assert_eq!(of_dates.interval(), of_periods.interval());
+    assert_eq!(of_dates.power(5), of_periods.power(5));
+}
+
+#[test]
+fn diagnostics_refuse_what_they_cannot_mean() {
+    use scores::calibration::{Flatness, Murphy};
+
+    for level in [0.0, 1.0, -0.5, f64::NAN] {
+        assert!(Murphy::of_quantile(level).is_err(), "{level}");
+    }
+    assert!(Murphy::of_probability(f64::NAN).is_err());
+    assert!(Flatness::new(&[vec![1.0; 3], vec![1.0; 4]], Horizon::Cosine).is_err());
+}

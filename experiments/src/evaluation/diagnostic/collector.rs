@@ -3,15 +3,12 @@
 use std::cmp::Ordering;
 
 use scores::calibration::{
-    Bin, Murphy, Rank, Reliability, SpreadError, side_of_interval, weigh_sides,
+    Bin, Corp, Murphy, Rank, Reliability, SpreadError, side_of_interval, weigh_sides,
 };
 use scores::{Ensemble, Margin};
 
 use super::Lattice;
 use crate::sums::add_to;
-
-/// Probabilities that round to one multiple of 2^-20 count as equal, which bounds the memory.
-pub(super) const CORP_LEVELS: f64 = (1 << 20) as f64;
 
 /// The bins of a diagnostic that are not empty, by their numbers. A number may come twice.
 ///
@@ -33,7 +30,7 @@ pub(super) enum Collector<'a> {
     Corp(Reliability, BinnedSums),
     SpreadError(SpreadError, Vec<Bin>),
     Coverage(&'a [f64], Vec<Bin>),
-    /// With the most steps of its lattice.
+    /// The diagram, the most steps of its lattice, and the changes so far.
     Murphy(Murphy, usize, Vec<(f64, Bin)>),
 }
 
@@ -151,7 +148,7 @@ impl BinnedSums {
             self.brier +=
                 bin[1] * ((probability - frequency).powi(2) + frequency * (1.0 - frequency));
             self.bins
-                .push(((probability * CORP_LEVELS + 0.5) as i64, bin));
+                .push(((probability * Corp::LEVELS + 0.5) as i64, bin));
         }
     }
 

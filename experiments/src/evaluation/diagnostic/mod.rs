@@ -8,19 +8,17 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 pub(crate) use collector::BinnedSums;
-use collector::{CORP_LEVELS, Collector};
+use collector::Collector;
 pub(crate) use lattice::Lattice;
-use scores::calibration::{Bin, Murphy, PreRank, PreRankSums, Rank, Reliability, SpreadError};
+use scores::calibration::{
+    Bin, Corp, Murphy, PreRank, PreRankSums, Rank, Reliability, SpreadError,
+};
 use scores::rules::SquaredError;
 use scores::{Ensemble, Field, Law, Margin, Patches, Properties, Score, Transformation};
 
 use super::{Issued, Occasion};
 use crate::batch::{Grouping, Jumps};
 use crate::score_set::Method;
-
-/// CORP's plateaus are known only at the end, so its sums by period are for this many even steps
-/// of the probability. Each probability of an ensemble of up to so many members has its own.
-const CORP_STEPS: usize = 128;
 
 /// A diagnostic of the forecasts' calibration, without its name and its tables.
 #[derive(Clone)]
@@ -36,13 +34,13 @@ pub(crate) struct Diagnostic {
 pub(crate) enum DiagnosticKind {
     Pit,
     Rank(Option<PreRank>),
-    /// With its threshold.
+    /// The diagram and its threshold.
     Reliability(Reliability, f64),
     Corp(Reliability, f64),
     Roc(Reliability, f64),
     Murphy(Murphy),
     SpreadError(SpreadError),
-    /// With the nominal coverages, rising.
+    /// The nominal coverages, rising.
     Coverage(Vec<f64>),
 }
 
@@ -80,13 +78,13 @@ impl Diagnostic {
         }
     }
 
-    /// The number of frequencies that it keeps by period.
+    /// The number of frequencies that the diagnostic keeps by period.
     pub(crate) fn frequencies(&self) -> usize {
         match &self.kind {
             DiagnosticKind::Pit | DiagnosticKind::Rank(_) | DiagnosticKind::Reliability(..) => {
                 self.bins
             }
-            DiagnosticKind::Corp(..) => CORP_STEPS + 1,
+            DiagnosticKind::Corp(..) => Corp::STEPS,
             DiagnosticKind::Coverage(nominal) => nominal.len(),
             DiagnosticKind::Roc(..)
             | DiagnosticKind::Murphy(_)
@@ -94,26 +92,18 @@ impl Diagnostic {
         }
     }
 
-    /// Which of those a bin counts towards, with the weight of its events and its whole weight.
-    /// All that falls in a bar of a histogram is that bar's event.
+    /// The index of the frequency that a `bin` counts towards, with the weight of the bin's events
+    /// and its whole weight. All that falls in a bar of a histogram is that bar's event.
     pub(crate) fn frequency_of(&self, number: i64, bin: Bin) -> (usize, [f64; 2]) {
         match self.kind {
             DiagnosticKind::Reliability(..) => (number as usize, [bin[3], bin[1]]),
-            DiagnosticKind::Corp(..) => (Self::corp_step(number), [bin[3], bin[1]]),
+            DiagnosticKind::Corp(..) => (
+                Corp::step_of(number as f64 / Corp::LEVELS),
+                [bin[3], bin[1]],
+            ),
             DiagnosticKind::Coverage(_) => (number as usize, [bin[2], bin[1] + bin[2] + bin[3]]),
             _ => (number as usize, [bin[1]; 2]),
         }
-    }
-
-    /// The frequencies of CORP that hold the probabilities from `lower` to `upper`.
-    pub(crate) fn corp_steps(lower: f64, upper: f64) -> std::ops::RangeInclusive<usize> {
-        let [first, last] =
-            [lower, upper].map(|end| Self::corp_step((end * CORP_LEVELS + 0.5) as i64));
-        first..=last
-    }
-
-    fn corp_step(number: i64) -> usize {
-        (number as f64 / CORP_LEVELS * CORP_STEPS as f64 + 0.5) as usize
     }
 
     /// Gives `add` the bins of all the `findings` of one case, each with its group.
@@ -147,8 +137,8 @@ impl Diagnostic {
             }
             DiagnosticKind::Reliability(_, threshold)
             | DiagnosticKind::Corp(_, threshold)
-            | DiagnosticKind::Roc(_, threshold)
-            | DiagnosticKind::Murphy(Murphy::Probability(threshold)) => {
+            | DiagnosticKind::Roc(_, threshold) => jumps.thresholds.push(threshold),
+            DiagnosticKind::Murphy(diagram) if let Some(threshold) = diagram.threshold() => {
                 jumps.thresholds.push(threshold)
             }
             DiagnosticKind::SpreadError(_) | DiagnosticKind::Murphy(_) => return jumps,
