@@ -113,8 +113,12 @@ fn block(setting: &Setting, sheet: &Sheet, rows: usize) -> String {
 fn omissions(study: &Study, quotas: &[Quota]) -> Option<String> {
     let (mut text, quotas) = (String::new(), SHOWN.iter().zip(quotas));
     for (table, quota) in quotas.clone().filter(|(_, quota)| quota.lines_left_out > 0) {
-        let rows = counted(quota.lines_left_out, "more row");
-        text += &format!("… and {rows} in {}.csv\n", table.name());
+        let (count, name) = (quota.lines_left_out, table.name());
+        text += &if has_line_per_row(study, *table) {
+            format!("… and {} in {name}.csv\n", counted(count, "more row"))
+        } else {
+            format!("… and {}; see {name}.csv\n", counted(count, "more line"))
+        };
     }
     let is_shown = |table: Stem| {
         quotas
@@ -128,6 +132,15 @@ fn omissions(study: &Study, quotas: &[Quota]) -> Option<String> {
         text += &wrapped(&format!("Not shown here: {}", files.join(", ")));
     }
     Some(text).filter(|text| !text.is_empty())
+}
+
+/// Whether each line shows one row of the file. A line of a scorecard or a histogram shows several.
+fn has_line_per_row(study: &Study, table: Stem) -> bool {
+    match table {
+        Stem::Summary | Stem::Tournament | Stem::Flatness | Stem::Decomposition => true,
+        Stem::Groups => !study.has_leaderboard(),
+        _ => false,
+    }
 }
 
 /// In lines that fit, the later ones indented.

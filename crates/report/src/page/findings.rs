@@ -27,7 +27,7 @@ pub(super) fn introduction(study: &Study) -> Html {
 
 /// What one score finds.
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct Outcome {
+struct Finding {
     verdicts: Vec<Option<Verdict>>,
     /// How many of the `pairs` have a verdict.
     separated: usize,
@@ -44,7 +44,7 @@ const MOST_NAMED: usize = 4;
 pub(super) fn sentences(study: &Study, setting: &Setting) -> Vec<Html> {
     let forecasts = study.contenders();
     let tests = Index::new(setting.rows(Stem::Tests), [Column::Score]);
-    let outcome = |score: &&Item| {
+    let finding = |score: &&Item| {
         let verdict = |forecast: &&Item| setting.comparison.verdict(&score.name, &forecast.name);
         let verdicts: Vec<Option<Verdict>> = forecasts.iter().map(verdict).collect();
         let pairs = tests.all([&score.name]);
@@ -66,7 +66,7 @@ pub(super) fn sentences(study: &Study, setting: &Setting) -> Vec<Html> {
                     .comparison
                     .is_among_best(&score.name, &forecast.name)
         });
-        Outcome {
+        Finding {
             verdicts,
             separated: separated.count(),
             pairs: pairs.len(),
@@ -74,14 +74,14 @@ pub(super) fn sentences(study: &Study, setting: &Setting) -> Vec<Html> {
             caveats,
         }
     };
-    let entry = |(outcome, scores): (Outcome, Vec<&Item>)| {
-        let Outcome {
+    let entry = |(finding, scores): (Finding, Vec<&Item>)| {
+        let Finding {
             verdicts,
             separated,
             pairs,
             best,
             caveats,
-        } = outcome;
+        } = finding;
         let mut text = String::new();
         for verdict in Verdict::ALL {
             let judged = forecasts
@@ -116,7 +116,7 @@ pub(super) fn sentences(study: &Study, setting: &Setting) -> Vec<Html> {
                 + caveats.iter().map(|caveat| warning(caveat)).collect()
         })
     };
-    grouped(&study.scores, outcome)
+    grouped(&study.scores, finding)
         .into_iter()
         .filter_map(entry)
         .collect()

@@ -10,14 +10,17 @@ use crate::study::{Item, Setting, Study};
 
 const ROW_HEIGHT: f64 = 17.0;
 
-pub(super) fn plot(study: &Study, scores: &[Item]) -> Option<Plot> {
-    let (setting, reference) = (study.settings.first()?, &study.reference.label);
+pub(super) fn plot(study: &Study, setting: &Setting) -> Option<Plot> {
+    let reference = &study.reference.label;
     let caption = format!(
         "The forecasts by rank, with 95 % intervals; lower is better. The dashed line is {reference}, against \
          which each is tested. No rival clearly beats those in the shade. A star marks a caveat."
     );
-    let panels = scores.iter().map(|score| panel(study, setting, score));
-    let mut plot = Plot::new("", &caption, panels.collect())?;
+    let panels = study
+        .scores
+        .iter()
+        .map(|score| panel(study, setting, score));
+    let mut plot = Plot::new("leaderboard", &caption, panels.collect())?;
     plot.chart.panel_size = (300.0, ROW_HEIGHT * study.forecasts.len() as f64);
     plot.chart.legend = vec![
         (

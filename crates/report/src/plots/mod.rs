@@ -104,6 +104,9 @@ pub(crate) fn gallery(study: &Study) -> Gallery {
     } else {
         requested
     };
+    if study.has_leaderboard() {
+        gallery.add_per_setting(study, |at| leaderboard::plot(study, at));
+    }
     for figure in figures {
         let scores: Vec<Item> = figure.scores.iter().map(|name| study.score(name)).collect();
         if figure.kind == FigureKind::Groups {
@@ -174,12 +177,7 @@ impl Gallery {
 
 fn scores_figure(study: &Study, figure: &Figure, scores: &[Item], is_effect: bool) -> Option<Plot> {
     let against = figure.against.as_deref();
-    let draw = if study.has_leaderboard() {
-        leaderboard::plot
-    } else {
-        boxes::plot
-    };
-    let boxes = || (!is_effect).then(|| draw(study, scores))?;
+    let boxes = || (!is_effect).then(|| boxes::plot(study, scores))?;
     let mut plot = match figure.kind {
         FigureKind::Groups => None,
         FigureKind::Profile | FigureKind::Rejections if is_effect => None,

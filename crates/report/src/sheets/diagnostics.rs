@@ -59,6 +59,44 @@ pub(super) fn flatness(study: &Study, rows: &[Row], naming: Naming) -> Sheet {
         .explained("The shape allows for making both tests; each p is unadjusted.".into())
 }
 
+/// In percent, with a column for each nominal coverage. The ends of the band have a line each.
+pub(super) fn coverage(study: &Study, rows: &[Row], naming: Naming) -> Sheet {
+    let (subjects, _) = by_subject(study, rows, naming, "Covered");
+    let mut lines = Vec::new();
+    for subject in subjects {
+        lines.push((subject, Column::Frequency));
+        if !numbers(subject, Column::FrequencyLower).is_empty() {
+            lines
+                .extend([Column::FrequencyLower, Column::FrequencyUpper].map(|end| (subject, end)));
+        }
+    }
+    let firsts = Vec::from_iter(lines.iter().map(|(subject, _)| subject[0]));
+    let mut levels = numbers(rows, Column::Nominal);
+    levels.sort_by(f64::total_cmp);
+    levels.dedup();
+    let mut sheet = Sheet::default()
+        .text("Group", &firsts, verbatim(Column::Group))
+        .text("Covered", &firsts, named(study, naming, Column::Diagnostic))
+        .text("Forecast", &lines, |(subject, column)| match column {
+            Column::FrequencyLower => "\u{A0}\u{A0}from".into(),
+            Column::FrequencyUpper => "\u{A0}\u{A0}to".into(),
+            _ => named(study, naming, Column::Forecast)(subject[0]),
+        });
+    if lines.iter().any(|(_, column)| *column != Column::Frequency) {
+        sheet = sheet.explained(
+            "The lines \"from\" and \"to\" give the 95 % interval of each coverage.".into(),
+        );
+    }
+    levels.into_iter().fold(sheet, |sheet, level| {
+        let heading = format!("{}%", (1e4 * level).round() / 100.0);
+        let is_at_level = |row: &&Row| row.value(Column::Nominal) == Some(level);
+        sheet.numeric(&heading, &lines, |(subject, column)| {
+            let share = subject.iter().find(is_at_level)?.value(column)?;
+            Some(format!("{:.1}", 100.0 * share))
+        })
+    })
+}
+
 pub(super) fn roc(study: &Study, rows: &[Row], naming: Naming) -> Sheet {
     let (lines, sheet) = by_subject(study, rows, naming, "ROC curve");
     let area = |line: &[Row]| decimals(Column::Area, 4)(line[0]);

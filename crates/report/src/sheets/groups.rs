@@ -48,7 +48,7 @@ pub(crate) fn scorecards(
                 study.group_key()
             );
             let mut sheet = sheet(&card, naming).titled(title);
-            sheet.doubts = caveats(&card, naming, &reference);
+            sheet.shared_caveats = caveats(&card, naming, &reference);
             sheets.push(sheet);
         }
     }

@@ -8,7 +8,7 @@ use super::{Naming, Sheet};
 use crate::Adjustment;
 use crate::comparison::{Measure, best_measure};
 use crate::rows::Index;
-use crate::schema::{Cells as _, Column, Stem};
+use crate::schema::{Cells as _, Column, Stem, Verdict};
 use crate::study::{Item, Setting, Study};
 
 /// One for each score.
@@ -30,7 +30,9 @@ fn leaderboard(study: &Study, setting: &Setting, score: &Item, naming: Naming) -
     let compared = |row: Row| {
         let forecast = row.label(Column::Forecast);
         let is_shown = measure == Measure::Mean || forecast != study.reference.name;
-        is_shown.then(|| rounded(comparison.estimate(&score.name, &forecast, measure)))
+        let is_void = comparison.verdict(&score.name, &forecast) == Some(Verdict::NotComparable);
+        (is_shown && !is_void)
+            .then(|| rounded(comparison.estimate(&score.name, &forecast, measure)))
     };
     let heading = match measure {
         Measure::Relative => "Relative",
@@ -66,6 +68,12 @@ fn leaderboard(study: &Study, setting: &Setting, score: &Item, naming: Naming) -
             .numeric("Cases", rows, count(Column::N))
             .explained("Where the forecasts have different cases, the rank goes by the cases that each pair shares.".into());
     }
+    let is_void = |test: &Row| {
+        test.label(Column::Score) == *score.name && test.verdict() == Some(Verdict::NotComparable)
+    };
+    if setting.rows(Stem::Tests).iter().any(is_void) {
+        sheet = sheet.explained("Some pairs are not comparable. A rank counts only the rivals that a forecast can be compared with, so ranks may repeat.".into());
+    }
     sheet.titled(naming(score.clone()))
 }
 
@@ -78,6 +86,6 @@ fn explanation(study: &Study, naming: Naming) -> String {
         Adjustment::Fdr => "at a false discovery rate of 5 %",
     };
     format!(
-        "A forecast is among the best if no rival clearly beats it. The verdicts allow for the {rivals} comparisons with {reference} {adjustment}. The intervals are not adjusted."
+        "A forecast is among the best if it was tested and no rival clearly beats it. The verdicts allow for the {rivals} comparisons with {reference} {adjustment}. The intervals are not adjusted."
     )
 }

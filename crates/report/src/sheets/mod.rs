@@ -19,7 +19,6 @@ use tables::{Row, round_by_error};
 
 use crate::comparison::{Measure, best_measure, caveat};
 use crate::power::Power;
-use crate::rows::numbers;
 use crate::schema::{Cells as _, Column, Stem, Verdict};
 use crate::study::{Item, Setting, Study};
 use crate::wording::percent;
@@ -38,7 +37,7 @@ pub(crate) fn of(study: &Study, setting: &Setting, table: Stem, naming: Naming) 
         Stem::Rejections => rejections,
         Stem::Decomposition | Stem::GroupDecomposition => decomposition,
         Stem::Tournament | Stem::GroupTournament => tournament,
-        Stem::Coverage | Stem::GroupCoverage => coverage,
+        Stem::Coverage | Stem::GroupCoverage => diagnostics::coverage,
         Stem::Groups => return groups::means(study, setting, naming),
         Stem::Fits => learning::fits,
         Stem::Ranks => diagnostics::histograms,
@@ -120,7 +119,11 @@ fn tests(study: &Study, rows: &[Row], naming: Naming) -> Sheet {
         .numeric("Statistic", rows, digits(Column::Statistic, 3))
         .numeric("p", rows, number(Column::PValue, p_value))
         .numeric("Adjusted p", rows, number(Column::PAdjusted, p_value))
-        .numeric("q over groups", rows, number(Column::QValue, p_value))
+        .numeric(
+            "q over groups and pairs",
+            rows,
+            number(Column::QValue, p_value),
+        )
         .verdicts("Verdict", rows, verdict)
 }
 
@@ -189,29 +192,6 @@ fn tournament(study: &Study, rows: &[Row], naming: Naming) -> Sheet {
         .numeric("Scaled", rows, digits(Column::ScaledSkill, 4))
         .numeric("Rivals", rows, count(Column::Rivals))
         .numeric("Cases", rows, count(Column::N))
-}
-
-/// In percent, with a column for each nominal coverage.
-fn coverage(study: &Study, rows: &[Row], naming: Naming) -> Sheet {
-    let subject = [Column::Group, Column::Diagnostic, Column::Forecast];
-    let is_one_line = |a: &Row, b: &Row| subject.iter().all(|&key| a.label(key) == b.label(key));
-    let lines: Vec<_> = rows.chunk_by(is_one_line).collect();
-    let firsts: Vec<_> = lines.iter().map(|line| line[0]).collect();
-    let mut levels = numbers(rows, Column::Nominal);
-    levels.sort_by(f64::total_cmp);
-    levels.dedup();
-    let sheet = Sheet::default()
-        .text("Group", &firsts, verbatim(Column::Group))
-        .text("Covered", &firsts, named(study, naming, Column::Diagnostic))
-        .text("Forecast", &firsts, named(study, naming, Column::Forecast));
-    levels.into_iter().fold(sheet, |sheet, level| {
-        let heading = format!("{}%", (1e4 * level).round() / 100.0);
-        let is_at_level = |row: &&Row| row.value(Column::Nominal) == Some(level);
-        sheet.numeric(&heading, &lines, |line| {
-            let frequency = line.iter().find(is_at_level)?.value(Column::Frequency)?;
-            Some(format!("{:.1}", 100.0 * frequency))
-        })
-    })
 }
 
 fn comparisons(study: &Study, rows: &[Row], naming: Naming) -> Sheet {

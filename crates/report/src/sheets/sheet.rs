@@ -16,7 +16,7 @@ pub(crate) struct Sheet {
     /// Sentences on how to read it.
     pub(crate) explanations: Vec<String>,
     /// Caveats that no single row has.
-    pub(super) doubts: Vec<String>,
+    pub(super) shared_caveats: Vec<String>,
 }
 
 pub(crate) struct SheetColumn {
@@ -89,7 +89,7 @@ impl Sheet {
         let last = self.marks.iter().take(rows).flatten().max();
         let numbered = (1..=last.copied().unwrap_or(0)).zip(&self.caveats);
         let numbered = numbered.map(|(number, caveat)| format!("[{number}] {caveat}"));
-        numbered.chain(self.doubts.iter().cloned())
+        numbered.chain(self.shared_caveats.iter().cloned())
     }
 
     pub(super) fn titled(self, title: String) -> Self {

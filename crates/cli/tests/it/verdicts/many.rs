@@ -136,7 +136,8 @@ fn a_forecast_of_the_easy_dates_does_not_lead() {
     let outcome = sandbox.study(&format!("missing = 'pairwise'; {FILES}"));
     let means = sandbox.numbers("summary", "mean");
     assert!(means[3] < means[0]);
-    assert_eq!(sandbox.numbers("summary", "rank"), [2.0, 3.0, 1.0, 4.0]);
+    assert_eq!(sandbox.texts("summary", "rank"), ["1", "2", "", "3"]);
+    assert_eq!(sandbox.texts("summary", "among_best")[2], "");
     assert_eq!(
         sandbox.numbers("tournament", "rivals"),
         [2.0, 2.0, 0.0, 2.0]
@@ -167,7 +168,7 @@ fn groups_and_maps_go_by_the_false_discovery_rate() {
     for (group, &p) in raw.iter().enumerate() {
         assert_close(q_values[group], by_definition_of_fdr(&raw, p));
         assert_eq!(overall[group] != "not significant", q_values[group] < 0.05);
-        assert_eq!(caveats[group].is_empty(), within[group] == overall[group]);
+        assert_eq!(caveats[group], "");
     }
     assert!(within != overall && overall.iter().any(|verdict| verdict == "second better"));
     assert_has(&out, "more rows in groups.csv");
@@ -186,6 +187,7 @@ fn groups_and_maps_go_by_the_false_discovery_rate() {
             sandbox.texts("maps", "site"),
             sandbox.numbers("maps", "q_value"),
         );
+        let verdicts = sandbox.texts("maps", "verdict");
         assert!(mapped[of_reference].iter().all(|q| q.is_nan()));
         for row in of_rival {
             let group = of_group
@@ -193,6 +195,7 @@ fn groups_and_maps_go_by_the_false_discovery_rate() {
                 .find(|(name, _)| *name == sites[row])
                 .unwrap();
             assert_close(mapped[row], group.1);
+            assert_eq!(verdicts[row] != "not significant", group.1 < 0.05);
         }
     }
     let significant = of_group.iter().filter(|(_, q)| *q < 0.05).count();
@@ -215,8 +218,8 @@ fn many_forecasts_by_groups_are_a_scorecard_and_nothing_is_dropped_in_silence() 
         "ae by site. Score relative to m00",
         "↓",
         "Covered",
-        "more rows in groups.csv",
-        "more rows in group_coverage.csv",
+        "more lines; see groups.csv",
+        "more lines; see group_coverage.csv",
         "Not shown here: reliability.csv",
     ] {
         assert_has(&out, part);
@@ -239,4 +242,153 @@ fn a_vast_difference_on_few_dates_has_a_clear_effect() {
         assert!((sandbox.numbers("power", end)[0] / effect / multiple - 1.0).abs() < 1e-3);
     }
     assert_eq!(sandbox.texts("power", "answer"), ["2"]);
+}
+
+#[test]
+fn a_mean_of_zero_or_infinity_is_ranked_by_the_shared_cases() {
+    // The second forecast lacks some dates, and is exact on the others.
+    let sandbox = models(2, 1, |model, date, _| match (model, date) {
+        (0, _) => Some(1.0 + date as f64),
+        (_, ..20) => Some(0.0),
+        _ => None,
+    });
+    sandbox.study(&format!("missing = 'pairwise'; {FILES}"));
+    assert_eq!(sandbox.texts("summary", "rank"), ["2", "1"]);
+
+    // One squared error of the first forecast overflows.
+    let sandbox = models(2, 1, |model, date, _| match (model, date) {
+        (0, 0) => Some(1e200),
+        (1, 20..) => None,
+        _ => Some(1.0 + date as f64),
+    });
+    let files = FILES.replace("absolute-error", "squared-error");
+    sandbox.study(&format!("missing = 'pairwise'; {files}"));
+    assert_eq!(sandbox.texts("summary", "mean")[0], "inf");
+    assert_eq!(sandbox.texts("summary", "rank"), ["2", "1"]);
+    assert_eq!(sandbox.texts("summary", "among_best"), ["false", ""]);
+}
+
+#[test]
+fn ranks_and_ratios_leave_out_void_pairs() {
+    let (sandbox, mut normal) = (Sandbox::new(), normals(6));
+    sandbox.write("o", csv("obs", (0..40).map(|_| normal().to_string())));
+    let mut config =
+        "kind = 'data'; score = [{ rule = 'crps' }]; [observations]; path = 'o'".to_owned();
+    for model in 0..8 {
+        let bias = f64::from(model);
+        let (header, row, keys) = match model % 2 {
+            0 => ("mean,sd", format!("{bias},1"), "family = 'normal'"),
+            _ => (
+                "lo,hi",
+                format!("{},{}", bias - 1.0, bias + 1.0),
+                "quantile_levels = [0.2, 0.8]; columns = { quantiles = ['lo', 'hi'] }",
+            ),
+        };
+        sandbox.write(&format!("f{model}"), csv(header, vec![row; 40]));
+        config += &format!("; [[forecast]]; name = 'f{model}'; path = 'f{model}'; {keys}");
+    }
+    let out = sandbox.study(&config).out;
+    assert_eq!(
+        sandbox.numbers("summary", "rank"),
+        [1.0, 1.0, 2.0, 2.0, 3.0, 3.0, 4.0, 4.0]
+    );
+    assert_has(&out, "ranks may repeat");
+    let void = out.lines().find(|line| line.contains("1  f1")).unwrap();
+    assert_eq!(
+        Vec::from_iter(void.split_whitespace().take(4)),
+        ["1", "f1", "not", "comparable"]
+    );
+}
+
+#[test]
+fn without_a_test_no_forecast_is_among_the_best() {
+    let sandbox = models(8, 1, |model, date, _| {
+        (date == 0).then_some(1.0 + model as f64)
+    });
+    sandbox.study(FILES);
+    assert_eq!(sandbox.texts("summary", "among_best"), [""; 8]);
+    assert!(
+        !sandbox
+            .report("results/s/report.html")
+            .contains("No rival clearly beats m")
+    );
+}
+
+#[test]
+fn the_family_of_a_group_is_all_groups_and_forecasts() {
+    let mut normal = normals(7);
+    let sandbox = models(4, 5, |model, _, _| {
+        Some(10.0 + 0.3 * model as f64 + normal())
+    });
+    sandbox.study(&format!("group_by = 'site'; {FILES}"));
+    let [raw, q_values] =
+        ["p_value", "q_value"].map(|column| sandbox.numbers("group_tests", column));
+    let firsts = sandbox.texts("group_tests", "forecast_1");
+    let with_reference = (0..raw.len()).filter(|&row| firsts[row] == "m00");
+    let with_reference = Vec::from_iter(with_reference.map(|row| raw[row]));
+    assert_eq!((with_reference.len(), raw.len()), (15, 30));
+    for (row, &p) in raw.iter().enumerate() {
+        let family = if firsts[row] == "m00" {
+            &with_reference
+        } else {
+            &raw
+        };
+        assert_close(q_values[row], by_definition_of_fdr(family, p));
+    }
+}
+
+#[test]
+fn places_that_never_saw_the_event_are_not_stippled() {
+    let (sandbox, mut normal) = (models(2, 40, |_, _, _| Some(0.0)), normals(8));
+    // No observation exceeds the threshold, so the forecast that expects less wins at every place.
+    for (file, mean) in [("a.csv", 0.0), ("b.csv", 0.5)] {
+        let places = (0..30).flat_map(|date| (0..40).map(move |site| (date, site)));
+        let rows =
+            places.map(|(date, site)| format!("{},s{site},{},1", day(date), mean + 0.1 * normal()));
+        sandbox.write(file, csv("date,site,mean,sd", rows));
+    }
+    let outcome = sandbox.study(
+        "kind = 'data'; observations = 'o.csv'; \
+         forecast = [{ name = 'a', path = 'a.csv', family = 'normal' }, { name = 'b', path = 'b.csv', family = 'normal' }]; \
+         score = [{ name = 'rare', rule = { kind = 'brier', threshold = 2.5 } }, { rule = 'crps' }]",
+    );
+    let q_values = sandbox.numbers("maps", "q_value");
+    assert!(q_values[..80].iter().all(|q| q.is_nan()));
+    assert!(q_values[120..].iter().all(|&q| q < 0.05));
+    assert_has(&outcome.err, "The maps of `rare` have no tests");
+    let figure = sandbox.read("results/s/figures/map-rare.svg");
+    assert!(!figure.contains("r=\"1.7\"") && !figure.contains("false discovery"));
+}
+
+#[test]
+fn a_figure_of_boxes_is_drawn_beside_the_leaderboard() {
+    let sandbox = twenty_five(1);
+    sandbox.study(&format!(
+        "{FILES}; figure = [{{ name = 'mine', kind = 'box', scores = ['ae'] }}]"
+    ));
+    let is_ranked = |name| {
+        sandbox
+            .read(&format!("results/s/figures/{name}.svg"))
+            .contains("among the best")
+    };
+    assert!(is_ranked("leaderboard") && !is_ranked("mine"));
+}
+
+#[test]
+fn the_terminal_shows_the_band_of_a_coverage() {
+    let mut normal = normals(9);
+    let sandbox = models(1, 5, |_, _, _| Some(normal().round()));
+    let out = sandbox
+        .study(&format!(
+            "{FILES}; calibration = [{{ kind = 'coverage', coverages = [0.5] }}]"
+        ))
+        .out;
+    for (label, column) in [("from", "frequency_lower"), ("to", "frequency_upper")] {
+        let end = format!("{:.1}", 100.0 * sandbox.numbers("coverage", column)[0]);
+        assert!(
+            out.lines()
+                .any(|line| line.split_whitespace().eq([label, &end])),
+            "{out}"
+        );
+    }
 }
