@@ -30,7 +30,7 @@ use calibration::Calibration;
 pub(crate) use contest::Contest;
 pub(crate) use forecast::{Abilities, MembersAre, Named, Traits};
 pub(crate) use paired::Paired;
-pub(crate) use periods::{PeriodHorizon, PeriodHorizon as Dependent, Periods};
+pub(crate) use periods::{PeriodHorizon, Periods};
 use report::{Adjustment, Presentation, record};
 pub(crate) use request::Request;
 use scores::{Domain, Law, Properties, Score};

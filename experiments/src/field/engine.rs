@@ -10,7 +10,7 @@ use tables::Table;
 
 use super::simulation::Simulation;
 use super::training::count_fits;
-use crate::comparison::{Dependent, Periods, Series};
+use crate::comparison::{PeriodHorizon, Periods, Series};
 use crate::expression::Inputs;
 use crate::fault::Result;
 use crate::learning::FitRecord;
@@ -214,7 +214,7 @@ impl Engine for Simulation<'_> {
         tables.push(self.pictures()?);
         let groups = Vec::from_iter(self.group_values.iter().map(|&value| value.into()));
         let periods = &self.periods();
-        let dependent = |forecast| Dependent {
+        let dependent = |forecast| PeriodHorizon {
             periods,
             horizon: self.horizon(forecast),
         };

@@ -230,11 +230,11 @@ fn simulate_all(samples: u64) -> Result<Vec<Section>> {
         |(pair, cases): &(Pair, usize)| Ok(Row::new(pair.name, pair.simulate(*cases, samples)?));
     Ok(vec![
         Section {
-            counted: "Equally good forecasts of a 1 % event, 2,000 samples: rejected at n = 30; rejected without a caveat at n = 30; 100; 300; 2,500",
+            counted: "Equally good forecasts of a 1 % event, unless stated: rejected, n = 30; rejected without a caveat, n = 30; the same, n = 100; the same, n = 300; the same, n = 2,500",
             rows: EQUAL.iter().map(level).collect::<Result<_>>()?,
         },
         Section {
-            counted: "Power against a bias of 0.8 sd, 2,000 samples: rejected; rejected without a caveat",
+            counted: "Power against a bias of 0.8 sd: rejected; rejected without a caveat",
             rows: UNEQUAL.iter().map(power).collect::<Result<_>>()?,
         },
     ])

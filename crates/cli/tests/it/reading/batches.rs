@@ -368,7 +368,7 @@ fn parameters_in_several_variables_are_read_in_tiles_if_they_lie_alike() {
         sandbox.write(
             "s.toml",
             "kind = 'data'\nobservations = 'o.nc'\nscore = [{ rule = 'dawid-sebastiani' }]\n\
-             forecast = [{ path = 'f.nc', family = 'normal' }]",
+             forecast = [{ name = 'f', path = 'f.nc', family = 'normal' }]",
         );
         let run = |line| expect(0, sandbox.command(line).env("SCORELAB_BATCH", "7"));
         let plan = run("plan s.toml").out;
