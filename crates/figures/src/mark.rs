@@ -29,7 +29,15 @@ pub enum Mark {
         /// The colour of both.
         colour: Colour,
     },
-    /// A point with a horizontal error bar.
+    /// The interval of a bar's height. It does not stretch the axes, and an arrowhead marks an end
+    /// that lies beyond them.
+    Whisker {
+        /// The edges of the bar.
+        x: (f64, f64),
+        /// The lower and upper end.
+        ends: (f64, f64),
+    },
+    /// A point with a horizontal error bar. An arrowhead marks an end that lies beyond the axis.
     Span {
         /// The point.
         at: (f64, f64),
@@ -111,6 +119,7 @@ impl Mark {
             Self::Flag(x, _) | Self::Vertical(x) => vec![(*x, f64::NAN)],
             Self::Horizontal(y) => vec![(f64::NAN, *y)],
             Self::Raster { .. }
+            | Self::Whisker { .. }
             | Self::Stipple(_)
             | Self::Diagonal
             | Self::Strip(..)

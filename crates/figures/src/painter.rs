@@ -18,6 +18,7 @@ use crate::{Colour, Mark, Scene, Style, Symbol};
 pub(crate) const SHADE: Colour = Colour::hex(0xE9E9E9);
 const LINE_WIDTH: f64 = 1.6;
 pub(crate) const SYMBOL_RADIUS: f64 = 2.9;
+const WHISKER: Colour = Colour::hex(0x444444);
 const HOLE: Colour = Colour::hex(0xC4C4C4);
 /// On a longer line the symbols would run together.
 const MOST_SYMBOLS: usize = 40;
@@ -66,12 +67,18 @@ impl Painter<'_> {
                 .and(plot.draw(&Circle::new(at, units(4.0), Colour::WHITE.pen(0.6))))
                 .ok()
             }
+            Mark::Whisker { x: edges, ends } => self.whisker((x(edges.0)?, x(edges.1)?), *ends),
             Mark::Span { at, ends, colour } => {
                 let (at, pen) = (place(*at)?, colour.pen(LINE_WIDTH));
                 // An end beyond the limits of the axis runs to the frame.
                 if !ends.0.is_nan() && !ends.1.is_nan() {
-                    let ends = [ends.0, ends.1].map(|end| (end.max(left).min(right), at.1));
+                    let ends = [ends.0, ends.1].map(|end| (end, at.1));
                     plot.draw(&PathElement::new(ends, pen)).ok()?;
+                    for (end, outwards) in ends.into_iter().zip([-1.0, 1.0]) {
+                        if across.cuts(end.0) {
+                            self.arrowhead(end, (outwards, 0.0), 4.0, *colour)?;
+                        }
+                    }
                 }
                 symbol(plot, Symbol::Circle, at, 3.6, *colour, None)
             }
@@ -158,6 +165,47 @@ impl Painter<'_> {
     fn extent(&self, corners: [Point; 2]) -> (f64, f64) {
         let [from, to] = corners.map(|at| self.chart.backend_coord(&at));
         (pixels(from.0.abs_diff(to.0)), pixels(from.1.abs_diff(to.1)))
+    }
+
+    fn whisker(&self, edges: (f64, f64), (low, high): (f64, f64)) -> Option<()> {
+        if low.is_nan() || high.is_nan() {
+            return None;
+        }
+        let (plot, middle) = (self.chart.plotting_area(), edges.0.midpoint(edges.1));
+        // The whisker of a narrow bar is finer, so that the bar still shows.
+        let bar_width = self.extent([(edges.0, low), (edges.1, low)]).0;
+        let pen = WHISKER.pen((bar_width / 10.0).clamp(0.2, 1.0));
+        let half_cap = (bar_width / 5.0).min(3.0);
+        plot.draw(&PathElement::new([(middle, low), (middle, high)], pen))
+            .ok()?;
+        for (end, downwards) in [(low, 1.0), (high, -1.0)] {
+            if plot.as_coord_spec().y_spec().cuts(end) {
+                self.arrowhead((middle, end), (0.0, downwards), 1.0 + half_cap, WHISKER)?;
+            } else {
+                let cap = PathElement::new([(-units(half_cap), 0), (units(half_cap), 0)], pen);
+                plot.draw(&(EmptyElement::at((middle, end)) + cap)).ok()?;
+            }
+        }
+        Some(())
+    }
+
+    /// A triangle whose `tip` is held at the frame. Its direction is a unit vector on the page.
+    fn arrowhead(
+        &self,
+        tip: Point,
+        (right, down): Point,
+        half_width: f64,
+        colour: Colour,
+    ) -> Option<()> {
+        let corner = |side: f64| {
+            let offset = (side * down - 2.0 * right, side * right - 2.0 * down);
+            (units(half_width * offset.0), units(half_width * offset.1))
+        };
+        let triangle = Polygon::new([(0, 0), corner(-1.0), corner(1.0)], colour.fill());
+        self.chart
+            .plotting_area()
+            .draw(&(EmptyElement::at(tip) + triangle))
+            .ok()
     }
 
     /// An unbroken `stretch` of a line of `length` points.

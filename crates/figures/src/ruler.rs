@@ -18,6 +18,12 @@ impl Ruler {
     pub(crate) fn shows(&self, value: f64) -> bool {
         self.scale.share(value).is_some()
     }
+
+    /// Whether `value` lies beyond either end.
+    pub(crate) fn cuts(&self, value: f64) -> bool {
+        let share = self.scale.share(value);
+        share.is_none_or(|share| !(-1e-9..=1.0 + 1e-9).contains(&share))
+    }
 }
 
 impl Ranged for Ruler {

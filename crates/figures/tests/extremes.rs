@@ -19,6 +19,15 @@ fn chart(a: f64, b: f64) -> Chart {
     let marks = [
         Mark::Line(vec![(a, a), (b, b)], Style::nth(0)),
         Mark::Band(vec![[a, a, b], [b, b, a]], colour),
+        Mark::Whisker {
+            x: (a, b),
+            ends: (a, b),
+        },
+        Mark::Span {
+            at: (a, b),
+            ends: (a, b),
+            colour,
+        },
         Mark::Box {
             x: 0.0,
             values: vec![a, b, b],
@@ -97,4 +106,27 @@ fn markup_stays_text() {
         "{svg}"
     );
     assert!(!svg.contains("<script"));
+}
+
+#[test]
+fn each_end_that_is_cut_gets_an_arrowhead() {
+    let arrowheads = |mark: Mark| {
+        let axis = || Axis::linear("").between(0.0, 1.0);
+        let mut panel = Panel::new("", axis(), axis());
+        panel.add(mark);
+        let svg = Chart::new(vec![panel]).draw().to_svg();
+        let is_filled = |line: &&str| line.starts_with("<path") && line.contains(" fill=\"#");
+        svg.lines().filter(is_filled).count()
+    };
+    for (ends, cut) in [((0.0, 1.0), 0), ((0.2, 7.0), 1), ((-1.0, f64::INFINITY), 2)] {
+        let (at, colour) = ((0.5, 0.5), Colour::GREY);
+        assert_eq!(
+            arrowheads(Mark::Whisker {
+                x: (0.4, 0.6),
+                ends
+            }),
+            cut
+        );
+        assert_eq!(arrowheads(Mark::Span { at, ends, colour }), cut);
+    }
 }

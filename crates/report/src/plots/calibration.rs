@@ -14,6 +14,9 @@ const MOST_LINES: usize = 6;
 /// The radius of the dots for the fewest and the most values, in pixels.
 const DOT_RADII: [f64; 2] = [1.5, 8.0];
 
+/// A whisker is cut at about this multiple of the tallest bar.
+const WHISKER_ROOM: f64 = 1.4;
+
 /// One diagnostic at one setting.
 struct Diagram<'a> {
     name: &'a str,
@@ -75,32 +78,52 @@ fn band(rows: &[Row], columns: &[Column]) -> Vec<[f64; 3]> {
     triples
 }
 
+/// The frequency in a `column` of a histogram's row, over the width of its bar.
+fn density(row: Row, column: Column) -> f64 {
+    plotted(row, column) / (plotted(row, Column::Upper) - plotted(row, Column::Lower))
+}
+
+/// The bars set the axis, with some room above them for the whiskers.
+fn density_axis(diagram: &Diagram) -> Axis {
+    let highest = |column| {
+        let rows = diagram.forecasts.iter().flat_map(|(_, rows)| rows);
+        range(rows.map(|&row| density(row, column))).map_or(1.0, |(_, high)| high.max(1.0))
+    };
+    let bar = highest(Column::Frequency);
+    let top = highest(Column::FrequencyUpper)
+        .min(WHISKER_ROOM * bar)
+        .max(bar);
+    Axis::linear("Density").between(0.0, 1.06 * top)
+}
+
 fn histograms(diagram: &Diagram) -> Option<Plot> {
+    let y = density_axis(diagram);
     let panel = |(forecast, rows): &(Item, Vec<Row>)| {
         let x = Axis::linear("Scaled rank or PIT").between(0.0, 1.0);
-        let y = Axis::linear("Density").starting_at_zero();
         let title = match diagram.shapes.first([diagram.name, &forecast.name]) {
             Some(row) if row.value(Column::PSlope).is_some() => {
                 format!("{} (shape: {})", forecast.label, row.label(Column::Shape))
             }
             _ => forecast.label.clone(),
         };
-        let (mut panel, mut steps) = (Panel::new(&title, x, y), Vec::new());
+        let mut panel = Panel::new(&title, x, y.clone());
+        let edges = |row| (plotted(row, Column::Lower), plotted(row, Column::Upper));
         for &row in rows {
-            let (lower, upper) = (plotted(row, Column::Lower), plotted(row, Column::Upper));
-            let density = |frequency: f64| frequency / (upper - lower);
             panel.add(Mark::Bar {
-                x: (lower, upper),
-                height: density(plotted(row, Column::Frequency)),
+                x: edges(row),
+                height: density(row, Column::Frequency),
                 colour: forecast.style.colour.paler(),
             });
-            let ends = band(&[row], &[Column::Lower, Column::Upper]);
-            steps.extend(
-                ends.iter()
-                    .map(|&[x, low, high]| [x, density(low), density(high)]),
-            );
         }
-        panel.add(Mark::Band(steps, Colour::INK));
+        for &row in rows {
+            panel.add(Mark::Whisker {
+                x: edges(row),
+                ends: (
+                    density(row, Column::FrequencyLower),
+                    density(row, Column::FrequencyUpper),
+                ),
+            });
+        }
         panel.add(Mark::Horizontal(1.0));
         panel
     };
@@ -109,7 +132,7 @@ fn histograms(diagram: &Diagram) -> Option<Plot> {
                        histogram, at the dashed line."
             .to_owned();
     if diagram.has_bands() {
-        caption += " The grey band is each bar's 95 % interval. In brackets is the result of testing for a slope and for a U or a hump.";
+        caption += " A whisker is its bar's 95 % interval, with an arrowhead where it runs off the axis. In brackets is the result of testing for a slope and for a U or a hump.";
     }
     let mut plot = Plot::new(
         diagram.name,

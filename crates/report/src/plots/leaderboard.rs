@@ -14,7 +14,8 @@ pub(super) fn plot(study: &Study, setting: &Setting) -> Option<Plot> {
     let reference = &study.reference.label;
     let caption = format!(
         "The forecasts by rank, with 95 % intervals; lower is better. The dashed line is {reference}, against \
-         which each is tested. No rival clearly beats those in the shade. A star marks a caveat."
+         which each is tested. No rival clearly beats those in the shade. A star marks a caveat, \
+         and an arrowhead an interval that runs off the axis."
     );
     let panels = study
         .scores
