@@ -1,6 +1,6 @@
 //! The summary as aligned text.
 
-use tables::terminal::{GAP, align, shorten, width};
+use tables::terminal::{GAP, align, shorten, shorten_apart, width};
 
 use crate::schema::{Cells as _, Column, Stem};
 use crate::sheets::{self, Content, Naming, Sheet, SheetColumn};
@@ -160,18 +160,24 @@ fn wrapped(text: &str) -> String {
 
 fn aligned(sheet: &Sheet, rows: usize) -> String {
     let widths = widths(&sheet.columns);
-    let line = |cell: &dyn Fn(&SheetColumn, usize) -> String| {
-        let cells = sheet.columns.iter().zip(&widths);
-        cells
-            .map(|(column, &width)| shorten(&cell(column, width), width))
-            .collect()
+    let fitted = |(column, &width): (&SheetColumn, &usize)| {
+        let cells = column
+            .cells
+            .iter()
+            .take(rows)
+            .map(|cell| cell.replace('\u{A0}', " "));
+        shorten_apart(&Vec::from_iter(cells), width)
     };
+    let columns = Vec::from_iter(sheet.columns.iter().zip(&widths).map(fitted));
+    let headings = sheet.columns.iter().zip(&widths);
     let mut lines: Vec<Vec<_>> = vec![
-        line(&|column, _| column.heading.clone()),
-        line(&|_, width| "-".repeat(width)),
+        headings
+            .map(|(column, &width)| shorten(&column.heading, width))
+            .collect(),
+        widths.iter().map(|&width| "-".repeat(width)).collect(),
     ];
     for row in 0..rows {
-        let mut cells = line(&|column, _| column.cells[row].replace('\u{A0}', " "));
+        let mut cells = Vec::from_iter(columns.iter().map(|cells| cells[row].clone()));
         if sheet.repeats_name(row) {
             cells[0].clear();
         }

@@ -1,12 +1,16 @@
 //! HTML in which text can only ever be text.
 
 use figures::escape;
+use tables::terminal::width;
 
-use crate::sheets::Sheet;
+use crate::sheets::{Content, Sheet};
 use crate::wording::counted;
 
 /// A longer table is cut, as its CSV file has every row.
 const MOST_ROWS: usize = 200;
+
+/// Longer text may break anywhere, so that one name never pushes the numbers out of view.
+const LONGEST_UNBROKEN: usize = 12;
 
 /// A piece of HTML. Strings enter it through [`Html::text`], which escapes them.
 #[derive(Clone, Default)]
@@ -117,6 +121,9 @@ pub(super) fn table(sheet: &Sheet) -> Html {
         .iter()
         .map(|column| match column.is_numeric() {
             true => element("th class=n", &column.heading),
+            false if width(&column.heading) > LONGEST_UNBROKEN => {
+                element("th class=long", &column.heading)
+            }
             false => element("th", &column.heading),
         });
     let row = |row: usize| {
@@ -124,9 +131,10 @@ pub(super) fn table(sheet: &Sheet) -> Html {
         let cells = sheet.columns.iter().enumerate().map(|(index, column)| {
             let is_blank = index == 0 && repeats;
             let text = if is_blank { "" } else { &column.cells[row] };
-            match column.is_numeric() {
-                true => element("td class=n", text),
-                false => element("td", text),
+            match column.content {
+                Content::Numbers => element("td class=n", text),
+                Content::Text if width(text) > LONGEST_UNBROKEN => element("td class=long", text),
+                Content::Text | Content::Verdicts => element("td", text),
             }
         });
         Html::from_iter(cells).inside(if repeats { "tr" } else { "tr class=first" })

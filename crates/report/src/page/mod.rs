@@ -208,7 +208,8 @@ fn figure((index, exhibit): (usize, &Exhibit)) -> Html {
     let caption = element("b", &format!("Figure {}. ", index + 1))
         + Html::text(&format!("{} ", exhibit.caption))
         + element("code", &format!("figures/{}.svg", exhibit.stem));
-    (Html::trusted(&exhibit.svg) + caption.inside("figcaption")).inside("figure")
+    (Html::trusted(&exhibit.svg).inside("div class=scroll") + caption.inside("figcaption"))
+        .inside("figure")
 }
 
 fn tables(study: &Study, setting: &Setting) -> Html {

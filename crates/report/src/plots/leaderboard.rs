@@ -2,7 +2,7 @@
 
 use figures::{Axis, Colour, Key, Mark, Panel, Style};
 
-use super::Plot;
+use super::{Plot, row_labels};
 use crate::comparison::best_measure;
 use crate::rows::range;
 use crate::schema::Verdict;
@@ -54,13 +54,14 @@ fn panel(study: &Study, setting: &Setting, score: &Item) -> Panel {
         let (from, to) = (least.max(low - reach), most.min(high + reach));
         x = x.between(from - 0.04 * (to - from), to + 0.04 * (to - from));
     }
-    let label = |forecast: &&Item| {
+    let label = |(forecast, label): (&&Item, String)| {
         let star = comparison
             .caveat(&score.name, &forecast.name)
             .map_or("", |_| " *");
-        format!("{}{star}", forecast.label)
+        format!("{label}{star}")
     };
-    let y = Axis::categories("", ranked.iter().map(label).collect());
+    let names = ranked.iter().zip(row_labels(study, &ranked));
+    let y = Axis::categories("", names.map(label).collect());
     let mut panel = Panel::new(&score.label, x, y);
     let is_best = |row: usize| comparison.is_among_best(&score.name, &ranked[row].name);
     let rows = Vec::from_iter((0..ranked.len()).filter(|&row| is_best(row)));

@@ -20,15 +20,19 @@ mod scorecards;
 mod win_ratios;
 
 use figures::{Chart, Panel, Sharing};
+use tables::terminal::shorten_apart;
 
 use crate::rows::grouped;
-use crate::study::{Item, Setting, Study};
+use crate::study::{Item, Setting, Study, labels};
 use crate::wording::joined;
 use crate::{Axis, Figure, FigureKind};
 
 /// Limits that keep a large study's figures legible and few. The tables always hold everything.
 const MOST_PANELS: usize = 36;
 const MOST_SETTINGS_DRAWN: usize = 4;
+
+/// The characters of a forecast's label beside a row. One long label would else take half the figure.
+const LONGEST_ROW_LABEL: usize = 26;
 
 /// A chart with its name and caption.
 pub(crate) struct Plot {
@@ -75,6 +79,19 @@ pub(crate) struct Gallery {
     pub(crate) main: usize,
     /// Sentences on what was not drawn.
     pub(crate) omissions: Vec<String>,
+}
+
+/// The labels of `forecasts` that have a row each. A forecast has the same one in every figure.
+fn row_labels(study: &Study, forecasts: &[&Item]) -> Vec<String> {
+    let short = shorten_apart(&labels(&study.forecasts), LONGEST_ROW_LABEL);
+    let label = |forecast: &&Item| {
+        let index = study
+            .forecasts
+            .iter()
+            .position(|own| own.name == forecast.name);
+        index.map_or(&forecast.label, |index| &short[index]).clone()
+    };
+    forecasts.iter().map(label).collect()
 }
 
 /// An axis of shares, with room for a point at either end.

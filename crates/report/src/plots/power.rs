@@ -3,7 +3,7 @@
 use figures::{Axis, Colour, ColourScale, Mark, Panel};
 use tables::Row;
 
-use super::Plot;
+use super::{Plot, row_labels};
 use crate::comparison::Comparison;
 use crate::power::Power;
 use crate::rows::distinct;
@@ -38,8 +38,12 @@ pub(super) fn plot(study: &Study) -> Option<Plot> {
     let has_forecasts_in_rows = study.has_leaderboard() && forecasts.len() > study.scores.len();
     let marked = marked_as_exact(study);
     let score_labels = marked.clone().unwrap_or_else(|| labels(&study.scores));
+    let forecast_labels = match has_forecasts_in_rows {
+        true => row_labels(study, &forecasts),
+        false => labels(forecasts.iter().copied()),
+    };
     let panel = |setting: &Setting| {
-        let of_forecasts = Axis::categories("", labels(forecasts.iter().copied()));
+        let of_forecasts = Axis::categories("", forecast_labels.clone());
         let of_scores = Axis::categories("", score_labels.clone());
         let mut panel = match has_forecasts_in_rows {
             true => Panel::new(&setting.title, of_scores, of_forecasts),

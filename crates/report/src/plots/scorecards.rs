@@ -2,11 +2,11 @@
 
 use figures::{Axis, Colour, ColourScale, Key, Mark, Panel};
 
-use super::Plot;
 use super::grid::central_range;
+use super::{Plot, row_labels};
 use crate::comparison::Measure;
 use crate::scorecard::{self, Scorecard};
-use crate::study::{Setting, Study, labels};
+use crate::study::{Setting, Study};
 use crate::wording::in_words;
 
 /// With more groups a tile has no room for its number.
@@ -39,7 +39,7 @@ fn plot(study: &Study, card: &Scorecard, all_groups: usize) -> Option<Plot> {
     let colours = colour_scale(card.measure, entries.iter().map(|(_, entry)| entry.value));
     let names = card.groups.iter().map(|(name, _)| name.clone());
     let x = Axis::categories(&in_words(key), names.collect());
-    let y = Axis::categories("", labels(card.forecasts.iter().copied()));
+    let y = Axis::categories("", row_labels(study, &card.forecasts));
     let (mut panel, has_numbers) = (
         Panel::new(&card.score.label, x, y),
         card.groups.len() <= MOST_WITH_NUMBERS,

@@ -392,3 +392,24 @@ fn the_terminal_shows_the_band_of_a_coverage() {
         );
     }
 }
+
+#[test]
+fn long_names_are_shortened_apart_in_figures_and_whole_in_the_report() {
+    let sandbox = twenty_five(1);
+    let name = |version| format!("University of Somewhere {version} ensemble with recalibration");
+    let file = sandbox.read("f.csv");
+    sandbox.write(
+        "f.csv",
+        file.replace("m01", &name("v1")).replace("m02", &name("v2")),
+    );
+    let out = sandbox.study(FILES).out;
+    for figure in ["leaderboard", "power"] {
+        let svg = sandbox.read(&format!("results/s/figures/{figure}.svg"));
+        assert!(svg.contains("v1 ") && svg.contains("v2 ") && !svg.contains(&name("v1")));
+    }
+    assert!(out.contains("v1 ") && out.contains("v2 "), "{out}");
+    assert_has(
+        &sandbox.read("results/s/report.html"),
+        &format!("<td class=long>{}<", name("v1")),
+    );
+}
