@@ -1,9 +1,57 @@
-//! The caveats of comparisons with the reference, each with the forecasts that it is about.
+//! The caveats of comparisons, each with the forecasts that it is about.
 
+use tables::Row;
+
+use crate::comparison::caveat;
 use crate::rows::{distinct, grouped};
+use crate::schema::{Cells as _, Column, Stem, Verdict};
+use crate::study::Setting;
 use crate::wording::listed;
 
-/// Each different caveat once.
+/// The sign beside a forecast whose place among the best, or outside them, has a caveat.
+pub(crate) const DOUBT_SIGN: &str = "†";
+
+/// The tests under one score that decide `among_best` and have a caveat. Any pair may be among them.
+pub(crate) struct DoubtfulTests<'a>(pub(crate) Vec<Row<'a>>);
+
+impl<'a> DoubtfulTests<'a> {
+    pub(crate) fn new(setting: &Setting<'a>, score: &str) -> Self {
+        let is_doubtful = |test: &Row| {
+            let decides = |verdict: Verdict| verdict.is_tested() || verdict == Verdict::Identical;
+            test.label(Column::Score) == score
+                && test.verdict().is_some_and(decides)
+                && caveat(*test).is_some()
+        };
+        Self(
+            setting
+                .rows(Stem::Tests)
+                .iter()
+                .copied()
+                .filter(is_doubtful)
+                .collect(),
+        )
+    }
+
+    pub(crate) fn concern(&self, forecast: &str) -> bool {
+        self.0.iter().any(|&test| is_side_of(test, forecast))
+    }
+
+    /// What follows the name or the place of a `forecast`: the sign, or nothing.
+    pub(crate) fn mark(&self, forecast: &str) -> String {
+        match self.concern(forecast) {
+            true => format!("\u{A0}{DOUBT_SIGN}"),
+            false => String::new(),
+        }
+    }
+}
+
+pub(crate) fn is_side_of(test: Row, forecast: &str) -> bool {
+    [Column::Forecast1, Column::Forecast2]
+        .into_iter()
+        .any(|side| test.label(side) == forecast)
+}
+
+/// Each different caveat of the comparisons with the reference, once.
 pub(crate) struct NamedCaveats(Vec<(String, String)>);
 
 impl NamedCaveats {

@@ -100,6 +100,14 @@ impl Measure {
 }
 
 impl Verdict {
+    /// Whether it comes from a test, and so counts in an adjustment.
+    pub(crate) fn is_tested(self) -> bool {
+        matches!(
+            self,
+            Self::FirstBetter | Self::SecondBetter | Self::NotSignificant
+        )
+    }
+
     /// Of the first forecast.
     pub(crate) fn words(self) -> &'static str {
         match self {

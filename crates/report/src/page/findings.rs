@@ -2,7 +2,7 @@
 
 use super::markup::{Html, aside, element, warning};
 use crate::Adjustment;
-use crate::caveats::NamedCaveats;
+use crate::caveats::{DoubtfulTests, NamedCaveats};
 use crate::rows::{Index, grouped};
 use crate::schema::{Cells as _, Column, Stem, Verdict};
 use crate::study::{Item, Setting, Study, labels};
@@ -34,6 +34,8 @@ struct Finding {
     pairs: usize,
     /// On a leaderboard, the labels of the forecasts that are among the best.
     best: Vec<String>,
+    /// Whether a test that decides who is among them has a caveat.
+    is_best_doubtful: bool,
     caveats: Vec<String>,
 }
 
@@ -71,6 +73,8 @@ pub(super) fn sentences(study: &Study, setting: &Setting) -> Vec<Html> {
             separated: separated.count(),
             pairs: pairs.len(),
             best: labels(best),
+            is_best_doubtful: study.has_leaderboard()
+                && !DoubtfulTests::new(setting, &score.name).0.is_empty(),
             caveats,
         }
     };
@@ -80,6 +84,7 @@ pub(super) fn sentences(study: &Study, setting: &Setting) -> Vec<Html> {
             separated,
             pairs,
             best,
+            is_best_doubtful,
             caveats,
         } = finding;
         let mut text = String::new();
@@ -94,7 +99,12 @@ pub(super) fn sentences(study: &Study, setting: &Setting) -> Vec<Html> {
             }
         }
         if !best.is_empty() {
-            text += &format!("No rival clearly beats {}. ", listed(&best));
+            let doubt = if is_best_doubtful {
+                ", but tests with a caveat take part in that choice"
+            } else {
+                ""
+            };
+            text += &format!("No rival clearly beats {}{doubt}. ", listed(&best));
         }
         if pairs > 1 {
             let share = match separated {

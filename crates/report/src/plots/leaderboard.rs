@@ -3,6 +3,7 @@
 use figures::{Axis, Colour, Key, Mark, Panel, Style};
 
 use super::{Plot, row_labels};
+use crate::caveats::{DOUBT_SIGN, DoubtfulTests};
 use crate::comparison::best_measure;
 use crate::rows::range;
 use crate::schema::Verdict;
@@ -12,11 +13,20 @@ const ROW_HEIGHT: f64 = 17.0;
 
 pub(super) fn plot(study: &Study, setting: &Setting) -> Option<Plot> {
     let reference = &study.reference.label;
-    let caption = format!(
+    let mut caption = format!(
         "The forecasts by rank, with 95 % intervals; lower is better. The dashed line is {reference}, against \
          which each is tested. No rival clearly beats those in the shade. A star marks a caveat, \
          and an arrowhead an interval that runs off the axis."
     );
+    let has_doubts = study
+        .scores
+        .iter()
+        .any(|score| !DoubtfulTests::new(setting, &score.name).0.is_empty());
+    if has_doubts {
+        caption += &format!(
+            " {DOUBT_SIGN} marks a forecast whose place in or out of the shade rests on a test with a caveat."
+        );
+    }
     let panels = study
         .scores
         .iter()
@@ -35,6 +45,8 @@ pub(super) fn plot(study: &Study, setting: &Setting) -> Option<Plot> {
         (Key::Dot(colour(None)), "neither".into()),
         (Key::Shade, "among the best".into()),
     ];
+    let doubt = (Key::Flag(DOUBT_SIGN.into()), "place has a caveat".into());
+    plot.chart.legend.extend(has_doubts.then_some(doubt));
     Some(plot)
 }
 
@@ -54,11 +66,12 @@ fn panel(study: &Study, setting: &Setting, score: &Item) -> Panel {
         let (from, to) = (least.max(low - reach), most.min(high + reach));
         x = x.between(from - 0.04 * (to - from), to + 0.04 * (to - from));
     }
+    let doubtful = DoubtfulTests::new(setting, &score.name);
     let label = |(forecast, label): (&&Item, String)| {
         let star = comparison
             .caveat(&score.name, &forecast.name)
             .map_or("", |_| " *");
-        format!("{label}{star}")
+        format!("{label}{star}{}", doubtful.mark(&forecast.name))
     };
     let names = ranked.iter().zip(row_labels(study, &ranked));
     let y = Axis::categories("", names.map(label).collect());

@@ -6,10 +6,15 @@ use super::cells::{count, digits, named, rounded};
 use super::verdicts::against_reference;
 use super::{Naming, Sheet};
 use crate::Adjustment;
-use crate::comparison::{Measure, best_measure};
-use crate::rows::Index;
+use crate::caveats::{DOUBT_SIGN, DoubtfulTests, is_side_of};
+use crate::comparison::{Measure, best_measure, caveat};
+use crate::rows::{Index, grouped};
 use crate::schema::{Cells as _, Column, Stem, Verdict};
 use crate::study::{Item, Setting, Study};
+use crate::wording::{counted, listed};
+
+/// The caveats that are spelt out, of those which no comparison with the reference has.
+const MOST_OTHER_CAVEATS: usize = 3;
 
 /// One for each score.
 pub(crate) fn leaderboards(study: &Study, setting: &Setting, naming: Naming) -> Vec<Sheet> {
@@ -38,7 +43,16 @@ fn leaderboard(study: &Study, setting: &Setting, score: &Item, naming: Naming) -
         Measure::Relative => "Relative",
         _ => "Difference",
     };
-    let is_best = |row: Row| comparison.is_among_best(&score.name, &row.label(Column::Forecast));
+    let doubtful = DoubtfulTests::new(setting, &score.name);
+    let place = |row: Row| {
+        let forecast = row.label(Column::Forecast);
+        let answer = match comparison.is_among_best(&score.name, &forecast) {
+            true => "yes",
+            false if row.label(Column::AmongBest).is_empty() => return String::new(),
+            false => "no",
+        };
+        answer.to_owned() + &doubtful.mark(&forecast)
+    };
     let sheet = Sheet::default()
         .numeric("Rank", rows, count(Column::Rank))
         .text("Forecast", rows, named(study, naming, Column::Forecast))
@@ -47,9 +61,7 @@ fn leaderboard(study: &Study, setting: &Setting, score: &Item, naming: Naming) -
         })
         .numeric("95 % interval", rows, |row| compared(row)?.1);
     let mut sheet = against_reference(sheet, study, rows, naming, |_| Some(comparison))
-        .text("Among best", rows, |row| {
-            if is_best(row) { "yes" } else { "" }.into()
-        })
+        .text("Among best", rows, place)
         .numeric("Mean", rows, digits(Column::Mean, 5));
     if rows
         .iter()
@@ -74,7 +86,38 @@ fn leaderboard(study: &Study, setting: &Setting, score: &Item, naming: Naming) -
     if setting.rows(Stem::Tests).iter().any(is_void) {
         sheet = sheet.explained("Some pairs are not comparable. A rank counts only the rivals that a forecast can be compared with, so ranks may repeat.".into());
     }
+    sheet.shared_caveats = doubts(study, &doubtful, naming);
     sheet.titled(naming(score.clone()))
+}
+
+/// What the sign of doubt means, and the caveats that the column of verdicts does not show.
+fn doubts(study: &Study, DoubtfulTests(tests): &DoubtfulTests, naming: Naming) -> Vec<String> {
+    if tests.is_empty() {
+        return Vec::new();
+    }
+    let meaning = format!(
+        "{DOUBT_SIGN} Some of this forecast's tests have a caveat, so it may be among the best, or left out, by mistake. tests.csv has the caveat of every pair."
+    );
+    let pair = |&test: &Row| {
+        let [first, second] =
+            [Column::Forecast1, Column::Forecast2].map(|side| naming(study.item(test, side)));
+        format!("{first} against {second}")
+    };
+    let others = grouped(tests.iter().copied(), |&test| {
+        caveat(test).unwrap_or_default()
+    })
+    .into_iter()
+    .filter(|(_, tests)| {
+        !tests
+            .iter()
+            .any(|&test| is_side_of(test, &study.reference.name))
+    })
+    .take(MOST_OTHER_CAVEATS)
+    .map(|(caveat, tests)| {
+        let pairs = listed(&Vec::from_iter(tests.iter().map(pair)));
+        format!("{DOUBT_SIGN} {caveat} This concerns {pairs}.")
+    });
+    std::iter::once(meaning).chain(others).collect()
 }
 
 fn explanation(study: &Study, naming: Naming) -> String {

@@ -413,3 +413,35 @@ fn long_names_are_shortened_apart_in_figures_and_whole_in_the_report() {
         &format!("<td class=long>{}<", name("v1")),
     );
 }
+
+#[test]
+fn a_caveat_between_two_rivals_marks_their_places() {
+    let sandbox = twenty_five(1);
+    assert!(!sandbox.study(FILES).out.contains('†'));
+
+    // The last two differ by the same amount in every case.
+    let mut normal = normals(3);
+    let sandbox = models(8, 1, |model, date, _| {
+        Some(if model < 6 {
+            10.0 + normal()
+        } else {
+            (model + date % 3) as f64
+        })
+    });
+    let out = sandbox.study(FILES).out;
+    let line = |name| out.lines().find(|line| line.contains(name)).unwrap();
+    assert!(
+        line("  m06").contains('†') && line("  m07").contains('†'),
+        "{out}"
+    );
+    assert!(!line("  m01").contains('†'), "{out}");
+    assert_has(
+        &Vec::from_iter(out.split_whitespace()).join(" "),
+        "This concerns m06 against m07.",
+    );
+    assert_has(&sandbox.read("results/s/figures/leaderboard.svg"), "m07 †");
+    assert_has(
+        &sandbox.read("results/s/report.html"),
+        "tests with a caveat take part",
+    );
+}
