@@ -9,6 +9,8 @@ use crate::wording::counted;
 
 const WIDTH: usize = 100;
 const NARROWEST_TEXT: usize = 10;
+/// Spare columns give way before text is cut to less than this.
+const LEGIBLE_TEXT: usize = 24;
 /// Of each table, so that a long one never pushes out the next.
 const MOST_ROWS: usize = 120;
 /// The groups in one scorecard, which fit however long their names are.
@@ -56,7 +58,7 @@ pub(crate) fn summary(study: &Study) -> String {
             for sheet in sheets_of(study, setting, table) {
                 match quota.take(sheet.height()) {
                     0 => {}
-                    rows => blocks.push(block(setting, &sheet, rows)),
+                    rows => blocks.push(block(setting, &with_room_for_names(sheet, table), rows)),
                 }
             }
         }
@@ -90,6 +92,27 @@ fn sheets_of(study: &Study, setting: &Setting, table: Stem) -> Vec<Sheet> {
         _ => true,
     };
     Vec::from_iter(is_shown.then(|| sheets::of(study, setting, table, name)))
+}
+
+/// Leaves out the spare columns if text would be cut too short, and says where they are.
+fn with_room_for_names(mut sheet: Sheet, table: Stem) -> Sheet {
+    let is_cramped = |(column, room): (&SheetColumn, usize)| {
+        room < LEGIBLE_TEXT && column.cells.iter().any(|cell| width(cell) > room)
+    };
+    if sheet
+        .columns
+        .iter()
+        .zip(widths(&sheet.columns))
+        .any(is_cramped)
+    {
+        for column in sheet.columns.extract_if(.., |column| column.is_spare) {
+            let (heading, file) = (column.heading, table.name());
+            sheet.explanations.push(format!(
+                "The column {heading} has no room here; see {file}.csv."
+            ));
+        }
+    }
+    sheet
 }
 
 fn block(setting: &Setting, sheet: &Sheet, rows: usize) -> String {

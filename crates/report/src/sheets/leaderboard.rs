@@ -1,14 +1,14 @@
 //! Many forecasts by rank, with their intervals.
 
-use tables::{Row, round_to_digits};
+use tables::{Row, round_by_error, round_to_places};
 
-use super::cells::{count, digits, named, rounded};
+use super::cells::{count, digits, named};
 use super::verdicts::against_reference;
 use super::{Naming, Sheet};
 use crate::Adjustment;
 use crate::caveats::{DOUBT_SIGN, DoubtfulTests, is_side_of};
-use crate::comparison::{Measure, best_measure, caveat};
-use crate::rows::{Index, grouped};
+use crate::comparison::{Estimate, Measure, best_measure, caveat};
+use crate::rows::{Index, distinct, grouped};
 use crate::schema::{Cells as _, Column, Stem, Verdict};
 use crate::study::{Item, Setting, Study};
 use crate::wording::{counted, listed};
@@ -22,7 +22,7 @@ pub(crate) fn leaderboards(study: &Study, setting: &Setting, naming: Naming) -> 
     let mut sheets = Vec::from_iter(study.scores.iter().map(of_score));
     sheets.retain(|sheet| sheet.height() > 0);
     if let Some(first) = sheets.first_mut() {
-        first.explanations.push(explanation(study, naming));
+        first.explanations.push(explanation(study, setting, naming));
     }
     sheets
 }
@@ -32,12 +32,20 @@ fn leaderboard(study: &Study, setting: &Setting, score: &Item, naming: Naming) -
     let summary = |forecast: &&Item| comparison.summary(&score.name, &forecast.name);
     let rows = &Vec::from_iter(ranked.iter().filter_map(summary));
     let measure = best_measure(&score.name, study.forecasts.len(), &[comparison]);
-    let compared = |row: Row| {
+    let estimate = |row: Row| {
         let forecast = row.label(Column::Forecast);
         let is_shown = measure == Measure::Mean || forecast != study.reference.name;
         let is_void = comparison.verdict(&score.name, &forecast) == Some(Verdict::NotComparable);
-        (is_shown && !is_void)
-            .then(|| rounded(comparison.estimate(&score.name, &forecast, measure)))
+        (is_shown && !is_void).then(|| comparison.estimate(&score.name, &forecast, measure))
+    };
+    let error = typical_error(&Vec::from_iter(
+        rows.iter().filter_map(|&row| estimate(row)),
+    ));
+    let spell = |number| round_by_error(number, error);
+    let interval = |row| {
+        let Estimate { lower, upper, .. } = estimate(row)?;
+        (!lower.is_nan() && !upper.is_nan())
+            .then(|| format!("{} to {}", spell(lower), spell(upper)))
     };
     let heading = match measure {
         Measure::Relative => "Relative",
@@ -57,12 +65,14 @@ fn leaderboard(study: &Study, setting: &Setting, score: &Item, naming: Naming) -
         .numeric("Rank", rows, count(Column::Rank))
         .text("Forecast", rows, named(study, naming, Column::Forecast))
         .numeric(heading, rows, |row| {
-            Some(compared(row).filter(|_| measure != Measure::Mean)?.0)
+            Some(spell(
+                estimate(row).filter(|_| measure != Measure::Mean)?.value,
+            ))
         })
-        .numeric("95 % interval", rows, |row| compared(row)?.1);
+        .numeric("95 % interval", rows, interval);
     let mut sheet = against_reference(sheet, study, rows, naming, |_| Some(comparison))
         .text("Among best", rows, place)
-        .numeric("Mean", rows, digits(Column::Mean, 5));
+        .spare("Mean", rows, digits(Column::Mean, 5));
     if rows
         .iter()
         .any(|row| row.value(Column::Undefined) > Some(0.0))
@@ -73,12 +83,18 @@ fn leaderboard(study: &Study, setting: &Setting, score: &Item, naming: Naming) -
         );
         let pairwise = |row: Row| {
             let row = tournament.first([&score.name, &row.label(Column::Forecast)])?;
-            Some(round_to_digits(row.value(Column::RelativeSkill)?, 3))
+            Some(round_to_places(row.value(Column::RelativeSkill)?, 3))
+        };
+        let basis = match rows.iter().any(|&row| pairwise(row).is_some()) {
+            true => {
+                "Pairwise: the geometric mean of a forecast's ratios to all forecasts, each on the cases that the two share"
+            }
+            false => "the differences from all forecasts, each on the cases that the two share",
         };
         sheet = sheet
             .numeric("Pairwise", rows, pairwise)
             .numeric("Cases", rows, count(Column::N))
-            .explained("Where the forecasts have different cases, the rank goes by the cases that each pair shares.".into());
+            .explained(format!("The forecasts have different cases, so the rank goes by {basis}. {heading} is against the reference alone, and may be out of order."));
     }
     let is_void = |test: &Row| {
         test.label(Column::Score) == *score.name && test.verdict() == Some(Verdict::NotComparable)
@@ -120,8 +136,35 @@ fn doubts(study: &Study, DoubtfulTests(tests): &DoubtfulTests, naming: Naming) -
     std::iter::once(meaning).chain(others).collect()
 }
 
-fn explanation(study: &Study, naming: Naming) -> String {
-    let (reference, rivals) = (naming(study.reference.clone()), study.forecasts.len() - 1);
+/// The error by which all rows are rounded, so that they end at one decimal place: the median half
+/// width of the intervals, kept within bounds that give a typical value two to five digits.
+fn typical_error(estimates: &[Estimate]) -> Option<f64> {
+    let median = |of: fn(&Estimate) -> f64| {
+        let mut sizes = Vec::from_iter(estimates.iter().map(of));
+        sizes.retain(|size| size.is_finite() && *size > 0.0);
+        sizes.sort_by(f64::total_cmp);
+        sizes.get(sizes.len() / 2).copied()
+    };
+    let size = median(|at| at.value.abs())?;
+    let error = median(|at| (at.upper - at.lower) / 2.0).unwrap_or(0.0);
+    Some(error.max(0.002 * size).min(0.9 * size))
+}
+
+fn explanation(study: &Study, setting: &Setting, naming: Naming) -> String {
+    let reference = naming(study.reference.clone());
+    let tested = |score: &Item| {
+        let verdict = |forecast: &Item| setting.comparison.verdict(&score.name, &forecast.name);
+        study
+            .forecasts
+            .iter()
+            .filter_map(verdict)
+            .filter(|verdict| verdict.is_tested())
+            .count()
+    };
+    let comparisons = match distinct(study.scores.iter().map(tested))[..] {
+        [count] => format!("the {}", counted(count, "tested comparison")),
+        _ => "each score's tested comparisons".into(),
+    };
     let adjustment = match study.presentation.adjustment {
         Adjustment::Holm => {
             "by Holm's method; `adjust = \"fdr\"` finds more differences, at the risk of a few false ones"
@@ -129,6 +172,6 @@ fn explanation(study: &Study, naming: Naming) -> String {
         Adjustment::Fdr => "at a false discovery rate of 5 %",
     };
     format!(
-        "A forecast is among the best if it was tested and no rival clearly beats it. The verdicts allow for the {rivals} comparisons with {reference} {adjustment}. The intervals are not adjusted."
+        "A forecast is among the best if it was tested and no rival clearly beats it. The verdicts allow for {comparisons} with {reference} {adjustment}. The intervals are not adjusted."
     )
 }

@@ -23,6 +23,8 @@ pub(crate) struct SheetColumn {
     pub(crate) heading: String,
     pub(crate) cells: Vec<String>,
     pub(crate) content: Content,
+    /// Whether a terminal may leave it out to make room for names.
+    pub(crate) is_spare: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -62,6 +64,21 @@ impl Sheet {
     ) -> Self {
         let cells = rows.iter().map(|&row| cell(row).unwrap_or_default());
         self.with(heading, cells.collect(), Content::Numbers)
+    }
+
+    /// A column of numbers that may be left out where room is short.
+    pub(super) fn spare<T: Copy>(
+        self,
+        heading: &str,
+        rows: &[T],
+        cell: impl Fn(T) -> Option<String>,
+    ) -> Self {
+        let position = self.columns.len();
+        let mut sheet = self.numeric(heading, rows, cell);
+        if let Some(column) = sheet.columns.get_mut(position) {
+            column.is_spare = true;
+        }
+        sheet
     }
 
     /// A column of verdicts, each with the number of its caveat if it has one.
@@ -113,6 +130,7 @@ impl Sheet {
                 heading: heading.to_owned(),
                 cells,
                 content,
+                is_spare: false,
             });
         }
         self

@@ -27,7 +27,10 @@ pub(super) fn against_reference<'c, 'r: 'c>(
     sheet.verdicts(&format!("vs {reference}"), rows, |row| {
         let (score, forecast) = (row.label(Column::Score), row.label(Column::Forecast));
         let verdict = comparison(row).and_then(|comparison| comparison.verdict(&score, &forecast));
-        let words = verdict.map_or("", Verdict::words).to_owned();
+        // Sorted by rank, the reference may be anywhere among the rows.
+        let is_named = study.has_leaderboard() && forecast == study.reference.name;
+        let otherwise = if is_named { "reference" } else { "" };
+        let words = verdict.map_or(otherwise, Verdict::words).to_owned();
         (words, caveat(row).and_then(|caveat| named.of(&caveat)))
     })
 }

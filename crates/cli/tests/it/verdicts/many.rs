@@ -445,3 +445,28 @@ fn a_caveat_between_two_rivals_marks_their_places() {
         "tests with a caveat take part",
     );
 }
+
+#[test]
+fn a_leaderboard_with_gaps_explains_itself() {
+    let mut normal = normals(4);
+    let sandbox = models(8, 1, |model, date, _| match model {
+        1 if date < 10 => None,
+        2 if date > 0 => None,
+        _ => Some(10.0 + normal() * model as f64 / 4.0),
+    });
+    let file = sandbox.read("f.csv");
+    sandbox.write("f.csv", file.replace("m03", "Somewhere-ensemble"));
+    let out = sandbox.study(&format!("missing = 'pairwise'; {FILES}")).out;
+    let words = Vec::from_iter(out.split_whitespace()).join(" ");
+    for part in [
+        "Somewhere-ensemble",
+        "m00 reference",
+        "goes by Pairwise: the",
+        "the 6 tested comparisons",
+    ] {
+        assert_has(&words, part);
+    }
+    let places = |line: &str| Some(line.split_once(" to ")?.0.rsplit_once('.')?.1.len());
+    let places = Vec::from_iter(out.lines().take(11).filter_map(places));
+    assert_eq!(places, [places[0]; 6], "{out}");
+}
