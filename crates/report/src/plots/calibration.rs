@@ -20,6 +20,7 @@ const WHISKER_ROOM: f64 = 1.4;
 /// One diagnostic at one setting.
 struct Diagram<'a> {
     name: &'a str,
+    reference: &'a Item,
     forecasts: Vec<(Item, Vec<Row<'a>>)>,
     /// The rows of `flatness.csv`.
     shapes: &'a Index<'a, 2>,
@@ -52,6 +53,7 @@ pub(super) fn plots(study: &Study, setting: &Setting) -> Vec<Plot> {
             plots.extend(
                 draw(&Diagram {
                     name: &name,
+                    reference: &study.reference,
                     forecasts,
                     shapes,
                 })
@@ -257,7 +259,12 @@ fn murphy(diagram: &Diagram) -> Option<Plot> {
         Axis::linear("Mean elementary score").starting_at_zero(),
     ];
     let line = |rows: &[Row]| points(rows, Column::Theta, Column::Mean);
-    let mut plot = diagram.plot(caption, &axes, None, |style, rows| {
+    // A curve that is alone in its panel needs the reference's to be judged by.
+    let grey = Style::plain(Colour::GREY);
+    let guide = (diagram.forecasts.iter())
+        .find(|(forecast, _)| !diagram.is_overlaid() && forecast.name == diagram.reference.name)
+        .map(|(_, rows)| curve(line(rows), grey));
+    let mut plot = diagram.plot(caption, &axes, guide.as_ref(), |style, rows| {
         vec![curve(line(rows), without_symbols(style))]
     })?;
     if diagram.is_overlaid() {
@@ -269,6 +276,11 @@ fn murphy(diagram: &Diagram) -> Option<Plot> {
             )
         }));
     }
+    let key = (
+        Key::Line(grey),
+        format!("{} (reference)", diagram.reference.label),
+    );
+    plot.chart.legend.extend(guide.map(|_| key));
     plot.chart.sharing = Sharing::Shared;
     Some(plot)
 }

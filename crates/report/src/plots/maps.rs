@@ -1,6 +1,6 @@
 //! Maps of where a forecast loses.
 
-use figures::{Axis, ColourScale, Key, Mark, Panel};
+use figures::{Axis, Colour, ColourScale, Key, Mark, Panel};
 use tables::Row;
 
 use super::Plot;
@@ -94,7 +94,9 @@ fn plot(study: &Study, score: &Item, rows: &[Row]) -> Option<Plot> {
         let (x, y) = (cells.0.limit(across.1.clone()), cells.1.limit(up.1.clone()));
         let mut panel = Panel::new(&map.forecast.label, x, y);
         let candidates = if axes.stations && map.values.len() <= MOST_DOTS {
-            dots(&map.values, &colours).for_each(|dot| panel.add(dot));
+            dots(map, &colours)
+                .into_iter()
+                .for_each(|dot| panel.add(dot));
             map.significance.clone()
         } else {
             panel.add(grid::raster(&map.values, &cells, &colours));
@@ -136,16 +138,28 @@ fn significance(row: Row) -> f64 {
     })
 }
 
-/// The largest values come last, so that they lie on top.
-fn dots(stations: &[Located], colours: &ColourScale) -> impl Iterator<Item = Mark> {
-    let radius = (70.0 / (stations.len() as f64).sqrt()).clamp(2.0, 6.0);
-    let mut stations: Vec<&Located> = stations.iter().filter(|at| !at.value.is_nan()).collect();
-    stations.sort_by(|a, b| a.value.abs().total_cmp(&b.value.abs()));
-    stations.into_iter().map(move |at| Mark::Dot {
-        at: (at.x, at.y),
-        radius,
-        colour: colours.colour(at.value),
-    })
+/// The significant stations come last, and else the largest values, so that they lie on top.
+/// A few significant ones in a crowd are also enlarged and ringed.
+fn dots(map: &ForecastMap, colours: &ColourScale) -> Vec<Mark> {
+    let radius = (70.0 / (map.values.len() as f64).sqrt()).clamp(2.0, 6.0);
+    let is_significant = map.significance.iter().map(|at| at.value > 0.0);
+    let significant = is_significant.clone().filter(|&is_so| is_so).count();
+    let enlarged = (45.0 / (significant as f64).sqrt()).min(5.0);
+    let mut stations = Vec::from_iter(map.values.iter().zip(is_significant));
+    stations.retain(|(at, _)| !at.value.is_nan());
+    stations.sort_by(|(a, _), (b, _)| a.value.abs().total_cmp(&b.value.abs()));
+    stations.sort_by_key(|&(_, is_significant)| is_significant);
+    let mut marks = Vec::new();
+    for (station, is_significant) in stations {
+        let (at, colour) = ((station.x, station.y), colours.colour(station.value));
+        let dot = |radius, colour| Mark::Dot { at, radius, colour };
+        if is_significant && enlarged > radius {
+            marks.extend([dot(enlarged + 1.0, Colour::INK), dot(enlarged, colour)]);
+        } else {
+            marks.push(dot(radius, colour));
+        }
+    }
+    marks
 }
 
 fn caption(study: &Study, score: &Item, measure: Measure) -> String {
@@ -158,4 +172,36 @@ fn caption(study: &Study, score: &Item, measure: Measure) -> String {
         "{score}: {subject}. The most extreme 1 % of values may lie beyond the colour bar; \
          grey cells have no value."
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_significant_station_in_a_crowd_is_drawn_last_and_larger() {
+        let stations = |value: fn(f64) -> f64| {
+            Vec::from_iter((0..900).map(f64::from).map(|x| Located {
+                x,
+                y: 0.0,
+                value: value(x),
+            }))
+        };
+        let (name, label, style) = (String::new(), String::new(), figures::Style::nth(0));
+        let map = ForecastMap {
+            forecast: Item { name, label, style },
+            values: stations(|x| x),
+            significance: stations(|x| f64::from(x == 3.0)),
+        };
+        let marks = dots(&map, &ColourScale::diverging(-900.0, 900.0));
+        let [
+            Mark::Dot { radius: usual, .. },
+            ..,
+            Mark::Dot { at, radius, .. },
+        ] = marks[..]
+        else {
+            panic!("the stations are not dots");
+        };
+        assert!(at == (3.0, 0.0) && radius > 2.0 * usual);
+    }
 }

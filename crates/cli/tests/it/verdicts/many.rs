@@ -470,3 +470,13 @@ fn a_leaderboard_with_gaps_explains_itself() {
     let places = Vec::from_iter(out.lines().take(11).filter_map(places));
     assert_eq!(places, [places[0]; 6], "{out}");
 }
+
+#[test]
+fn murphy_panels_have_the_curve_of_the_reference() {
+    let sandbox = twenty_five(1);
+    sandbox.study(&format!("calibration = [{{ kind = 'murphy' }}]; {FILES}"));
+    assert_has(
+        &sandbox.read("results/s/figures/murphy.svg"),
+        "m00 (reference)",
+    );
+}
