@@ -187,10 +187,34 @@ impl Calibration {
         })
     }
 
+    /// What to do where a Murphy diagram asks a forecast of quantiles for more than it has.
+    fn advice_on_level(&self, abilities: &Abilities) -> Option<String> {
+        let Diagnostic {
+            kind,
+            patches,
+            steps,
+            ..
+        } = &self.diagnostic;
+        let is_plain_murphy =
+            matches!(kind, DiagnosticKind::Murphy(_)) && patches.is_none() && steps.is_empty();
+        let levels = abilities
+            .traits
+            .quantile_levels
+            .as_ref()
+            .filter(|_| is_plain_murphy)?;
+        let levels = Vec::from_iter(levels.iter().map(f64::to_string));
+        let middle = levels.get(levels.len() / 2)?;
+        Some(format!(
+            "it has only the quantiles at {}. Give one of these as `level`, as in `{{ kind = \"murphy\", level = {middle} }}`",
+            levels.join(", ")
+        ))
+    }
+
     pub(super) fn method(&self, forecast: &str, abilities: &Abilities) -> Result<Method> {
         let check_law = |law: &_| self.diagnostic.check_law(law);
         let method = abilities.method(None, false, check_law, |_| Ok(()));
         method.map_err(|why| {
+            let why = self.advice_on_level(abilities).unwrap_or(why);
             self.node.fault(format!(
                 "`{}` cannot be made for the forecast `{forecast}`: {why}",
                 self.about.name

@@ -252,3 +252,14 @@ fn a_simulation_counts_repetitions_where_its_noise_is_redrawn_by_them() {
     assert!(((upper[0] - lower[0]) / binomial - 1.0).abs() < 0.1);
     assert!(upper[2] - lower[2] > 4.0 * binomial);
 }
+
+#[test]
+fn a_murphy_diagram_of_quantiles_asks_for_a_level() {
+    let sandbox = Sandbox::new();
+    sandbox.write("o.csv", "obs\n1\n2\n");
+    sandbox.write("f.csv", "q0.25,q0.5,q0.75\n0,1,2\n1,3,4\n");
+    let line = "score --obs o.csv --forecast f.csv --calibration murphy";
+    let error = sandbox.exits(2, line).err;
+    assert_has(&error, "level = 0.5");
+    assert!(!error.contains("reorder"), "{error}");
+}
