@@ -64,6 +64,6 @@ fn a_tail_too_heavy_to_say_is_marked() {
     assert_eq!(sandbox.texts("power", "heavy_tailed"), ["true", "false"]);
     assert_has(
         &sandbox.read("results/s/report.html"),
-        "<td>too heavy to say",
+        ">too heavy to say</td>",
     );
 }
