@@ -45,7 +45,7 @@ pub(super) fn plot(study: &Study, setting: &Setting) -> Option<Plot> {
         (Key::Dot(colour(None)), "neither".into()),
         (Key::Shade, "among the best".into()),
     ];
-    let doubt = (Key::Flag(DOUBT_SIGN.into()), "place has a caveat".into());
+    let doubt = (Key::Flag(DOUBT_SIGN.into()), "in doubt".into());
     plot.chart.legend.extend(has_doubts.then_some(doubt));
     Some(plot)
 }

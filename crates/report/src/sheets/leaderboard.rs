@@ -45,7 +45,7 @@ fn leaderboard(study: &Study, setting: &Setting, score: &Item, naming: Naming) -
     let interval = |row| {
         let Estimate { lower, upper, .. } = estimate(row)?;
         (!lower.is_nan() && !upper.is_nan())
-            .then(|| format!("{} to {}", spell(lower), spell(upper)))
+            .then(|| format!("{} to\u{A0}{}", spell(lower), spell(upper)))
     };
     let heading = match measure {
         Measure::Relative => "Relative",
@@ -70,9 +70,11 @@ fn leaderboard(study: &Study, setting: &Setting, score: &Item, naming: Naming) -
             ))
         })
         .numeric("95 % interval", rows, interval);
-    let mut sheet = against_reference(sheet, study, rows, naming, |_| Some(comparison))
-        .text("Among best", rows, place)
-        .spare("Mean", rows, digits(Column::Mean, 5));
+    let mut sheet = against_reference(sheet, study, rows, naming, |_| Some(comparison)).text(
+        "Among best",
+        rows,
+        place,
+    );
     if rows
         .iter()
         .any(|row| row.value(Column::Undefined) > Some(0.0))
@@ -96,6 +98,7 @@ fn leaderboard(study: &Study, setting: &Setting, score: &Item, naming: Naming) -
             .numeric("Cases", rows, count(Column::N))
             .explained(format!("The forecasts have different cases, so the rank goes by {basis}. {heading} is against the reference alone, and may be out of order."));
     }
+    sheet = sheet.spare("Mean", rows, digits(Column::Mean, 5));
     let is_void = |test: &Row| {
         test.label(Column::Score) == *score.name && test.verdict() == Some(Verdict::NotComparable)
     };
