@@ -75,7 +75,7 @@ def beside_numpy(workspace: Workspace) -> str:
                 partial(time_peer, "request_peer.py", request.of_peer, *files),
                 partial(measure, *ours, "--threads=1"),
             ],
-            rounds=3,
+            rounds=9,
         )
         results = workspace.empty_folder("results")
         measure(*ours, f"--out={results}")
