@@ -57,7 +57,7 @@ pub(crate) fn usual_power_integrals(forecasts: &[Gaussian], alpha: f64) -> Vec<f
     kernels::abs_power_in_place(&mut integrals, alpha - 1.0);
     for integral in &mut integrals {
         let value = factor * *integral;
-        let is_usual = (value >= f64::MIN_POSITIVE) & (value <= f64::MAX);
+        let is_usual = (f64::MIN_POSITIVE..=f64::MAX).contains(&value);
         *integral = if is_usual { value } else { f64::NAN };
     }
     integrals
