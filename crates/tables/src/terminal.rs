@@ -102,9 +102,11 @@ fn by_their_difference(names: &[&str], most: usize) -> Vec<String> {
         .count();
     let spell = |name: &Vec<char>| {
         let part = |letters: &[char], most| shorten(&String::from_iter(letters), most);
-        let own = part(&name[start..name.len() - end], most / 2);
-        let room = most.saturating_sub(width(&own));
-        part(&name[..start], room - room / 2) + &own + &part(&name[name.len() - end..], room / 2)
+        let differing = part(&name[start..name.len() - end], most / 2);
+        let room = most.saturating_sub(width(&differing));
+        part(&name[..start], room - room / 2)
+            + &differing
+            + &part(&name[name.len() - end..], room / 2)
     };
     names.iter().map(spell).collect()
 }

@@ -73,16 +73,16 @@ fn rank(
         let Some(side) = meeting.pair.iter().position(|&side| side == forecast) else {
             return false;
         };
-        let [own, other] = [meeting.means[side], meeting.means[1 - side]];
+        let [mean, rival_mean] = [meeting.means[side], meeting.means[1 - side]];
         // The merits leave out a pair that has no finite ratio or difference, so its own means decide.
         let is_left_out = match basis {
             Basis::Mean => false,
             Basis::RelativeSkill => meeting.log_ratio().is_none(),
-            Basis::MeanDifference => !(own - other).is_finite(),
+            Basis::MeanDifference => !(mean - rival_mean).is_finite(),
         };
         match meeting.outcome {
             None | Some(Outcome::Identical) => false,
-            _ if is_left_out && meeting.cases > 0 => other < own,
+            _ if is_left_out && meeting.cases > 0 => rival_mean < mean,
             _ => merits[meeting.pair[1 - side]] < merits[forecast],
         }
     };

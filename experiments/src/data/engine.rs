@@ -66,7 +66,7 @@ impl Engine for &DataStudy {
         let matches = self.matches(&remarks.locations);
         let maps = |totals: &Totals, contests: &[Contest]| {
             let (dependent, layout) = (
-                || self.verification.dependent(files),
+                || self.verification.period_horizon(files),
                 files.dataset.layout(),
             );
             self.maps

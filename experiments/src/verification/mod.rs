@@ -46,7 +46,7 @@ impl Verification {
         self.periods.get_or_init(|| Periods::of_dates(source))
     }
 
-    pub(crate) fn dependent(&self, source: &dyn Source) -> PeriodHorizon<'_> {
+    pub(crate) fn period_horizon(&self, source: &dyn Source) -> PeriodHorizon<'_> {
         PeriodHorizon {
             periods: self.periods(source),
             horizon: self.dependence.horizon_of_dates(source),
@@ -86,7 +86,7 @@ impl Verification {
         tables.extend(maps);
         let groups = Vec::from_iter(source.groups().iter().map(|label| label_cell(label)));
         tables.extend(
-            comparison.calibration_tables(&all.totals, &groups, |_| self.dependent(source)),
+            comparison.calibration_tables(&all.totals, &groups, |_| self.period_horizon(source)),
         );
         if let Some(whole) = whole.filter(|_| keep_cases) {
             tables.push(comparison.cases(&whole, Some(&|case| source.label(case))));

@@ -29,7 +29,7 @@ pub(crate) fn check(inputs: &[Input], ignore: &Ignore, doubts: &mut Vec<Doubt>) 
 /// A grid that is known only by its definition cannot be checked against another kind of file.
 fn doubt_on_order(input: &Input, other: &Input) -> Option<Doubt> {
     let is_unplaced = |input: &Input| input.content.has_unplaced_grid;
-    (is_unplaced(input) && !is_unplaced(other) && !other.is_baseline()).then(|| {
+    (is_unplaced(input) && !is_unplaced(other)).then(|| {
         let text = format!(
             "the positions of its grid are not read, so its points are paired with those of {} by their order alone; \
              convert it to NetCDF with its coordinates",

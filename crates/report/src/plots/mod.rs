@@ -88,7 +88,7 @@ fn row_labels(study: &Study, forecasts: &[&Item]) -> Vec<String> {
         let index = study
             .forecasts
             .iter()
-            .position(|own| own.name == forecast.name);
+            .position(|known| known.name == forecast.name);
         index.map_or(&forecast.label, |index| &short[index]).clone()
     };
     forecasts.iter().map(label).collect()
